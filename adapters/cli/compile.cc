@@ -1,0 +1,72 @@
+#include "offline/compiler/compile.h"
+
+#include <map>
+
+#include "adapters/cli/command.h"
+#include "adapters/cli/print.h"
+#include "adapters/cli/publish.h"
+#include "adapters/cli/solver_flags.h"
+#include "adapters/files/model_file.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+struct Flags {
+  std::vector<std::string> models;
+  std::string store;
+  SolverFlags solver;
+  bool json = false;
+};
+
+absl::StatusOr<std::vector<v1::Model>> ReadModels(const std::vector<std::string>& paths) {
+  std::vector<v1::Model> models;
+  std::map<std::string, std::string> path_of;
+  for (const std::string& path : paths) {
+    ASSIGN_OR_RETURN(v1::Model model, ReadModelFile(path));
+    if (const auto [other, fresh] = path_of.emplace(model.name(), path); !fresh) {
+      return Invalid(path, ": name: ", other->second, " is called ", Quoted(model.name()),
+                     " too; rename one");
+    }
+    models.push_back(std::move(model));
+  }
+  return models;
+}
+
+absl::StatusOr<Done> Run(const Flags& flags) {
+  ASSIGN_OR_RETURN(const std::vector<v1::Model> models, ReadModels(flags.models));
+  ASSIGN_OR_RETURN(Store store, Store::OpenOrCreate(flags.store));
+  std::vector<Attempt> attempts;
+  RETURN_IF_ERROR(flags.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
+    for (size_t i = 0; i < models.size(); ++i) {
+      attempts.push_back(AttemptModel(models[i], options, progress));
+      RETURN_IF_ERROR(At(flags.models[i], attempts.back().policy.status()));
+    }
+    return absl::OkStatus();
+  }));
+  ASSIGN_OR_RETURN(const v1::PublishReport report, Publish(store, attempts));
+  if (flags.json) {
+    PrintJson(report);
+    return Done::kAll;
+  }
+  PrintPolicies(report.policies());
+  PrintWarnings(report, report.warnings_size());
+  Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
+                   " unchanged."));
+  return Done::kAll;
+}
+
+}  // namespace
+
+void AddCompile(Command capstock) {
+  Command command = capstock.Add("compile", "Solve models and publish their policies, all or none",
+                                 "capstock compile examples/aluminium.yaml --store plant.db");
+  Flags& flags = command.Runs(Run);
+  command.Argument("MODEL", &flags.models, "Model files, in YAML or JSON");
+  command.Required("--store", "DB", &flags.store, "The store to publish in; made if there is none");
+  flags.solver.Declare(command, kMaxStatesOfAModel);
+  command.Flag("--json", &flags.json, "Print one JSON object");
+}
+
+}  // namespace capstock

@@ -1,0 +1,154 @@
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "adapters/cli/command.h"
+#include "adapters/cli/engine_client.h"
+#include "adapters/cli/print.h"
+#include "adapters/cli/table_flags.h"
+#include "adapters/erp/states_file.h"
+#include "adapters/files/output_file.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/server/messages.h"
+
+namespace capstock {
+namespace {
+
+constexpr size_t kBatchRows = 20'000;
+constexpr int kMostComplaints = 20;
+
+// In the order of Input and of Output.
+constexpr std::array<const char*, kInputCount> kInputHelp = {
+    "Finished units on hand; negative for a backlog",
+    "Returned units on hand",
+    "Tonnes of allowances held",
+    "Tonnes emitted in the period before",
+    "The period, from 1",
+    "Today's price of a tonne"};
+constexpr std::array<const char*, kOutputCount> kOutputUnits = {"units", "units", "t of allowances",
+                                                                "t of allowances", "t"};
+
+struct Flags {
+  EngineFlags engine;
+  std::string policy;
+  State state;
+  std::string states;
+  std::string out;
+  v1::TableFormat format;
+  bool strict = false;
+  bool json = false;
+};
+
+void PrintDecision(const v1::DecideResponse& decision) {
+  Say(absl::StrCat(decision.policy(), ", version ", decision.version()));
+  TextTable table("lrl");
+  for (size_t i = 0; i < kOutputCount; ++i) {
+    const auto output = static_cast<Output>(i);
+    if (const std::optional<double> value = OutputOf(decision, output)) {
+      table.Add({std::string(Name(output)), NumberText(*value), kOutputUnits[i]});
+    }
+  }
+  table.Print("  ");
+  if (!decision.clamped().empty()) {
+    Say("Beyond the policy's grid, and looked up at its edge: " +
+        absl::StrJoin(decision.clamped(), ", "));
+  }
+  if (decision.adjusted()) Say("Adjusted, to be feasible for these numbers.");
+}
+
+absl::StatusOr<Done> DecideOne(const Flags& flags) {
+  if (flags.policy.empty()) return Invalid("give --policy NAME, or --states FILE");
+  if (!flags.out.empty()) return Invalid("--out goes with --states");
+  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect(flags.policy));
+  v1::BatchDecideRequest batch;
+  v1::DecideRequest& request = *batch.add_requests();
+  request.set_policy(flags.policy);
+  request.set_strict(flags.strict);
+  *request.mutable_state() = ToMessage(flags.state);
+  v1::BatchDecideResponse answers;
+  RETURN_IF_ERROR(engine->BatchDecide(batch, answers));
+  if (answers.rows_size() != 1) return absl::InternalError("the engine did not answer the request");
+  const v1::BatchDecideResponse::Row& row = answers.rows(0);
+  RETURN_IF_ERROR(absl::Status(static_cast<absl::StatusCode>(row.code()), row.message()));
+  flags.json ? PrintJson(row.decision()) : PrintDecision(row.decision());
+  return Done::kAll;
+}
+
+// An answer for each entry of `file`. An input given as a flag serves the rows that lack it.
+absl::StatusOr<v1::BatchDecideResponse> Answer(const Flags& flags, const StatesFile& file) {
+  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect());
+  v1::DecideRequest common;
+  common.set_strict(flags.strict);
+  *common.mutable_state() = ToMessage(flags.state);
+  v1::BatchDecideResponse all;
+  for (size_t first = 0; first < file.entries.size(); first += kBatchRows) {
+    const auto entries = absl::MakeSpan(file.entries).subspan(first, kBatchRows);
+    v1::BatchDecideRequest batch;
+    for (const StatesFile::Entry& entry : entries)
+      (*batch.add_requests() = common).MergeFrom(entry.request);
+    v1::BatchDecideResponse answers;
+    RETURN_IF_ERROR(engine->BatchDecide(batch, answers));
+    if (answers.rows_size() != batch.requests_size()) {
+      return absl::InternalError("the engine did not answer every row");
+    }
+    for (int i = 0; i < answers.rows_size(); ++i) {
+      v1::BatchDecideResponse::Row& row = *all.add_rows();
+      if (entries[i].fault.empty()) {
+        row.Swap(answers.mutable_rows(i));
+      } else {
+        row.set_code(static_cast<int>(absl::StatusCode::kInvalidArgument));
+        row.set_message(entries[i].fault);
+      }
+    }
+  }
+  return all;
+}
+
+absl::StatusOr<Done> DecideFile(const Flags& flags) {
+  std::vector<Fault> faults;
+  CheckTableFormat(flags.format, Checker(faults));
+  RETURN_IF_ERROR(ToStatus(faults));
+  ASSIGN_OR_RETURN(const Source source, Source::Open(flags.states));
+  ASSIGN_OR_RETURN(const StatesFile file, StatesFile::Read(source, flags.format, flags.policy));
+  ASSIGN_OR_RETURN(const v1::BatchDecideResponse answers, Answer(flags, file));
+  if (flags.json) PrintJson(answers);
+  if (!flags.json || !flags.out.empty())
+    RETURN_IF_ERROR(WriteFile(flags.out, file.WithAnswers(answers)));
+
+  int failed = 0;
+  for (int i = 0; i < answers.rows_size(); ++i) {
+    if (answers.rows(i).code() != 0 && ++failed <= kMostComplaints) {
+      Complain(absl::StrCat(file.name, ":", file.entries[i].line, ": ", answers.rows(i).message()));
+    }
+  }
+  if (failed == 0) return Done::kAll;
+  if (failed == answers.rows_size()) return Invalid(file.name, ": no row could be decided");
+  Complain(absl::StrCat(failed, " of ", answers.rows_size(), " rows could not be decided"));
+  return Done::kSome;
+}
+
+absl::StatusOr<Done> Run(const Flags& flags) {
+  return flags.states.empty() ? DecideOne(flags) : DecideFile(flags);
+}
+
+}  // namespace
+
+void AddDecide(Command capstock) {
+  Command command = capstock.Add(
+      "decide", "Ask what to make, remake, buy and sell, in one state or a file of them",
+      "capstock decide --store plant.db --policy PUMP-100 --serviceable 40 --returned 12");
+  Flags& flags = command.Runs(Run);
+  flags.engine.Declare(command);
+  command.Option("--policy", "NAME", &flags.policy, "The policy to ask");
+  for (size_t i = 0; i < kInputCount; ++i) {
+    command.Option("--" + absl::StrReplaceAll(Name(static_cast<Input>(i)), {{"_", "-"}}), "N",
+                   &flags.state.values[i], kInputHelp[i]);
+  }
+  command.Flag("--strict", &flags.strict, "Refuse an input beyond the grid, rather than clamp it");
+  command.Option("--states", "FILE", &flags.states,
+                 "A table with a column for the policy (or item) and one for each input");
+  command.Option("--out", "FILE", &flags.out, "Write the table with its decisions here, as CSV");
+  DeclareTableFlags(command, flags.format, /*has_dates=*/false);
+  command.Flag("--json", &flags.json, "Print one JSON object");
+}
+
+}  // namespace capstock

@@ -1,0 +1,12 @@
+#include "adapters/cli/command.h"
+
+int main(int argc, char** argv) {
+  return capstock::Command::Main(argc, argv, [](capstock::Command capstock) {
+    AddSolve(capstock);
+    AddCompile(capstock);
+    AddHistory(capstock);
+    AddNightly(capstock);
+    AddDecide(capstock);
+    AddPolicies(capstock);
+  });
+}

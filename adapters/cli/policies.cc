@@ -1,0 +1,94 @@
+#include "absl/strings/str_join.h"
+#include "adapters/cli/command.h"
+#include "adapters/cli/engine_client.h"
+#include "adapters/cli/print.h"
+#include "adapters/cli/print_result.h"
+#include "adapters/cli/publish.h"
+#include "engine/base/status.h"
+
+namespace capstock {
+namespace {
+
+struct Flags {
+  EngineFlags engine;
+  std::string policy;
+  bool json = false;
+};
+
+absl::StatusOr<Done> List(const Flags& flags) {
+  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect());
+  v1::ListPoliciesResponse all;
+  v1::ListPoliciesRequest request;
+  do {
+    v1::ListPoliciesResponse page;
+    RETURN_IF_ERROR(engine->ListPolicies(request, page));
+    all.mutable_policies()->MergeFrom(page.policies());
+    request.set_page_token(page.next_page_token());
+  } while (!request.page_token().empty());
+  flags.json ? PrintJson(all) : PrintPolicies(all.policies());
+  return Done::kAll;
+}
+
+std::string Described(const v1::Distribution& distribution) {
+  if (distribution.has_poisson()) return "Poisson, mean " + Pretty(distribution.poisson().mean());
+  if (distribution.has_negative_binomial()) {
+    return absl::StrCat("negative binomial, mean ", Pretty(distribution.negative_binomial().mean()),
+                        ", sd ", Pretty(distribution.negative_binomial().sd()));
+  }
+  if (distribution.pmf().empty()) return distribution.ShortDebugString();
+  double total = 0;
+  double sum = 0;
+  for (const auto& [quantity, weight] : distribution.pmf())
+    total += weight, sum += quantity * weight;
+  return "listed quantities, mean " + Pretty(sum / total);
+}
+
+absl::StatusOr<Done> Show(const Flags& flags) {
+  if (flags.policy.empty()) return Invalid("give the policy's name");
+  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect(flags.policy));
+  v1::GetPolicyRequest request;
+  request.set_policy(flags.policy);
+  v1::GetPolicyResponse response;
+  RETURN_IF_ERROR(engine->GetPolicy(request, response));
+  if (flags.json) {
+    PrintJson(response);
+    return Done::kAll;
+  }
+  const v1::PolicyInfo& info = response.info();
+  const v1::Provenance& provenance = response.provenance();
+  PrintResult(provenance.result());
+  Say();
+  Say(absl::StrCat("Version ", info.version(), ", published ", info.published_at()));
+  TextTable table("ll");
+  const v1::RecoveryModel& model = provenance.model().recovery();
+  if (model.has_demand()) table.Add({"demand", Described(model.demand())});
+  if (model.has_returns()) table.Add({"returns", Described(model.returns())});
+  table.Add({"inputs", absl::StrJoin(info.inputs(), ", ")});
+  table.Add({"outputs", absl::StrJoin(info.outputs(), ", ")});
+  table.Add({"size", Counted(info.bytes(), "byte")});
+  table.Add({"solver", provenance.solver()});
+  table.Add({"model hash", provenance.model_hash()});
+  table.Print("  ");
+  return Done::kAll;
+}
+
+}  // namespace
+
+void AddPolicies(Command capstock) {
+  Command policies = capstock.Add("policies", "Look at published policies");
+
+  Command list =
+      policies.Add("list", "List the active policies", "capstock policies list --store plant.db");
+  Flags& list_flags = list.Runs(List);
+  list_flags.engine.Declare(list);
+  list.Flag("--json", &list_flags.json, "Print one JSON object");
+
+  Command show = policies.Add("show", "Show a policy's costs, grid and origin",
+                              "capstock policies show PUMP-100 --store plant.db");
+  Flags& show_flags = show.Runs(Show);
+  show.Option("NAME,--policy", "NAME", &show_flags.policy, "The policy");
+  show_flags.engine.Declare(show);
+  show.Flag("--json", &show_flags.json, "Print one JSON object, with the whole model");
+}
+
+}  // namespace capstock

@@ -1,0 +1,104 @@
+#include "adapters/cli/print.h"
+
+#include <google/protobuf/util/json_util.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+
+namespace capstock {
+namespace {
+
+constexpr const char* kClearLine = "\r\033[K";
+
+std::string Printable(absl::string_view text) {
+  std::string shown(text);
+  std::ranges::replace_if(shown, absl::ascii_iscntrl, '?');
+  return shown;
+}
+
+size_t Width(absl::string_view text) {
+  return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
+}
+
+std::string Grouped(double value, int decimals) {
+  std::string text = absl::StrFormat("%.*f", decimals, std::abs(value));
+  for (size_t at = std::min(text.find('.'), text.size()); at > 3; at -= 3)
+    text.insert(at - 3, 1, ',');
+  const bool negative = value < 0 && text.find_first_of("123456789") != std::string::npos;
+  return absl::StrCat(negative ? "-" : "", text);
+}
+
+}  // namespace
+
+void PrintJson(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  options.preserve_proto_field_names = true;
+  std::string json;
+  // It fails only for a message of a type that is not linked in.
+  if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok()) std::abort();
+  std::cout << json << '\n';
+}
+
+void Say(absl::string_view line) { std::cout << Printable(line) << '\n'; }
+
+void Complain(absl::string_view line) { std::cerr << "capstock: " << Printable(line) << '\n'; }
+
+std::string Pretty(double value) {
+  const double size = std::abs(value);
+  const int decimals =
+      size >= 10 || size < 1e-9 ? 2 : 2 - static_cast<int>(std::floor(std::log10(size)));
+  std::string text = Grouped(value, std::min(decimals, 6));
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.back() == '.') text.pop_back();
+  return text;
+}
+
+std::string Money(double value) { return Grouped(value, 2); }
+
+std::string Percent(double share) { return Grouped(100 * share, 2) + "%"; }
+
+std::string Counted(double count, absl::string_view one, absl::string_view many) {
+  if (count == 1) return absl::StrCat("1 ", one);
+  return absl::StrCat(Pretty(count), " ",
+                      many.empty() ? absl::StrCat(one, "s") : std::string(many));
+}
+
+void TextTable::Print(absl::string_view indent) const {
+  std::vector<size_t> widths(alignment_.size());
+  for (const auto& row : rows_) {
+    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], Width(row[i]));
+  }
+  for (const auto& row : rows_) {
+    std::string line(indent);
+    for (size_t i = 0; i < row.size(); ++i) {
+      const std::string padding(widths[i] - Width(row[i]), ' ');
+      absl::StrAppend(&line, alignment_[i] == 'r' ? padding + row[i] : row[i] + padding, "  ");
+    }
+    Say(absl::StripTrailingAsciiWhitespace(line));
+  }
+}
+
+ProgressLine::~ProgressLine() {
+  if (shown_ != started_) std::cerr << kClearLine;
+}
+
+Progress ProgressLine::Sink() {
+  if (isatty(STDERR_FILENO) == 0) return nullptr;
+  return [this](absl::string_view line) {
+    const std::lock_guard lock(mutex_);
+    const Clock::time_point now = Clock::now();
+    if (now - shown_ < std::chrono::milliseconds(200)) return;
+    shown_ = now;
+    const double seconds = std::chrono::duration<double>(now - started_).count();
+    std::cerr << absl::StrFormat("%s%.0f s  %.70s", kClearLine, seconds, Printable(line));
+  };
+}
+
+}  // namespace capstock

@@ -1,0 +1,63 @@
+// Output for people and for programs.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "offline/base/monitor.h"
+
+namespace google::protobuf {
+class Message;
+}
+
+namespace capstock {
+
+// Prints one object on standard output, with the fields' own names, zeros included.
+void PrintJson(const google::protobuf::Message& message);
+
+// Prints a line on standard output, or after "capstock: " on standard error. Control characters in
+// users' text are shown as "?", so that they cannot steer the terminal.
+void Say(absl::string_view line = "");
+void Complain(absl::string_view line);
+
+// With thousands marks, and as many decimals as suit its size: 2,732.71, 0.0415, 12.
+std::string Pretty(double value);
+// With exactly two decimals.
+std::string Money(double value);
+std::string Percent(double share);
+// Such as "1 item" and "2,674 items".
+std::string Counted(double count, absl::string_view one, absl::string_view many = "");
+
+class TextTable {
+ public:
+  // A letter for each column: l or r, for the side that it is aligned on.
+  explicit TextTable(std::string alignment) : alignment_(std::move(alignment)) {}
+
+  void Add(std::vector<std::string> cells) { rows_.push_back(std::move(cells)); }
+  void Print(absl::string_view indent = "") const;
+
+ private:
+  std::string alignment_;
+  std::vector<std::vector<std::string>> rows_;
+};
+
+// Shows progress on one line of standard error, if that is a terminal, until it is destroyed.
+class ProgressLine {
+ public:
+  ProgressLine() = default;
+  ~ProgressLine();
+
+  // Empty if there is no terminal. Must not outlive this.
+  Progress Sink();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  std::mutex mutex_;
+  Clock::time_point started_ = Clock::now();
+  Clock::time_point shown_ = started_;
+};
+
+}  // namespace capstock

@@ -1,0 +1,39 @@
+#include "adapters/cli/solver_flags.h"
+
+#include "adapters/cli/print.h"
+#include "engine/base/status.h"
+#include "offline/base/parallel.h"
+#include "offline/model/faults.h"
+
+namespace capstock {
+
+void SolverFlags::Declare(Command command, const std::string& max_states_help) {
+  command.Option("--method", "auto|exact", &method, "How to solve (default auto)");
+  command.Option("--max-states", "N", &max_states, max_states_help);
+  command.Option("--threads", "N", &threads, "How many threads to use (default: one per core)");
+  command.Option("--tolerance", "X", &tolerance,
+                 "The gap between the bounds, as a share of the cost (default 1e-6)");
+  command.Option("--time-limit", "SECONDS", &time_limit, "Give up on a model after this long");
+}
+
+absl::Status SolverFlags::Run(
+    const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const {
+  std::vector<Fault> faults;
+  const Checker check(faults);
+  check.OneOf("--method", method, {"auto", "exact"});
+  check.Between("--threads", threads, 0, 1024);
+  if (tolerance != 0) check.Between("--tolerance", tolerance, 1e-10, 0.1);
+  check.Between("--time-limit", time_limit, 0, 1e9);
+  RETURN_IF_ERROR(ToStatus(faults));
+
+  v1::SolveOptions options;
+  options.set_max_states(max_states);
+  options.set_tolerance(tolerance);
+  options.set_time_limit_seconds(time_limit);
+  ProgressLine progress;
+  absl::Status status;
+  WithThreads(static_cast<int>(threads), [&] { status = work(options, progress.Sink()); });
+  return status;
+}
+
+}  // namespace capstock

@@ -1,0 +1,28 @@
+// The flags of every command that solves.
+#pragma once
+
+#include "adapters/cli/command.h"
+#include "capstock/v1/result.pb.h"
+#include "offline/base/monitor.h"
+
+namespace capstock {
+
+struct SolverFlags {
+  // `max_states_help` says what the budget is for, and its default.
+  void Declare(Command command, const std::string& max_states_help);
+
+  // Calls `work` with the options, on the threads asked for, and shows its progress.
+  absl::Status Run(
+      const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const;
+
+  std::string method = "auto";
+  uint32_t max_states = 0;
+  uint32_t threads = 0;
+  double tolerance = 0;
+  double time_limit = 0;
+};
+
+inline constexpr const char* kMaxStatesOfAModel =
+    "A model with more states gets a coarser grid (default 10000000)";
+
+}  // namespace capstock

@@ -1,0 +1,20 @@
+// The flags that settle what a table leaves open.
+#pragma once
+
+#include "adapters/cli/command.h"
+#include "adapters/files/table.h"
+
+namespace capstock {
+
+inline void DeclareTableFlags(Command command, v1::TableFormat& format, bool has_dates) {
+  command.Option("--decimal", "point|comma", format.mutable_decimal(),
+                 "The decimal mark, if the file does not show it");
+  if (has_dates) {
+    command.Option("--date-order", "dmy|mdy|ymd", format.mutable_date_order(),
+                   "The order within dates, if the file does not show it");
+  }
+  command.Option("--encoding", "NAME", format.mutable_encoding(),
+                 "The code page, if it is not a Western one");
+}
+
+}  // namespace capstock

@@ -1,0 +1,119 @@
+#include "adapters/erp/item_master.h"
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/strip.h"
+#include "adapters/files/document.h"
+#include "adapters/files/table.h"
+#include "adapters/files/words.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+
+struct FieldColumn {
+  const FieldDescriptor* field;
+  int column;
+};
+
+std::vector<FieldColumn> FindFields(const Row& header) {
+  std::vector<FieldColumn> found;
+  for (int i = 0; i < v1::Item::descriptor()->field_count(); ++i) {
+    const FieldDescriptor* field = v1::Item::descriptor()->field(i);
+    const std::string name = Simplified(field->name());
+    const int column = FindColumn(header, std::array<absl::string_view, 1>{name});
+    if (column >= 0 && field->number() != v1::Item::kItemFieldNumber)
+      found.push_back({field, column});
+  }
+  return found;
+}
+
+absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
+                                                        std::span<const int> used) {
+  std::vector<std::string> names;
+  for (int i = 1; i < v1::Item::descriptor()->field_count(); ++i) {
+    names.push_back(v1::Item::descriptor()->field(i)->name());
+  }
+  std::vector<std::string> ignored;
+  const Row header = table.header();
+  for (int column = 0; column < std::ssize(header.cells); ++column) {
+    if (header[column].empty() || std::ranges::find(used, column) != used.end()) continue;
+    if (const std::string near = Suggest(header[column], names); !near.empty()) {
+      return Invalid(table.Where(header), ": unknown column ", Quoted(header[column]),
+                     "; did you mean ", near, "?");
+    }
+    ignored.emplace_back(header[column]);
+  }
+  return ignored;
+}
+
+// Returns what is wrong with the cell, if anything.
+std::optional<std::string> ReadCell(absl::string_view cell, DecimalMark mark,
+                                    const FieldDescriptor& field, v1::Item& item) {
+  if (cell.empty()) return std::nullopt;
+  absl::string_view digits = cell;
+  const bool percent =
+      field.number() == v1::Item::kMinShareFieldNumber && absl::ConsumeSuffix(&digits, "%");
+  if (const std::optional<double> number = ParseNumber(Trim(digits), mark)) {
+    return SetNumber(item, field, percent ? *number / 100 : *number);
+  }
+  return absl::StrCat("want a number, with a decimal ",
+                      mark == DecimalMark::kPoint ? "point" : "comma", " if any, got ",
+                      Quoted(cell));
+}
+
+}  // namespace
+
+absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format) {
+  ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Open(source,
+                  {.format = format,
+                   .format_key = "items_format",
+                   .is_header = [](const Row& row) { return FindColumn(row, ItemHeaders()) >= 0; },
+                   .header_needs = "a column headed item"}));
+  const int code_column = FindColumn(table.header(), ItemHeaders());
+  const std::vector<FieldColumn> fields = FindFields(table.header());
+  std::vector<int> columns(fields.size());
+  std::ranges::transform(fields, columns.begin(), &FieldColumn::column);
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
+  columns.push_back(code_column);
+  RETURN_IF_ERROR(table.CheckDistinct(columns));
+
+  ItemMaster master;
+  ASSIGN_OR_RETURN(master.ignored_columns, IgnoredColumns(table, columns));
+  absl::flat_hash_map<std::string, size_t> index;
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
+    const absl::string_view code = row[code_column];
+    if (IsTotalLabel(code) || IsTotalLabel(row[0])) return absl::OkStatus();
+    if (code.empty()) {
+      return Invalid(table.Where(row, code_column), ": is blank; give the code, or remove the row");
+    }
+    ItemRow read = {.where = table.Where(row)};
+    read.item.set_item(std::string(code));
+    for (const auto& [field, column] : fields) {
+      const std::optional<std::string> fault =
+          ReadCell(row[column], conventions.decimal, *field, read.item);
+      if (fault && read.fault.empty())
+        read.fault = absl::StrCat(table.Where(row, column), ": ", *fault);
+    }
+    const auto [entry, fresh] = index.try_emplace(code, master.rows.size());
+    if (fresh) {
+      master.rows.push_back(std::move(read));
+    } else if (ItemRow& first = master.rows[entry->second];
+               !read.fault.empty() ||
+               first.item.SerializeAsString() != read.item.SerializeAsString()) {
+      first.fault = absl::StrCat(read.where, ": this item is also at ", first.where,
+                                 ", with other values; remove one row");
+    }
+    return absl::OkStatus();
+  }));
+  if (master.rows.empty()) return Invalid(table.name(), ": has a header but no items");
+  return master;
+}
+
+}  // namespace capstock

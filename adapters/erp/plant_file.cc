@@ -1,0 +1,106 @@
+#include "adapters/erp/plant_file.h"
+
+#include <filesystem>
+
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "adapters/erp/history.h"
+#include "adapters/erp/item_master.h"
+#include "adapters/files/document.h"
+#include "adapters/files/model_file.h"
+#include "adapters/files/table.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "offline/plant/item_model.h"
+
+namespace capstock {
+namespace {
+
+std::vector<Fault> FindFaults(const v1::Plant& plant) {
+  std::vector<Fault> faults;
+  const Checker check(faults);
+  if (check.Present("period", !plant.period().empty(), "day, week or month")) {
+    check.Require("period", PeriodNamed(plant.period()).has_value(),
+                  "want day, week or month, got " + Quoted(plant.period()));
+  }
+  check.Present("history.file", !plant.history().file().empty(), "the export of sales and returns");
+  CheckHistorySource(plant.history(), check.In("history"));
+  CheckTableFormat(plant.items_format(), check.In("items_format"));
+  check.Require("defaults.item", plant.defaults().item().empty(),
+                "has no effect; list items in the item master");
+  // Without an item master, the defaults have to make a whole item.
+  CheckItem(plant.defaults(), /*whole=*/plant.items().empty(), check.In("defaults"));
+  CheckPlantCarbon(plant.carbon(), check.In("carbon"));
+  return faults;
+}
+
+class PlantReader {
+ public:
+  PlantReader(const std::string& path, const Document& document)
+      : folder_(std::filesystem::path(path).parent_path()), document_(document) {}
+
+  // A file that the field at `key` names. Either kind of slash will do.
+  absl::StatusOr<Source> Open(absl::string_view key, const std::string& name) const {
+    absl::StatusOr<Source> source =
+        Source::Open(folder_ / absl::StrReplaceAll(name, {{"\\", "/"}}));
+    RETURN_IF_ERROR(At(absl::StrCat(document_.Where(key), ": ", key), source.status()));
+    return source;
+  }
+
+  absl::Status ReadItems(PlantInputs& inputs) const {
+    ASSIGN_OR_RETURN(const Source source, Open("items", inputs.plant.items()));
+    ASSIGN_OR_RETURN(ItemMaster master, ReadItemMaster(source, inputs.plant.items_format()));
+    for (ItemRow& row : master.rows) {
+      inputs.items.push_back({std::move(row.item), std::move(row.where), std::move(row.fault)});
+    }
+    if (!master.ignored_columns.empty()) {
+      inputs.warnings.push_back(absl::StrCat(
+          source.name(), ": these columns are not used: ",
+          absl::StrJoin(master.ignored_columns, ", ",
+                        [](std::string* out, const std::string& name) { *out += Quoted(name); })));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadHistory(PlantInputs& inputs, const Progress& progress) const {
+    const v1::Plant& plant = inputs.plant;
+    ASSIGN_OR_RETURN(const Source source, Open("history.file", plant.history().file()));
+    const HistoryRequest request = {.settings = plant.history(),
+                                    .period = PeriodNamed(plant.period()).value_or(Span::kWeek),
+                                    .from_plant_file = true};
+    ASSIGN_OR_RETURN(inputs.history, capstock::ReadHistory(source, request, progress));
+    if (!plant.items().empty()) return absl::OkStatus();
+    for (const v1::ItemHistory& item : inputs.history.items()) {
+      inputs.items.emplace_back(PlantItem{.where = source.name()}).item.set_item(item.item());
+    }
+    return absl::OkStatus();
+  }
+
+  void ReadModels(PlantInputs& inputs) const {
+    for (int i = 0; i < inputs.plant.models_size(); ++i) {
+      const std::string& name = inputs.plant.models(i);
+      const absl::StatusOr<Source> source = Open(absl::StrCat("models[", i, "]"), name);
+      inputs.models.push_back({name, source.ok() ? ReadModel(*source) : source.status()});
+    }
+  }
+
+ private:
+  std::filesystem::path folder_;
+  const Document& document_;
+};
+
+}  // namespace
+
+absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress) {
+  PlantInputs inputs;
+  ASSIGN_OR_RETURN(const Source source, Source::Open(path));
+  ASSIGN_OR_RETURN(const Document document, Document::Read(source, inputs.plant));
+  RETURN_IF_ERROR(document.Report(FindFaults(inputs.plant)));
+  const PlantReader reader(path, document);
+  if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
+  RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
+  reader.ReadModels(inputs);
+  return inputs;
+}
+
+}  // namespace capstock

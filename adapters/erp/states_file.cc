@@ -1,0 +1,144 @@
+#include "adapters/erp/states_file.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_join.h"
+#include "adapters/files/table.h"
+#include "adapters/files/words.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/server/messages.h"
+
+namespace capstock {
+namespace {
+
+int FindInput(const Row& header, size_t input) {
+  const std::string name = Simplified(Name(static_cast<Input>(input)));
+  return FindColumn(header, std::array<absl::string_view, 1>{name});
+}
+
+int FindPolicy(const Row& header) {
+  std::vector<absl::string_view> names = {"policy"};
+  names.insert(names.end(), ItemHeaders().begin(), ItemHeaders().end());
+  return FindColumn(header, names);
+}
+
+bool IsHeader(const Row& row) {
+  for (size_t input = 0; input < kInputCount; ++input) {
+    if (FindInput(row, input) >= 0) return true;
+  }
+  return false;
+}
+
+void ReadInputs(const Table& table, const Row& row, std::span<const int> columns, DecimalMark mark,
+                StatesFile::Entry& entry) {
+  State state;
+  for (size_t input = 0; input < kInputCount; ++input) {
+    const absl::string_view cell = row[columns[input]];
+    if (cell.empty()) continue;
+    if (const std::optional<double> number = state.values[input] = ParseNumber(cell, mark)) {
+      entry.cells[columns[input]] = NumberText(*number);
+    } else {
+      entry.fault =
+          absl::StrCat(table.header()[columns[input]], ": want a number, got ", Quoted(cell));
+    }
+  }
+  *entry.request.mutable_state() = ToMessage(state);
+}
+
+// The outputs that any of `answers` has.
+std::vector<Output> OutputsIn(const v1::BatchDecideResponse& answers) {
+  std::vector<Output> outputs;
+  for (size_t i = 0; i < kOutputCount; ++i) {
+    const auto has_it = [i](const auto& row) {
+      return OutputOf(row.decision(), static_cast<Output>(i)).has_value();
+    };
+    if (std::ranges::any_of(answers.rows(), has_it)) outputs.push_back(static_cast<Output>(i));
+  }
+  return outputs;
+}
+
+}  // namespace
+
+absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::TableFormat& format,
+                                            const std::string& policy) {
+  ASSIGN_OR_RETURN(const Table table,
+                   Table::Open(source, {.format = format,
+                                        .is_header = IsHeader,
+                                        .header_needs = "an input, such as serviceable"}));
+  const Row header = table.header();
+  const int policy_column = FindPolicy(header);
+  if (policy_column < 0 && policy.empty()) {
+    return Invalid(table.Where(header),
+                   ": no column is headed policy or item; add one, or give --policy");
+  }
+  std::vector<int> columns(kInputCount);
+  for (size_t input = 0; input < kInputCount; ++input) columns[input] = FindInput(header, input);
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
+  RETURN_IF_ERROR(table.CheckDistinct(columns));
+  RETURN_IF_ERROR(table.CheckDistinct(std::array{policy_column}));
+  // Beside --policy, a column of item codes is only a label.
+  const bool column_decides = policy.empty() || Simplified(header[policy_column]) == "policy";
+
+  StatesFile file = {.name = table.name(), .header = {header.cells.begin(), header.cells.end()}};
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
+    if (IsTotalLabel(row[0])) return absl::OkStatus();
+    if (file.entries.size() == kMaxRows) {
+      return Invalid(table.Where(row), ": more than the limit of ", kMaxRows,
+                     " rows; split the file");
+    }
+    Entry& entry = file.entries.emplace_back(
+        Entry{.cells = {row.cells.begin(), row.cells.end()}, .line = row.line});
+    entry.cells.resize(file.header.size());
+    const absl::string_view named = column_decides ? row[policy_column] : "";
+    entry.request.set_policy(named.empty() ? policy : std::string(named));
+    ReadInputs(table, row, columns, conventions.decimal, entry);
+    return absl::OkStatus();
+  }));
+  return file;
+}
+
+std::string StatesFile::WithAnswers(const v1::BatchDecideResponse& answers) const {
+  const std::vector<Output> outputs = OutputsIn(answers);
+  std::vector<std::string> added(outputs.size());
+  std::ranges::transform(outputs, added.begin(),
+                         [](Output output) { return std::string(Name(output)); });
+  added.insert(added.end(), {"version", "clamped", "adjusted", "error"});
+  // Columns of an earlier run's answers give way to this one's, and a list's frame is dropped.
+  std::vector<size_t> kept;
+  for (size_t column = 0; column < header.size(); ++column) {
+    const bool blank =
+        header[column].empty() && std::ranges::all_of(entries, [column](const Entry& entry) {
+          return entry.cells[column].empty();
+        });
+    if (!blank && std::ranges::find(added, header[column]) == added.end()) kept.push_back(column);
+  }
+  const auto line = [&kept](const std::vector<std::string>& given, std::vector<std::string> more) {
+    std::vector<std::string> cells(kept.size());
+    std::ranges::transform(kept, cells.begin(), [&given](size_t column) { return given[column]; });
+    std::ranges::move(more, std::back_inserter(cells));
+    return CsvLine(cells);
+  };
+
+  std::string csv = line(header, added);
+  for (int i = 0; i < answers.rows_size(); ++i) {
+    const v1::BatchDecideResponse::Row& answer = answers.rows(i);
+    const v1::DecideResponse& decision = answer.decision();
+    std::vector<std::string> cells;
+    for (const Output output : outputs) {
+      const std::optional<double> value = OutputOf(decision, output);
+      cells.push_back(value ? NumberText(*value) : "");
+    }
+    if (answer.code() == 0) {
+      cells.insert(cells.end(),
+                   {absl::StrCat(decision.version()), absl::StrJoin(decision.clamped(), " "),
+                    decision.adjusted() ? "true" : "false", ""});
+    } else {
+      cells.insert(cells.end(), {"", "", "", answer.message()});
+    }
+    csv += line(entries[i].cells, std::move(cells));
+  }
+  return csv;
+}
+
+}  // namespace capstock

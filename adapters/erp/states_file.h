@@ -1,0 +1,36 @@
+// A table of states to decide in, and the same table with the decisions added.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "adapters/files/source.h"
+#include "capstock/v1/plant.pb.h"
+#include "capstock/v1/service.pb.h"
+
+namespace capstock {
+
+struct StatesFile {
+  static constexpr size_t kMaxRows = 2'000'000;
+
+  struct Entry {
+    std::vector<std::string> cells;  // As read, but with the inputs as plain numbers.
+    int64_t line = 0;
+    v1::DecideRequest request;
+    std::string fault;  // Why a cell could not be read, if one could not.
+  };
+
+  // `policy` is for rows that name none, and may be empty if the table has a column for it.
+  static absl::StatusOr<StatesFile> Read(const Source& source, const v1::TableFormat& format,
+                                         const std::string& policy);
+
+  // The table as CSV, with a row of `answers` added to each entry.
+  std::string WithAnswers(const v1::BatchDecideResponse& answers) const;
+
+  std::string name;
+  std::vector<std::string> header;
+  std::vector<Entry> entries;
+};
+
+}  // namespace capstock

@@ -1,0 +1,14 @@
+// Writes a result so that no reader ever sees half of it.
+#pragma once
+
+#include <string>
+
+#include "absl/status/status.h"
+
+namespace capstock {
+
+// Replaces the file at `path` with `content`, or on failure leaves it as it was. "" and "-" are
+// standard output; that, like any device or pipe, is simply written to.
+absl::Status WriteFile(const std::string& path, absl::string_view content);
+
+}  // namespace capstock

@@ -1,0 +1,89 @@
+// The one reader of tables: item masters, histories and states, as people and ERPs save them.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "adapters/files/csv.h"
+#include "adapters/files/dates.h"
+#include "adapters/files/encoding.h"
+#include "adapters/files/numbers.h"
+#include "capstock/v1/plant.pb.h"
+#include "offline/model/faults.h"
+
+namespace capstock {
+
+void CheckTableFormat(const v1::TableFormat& format, const Checker& check);
+
+// What to read, and how to tell the user to settle what the file leaves open.
+struct TableRequest {
+  v1::TableFormat format;  // Without faults.
+  // Where `format` comes from: a key of the plant file, such as "history.format", or "" for flags.
+  std::string format_key;
+  // Whether a row is the header. The first that is, under any separator, starts the table.
+  std::function<bool(const Row&)> is_header;
+  // What a header needs, for the message when no row is one.
+  std::string header_needs;
+};
+
+// The first cell of `header` that is one of `names`, or -1. Earlier names are preferred. `names`
+// are as Simplified gives them, and a cell may also end in a unit or remark in brackets.
+int FindColumn(const Row& header, std::span<const absl::string_view> names);
+
+// The usual headers of an item's code, in English, German, French and Spanish.
+std::span<const absl::string_view> ItemHeaders();
+
+// Whether a cell labels a total, as "Grand total" and "Summe" do.
+bool IsTotalLabel(absl::string_view cell);
+
+// Streams its file anew for each pass, so memory does not grow with the rows. Errors name the file
+// and the line.
+class Table {
+ public:
+  static absl::StatusOr<Table> Open(Source source, TableRequest request);
+
+  Row header() const { return {header_line_, header_}; }
+
+  // Visits the rows below the header, but for blank ones, rules, page titles and repeats of the
+  // header. A row with more cells than the header is an error, since they would be out of line.
+  absl::Status ForEachRow(RowVisitor visit) const;
+
+  struct Conventions {
+    DecimalMark decimal = DecimalMark::kPoint;
+    DateOrder date_order = DateOrder::kDayFirst;
+  };
+  // How numbers and dates are written: by the request's format, or else as the whole file shows.
+  // `date_column` may be -1; with kDatesInHeader the dates are those in the header.
+  static constexpr int kDatesInHeader = -2;
+  absl::StatusOr<Conventions> Survey(std::span<const int> number_columns, int date_column) const;
+
+  // InvalidArgument if one of `columns` has the same header as another column. Ignores -1.
+  absl::Status CheckDistinct(std::span<const int> columns) const;
+
+  // "FILE:LINE", and with a column "FILE:LINE: HEADER".
+  std::string Where(const Row& row, int column = -1) const;
+  const std::string& name() const { return text_.name(); }
+  // Such as "windows-1252 text, separated by semicolons".
+  std::string Description() const;
+
+ private:
+  Table(Text text, TableRequest request) : text_(std::move(text)), request_(std::move(request)) {}
+
+  absl::Status FindHeader();
+  absl::Status Scan(char separator, RowVisitor visit) const;
+  bool IsFurniture(const Row& row) const;
+  absl::StatusOr<std::optional<DecimalMark>> DecimalHint(int date_column, const DateSurvey& dates,
+                                                         DateOrder order) const;
+
+  Text text_;
+  TableRequest request_;
+  char separator_ = ',';
+  int64_t header_line_ = 0;
+  std::shared_ptr<const std::vector<std::string>> header_text_;
+  std::vector<absl::string_view> header_;
+};
+
+}  // namespace capstock

@@ -1,0 +1,20 @@
+// Comparing words as people write them.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "absl/strings/string_view.h"
+
+namespace capstock {
+
+// Without spaces of any kind, no-break and zero-width ones too, at either end.
+absl::string_view Trim(absl::string_view text);
+
+// Letters and digits only, in lower case and without accents: "Quantité (pcs)" is "quantitepcs".
+std::string Simplified(absl::string_view text);
+
+// The one of `known` that `word` most likely misspells, or "" if none is near.
+std::string Suggest(absl::string_view word, std::span<const std::string> known);
+
+}  // namespace capstock

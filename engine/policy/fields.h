@@ -1,0 +1,58 @@
+// The inputs and outputs of a decision.
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstdint>
+#include <optional>
+
+#include "absl/strings/string_view.h"
+
+namespace capstock {
+
+// Compiled policies store these numbers: add new ones at the end, and never reuse one.
+enum class Input : uint8_t {
+  kServiceable,
+  kReturned,
+  kAllowances,
+  kLastEmissions,
+  kPeriod,
+  kAllowancePrice,
+};
+inline constexpr size_t kInputCount = 6;
+
+enum class Output : uint8_t {
+  kManufacture,
+  kRemanufacture,
+  kBuy,
+  kSell,
+  kEmissions,
+};
+inline constexpr size_t kOutputCount = 5;
+
+// The names used in requests, answers, flags and columns.
+absl::string_view Name(Input input);
+absl::string_view Name(Output output);
+
+// An array indexed by an enum.
+template <typename Key, typename Value, size_t kCount>
+struct EnumArray {
+  Value& operator[](Key key) { return values[static_cast<size_t>(key)]; }
+  const Value& operator[](Key key) const { return values[static_cast<size_t>(key)]; }
+  bool operator==(const EnumArray&) const = default;
+
+  std::array<Value, kCount> values{};
+};
+
+// The plant as it stands, in the units of capstock.v1.State.
+using State = EnumArray<Input, std::optional<double>, kInputCount>;
+
+// What to do. Outputs that the policy does not have are 0.
+struct Decision : EnumArray<Output, double, kOutputCount> {
+  // By Input: those that lay beyond the grid and were looked up at its edge.
+  std::bitset<kInputCount> clamped;
+  // Whether the tabled decision had to be changed to be feasible.
+  bool adjusted = false;
+};
+
+}  // namespace capstock

@@ -1,0 +1,258 @@
+// Reads and checks the bytes of a policy. After this, Decide can trust every count and index.
+
+#include <xxhash.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "absl/strings/ascii.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/policy/policy.h"
+
+namespace capstock {
+namespace {
+
+constexpr uint64_t kMaxStates = std::numeric_limits<uint32_t>::max();
+constexpr uint32_t kMaxLevels = 64;
+
+absl::Status Damaged(absl::string_view what) {
+  return absl::DataLossError(absl::StrCat("the policy is damaged: ", what));
+}
+
+absl::Status TooNew(absl::string_view what) {
+  return absl::UnimplementedError(
+      absl::StrCat("the policy needs a newer release of Capstock: ", what));
+}
+
+// Takes fields from the front of some bytes. Past their end it gives zeros, and remembers that.
+class Cursor {
+ public:
+  explicit Cursor(absl::string_view bytes) : rest_(bytes) {}
+
+  absl::string_view Take(uint64_t size) {
+    if (size > rest_.size()) overrun_ = true;
+    if (overrun_) return {};
+    const absl::string_view taken = rest_.substr(0, size);
+    rest_.remove_prefix(size);
+    return taken;
+  }
+
+  template <typename Number>
+  Number Read() {
+    Number number = 0;
+    const absl::string_view taken = Take(sizeof number);
+    if (!overrun_) std::memcpy(&number, taken.data(), sizeof number);
+    return number;
+  }
+
+  // `count` packed numbers, or nothing unless all are there and each is below `bound`.
+  std::optional<PackedArray> ReadPacked(uint64_t count, uint64_t bound) {
+    const auto width = Read<uint32_t>();
+    if (width < 1 || width > 32 || count > rest_.size() * 8) return std::nullopt;
+    const PackedArray array = {.bytes = Take((count * width + 7) / 8).data(), .width = width};
+    if (overrun_) return std::nullopt;
+    for (uint64_t i = 0; i < count; ++i) {
+      if (array[i] >= bound) return std::nullopt;
+    }
+    return array;
+  }
+
+  bool overrun() const { return overrun_; }
+  // Whether exactly all the bytes were taken.
+  bool finished() const { return rest_.empty() && !overrun_; }
+
+ private:
+  absl::string_view rest_;
+  bool overrun_ = false;
+};
+
+bool InRange(Fixed value) { return -kMaxFixed <= value && value <= kMaxFixed; }
+
+absl::StatusOr<Axis> ReadAxis(Cursor& in) {
+  const auto input = in.Read<uint32_t>();
+  const auto lookup = in.Read<uint32_t>();
+  if (input >= kInputCount || lookup > static_cast<uint32_t>(Lookup::kSeason)) {
+    return TooNew("it has an unknown kind of input");
+  }
+  Axis axis = {.input = static_cast<Input>(input),
+               .lookup = static_cast<Lookup>(lookup),
+               .count = in.Read<uint32_t>(),
+               .origin = in.Read<Fixed>(),
+               .step = in.Read<Fixed>(),
+               .limit = in.Read<Fixed>()};
+  while (axis.lookup == Lookup::kLevel && axis.levels.size() < axis.count && !in.overrun()) {
+    axis.levels.push_back(in.Read<Fixed>());
+  }
+  const bool ceiling_fits =
+      axis.lookup != Lookup::kSaleCeiling || axis.input == Input::kLastEmissions;
+  if (in.overrun() || axis.count == 0 || axis.step < 1 || !InRange(axis.step) || !ceiling_fits ||
+      !InRange(axis.origin) || !InRange(axis.limit) || !std::ranges::all_of(axis.levels, InRange)) {
+    return Damaged("an axis is out of range");
+  }
+  return axis;
+}
+
+ProcessRules ReadProcess(Cursor& in) {
+  return {.capacity = in.Read<int64_t>(),
+          .min_lot = in.Read<int64_t>(),
+          .lot_multiple = in.Read<int64_t>(),
+          .emissions_per_unit = in.Read<Fixed>()};
+}
+
+// The bytes between the header and the checksum.
+absl::StatusOr<absl::string_view> CheckEnvelope(absl::string_view bytes) {
+  Cursor in(bytes);
+  if (in.Take(kPolicyMagic.size()) != kPolicyMagic) {
+    return absl::DataLossError("this is not a compiled Capstock policy");
+  }
+  const auto version = in.Read<uint32_t>();
+  const auto size = in.Read<uint64_t>();
+  const absl::string_view body = in.Take(size);
+  const auto checksum = in.Read<uint64_t>();
+  if (!in.finished()) return Damaged("its length is not the one it records");
+  if (checksum != Checksum(bytes.substr(0, bytes.size() - sizeof checksum))) {
+    return Damaged("its checksum does not match");
+  }
+  if (version != kPolicyFormatVersion) {
+    return TooNew(absl::StrCat("its format is version ", version, ", and this release reads ",
+                               kPolicyFormatVersion));
+  }
+  return body;
+}
+
+}  // namespace
+
+uint64_t Checksum(absl::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+class PolicyReader {
+ public:
+  absl::StatusOr<Policy> Read(std::string bytes) && {
+    policy_.bytes_ = std::make_shared<const std::string>(std::move(bytes));
+    ASSIGN_OR_RETURN(const absl::string_view body, CheckEnvelope(*policy_.bytes_));
+    RETURN_IF_ERROR(SplitSections(Cursor(body)));
+    policy_.name_ = sections_[kNameTag];
+    policy_.provenance_ = sections_[kProvenanceTag];
+    if (policy_.name_.empty()) return Damaged("it has no name");
+    RETURN_IF_ERROR(ReadAxes(Cursor(sections_[kAxesTag])));
+    if (sections_.contains(kRulesTag)) RETURN_IF_ERROR(ReadRules(Cursor(sections_[kRulesTag])));
+    ASSIGN_OR_RETURN(const uint32_t leaves, ReadLeaves(Cursor(sections_[kLeavesTag])));
+    RETURN_IF_ERROR(ReadTable(Cursor(sections_[kTableTag]), leaves));
+    return std::move(policy_);
+  }
+
+ private:
+  absl::Status SplitSections(Cursor in) {
+    constexpr std::array kKnown = {kNameTag,  kAxesTag,  kLeavesTag,
+                                   kTableTag, kRulesTag, kProvenanceTag};
+    while (!in.finished()) {
+      const absl::string_view tag = in.Take(4);
+      const absl::string_view content = in.Take(in.Read<uint64_t>());
+      if (in.overrun()) return Damaged("a section runs past the end");
+      if (std::ranges::find(kKnown, tag) == kKnown.end()) {
+        if (absl::ascii_islower(tag[0])) continue;
+        return TooNew(absl::StrCat("it has a section \"", absl::CHexEscape(tag), "\""));
+      }
+      if (!sections_.emplace(tag, content).second) return Damaged("a section is repeated");
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadAxes(Cursor in) {
+    std::bitset<kInputCount> seen;
+    for (auto left = in.Read<uint32_t>(); left > 0; --left) {
+      ASSIGN_OR_RETURN(Axis axis, ReadAxis(in));
+      if (seen[static_cast<size_t>(axis.input)]) return Damaged("an input is repeated");
+      seen.set(static_cast<size_t>(axis.input));
+      if (uint64_t{policy_.states_} * axis.count > kMaxStates) return Damaged("too many states");
+      policy_.states_ *= axis.count;
+      policy_.axes_.push_back(std::move(axis));
+    }
+    return in.finished() ? absl::OkStatus() : Damaged("its axes do not fill their section");
+  }
+
+  absl::Status ReadRules(Cursor in) {
+    const Rules rules = {.manufacture = ReadProcess(in),
+                         .remanufacture = ReadProcess(in),
+                         .min_share = in.Read<Fixed>(),
+                         .scheme = static_cast<Scheme>(in.Read<uint8_t>()),
+                         .grant = in.Read<Fixed>(),
+                         .buy_limit = in.Read<Fixed>(),
+                         .sell_limit = in.Read<Fixed>(),
+                         .lot = in.Read<Fixed>(),
+                         .sale_needs_cut = in.Read<uint8_t>() != 0,
+                         .min_cut = in.Read<Fixed>()};
+    if (!in.finished() || !rules.Valid()) return Damaged("its limits are out of range");
+    policy_.rules_ = rules;
+    return absl::OkStatus();
+  }
+
+  // Returns the number of leaves.
+  absl::StatusOr<uint32_t> ReadLeaves(Cursor in) {
+    std::vector<Output>& outputs = policy_.outputs_;
+    const auto add = [&outputs](Output output) {
+      const bool fresh = std::ranges::find(outputs, output) == outputs.end();
+      if (fresh) outputs.push_back(output);
+      return fresh;
+    };
+    for (auto left = in.Read<uint32_t>(); left > 0; --left) {
+      const auto output = in.Read<uint32_t>();
+      if (output >= kOutputCount) return TooNew("it has an unknown output");
+      if (!add(static_cast<Output>(output))) return Damaged("an output is repeated");
+    }
+    policy_.tabled_outputs_ = outputs.size();
+    if (policy_.rules_) {
+      for (const Output output : {Output::kManufacture, Output::kRemanufacture, Output::kBuy,
+                                  Output::kSell, Output::kEmissions}) {
+        add(output);
+      }
+    }
+
+    const auto value_count = in.Read<uint32_t>();
+    const absl::string_view values = in.Take(uint64_t{value_count} * sizeof(double));
+    policy_.values_ = values.data();
+    for (Cursor each(values); !each.finished();) {
+      const auto value = each.Read<double>();
+      if (!std::isfinite(value) || (policy_.rules_ && (value < 0 || value > kMaxQuantity))) {
+        return Damaged("a value is out of range");
+      }
+    }
+    const auto leaf_count = in.Read<uint32_t>();
+    const auto leaves = in.ReadPacked(leaf_count * policy_.tabled_outputs_, value_count);
+    if (!leaves || leaf_count == 0 || !in.finished()) return Damaged("its leaves are out of range");
+    policy_.leaves_ = *leaves;
+    return leaf_count;
+  }
+
+  absl::Status ReadTable(Cursor in, uint32_t leaves) {
+    const auto level_count = in.Read<uint32_t>();
+    if (level_count > kMaxLevels) return Damaged("its table has too many levels");
+    uint64_t nodes = 1;
+    for (uint32_t i = 0; i < level_count; ++i) {
+      const Digit digit = {
+          .axis = in.Read<uint32_t>(), .shift = in.Read<uint32_t>(), .bits = in.Read<uint32_t>()};
+      if (digit.axis >= policy_.axes_.size() || digit.shift > Digit::kMaxBits ||
+          digit.bits > Digit::kMaxBits) {
+        return Damaged("its table names an axis that it does not have");
+      }
+      const uint32_t fanout = digit.Fanout(policy_.axes_[digit.axis].count);
+      const auto nodes_below = in.Read<uint32_t>();
+      const auto children = in.ReadPacked(nodes * fanout, nodes_below);
+      if (!children) return Damaged("its table is out of range");
+      policy_.levels_.push_back({.digit = digit, .fanout = fanout, .children = *children});
+      nodes = nodes_below;
+    }
+    return in.finished() && nodes == leaves ? absl::OkStatus()
+                                            : Damaged("its table does not end in its leaves");
+  }
+
+  Policy policy_;
+  std::map<absl::string_view, absl::string_view> sections_;
+};
+
+absl::StatusOr<Policy> Policy::Open(std::string bytes) {
+  return PolicyReader().Read(std::move(bytes));
+}
+
+}  // namespace capstock

@@ -1,0 +1,128 @@
+#include "engine/policy/policy.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+// Where a value falls on its axis.
+struct Point {
+  uint32_t index = 0;
+  bool beyond = false;
+};
+
+bool IsPeriod(const Axis& axis) {
+  return axis.lookup == Lookup::kHorizon || axis.lookup == Lookup::kSeason;
+}
+
+bool Possible(const Axis& axis, double value) {
+  if (!std::isfinite(value)) return false;
+  if (IsPeriod(axis)) return value >= 1 && value <= kMaxQuantity && value == std::floor(value);
+  return value >= 0 || axis.input == Input::kServiceable;
+}
+
+Point NearestLevel(const Axis& axis, Fixed value) {
+  const auto nearest = std::ranges::min_element(
+      axis.levels, {}, [value](Fixed level) { return std::abs(level - value); });
+  return {.index = static_cast<uint32_t>(nearest - axis.levels.begin())};
+}
+
+Point Locate(const Axis& axis, Fixed value) {
+  if (axis.lookup == Lookup::kLevel) return NearestLevel(axis, value);
+  if (axis.lookup == Lookup::kSeason) {
+    const int64_t periods = (value - axis.origin) / kOne;
+    return {.index = static_cast<uint32_t>(periods - FloorDiv(periods, axis.count) * axis.count)};
+  }
+  if (axis.lookup == Lookup::kHorizon && value / kOne <= axis.count) {
+    return {.index = static_cast<uint32_t>(value / kOne - 1)};
+  }
+  const Fixed rounding = axis.lookup == Lookup::kNearest ? axis.step / 2 : 0;
+  const int64_t index = (value - axis.origin + rounding) / axis.step;
+  return {.index = static_cast<uint32_t>(std::clamp<int64_t>(index, 0, axis.count - 1)),
+          .beyond = value < axis.origin || value > axis.limit};
+}
+
+[[gnu::cold]] absl::Status Impossible(absl::string_view policy, const Axis& axis,
+                                      std::optional<double> value) {
+  if (!value) {
+    return Invalid(Name(axis.input), ": policy ", Quoted(policy), " needs this input; give it");
+  }
+  const char* want = IsPeriod(axis)                      ? "a whole number from 1"
+                     : axis.input == Input::kServiceable ? "a finite number"
+                                                         : "a finite number >= 0";
+  return Invalid(Name(axis.input), ": want ", want, ", got ", NumberText(*value));
+}
+
+[[gnu::cold]] absl::Status Beyond(absl::string_view policy, const Axis& axis, double value) {
+  std::string message = absl::StrCat(Name(axis.input), ": ", NumberText(value), " is beyond the ",
+                                     axis.lookup == Lookup::kHorizon ? "horizon" : "grid",
+                                     " of policy ", Quoted(policy));
+  if (axis.lookup != Lookup::kSaleCeiling) {
+    absl::StrAppend(&message, ", which runs from ", NumberText(ToDouble(axis.origin)), " to ",
+                    NumberText(ToDouble(axis.limit)));
+  }
+  return absl::OutOfRangeError(message);
+}
+
+// Makes a tabled decision feasible for the caller's holdings, and adds its emissions.
+void ApplyRules(const Rules& rules, const Holdings& holdings, Decision& decision) {
+  const Action tabled = {.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
+                         .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
+                         .trade = ToFixed(decision[Output::kBuy] - decision[Output::kSell])};
+  const Action action = rules.Repair(tabled, holdings);
+  const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
+  const Fixed bought = rules.scheme == Scheme::kPayAsEmitted ? emissions : action.trade;
+  decision[Output::kManufacture] = static_cast<double>(action.manufacture);
+  decision[Output::kRemanufacture] = static_cast<double>(action.remanufacture);
+  decision[Output::kBuy] = ToDouble(std::max<Fixed>(bought, 0));
+  decision[Output::kSell] = ToDouble(std::max<Fixed>(-action.trade, 0));
+  decision[Output::kEmissions] = ToDouble(emissions);
+  decision.adjusted = action != tabled;
+}
+
+}  // namespace
+
+absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid) const {
+  Decision decision;
+  EnumArray<Input, Fixed, kInputCount> given;
+  std::array<uint32_t, kInputCount> indexes{};
+  for (size_t i = 0; i < axes_.size(); ++i) {
+    const Axis& axis = axes_[i];
+    const std::optional<double>& input = state[axis.input];
+    if (!input || !Possible(axis, *input)) return Impossible(name_, axis, input);
+    const Fixed value = given[axis.input] = ToFixed(*input);
+    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules_;
+    const Point point = Locate(axis, ceiling ? rules_->SaleCeiling(value) : value);
+    if (point.beyond) {
+      if (off_grid == OffGrid::kRefuse || axis.lookup == Lookup::kHorizon) {
+        return Beyond(name_, axis, *input);
+      }
+      decision.clamped.set(static_cast<size_t>(axis.input));
+    }
+    indexes[i] = point.index;
+  }
+
+  uint64_t node = 0;
+  for (const Level& level : levels_) {
+    node = level.children[node * level.fanout + level.digit.Of(indexes[level.digit.axis])];
+  }
+  for (size_t i = 0; i < tabled_outputs_; ++i) {
+    const size_t value = leaves_[node * tabled_outputs_ + i];
+    std::memcpy(&decision[outputs_[i]], values_ + value * sizeof(double), sizeof(double));
+  }
+
+  if (rules_) {
+    const Holdings holdings = {.returned = given[Input::kReturned],
+                               .allowances = given[Input::kAllowances],
+                               .last_emissions = given[Input::kLastEmissions]};
+    ApplyRules(*rules_, holdings, decision);
+  }
+  return decision;
+}
+
+}  // namespace capstock

@@ -1,0 +1,96 @@
+#include "engine/server/messages.h"
+
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+// The accessors of an optional number in a message.
+template <typename Message>
+struct Field {
+  std::optional<double> Get(const Message& message) const {
+    return (message.*has)() ? std::optional((message.*get)()) : std::nullopt;
+  }
+
+  bool (Message::*has)() const;
+  double (Message::*get)() const;
+  void (Message::*set)(double);
+};
+
+#define FIELD(Message, name) \
+  Field<v1::Message> { &v1::Message::has_##name, &v1::Message::name, &v1::Message::set_##name }
+
+// In the order of Input and of Output.
+constexpr std::array kInputFields = {
+    FIELD(State, serviceable),    FIELD(State, returned), FIELD(State, allowances),
+    FIELD(State, last_emissions), FIELD(State, period),   FIELD(State, allowance_price),
+};
+constexpr std::array kOutputFields = {
+    FIELD(DecideResponse, manufacture), FIELD(DecideResponse, remanufacture),
+    FIELD(DecideResponse, buy),         FIELD(DecideResponse, sell),
+    FIELD(DecideResponse, emissions),
+};
+static_assert(kInputFields.size() == kInputCount && kOutputFields.size() == kOutputCount);
+
+#undef FIELD
+
+}  // namespace
+
+State FromMessage(const v1::State& message) {
+  State state;
+  for (size_t i = 0; i < kInputCount; ++i) state.values[i] = kInputFields[i].Get(message);
+  return state;
+}
+
+v1::State ToMessage(const State& state) {
+  v1::State message;
+  for (size_t i = 0; i < kInputCount; ++i) {
+    if (const std::optional<double> value = state.values[i]) (message.*kInputFields[i].set)(*value);
+  }
+  return message;
+}
+
+void FillResponse(const StoredPolicy& stored, const Decision& decision,
+                  v1::DecideResponse& response) {
+  response.set_policy(stored.policy.name().data(), stored.policy.name().size());
+  response.set_version(stored.version);
+  response.set_adjusted(decision.adjusted);
+  for (const Output output : stored.policy.outputs()) {
+    (response.*kOutputFields[static_cast<size_t>(output)].set)(decision[output]);
+  }
+  for (size_t i = 0; i < kInputCount; ++i) {
+    if (decision.clamped[i]) response.add_clamped(std::string(Name(static_cast<Input>(i))));
+  }
+}
+
+std::optional<double> OutputOf(const v1::DecideResponse& response, Output output) {
+  return kOutputFields[static_cast<size_t>(output)].Get(response);
+}
+
+absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored) {
+  const Policy& policy = stored.policy;
+  v1::GetPolicyResponse response;
+  if (!response.mutable_provenance()->ParseFromArray(
+          policy.provenance().data(), static_cast<int>(policy.provenance().size()))) {
+    return absl::DataLossError(absl::StrCat(Quoted(policy.name()), ": its provenance is damaged"));
+  }
+  const v1::SolveResult& result = response.provenance().result();
+  v1::PolicyInfo& info = *response.mutable_info();
+  info.set_name(std::string(policy.name()));
+  info.set_version(stored.version);
+  info.set_states(policy.states());
+  info.set_bytes(static_cast<uint32_t>(policy.bytes().size()));
+  if (result.has_cost()) info.set_cost(result.cost());
+  info.set_exact(result.exact());
+  for (size_t i = 0; i < kInputCount; ++i) {
+    for (const Axis& axis : policy.axes()) {
+      if (axis.input == static_cast<Input>(i)) info.add_inputs(std::string(Name(axis.input)));
+    }
+  }
+  for (const Output output : policy.outputs()) info.add_outputs(std::string(Name(output)));
+  info.set_published_at(stored.published_at);
+  return response;
+}
+
+}  // namespace capstock

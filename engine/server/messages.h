@@ -1,0 +1,23 @@
+// Between the lookup library's types and the service's messages.
+#pragma once
+
+#include "absl/status/statusor.h"
+#include "capstock/v1/service.pb.h"
+#include "engine/store/store.h"
+
+namespace capstock {
+
+State FromMessage(const v1::State& message);
+v1::State ToMessage(const State& state);
+
+// Writes the answer that `stored` gave into an empty `response`.
+void FillResponse(const StoredPolicy& stored, const Decision& decision,
+                  v1::DecideResponse& response);
+
+// An output of an answer, if the policy that gave it has that output.
+std::optional<double> OutputOf(const v1::DecideResponse& response, Output output);
+
+// All that GetPolicy says of `stored`, but for its bytes. DataLoss if its provenance is unreadable.
+absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored);
+
+}  // namespace capstock

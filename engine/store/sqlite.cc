@@ -1,0 +1,111 @@
+#include "engine/store/sqlite.h"
+
+#include <sqlite3.h>
+
+#include "absl/strings/match.h"
+#include "engine/base/status.h"
+
+namespace capstock {
+namespace {
+
+constexpr int kBusyMilliseconds = 60'000;
+
+int Bind(sqlite3_stmt* statement, int index, const Database::Parameter& parameter) {
+  if (const auto* number = std::get_if<int64_t>(&parameter)) {
+    return sqlite3_bind_int64(statement, index, *number);
+  }
+  if (const auto* text = std::get_if<absl::string_view>(&parameter)) {
+    return sqlite3_bind_text64(statement, index, text->data(), text->size(), nullptr, SQLITE_UTF8);
+  }
+  const absl::string_view bytes = std::get<Database::Blob>(parameter).bytes;
+  return sqlite3_bind_blob64(statement, index, bytes.data(), bytes.size(), nullptr);
+}
+
+}  // namespace
+
+int64_t Database::Row::Integer(int column) const {
+  return sqlite3_column_int64(statement_, column);
+}
+
+absl::string_view Database::Row::Bytes(int column) const {
+  const void* bytes = sqlite3_column_blob(statement_, column);
+  return {static_cast<const char*>(bytes),
+          static_cast<size_t>(sqlite3_column_bytes(statement_, column))};
+}
+
+void Database::Closer::operator()(sqlite3* connection) const { sqlite3_close(connection); }
+
+absl::StatusOr<Database> Database::Open(const std::string& path, bool create) {
+  // Readers ask for write access too, and SQLite falls back to reading where they lack it. A
+  // read-only connection could not roll back the journal that a killed publisher leaves.
+  const int flags = SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0);
+  const std::string file = absl::StartsWith(path, "/") ? path : "./" + path;
+  sqlite3* connection = nullptr;
+  const int code = sqlite3_open_v2(file.c_str(), &connection, flags, nullptr);
+  Database database;
+  database.connection_.reset(connection);
+  RETURN_IF_ERROR(database.Check(code));
+  sqlite3_busy_timeout(connection, kBusyMilliseconds);
+  return database;
+}
+
+absl::Status Database::Check(int code) const {
+  if (code == SQLITE_OK || code == SQLITE_DONE) return absl::OkStatus();
+  const char* message = sqlite3_errmsg(connection_.get());
+  switch (code) {
+    case SQLITE_CANTOPEN:
+      return Invalid("cannot open it; check that its folder exists and may be written to");
+    case SQLITE_NOTADB:
+      return Invalid("this is not a Capstock store; name another file");
+    case SQLITE_CORRUPT:
+      return absl::DataLossError(message);
+    case SQLITE_FULL:
+      return absl::ResourceExhaustedError(message);
+    default:
+      return absl::UnavailableError(message);
+  }
+}
+
+absl::Status Database::Execute(const char* sql) {
+  return Check(sqlite3_exec(connection_.get(), sql, nullptr, nullptr, nullptr));
+}
+
+absl::Status Database::Query(const char* sql, std::initializer_list<Parameter> parameters,
+                             absl::FunctionRef<absl::Status(const Row&)> on_row) {
+  sqlite3_stmt* statement = nullptr;
+  RETURN_IF_ERROR(Check(sqlite3_prepare_v2(connection_.get(), sql, -1, &statement, nullptr)));
+  const std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> owner(statement, sqlite3_finalize);
+  int index = 0;
+  for (const Parameter& parameter : parameters) {
+    RETURN_IF_ERROR(Check(Bind(statement, ++index, parameter)));
+  }
+  int code = sqlite3_step(statement);
+  for (; code == SQLITE_ROW; code = sqlite3_step(statement))
+    RETURN_IF_ERROR(on_row(Row(statement)));
+  return Check(code);
+}
+
+absl::Status Database::Run(const char* sql, std::initializer_list<Parameter> parameters) {
+  return Query(sql, parameters, [](const Row&) { return absl::OkStatus(); });
+}
+
+absl::StatusOr<int64_t> Database::Integer(const char* sql,
+                                          std::initializer_list<Parameter> parameters) {
+  int64_t value = 0;
+  RETURN_IF_ERROR(Query(sql, parameters, [&value](const Row& row) {
+    value = row.Integer(0);
+    return absl::OkStatus();
+  }));
+  return value;
+}
+
+absl::Status Database::Transaction(absl::FunctionRef<absl::Status()> work) {
+  RETURN_IF_ERROR(Execute("BEGIN IMMEDIATE"));
+  absl::Status status = work();
+  if (status.ok()) status = Execute("COMMIT");
+  // After some errors SQLite has rolled back already, and this one fails harmlessly.
+  if (!status.ok()) Execute("ROLLBACK").IgnoreError();
+  return status;
+}
+
+}  // namespace capstock

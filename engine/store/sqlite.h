@@ -1,0 +1,63 @@
+// A thin owner of SQLite handles that reports through absl::Status.
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <variant>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/statusor.h"
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace capstock {
+
+// One connection. Not for two threads at once.
+class Database {
+ public:
+  struct Blob {
+    absl::string_view bytes;
+  };
+  using Parameter = std::variant<int64_t, absl::string_view, Blob>;
+
+  // The current row of a query, valid until the callback returns.
+  class Row {
+   public:
+    explicit Row(sqlite3_stmt* statement) : statement_(statement) {}
+    int64_t Integer(int column) const;
+    absl::string_view Bytes(int column) const;
+
+   private:
+    sqlite3_stmt* statement_;
+  };
+
+  // `path` is a file name, whatever SQLite would make of ":memory:" or "file:".
+  static absl::StatusOr<Database> Open(const std::string& path, bool create);
+
+  // Runs statements that take no parameters.
+  absl::Status Execute(const char* sql);
+  // Runs one statement, and calls `on_row` with each row until that fails.
+  absl::Status Query(const char* sql, std::initializer_list<Parameter> parameters,
+                     absl::FunctionRef<absl::Status(const Row&)> on_row);
+  absl::Status Run(const char* sql, std::initializer_list<Parameter> parameters);
+  // The first column of the last row, or 0 if there is none.
+  absl::StatusOr<int64_t> Integer(const char* sql,
+                                  std::initializer_list<Parameter> parameters = {});
+  // Runs `work` as the only writer, and keeps all that it wrote or, if anything fails, nothing.
+  absl::Status Transaction(absl::FunctionRef<absl::Status()> work);
+
+ private:
+  struct Closer {
+    void operator()(sqlite3* connection) const;
+  };
+
+  Database() = default;
+  absl::Status Check(int code) const;
+
+  std::unique_ptr<sqlite3, Closer> connection_;
+};
+
+}  // namespace capstock

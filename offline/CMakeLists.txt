@@ -1,0 +1,24 @@
+capstock_library(offline_base
+  SOURCES base/parallel.cc
+  USES absl::function_ref absl::time TBB::tbb)
+
+capstock_library(model
+  SOURCES model/faults.cc model/fit.cc model/pmf.cc model/validate.cc model/validate_recovery.cc
+  USES capstock_policy capstock_proto Boost::boost)
+
+capstock_library(recovery
+  SOURCES recovery/anderson.cc recovery/average_cost.cc recovery/bellman.cc recovery/chain.cc
+          recovery/dynamics.cc recovery/finite_horizon.cc recovery/flows.cc recovery/grid.cc
+          recovery/kernels.cc recovery/lattice.cc recovery/multichain.cc recovery/simulate.cc
+          recovery/solve.cc recovery/sweep_plan.cc
+  USES capstock_model capstock_offline_base absl::str_format hwy::hwy)
+# Its plain copy and fill loops are vectorised only at this level.
+target_compile_options(capstock_recovery PRIVATE $<$<CONFIG:Release>:-O3>)
+
+capstock_library(compiler
+  SOURCES compiler/compile.cc compiler/recovery_policy.cc compiler/table.cc compiler/writer.cc
+  USES capstock_recovery absl::flat_hash_map)
+
+capstock_library(plant
+  SOURCES plant/item_model.cc plant/night.cc
+  USES capstock_compiler)

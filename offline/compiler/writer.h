@@ -1,0 +1,31 @@
+// Writes the bytes of a policy, as docs/policy-format.md specifies them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "engine/policy/policy.h"
+#include "offline/compiler/table.h"
+
+namespace capstock {
+
+// All that a policy holds, for any kind of model.
+struct PolicyParts {
+  std::string name;
+  std::vector<Axis> axes;
+  std::vector<Output> outputs;
+  std::vector<double> leaves;  // By leaf, then output.
+  std::vector<TrieLevel> table;
+  std::optional<Rules> rules;
+  std::string provenance;
+};
+
+// Sets parts.table from `cells`: a leaf for each point of parts.axes, the last varying fastest.
+void SetTable(std::span<const uint32_t> cells, PolicyParts& parts);
+
+// The same parts always give the same bytes.
+std::string WritePolicy(const PolicyParts& parts);
+
+}  // namespace capstock

@@ -1,0 +1,24 @@
+// Checks a model before anything is built from it.
+#pragma once
+
+#include <vector>
+
+#include "capstock/v1/model.pb.h"
+#include "offline/model/faults.h"
+
+namespace capstock {
+
+inline constexpr int kMaxPeriods = 10'000;
+
+// Every fault in `model`. The solvers take only a model that has none.
+std::vector<Fault> FindFaults(const v1::Model& model);
+
+// The parts that FindFaults is made of.
+void CheckName(absl::string_view name, const Checker& check);
+// Returns whether the parameters are in range.
+bool CheckDistribution(const v1::Distribution& distribution, const Checker& check);
+// The same, for a distribution that will become a Pmf: it must not be too wide for that.
+bool CheckWholeUnits(const v1::Distribution& distribution, const Checker& check);
+void CheckRecovery(const v1::RecoveryModel& model, const Checker& check);
+
+}  // namespace capstock

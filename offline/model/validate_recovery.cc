@@ -1,0 +1,227 @@
+#include <cmath>
+#include <numeric>
+
+#include "engine/base/text.h"
+#include "engine/policy/fixed.h"
+#include "offline/model/pmf.h"
+#include "offline/model/validate.h"
+
+namespace capstock {
+namespace {
+
+using Distributions = google::protobuf::RepeatedPtrField<v1::Distribution>;
+
+constexpr int kMaxPriceLevels = 100;
+
+// Checks `field`, or the list `field`_by_period that may stand in its place.
+void CheckArrivals(const v1::RecoveryModel& model, const std::string& field,
+                   const v1::Distribution* single, const Distributions& list,
+                   const Checker& check) {
+  const std::string list_field = field + "_by_period";
+  if (single != nullptr) CheckWholeUnits(*single, check.In(field));
+  if (list.empty()) return;
+  check.Require(list_field, single == nullptr,
+                absl::StrCat("stands in place of ", field, "; give only one"));
+  if (model.has_horizon()) {
+    check.Require(list_field, list.size() == model.horizon(),
+                  absl::StrCat("want one entry for each of the horizon's ", model.horizon(),
+                               " periods, got ", list.size()));
+  } else {
+    check.Require(list_field, list.size() <= kMaxPeriods,
+                  absl::StrCat("want at most ", kMaxPeriods, " entries, got ", list.size()));
+  }
+  double size = 0;
+  for (int i = 0; i < list.size(); ++i) {
+    if (CheckWholeUnits(list[i], check.In(list_field, i))) size += Pmf::EstimateSize(list[i]);
+  }
+  check.Require(list_field, size <= 4 * Pmf::kMaxSize,
+                "together these spread over too many quantities; count in larger units");
+}
+
+void CheckDemandAndReturns(const v1::RecoveryModel& model, const Checker& check) {
+  const int demands = model.demand_by_period_size();
+  const int returns = model.returns_by_period_size();
+  check.Present("demand", model.has_demand() || demands > 0,
+                "its distribution, such as poisson: {mean: 4}");
+  CheckArrivals(model, "demand", model.has_demand() ? &model.demand() : nullptr,
+                model.demand_by_period(), check);
+  CheckArrivals(model, "returns", model.has_returns() ? &model.returns() : nullptr,
+                model.returns_by_period(), check);
+  check.Require(
+      "returns_by_period", demands == 0 || returns == 0 || demands == returns,
+      absl::StrCat("want as many entries as demand_by_period has, ", demands, ", got ", returns));
+  if (!model.has_returned()) {
+    const char* message = "has no effect without a stock of returns; add `returned` or remove this";
+    check.Require("returns", !model.has_returns(), message);
+    check.Require("returns_by_period", returns == 0, message);
+    check.Require("remanufacture", !model.has_remanufacture(), message);
+  }
+}
+
+void CheckProcess(const v1::Process& process, const Checker& check) {
+  check.Present("unit_cost", process.has_unit_cost(), "the cost of a unit");
+  check.Money("unit_cost", process.unit_cost());
+  check.Money("setup_cost", process.setup_cost());
+  check.Tonnes("emissions_per_unit", process.emissions_per_unit());
+  const int64_t multiple = process.has_lot_multiple() ? process.lot_multiple() : 1;
+  const bool has_capacity =
+      check.Present("capacity", process.has_capacity(), "the most units in a period") &&
+      check.Units("capacity", process.capacity());
+  const bool has_lots =
+      check.Units("min_lot", process.min_lot()) &&
+      check.Between("lot_multiple", static_cast<double>(multiple), 1, kMaxQuantity);
+  if (has_capacity && has_lots && process.capacity() > 0) {
+    const int64_t smallest = CeilDiv(std::max(process.min_lot(), 1), multiple) * multiple;
+    check.Require(
+        "capacity", smallest <= process.capacity(),
+        absl::StrCat(process.capacity(), " is below the smallest lot, ", smallest,
+                     ", so nothing could be made; raise it, or lower min_lot or lot_multiple"));
+  }
+}
+
+void CheckServiceable(const v1::ServiceableStock& stock, const Checker& check) {
+  check.Present("capacity", stock.has_capacity(), "the most units that can be stored");
+  check.Units("capacity", stock.capacity());
+  check.Money("holding_cost", stock.holding_cost());
+  check.Units("max_backlog", stock.max_backlog());
+  check.Money("backlog_cost", stock.backlog_cost());
+  check.Present("lost_sale_cost", stock.has_lost_sale_cost(), "the cost of a unit of demand lost");
+  check.Money("lost_sale_cost", stock.lost_sale_cost());
+}
+
+void CheckReturned(const v1::ReturnedStock& stock, const Checker& check) {
+  check.Present("capacity", stock.has_capacity(), "the most units that can be stored");
+  check.Units("capacity", stock.capacity());
+  check.Money("holding_cost", stock.holding_cost());
+  check.Money("disposal_cost", stock.disposal_cost());
+}
+
+void CheckPrices(absl::string_view buy_field, double buy, absl::string_view sell_field, double sell,
+                 const Checker& check) {
+  if (check.Money(buy_field, buy) && check.Money(sell_field, sell)) {
+    check.Require(sell_field, sell <= buy,
+                  absl::StrCat("want at most ", buy_field, ", ", NumberText(buy), ", got ",
+                               NumberText(sell)));
+  }
+}
+
+void CheckPriceLevels(const v1::Carbon& carbon, const Checker& check) {
+  const int levels = carbon.price_levels_size();
+  if (!check.Require("price_levels", levels <= kMaxPriceLevels,
+                     absl::StrCat("want at most ", kMaxPriceLevels, ", got ", levels))) {
+    return;
+  }
+  check.Require("price_levels",
+                levels == 0 || (carbon.buy_price() == 0 && carbon.sell_price() == 0),
+                "stands in place of buy_price and sell_price; give only the one or the other");
+  for (int i = 0; i < levels; ++i) {
+    const v1::Carbon::PriceLevel& level = carbon.price_levels(i);
+    const Checker at = check.In("price_levels", i);
+    if (!at.Present("buy", level.has_buy(), "the price of a tonne") ||
+        !at.Units("buy", level.buy())) {
+      continue;
+    }
+    CheckPrices("buy", level.buy(), "sell", level.sell(), at);
+    for (int earlier = 0; earlier < i; ++earlier) {
+      at.Require("buy", std::abs(carbon.price_levels(earlier).buy() - level.buy()) >= 1e-6,
+                 absl::StrCat("is the price of level ", earlier,
+                              " too, so a request could not tell them apart; merge them"));
+    }
+  }
+}
+
+void CheckPriceTransitions(const v1::Carbon& carbon, const Checker& check) {
+  const int levels = carbon.price_levels_size();
+  const int rows = carbon.price_transitions_size();
+  if (rows == 0 || !check.Require("price_transitions", rows == levels,
+                                  absl::StrCat("want one row for each of the ", levels,
+                                               " price_levels, got ", rows))) {
+    return;
+  }
+  for (int i = 0; i < rows; ++i) {
+    const auto& row = carbon.price_transitions(i).to();
+    const Checker at = check.In("price_transitions", i);
+    bool passed = at.Require("to", row.size() == levels,
+                             absl::StrCat("want ", levels, " probabilities, got ", row.size()));
+    for (int j = 0; passed && j < levels; ++j) passed = at.In("to", j).Between("", row[j], 0, 1);
+    const double sum = std::accumulate(row.begin(), row.end(), 0.0);
+    at.Require("to", !passed || std::abs(sum - 1) <= 1e-6,
+               absl::StrCat("want probabilities that sum to 1, got a sum of ", sum));
+  }
+}
+
+void CheckBank(const v1::Carbon& carbon, const Checker& check) {
+  const double lot = carbon.has_lot() ? carbon.lot() : 1;
+  if (!carbon.has_bank_limit()) {
+    const char* message =
+        "has no effect without bank_limit; add that (0 if nothing carries over) or remove this";
+    check.Require("grant", carbon.grant() == 0, message);
+    check.Require("buy_limit", carbon.buy_limit() == 0, message);
+    check.Require("sell_limit", carbon.sell_limit() == 0, message);
+    check.Require("lot", lot == 1, message);
+    check.Require("min_cut_to_sell", !carbon.has_min_cut_to_sell(), message);
+    return;
+  }
+  check.Tonnes("bank_limit", carbon.bank_limit());
+  check.Tonnes("grant", carbon.grant());
+  check.Tonnes("buy_limit", carbon.buy_limit());
+  check.Tonnes("sell_limit", carbon.sell_limit());
+  check.Between("lot", lot, 1e-9, kMaxQuantity);
+  check.Between("min_cut_to_sell", carbon.min_cut_to_sell(), 0, 1);
+}
+
+void CheckStart(const v1::RecoveryModel& model, const Checker& check) {
+  const v1::Start& start = model.start();
+  const v1::Carbon& carbon = model.carbon();
+  // A limit that is itself faulty is reported where it stands.
+  if (model.serviceable().capacity() >= 0 && model.serviceable().max_backlog() >= 0) {
+    check.Between("serviceable", start.serviceable(), -model.serviceable().max_backlog(),
+                  model.serviceable().capacity());
+  }
+  check.Between("returned", start.returned(), 0, std::max(model.returned().capacity(), 0));
+  if (!carbon.has_bank_limit()) {
+    check.Require("allowances", start.allowances() == 0,
+                  "has no effect without carbon.bank_limit; add that or remove this");
+  } else if (carbon.bank_limit() >= 0) {
+    check.Between("allowances", start.allowances(), 0, carbon.bank_limit());
+  }
+  if (carbon.has_min_cut_to_sell()) {
+    check.Tonnes("last_emissions", start.last_emissions());
+  } else {
+    check.Require("last_emissions", start.last_emissions() == 0,
+                  "has no effect without carbon.min_cut_to_sell; add that or remove this");
+  }
+  check.Between("price_level", start.price_level(), 0, std::max(carbon.price_levels_size() - 1, 0));
+}
+
+}  // namespace
+
+void CheckRecovery(const v1::RecoveryModel& model, const Checker& check) {
+  if (model.has_horizon()) check.Between("horizon", model.horizon(), 1, kMaxPeriods);
+  check.Between("lead_time", model.lead_time(), 0, 1);
+  CheckDemandAndReturns(model, check);
+  if (check.Present("manufacture", model.has_manufacture(), "its unit_cost and capacity")) {
+    CheckProcess(model.manufacture(), check.In("manufacture"));
+    check.Require("manufacture.min_share", model.manufacture().min_share() == 0,
+                  "has no effect here; move it under remanufacture");
+  }
+  if (model.has_remanufacture()) {
+    CheckProcess(model.remanufacture(), check.In("remanufacture"));
+    check.Between("remanufacture.min_share", model.remanufacture().min_share(), 0, 1);
+  }
+  if (check.Present("serviceable", model.has_serviceable(), "its capacity and lost_sale_cost")) {
+    CheckServiceable(model.serviceable(), check.In("serviceable"));
+  }
+  if (model.has_returned()) CheckReturned(model.returned(), check.In("returned"));
+
+  const v1::Carbon& carbon = model.carbon();
+  const Checker in_carbon = check.In("carbon");
+  in_carbon.Money("tax", carbon.tax());
+  CheckPrices("buy_price", carbon.buy_price(), "sell_price", carbon.sell_price(), in_carbon);
+  CheckPriceLevels(carbon, in_carbon);
+  CheckPriceTransitions(carbon, in_carbon);
+  CheckBank(carbon, in_carbon);
+  CheckStart(model, check.In("start"));
+}
+
+}  // namespace capstock

@@ -1,0 +1,29 @@
+// From an item's costs and its history to a recovery model.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "capstock/v1/model.pb.h"
+#include "capstock/v1/plant.pb.h"
+#include "offline/model/faults.h"
+
+namespace capstock {
+
+// Checks the values that `item` has and, if it is to be `whole`, that it lacks none it needs.
+// Faults are named by the item's columns.
+void CheckItem(const v1::Item& item, bool whole, const Checker& check);
+void CheckPlantCarbon(const v1::PlantCarbon& carbon, const Checker& check);
+
+struct ItemModel {
+  v1::Model model;
+  std::vector<std::string> warnings;
+};
+
+// `item` has the plant's defaults merged in, and `past` is its entry in `history`.
+// InvalidArgument if it has faults or too little history.
+absl::StatusOr<ItemModel> BuildItemModel(const v1::Plant& plant, const v1::Item& item,
+                                         const v1::History& history, const v1::ItemHistory& past);
+
+}  // namespace capstock

@@ -1,0 +1,391 @@
+#include "offline/recovery/bellman.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "offline/base/parallel.h"
+
+namespace capstock {
+namespace {
+
+constexpr int64_t kMaxLanes = 8;
+// A sweep with fewer comparisons than this is over before a second thread could help.
+constexpr int64_t kLeastSharedWork = 200'000;
+
+// A buffer of values, and one of keys once they are asked for.
+class CellBuffer {
+ public:
+  explicit CellBuffer(size_t size) : values_(size) {}
+
+  Cells Get(bool with_keys) {
+    if (with_keys && keys_.size() == 0) keys_ = Buffer(values_.size());
+    return {values_.data(), with_keys ? keys_.data() : nullptr};
+  }
+
+ private:
+  Buffer values_;
+  Buffer keys_;
+};
+
+// The option of taking the source as it is, plus `cost`.
+Options Shifted(double cost) { return {.options = {{.cost = cost}}, .rows = {{}}}; }
+
+int64_t SliceSize(const Grid& grid) {
+  return grid.serviceable.count * grid.returned.count * grid.allowances.count;
+}
+
+}  // namespace
+
+// Passes 2 to 4 for one group and a range of serviceable stocks, and the memory to do them in.
+class Bellman::Worker {
+ public:
+  struct Task {
+    const SweepPlan& plan;
+    const Group& group;
+    const Arrivals& arrivals;
+    const double* after_returns;  // The slice that the group leads to.
+    int64_t begin;
+    int64_t end;
+    Cells unsold;  // A slice to merge into.
+    Cells sold;    // A slice to set.
+    double tie;
+  };
+
+  Worker(const Lattice& lattice, int64_t largest_plane)
+      : lattice_(lattice),
+        grid_(lattice.grid),
+        budgets_(grid_.Budgets()),
+        outlook_(lattice.levels * largest_plane),
+        differences_(lattice.levels * largest_plane),
+        best_(grid_.returned.count * budgets_),
+        waived_(grid_.returned.count * budgets_),
+        traded_(grid_.returned.count * budgets_) {}
+
+  void Run(const Task& task) {
+    const bool keys = task.unsold.keys != nullptr;
+    const Cells best = best_.Get(keys);
+    const Cells waived = waived_.Get(keys);
+    const int64_t stock_size = grid_.returned.count * grid_.allowances.count;
+    LayOutLevels(task);
+    for (int64_t stock = task.begin; stock < task.end; ++stock) {
+      ExpectDemand(task, stock);
+      ChooseMoves(task, stock, best, waived);
+      const bool late = lattice_.dynamics->lead_time > 0;
+      finish_.options[0].cost = late ? lattice_.Cost(task.arrivals.shortage[stock]) : 0;
+      const Cells unsold = task.unsold + stock * stock_size;
+      const Cells sold = task.sold + stock * stock_size;
+      ChooseTrades(task.plan.purchases, best, grid_.sells * grid_.trade_stride, unsold,
+                   Into::kMerge, task.tie);
+      if (grid_.sells > 0) ChooseTrades(task.plan.sales, best, 0, sold, Into::kReplace, task.tie);
+      ChooseWhereWaived(task, waived, unsold, sold);
+    }
+  }
+
+ private:
+  // Fills the outlook as if there were no demand, and the differences between its levels.
+  void LayOutLevels(const Task& task) {
+    const Group& group = task.group;
+    const int64_t first = lattice_.dynamics->lead_time > 0 ? group.least_output : 0;
+    const int64_t end = task.end + group.most_output;
+    const int64_t bank = grid_.allowances.count;
+    const int64_t copied = std::min(bank, group.row - group.pad);
+    const std::array<WeightedRow, 2> difference = {{{-group.plane, 1}, {0, -1}}};
+    for (int64_t level = first; level < end; ++level) {
+      Flows held;
+      held[Flow::kHeld] = static_cast<double>(std::max<int64_t>(lattice_.Stock(level), 0));
+      const double holding = lattice_.Cost(held);
+      const auto with_holding = [holding](double value) { return value + holding; };
+      const int64_t stored = std::min(level, grid_.serviceable.count - 1);
+      const double* from = task.after_returns + stored * grid_.returned.count * bank;
+      double* const plane = outlook_.data() + level * group.plane;
+      if (group.row == bank && group.pad == 0) {
+        std::transform(from, from + group.plane, plane, with_holding);
+      } else {
+        for (double* row = plane; row < plane + group.plane; row += group.row, from += bank) {
+          double* next = std::fill_n(row, group.pad, kNever);
+          next = std::transform(from, from + copied, next, with_holding);
+          std::fill(next, row + group.row, next[-1]);
+        }
+      }
+      if (level > first) {
+        SumOfRows(difference, plane, nullptr, differences_.data() + level * group.plane,
+                  group.plane);
+      }
+    }
+  }
+
+  // Brings the planes that `stock` can move to up to date. Of the demand, a plane takes in as many
+  // steps as can be met: those of the stock, and without a lead time those of the output too.
+  void ExpectDemand(const Task& task, int64_t stock) {
+    const Group& group = task.group;
+    const int64_t lowest = stock + group.least_output;
+    const int64_t highest = stock + group.most_output;
+    const int64_t first_new = stock == task.begin ? lowest : highest;
+    if (lattice_.dynamics->lead_time > 0) {
+      AddDemand(task, lowest, first_new, stock, stock);
+      AddDemand(task, first_new, highest + 1, 1, stock);
+      return;
+    }
+    for (int64_t level = first_new; level <= highest; ++level) {
+      AddDemand(task, level, level + 1, 1, level);
+      const double shortage = lattice_.Cost(task.arrivals.shortage[level]);
+      double* const plane = outlook_.data() + level * group.plane;
+      std::for_each(plane, plane + group.plane, [shortage](double& value) { value += shortage; });
+    }
+  }
+
+  // Adds to the planes from `begin` to `end` the effect of the steps `first` to `last` of demand:
+  // the k-th, if it comes, lowers the level from z - k + 1 to z - k.
+  void AddDemand(const Task& task, int64_t begin, int64_t end, int64_t first, int64_t last) {
+    const std::vector<double>& tail = task.arrivals.demand_tail;
+    const int64_t plane = task.group.plane;
+    steps_.clear();
+    for (int64_t k = first; k <= std::min(last, std::ssize(tail) - 1); ++k) {
+      steps_.push_back({.offset = (1 - k) * plane, .weight = tail[k]});
+    }
+    if (steps_.empty()) return;
+    double* const out = outlook_.data() + begin * plane;
+    SumOfRows(steps_, differences_.data() + begin * plane, out, out, (end - begin) * plane);
+  }
+
+  // The best move for each returned stock and budget. Moves that fall short of the minimum share
+  // go to `waived`, at the budgets where they remanufacture the most that can be covered.
+  void ChooseMoves(const Task& task, int64_t stock, Cells best, Cells waived) {
+    const Group& group = task.group;
+    const Cells outlook = {outlook_.data() + stock * group.plane};
+    const int64_t returned_count = grid_.returned.count;
+    std::fill_n(best.values, returned_count * budgets_, kNever);
+    if (lattice_.dynamics->rules.scheme != Scheme::kBank) {
+      // There is one budget, so the vectors run along the returned stock instead.
+      for (const capstock::Run& run : group.runs) {
+        MinOfRows(run.options, outlook, best, run.least_returned, run.end_returned, Into::kMerge,
+                  task.tie);
+      }
+      return;
+    }
+    if (CanBeShort(lattice_.required_rank.back())) {
+      std::fill_n(waived.values, returned_count * budgets_, kNever);
+    }
+    // By the returned stock left, since moves that leave the same read the same rows.
+    for (int64_t left = 0; left < returned_count; ++left) {
+      for (const capstock::Run& run : group.runs) {
+        const int64_t returned = left + run.least_returned;
+        if (returned >= returned_count) break;
+        const Cells rows = outlook + returned * group.row;
+        const int64_t first = run.options.options[0].first;
+        if (returned < run.end_returned) {
+          MinOfRows(run.options, rows, best + returned * budgets_, first, budgets_, Into::kMerge,
+                    task.tie);
+        } else if (CanBeShort(run.rank + 1)) {
+          MinOfRows(run.options, rows, waived + returned * budgets_, first,
+                    std::min(budgets_, lattice_.least_budget[run.rank + 1]), Into::kMerge,
+                    task.tie);
+        }
+      }
+    }
+  }
+
+  // Whether an empty bank with the largest purchase fails to cover remanufacturing at `rank`.
+  bool CanBeShort(int64_t rank) const {
+    return lattice_.least_budget[rank] > budgets_ - grid_.allowances.count;
+  }
+
+  // The best trade for each returned stock and bank, in a window that starts `offset` budgets above
+  // the bank. The passes run over all rows as one; what they make of the seams is never read.
+  void ChooseTrades(const Window& window, Cells best, int64_t offset, Cells out, Into into,
+                    double tie) {
+    const int64_t bank = grid_.allowances.count;
+    if (budgets_ == bank) {
+      return MinOfRows(finish_, best, out, 0, grid_.returned.count * bank, into, tie);
+    }
+    const Cells traded = traded_.Get(best.keys != nullptr);
+    Cells source = best + offset;
+    int64_t size = grid_.returned.count * budgets_ - offset;
+    for (const Options& pass : window) {
+      size -= pass.rows.back().offset;
+      MinOfRows(pass, source, traded, 0, size, Into::kReplace, tie);
+      source = traded;
+    }
+    for (int64_t returned = 0; returned < grid_.returned.count; ++returned) {
+      MinOfRows(finish_, traded + returned * budgets_, out + returned * bank, 0, bank, into, tie);
+    }
+  }
+
+  // The states that cannot cover the minimum share, and so must remanufacture the most they can.
+  void ChooseWhereWaived(const Task& task, Cells waived, Cells unsold, Cells sold) const {
+    const int64_t bank = grid_.allowances.count;
+    const std::vector<int64_t>& least_budget = lattice_.least_budget;
+    for (int64_t returned = grid_.returned.count - 1;
+         returned > 0 && CanBeShort(lattice_.required_rank[returned]); --returned) {
+      const int64_t needed = least_budget[lattice_.required_rank[returned]];
+      for (int64_t held = 0; held < bank && held + budgets_ - bank < needed; ++held) {
+        int64_t budget = held + budgets_ - bank;
+        const int64_t least = *(std::ranges::upper_bound(least_budget, budget) - 1);
+        for (int64_t trade = grid_.buys; trade >= -grid_.sells && budget >= least;
+             --trade, budget -= grid_.trade_stride) {
+          const Cells from = waived + returned * budgets_ + budget;
+          const Cells to = (trade < 0 ? sold : unsold) + returned * bank + held;
+          const auto steps = static_cast<double>(std::abs(trade));
+          const double value = *from.values + finish_.options[0].cost +
+                               steps * (trade < 0 ? task.plan.step_sold : task.plan.step_bought);
+          if (to.keys == nullptr) {
+            *to.values = std::min(*to.values, value);
+          } else if (const double key = *from.keys + 2 * steps + (trade < 0 ? 1 : 0);
+                     Displaces(value, key, *to.values, *to.keys, task.tie)) {
+            *to.values = value;
+            *to.keys = key;
+          }
+        }
+      }
+    }
+  }
+
+  const Lattice& lattice_;
+  const Grid& grid_;
+  int64_t budgets_;
+  Buffer outlook_;
+  Buffer differences_;  // Of each plane: the one below it, less itself.
+  CellBuffer best_;
+  CellBuffer waived_;
+  CellBuffer traded_;
+  std::vector<WeightedRow> steps_;
+  Options finish_ = Shifted(0);  // Adds the cost that no action changes.
+};
+
+Bellman::Bellman(const Lattice& lattice)
+    : lattice_(lattice),
+      after_returns_(lattice.grid.States()),
+      lanes_(std::min(lattice.grid.ceilings.count, kMaxLanes)),
+      unsold_(lattice.grid.prices * lanes_ * SliceSize(lattice.grid)) {
+  const Grid& grid = lattice.grid;
+  for (int level = 0; level < grid.prices; ++level) plans_.emplace_back(lattice, level);
+  const int64_t plane = std::ranges::max(plans_[0].groups, {}, &Group::plane).plane;
+  const double work = static_cast<double>(grid.prices * SliceSize(grid)) *
+                      static_cast<double>(lattice.moves.size());
+  const int threads = work < kLeastSharedWork ? 1 : ThreadCount();
+  for (int i = 0; i < threads; ++i) workers_.push_back(std::make_unique<Worker>(lattice, plane));
+}
+
+Bellman::~Bellman() = default;
+
+void Bellman::Step(int period, const Buffer& next, Buffer& value) {
+  Sweep(period, next, {value.data()}, 0);
+}
+
+void Bellman::Choose(int period, const Buffer& next, double tie, Buffer& value,
+                     std::span<Choice> choices) {
+  Buffer keys(value.size());
+  // With no margin at all, an exact tie would go to whichever came first.
+  Sweep(period, next, {value.data(), keys.data()}, std::max(tie, 1e-300));
+  std::ranges::transform(keys, choices.begin(),
+                         [](double key) { return static_cast<Choice>(key); });
+}
+
+void Bellman::Sweep(int period, const Buffer& next, Cells value, double tie) {
+  ++sweeps_;
+  const Grid& grid = lattice_.grid;
+  const Arrivals& arrivals = lattice_.In(period);
+  ExpectReturns(arrivals, next);
+
+  Buffer unsold_keys(value.keys != nullptr ? unsold_.size() : 0);
+  const Cells unsold = {unsold_.data(), value.keys != nullptr ? unsold_keys.data() : nullptr};
+  const int64_t slice_size = SliceSize(grid);
+  const int64_t stock_size = slice_size / grid.serviceable.count;
+  // A range of stocks repeats the running sum up to its start, so make no more than are needed.
+  const int64_t lanes = grid.prices * lanes_;
+  const int64_t ranges = std::min(CeilDiv(std::ssize(workers_), lanes), grid.serviceable.count);
+  std::atomic<int64_t> taken = 0;
+  ParallelFor(workers_.size(), [&](size_t worker) {
+    for (int64_t task = taken++; task < lanes * ranges; task = taken++) {
+      const int64_t lane = task / ranges;
+      const int64_t price = lane / lanes_;
+      const int64_t begin = grid.serviceable.count * (task % ranges) / ranges;
+      const int64_t end = grid.serviceable.count * (task % ranges + 1) / ranges;
+      const auto clear = [&](Cells slice) {
+        std::fill(slice.values + begin * stock_size, slice.values + end * stock_size, kNever);
+      };
+      clear(unsold + lane * slice_size);
+      const int64_t first_slice = price * grid.ceilings.count;
+      for (int64_t ceiling = lane % lanes_; ceiling < grid.ceilings.count; ceiling += lanes_) {
+        const Group& group = plans_[price].groups[ceiling];
+        const Cells sold = value + (first_slice + ceiling) * slice_size;
+        if (group.runs.empty() || grid.sells == 0) clear(sold);
+        if (group.runs.empty()) continue;
+        workers_[worker]->Run({.plan = plans_[price],
+                               .group = group,
+                               .arrivals = arrivals,
+                               .after_returns = after_returns_.data() +
+                                                (first_slice + group.next_ceiling) * slice_size,
+                               .begin = begin,
+                               .end = end,
+                               .unsold = unsold + lane * slice_size,
+                               .sold = sold,
+                               .tie = tie});
+      }
+    }
+  });
+  MergeCeilings(unsold, value, tie);
+}
+
+void Bellman::ExpectReturns(const Arrivals& arrivals, const Buffer& next) {
+  const Grid& grid = lattice_.grid;
+  const int64_t bank = grid.allowances.count;
+  const int64_t size = grid.returned.count * bank;
+  const int64_t stocks_per_price = grid.ceilings.count * grid.serviceable.count;
+  std::vector<WeightedRow> returns;
+  for (int64_t steps = 0; steps < std::ssize(arrivals.returns); ++steps) {
+    if (arrivals.returns[steps] > 0) returns.push_back({steps * bank, arrivals.returns[steps]});
+  }
+  Buffer intake(size);
+  for (int64_t left = 0; left < grid.returned.count; ++left) {
+    std::fill_n(intake.data() + left * bank, bank, lattice_.Cost(arrivals.intake[left]));
+  }
+  // Only the ceilings that a move can lead to are ever read.
+  const int64_t ceilings =
+      1 + std::ranges::max(plans_[0].groups, {}, &Group::next_ceiling).next_ceiling;
+  const int64_t stocks = ceilings * grid.serviceable.count;
+  const int64_t parts = std::min(std::ssize(workers_), stocks);
+  ParallelFor(grid.prices * parts, [&](size_t task) {
+    const auto price = static_cast<int64_t>(task) / parts;
+    const auto part = static_cast<int64_t>(task) % parts;
+    std::vector<WeightedRow> prices;
+    for (int64_t level = 0; level < grid.prices; ++level) {
+      const double probability = lattice_.price_transitions[price][level];
+      if (probability > 0) prices.push_back({level * stocks_per_price * size, probability});
+    }
+    // The values by returned stock, with the last repeated for returns that overflow.
+    Buffer extended(size + returns.back().offset);
+    for (int64_t stock = stocks * part / parts; stock < stocks * (part + 1) / parts; ++stock) {
+      SumOfRows(prices, next.data() + stock * size, nullptr, extended.data(), size);
+      for (double* row = extended.data() + size; row < extended.end(); row += bank) {
+        std::copy_n(extended.data() + size - bank, bank, row);
+      }
+      SumOfRows(returns, extended.data(), intake.data(),
+                after_returns_.data() + (price * stocks_per_price + stock) * size, size);
+    }
+  });
+}
+
+// On entry `value` holds the best sale of the moves that need exactly each ceiling.
+void Bellman::MergeCeilings(Cells unsold, Cells value, double tie) const {
+  const Grid& grid = lattice_.grid;
+  const int64_t slice_size = SliceSize(grid);
+  const Options same = Shifted(0);
+  ParallelChunks(slice_size, [&](size_t /*chunk*/, size_t begin, size_t end) {
+    const auto merge = [&](Cells from, Cells into) {
+      MinOfRows(same, from, into, static_cast<int64_t>(begin), static_cast<int64_t>(end),
+                Into::kMerge, tie);
+    };
+    for (int64_t price = 0; price < grid.prices; ++price) {
+      const Cells lowest = value + price * grid.ceilings.count * slice_size;
+      for (int64_t lane = 0; lane < lanes_; ++lane) {
+        merge(unsold + (price * lanes_ + lane) * slice_size, lowest);
+      }
+      for (int64_t ceiling = 1; ceiling < grid.ceilings.count; ++ceiling) {
+        merge(lowest + (ceiling - 1) * slice_size, lowest + ceiling * slice_size);
+      }
+    }
+  });
+}
+
+}  // namespace capstock

@@ -1,0 +1,59 @@
+// One step of dynamic programming over every state, without a transition matrix.
+//
+// Demand, returns and prices are independent, and an action matters only through what it leaves
+// behind, so the step falls into passes that each run along one axis:
+//   1. Expect over the next price and the returns.
+//   2. Expect over demand. Raising the stock by one point changes that by a single term, so a
+//      running sum serves every stock in turn.
+//   3. For each budget of allowances, take the best move.
+//   4. Take the best trade: a minimum over a sliding window of budgets.
+//   5. A higher sale ceiling only permits more, so a running minimum serves every ceiling.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "offline/recovery/kernels.h"
+#include "offline/recovery/lattice.h"
+#include "offline/recovery/sweep_plan.h"
+
+namespace capstock {
+
+// Uses all threads, with the same result for any number of them. Not for two callers at once.
+class Bellman {
+ public:
+  // `lattice` must outlive this.
+  explicit Bellman(const Lattice& lattice);
+  ~Bellman();
+
+  // Sets value[x] to the least, over the actions at x, of the cost of `period` plus the mean of
+  // `next` over the states that follow. The two may be the same buffer.
+  void Step(int period, const Buffer& next, Buffer& value);
+
+  // The same, and records the actions. Of those within about `tie` of each other the least choice
+  // is taken, and `value` is that of the action taken.
+  void Choose(int period, const Buffer& next, double tie, Buffer& value, std::span<Choice> choices);
+
+  // How many times Step and Choose have run.
+  uint32_t sweeps() const { return sweeps_; }
+
+ private:
+  class Worker;
+
+  void Sweep(int period, const Buffer& next, Cells value, double tie);
+  void ExpectReturns(const Arrivals& arrivals, const Buffer& next);
+  void MergeCeilings(Cells unsold, Cells value, double tie) const;
+
+  const Lattice& lattice_;
+  std::vector<SweepPlan> plans_;  // By price level.
+  Buffer after_returns_;          // The result of pass 1.
+  // The best action without a sale. It is the best over all groups, which are dealt into a fixed
+  // number of lanes so that threads can work on them apart. By price level, then lane.
+  int64_t lanes_;
+  Buffer unsold_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  uint32_t sweeps_ = 0;
+};
+
+}  // namespace capstock

@@ -1,0 +1,168 @@
+#include "offline/recovery/dynamics.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "capstock/v1/model.pb.h"
+
+namespace capstock {
+namespace {
+
+using enum Flow;
+
+// Rounds down, so that 2/3 written out in full asks for 2 of 3 units rather than for all 3.
+Fixed ToShare(double share) { return static_cast<Fixed>(share * kOne + 1e-3); }
+
+ProcessRules RulesOf(const v1::Process& process) {
+  const Fixed emissions = ToFixed(process.emissions_per_unit());
+  return {
+      .capacity = std::min<int64_t>(process.capacity(), kMaxFixed / std::max<Fixed>(emissions, 1)),
+      .min_lot = process.min_lot(),
+      .lot_multiple = process.has_lot_multiple() ? process.lot_multiple() : 1,
+      .emissions_per_unit = emissions};
+}
+
+Rules RulesOf(const v1::RecoveryModel& model) {
+  const v1::Carbon& carbon = model.carbon();
+  const Fixed lot = carbon.has_lot() ? ToFixed(carbon.lot()) : kOne;
+  return {.manufacture = RulesOf(model.manufacture()),
+          .remanufacture = RulesOf(model.remanufacture()),
+          .min_share = ToShare(model.remanufacture().min_share()),
+          .scheme = carbon.has_bank_limit() ? Scheme::kBank
+                    : model.has_carbon()    ? Scheme::kPayAsEmitted
+                                            : Scheme::kNone,
+          .grant = ToFixed(carbon.grant()),
+          .buy_limit = ToFixed(carbon.buy_limit()) / lot * lot,
+          .sell_limit = ToFixed(carbon.sell_limit()) / lot * lot,
+          .lot = lot,
+          .sale_needs_cut = carbon.has_min_cut_to_sell(),
+          .min_cut = ToShare(carbon.min_cut_to_sell())};
+}
+
+Flows RatesOf(const v1::RecoveryModel& model) {
+  Flows rates;
+  rates[kManufactured] = model.manufacture().unit_cost();
+  rates[kRemanufactured] = model.remanufacture().unit_cost();
+  rates[kManufactureRuns] = model.manufacture().setup_cost();
+  rates[kRemanufactureRuns] = model.remanufacture().setup_cost();
+  rates[kEmissions] = model.carbon().tax();
+  rates[kPaid] = 1;
+  rates[kReceived] = -1;
+  rates[kBacklog] = model.serviceable().backlog_cost();
+  rates[kLost] = model.serviceable().lost_sale_cost();
+  rates[kHeld] = model.serviceable().holding_cost();
+  rates[kDisposed] = model.returned().disposal_cost();
+  rates[kReturned] = model.returned().holding_cost();
+  return rates;
+}
+
+std::vector<Pmf> ByPeriod(bool has_single, const v1::Distribution& single,
+                          const google::protobuf::RepeatedPtrField<v1::Distribution>& list) {
+  if (list.empty()) return {has_single ? Pmf(single) : Pmf()};
+  return {list.begin(), list.end()};
+}
+
+}  // namespace
+
+Dynamics::Dynamics(const v1::RecoveryModel& model)
+    : rules(RulesOf(model)),
+      rates(RatesOf(model)),
+      horizon(model.horizon()),
+      periods(
+          std::max({1, horizon, model.demand_by_period_size(), model.returns_by_period_size()})),
+      lead_time(model.has_lead_time() ? model.lead_time() : 1),
+      serviceable_capacity(model.serviceable().capacity()),
+      max_backlog(model.serviceable().max_backlog()),
+      returned_capacity(model.returned().capacity()),
+      bank_limit(ToFixed(model.carbon().bank_limit())),
+      demand(ByPeriod(model.has_demand(), model.demand(), model.demand_by_period())),
+      returns(ByPeriod(model.has_returns(), model.returns(), model.returns_by_period())),
+      start({.serviceable = model.start().serviceable(),
+             .returned = model.start().returned(),
+             .allowances = ToFixed(model.start().allowances()),
+             .last_emissions = ToFixed(model.start().last_emissions()),
+             .price_level = model.start().price_level()}) {
+  const v1::Carbon& carbon = model.carbon();
+  for (const auto& level : carbon.price_levels()) prices.push_back({level.buy(), level.sell()});
+  if (prices.empty()) prices.push_back({carbon.buy_price(), carbon.sell_price()});
+  for (int level = 0; level < std::ssize(prices); ++level) {
+    std::vector<double>& row = price_transitions.emplace_back(prices.size());
+    if (carbon.price_transitions().empty()) {
+      row[level] = 1;
+      continue;
+    }
+    const auto& given = carbon.price_transitions(level).to();
+    const double sum = std::accumulate(given.begin(), given.end(), 0.0);
+    std::ranges::transform(given, row.begin(), [sum](double weight) { return weight / sum; });
+  }
+}
+
+double Dynamics::Cost(const Flows& flows) const {
+  return std::inner_product(rates.values.begin(), rates.values.end(), flows.values.begin(), 0.0);
+}
+
+Flows Dynamics::Act(const Action& action, int price_level) const {
+  const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
+  const Fixed trade = rules.scheme == Scheme::kPayAsEmitted ? emissions : action.trade;
+  Flows flows;
+  flows[kManufactured] = static_cast<double>(action.manufacture);
+  flows[kRemanufactured] = static_cast<double>(action.remanufacture);
+  flows[kManufactureRuns] = action.manufacture > 0 ? 1 : 0;
+  flows[kRemanufactureRuns] = action.remanufacture > 0 ? 1 : 0;
+  flows[kEmissions] = ToDouble(emissions);
+  flows[kBought] = ToDouble(std::max<Fixed>(trade, 0));
+  flows[kSold] = ToDouble(std::max<Fixed>(-trade, 0));
+  flows[kPaid] = flows[kBought] * prices[price_level].buy;
+  flows[kReceived] = flows[kSold] * prices[price_level].sell;
+  return flows;
+}
+
+void Dynamics::Step(const Action& action, int64_t demanded, int64_t returned, PlantState& state,
+                    Flows& flows) const {
+  const auto count = [&flows](Flow flow, int64_t units) {
+    flows[flow] += static_cast<double>(units);
+  };
+  flows.Add(Act(action, state.price_level));
+  state.last_emissions = rules.Emissions(action.manufacture, action.remanufacture);
+  if (rules.scheme == Scheme::kBank) {
+    state.allowances =
+        std::min(state.allowances + rules.grant + action.trade - state.last_emissions, bank_limit);
+    flows[kAllowances] += ToDouble(state.allowances);
+  }
+
+  const int64_t output = action.manufacture + action.remanufacture;
+  const int64_t in_time = lead_time == 0 ? output : 0;
+  const int64_t cover = state.serviceable + in_time;
+  const int64_t shortage = std::max<int64_t>(demanded - cover, 0);
+  const int64_t level = std::max(cover - demanded, -max_backlog) + output - in_time;
+  state.serviceable = std::min(level, serviceable_capacity);
+  count(kDemand, demanded);
+  count(kBacklog, std::min(shortage, max_backlog));
+  count(kLost, std::max<int64_t>(shortage - max_backlog, 0));
+  count(kHeld, std::max<int64_t>(level, 0));
+  count(kServiceable, std::max<int64_t>(state.serviceable, 0));
+
+  const int64_t offered = state.returned - action.remanufacture + returned;
+  state.returned = std::min(offered, returned_capacity);
+  count(kReturned, state.returned);
+  count(kDisposed, offered - state.returned);
+}
+
+Flows Dynamics::ExpectedShortage(int64_t period, int64_t cover) const {
+  const Pmf& pmf = Demand(period);
+  Flows flows;
+  flows[kDemand] = pmf.mean();
+  flows[kLost] = pmf.Excess(cover + max_backlog);
+  flows[kBacklog] = pmf.Excess(cover) - flows[kLost];
+  return flows;
+}
+
+Flows Dynamics::ExpectedIntake(int64_t period, int64_t left, int64_t capacity) const {
+  const Pmf& pmf = Returns(period);
+  Flows flows;
+  flows[kDisposed] = pmf.Excess(capacity - left);
+  flows[kReturned] = static_cast<double>(left) + pmf.mean() - flows[kDisposed];
+  return flows;
+}
+
+}  // namespace capstock

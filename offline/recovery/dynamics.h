@@ -1,0 +1,70 @@
+// The recovery model in true units: the one definition of a period's transition and cost.
+// docs/model.md says the same in words.
+#pragma once
+
+#include <vector>
+
+#include "engine/policy/rules.h"
+#include "offline/model/pmf.h"
+#include "offline/recovery/flows.h"
+
+namespace capstock {
+namespace v1 {
+class RecoveryModel;
+}
+
+struct PlantState {
+  Holdings holdings() const { return {returned * kOne, allowances, last_emissions}; }
+
+  int64_t serviceable = 0;
+  int64_t returned = 0;
+  Fixed allowances = 0;
+  Fixed last_emissions = 0;
+  int price_level = 0;
+};
+
+struct Price {
+  double buy = 0;
+  double sell = 0;
+};
+
+struct Dynamics {
+  // `model` has no faults.
+  explicit Dynamics(const v1::RecoveryModel& model);
+
+  // Periods count from 0, and wrap round.
+  const Pmf& Demand(int64_t period) const { return demand[period % demand.size()]; }
+  const Pmf& Returns(int64_t period) const { return returns[period % returns.size()]; }
+
+  double Cost(const Flows& flows) const;
+
+  // The flows that follow from the action alone.
+  Flows Act(const Action& action, int price_level) const;
+
+  // One period: a feasible `action`, then `demanded` and `returned` units. Adds to `flows`, and
+  // leaves the price level as it is.
+  void Step(const Action& action, int64_t demanded, int64_t returned, PlantState& state,
+            Flows& flows) const;
+
+  // The means of what Step adds for demand that meets `cover` units, and for returns that join
+  // `left` units in a stock of `capacity`.
+  Flows ExpectedShortage(int64_t period, int64_t cover) const;
+  Flows ExpectedIntake(int64_t period, int64_t left, int64_t capacity) const;
+
+  Rules rules;
+  Flows rates;      // The cost of one of each flow.
+  int horizon = 0;  // 0 for the long run.
+  int periods = 1;  // Of the horizon, or else of the season.
+  int lead_time = 1;
+  int64_t serviceable_capacity = 0;
+  int64_t max_backlog = 0;
+  int64_t returned_capacity = 0;
+  Fixed bank_limit = 0;
+  std::vector<Pmf> demand;  // One entry, or one for each period.
+  std::vector<Pmf> returns;
+  std::vector<Price> prices;                           // By level; at least one.
+  std::vector<std::vector<double>> price_transitions;  // By level, then next level.
+  PlantState start;
+};
+
+}  // namespace capstock

@@ -1,0 +1,156 @@
+#include "offline/recovery/lattice.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace capstock {
+namespace {
+
+Split SplitOf(int64_t amount, int64_t step) {
+  const int64_t low = FloorDiv(amount, step);
+  return {low, static_cast<double>(amount - low * step) / static_cast<double>(step)};
+}
+
+Split Spent(const Rules& rules, const Grid& grid, Fixed emissions) {
+  if (rules.scheme != Scheme::kBank) return {};
+  Split spent = SplitOf(emissions - rules.grant, grid.allowances.step);
+  spent.low += grid.sells * grid.trade_stride;
+  // A grant that fills the bank from any budget need not be followed further.
+  return spent.low < -grid.allowances.count ? Split{.low = -grid.allowances.count} : spent;
+}
+
+std::vector<Move> ListMoves(const Rules& rules, const Grid& grid,
+                            const std::vector<int64_t>& remanufactures) {
+  std::vector<Move> moves;
+  for (const int64_t manufacture : grid.manufacture.List(rules.manufacture)) {
+    for (int64_t rank = 0; rank < std::ssize(remanufactures); ++rank) {
+      const int64_t remanufacture = remanufactures[rank];
+      const Fixed emissions = rules.Emissions(manufacture, remanufacture);
+      Move move = {.manufacture = manufacture,
+                   .remanufacture = remanufacture,
+                   .remanufacture_rank = rank,
+                   .output = SplitOf(manufacture + remanufacture, grid.serviceable.step),
+                   .used = SplitOf(remanufacture, grid.returned.step),
+                   .spent = Spent(rules, grid, emissions)};
+      if (grid.gated) {
+        const Fixed step = grid.ceilings.step;
+        move.ceiling = CeilDiv(emissions, step);
+        move.next_ceiling = rules.SaleCeiling(move.ceiling * step) / step;
+      }
+      if (move.spent.Ceiling() >= grid.Budgets() || move.ceiling >= grid.ceilings.count ||
+          move.used.Ceiling() >= grid.returned.count) {
+        break;
+      }
+      moves.push_back(move);
+    }
+  }
+  return moves;
+}
+
+std::vector<double> TailOf(const std::vector<double>& probabilities) {
+  std::vector<double> tail(probabilities.size());
+  std::partial_sum(probabilities.rbegin(), probabilities.rend(), tail.rbegin());
+  return tail;
+}
+
+Arrivals ArrivalsIn(const Lattice& lattice, int period) {
+  const Dynamics& dynamics = *lattice.dynamics;
+  const Grid& grid = lattice.grid;
+  const int64_t covers = dynamics.lead_time == 0 ? lattice.levels : grid.serviceable.count;
+  Arrivals arrivals;
+  arrivals.demand = dynamics.Demand(period).OnGrid(grid.serviceable.step, covers - 1);
+  arrivals.demand_tail = TailOf(arrivals.demand);
+  arrivals.returns = dynamics.Returns(period).OnGrid(grid.returned.step, grid.returned.count - 1);
+  for (int64_t level = 0; level < covers; ++level) {
+    arrivals.shortage.push_back(dynamics.ExpectedShortage(period, lattice.Stock(level)));
+  }
+  for (int64_t left = 0; left < grid.returned.count; ++left) {
+    arrivals.intake.push_back(
+        dynamics.ExpectedIntake(period, left * grid.returned.step, grid.returned.last()));
+  }
+  return arrivals;
+}
+
+// The point at which the engine would look the start up.
+Position StartPosition(const Dynamics& dynamics, const Grid& grid) {
+  const auto down = [](int64_t amount, const Ticks& ticks) {
+    return std::min(amount / ticks.step, ticks.count - 1);
+  };
+  const PlantState& start = dynamics.start;
+  return {.price = start.price_level,
+          .ceiling = down(dynamics.rules.SaleCeiling(start.last_emissions), grid.ceilings),
+          .serviceable = down(start.serviceable + dynamics.max_backlog + grid.serviceable.step / 2,
+                              grid.serviceable),
+          .returned = down(start.returned, grid.returned),
+          .allowances = down(start.allowances, grid.allowances)};
+}
+
+void Flatten(std::vector<double>& probabilities) {
+  const auto possible = static_cast<double>(
+      std::ranges::count_if(probabilities, [](double probability) { return probability > 0; }));
+  for (double& probability : probabilities) probability = probability > 0 ? 1 / possible : 0;
+}
+
+}  // namespace
+
+Lattice::Lattice(const Dynamics& model, const Grid& chosen)
+    : dynamics(&model),
+      grid(chosen),
+      trade_codes(static_cast<uint32_t>(2 * (std::max(grid.buys, grid.sells) + 1))),
+      price_transitions(model.price_transitions) {
+  const Rules& rules = model.rules;
+  const std::vector<int64_t> remanufactures = grid.remanufacture.List(rules.remanufacture);
+  moves = ListMoves(rules, grid, remanufactures);
+  for (const Move& move : moves) {
+    levels = std::max(levels, grid.serviceable.count + move.output.Ceiling());
+  }
+  for (const int64_t units : remanufactures) {
+    least_budget.push_back(Spent(rules, grid, rules.Emissions(0, units)).Ceiling());
+  }
+  for (int64_t units = 0; units <= grid.returned.last(); units += grid.returned.step) {
+    const auto enough = std::ranges::lower_bound(remanufactures, rules.MinimumShare(units * kOne));
+    const auto on_hand = std::ranges::upper_bound(remanufactures, units) - 1;
+    required_rank.push_back(std::min(enough, on_hand) - remanufactures.begin());
+  }
+  for (size_t period = 0; period < std::max(model.demand.size(), model.returns.size()); ++period) {
+    arrivals.push_back(ArrivalsIn(*this, static_cast<int>(period)));
+  }
+  start = Index(StartPosition(model, grid));
+}
+
+Lattice Lattice::WithoutCosts() const {
+  Lattice copy = *this;
+  copy.costless = true;
+  return copy;
+}
+
+Lattice Lattice::Flattened() const {
+  Lattice copy = *this;
+  for (Arrivals& period : copy.arrivals) {
+    Flatten(period.demand);
+    Flatten(period.returns);
+    period.demand_tail = TailOf(period.demand);
+  }
+  for (std::vector<double>& row : copy.price_transitions) Flatten(row);
+  for (Move& move : copy.moves) {
+    for (Split* split : {&move.output, &move.used, &move.spent}) {
+      if (split->high_weight > 0) split->high_weight = 0.5;
+    }
+  }
+  return copy;
+}
+
+int64_t Lattice::Index(const Position& position) const {
+  const int64_t slice = position.price * grid.ceilings.count + position.ceiling;
+  const int64_t row =
+      (slice * grid.serviceable.count + position.serviceable) * grid.returned.count +
+      position.returned;
+  return row * grid.allowances.count + position.allowances;
+}
+
+Action Lattice::ActionOf(Choice choice) const {
+  const Move& move = MoveOf(choice);
+  return {move.manufacture, move.remanufacture, TradeOf(choice) * grid.trade_step};
+}
+
+}  // namespace capstock

@@ -1,0 +1,81 @@
+#include "offline/recovery/simulate.h"
+
+#include <cmath>
+#include <random>
+
+#include "offline/base/parallel.h"
+
+namespace capstock {
+namespace {
+
+constexpr int64_t kBatches = 32;
+constexpr double kStudent = 2.0395;  // The 97.5% point of Student's t with 31 degrees of freedom.
+
+class Runner {
+ public:
+  Runner(const Dynamics& dynamics, Controller controller, uint64_t seed)
+      : dynamics_(dynamics), controller_(controller), random_(seed) {}
+
+  // Runs from `state` at the beginning of a horizon or season.
+  void Run(int64_t periods, PlantState& state, Flows& flows) {
+    for (int64_t period = 0; period < periods; ++period) {
+      const int64_t demanded = dynamics_.Demand(period).Exceeded(Uniform());
+      const int64_t returned = dynamics_.Returns(period).Exceeded(Uniform());
+      dynamics_.Step(controller_(period, state), demanded, returned, state, flows);
+      if (dynamics_.prices.size() > 1) state.price_level = NextLevel(state.price_level);
+    }
+  }
+
+ private:
+  // The standard's distributions may differ between libraries; its engines may not.
+  double Uniform() { return std::ldexp(static_cast<double>(random_() >> 11), -53); }
+
+  int NextLevel(int level) {
+    double left = Uniform();
+    const std::vector<double>& row = dynamics_.price_transitions[level];
+    for (int next = 0; next < std::ssize(row); ++next) {
+      if ((left -= row[next]) < 0) return next;
+    }
+    return level;
+  }
+
+  const Dynamics& dynamics_;
+  Controller controller_;
+  std::mt19937_64 random_;
+};
+
+}  // namespace
+
+Simulated Simulate(const Dynamics& dynamics, Controller controller, int64_t periods,
+                   uint64_t seed) {
+  // Horizons or seasons in a batch.
+  const int64_t rounds = CeilDiv(periods, kBatches * dynamics.periods);
+  std::vector<Flows> batches(kBatches);
+  ParallelFor(kBatches, [&](size_t batch) {
+    Runner runner(dynamics, controller, seed * kBatches + batch);
+    Flows total;
+    if (dynamics.horizon > 0) {
+      for (int64_t round = 0; round < rounds; ++round) {
+        PlantState state = dynamics.start;
+        runner.Run(dynamics.horizon, state, total);
+      }
+      batches[batch].Add(total, 1 / static_cast<double>(rounds));
+    } else {
+      PlantState state = dynamics.start;
+      Flows warm_up;
+      runner.Run(CeilDiv(rounds, 5) * dynamics.periods, state, warm_up);
+      runner.Run(rounds * dynamics.periods, state, total);
+      batches[batch].Add(total, 1 / static_cast<double>(rounds * dynamics.periods));
+    }
+  });
+
+  Simulated simulated = {.periods = kBatches * rounds * dynamics.periods};
+  for (const Flows& batch : batches) simulated.flows.Add(batch, 1.0 / kBatches);
+  simulated.cost = dynamics.Cost(simulated.flows);
+  double squares = 0;
+  for (const Flows& batch : batches) squares += std::pow(dynamics.Cost(batch) - simulated.cost, 2);
+  simulated.margin = kStudent * std::sqrt(squares / (kBatches - 1) / kBatches);
+  return simulated;
+}
+
+}  // namespace capstock

@@ -1,0 +1,27 @@
+// Prices any policy by running it on the model in true units.
+#pragma once
+
+#include <cstdint>
+
+#include "absl/functional/function_ref.h"
+#include "offline/recovery/dynamics.h"
+
+namespace capstock {
+
+// A feasible action for a period, counted from 0, and a state. Called from several threads.
+using Controller = absl::FunctionRef<Action(int64_t period, const PlantState& state)>;
+
+struct Simulated {
+  Flows flows;  // Means: of the total over a horizon, or else per period.
+  double cost = 0;
+  double margin = 0;  // Half the width of a 95% confidence interval for the cost.
+  int64_t periods = 0;
+};
+
+// Runs `controller` from the start for about `periods` periods in all, in independent batches.
+// The same `seed` gives the same result with any number of threads, and the same demands and
+// returns to any controller.
+Simulated Simulate(const Dynamics& dynamics, Controller controller, int64_t periods,
+                   uint64_t seed = 1);
+
+}  // namespace capstock

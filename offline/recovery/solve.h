@@ -1,0 +1,26 @@
+// Solves a recovery model: chooses the grid, finds the optimum and evaluates it.
+#pragma once
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "capstock/v1/result.pb.h"
+#include "offline/base/monitor.h"
+#include "offline/recovery/lattice.h"
+
+namespace capstock {
+
+struct RecoverySolution {
+  Lattice lattice;
+  std::vector<Choice> choices;  // By period, then state. Empty unless the result converged.
+  v1::SolveResult result;       // Its figures are those of the lattice, coarse or not.
+};
+
+// `options` has its defaults filled in, but for max_work. `dynamics` must outlive the solution.
+// Running out of time is a result, not an error. InvalidArgument if no grid fits the options, and
+// ResourceExhausted if the grid would not fit in memory.
+absl::StatusOr<RecoverySolution> SolveRecovery(const Dynamics& dynamics,
+                                               const v1::SolveOptions& options,
+                                               const Monitor& monitor);
+
+}  // namespace capstock

@@ -1,0 +1,113 @@
+#include "offline/recovery/sweep_plan.h"
+
+#include <algorithm>
+#include <map>
+
+namespace capstock {
+namespace {
+
+constexpr int64_t kWindowGrowth = 4;
+
+int64_t FirstBudget(const Move& move) { return std::max<int64_t>(move.spent.Ceiling(), 0); }
+
+std::vector<WeightedRow> RowsOf(const Move& move, const Group& group) {
+  std::vector<WeightedRow> rows;
+  move.output.ForEach([&](int64_t output, double output_weight) {
+    move.used.ForEach([&](int64_t used, double used_weight) {
+      move.spent.ForEach([&](int64_t spent, double spent_weight) {
+        rows.push_back({.offset = output * group.plane - used * group.row + group.pad - spent,
+                        .weight = output_weight * used_weight * spent_weight});
+      });
+    });
+  });
+  return rows;
+}
+
+// `moves` are in the order of their quantity manufactured.
+Run PlanRun(const Lattice& lattice, int price_level, const Group& group,
+            const std::vector<const Move*>& moves) {
+  const int64_t rank = moves[0]->remanufacture_rank;
+  Run run = {.rank = rank,
+             .least_returned = moves[0]->used.Ceiling(),
+             .end_returned = std::ranges::upper_bound(lattice.required_rank, rank) -
+                             lattice.required_rank.begin()};
+  Options& options = run.options;
+  for (const Move* move : moves) {
+    options.rows_each = std::max(options.rows_each, RowsOf(*move, group).size());
+  }
+  for (const Move* move : moves) {
+    const Flows flows =
+        lattice.dynamics->Act({move->manufacture, move->remanufacture}, price_level);
+    options.options.push_back(
+        {.cost = lattice.Cost(flows),
+         .key = static_cast<double>((move - lattice.moves.data()) * lattice.trade_codes),
+         .first = FirstBudget(*move)});
+    std::vector<WeightedRow> rows = RowsOf(*move, group);
+    rows.resize(options.rows_each, {.offset = rows[0].offset, .weight = 0});
+    options.rows.insert(options.rows.end(), rows.begin(), rows.end());
+  }
+  return run;
+}
+
+Group PlanGroup(const Lattice& lattice, int price_level, const std::vector<const Move*>& moves) {
+  if (moves.empty()) return {};
+  Group group = {.next_ceiling = moves[0]->next_ceiling, .least_output = moves[0]->output.low};
+  int64_t least_spent = moves[0]->spent.low;
+  int64_t least_first = FirstBudget(*moves[0]);
+  int64_t most_first = least_first;
+  std::map<int64_t, std::vector<const Move*>> by_rank;
+  for (const Move* move : moves) {
+    group.least_output = std::min(group.least_output, move->output.low);
+    group.most_output = std::max(group.most_output, move->output.Ceiling());
+    least_spent = std::min(least_spent, move->spent.low);
+    least_first = std::min(least_first, FirstBudget(*move));
+    most_first = std::max(most_first, FirstBudget(*move));
+    by_rank[move->remanufacture_rank].push_back(move);
+  }
+  group.pad = std::min(kBlock, most_first - least_first);
+  group.row = group.pad + lattice.grid.Budgets() - least_spent;
+  group.plane = lattice.grid.returned.count * group.row;
+  for (const auto& [rank, of_rank] : by_rank) {
+    group.runs.push_back(PlanRun(lattice, price_level, group, of_rank));
+  }
+  return group;
+}
+
+// A window over `count` trades `stride` budgets apart. The first is `first`, and each further one
+// adds `step` to the cost and the key.
+Window PlanWindow(int64_t count, int64_t stride, Options::Option first, Options::Option step) {
+  Window window;
+  for (int64_t covered = 1; window.empty() || covered < count; first = {}) {
+    const int64_t wider = std::min(count, covered * kWindowGrowth);
+    Options& pass = window.emplace_back();
+    for (int64_t from = 0; from < wider; from += covered) {
+      const int64_t steps = std::min(from, wider - covered);  // The last may overlap.
+      pass.options.push_back({.cost = first.cost + step.cost * static_cast<double>(steps),
+                              .key = first.key + step.key * static_cast<double>(steps)});
+      pass.rows.push_back({.offset = steps * stride});
+    }
+    covered = wider;
+  }
+  return window;
+}
+
+}  // namespace
+
+SweepPlan::SweepPlan(const Lattice& lattice, int price_level) {
+  const Grid& grid = lattice.grid;
+  std::vector<std::vector<const Move*>> by_ceiling(grid.ceilings.count);
+  for (const Move& move : lattice.moves) by_ceiling[move.ceiling].push_back(&move);
+  for (const auto& moves : by_ceiling) groups.push_back(PlanGroup(lattice, price_level, moves));
+
+  step_bought = lattice.Cost(lattice.dynamics->Act({.trade = grid.trade_step}, price_level));
+  step_sold = lattice.Cost(lattice.dynamics->Act({.trade = -grid.trade_step}, price_level));
+  purchases = PlanWindow(grid.buys + 1, grid.trade_stride, {}, {.cost = step_bought, .key = 2});
+  if (grid.sells > 0) {
+    const auto most = static_cast<double>(grid.sells);
+    sales =
+        PlanWindow(grid.sells, grid.trade_stride, {.cost = most * step_sold, .key = 2 * most + 1},
+                   {.cost = -step_sold, .key = -2});
+  }
+}
+
+}  // namespace capstock

@@ -1,0 +1,50 @@
+// A lattice's moves and trades, laid out once as the rows that every Bellman sweep reads.
+#pragma once
+
+#include <vector>
+
+#include "offline/recovery/kernels.h"
+#include "offline/recovery/lattice.h"
+
+namespace capstock {
+
+// The moves of a group that remanufacture the same quantity.
+struct Run {
+  int64_t rank = 0;
+  int64_t least_returned = 0;  // The first point of returned stock that has enough on hand.
+  // The point from which the minimum share asks for more, given allowances enough.
+  int64_t end_returned = 0;
+  Options options;  // From the row of the state's own serviceable and returned stock.
+};
+
+// The moves that need the same sale ceiling, and so lead to the same one.
+//
+// Their outlook, the expected cost to go, is kept in a plane for each level of serviceable stock,
+// and in it a row for each returned stock. A row is `pad` times kNever, for a budget that does not
+// cover the move, and then a value for each number of allowances left, on past a full bank.
+struct Group {
+  int64_t next_ceiling = 0;
+  int64_t least_output = 0;
+  int64_t most_output = 0;
+  int64_t pad = 0;
+  int64_t row = 1;
+  int64_t plane = 1;
+  std::vector<Run> runs;  // By rank. Empty if no move needs this ceiling.
+};
+
+// Passes over the budgets after which each holds the best trade from it upwards. Each pass widens
+// the window fourfold, so a sweep's cost grows only with the logarithm of a trade limit.
+using Window = std::vector<Options>;
+
+// All that depends on the price level.
+struct SweepPlan {
+  SweepPlan(const Lattice& lattice, int price_level);
+
+  std::vector<Group> groups;  // By ceiling.
+  Window purchases;           // From no trade to the largest purchase.
+  Window sales;               // From the largest sale to the smallest. Empty if there are none.
+  double step_bought = 0;     // The cost of a step of trade.
+  double step_sold = 0;       // Its negative counterpart.
+};
+
+}  // namespace capstock
