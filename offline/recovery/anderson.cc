@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "offline/base/parallel.h"
 
@@ -13,7 +14,8 @@ namespace {
 constexpr size_t kLeastDepth = 4;
 constexpr size_t kMostDepth = 24;
 constexpr size_t kHistoryElements = 3'000'000;
-// Keeps the weights small where the changes are nearly dependent.
+// Keeps the weights small where the changes are nearly dependent, or are mere rounding beside the
+// residual itself.
 constexpr double kRidge = 1e-10;
 
 }  // namespace
@@ -30,6 +32,7 @@ std::vector<double> Anderson::CompleteNewest(const Buffer& residual, double shif
   if (count == 0) return {};
   Change& newest = changes_[newest_];
   std::vector<double> dots(ChunkCount(size_) * 2 * count);
+  std::vector<double> squares(ChunkCount(size_));
   ParallelChunks(size_, [&](size_t chunk, size_t begin, size_t end) {
     std::array<float, kChunk> now;  // NOLINT(cppcoreguidelines-pro-type-member-init): set below.
     for (size_t i = begin; i < end; ++i) {
@@ -37,12 +40,14 @@ std::vector<double> Anderson::CompleteNewest(const Buffer& residual, double shif
       newest.residual[i] += now[i - begin];
       newest.target[i] += static_cast<float>(damping_) * now[i - begin];
     }
+    squares[chunk] = Dot(now.data(), now.data(), end - begin);
     for (size_t k = 0; k < count; ++k) {
       const float* change = changes_[k].residual.data() + begin;
       dots[(chunk * count + k) * 2] = Dot(change, now.data(), end - begin);
       dots[(chunk * count + k) * 2 + 1] = Dot(change, newest.residual.data() + begin, end - begin);
     }
   });
+  residual_squared_ = std::accumulate(squares.begin(), squares.end(), 0.0);
   std::vector<double> overlaps(count);
   for (size_t k = 0; k < count; ++k) {
     double with_newest = 0;
@@ -59,7 +64,7 @@ std::vector<double> Anderson::CompleteNewest(const Buffer& residual, double shif
 std::vector<double> Anderson::SolveWeights(std::vector<double> overlaps) const {
   const size_t count = overlaps.size();
   std::vector<std::vector<double>> matrix = gram_;
-  for (size_t k = 0; k < count; ++k) matrix[k][k] += kRidge * matrix[k][k] + 1e-200;
+  for (size_t k = 0; k < count; ++k) matrix[k][k] += kRidge * (matrix[k][k] + residual_squared_);
   for (size_t k = 0; k < count; ++k) {
     for (size_t row = k + 1; row < count; ++row) {
       const double factor = matrix[row][k] / matrix[k][k];

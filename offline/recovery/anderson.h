@@ -35,6 +35,7 @@ class Anderson {
   // Between steps, the newest holds only what the last iterate contributes.
   std::vector<Change> changes_;
   size_t newest_ = 0;
+  double residual_squared_ = 0;
   std::vector<std::vector<double>> gram_;  // The dot products of the changes in the residual.
 };
 

@@ -17,12 +17,14 @@ constexpr double kDamping = 0.9;
 constexpr double kPlainDamping = 0.7;
 // Extrapolation that has not halved the gap in this many seasons gives way to plain steps.
 constexpr int kPatience = 60;
+// So does extrapolation that has widened the gap this many times.
+constexpr double kAstray = 1e4;
 // After so many turns at extrapolation only plain steps are taken, and they always converge.
 constexpr int kMaxTurns = 12;
 
 // What one season's sweeps say of the values. Amounts are per season.
 struct Summary {
-  double Gap() const { return greatest - least; }
+  double Gap() const { return greatest - least + 2 * rounding; }
 
   double least = kNever;  // Of the gains.
   double greatest = -kNever;
@@ -105,12 +107,13 @@ class AverageCostSolver {
     });
   }
 
-  // Takes accelerated steps while they pay, and ends on the best values that it saw.
+  // Takes accelerated steps while they pay. Then goes back to the values that last halved the gap,
+  // since the ones after may have run far off in a direction that the gap does not show.
   void Extrapolate() {
     Anderson anderson(values_.size(), kDamping);
     std::vector<float> best_values(values_.begin(), values_.end());
     double best_gap = summary_.Gap();
-    for (int idle = 0; idle < kPatience; ++idle) {
+    for (int idle = 0; idle < kPatience && summary_.Gap() < kAstray * best_gap; ++idle) {
       if (Close() || Finished()) return;
       anderson.Step(gain_, summary_.mean, values_);
       Sweep();
@@ -121,7 +124,6 @@ class AverageCostSolver {
         idle = 0;
       }
     }
-    if (summary_.Gap() < best_gap) return;
     std::ranges::copy(best_values, values_.begin());
     Sweep();
   }

@@ -1,0 +1,27 @@
+find_package(GTest CONFIG REQUIRED)
+find_package(benchmark CONFIG REQUIRED)
+
+capstock_library(test_support
+  SOURCES support/brute_force.cc support/fixtures.cc support/random_model.cc
+  USES capstock_erp GTest::gmock)
+target_compile_definitions(capstock_test_support PRIVATE CAPSTOCK_ROOT="${PROJECT_SOURCE_DIR}")
+
+# One program for each layer, from every *_test.cc in the folder of that name.
+foreach(layer IN ITEMS engine offline adapters)
+  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*_test.cc)
+  add_executable(${layer}_test ${sources})
+  target_link_libraries(${layer}_test PRIVATE capstock_test_support capstock_options GTest::gmock_main)
+  # Test bodies gain nothing from optimisation, and take twice as long to compile with it.
+  target_compile_options(${layer}_test PRIVATE -O0)
+  set_target_properties(${layer}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  add_test(NAME ${layer} COMMAND ${layer}_test --gtest_brief=1)
+endforeach()
+
+# The programs as users run them, with Debian's Python as the outside client.
+file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script IN LISTS scripts)
+  get_filename_component(name ${script} NAME_WE)
+  string(REPLACE test_ e2e_ name ${name})
+  add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT CAPSTOCK_BUILD=${PROJECT_BINARY_DIR})
+endforeach()

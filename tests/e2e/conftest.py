@@ -1,0 +1,71 @@
+"""Runs the built programs as a user would, and talks to them with outside clients."""
+
+import contextlib
+import importlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("CAPSTOCK_BUILD", ROOT / "build"))
+BIN = BUILD / "bin"
+EXAMPLES = ROOT / "examples"
+DATA = ROOT / "tests" / "data"
+
+
+def capstock(*words, expect=0, **options):
+    done = subprocess.run([BIN / "capstock", *map(str, words)], capture_output=True, text=True,
+                          timeout=300, **options)
+    assert done.returncode == expect, done.stderr
+    return done
+
+
+def capstock_json(*words, expect=0):
+    return json.loads(capstock(*words, "--json", expect=expect).stdout)
+
+
+@contextlib.contextmanager
+def running_engine(store, *flags):
+    """Yields the process, with its gRPC address as `address`."""
+    command = [BIN / "capstockd", "--store", store, "--listen", "127.0.0.1:0", *map(str, flags)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            process.address = process.stdout.readline().split()[-1]
+            yield process
+        finally:
+            process.terminate()
+    assert process.returncode == 0
+
+
+@pytest.fixture(scope="session")
+def generated(tmp_path_factory):
+    """Imports a module that protoc made from our protos, or from gRPC's standard ones."""
+    folder = tmp_path_factory.mktemp("generated")
+    standard = Path("/usr/share/grpc-proto/grpc")
+    includes = [ROOT / "proto", standard / "health/v1", standard / "reflection/v1alpha"]
+    subprocess.run(["protoc", *(f"-I{path}" for path in includes), f"--python_out={folder}",
+                    f"--grpc_out={folder}",
+                    f"--plugin=protoc-gen-grpc={shutil.which('grpc_python_plugin')}",
+                    *(file for path in includes for file in path.rglob("*.proto"))], check=True)
+    sys.path.insert(0, str(folder))
+    return importlib.import_module
+
+
+@pytest.fixture(scope="session")
+def store(tmp_path_factory):
+    """The example plant, compiled. Tests only read it."""
+    path = tmp_path_factory.mktemp("store") / "plant.db"
+    capstock("nightly", EXAMPLES / "plant/plant.yaml", "--store", path)
+    return path
+
+
+@pytest.fixture
+def plant(tmp_path):
+    """A copy of the example plant's folder, to change."""
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    return tmp_path / "examples" / "plant"

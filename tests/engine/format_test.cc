@@ -1,0 +1,121 @@
+#include <cstring>
+#include <random>
+
+#include "offline/compiler/writer.h"
+#include "tests/support/fixtures.h"
+
+namespace capstock {
+namespace {
+
+using absl::StatusCode;
+using enum Input;
+
+constexpr size_t kVersionAt = 8;
+constexpr size_t kSizeAt = 12;
+constexpr size_t kBodyAt = 20;
+
+std::string Sample() { return ReadBytes(InTree("tests/data/formats/policy-1.bin")); }
+
+// `bytes` with the size and the checksum put right.
+std::string Resealed(std::string bytes) {
+  const uint64_t size = bytes.size() - kBodyAt - 8;
+  std::memcpy(&bytes[kSizeAt], &size, 8);
+  const uint64_t checksum = Checksum({bytes.data(), bytes.size() - 8});
+  std::memcpy(&bytes[bytes.size() - 8], &checksum, 8);
+  return bytes;
+}
+
+TEST(FormatTest, TheSampleOfVersion1StillAnswers) {
+  const Policy policy = Policy::Open(Sample()).value();
+  EXPECT_EQ(policy.name(), "aluminium");
+  EXPECT_EQ(policy.states(), 750);
+  const Decision decision =
+      policy
+          .Decide(
+              StateOf({{kServiceable, 3}, {kReturned, 2}, {kAllowances, 1}, {kLastEmissions, 2}}))
+          .value();
+  EXPECT_EQ(decision[Output::kManufacture], 0);
+  EXPECT_EQ(decision[Output::kRemanufacture], 1);
+  EXPECT_EQ(decision[Output::kBuy], 2);
+  EXPECT_EQ(decision[Output::kEmissions], 1);
+}
+
+TEST(FormatTest, RefusesEveryTruncationAndEveryChangedByte) {
+  std::string bytes = Sample();
+  for (size_t i = 0; i < bytes.size(); ++i) {
+    ASSERT_EQ(Policy::Open(bytes.substr(0, i)).status().code(), StatusCode::kDataLoss) << i;
+    for (int step = 0; step < 255; ++step) {
+      ++bytes[i];
+      ASSERT_EQ(Policy::Open(bytes).status().code(), StatusCode::kDataLoss) << i;
+    }
+    ++bytes[i];
+  }
+  EXPECT_TRUE(Policy::Open(bytes).ok());
+  EXPECT_FALSE(Policy::Open(bytes + '\0').ok());
+}
+
+// A checksum stops accidents only. What passes it must still be safe to look up.
+TEST(FormatTest, DamageBehindAGoodChecksumIsRefusedOrHarmless) {
+  const std::string sample = Sample();
+  int refused = 0;
+  for (size_t i = kBodyAt; i < sample.size() - 8; ++i) {
+    for (const char value : {'\x00', '\x01', '\x7f', '\xff'}) {
+      std::string bytes = sample;
+      bytes[i] = value;
+      const absl::StatusOr<Policy> policy = Policy::Open(Resealed(bytes));
+      refused += policy.ok() ? 0 : 1;
+      for (const double input : {0.0, 2.0, 1e12}) {
+        State state;
+        state.values.fill(input);
+        const absl::StatusOr<Decision> decision =
+            policy.ok() ? policy->Decide(state) : policy.status();
+        if (decision.ok()) {
+          ASSERT_LE((*decision)[Output::kRemanufacture], input);
+        }
+      }
+    }
+  }
+  EXPECT_GT(refused, 500);
+}
+
+TEST(FormatTest, TellsANewerPolicyFromADamagedOne) {
+  std::string newer = Sample();
+  newer[kVersionAt] = 99;
+  EXPECT_TRUE(Fails(Policy::Open(Resealed(newer)).status(), StatusCode::kUnimplemented,
+                    {"newer release", "version 99"}));
+  const auto with_section = [](const std::string& tag) {
+    return Policy::Open(Resealed(Sample().insert(kBodyAt, tag + std::string(8, '\0')))).status();
+  };
+  EXPECT_TRUE(with_section("note").ok());
+  EXPECT_TRUE(Fails(with_section("NOTE"), StatusCode::kUnimplemented, {"NOTE"}));
+}
+
+TEST(FormatTest, ATableOfAnyShapeReadsBackCellForCell) {
+  std::mt19937 random(3);
+  for (int trial = 0; trial < 60; ++trial) {
+    PolicyParts parts = {.name = "table", .outputs = {Output::kBuy}};
+    size_t size = 1;
+    for (const Input input : {kServiceable, kReturned, kAllowances}) {
+      const auto count =
+          static_cast<uint32_t>(trial % 5 == 0 ? 1 + random() % 2 : 1 + random() % 21);
+      parts.axes.push_back({.input = input, .count = count, .limit = count * kOne});
+      size *= count;
+    }
+    const auto leaves = static_cast<uint32_t>(size == 1 ? 1 : 1 + random() % 300);
+    for (uint32_t leaf = 0; leaf < leaves; ++leaf) parts.leaves.push_back(leaf - 7.5);
+    std::vector<uint32_t> cells(size);
+    for (size_t i = 0; i < size; ++i) cells[i] = (trial % 2 == 0 ? random() : i / 9) % leaves;
+    SetTable(cells, parts);
+    const Policy policy = Policy::Open(WritePolicy(parts)).value();
+    for (size_t i = 0; i < size; ++i) {
+      State state;
+      for (size_t rest = i, axis = 3; axis-- > 0; rest /= parts.axes[axis].count) {
+        state[parts.axes[axis].input] = rest % parts.axes[axis].count;
+      }
+      ASSERT_EQ(policy.Decide(state).value()[Output::kBuy], cells[i] - 7.5);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace capstock
