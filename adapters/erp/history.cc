@@ -78,6 +78,9 @@ class HistoryReader {
                      conventions_.decimal == DecimalMark::kPoint ? "point." : "comma."));
     history.add_notes(absl::StrCat("Columns: ", layout_.Description(table_.header()), "."));
     if (!left_out_.empty()) history.add_notes(absl::StrCat("Rows left out: ", LeftOut(), "."));
+    if (blanks_ > 0) {
+      history.add_notes(absl::StrCat("Blank quantities, whose periods count as unknown: ", blanks_, "."));
+    }
     return history;
   }
 
@@ -127,6 +130,9 @@ class HistoryReader {
     if (effect == Effect::kOther) return absl::OkStatus();
     if (code.empty()) {
       return Invalid(table_.Where(row, layout_.item), ": is blank; give every row its item's code");
+    }
+    if (std::ranges::any_of(code, absl::ascii_iscntrl)) {
+      return Invalid(table_.Where(row, layout_.item), ": want a code without control characters, got ", Quoted(code));
     }
     ++used_;
     Ledger::Account& account = ledger_.Of(code);
@@ -220,6 +226,7 @@ class HistoryReader {
   }
 
   void PostSigned(int64_t period, std::optional<double> quantity, Ledger::Account& account) {
+    blanks_ += quantity ? 0 : 1;
     if (!quantity) return account.AddUnknown(period);
     negative_rows_ += *quantity < 0 ? 1 : 0;
     const double demand = request_.settings.negative_is() == "demand" ? -*quantity : *quantity;
@@ -285,6 +292,7 @@ class HistoryReader {
   std::map<std::string, int64_t> left_out_;
   int64_t rows_ = 0;
   int64_t used_ = 0;
+  int64_t blanks_ = 0;
   int64_t negative_rows_ = 0;
 };
 

@@ -43,14 +43,12 @@ void Ledger::Account::AddDemand(int64_t period, double quantity) {
   Cell& cell = cells_[period];
   cell.demand += quantity;
   cell.largest_order = std::max(cell.largest_order, static_cast<float>(quantity));
-  cell.known = true;
 }
 
 void Ledger::Account::AddReturns(int64_t period, double quantity) {
   Cell& cell = cells_[period];
   cell.returns += quantity;
   cell.largest_return = std::max(cell.largest_return, static_cast<float>(quantity));
-  cell.known = true;
 }
 
 void Ledger::Account::AddUnknown(int64_t period) { cells_[period].blank = true; }
@@ -68,7 +66,7 @@ void Ledger::Account::Write(int64_t first, int64_t count, v1::ItemHistory& item)
     const auto index = static_cast<int>(period - first);
     item.set_demand(index, cell.demand);
     item.set_returns(index, cell.returns);
-    if (cell.blank && !cell.known) item.add_unknown_periods(index);
+    if (cell.blank) item.add_unknown_periods(index);
     for (const int64_t ordered : {period, period - 1}) {
       const auto order = cells_.find(ordered);
       if (cell.largest_return == 0 || order == cells_.end() || ordered == last_reversed ||

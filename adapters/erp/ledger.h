@@ -38,7 +38,6 @@ class Ledger {
       double returns = 0;
       float largest_order = 0;
       float largest_return = 0;
-      bool known = false;
       bool blank = false;
     };
 

@@ -78,7 +78,7 @@ absl::StatusOr<std::string> Marked(absl::string_view start) {
   for (size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == '\0' ? 1 : 0;
   if (zeros[1] > start.size() / 4 && zeros[0] < zeros[1] / 8 + 1) return "UTF-16LE";
   if (zeros[0] > start.size() / 4 && zeros[1] < zeros[0] / 8 + 1) return "UTF-16BE";
-  if (zeros[0] + zeros[1] > 0) return Invalid("this is not a text file");
+  if (zeros[0] + zeros[1] > start.size() / 16) return Invalid("this is not a text file");
   return "";
 }
 
@@ -95,7 +95,7 @@ absl::StatusOr<std::string> Detect(const Source& source, absl::string_view fix) 
     return Invalid(where, ": the encoding is neither UTF-8 nor a Western code page; ", fix);
   }
   if (10 * survey.valid > survey.invalid) {
-    return Invalid(where, ": this line is not UTF-8, though others are; save it all as UTF-8");
+    return Invalid(where, ": this line is not UTF-8, though others seem to be; save it all as UTF-8, or if it is all in one code page ", fix);
   }
   return "windows-1252";
 }

@@ -41,6 +41,7 @@ absl::string_view Trim(absl::string_view text) {
   for (size_t before = text.size() + 1; text.size() < before;) {
     before = text.size();
     text = absl::StripAsciiWhitespace(text);
+    while (!text.empty() && text.back() == '\0') text.remove_suffix(1);
     if (text.empty() || ((text.front() | text.back()) & 0x80) == 0) break;
     for (const absl::string_view space : kSpaces) {
       absl::ConsumePrefix(&text, space);

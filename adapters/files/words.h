@@ -8,7 +8,8 @@
 
 namespace capstock {
 
-// Without spaces of any kind, no-break and zero-width ones too, at either end.
+// Without spaces of any kind, no-break and zero-width ones too, at either end, or the NULs
+// that pad a fixed-width field.
 absl::string_view Trim(absl::string_view text);
 
 // Letters and digits only, in lower case and without accents: "Quantité (pcs)" is "quantitepcs".

@@ -112,6 +112,8 @@ TEST(HistoryTest, ABlankPeriodIsUnknownAndNotZero) {
   EXPECT_THAT(history.periods(), ElementsAre("1998-01-01", "1998-02-01", "1998-03-01"));
   EXPECT_THAT(history.items(0).demand(), ElementsAre(2, 0, 0));
   EXPECT_THAT(history.items(0).unknown_periods(), ElementsAre(2));
+  const v1::History movements = Read("item,date,quantity\nA,2025-01-07,\nA,2025-01-08,3\n").value();
+  EXPECT_THAT(movements.items(0).unknown_periods(), ElementsAre(0));
 }
 
 TEST(HistoryTest, WeeksStartOnMondayAndPartialOnesAreMarked) {
