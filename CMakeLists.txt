@@ -24,6 +24,7 @@ find_package(Boost REQUIRED)
 foreach(package IN ITEMS absl gRPC hwy TBB yaml-cpp CLI11)
   find_package(${package} CONFIG REQUIRED)
 endforeach()
+pkg_check_modules(cbc REQUIRED IMPORTED_TARGET cbc)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # What every target of ours is compiled with. Includes are spelt from the top of the tree.

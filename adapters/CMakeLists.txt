@@ -1,6 +1,6 @@
 capstock_library(files
   SOURCES files/csv.cc files/dates.cc files/document.cc files/encoding.cc files/model_file.cc
-          files/numbers.cc files/output_file.cc files/source.cc files/table.cc files/words.cc
+          files/numbers.cc files/output_file.cc files/price_history.cc files/source.cc files/table.cc files/words.cc
   USES capstock_model absl::flat_hash_map absl::str_format absl::time ICU::uc yaml-cpp ZLIB::ZLIB)
 
 capstock_library(erp
@@ -8,10 +8,14 @@ capstock_library(erp
           erp/states_file.cc
   USES capstock_catalog capstock_files capstock_plant)
 
+capstock_library(export
+  SOURCES export/milp_text.cc
+  USES capstock_compiler)
+
 add_executable(capstock
   cli/command.cc cli/compile.cc cli/decide.cc cli/engine_client.cc cli/history.cc cli/main.cc
-  cli/nightly.cc cli/policies.cc cli/print.cc cli/print_result.cc cli/publish.cc cli/solve.cc
+  cli/nightly.cc cli/policies.cc cli/print.cc cli/print_result.cc cli/print_strategy.cc cli/publish.cc cli/solve.cc
   cli/solver_flags.cc)
 target_compile_definitions(capstock PRIVATE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(capstock
-  PRIVATE capstock_erp capstock_catalog capstock_grpc capstock_options CLI11::CLI11)
+  PRIVATE capstock_erp capstock_export capstock_catalog capstock_grpc capstock_options CLI11::CLI11)

@@ -3,22 +3,41 @@ capstock_library(offline_base
   USES absl::function_ref absl::time TBB::tbb)
 
 capstock_library(model
-  SOURCES model/faults.cc model/fit.cc model/pmf.cc model/validate.cc model/validate_recovery.cc
+  SOURCES model/faults.cc model/fit.cc model/pmf.cc model/prices.cc model/season.cc
+          model/validate.cc model/validate_recovery.cc model/validate_strategy.cc
   USES capstock_policy capstock_proto Boost::boost)
 
 capstock_library(recovery
   SOURCES recovery/anderson.cc recovery/average_cost.cc recovery/bellman.cc recovery/chain.cc
           recovery/dynamics.cc recovery/finite_horizon.cc recovery/flows.cc recovery/grid.cc
-          recovery/kernels.cc recovery/lattice.cc recovery/multichain.cc recovery/simulate.cc
+          recovery/kernels.cc recovery/lattice.cc recovery/lead_time.cc recovery/multichain.cc recovery/simulate.cc
           recovery/solve.cc recovery/sweep_plan.cc
   USES capstock_model capstock_offline_base absl::str_format hwy::hwy)
 # Its plain copy and fill loops are vectorised only at this level.
 target_compile_options(capstock_recovery PRIVATE $<$<CONFIG:Release>:-O3>)
 
-capstock_library(compiler
-  SOURCES compiler/compile.cc compiler/recovery_policy.cc compiler/table.cc compiler/writer.cc
+capstock_library(genetic
+  SOURCES genetic/chromosome.cc genetic/evolve.cc
   USES capstock_recovery absl::flat_hash_map)
 
+capstock_library(newsvendor
+  SOURCES newsvendor/continuous.cc newsvendor/program.cc
+  USES capstock_model capstock_offline_base)
+
+capstock_library(strategy
+  SOURCES strategy/cbc.cc strategy/formulation.cc strategy/solve.cc strategy/verify.cc
+  USES capstock_model capstock_offline_base absl::str_format PkgConfig::cbc)
+
+capstock_library(account
+  SOURCES account/account.cc
+  USES capstock_model capstock_offline_base)
+
+capstock_library(compiler
+  SOURCES compiler/compile.cc compiler/job.cc compiler/recovery_policy.cc compiler/run_account.cc
+          compiler/run_newsvendor.cc compiler/run_recovery.cc compiler/run_strategy.cc
+          compiler/table.cc compiler/writer.cc
+  USES capstock_account capstock_genetic capstock_newsvendor capstock_strategy)
+
 capstock_library(plant
-  SOURCES plant/item_model.cc plant/night.cc
+  SOURCES plant/attempt.cc plant/item_model.cc plant/night.cc plant/price_search.cc plant/shared_account.cc
   USES capstock_compiler)

@@ -28,7 +28,7 @@ CLI::Option* AddTarget(CLI::App& app, const std::string& name, Command::Target t
       throw CLI::ValidationError(name, "want a plain number, such as 1250.5, got " + Quoted(text));
     }
     if (auto* const* count = std::get_if<uint32_t*>(&target)) {
-      if (!(value >= 1 && value <= 2e9) || value != std::floor(value)) {
+      if (value != std::floor(value) || value < 1 || value > 2e9) {
         throw CLI::ValidationError(name,
                                    "want a whole number from 1 to 2000000000, got " + Quoted(text));
       }

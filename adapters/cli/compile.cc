@@ -40,18 +40,19 @@ absl::StatusOr<Done> Run(const Flags& flags) {
   std::vector<Attempt> attempts;
   RETURN_IF_ERROR(flags.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
     for (size_t i = 0; i < models.size(); ++i) {
-      attempts.push_back(AttemptModel(models[i], options, progress));
-      RETURN_IF_ERROR(At(flags.models[i], attempts.back().policy.status()));
+      attempts.push_back({models[i].name(), Compile(models[i], options, progress)});
+      RETURN_IF_ERROR(At(flags.models[i], attempts.back().compiled.status()));
     }
     return absl::OkStatus();
   }));
-  ASSIGN_OR_RETURN(const v1::PublishReport report, Publish(store, attempts));
+  v1::PublishReport report;
+  RETURN_IF_ERROR(Publish(store, attempts, report));
   if (flags.json) {
     PrintJson(report);
     return Done::kAll;
   }
   PrintPolicies(report.policies());
-  PrintWarnings(report, report.warnings_size());
+  PrintRemarks("Warning", report.warnings(), report.warnings_size());
   Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
                    " unchanged."));
   return Done::kAll;

@@ -23,9 +23,20 @@ constexpr std::array<const char*, kInputCount> kInputHelp = {
     "Tonnes of allowances held",
     "Tonnes emitted in the period before",
     "The period, from 1",
-    "Today's price of a tonne"};
-constexpr std::array<const char*, kOutputCount> kOutputUnits = {"units", "units", "t of allowances",
-                                                                "t of allowances", "t"};
+    "Today's price of a tonne",
+    "Units of the disposal quota left",
+    "Units made earlier that have not arrived"};
+constexpr std::array<const char*, kOutputCount> kOutputUnits = {"units",
+                                                                "units",
+                                                                "t of allowances",
+                                                                "t of allowances",
+                                                                "t",
+                                                                "units",
+                                                                "units",
+                                                                "t of allowances",
+                                                                "t of allowances",
+                                                                "on abatement",
+                                                                "units of capacity"};
 
 struct Flags {
   EngineFlags engine;

@@ -17,6 +17,32 @@ struct Flags {
   bool json = false;
 };
 
+void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
+  const std::string per = "a " + period;
+  TextTable table("lrl");
+  table.Add(
+      {"Internal carbon price", Money(carbon.internal_price()), "a tonne: " + carbon.reason()});
+  table.Add({"Expected emissions", Pretty(carbon.emissions()), "t " + per});
+  if (!carbon.account().empty()) {
+    table.Add({"Grant", Pretty(carbon.grant()), "t " + per});
+    table.Add({carbon.sold() > 0 ? "Sales" : "Purchases", Pretty(carbon.sold() + carbon.bought()),
+               "t " + per});
+    table.Add({"Cost", Money(carbon.cost()),
+               per + "; no plan can cost less than " + Money(carbon.lower_bound())});
+    table.Add({"Chance to overshoot", Percent(carbon.overshoot_probability()),
+               "a year's grant and permitted purchases"});
+    table.Add({"Account short", Percent(carbon.shortfall_probability()),
+               absl::StrCat("of ", period, "s, following the policy ", carbon.account())});
+  }
+  std::vector<v1::CarbonReport::ItemEmissions> items(carbon.items().begin(), carbon.items().end());
+  std::ranges::stable_sort(items, std::greater(), &v1::CarbonReport::ItemEmissions::emissions);
+  items.resize(std::min<size_t>(items.size(), kMostListed));
+  for (const auto& item : items)
+    table.Add({"  from " + item.item(), Pretty(item.emissions()), "t " + per});
+  table.Print();
+  Say();
+}
+
 void PrintReport(const Flags& flags, const v1::History& history, const v1::PublishReport& report) {
   Say(absl::StrCat("Read ", Counted(history.rows(), "row"), ": ",
                    Counted(history.items_size(), "item"), " over ",
@@ -26,7 +52,9 @@ void PrintReport(const Flags& flags, const v1::History& history, const v1::Publi
     PrintPolicies(report.policies());
     Say();
   }
-  PrintWarnings(report, kMostListed);
+  if (report.has_carbon()) PrintCarbon(report.carbon(), history.period());
+  PrintRemarks("Season", report.seasons(), kMostListed);
+  PrintRemarks("Warning", report.warnings(), kMostListed);
   Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
                    " unchanged, ", report.failed(), " failed."));
 }
@@ -34,20 +62,16 @@ void PrintReport(const Flags& flags, const v1::History& history, const v1::Publi
 absl::StatusOr<Done> Run(const Flags& flags) {
   PlantInputs inputs;
   std::optional<Store> store;
-  std::vector<Attempt> attempts;
+  Night night;
   RETURN_IF_ERROR(flags.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
     ASSIGN_OR_RETURN(inputs, ReadPlant(flags.plant, progress));
     ASSIGN_OR_RETURN(store, Store::OpenOrCreate(flags.store));
-    attempts = RunNight(inputs, options, progress);
+    ASSIGN_OR_RETURN(night, RunNight(inputs, options, progress));
     return absl::OkStatus();
   }));
   if (!store) return absl::InternalError("the store was not opened");
-  ASSIGN_OR_RETURN(v1::PublishReport report, Publish(*store, attempts));
-  auto& warnings = *report.mutable_warnings();
-  for (const std::string& warning : inputs.warnings) warnings.Add()->set_message(warning);
-  std::rotate(warnings.pointer_begin(), warnings.pointer_end() - std::ssize(inputs.warnings),
-              warnings.pointer_end());
-
+  v1::PublishReport& report = night.report;
+  RETURN_IF_ERROR(Publish(*store, night.attempts, report));
   flags.json ? PrintJson(report) : PrintReport(flags, inputs.history, report);
   for (const v1::PublishReport::Remark& failure : report.failures()) {
     Complain(absl::StrCat(failure.item(), ": ", failure.message()));

@@ -1,6 +1,7 @@
 #include "adapters/cli/print_result.h"
 
 #include <cmath>
+#include <map>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
@@ -36,22 +37,57 @@ void PrintHeadline(const v1::SolveResult& result, const std::string& per) {
   const std::string bounds =
       absl::StrFormat("%.10g to %.10g", result.lower_bound(), result.upper_bound());
   TextTable table("lrl");
+  const bool genetic = result.method() == "ga";
+  if (result.has_order())
+    table.Add({"Order", Pretty(result.order()), "units, in the first period"});
   if (result.has_simulation()) {
     const v1::Simulation& simulation = result.simulation();
     table.Add(
         {"Cost", Money(result.cost()),
          absl::StrCat(per, ", simulated in true units (95% interval ", Money(simulation.cost_low()),
                       " to ", Money(simulation.cost_high()), ")")});
-    table.Add({"", "", "the optimum on this grid is from " + bounds});
+    if (!genetic) table.Add({"", "", "the reduced model's optimum is from " + bounds});
   } else {
-    table.Add({"Cost", Money(result.cost()), absl::StrCat(per, " (proven: ", bounds, ")")});
+    table.Add({"Cost", Money(result.cost()),
+               absl::StrCat(per, genetic ? ", evaluated exactly" : " (proven: " + bounds + ")")});
   }
   if (result.has_emissions()) table.Add({"Emissions", Pretty(result.emissions()), "t " + per});
   if (result.has_fill_rate()) table.Add({"Fill rate", Percent(result.fill_rate())});
   table.Print("  ");
 }
 
+void PrintNewsvendor(const v1::NewsvendorResult& result, const std::string& per) {
+  PrintSection("Expected " + per,
+               {{"waste", result.waste(), "units"},
+                {"of which beyond the quota", result.waste_beyond_quota(), "units"},
+                {"quota unused", result.unused_quota(), "units"},
+                {"demand not met", result.shortage(), "units"}},
+               Pretty);
+  const std::map<std::string, std::string> meanings = {
+      {"no_quota", "order as if there were no quota"},
+      {"unlimited_quota", "order as if the quota had no end"},
+      {"capped", "the first plus the quota left, up to the second"},
+      {"split_quota", "split the quota evenly over the periods"}};
+  Say();
+  TextTable table("lrrr");
+  table.Add({"Simpler rules", "First order", "Cost", "Extra"});
+  for (const auto& baseline : result.baselines()) {
+    const auto meaning = meanings.find(baseline.name());
+    table.Add({"  " + (meaning != meanings.end() ? meaning->second : baseline.name()),
+               Pretty(baseline.order()), Money(baseline.cost()), Money(baseline.extra_cost())});
+  }
+  table.Print();
+}
+
+std::string Verdict(const v1::SolveResult& result) {
+  if (result.exact()) return "the exact optimum";
+  if (result.method() == "ga")
+    return "the genetic algorithm's best after " + Counted(result.generations(), "generation");
+  return "not exact, solved on a reduced model";
+}
+
 void PrintGrid(const v1::SolveResult& result) {
+  if (result.axes().empty()) return;
   Say();
   Say(absl::StrCat("Grid of ", Counted(result.states(), "state")));
   TextTable table("ll");
@@ -70,13 +106,16 @@ void PrintGrid(const v1::SolveResult& result) {
 }  // namespace
 
 void PrintResult(const v1::SolveResult& result) {
+  if (result.has_strategy()) return PrintStrategy(result);
   const std::string per =
       result.horizon() > 0 ? "over " + Counted(result.horizon(), "period") : "per period";
-  Say(absl::StrCat(result.name(), result.exact() ? ": the exact optimum"
-                                                 : ": not exact, solved on a reduced grid"));
+  Say(absl::StrCat(result.name(), ": ", Verdict(result)));
+  if (!result.method_reason().empty())
+    Say(absl::StrCat("Method: ", result.method(), ", since ", result.method_reason()));
   Say();
   PrintHeadline(result, per);
 
+  if (result.has_newsvendor()) PrintNewsvendor(result.newsvendor(), per);
   const v1::CostBreakdown& costs = result.costs();
   PrintSection("Costs " + per,
                {{"manufacture", costs.manufacture()},
@@ -88,6 +127,9 @@ void PrintResult(const v1::SolveResult& result) {
                 {"lost sales", costs.lost_sales()},
                 {"disposal", costs.disposal()},
                 {"carbon tax", costs.carbon_tax()},
+                {"internal carbon price", costs.internal_carbon()},
+                {"holding allowances", costs.allowance_holding()},
+                {"lacking allowances", costs.allowance_shortfall()},
                 {"allowances bought", costs.allowance_purchases()},
                 {"allowances sold", costs.allowance_sales()}},
                Money);

@@ -6,5 +6,7 @@
 namespace capstock {
 
 void PrintResult(const v1::SolveResult& result);
+// What PrintResult does for a result that has a strategy.
+void PrintStrategy(const v1::SolveResult& result);
 
 }  // namespace capstock

@@ -8,8 +8,7 @@
 
 namespace capstock {
 
-absl::StatusOr<v1::PublishReport> Publish(Store& store, std::span<const Attempt> attempts) {
-  v1::PublishReport report;
+absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report) {
   std::vector<Policy> policies;
   for (const Attempt& attempt : attempts) {
     const auto remark = [&attempt](v1::PublishReport::Remark* added, absl::string_view message) {
@@ -17,10 +16,12 @@ absl::StatusOr<v1::PublishReport> Publish(Store& store, std::span<const Attempt>
       added->set_message(absl::StrReplaceAll(message, {{"\n", "; "}}));
     };
     for (const std::string& warning : attempt.warnings) remark(report.add_warnings(), warning);
-    if (attempt.policy.ok()) {
-      policies.push_back(*attempt.policy);
+    if (attempt.compiled.ok()) {
+      policies.push_back(attempt.compiled->policy);
+      for (const std::string& warning : attempt.compiled->result.warnings())
+        remark(report.add_warnings(), warning);
     } else {
-      remark(report.add_failures(), attempt.policy.status().message());
+      remark(report.add_failures(), attempt.compiled.status().message());
     }
   }
   ASSIGN_OR_RETURN(const std::vector<Store::Published> published, store.Publish(policies));
@@ -31,7 +32,7 @@ absl::StatusOr<v1::PublishReport> Publish(Store& store, std::span<const Attempt>
   }
   report.set_unchanged(report.policies_size() - report.compiled());
   report.set_failed(report.failures_size());
-  return report;
+  return absl::OkStatus();
 }
 
 void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies) {
@@ -45,16 +46,15 @@ void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& pol
   table.Print();
 }
 
-void PrintWarnings(const v1::PublishReport& report, int most) {
-  for (int i = 0; i < std::min(report.warnings_size(), most); ++i) {
-    const v1::PublishReport::Remark& warning = report.warnings(i);
-    Say(absl::StrCat("Warning: ", warning.item(), warning.item().empty() ? "" : ": ",
-                     warning.message()));
+void PrintRemarks(absl::string_view kind,
+                  const google::protobuf::RepeatedPtrField<v1::PublishReport::Remark>& remarks,
+                  int most) {
+  for (int i = 0; i < std::min(remarks.size(), most); ++i) {
+    Say(absl::StrCat(kind, ": ", remarks[i].item(), remarks[i].item().empty() ? "" : ": ",
+                     remarks[i].message()));
   }
-  if (report.warnings_size() > most) {
-    Say(absl::StrCat("...and ", Counted(report.warnings_size() - most, "more warning"),
-                     "; --json lists them all."));
-  }
+  if (remarks.size() > most)
+    Say(absl::StrCat("...and ", remarks.size() - most, " more; --json lists them all."));
 }
 
 }  // namespace capstock

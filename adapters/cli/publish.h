@@ -6,16 +6,18 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/plant.pb.h"
 #include "engine/store/store.h"
-#include "offline/plant/night.h"
+#include "offline/plant/attempt.h"
 
 namespace capstock {
 
-// Publishes the attempts that succeeded in one transaction, and reports on them all.
-absl::StatusOr<v1::PublishReport> Publish(Store& store, std::span<const Attempt> attempts);
+// Publishes the attempts that succeeded in one transaction, and adds them all to `report`.
+absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report);
 
 void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies);
 
-// Prints up to `most` warnings on standard output.
-void PrintWarnings(const v1::PublishReport& report, int most);
+// Prints up to `most` remarks on standard output, each after `kind`.
+void PrintRemarks(absl::string_view kind,
+                  const google::protobuf::RepeatedPtrField<v1::PublishReport::Remark>& remarks,
+                  int most);
 
 }  // namespace capstock

@@ -8,11 +8,15 @@
 namespace capstock {
 
 void SolverFlags::Declare(Command command, const std::string& max_states_help) {
-  command.Option("--method", "auto|exact", &method, "How to solve (default auto)");
+  command.Option("--method", "auto|exact|ga", &method,
+                 "How to solve; ga is the genetic algorithm, for a horizon (default auto)");
+  command.Option("--chromosome", "rule|plan", &chromosome, "What ga evolves (default rule)");
+  command.Option("--seed", "N", &seed, "For ga's random numbers (default 1)");
   command.Option("--max-states", "N", &max_states, max_states_help);
   command.Option("--threads", "N", &threads, "How many threads to use (default: one per core)");
-  command.Option("--tolerance", "X", &tolerance,
-                 "The gap between the bounds, as a share of the cost (default 1e-6)");
+  command.Option(
+      "--tolerance", "X", &tolerance,
+      "The gap between the bounds, as a share of the cost (default 1e-6; 1e-4 for a strategy)");
   command.Option("--time-limit", "SECONDS", &time_limit, "Give up on a model after this long");
 }
 
@@ -20,13 +24,17 @@ absl::Status SolverFlags::Run(
     const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const {
   std::vector<Fault> faults;
   const Checker check(faults);
-  check.OneOf("--method", method, {"auto", "exact"});
+  check.OneOf("--method", method, {"auto", "exact", "ga"});
+  check.OneOf("--chromosome", chromosome, {"rule", "plan"});
   check.Between("--threads", threads, 0, 1024);
   if (tolerance != 0) check.Between("--tolerance", tolerance, 1e-10, 0.1);
   check.Between("--time-limit", time_limit, 0, 1e9);
   RETURN_IF_ERROR(ToStatus(faults));
 
   v1::SolveOptions options;
+  if (method != "auto") options.set_method(method == "ga" ? v1::METHOD_GA : v1::METHOD_EXACT);
+  if (chromosome == "plan") options.set_chromosome(v1::CHROMOSOME_PLAN);
+  options.set_seed(seed);
   options.set_max_states(max_states);
   options.set_tolerance(tolerance);
   options.set_time_limit_seconds(time_limit);

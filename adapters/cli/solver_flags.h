@@ -16,6 +16,8 @@ struct SolverFlags {
       const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const;
 
   std::string method = "auto";
+  std::string chromosome;
+  uint32_t seed = 0;
   uint32_t max_states = 0;
   uint32_t threads = 0;
   double tolerance = 0;

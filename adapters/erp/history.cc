@@ -79,7 +79,8 @@ class HistoryReader {
     history.add_notes(absl::StrCat("Columns: ", layout_.Description(table_.header()), "."));
     if (!left_out_.empty()) history.add_notes(absl::StrCat("Rows left out: ", LeftOut(), "."));
     if (blanks_ > 0) {
-      history.add_notes(absl::StrCat("Blank quantities, whose periods count as unknown: ", blanks_, "."));
+      history.add_notes(
+          absl::StrCat("Blank quantities, whose periods count as unknown: ", blanks_, "."));
     }
     return history;
   }
@@ -132,7 +133,8 @@ class HistoryReader {
       return Invalid(table_.Where(row, layout_.item), ": is blank; give every row its item's code");
     }
     if (std::ranges::any_of(code, absl::ascii_iscntrl)) {
-      return Invalid(table_.Where(row, layout_.item), ": want a code without control characters, got ", Quoted(code));
+      return Invalid(table_.Where(row, layout_.item),
+                     ": want a code without control characters, got ", Quoted(code));
     }
     ++used_;
     Ledger::Account& account = ledger_.Of(code);

@@ -15,9 +15,9 @@ constexpr absl::CivilDay kAMonday(1900, 1, 1);
 // that summing decimals leaves.
 void SettleReversals(google::protobuf::RepeatedField<double>& quantities) {
   double owed = 0;
-  for (auto quantity = quantities.rbegin(); quantity != quantities.rend(); ++quantity) {
-    const double net = std::round((*quantity + owed) * 1e6) / 1e6;
-    *quantity = net > 0 ? net : 0;
+  for (int period = quantities.size() - 1; period >= 0; --period) {
+    const double net = std::round((quantities[period] + owed) * 1e6) / 1e6;
+    quantities[period] = net > 0 ? net : 0;
     owed = std::min(net, 0.0);
   }
 }

@@ -1,17 +1,17 @@
 #include "adapters/erp/plant_file.h"
 
-#include <filesystem>
-
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
+#include "absl/time/clock.h"
 #include "adapters/erp/history.h"
 #include "adapters/erp/item_master.h"
 #include "adapters/files/document.h"
 #include "adapters/files/model_file.h"
+#include "adapters/files/price_history.h"
 #include "adapters/files/table.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/plant/item_model.h"
+#include "offline/plant/shared_account.h"
 
 namespace capstock {
 namespace {
@@ -30,25 +30,17 @@ std::vector<Fault> FindFaults(const v1::Plant& plant) {
                 "has no effect; list items in the item master");
   // Without an item master, the defaults have to make a whole item.
   CheckItem(plant.defaults(), /*whole=*/plant.items().empty(), check.In("defaults"));
+  check.OneOf("seasons", plant.seasons(), {"auto", "off"});
   CheckPlantCarbon(plant.carbon(), check.In("carbon"));
   return faults;
 }
 
 class PlantReader {
  public:
-  PlantReader(const std::string& path, const Document& document)
-      : folder_(std::filesystem::path(path).parent_path()), document_(document) {}
-
-  // A file that the field at `key` names. Either kind of slash will do.
-  absl::StatusOr<Source> Open(absl::string_view key, const std::string& name) const {
-    absl::StatusOr<Source> source =
-        Source::Open(folder_ / absl::StrReplaceAll(name, {{"\\", "/"}}));
-    RETURN_IF_ERROR(At(absl::StrCat(document_.Where(key), ": ", key), source.status()));
-    return source;
-  }
+  explicit PlantReader(const Document& document) : document_(document) {}
 
   absl::Status ReadItems(PlantInputs& inputs) const {
-    ASSIGN_OR_RETURN(const Source source, Open("items", inputs.plant.items()));
+    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("items", inputs.plant.items()));
     ASSIGN_OR_RETURN(ItemMaster master, ReadItemMaster(source, inputs.plant.items_format()));
     for (ItemRow& row : master.rows) {
       inputs.items.push_back({std::move(row.item), std::move(row.where), std::move(row.fault)});
@@ -64,7 +56,8 @@ class PlantReader {
 
   absl::Status ReadHistory(PlantInputs& inputs, const Progress& progress) const {
     const v1::Plant& plant = inputs.plant;
-    ASSIGN_OR_RETURN(const Source source, Open("history.file", plant.history().file()));
+    ASSIGN_OR_RETURN(const Source source,
+                     document_.OpenBeside("history.file", plant.history().file()));
     const HistoryRequest request = {.settings = plant.history(),
                                     .period = PeriodNamed(plant.period()).value_or(Span::kWeek),
                                     .from_plant_file = true};
@@ -76,16 +69,51 @@ class PlantReader {
     return absl::OkStatus();
   }
 
+  // Turns a price history into levels, and reads any strategy.
+  absl::Status ReadCarbon(PlantInputs& inputs) const {
+    if (!inputs.plant.has_carbon()) return absl::OkStatus();
+    v1::PlantCarbon& carbon = *inputs.plant.mutable_carbon();
+    if (carbon.has_price_history()) {
+      v1::Carbon prices = MarketPrices(carbon);
+      v1::PriceHistory& history = *prices.mutable_price_history() = carbon.price_history();
+      if (!history.period().empty() && history.period() != inputs.plant.period()) {
+        return document_.Report(
+            {{"carbon.price_history.period", "differs from the plant's period; remove it"}});
+      }
+      history.set_period(inputs.plant.period());
+      ASSIGN_OR_RETURN(inputs.price_level, ReadPriceHistory(document_, "carbon", prices));
+      carbon.clear_price_history();
+      *carbon.mutable_price_levels() = prices.price_levels();
+      *carbon.mutable_price_transitions() = prices.price_transitions();
+    }
+    if (carbon.strategy().empty()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const Source source,
+                     document_.OpenBeside("carbon.strategy", carbon.strategy()));
+    ASSIGN_OR_RETURN(inputs.strategy, ReadModel(source));
+    if (!carbon.has_year()) {
+      carbon.set_year(
+          static_cast<int32_t>(absl::ToCivilYear(absl::Now(), absl::LocalTimeZone()).year()));
+    }
+    const v1::StrategyModel& plan = inputs.strategy.strategy();
+    std::vector<Fault> faults;
+    const Checker check(faults, "carbon");
+    if (check.Require("strategy", inputs.strategy.has_strategy(),
+                      "want the file of a strategy model")) {
+      check.Between("year", carbon.year(), plan.first_year(), plan.first_year() + plan.years() - 1);
+    }
+    return document_.Report(faults);
+  }
+
   void ReadModels(PlantInputs& inputs) const {
     for (int i = 0; i < inputs.plant.models_size(); ++i) {
       const std::string& name = inputs.plant.models(i);
-      const absl::StatusOr<Source> source = Open(absl::StrCat("models[", i, "]"), name);
+      const absl::StatusOr<Source> source =
+          document_.OpenBeside(absl::StrCat("models[", i, "]"), name);
       inputs.models.push_back({name, source.ok() ? ReadModel(*source) : source.status()});
     }
   }
 
  private:
-  std::filesystem::path folder_;
   const Document& document_;
 };
 
@@ -96,7 +124,8 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   ASSIGN_OR_RETURN(const Source source, Source::Open(path));
   ASSIGN_OR_RETURN(const Document document, Document::Read(source, inputs.plant));
   RETURN_IF_ERROR(document.Report(FindFaults(inputs.plant)));
-  const PlantReader reader(path, document);
+  const PlantReader reader(document);
+  RETURN_IF_ERROR(reader.ReadCarbon(inputs));
   if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
   RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
   reader.ReadModels(inputs);

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <set>
 #include <sstream>
 
@@ -320,6 +321,13 @@ int Document::LineOf(absl::string_view path) const {
 
 std::string Document::Where(absl::string_view path) const {
   return absl::StrCat(name_, ":", LineOf(path));
+}
+
+absl::StatusOr<Source> Document::OpenBeside(absl::string_view path, const std::string& file) const {
+  absl::StatusOr<Source> source = Source::Open(std::filesystem::path(name_).parent_path() /
+                                               absl::StrReplaceAll(file, {{"\\", "/"}}));
+  RETURN_IF_ERROR(At(absl::StrCat(Where(path), ": ", path), source.status()));
+  return source;
 }
 
 absl::Status Document::Report(std::vector<Fault> faults) const {

@@ -30,6 +30,10 @@ class Document {
   // "FILE:LINE" of the field at `path`, or of the nearest one that encloses it.
   std::string Where(absl::string_view path) const;
 
+  // Opens `file`, which the field at `path` names, relative to this document. Either kind of slash
+  // will do.
+  absl::StatusOr<Source> OpenBeside(absl::string_view path, const std::string& file) const;
+
  private:
   friend class DocumentReader;
 

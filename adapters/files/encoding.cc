@@ -95,7 +95,10 @@ absl::StatusOr<std::string> Detect(const Source& source, absl::string_view fix) 
     return Invalid(where, ": the encoding is neither UTF-8 nor a Western code page; ", fix);
   }
   if (10 * survey.valid > survey.invalid) {
-    return Invalid(where, ": this line is not UTF-8, though others seem to be; save it all as UTF-8, or if it is all in one code page ", fix);
+    return Invalid(where,
+                   ": this line is not UTF-8, though others seem to be; save it all as UTF-8, or "
+                   "if it is all in one code page ",
+                   fix);
   }
   return "windows-1252";
 }

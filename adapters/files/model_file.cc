@@ -1,6 +1,7 @@
 #include "adapters/files/model_file.h"
 
 #include "adapters/files/document.h"
+#include "adapters/files/price_history.h"
 #include "engine/base/status.h"
 #include "offline/model/validate.h"
 
@@ -9,6 +10,22 @@ namespace capstock {
 absl::StatusOr<v1::Model> ReadModel(const Source& source) {
   v1::Model model;
   ASSIGN_OR_RETURN(const Document document, Document::Read(source, model));
+  if (model.recovery().carbon().has_price_history()) {
+    v1::RecoveryModel& recovery = *model.mutable_recovery();
+    if (recovery.start().price_level() != 0) {
+      return document.Report(
+          {{"recovery.start.price_level",
+            "has no effect beside price_history, whose latest price is the start; remove it"}});
+    }
+    ASSIGN_OR_RETURN(const int level,
+                     ReadPriceHistory(document, "recovery.carbon", *recovery.mutable_carbon()));
+    recovery.mutable_start()->set_price_level(level);
+  }
+  if (model.account().carbon().has_price_history()) {
+    RETURN_IF_ERROR(
+        ReadPriceHistory(document, "account.carbon", *model.mutable_account()->mutable_carbon())
+            .status());
+  }
   RETURN_IF_ERROR(document.Report(FindFaults(model)));
   return model;
 }

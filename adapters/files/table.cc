@@ -28,7 +28,7 @@ std::string Setting(const TableRequest& request, View field, View values) {
   if (request.format_key.empty()) {
     return absl::StrCat("set --", absl::StrReplaceAll(field, {{"_", "-"}}), " to ", values);
   }
-  return absl::StrCat("set ", request.format_key, ".", field, " to ", values, " in the plant file");
+  return absl::StrCat("set ", request.format_key, ".", field, " to ", values);
 }
 
 // In the order of DecimalMark and of DateOrder.

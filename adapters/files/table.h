@@ -21,7 +21,7 @@ void CheckTableFormat(const v1::TableFormat& format, const Checker& check);
 // What to read, and how to tell the user to settle what the file leaves open.
 struct TableRequest {
   v1::TableFormat format;  // Without faults.
-  // Where `format` comes from: a key of the plant file, such as "history.format", or "" for flags.
+  // Where `format` comes from: a key of a YAML file, such as "history.format", or "" for flags.
   std::string format_key;
   // Whether a row is the header. The first that is, under any separator, starts the table.
   std::function<bool(const Row&)> is_header;

@@ -18,8 +18,10 @@ enum class Input : uint8_t {
   kLastEmissions,
   kPeriod,
   kAllowancePrice,
+  kQuota,
+  kOnOrder,
 };
-inline constexpr size_t kInputCount = 6;
+inline constexpr size_t kInputCount = 8;
 
 enum class Output : uint8_t {
   kManufacture,
@@ -27,8 +29,14 @@ enum class Output : uint8_t {
   kBuy,
   kSell,
   kEmissions,
+  kOrder,
+  kSales,
+  kAdvanceBuy,
+  kSurrender,
+  kInvestment,
+  kExpansion,
 };
-inline constexpr size_t kOutputCount = 5;
+inline constexpr size_t kOutputCount = 11;
 
 // The names used in requests, answers, flags and columns.
 absl::string_view Name(Input input);

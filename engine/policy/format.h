@@ -34,6 +34,7 @@ enum class Lookup : uint8_t {
   kLevel,        // The nearest of `levels`; the first if tied.
   kHorizon,      // A whole period, from 1 to `count` or from `origin` to `limit`.
   kSeason,       // A whole period from 1, wrapping round. Period `origin` is the first point.
+  kAdded,        // None: the value is added to that of the next axis.
 };
 
 struct Axis {

@@ -73,7 +73,7 @@ bool InRange(Fixed value) { return -kMaxFixed <= value && value <= kMaxFixed; }
 absl::StatusOr<Axis> ReadAxis(Cursor& in) {
   const auto input = in.Read<uint32_t>();
   const auto lookup = in.Read<uint32_t>();
-  if (input >= kInputCount || lookup > static_cast<uint32_t>(Lookup::kSeason)) {
+  if (input >= kInputCount || lookup > static_cast<uint32_t>(Lookup::kAdded)) {
     return TooNew("it has an unknown kind of input");
   }
   Axis axis = {.input = static_cast<Input>(input),

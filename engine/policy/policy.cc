@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -91,11 +92,19 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid) co
   Decision decision;
   EnumArray<Input, Fixed, kInputCount> given;
   std::array<uint32_t, kInputCount> indexes{};
+  Fixed added = 0;
   for (size_t i = 0; i < axes_.size(); ++i) {
     const Axis& axis = axes_[i];
-    const std::optional<double>& input = state[axis.input];
+    const bool one_period = axis.lookup == Lookup::kHorizon && axis.count == 1;
+    const std::optional<double> input =
+        one_period ? state[axis.input].value_or(1) : state[axis.input];
     if (!input || !Possible(axis, *input)) return Impossible(name_, axis, input);
-    const Fixed value = given[axis.input] = ToFixed(*input);
+    const Fixed value = given[axis.input] =
+        std::min(ToFixed(*input) + std::exchange(added, 0), kMaxFixed);
+    if (axis.lookup == Lookup::kAdded) {
+      added = std::max<Fixed>(value, 0);
+      continue;
+    }
     const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules_;
     const Point point = Locate(axis, ceiling ? rules_->SaleCeiling(value) : value);
     if (point.beyond) {

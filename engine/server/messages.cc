@@ -25,11 +25,15 @@ struct Field {
 constexpr std::array kInputFields = {
     FIELD(State, serviceable),    FIELD(State, returned), FIELD(State, allowances),
     FIELD(State, last_emissions), FIELD(State, period),   FIELD(State, allowance_price),
+    FIELD(State, quota),          FIELD(State, on_order),
 };
 constexpr std::array kOutputFields = {
     FIELD(DecideResponse, manufacture), FIELD(DecideResponse, remanufacture),
     FIELD(DecideResponse, buy),         FIELD(DecideResponse, sell),
-    FIELD(DecideResponse, emissions),
+    FIELD(DecideResponse, emissions),   FIELD(DecideResponse, order),
+    FIELD(DecideResponse, sales),       FIELD(DecideResponse, advance_buy),
+    FIELD(DecideResponse, surrender),   FIELD(DecideResponse, investment),
+    FIELD(DecideResponse, expansion),
 };
 static_assert(kInputFields.size() == kInputCount && kOutputFields.size() == kOutputCount);
 
@@ -81,7 +85,7 @@ absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored) {
   info.set_version(stored.version);
   info.set_states(policy.states());
   info.set_bytes(static_cast<uint32_t>(policy.bytes().size()));
-  if (result.has_cost()) info.set_cost(result.cost());
+  info.set_cost(result.has_npv() ? -result.npv() : result.cost());
   info.set_exact(result.exact());
   for (size_t i = 0; i < kInputCount; ++i) {
     for (const Axis& axis : policy.axes()) {

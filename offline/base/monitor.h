@@ -20,6 +20,10 @@ class Monitor {
 
   bool OutOfTime() const { return Clock::now() - started_ >= time_limit_; }
 
+  double SecondsLeft() const {
+    return std::max((time_limit_ - (Clock::now() - started_)).count(), 0.0);
+  }
+
   // `describe` makes the line, and is called only if there is someone to tell.
   template <typename Describe>
   void Report(const Describe& describe) const {

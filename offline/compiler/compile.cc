@@ -6,19 +6,11 @@
 #include "absl/strings/str_format.h"
 #include "capstock/v1/policy.pb.h"
 #include "engine/base/status.h"
-#include "offline/compiler/recovery_policy.h"
+#include "offline/compiler/job.h"
 #include "offline/model/validate.h"
-#include "offline/recovery/simulate.h"
 
 namespace capstock {
 namespace {
-
-// A result, and its policy if one was wanted or needed on the way.
-struct Solved {
-  v1::SolveResult result;
-  std::optional<PolicyParts> parts;
-  std::string solver;
-};
 
 // Maps are otherwise written in no set order.
 std::string Serialize(const google::protobuf::MessageLite& message) {
@@ -32,9 +24,9 @@ std::string Serialize(const google::protobuf::MessageLite& message) {
   return bytes;
 }
 
-absl::StatusOr<v1::SolveOptions> WithDefaults(v1::SolveOptions options) {
+absl::StatusOr<v1::SolveOptions> WithDefaults(const v1::Model& model, v1::SolveOptions options) {
   if (options.max_states() == 0) options.set_max_states(10'000'000);
-  if (options.tolerance() == 0) options.set_tolerance(1e-6);
+  if (options.tolerance() == 0) options.set_tolerance(model.has_strategy() ? 1e-4 : 1e-6);
   if (options.time_limit_seconds() == 0) options.set_time_limit_seconds(3600);
   if (options.simulated_periods() == 0) options.set_simulated_periods(2'000'000);
   std::vector<Fault> faults;
@@ -44,68 +36,34 @@ absl::StatusOr<v1::SolveOptions> WithDefaults(v1::SolveOptions options) {
   check.Between("time_limit_seconds", options.time_limit_seconds(), 0, 1e9);
   check.Between("max_work", options.max_work(), 0, 1e18);
   check.Between("simulated_periods", options.simulated_periods(), 1, 1e9);
+  check.Require("--method", options.method() != v1::METHOD_GA || model.recovery().has_horizon(),
+                "ga is for a recovery model with a horizon; use auto or exact");
   RETURN_IF_ERROR(ToStatus(faults));
   return options;
 }
 
-void DescribeAxes(std::span<const Axis> axes, const std::optional<Rules>& rules,
-                  v1::SolveResult& result) {
-  for (const Axis& axis : axes) {
-    v1::Axis& described = *result.add_axes();
-    described.set_input(std::string(Name(axis.input)));
-    described.set_count(axis.count);
-    for (const Fixed level : axis.levels) described.add_levels(ToDouble(level));
-    if (axis.lookup == Lookup::kLevel) continue;
-    // A sale ceiling is shown as the emissions that lead to it.
-    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules && rules->min_cut < kOne;
-    described.set_origin(ToDouble(axis.origin));
-    described.set_step(ToDouble(axis.step) / (ceiling ? ToDouble(kOne - rules->min_cut) : 1));
+absl::StatusOr<Solved> Dispatch(const Job& job) {
+  switch (job.model.kind_case()) {
+    case v1::Model::kNewsvendor:
+      return RunNewsvendor(job);
+    case v1::Model::kStrategy:
+      return RunStrategy(job);
+    case v1::Model::kAccount:
+      return RunAccount(job);
+    default:
+      return RunRecovery(job);
   }
-}
-
-void ReportSimulated(const Dynamics& dynamics, const Simulated& simulated,
-                     v1::SolveResult& result) {
-  result.set_cost(simulated.cost);
-  ReportFlows(dynamics, simulated.flows, result);
-  v1::Simulation& simulation = *result.mutable_simulation();
-  simulation.set_periods(static_cast<uint32_t>(simulated.periods));
-  simulation.set_cost_low(simulated.cost - simulated.margin);
-  simulation.set_cost_high(simulated.cost + simulated.margin);
-}
-
-absl::StatusOr<Solved> RunRecovery(const v1::Model& model, const v1::SolveOptions& options,
-                                   bool want_policy, const Monitor& monitor) {
-  const Dynamics dynamics(model.recovery());
-  ASSIGN_OR_RETURN(const RecoverySolution solution, SolveRecovery(dynamics, options, monitor));
-  Solved solved = {
-      .result = solution.result,
-      .solver = dynamics.horizon > 0 ? "backward induction" : "relative value iteration"};
-  DescribeAxes(AxesOf(solution.lattice), dynamics.rules, solved.result);
-  const bool exact = solution.result.exact();
-  if (solution.choices.empty() || (exact && !want_policy)) return solved;
-
-  monitor.Report([] { return "compiling the policy"; });
-  PolicyParts& parts = solved.parts.emplace(RecoveryParts(solution));
-  parts.name = model.name();
-  ASSIGN_OR_RETURN(const Policy policy, Policy::Open(WritePolicy(parts)));
-  if (exact) {
-    RETURN_IF_ERROR(VerifyServed(policy, solution));
-  } else {
-    const auto served = [&](int64_t period, const PlantState& state) {
-      return Ask(policy, dynamics, period, state);
-    };
-    ReportSimulated(dynamics, Simulate(dynamics, served, options.simulated_periods()),
-                    solved.result);
-  }
-  return solved;
 }
 
 absl::StatusOr<Solved> Run(const v1::Model& model, const v1::SolveOptions& given, bool want_policy,
                            const Progress& progress) {
   RETURN_IF_ERROR(ToStatus(FindFaults(model)));
-  ASSIGN_OR_RETURN(const v1::SolveOptions options, WithDefaults(given));
+  ASSIGN_OR_RETURN(const v1::SolveOptions options, WithDefaults(model, given));
   const Monitor monitor(options.time_limit_seconds(), progress);
-  ASSIGN_OR_RETURN(Solved solved, RunRecovery(model, options, want_policy, monitor));
+  ASSIGN_OR_RETURN(Solved solved, Dispatch({model, options, want_policy, monitor}));
+  if (solved.result.method().empty()) solved.result.set_method("exact");
+  if (solved.parts && solved.result.axes().empty())
+    DescribeAxes(solved.parts->axes, solved.parts->rules, solved.result);
   solved.result.set_name(model.name());
   *solved.result.mutable_options() = options;
   return solved;
@@ -120,14 +78,15 @@ absl::StatusOr<v1::SolveResult> Solve(const v1::Model& model, const v1::SolveOpt
 }
 
 absl::Status CheckConverged(const v1::SolveResult& result) {
-  if (result.stop_reason() == v1::STOP_REASON_CONVERGED) return absl::OkStatus();
+  if (result.stop_reason() != v1::STOP_REASON_TIME_LIMIT) return absl::OkStatus();
   const bool bounded = result.upper_bound() - result.lower_bound() < 1e99;
-  return absl::DeadlineExceededError(absl::StrFormat(
-      "not solved within the time limit of %g s%s; raise --time-limit, or lower --max-states",
-      result.options().time_limit_seconds(),
-      bounded ? absl::StrFormat(", with the optimum between %.8g and %.8g", result.lower_bound(),
-                                result.upper_bound())
-              : ""));
+  return absl::DeadlineExceededError(
+      absl::StrFormat("not solved within the time limit of %g s%s; raise --time-limit or "
+                      "--tolerance, or lower --max-states",
+                      result.options().time_limit_seconds(),
+                      bounded ? absl::StrFormat(", with the optimum between %.8g and %.8g",
+                                                result.lower_bound(), result.upper_bound())
+                              : ""));
 }
 
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,
@@ -143,6 +102,7 @@ absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions&
   *provenance.mutable_result() = solved.result;
   // A limit that was not reached had no effect, and should not make a new version.
   provenance.mutable_result()->mutable_options()->clear_time_limit_seconds();
+  solved.parts->name = model.name();
   solved.parts->provenance = Serialize(provenance);
   ASSIGN_OR_RETURN(Policy policy, Policy::Open(WritePolicy(*solved.parts)));
   return Compiled{std::move(policy), std::move(solved.result)};

@@ -23,7 +23,40 @@ Fixed InLots(const Rules& rules, Fixed trade) {
   return std::clamp(rounded, -rules.sell_limit, rules.buy_limit);
 }
 
-// A state in true units at `position`. Nothing for a sale ceiling that no emissions lead to.
+// The parts for the action that action_at(period, index, position) gives in each state.
+template <typename ActionAt>
+PolicyParts Tabulate(const Lattice& lattice, bool trades, const ActionAt& action_at) {
+  const Rules& rules = lattice.dynamics->rules;
+  PolicyParts parts = {.axes = AxesOf(lattice), .rules = rules};
+  for (const Output output :
+       {Output::kManufacture, Output::kRemanufacture, Output::kBuy, Output::kSell}) {
+    if (trades || output < Output::kBuy) parts.outputs.push_back(output);
+  }
+  absl::flat_hash_map<std::array<int64_t, 3>, uint32_t> leaf_of;
+  std::vector<uint32_t> cells;
+  cells.reserve(lattice.dynamics->periods * lattice.grid.States());
+  for (int period = 0; period < lattice.dynamics->periods; ++period) {
+    for (int64_t slice = 0; slice < lattice.Slices(); ++slice) {
+      lattice.ForEachInSlice(slice, [&](int64_t index, const Position& position) {
+        const Action action = action_at(period, index, position);
+        const auto [leaf, fresh] = leaf_of.try_emplace(
+            {action.manufacture, action.remanufacture, action.trade}, leaf_of.size());
+        cells.push_back(leaf->second);
+        if (!fresh) return;
+        const double trade = ToDouble(InLots(rules, action.trade));
+        const std::array values = {static_cast<double>(action.manufacture),
+                                   static_cast<double>(action.remanufacture), std::max(trade, 0.0),
+                                   std::max(-trade, 0.0)};
+        std::copy_n(values.begin(), parts.outputs.size(), std::back_inserter(parts.leaves));
+      });
+    }
+  }
+  SetTable(cells, parts);
+  return parts;
+}
+
+}  // namespace
+
 std::optional<PlantState> StateAt(const Lattice& lattice, const Position& position) {
   const Grid& grid = lattice.grid;
   PlantState state = {.serviceable = lattice.Stock(position.serviceable),
@@ -40,29 +73,20 @@ std::optional<PlantState> StateAt(const Lattice& lattice, const Position& positi
   return state;
 }
 
-}  // namespace
-
 std::vector<Axis> AxesOf(const Lattice& lattice) {
   const Dynamics& dynamics = *lattice.dynamics;
   const Grid& grid = lattice.grid;
   std::vector<Axis> axes;
   if (dynamics.horizon > 0 || dynamics.periods > 1) {
-    axes.push_back({.input = Input::kPeriod,
-                    .lookup = dynamics.horizon > 0 ? Lookup::kHorizon : Lookup::kSeason,
-                    .count = static_cast<uint32_t>(dynamics.periods),
-                    .origin = kOne,
-                    .limit = dynamics.periods * kOne});
+    axes.push_back(HorizonAxis(dynamics.periods));
+    if (dynamics.horizon == 0) axes.back().lookup = Lookup::kSeason;
   }
-  if (grid.prices > 1) {
-    Axis& axis = axes.emplace_back(Axis{.input = Input::kAllowancePrice,
-                                        .lookup = Lookup::kLevel,
-                                        .count = static_cast<uint32_t>(grid.prices)});
-    for (const Price& price : dynamics.prices) axis.levels.push_back(ToFixed(price.buy));
-  }
+  if (grid.prices > 1) axes.push_back(PriceAxis(dynamics.prices));
   if (grid.gated) {
     axes.push_back(EvenAxis(Input::kLastEmissions, Lookup::kSaleCeiling, grid.ceilings, 1,
                             grid.ceilings.last()));
   }
+  if (dynamics.lead_time > 1) axes.push_back({.input = Input::kOnOrder, .lookup = Lookup::kAdded});
   axes.push_back(EvenAxis(Input::kServiceable, Lookup::kNearest, grid.serviceable, kOne,
                           grid.reach.serviceable * kOne));
   axes.back().origin = lattice.Stock(0) * kOne;
@@ -79,38 +103,47 @@ std::vector<Axis> AxesOf(const Lattice& lattice) {
 
 PolicyParts RecoveryParts(const RecoverySolution& solution) {
   const Lattice& lattice = solution.lattice;
-  const Rules& rules = lattice.dynamics->rules;
-  PolicyParts parts = {.axes = AxesOf(lattice),
-                       .outputs = {Output::kManufacture, Output::kRemanufacture},
-                       .rules = rules};
-  const bool trades = lattice.grid.buys + lattice.grid.sells > 0;
-  if (trades) {
-    parts.outputs.push_back(Output::kBuy);
-    parts.outputs.push_back(Output::kSell);
-  }
+  return Tabulate(
+      lattice, lattice.grid.buys + lattice.grid.sells > 0,
+      [&](int64_t period, int64_t index, const Position& /*position*/) {
+        return lattice.ActionOf(solution.choices[period * lattice.grid.States() + index]);
+      });
+}
 
-  absl::flat_hash_map<Choice, uint32_t> leaf_of;
-  std::vector<uint32_t> cells;
-  cells.reserve(solution.choices.size());
-  for (const Choice choice : solution.choices) {
-    const auto [leaf, fresh] = leaf_of.try_emplace(choice, leaf_of.size());
-    cells.push_back(leaf->second);
-    if (!fresh) continue;
-    const Action action = lattice.ActionOf(choice);
-    parts.leaves.push_back(static_cast<double>(action.manufacture));
-    parts.leaves.push_back(static_cast<double>(action.remanufacture));
-    if (!trades) continue;
-    const double trade = ToDouble(InLots(rules, action.trade));
-    parts.leaves.insert(parts.leaves.end(), {std::max(trade, 0.0), std::max(-trade, 0.0)});
-  }
-  SetTable(cells, parts);
-  return parts;
+PolicyParts RecoveryParts(const Lattice& lattice, Controller controller) {
+  return Tabulate(lattice, lattice.dynamics->rules.scheme == Scheme::kBank,
+                  [&](int64_t period, int64_t /*index*/, const Position& position) {
+                    const std::optional<PlantState> state = StateAt(lattice, position);
+                    return state ? controller(period, *state) : Action();
+                  });
+}
+
+std::vector<Choice> ChoicesOf(const Lattice& lattice, Controller controller) {
+  const Grid& grid = lattice.grid;
+  std::vector<Choice> choices(lattice.dynamics->periods * grid.States());
+  ParallelFor(lattice.dynamics->periods * lattice.Slices(), [&](size_t task) {
+    const int64_t period = static_cast<int64_t>(task) / lattice.Slices();
+    lattice.ForEachInSlice(
+        static_cast<int64_t>(task) % lattice.Slices(), [&](int64_t index, Position position) {
+          if (!StateAt(lattice, position)) position.ceiling = 0;
+          const Action action = controller(period, StateAt(lattice, position).value());
+          const auto move = std::ranges::lower_bound(
+              lattice.moves, std::pair(action.manufacture, action.remanufacture), {},
+              [](const Move& one) { return std::pair(one.manufacture, one.remanufacture); });
+          const int64_t steps = std::min(action.trade / grid.trade_step, grid.buys);
+          choices[period * grid.States() + index] =
+              static_cast<Choice>((move - lattice.moves.begin()) * lattice.trade_codes +
+                                  2 * std::abs(steps) + (steps < 0 ? 1 : 0));
+        });
+  });
+  return choices;
 }
 
 Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period,
            const PlantState& state) {
   State inputs;
   inputs[Input::kServiceable] = static_cast<double>(state.serviceable);
+  inputs[Input::kOnOrder] = static_cast<double>(state.on_order);
   inputs[Input::kReturned] = static_cast<double>(state.returned);
   inputs[Input::kAllowances] = ToDouble(state.allowances);
   inputs[Input::kLastEmissions] = ToDouble(state.last_emissions);

@@ -4,6 +4,7 @@
 #include "absl/status/status.h"
 #include "engine/policy/policy.h"
 #include "offline/compiler/writer.h"
+#include "offline/recovery/simulate.h"
 #include "offline/recovery/solve.h"
 
 namespace capstock {
@@ -11,8 +12,17 @@ namespace capstock {
 // The inputs that a policy on `lattice` needs, in the order of the lattice's own arrays.
 std::vector<Axis> AxesOf(const Lattice& lattice);
 
+// A state in true units at `position`. Nothing for a sale ceiling that no emissions lead to.
+std::optional<PlantState> StateAt(const Lattice& lattice, const Position& position);
+
 // Everything but the name and the provenance. `solution` has converged.
 PolicyParts RecoveryParts(const RecoverySolution& solution);
+// The same for what `controller` does at each point of `lattice`.
+PolicyParts RecoveryParts(const Lattice& lattice, Controller controller);
+
+// What `controller` does in every state of an exact `lattice`, by period and then state. It may not
+// manufacture more than the lattice does. A purchase that could only expire is cut short.
+std::vector<Choice> ChoicesOf(const Lattice& lattice, Controller controller);
 
 // What the engine answers in `period`, counted from 0, and `state`.
 Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period, const PlantState& state);

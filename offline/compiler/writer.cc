@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "absl/container/flat_hash_map.h"
+#include "absl/types/span.h"
+
 namespace capstock {
 namespace {
 
@@ -107,6 +110,34 @@ std::string TableSection(const std::vector<TrieLevel>& table) {
 }
 
 }  // namespace
+
+Axis PriceAxis(std::span<const Price> prices) {
+  Axis axis = {.input = Input::kAllowancePrice,
+               .lookup = Lookup::kLevel,
+               .count = static_cast<uint32_t>(prices.size())};
+  for (const Price& price : prices) axis.levels.push_back(ToFixed(price.buy));
+  return axis;
+}
+
+Axis HorizonAxis(int count, int first) {
+  return {.input = Input::kPeriod,
+          .lookup = Lookup::kHorizon,
+          .count = static_cast<uint32_t>(count),
+          .origin = first * kOne,
+          .limit = (first + count - 1) * kOne};
+}
+
+void SetRows(std::span<const double> rows, PolicyParts& parts) {
+  const size_t width = parts.outputs.size();
+  absl::flat_hash_map<absl::Span<const double>, uint32_t> leaf_of;
+  std::vector<uint32_t> cells;
+  for (size_t at = 0; at < rows.size(); at += width) {
+    const auto [leaf, fresh] = leaf_of.try_emplace({&rows[at], width}, leaf_of.size());
+    cells.push_back(leaf->second);
+    if (fresh) parts.leaves.insert(parts.leaves.end(), leaf->first.begin(), leaf->first.end());
+  }
+  SetTable(cells, parts);
+}
 
 void SetTable(std::span<const uint32_t> cells, PolicyParts& parts) {
   std::vector<uint32_t> counts(parts.axes.size());

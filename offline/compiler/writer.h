@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "engine/policy/policy.h"
 #include "offline/compiler/table.h"
+#include "offline/model/prices.h"
 
 namespace capstock {
 
@@ -22,8 +23,16 @@ struct PolicyParts {
   std::string provenance;
 };
 
+// The axis that picks one of `prices` by its buy price.
+Axis PriceAxis(std::span<const Price> prices);
+// The axis of `count` periods from 1, which may also be numbered from `first`.
+Axis HorizonAxis(int count, int first = 1);
+
 // Sets parts.table from `cells`: a leaf for each point of parts.axes, the last varying fastest.
 void SetTable(std::span<const uint32_t> cells, PolicyParts& parts);
+
+// Sets parts.leaves and parts.table from `rows`: parts.outputs for each point of parts.axes.
+void SetRows(std::span<const double> rows, PolicyParts& parts);
 
 // The same parts always give the same bytes.
 std::string WritePolicy(const PolicyParts& parts);

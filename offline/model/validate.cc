@@ -52,7 +52,48 @@ bool CheckRange(const v1::Distribution::Range& form, const Checker& check) {
          check.Between("max", form.max(), form.min(), kMaxQuantity);
 }
 
+void CheckNewsvendor(const v1::NewsvendorModel& model, const Checker& check) {
+  if (check.Present("demand", model.has_demand(), "its distribution, such as poisson: {mean: 4}")) {
+    (IsContinuous(model) ? CheckDistribution : CheckWholeUnits)(model.demand(), check.In("demand"));
+  }
+  check.Present("overage_cost", model.has_overage_cost(), "the cost of a unit wasted");
+  check.Money("overage_cost", model.overage_cost());
+  check.Present("underage_cost", model.has_underage_cost(), "the cost of a unit short");
+  check.Money("underage_cost", model.underage_cost());
+  if (check.Money("disposal_tax", model.disposal_tax())) {
+    check.Between("quota_reward", model.quota_reward(), 0, model.disposal_tax());
+  }
+  check.Require("overage_cost",
+                !model.has_overage_cost() || model.overage_cost() != 0 || model.disposal_tax() != 0,
+                "free waste has no best order; give this or disposal_tax a value above 0");
+  if (check.Units("quota", model.quota())) {
+    check.Require(
+        "quota", IsContinuous(model) || model.quota() == std::floor(model.quota()),
+        "want a whole number, as the demand is in whole units, got " + NumberText(model.quota()));
+  }
+  if (model.has_periods()) check.Between("periods", model.periods(), 1, kMaxPeriods);
+}
+
+void CheckAccount(const v1::AccountModel& model, const Checker& check) {
+  check.Between("emissions", model.emissions_size(), 1, 10'000);
+  for (int i = 0; i < model.emissions_size(); ++i)
+    check.In("emissions", i).Units("", model.emissions(i));
+  const v1::Carbon& carbon = model.carbon();
+  check.Present("carbon.bank_limit", carbon.has_bank_limit(), "the most tonnes carried over");
+  CheckCarbon(carbon, check.In("carbon"));
+  check.Require("carbon", carbon.tax() == 0 && !carbon.has_min_cut_to_sell(),
+                "tax and min_cut_to_sell have no effect on an account; remove them");
+  check.Money("shortfall_cost", model.shortfall_cost());
+  check.Money("holding_cost", model.holding_cost());
+}
+
 }  // namespace
+
+bool IsContinuous(const v1::NewsvendorModel& model) {
+  const v1::Distribution& demand = model.demand();
+  return model.periods() <= 1 &&
+         (demand.has_normal() || demand.has_exponential() || demand.has_uniform());
+}
 
 void CheckName(absl::string_view name, const Checker& check) {
   if (!check.Present("", !name.empty(), "the name to ask for the policy by")) return;
@@ -100,8 +141,17 @@ std::vector<Fault> FindFaults(const v1::Model& model) {
     case v1::Model::kRecovery:
       CheckRecovery(model.recovery(), check.In("recovery"));
       break;
+    case v1::Model::kNewsvendor:
+      CheckNewsvendor(model.newsvendor(), check.In("newsvendor"));
+      break;
+    case v1::Model::kStrategy:
+      CheckStrategy(model.strategy(), check.In("strategy"));
+      break;
+    case v1::Model::kAccount:
+      CheckAccount(model.account(), check.In("account"));
+      break;
     case v1::Model::KIND_NOT_SET:
-      check.Present("recovery", false, "the model under this key");
+      check.Present("recovery", false, "the model under this key, or under newsvendor or strategy");
       break;
   }
   return faults;

@@ -19,6 +19,11 @@ void CheckName(absl::string_view name, const Checker& check);
 bool CheckDistribution(const v1::Distribution& distribution, const Checker& check);
 // The same, for a distribution that will become a Pmf: it must not be too wide for that.
 bool CheckWholeUnits(const v1::Distribution& distribution, const Checker& check);
+void CheckCarbon(const v1::Carbon& carbon, const Checker& check);
 void CheckRecovery(const v1::RecoveryModel& model, const Checker& check);
+void CheckStrategy(const v1::StrategyModel& model, const Checker& check);
+
+// Whether a newsvendor's demand and order are continuous rather than whole units.
+bool IsContinuous(const v1::NewsvendorModel& model);
 
 }  // namespace capstock

@@ -12,6 +12,7 @@ namespace {
 using Distributions = google::protobuf::RepeatedPtrField<v1::Distribution>;
 
 constexpr int kMaxPriceLevels = 100;
+constexpr int kMaxLeadTime = 100;
 
 // Checks `field`, or the list `field`_by_period that may stand in its place.
 void CheckArrivals(const v1::RecoveryModel& model, const std::string& field,
@@ -196,9 +197,25 @@ void CheckStart(const v1::RecoveryModel& model, const Checker& check) {
 
 }  // namespace
 
+void CheckCarbon(const v1::Carbon& carbon, const Checker& check) {
+  check.Money("tax", carbon.tax());
+  CheckPrices("buy_price", carbon.buy_price(), "sell_price", carbon.sell_price(), check);
+  CheckPriceLevels(carbon, check);
+  CheckPriceTransitions(carbon, check);
+  CheckBank(carbon, check);
+  check.Require("price_history", !carbon.has_price_history(),
+                "must be read into price_levels first");
+  if (carbon.has_internal_price() && check.Money("internal_price", carbon.internal_price())) {
+    check.Require(
+        "internal_price",
+        !carbon.has_bank_limit() && carbon.buy_price() == 0 && carbon.price_levels().empty(),
+        "is for an item that does not trade; remove it, or the bank and the prices");
+  }
+}
+
 void CheckRecovery(const v1::RecoveryModel& model, const Checker& check) {
   if (model.has_horizon()) check.Between("horizon", model.horizon(), 1, kMaxPeriods);
-  check.Between("lead_time", model.lead_time(), 0, 1);
+  check.Between("lead_time", model.lead_time(), 0, kMaxLeadTime);
   CheckDemandAndReturns(model, check);
   if (check.Present("manufacture", model.has_manufacture(), "its unit_cost and capacity")) {
     CheckProcess(model.manufacture(), check.In("manufacture"));
@@ -214,13 +231,7 @@ void CheckRecovery(const v1::RecoveryModel& model, const Checker& check) {
   }
   if (model.has_returned()) CheckReturned(model.returned(), check.In("returned"));
 
-  const v1::Carbon& carbon = model.carbon();
-  const Checker in_carbon = check.In("carbon");
-  in_carbon.Money("tax", carbon.tax());
-  CheckPrices("buy_price", carbon.buy_price(), "sell_price", carbon.sell_price(), in_carbon);
-  CheckPriceLevels(carbon, in_carbon);
-  CheckPriceTransitions(carbon, in_carbon);
-  CheckBank(carbon, in_carbon);
+  CheckCarbon(model.carbon(), check.In("carbon"));
   CheckStart(model, check.In("start"));
 }
 

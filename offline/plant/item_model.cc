@@ -4,12 +4,15 @@
 #include <cmath>
 #include <numeric>
 
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "absl/time/civil_time.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/policy/fixed.h"
 #include "offline/model/fit.h"
+#include "offline/model/season.h"
 #include "offline/model/validate.h"
 
 namespace capstock {
@@ -18,6 +21,7 @@ namespace {
 constexpr size_t kLeastPeriods = 3;
 // One or two first sales say little about a rate, so a launch leaves at least this many periods.
 constexpr size_t kLeastSinceLaunch = 6;
+constexpr double kSurplusPeriods = 26;
 constexpr auto kUnlimited = static_cast<int32_t>(kMaxQuantity);
 
 // The model of `item` but for its demand and returns. A value that it lacks is left unset.
@@ -70,6 +74,7 @@ std::string ColumnOf(absl::string_view path) {
 struct Series {
   std::vector<double> demand;
   std::vector<double> returns;
+  std::vector<int> periods;  // The index of each in the history.
 };
 
 // Takes out each order that came straight back whole and is large for this item: it was cancelled,
@@ -125,11 +130,73 @@ Series UsablePeriods(const v1::History& history, const v1::ItemHistory& past,
     if (skipped[i]) continue;
     usable.demand.push_back(all.demand[i]);
     usable.returns.push_back(all.returns[i]);
+    usable.periods.push_back(static_cast<int>(i));
   }
   const auto launch = static_cast<ptrdiff_t>(PeriodsBeforeLaunch(usable.demand));
   usable.demand.erase(usable.demand.begin(), usable.demand.begin() + launch);
   usable.returns.erase(usable.returns.begin(), usable.returns.begin() + launch);
+  usable.periods.erase(usable.periods.begin(), usable.periods.begin() + launch);
   return usable;
+}
+
+// Returns that all but match the demand would pile up for ever in an unlimited stock.
+void LimitSurplusReturns(const Series& series, ItemModel& built) {
+  const double demand = std::accumulate(series.demand.begin(), series.demand.end(), 0.0);
+  const double returns = std::accumulate(series.returns.begin(), series.returns.end(), 0.0);
+  if (returns <= 0.8 * demand) return;
+  const double capacity = std::min<double>(
+      std::ceil(kSurplusPeriods * demand / static_cast<double>(series.demand.size())),
+      kMaxQuantity - 1);
+  built.model.mutable_recovery()->mutable_returned()->set_capacity(static_cast<int32_t>(capacity));
+  built.warnings.push_back(absl::StrCat(
+      "its returns, ", NumberText(returns), " in all, come near or above its demand, ",
+      NumberText(demand), ", so those beyond ", NumberText(capacity),
+      " in stock are taken as disposed of; check the history, or give a returned_capacity"));
+}
+
+// The season that periods of one length repeat in.
+struct Calendar {
+  int length;
+  const char* numbering;
+  // Of the period that starts on a day, from 0.
+  int (*position)(absl::CivilDay);
+};
+
+Calendar CalendarOf(absl::string_view period) {
+  if (period == "month")
+    return {12, "1 is January", [](absl::CivilDay day) { return day.month() - 1; }};
+  if (period == "day") {
+    return {7, "1 is Monday",
+            [](absl::CivilDay day) { return static_cast<int>(absl::GetWeekday(day)); }};
+  }
+  // A week belongs to the year of its Thursday, and a 53rd wraps round to the first.
+  return {52, "1 is the first ISO week",
+          [](absl::CivilDay day) { return (absl::GetYearDay(day + 3) - 1) / 7 % 52; }};
+}
+
+// Sets demand_by_period and describes it, if the demand has a season.
+std::string FitDemandSeason(const v1::History& history, const Series& series,
+                            v1::RecoveryModel& model) {
+  const Calendar calendar = CalendarOf(history.period());
+  if (std::ssize(series.demand) < 3 * int64_t{calendar.length}) return "";
+  std::vector<int> positions;
+  for (const int period : series.periods) {
+    absl::CivilDay day;
+    if (!absl::ParseCivilTime(history.periods(period), &day)) return "";
+    positions.push_back(calendar.position(day));
+  }
+  const std::vector<v1::Distribution> season = FitSeason(series.demand, positions, calendar.length);
+  if (season.empty()) return "";
+  model.mutable_demand_by_period()->Add(season.begin(), season.end());
+  const auto mean = [](const v1::Distribution& one) {
+    return one.poisson().mean() + one.negative_binomial().mean() + one.normal().mean();
+  };
+  const auto [low, high] = std::ranges::minmax_element(season, {}, mean);
+  return absl::StrFormat(
+      "demand repeats every %d %ss, from %.4g in period %d to %.4g in period %d; a request "
+      "gives its period, where %s",
+      calendar.length, history.period(), mean(*low), low - season.begin() + 1, mean(*high),
+      high - season.begin() + 1, calendar.numbering);
 }
 
 }  // namespace
@@ -150,13 +217,6 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
                 "serviceable_capacity");
 }
 
-void CheckPlantCarbon(const v1::PlantCarbon& carbon, const Checker& check) {
-  check.Money("tax", carbon.tax());
-  if (check.Money("buy_price", carbon.buy_price())) {
-    check.Between("sell_price", carbon.sell_price(), 0, carbon.buy_price());
-  }
-}
-
 absl::StatusOr<ItemModel> BuildItemModel(const v1::Plant& plant, const v1::Item& item,
                                          const v1::History& history, const v1::ItemHistory& past) {
   std::vector<Fault> faults;
@@ -174,12 +234,11 @@ absl::StatusOr<ItemModel> BuildItemModel(const v1::Plant& plant, const v1::Item&
   built.model.set_name(item.item());
   v1::RecoveryModel& model = *built.model.mutable_recovery() =
       CostsOf(item, item.has_remanufacture_cost());
-  *model.mutable_demand() = Fit(series.demand);
+  if (plant.seasons() != "off") built.season = FitDemandSeason(history, series, model);
+  if (built.season.empty()) *model.mutable_demand() = Fit(series.demand);
   if (item.has_remanufacture_cost()) *model.mutable_returns() = Fit(series.returns);
-  if (plant.has_carbon()) {
-    model.mutable_carbon()->set_tax(plant.carbon().tax());
-    model.mutable_carbon()->set_buy_price(plant.carbon().buy_price());
-  }
+  if (item.has_remanufacture_cost() && !item.has_returned_capacity())
+    LimitSurplusReturns(series, built);
   return built;
 }
 

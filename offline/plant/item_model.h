@@ -14,13 +14,14 @@ namespace capstock {
 // Checks the values that `item` has and, if it is to be `whole`, that it lacks none it needs.
 // Faults are named by the item's columns.
 void CheckItem(const v1::Item& item, bool whole, const Checker& check);
-void CheckPlantCarbon(const v1::PlantCarbon& carbon, const Checker& check);
 
 struct ItemModel {
   v1::Model model;
   std::vector<std::string> warnings;
+  std::string season;  // Describes the season, if one was fitted.
 };
 
+// The model, without its carbon.
 // `item` has the plant's defaults merged in, and `past` is its entry in `history`.
 // InvalidArgument if it has faults or too little history.
 absl::StatusOr<ItemModel> BuildItemModel(const v1::Plant& plant, const v1::Item& item,

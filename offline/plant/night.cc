@@ -1,14 +1,15 @@
 #include "offline/plant/night.h"
 
 #include <algorithm>
-#include <atomic>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/base/parallel.h"
 #include "offline/plant/item_model.h"
+#include "offline/plant/shared_account.h"
 
 namespace capstock {
 namespace {
@@ -44,9 +45,8 @@ class HistoryIndex {
   absl::flat_hash_map<std::string, std::vector<const v1::ItemHistory*>> alike_;
 };
 
-absl::StatusOr<Policy> CompileItem(const PlantInputs& inputs, const PlantItem& listed,
-                                   const HistoryIndex& index, const v1::SolveOptions& options,
-                                   std::vector<std::string>& warnings) {
+absl::StatusOr<ItemModel> PrepareItem(const PlantInputs& inputs, const PlantItem& listed,
+                                      const HistoryIndex& index) {
   if (!listed.fault.empty()) return Invalid(listed.fault);
   std::string twin;
   const v1::ItemHistory* past = index.Find(listed.item.item(), twin);
@@ -55,68 +55,94 @@ absl::StatusOr<Policy> CompileItem(const PlantInputs& inputs, const PlantItem& l
                    twin.empty() ? "; check its code" : "; did you mean " + Quoted(twin) + "?");
   }
   if (!past->fault().empty()) return Invalid(past->fault());
-  if (!twin.empty()) {
-    warnings.push_back(
-        absl::StrCat("the history also has ", Quoted(twin), ", which is counted apart"));
-  }
   v1::Item item = inputs.plant.defaults();
   item.MergeFrom(listed.item);
   absl::StatusOr<ItemModel> built = BuildItemModel(inputs.plant, item, inputs.history, *past);
   RETURN_IF_ERROR(At(listed.where, built.status()));
-  Attempt attempt = AttemptModel(built->model, options);
-  std::ranges::move(built->warnings, std::back_inserter(warnings));
-  std::ranges::move(attempt.warnings, std::back_inserter(warnings));
-  return std::move(attempt.policy);
+  if (!twin.empty()) {
+    built->warnings.push_back(
+        absl::StrCat("the history also has ", Quoted(twin), ", which is counted apart"));
+  }
+  return built;
+}
+
+// Items that each pay the market's price as they emit.
+std::vector<Attempt> AttemptAtMarket(const PlantInputs& inputs, std::vector<v1::Model> models,
+                                     const v1::SolveOptions& options, const Progress& progress) {
+  for (v1::Model& model : models) {
+    if (!inputs.plant.has_carbon()) break;
+    v1::Carbon& carbon = *model.mutable_recovery()->mutable_carbon() =
+        MarketPrices(inputs.plant.carbon());
+    carbon.set_tax(inputs.plant.carbon().tax());
+    if (inputs.price_level > 0)
+      model.mutable_recovery()->mutable_start()->set_price_level(inputs.price_level);
+  }
+  return AttemptItems(models, options, progress);
+}
+
+// Later attempts give way to earlier ones of the same name.
+void RefuseRepeatedNames(std::vector<Attempt>& attempts) {
+  absl::flat_hash_set<absl::string_view> taken;
+  for (Attempt& attempt : attempts) {
+    if (!taken.insert(attempt.name).second && attempt.compiled.ok()) {
+      attempt.compiled = Invalid("an item or another model has this name too; change one");
+    }
+  }
 }
 
 }  // namespace
 
-Attempt AttemptModel(const v1::Model& model, const v1::SolveOptions& options,
-                     const Progress& progress) {
-  absl::StatusOr<Compiled> compiled = Compile(model, options, progress);
-  if (!compiled.ok()) return {model.name(), compiled.status()};
-  const auto& warnings = compiled->result.warnings();
-  return {model.name(), std::move(compiled->policy), {warnings.begin(), warnings.end()}};
-}
-
-v1::SolveOptions ItemOptions(v1::SolveOptions options) {
-  if (options.max_states() == 0) options.set_max_states(4000);
-  if (options.max_work() == 0) options.set_max_work(1500.0 * options.max_states());
-  if (options.time_limit_seconds() == 0) options.set_time_limit_seconds(120);
-  if (options.simulated_periods() == 0) options.set_simulated_periods(100'000);
-  return options;
-}
-
-std::vector<Attempt> RunNight(const PlantInputs& inputs, const v1::SolveOptions& options,
-                              const Progress& progress) {
+absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const v1::SolveOptions& options,
+                               const Progress& progress) {
   const HistoryIndex index(inputs.history);
-  const v1::SolveOptions item_options = ItemOptions(options);
+  std::vector<absl::StatusOr<ItemModel>> items(inputs.items.size());
+  ParallelFor(items.size(),
+              [&](size_t i) { items[i] = PrepareItem(inputs, inputs.items[i], index); });
+  std::vector<v1::Model> models;
+  for (absl::StatusOr<ItemModel>& item : items) {
+    if (item.ok()) models.push_back(std::move(item->model));
+  }
+
+  Night night;
+  for (const std::string& warning : inputs.warnings)
+    night.report.add_warnings()->set_message(warning);
+  std::vector<Attempt> solved;
+  std::optional<Attempt> account;
+  if (HasInternalPrice(inputs.plant.carbon())) {
+    ASSIGN_OR_RETURN(SharedAccount shared,
+                     SolveSharedAccount(inputs.plant, inputs.strategy, models, options, progress));
+    solved = std::move(shared.items);
+    account = std::move(shared.account);
+    *night.report.mutable_carbon() = std::move(shared.report);
+    if (!shared.warning.empty()) night.report.add_warnings()->set_message(shared.warning);
+  } else {
+    solved = AttemptAtMarket(inputs, std::move(models), options, progress);
+  }
+
+  auto next = solved.begin();
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (!items[i].ok()) {
+      night.attempts.push_back({inputs.items[i].item.item(), items[i].status()});
+      continue;
+    }
+    Attempt& attempt = night.attempts.emplace_back(std::move(*next++));
+    attempt.warnings = std::move(items[i]->warnings);
+    if (items[i]->season.empty()) continue;
+    v1::PublishReport::Remark& season = *night.report.add_seasons();
+    season.set_item(attempt.name);
+    season.set_message(items[i]->season);
+  }
+
   v1::SolveOptions model_options = options;
   model_options.clear_max_states();  // That budget is for items.
-
-  const size_t items = inputs.items.size();
-  std::vector<Attempt> attempts(items + inputs.models.size());
-  std::atomic<size_t> done = 0;
-  ParallelFor(attempts.size(), [&](size_t i) {
-    Attempt& attempt = attempts[i];
-    if (i < items) {
-      attempt.name = inputs.items[i].item.item();
-      attempt.policy = CompileItem(inputs, inputs.items[i], index, item_options, attempt.warnings);
-    } else {
-      const auto& [file, model] = inputs.models[i - items];
-      attempt = model.ok() ? AttemptModel(*model, model_options) : Attempt{file, model.status()};
-    }
-    if (progress) progress(absl::StrCat("solved ", ++done, " of ", attempts.size()));
-  });
-
-  absl::flat_hash_map<absl::string_view, int> uses;
-  for (const Attempt& attempt : attempts) ++uses[attempt.name];
-  for (size_t i = items; i < attempts.size(); ++i) {
-    if (uses[attempts[i].name] == 1 || !attempts[i].policy.ok()) continue;
-    attempts[i].policy = Invalid(inputs.models[i - items].file,
-                                 ": name: an item or another model has this name; change it");
+  for (const auto& [file, model] : inputs.models) {
+    night.attempts.push_back(model.ok()
+                                 ? Attempt{model->name(), Compile(*model, model_options, progress)}
+                                 : Attempt{file, model.status()});
   }
-  return attempts;
+  if (account) night.attempts.push_back(*std::move(account));
+  RefuseRepeatedNames(night.attempts);
+  return night;
 }
 
 }  // namespace capstock

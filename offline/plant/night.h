@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/compiler/compile.h"
+#include "offline/plant/attempt.h"
 
 namespace capstock {
 
@@ -23,29 +23,24 @@ struct PlantModel {
 };
 
 struct PlantInputs {
-  v1::Plant plant;  // Without faults.
+  v1::Plant plant;      // Without faults, and with any price history read into levels.
+  int price_level = 0;  // The current one.
+  v1::Model strategy;   // If the plant's carbon names one.
   std::vector<PlantItem> items;
   v1::History history;
   std::vector<PlantModel> models;
   std::vector<std::string> warnings;  // About the plant as a whole.
 };
 
-// One item or model, compiled or not.
-struct Attempt {
-  std::string name;
-  absl::StatusOr<Policy> policy;
-  std::vector<std::string> warnings;
+struct Night {
+  std::vector<Attempt> attempts;  // The items, then the models, then any account.
+  // With the seasons, the carbon figures and the warnings about the plant as a whole.
+  v1::PublishReport report;
 };
 
-Attempt AttemptModel(const v1::Model& model, const v1::SolveOptions& options,
-                     const Progress& progress = nullptr);
-
-// `options`, with the defaults for an item at night in place of those for a single model.
-v1::SolveOptions ItemOptions(v1::SolveOptions options);
-
-// Compiles the items, then the models, in parallel. One that fails does not stop the others.
-// The result is in their order, and does not depend on the number of threads.
-std::vector<Attempt> RunNight(const PlantInputs& inputs, const v1::SolveOptions& options,
-                              const Progress& progress = nullptr);
+// Compiles everything in parallel. An item or model that fails does not stop the others; only a
+// strategy that should set the price does. The result does not depend on the number of threads.
+absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const v1::SolveOptions& options,
+                               const Progress& progress = nullptr);
 
 }  // namespace capstock

@@ -91,9 +91,7 @@ class Bellman::Worker {
     const int64_t copied = std::min(bank, group.row - group.pad);
     const std::array<WeightedRow, 2> difference = {{{-group.plane, 1}, {0, -1}}};
     for (int64_t level = first; level < end; ++level) {
-      Flows held;
-      held[Flow::kHeld] = static_cast<double>(std::max<int64_t>(lattice_.Stock(level), 0));
-      const double holding = lattice_.Cost(held);
+      const double holding = lattice_.Cost(task.arrivals.storage[level]);
       const auto with_holding = [holding](double value) { return value + holding; };
       const int64_t stored = std::min(level, grid_.serviceable.count - 1);
       const double* from = task.after_returns + stored * grid_.returned.count * bank;

@@ -28,9 +28,9 @@ Rules RulesOf(const v1::RecoveryModel& model) {
   return {.manufacture = RulesOf(model.manufacture()),
           .remanufacture = RulesOf(model.remanufacture()),
           .min_share = ToShare(model.remanufacture().min_share()),
-          .scheme = carbon.has_bank_limit() ? Scheme::kBank
-                    : model.has_carbon()    ? Scheme::kPayAsEmitted
-                                            : Scheme::kNone,
+          .scheme = carbon.has_bank_limit()                              ? Scheme::kBank
+                    : model.has_carbon() && !carbon.has_internal_price() ? Scheme::kPayAsEmitted
+                                                                         : Scheme::kNone,
           .grant = ToFixed(carbon.grant()),
           .buy_limit = ToFixed(carbon.buy_limit()) / lot * lot,
           .sell_limit = ToFixed(carbon.sell_limit()) / lot * lot,
@@ -45,7 +45,7 @@ Flows RatesOf(const v1::RecoveryModel& model) {
   rates[kRemanufactured] = model.remanufacture().unit_cost();
   rates[kManufactureRuns] = model.manufacture().setup_cost();
   rates[kRemanufactureRuns] = model.remanufacture().setup_cost();
-  rates[kEmissions] = model.carbon().tax();
+  rates[kEmissions] = model.carbon().tax() + model.carbon().internal_price();
   rates[kPaid] = 1;
   rates[kReceived] = -1;
   rates[kBacklog] = model.serviceable().backlog_cost();
@@ -71,30 +71,21 @@ Dynamics::Dynamics(const v1::RecoveryModel& model)
       periods(
           std::max({1, horizon, model.demand_by_period_size(), model.returns_by_period_size()})),
       lead_time(model.has_lead_time() ? model.lead_time() : 1),
+      internal_price(model.carbon().internal_price()),
       serviceable_capacity(model.serviceable().capacity()),
       max_backlog(model.serviceable().max_backlog()),
       returned_capacity(model.returned().capacity()),
       bank_limit(ToFixed(model.carbon().bank_limit())),
       demand(ByPeriod(model.has_demand(), model.demand(), model.demand_by_period())),
       returns(ByPeriod(model.has_returns(), model.returns(), model.returns_by_period())),
+      prices(PricesOf(model.carbon())),
+      price_transitions(TransitionsOf(model.carbon())),
       start({.serviceable = model.start().serviceable(),
              .returned = model.start().returned(),
              .allowances = ToFixed(model.start().allowances()),
              .last_emissions = ToFixed(model.start().last_emissions()),
              .price_level = model.start().price_level()}) {
-  const v1::Carbon& carbon = model.carbon();
-  for (const auto& level : carbon.price_levels()) prices.push_back({level.buy(), level.sell()});
-  if (prices.empty()) prices.push_back({carbon.buy_price(), carbon.sell_price()});
-  for (int level = 0; level < std::ssize(prices); ++level) {
-    std::vector<double>& row = price_transitions.emplace_back(prices.size());
-    if (carbon.price_transitions().empty()) {
-      row[level] = 1;
-      continue;
-    }
-    const auto& given = carbon.price_transitions(level).to();
-    const double sum = std::accumulate(given.begin(), given.end(), 0.0);
-    std::ranges::transform(given, row.begin(), [sum](double weight) { return weight / sum; });
-  }
+  start.pipeline.resize(std::max(lead_time - 1, 0));
 }
 
 double Dynamics::Cost(const Flows& flows) const {
@@ -130,7 +121,12 @@ void Dynamics::Step(const Action& action, int64_t demanded, int64_t returned, Pl
     flows[kAllowances] += ToDouble(state.allowances);
   }
 
-  const int64_t output = action.manufacture + action.remanufacture;
+  int64_t output = action.manufacture + action.remanufacture;
+  if (!state.pipeline.empty()) {
+    state.on_order += output - state.pipeline.front();
+    std::swap(output, state.pipeline.front());
+    std::rotate(state.pipeline.begin(), state.pipeline.begin() + 1, state.pipeline.end());
+  }
   const int64_t in_time = lead_time == 0 ? output : 0;
   const int64_t cover = state.serviceable + in_time;
   const int64_t shortage = std::max<int64_t>(demanded - cover, 0);

@@ -4,8 +4,10 @@
 
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "engine/policy/rules.h"
 #include "offline/model/pmf.h"
+#include "offline/model/prices.h"
 #include "offline/recovery/flows.h"
 
 namespace capstock {
@@ -21,11 +23,9 @@ struct PlantState {
   Fixed allowances = 0;
   Fixed last_emissions = 0;
   int price_level = 0;
-};
-
-struct Price {
-  double buy = 0;
-  double sell = 0;
+  // With a lead time above 1: the output on its way, the oldest first, and its sum.
+  absl::InlinedVector<int64_t, 2> pipeline;
+  int64_t on_order = 0;
 };
 
 struct Dynamics {
@@ -56,6 +56,7 @@ struct Dynamics {
   int horizon = 0;  // 0 for the long run.
   int periods = 1;  // Of the horizon, or else of the season.
   int lead_time = 1;
+  double internal_price = 0;  // The part of the rate for emissions that is not tax.
   int64_t serviceable_capacity = 0;
   int64_t max_backlog = 0;
   int64_t returned_capacity = 0;

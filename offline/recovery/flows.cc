@@ -21,7 +21,8 @@ void ReportFlows(const Dynamics& dynamics, const Flows& flows, v1::SolveResult& 
   costs.set_backlog(cost(kBacklog));
   costs.set_lost_sales(cost(kLost));
   costs.set_disposal(cost(kDisposed));
-  costs.set_carbon_tax(cost(kEmissions));
+  costs.set_internal_carbon(dynamics.internal_price * flows[kEmissions]);
+  costs.set_carbon_tax(cost(kEmissions) - costs.internal_carbon());
   costs.set_allowance_purchases(cost(kPaid));
   costs.set_allowance_sales(cost(kReceived));
 

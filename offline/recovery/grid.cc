@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "capstock/v1/result.pb.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -59,38 +60,6 @@ Fixed MostEmitted(const Dynamics& dynamics, const Grid& grid) {
   const Rules& rules = dynamics.rules;
   return std::min(rules.Emissions(grid.manufacture.most, grid.remanufacture.most),
                   grid.reach.allowances + rules.grant + rules.buy_limit);
-}
-
-// The grid at the model's own steps. `exact` is false where it is about to be coarsened.
-Grid FinestGrid(const Dynamics& dynamics, const Reach& reach, bool exact) {
-  const Rules& rules = dynamics.rules;
-  Grid grid = {.exact = exact, .reach = reach, .prices = std::ssize(dynamics.prices)};
-  grid.serviceable.count = reach.serviceable + dynamics.max_backlog + 1;
-  grid.returned.count = reach.returned + 1;
-  grid.manufacture.most = MostToManufacture(dynamics, reach, exact);
-  grid.remanufacture.most = rules.remanufacture.AtMost(reach.returned);
-  if (rules.scheme != Scheme::kBank) return grid;
-
-  const Fixed emitted = MostEmitted(dynamics, grid);
-  const Fixed worth_buying = std::max<Fixed>(reach.allowances + emitted - rules.grant, 0);
-  grid.buys = std::min(rules.buy_limit / rules.lot, CeilDiv(worth_buying, rules.lot));
-  grid.sells = std::min(rules.sell_limit, reach.allowances + rules.grant) / rules.lot;
-  grid.trade_step = rules.lot;
-
-  // The bank only ever changes by multiples of this step, so a smaller remainder, in the start or
-  // the limit, can never cover anything: rounding it away is exact.
-  const Fixed emission_step =
-      std::gcd(grid.manufacture.most > 0 ? rules.manufacture.emissions_per_unit : 0,
-               grid.remanufacture.most > 0 ? rules.remanufacture.emissions_per_unit : 0);
-  const bool trades = grid.buys + grid.sells > 0;
-  Fixed step = std::gcd(std::gcd(emission_step, rules.grant), trades ? rules.lot : 0);
-  if (step == 0) step = std::max(reach.allowances, kOne);
-  grid.allowances = {.step = step, .count = reach.allowances / step + 1};
-  grid.trade_stride = trades ? rules.lot / step : 1;
-
-  grid.gated = rules.sale_needs_cut && grid.sells > 0 && emission_step > 0;
-  if (grid.gated) grid.ceilings = {.step = emission_step, .count = emitted / emission_step + 1};
-  return grid;
 }
 
 // About `points` points along the bank. The step divides the limit that matters most, since losing
@@ -195,8 +164,49 @@ int64_t Quantities::EstimateCount(const ProcessRules& process) const {
   return 2 + (most - process.AtLeast(1)) / std::max(step, process.lot_multiple);
 }
 
+Grid FinestGrid(const Dynamics& dynamics, const Reach& reach, bool exact) {
+  const Rules& rules = dynamics.rules;
+  Grid grid = {.exact = exact, .reach = reach, .prices = std::ssize(dynamics.prices)};
+  grid.serviceable.count = reach.serviceable + dynamics.max_backlog + 1;
+  grid.returned.count = reach.returned + 1;
+  grid.manufacture.most = MostToManufacture(dynamics, reach, exact);
+  grid.remanufacture.most = rules.remanufacture.AtMost(reach.returned);
+  if (rules.scheme != Scheme::kBank) return grid;
+
+  const Fixed emitted = MostEmitted(dynamics, grid);
+  const Fixed worth_buying = std::max<Fixed>(reach.allowances + emitted - rules.grant, 0);
+  grid.buys = std::min(rules.buy_limit / rules.lot, CeilDiv(worth_buying, rules.lot));
+  grid.sells = std::min(rules.sell_limit, reach.allowances + rules.grant) / rules.lot;
+  grid.trade_step = rules.lot;
+
+  // The bank only ever changes by multiples of this step, so a smaller remainder, in the start or
+  // the limit, can never cover anything: rounding it away is exact.
+  const Fixed emission_step =
+      std::gcd(grid.manufacture.most > 0 ? rules.manufacture.emissions_per_unit : 0,
+               grid.remanufacture.most > 0 ? rules.remanufacture.emissions_per_unit : 0);
+  const bool trades = grid.buys + grid.sells > 0;
+  Fixed step = std::gcd(std::gcd(emission_step, rules.grant), trades ? rules.lot : 0);
+  if (step == 0) step = std::max(reach.allowances, kOne);
+  grid.allowances = {.step = step, .count = reach.allowances / step + 1};
+  grid.trade_stride = trades ? rules.lot / step : 1;
+
+  grid.gated = rules.sale_needs_cut && grid.sells > 0 && emission_step > 0;
+  if (grid.gated) grid.ceilings = {.step = emission_step, .count = emitted / emission_step + 1};
+  return grid;
+}
+
+GridBudget BudgetOf(const v1::SolveOptions& options) {
+  const double states = options.max_states();
+  if (options.max_work() > 0) return {states, options.max_work(), options.max_work()};
+  return {states, std::max(1e11, 1e4 * states), std::max(1e9, 100 * states)};
+}
+
 Reach FullReach(const Dynamics& dynamics) {
-  return {dynamics.serviceable_capacity, dynamics.returned_capacity, dynamics.bank_limit};
+  // With a long lead time the axis is the inventory position, which includes what is on its way.
+  const int64_t on_order =
+      std::max(dynamics.lead_time - 1, 0) * LargestExceeded(dynamics.demand, 0.05);
+  return {std::min(dynamics.serviceable_capacity + on_order, kMaxQuantity),
+          dynamics.returned_capacity, dynamics.bank_limit};
 }
 
 Reach LikelyReach(const Dynamics& dynamics) {
@@ -210,8 +220,10 @@ Reach LikelyReach(const Dynamics& dynamics) {
   const double returns_batch =
       std::max(EconomicLot(returns, rates[kRemanufactureRuns], rates[kReturned]),
                Real(rules.remanufacture.AtLeast(1)));
+  const double periods = std::max(dynamics.lead_time, 1);
   const double serviceable =
-      1.5 * demand + 1.1 * Real(LargestExceeded(dynamics.demand, 0.002)) + 1.25 * batch + 2;
+      (0.5 + periods) * demand +
+      1.1 * std::sqrt(periods) * Real(LargestExceeded(dynamics.demand, 0.002)) + 1.25 * batch + 2;
   const double returned =
       returns > 0 ? Real(LargestExceeded(dynamics.returns, 0.001)) + 1.5 * returns_batch + 1 : 0;
   const double tonnes = ToDouble(rules.manufacture.emissions_per_unit) +
@@ -220,7 +232,7 @@ Reach LikelyReach(const Dynamics& dynamics) {
       10 * std::max({tonnes * serviceable, ToDouble(rules.grant), ToDouble(rules.lot)});
   const PlantState& start = dynamics.start;
   return {std::clamp<int64_t>(std::llround(serviceable), std::max<int64_t>(start.serviceable, 0),
-                              dynamics.serviceable_capacity),
+                              FullReach(dynamics).serviceable),
           std::min(start.returned + static_cast<int64_t>(returned), dynamics.returned_capacity),
           std::min(start.allowances + ToFixed(allowances), dynamics.bank_limit)};
 }
@@ -235,7 +247,8 @@ absl::StatusOr<Grid> ChooseGrid(const Dynamics& dynamics, const Reach& reach,
     const auto covers = [](int64_t reached, int64_t capacity) {
       return reached == capacity || capacity == kMaxQuantity;
     };
-    grid.exact = covers(reach.serviceable, dynamics.serviceable_capacity) &&
+    grid.exact = dynamics.lead_time <= 1 &&
+                 covers(reach.serviceable, dynamics.serviceable_capacity) &&
                  covers(reach.returned, dynamics.returned_capacity) &&
                  reach.allowances == dynamics.bank_limit;
     return grid;

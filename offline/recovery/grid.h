@@ -8,6 +8,9 @@
 #include "offline/recovery/dynamics.h"
 
 namespace capstock {
+namespace v1 {
+class SolveOptions;
+}
 
 // The points i * step, for i from 0 to count - 1.
 struct Ticks {
@@ -43,7 +46,8 @@ struct Grid {
   // How many values "allowances held after trading" takes.
   int64_t Budgets() const { return allowances.count + (buys + sells) * trade_stride; }
 
-  // Whether every step is the model's own, and no capacity is out of reach but an unlimited one.
+  // Whether this is the model itself: every step is its own, no capacity is out of reach but an
+  // unlimited one, and the lead time is at most 1.
   bool exact = true;
   Reach reach;
   int64_t prices = 1;
@@ -70,11 +74,18 @@ struct GridBudget {
   double coarse_work = 0;  // ...and for a coarse one.
 };
 
+// The budget that `options` asks for, with its defaults filled in but for max_work.
+GridBudget BudgetOf(const v1::SolveOptions& options);
+
 // The model's own capacities.
 Reach FullReach(const Dynamics& dynamics);
 
 // The stocks that a good policy is likely to stay within, from demand, lots and set-up costs.
 Reach LikelyReach(const Dynamics& dynamics);
+
+// The grid over `reach` at the model's own steps, whatever its size. Unless it is to be `exact`, it
+// leaves out quantities that pay only in contrived cases.
+Grid FinestGrid(const Dynamics& dynamics, const Reach& reach, bool exact);
 
 // Whether the exact grid over `reach` is within `budget`.
 bool FitsExactly(const Dynamics& dynamics, const Reach& reach, const GridBudget& budget);

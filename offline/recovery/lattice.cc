@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "offline/recovery/lead_time.h"
+
 namespace capstock {
 namespace {
 
@@ -64,6 +66,11 @@ Arrivals ArrivalsIn(const Lattice& lattice, int period) {
   for (int64_t level = 0; level < covers; ++level) {
     arrivals.shortage.push_back(dynamics.ExpectedShortage(period, lattice.Stock(level)));
   }
+  for (int64_t level = 0; level < lattice.levels; ++level) {
+    arrivals.storage.emplace_back()[Flow::kHeld] =
+        static_cast<double>(std::max<int64_t>(lattice.Stock(level), 0));
+  }
+  if (dynamics.lead_time > 1) LookPastLeadTime(lattice, period, arrivals);
   for (int64_t left = 0; left < grid.returned.count; ++left) {
     arrivals.intake.push_back(
         dynamics.ExpectedIntake(period, left * grid.returned.step, grid.returned.last()));
@@ -112,8 +119,9 @@ Lattice::Lattice(const Dynamics& model, const Grid& chosen)
     const auto on_hand = std::ranges::upper_bound(remanufactures, units) - 1;
     required_rank.push_back(std::min(enough, on_hand) - remanufactures.begin());
   }
-  for (size_t period = 0; period < std::max(model.demand.size(), model.returns.size()); ++period) {
-    arrivals.push_back(ArrivalsIn(*this, static_cast<int>(period)));
+  const bool alike = model.demand.size() == 1 && model.returns.size() == 1 && model.lead_time <= 1;
+  for (int period = 0; period < (alike ? 1 : model.periods); ++period) {
+    arrivals.push_back(ArrivalsIn(*this, period));
   }
   start = Index(StartPosition(model, grid));
 }

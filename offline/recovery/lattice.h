@@ -59,6 +59,7 @@ struct Arrivals {
   std::vector<double> demand_tail;  // [k] = P(at least k steps).
   std::vector<double> returns;      // By steps of returned stock.
   std::vector<Flows> shortage;      // By the level that meets the demand.
+  std::vector<Flows> storage;       // By the level that the period ends on.
   std::vector<Flows> intake;        // By the returned stock left after remanufacturing.
 };
 

@@ -16,35 +16,51 @@ class Runner {
   Runner(const Dynamics& dynamics, Controller controller, uint64_t seed)
       : dynamics_(dynamics), controller_(controller), random_(seed) {}
 
+  void Step(int64_t period, PlantState& state, Flows& flows) {
+    const int64_t demanded = dynamics_.Demand(period).Exceeded(Uniform(random_));
+    const int64_t returned = dynamics_.Returns(period).Exceeded(Uniform(random_));
+    dynamics_.Step(controller_(period, state), demanded, returned, state, flows);
+    if (dynamics_.prices.size() > 1) {
+      state.price_level =
+          NextPriceLevel(dynamics_.price_transitions, state.price_level, Uniform(random_));
+    }
+  }
+
   // Runs from `state` at the beginning of a horizon or season.
   void Run(int64_t periods, PlantState& state, Flows& flows) {
-    for (int64_t period = 0; period < periods; ++period) {
-      const int64_t demanded = dynamics_.Demand(period).Exceeded(Uniform());
-      const int64_t returned = dynamics_.Returns(period).Exceeded(Uniform());
-      dynamics_.Step(controller_(period, state), demanded, returned, state, flows);
-      if (dynamics_.prices.size() > 1) state.price_level = NextLevel(state.price_level);
-    }
+    for (int64_t period = 0; period < periods; ++period) Step(period, state, flows);
   }
 
  private:
-  // The standard's distributions may differ between libraries; its engines may not.
-  double Uniform() { return std::ldexp(static_cast<double>(random_() >> 11), -53); }
-
-  int NextLevel(int level) {
-    double left = Uniform();
-    const std::vector<double>& row = dynamics_.price_transitions[level];
-    for (int next = 0; next < std::ssize(row); ++next) {
-      if ((left -= row[next]) < 0) return next;
-    }
-    return level;
-  }
-
   const Dynamics& dynamics_;
   Controller controller_;
   std::mt19937_64 random_;
 };
 
 }  // namespace
+
+int NextPriceLevel(const std::vector<std::vector<double>>& transitions, int level, double uniform) {
+  const std::vector<double>& row = transitions[level];
+  for (int next = 0; next < std::ssize(row); ++next) {
+    uniform -= row[next];
+    if (uniform < 0) return next;
+  }
+  return level;
+}
+
+std::vector<double> SimulateEmissions(const Dynamics& dynamics, Controller controller,
+                                      int64_t periods, uint64_t seed) {
+  Runner runner(dynamics, controller, seed);
+  PlantState state = dynamics.start;
+  Flows ignored;
+  runner.Run(CeilDiv(periods, 10 * int64_t{dynamics.periods}) * dynamics.periods, state, ignored);
+  std::vector<double> emissions(periods);
+  for (int64_t period = 0; period < periods; ++period) {
+    runner.Step(period, state, ignored);
+    emissions[period] = ToDouble(state.last_emissions);
+  }
+  return emissions;
+}
 
 Simulated Simulate(const Dynamics& dynamics, Controller controller, int64_t periods,
                    uint64_t seed) {

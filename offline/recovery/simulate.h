@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <random>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "offline/recovery/dynamics.h"
@@ -10,6 +12,15 @@ namespace capstock {
 
 // A feasible action for a period, counted from 0, and a state. Called from several threads.
 using Controller = absl::FunctionRef<Action(int64_t period, const PlantState& state)>;
+
+// A number in [0, 1). The standard's distributions may differ between libraries; its engines may
+// not.
+inline double Uniform(std::mt19937_64& random) {
+  return static_cast<double>(random() >> 11) * 0x1p-53;
+}
+
+// The price level after `level`, for a `uniform` number.
+int NextPriceLevel(const std::vector<std::vector<double>>& transitions, int level, double uniform);
 
 struct Simulated {
   Flows flows;  // Means: of the total over a horizon, or else per period.
@@ -23,5 +34,9 @@ struct Simulated {
 // returns to any controller.
 Simulated Simulate(const Dynamics& dynamics, Controller controller, int64_t periods,
                    uint64_t seed = 1);
+
+// The tonnes emitted in each of `periods` periods of one long run, after some to warm up.
+std::vector<double> SimulateEmissions(const Dynamics& dynamics, Controller controller,
+                                      int64_t periods, uint64_t seed);
 
 }  // namespace capstock

@@ -15,12 +15,6 @@ namespace {
 constexpr int kMaxWidenings = 4;
 constexpr double kBytesPerState = 64;
 
-GridBudget BudgetOf(const v1::SolveOptions& options) {
-  const double states = options.max_states();
-  if (options.max_work() > 0) return {states, options.max_work(), options.max_work()};
-  return {states, std::max(1e11, 1e4 * states), std::max(1e9, 100 * states)};
-}
-
 absl::Status CheckMemory(const Dynamics& dynamics, const Grid& grid) {
   // Only the choices, and the table made from them, are kept for every period.
   const double needed = static_cast<double>(grid.States()) *
@@ -41,9 +35,13 @@ struct Pressure {
 
 Pressure PressureOf(const Dynamics& dynamics, const Reach& reach, const Outcome& outcome) {
   const Flows& flows = outcome.flows;
+  const double output = flows[Flow::kManufactured] + flows[Flow::kRemanufactured];
+  const double overflow =
+      dynamics.lead_time > 1 ? 0 : flows[Flow::kHeld] - flows[Flow::kServiceable];
   const double returns = flows[Flow::kRemanufactured] + flows[Flow::kDisposed];
-  return {.serviceable = reach.serviceable < dynamics.serviceable_capacity &&
-                         outcome.runs_to_the_brim > 0.02 * flows[Flow::kManufactureRuns] + 1e-9,
+  return {.serviceable = reach.serviceable < FullReach(dynamics).serviceable &&
+                         (outcome.runs_to_the_brim > 0.02 * flows[Flow::kManufactureRuns] + 1e-9 ||
+                          overflow > 0.01 * output + 1e-9),
           .returned = reach.returned < dynamics.returned_capacity &&
                       flows[Flow::kDisposed] > 0.02 * returns + 1e-9};
 }

@@ -85,8 +85,32 @@ def nights(arguments: argparse.Namespace, scratch: Path) -> None:
     table("`capstock nightly`", ["Plant", "Policies", "Seconds", "Peak MB"], rows)
 
 
+def genetic(_: argparse.Namespace, scratch: Path) -> None:
+    cases = write_cases(scratch)
+    rows = []
+    for name in (name for name in cases if name.startswith(("twelve-periods", "two-years"))):
+        row = [name]
+        for chromosome in ["rule", "plan"]:
+            search = run(CAPSTOCK, "solve", scratch / f"{name}.json", "--method", "ga",
+                         "--chromosome", chromosome, "--json")
+            gap = search.json()["cost"] / cases[name]["expect"]["cost"] - 1
+            row += [f"{gap:.2%}", f"{search.seconds:.1f}"]
+        rows.append(row)
+    table("The genetic algorithm's cost above the optimum",
+          ["Model", "Rule", "Seconds", "Plan", "Seconds"], rows)
+
+
+def others(_: argparse.Namespace, scratch: Path) -> None:
+    study = run(ROOT / "build/tests/newsvendor_study")
+    mills = [run(CAPSTOCK, "solve", scratch / f"{name}.json", "--json").seconds
+             for name in write_cases(scratch) if name.startswith("paper-mill")]
+    table("The other models", ["What", "Seconds"], [
+        [study.output.strip(), f"{study.seconds:.2f}"],
+        [f"each of {len(mills)} paper mills", f"{min(mills):.2f} to {max(mills):.2f}"]])
+
+
 def main() -> None:
-    parts = {"ladder": ladder, "nights": nights}
+    parts = {"ladder": ladder, "nights": nights, "genetic": genetic, "others": others}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rungs", nargs="+", metavar="CASE", default=[

@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CAPSTOCK_BUILD", ROOT / "build"))
 BIN = BUILD / "bin"
 EXAMPLES = ROOT / "examples"
+os.environ["no_proxy"] = "127.0.0.1,localhost"
 DATA = ROOT / "tests" / "data"
 
 

@@ -6,7 +6,7 @@ import subprocess
 
 import grpc
 import pytest
-from conftest import BIN, capstock, capstock_json, running_engine
+from conftest import BIN, EXAMPLES, capstock, capstock_json, running_engine
 
 OUTPUTS = ["manufacture", "remanufacture", "buy", "sell", "emissions"]
 
@@ -72,6 +72,33 @@ def test_errors_have_the_same_code_alone_and_in_a_batch(stub, pb, request_fields
     rows = stub.BatchDecide(pb.BatchDecideRequest(requests=[request_fields, good])).rows
     assert [row.code for row in rows] == [code.value[0], 0]
     assert rows[0].message == error.value.details() and rows[1].decision.manufacture > 0
+
+
+def test_each_kind_of_policy_answers(tmp_path, generated, pb):
+    store = tmp_path / "kinds.db"
+    models = [EXAMPLES / f"{name}.yaml" for name in ["bakery", "eu-steel", "aluminium"]]
+    capstock("compile", *models, "--store", store)
+    short = tmp_path / "short.yaml"
+    short.write_text((EXAMPLES / "strict-cap.yaml").read_text().replace("horizon: 24", "horizon: 2"))
+    capstock("compile", short, "--store", store, "--method", "ga")
+    with running_engine(store) as engine, grpc.insecure_channel(engine.address) as channel:
+        stub = generated("capstock.v1.service_pb2_grpc").DecisionServiceStub(channel)
+
+        def decide(policy, **state):
+            return stub.Decide(pb.DecideRequest(policy=policy, state=state))
+
+        bread = decide("bakery", period=1, quota=60)
+        assert bread.order == capstock_json("solve", models[0])["order"]
+        assert not bread.HasField("manufacture")
+        year = capstock_json("solve", models[1])["strategy"]["years"][1]
+        assert decide("eu-steel", period=2027) == decide("eu-steel", period=2)
+        assert decide("eu-steel", period=2).expansion == year["expansion"] > 0
+        with pytest.raises(grpc.RpcError) as error:
+            decide("eu-steel", period=10)
+        assert error.value.code() == grpc.StatusCode.OUT_OF_RANGE
+        stocks = {"serviceable": 0, "returned": 0, "allowances": 2, "last_emissions": 0}
+        assert decide("aluminium", **stocks).manufacture == 2
+        assert decide("strict-cap", **{**stocks, "allowances": 900}, period=1).manufacture >= 6
 
 
 def test_a_batch_past_the_limit_is_refused(stub, pb):

@@ -28,6 +28,14 @@ def test_case(tmp_path, name):
         assert result["cost"] == pytest.approx(case["published_cost"], abs=0.011)
 
 
+@pytest.mark.parametrize("name, gap", [("twelve-periods-2", 0.02), ("two-years-cap-705", 0.05)])
+def test_the_genetic_algorithm_comes_near_the_optimum(tmp_path, name, gap):
+    result = solve(tmp_path, name, "--method", "ga")
+    optimum = CASES[name]["expect"]["cost"]
+    assert (result["method"], result["exact"]) == ("ga", False)
+    assert result["lower_bound"] <= optimum <= result["cost"] <= (1 + gap) * optimum
+
+
 def test_a_sixth_of_the_states_costs_under_one_percent_more(tmp_path):
     result = solve(tmp_path, "ladder-5", "--max-states", 15000)
     optimum = CASES["ladder-5"]["expect"]["cost"]

@@ -27,7 +27,8 @@ TEST(DecideTest, EveryAnswerIsFeasibleForTheCallersNumbers) {
   int adjusted = 0;
   int clamped = 0;
   for (int seed = 0; seed < 240; ++seed) {
-    const v1::Model whole = RandomModel(seed);
+    v1::Model whole = RandomModel(seed);
+    if (seed % 5 == 0) whole.mutable_recovery()->set_lead_time(3);
     const v1::RecoveryModel& model = whole.recovery();
     SCOPED_TRACE(whole.ShortDebugString());
     const int periods = std::max({1, model.horizon(), model.demand_by_period_size()});
@@ -39,7 +40,8 @@ TEST(DecideTest, EveryAnswerIsFeasibleForTheCallersNumbers) {
                                   .returned = below(trial % 4 == 0 ? 40 : 4),
                                   .allowances = model.carbon().bank_limit() > 0 ? below(600) : 0,
                                   .last_emissions = below(1200),
-                                  .price_level = below(levels)};
+                                  .price_level = below(levels),
+                                  .pipeline = {below(4), below(4)}};
       const State inputs =
           With(InputsOf(model, state), kServiceable, state.serviceable + below(10) / 10.0);
       const Decision decision = policy.Decide(inputs).value();
@@ -134,6 +136,18 @@ TEST(DecideTest, ClampsBeyondTheGridUnlessStrict) {
     EXPECT_EQ(policy.Decide(state)->clamped.to_ulong(), 1U << static_cast<int>(input));
     EXPECT_TRUE(Fails(policy.Decide(state, OffGrid::kRefuse).status(), StatusCode::kOutOfRange,
                       {Name(input)}));
+  }
+}
+
+TEST(DecideTest, ALongLeadTimeCountsWhatIsOnOrder) {
+  v1::Model model = Aluminium();
+  model.mutable_recovery()->set_lead_time(2);
+  const Policy policy = PolicyFrom(model);
+  EXPECT_TRUE(IsRefused(policy.Decide(Usual()).status(), {"on_order"}));
+  EXPECT_TRUE(IsRefused(policy.Decide(With(Usual(), kOnOrder, -1)).status(), {"on_order"}));
+  for (int on_order = 0; on_order < 14; ++on_order) {
+    EXPECT_EQ(policy.Decide(With(Usual(), kOnOrder, on_order))->values,
+              policy.Decide(With(With(Usual(), kOnOrder, 0), kServiceable, 3 + on_order))->values);
   }
 }
 

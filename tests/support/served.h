@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
 
 #include "engine/policy/policy.h"
 #include "tests/support/brute_force.h"
@@ -12,6 +13,7 @@ inline State InputsOf(const v1::RecoveryModel& model, const brute::State& state)
   State inputs;
   inputs[Input::kPeriod] = state.period + 1;
   inputs[Input::kServiceable] = state.serviceable;
+  inputs[Input::kOnOrder] = std::accumulate(state.pipeline.begin(), state.pipeline.end(), 0);
   inputs[Input::kReturned] = state.returned;
   inputs[Input::kAllowances] = state.allowances / 100.0;
   inputs[Input::kLastEmissions] = state.last_emissions / 100.0;

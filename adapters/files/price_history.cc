@@ -1,0 +1,121 @@
+#include "adapters/files/price_history.h"
+
+#include <algorithm>
+#include <map>
+
+#include "absl/strings/match.h"
+#include "adapters/files/table.h"
+#include "adapters/files/words.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "offline/model/prices.h"
+
+namespace capstock {
+namespace {
+
+using View = absl::string_view;
+
+constexpr std::array<View, 5> kPeriods = {"day", "week", "month", "quarter", "year"};
+constexpr std::array<double, 5> kPeriodDays = {1, 7, 365.25 / 12, 365.25 / 4, 365.25};
+
+// The column that is `named`, or is one of `words`, or else is alone in holding the first of them
+// that any header holds.
+int FindLoosely(const Row& header, const std::string& named, std::span<const View> words) {
+  if (!named.empty()) return FindColumn(header, std::array<View, 1>{Simplified(named)});
+  if (const int exact = FindColumn(header, words); exact >= 0) return exact;
+  for (const View word : words) {
+    const auto holds = [word](View cell) { return absl::StrContains(Simplified(cell), word); };
+    const auto count = std::ranges::count_if(header.cells, holds);
+    if (count == 1)
+      return static_cast<int>(std::ranges::find_if(header.cells, holds) - header.cells.begin());
+    if (count > 1) break;
+  }
+  return -1;
+}
+
+std::pair<int, int> DateAndPrice(const Row& header, const v1::PriceHistory& settings) {
+  static constexpr auto kDates = std::to_array<View>(
+      {"date", "datum", "fecha", "quarter", "month", "week", "period", "day", "year"});
+  static constexpr auto kPrices =
+      std::to_array<View>({"settlement", "clearing", "close", "price", "preis", "prix", "precio"});
+  return {FindLoosely(header, settings.date_column(), kDates),
+          FindLoosely(header, settings.price_column(), kPrices)};
+}
+
+// In the order of their dates, with the prices of one day as their mean. Blank prices are skipped.
+absl::StatusOr<std::vector<Quote>> ReadQuotes(const Source& source, const std::string& path,
+                                              const v1::PriceHistory& settings) {
+  const auto is_header = [&settings](const Row& row) {
+    const auto [date, price] = DateAndPrice(row, settings);
+    return date >= 0 && price >= 0 && date != price;
+  };
+  ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Open(source, {.format = settings.format(),
+                           .format_key = path + ".format",
+                           .is_header = is_header,
+                           .header_needs = "one date and one price; name them as date_column and "
+                                           "price_column under " +
+                                           path}));
+  const std::pair<int, int> columns = DateAndPrice(table.header(), settings);
+  const int date_column = columns.first;
+  const int price_column = columns.second;
+  RETURN_IF_ERROR(table.CheckDistinct(std::array{date_column, price_column}));
+  ASSIGN_OR_RETURN(const Table::Conventions conventions,
+                   table.Survey(std::array{price_column}, date_column));
+  std::map<absl::CivilDay, std::pair<double, double>> sums;  // Of the prices, and their count.
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
+    if (row[price_column].empty() || IsTotalLabel(row[0])) return absl::OkStatus();
+    const std::optional<Date> date = ParseDate(row[date_column], conventions.date_order);
+    if (!date)
+      return Invalid(table.Where(row, date_column), ": want a date, such as 2025-01-31, got ",
+                     Quoted(row[date_column]));
+    const std::optional<double> price = ParseNumber(row[price_column], conventions.decimal);
+    if (!price || *price < 0 || *price > 1e9) {
+      return Invalid(table.Where(row, price_column), ": want a price from 0, got ",
+                     Quoted(row[price_column]));
+    }
+    sums[date->first_day].first += *price;
+    ++sums[date->first_day].second;
+    return absl::OkStatus();
+  }));
+  if (sums.size() < 2) return Invalid(table.name(), ": needs prices on at least two dates");
+  std::vector<Quote> quotes;
+  quotes.reserve(sums.size());
+  for (const auto& [day, sum] : sums)
+    quotes.push_back({static_cast<double>(day - sums.begin()->first), sum.first / sum.second});
+  return quotes;
+}
+
+}  // namespace
+
+absl::StatusOr<int> ReadPriceHistory(const Document& document, const std::string& path,
+                                     v1::Carbon& carbon) {
+  const v1::PriceHistory settings = carbon.price_history();
+  carbon.clear_price_history();
+  const std::string own_path = path + ".price_history";
+  std::vector<Fault> faults;
+  const Checker check(faults, own_path);
+  check.Require("",
+                carbon.buy_price() == 0 && carbon.sell_price() == 0 &&
+                    carbon.price_levels().empty() && carbon.price_transitions().empty(),
+                "stands in place of the prices, levels and transitions; remove those, and give any "
+                "difference between buying and selling as its spread");
+  check.Present("file", !settings.file().empty(), "a table of dates and prices");
+  check.Present("period", !settings.period().empty(),
+                "the length of the model's period: day, week, month, quarter or year");
+  check.OneOf("period", settings.period(), kPeriods);
+  const int levels = settings.has_levels() ? settings.levels() : 3;
+  check.Between("levels", levels, 1, 100);
+  check.Between("spread", settings.spread(), 0, 1);
+  CheckTableFormat(settings.format(), check.In("format"));
+  RETURN_IF_ERROR(document.Report(faults));
+
+  ASSIGN_OR_RETURN(const Source source, document.OpenBeside(own_path + ".file", settings.file()));
+  ASSIGN_OR_RETURN(const std::vector<Quote> quotes, ReadQuotes(source, own_path, settings));
+  const double days =
+      kPeriodDays[std::ranges::find(kPeriods, settings.period()) - kPeriods.begin()];
+  return FitPrices(quotes, levels, days, settings.spread(), carbon);
+}
+
+}  // namespace capstock

@@ -1,0 +1,156 @@
+#include <algorithm>
+
+#include "absl/strings/str_format.h"
+#include "engine/base/status.h"
+#include "offline/compiler/job.h"
+#include "offline/compiler/recovery_policy.h"
+#include "offline/genetic/evolve.h"
+#include "offline/recovery/chain.h"
+
+namespace capstock {
+namespace {
+
+void ReportSimulated(const Job& job, const Dynamics& dynamics, Controller controller,
+                     v1::SolveResult& result) {
+  const Simulated simulated = Simulate(dynamics, controller, job.options.simulated_periods());
+  SetSimulatedCost(simulated.cost, simulated.margin, simulated.periods, result);
+  ReportFlows(dynamics, simulated.flows, result);
+}
+
+absl::Status SimulateServed(const Job& job, const Dynamics& dynamics, PolicyParts& parts,
+                            v1::SolveResult& result) {
+  ASSIGN_OR_RETURN(const Policy policy, OpenDraft(parts));
+  const auto served = [&](int64_t period, const PlantState& state) {
+    return Ask(policy, dynamics, period, state);
+  };
+  ReportSimulated(job, dynamics, served, result);
+  return absl::OkStatus();
+}
+
+absl::Status CompileExact(const RecoverySolution& solution, Solved& solved) {
+  ASSIGN_OR_RETURN(const Policy policy, OpenDraft(solved.parts.emplace(RecoveryParts(solution))));
+  return VerifyServed(policy, solution);
+}
+
+absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamics) {
+  ASSIGN_OR_RETURN(const RecoverySolution solution,
+                   SolveRecovery(dynamics, job.options, job.monitor));
+  Solved solved = {
+      .result = solution.result,
+      .solver = dynamics.horizon > 0 ? "backward induction" : "relative value iteration"};
+  DescribeAxes(AxesOf(solution.lattice), dynamics.rules, solved.result);
+  if (solution.choices.empty()) return solved;
+  job.monitor.Report([] { return "compiling the policy"; });
+  if (!solution.result.exact()) {
+    RETURN_IF_ERROR(SimulateServed(job, dynamics, solved.parts.emplace(RecoveryParts(solution)),
+                                   solved.result));
+  } else if (job.want_policy) {
+    RETURN_IF_ERROR(CompileExact(solution, solved));
+  }
+  return solved;
+}
+
+// Each unit of demand beyond the opening stock and the closing backlog is made or lost.
+double CostFloor(const Dynamics& dynamics) {
+  double units = -static_cast<double>(dynamics.start.serviceable + dynamics.max_backlog);
+  for (int period = 0; period < dynamics.horizon; ++period) units += dynamics.Demand(period).mean();
+  double rate = std::min(dynamics.rates[Flow::kManufactured], dynamics.rates[Flow::kLost]);
+  if (dynamics.rules.remanufacture.capacity > 0)
+    rate = std::min(rate, dynamics.rates[Flow::kRemanufactured]);
+  const double sales = dynamics.horizon * ToDouble(dynamics.rules.sell_limit) *
+                       std::ranges::max(dynamics.prices, {}, &Price::sell).sell;
+  return rate * std::max(units, 0.0) - sales;
+}
+
+// The exact figures of `controller` on an exact lattice.
+absl::Status EvaluateExactly(const Job& job, RecoverySolution solution, Controller controller,
+                             Solved& solved) {
+  const Lattice& lattice = solution.lattice;
+  solution.choices = ChoicesOf(lattice, controller);
+  const std::optional<Outcome> outcome = Chain(lattice, solution.choices).Evaluate(job.monitor);
+  if (!outcome) {
+    solved = OutOfTime();
+    return absl::OkStatus();
+  }
+  solved.result.set_cost(lattice.Cost(outcome->flows));
+  ReportFlows(*lattice.dynamics, outcome->flows, solved.result);
+  return job.want_policy ? CompileExact(solution, solved) : absl::OkStatus();
+}
+
+absl::StatusOr<Solved> RunGenetic(const Job& job, const Dynamics& dynamics) {
+  // There are no sweeps, so only the number of states limits the grid.
+  const GridBudget budget = {static_cast<double>(job.options.max_states()), 1e300, 1e300};
+  const bool fits = FitsExactly(dynamics, FullReach(dynamics), budget);
+  const Reach reach = fits ? FullReach(dynamics) : LikelyReach(dynamics);
+  const absl::StatusOr<Grid> grid = ChooseGrid(dynamics, reach, budget);
+  if (job.want_policy) RETURN_IF_ERROR(grid.status());
+
+  const Encoding encoding(dynamics, FinestGrid(dynamics, reach, /*exact=*/false),
+                          job.options.chromosome());
+  const std::optional<Evolved> evolved =
+      Evolve(dynamics, encoding, std::max(job.options.seed(), 1U), job.monitor);
+  if (!evolved) return OutOfTime();
+  const auto winner = [&](int64_t period, const PlantState& state) {
+    return encoding.Decide(evolved->genes, period, state);
+  };
+
+  Solved solved = {.solver = "genetic algorithm"};
+  v1::SolveResult& result = solved.result;
+  result.set_method("ga");
+  result.set_stop_reason(v1::STOP_REASON_SEARCH_ENDED);
+  result.set_generations(evolved->generations);
+  result.set_horizon(dynamics.horizon);
+  if (fits && grid.ok() && grid->exact) {
+    result.set_states(static_cast<uint32_t>(grid->States() * dynamics.periods));
+    RETURN_IF_ERROR(EvaluateExactly(job, {.lattice = Lattice(dynamics, *grid)}, winner, solved));
+    if (!result.has_cost()) return solved;
+  } else if (job.want_policy) {
+    result.set_states(static_cast<uint32_t>(grid->States() * dynamics.periods));
+    RETURN_IF_ERROR(SimulateServed(
+        job, dynamics, solved.parts.emplace(RecoveryParts(Lattice(dynamics, *grid), winner)),
+        result));
+  } else {
+    ReportSimulated(job, dynamics, winner, result);
+  }
+  result.set_lower_bound(CostFloor(dynamics));
+  result.set_upper_bound(result.has_simulation() ? result.simulation().cost_high() : result.cost());
+  return solved;
+}
+
+// For a horizon that is too large to solve exactly. Neither method is always the better.
+absl::StatusOr<Solved> RunBoth(const Job& job, const Dynamics& dynamics) {
+  absl::StatusOr<Solved> coarse = RunDynamicProgram(job, dynamics);
+  if (coarse.ok() && (coarse->result.exact() || !coarse->result.has_cost())) return coarse;
+  ASSIGN_OR_RETURN(Solved genetic, RunGenetic(job, dynamics));
+  if (!coarse.ok()) {
+    genetic.result.set_method_reason("no grid fits within the limits");
+    return genetic;
+  }
+  if (!genetic.result.has_cost()) return coarse;
+  const std::string reason = absl::StrFormat(
+      "the exact grid does not fit; a coarse one costs %.6g, and the genetic algorithm's rule %.6g",
+      coarse->result.cost(), genetic.result.cost());
+  Solved& cheaper = genetic.result.cost() < coarse->result.cost() ? genetic : *coarse;
+  cheaper.result.set_method_reason(reason);
+  return std::move(cheaper);
+}
+
+}  // namespace
+
+absl::StatusOr<Solved> RunRecovery(const Job& job) {
+  const Dynamics dynamics(job.model.recovery());
+  const v1::Method method = job.options.method();
+  const bool fits = FitsExactly(dynamics, FullReach(dynamics), BudgetOf(job.options));
+  const bool both = method == v1::METHOD_UNSPECIFIED && dynamics.horizon > 0 && !fits;
+  ASSIGN_OR_RETURN(Solved solved, (method == v1::METHOD_GA ? RunGenetic
+                                   : both                  ? RunBoth
+                                                           : RunDynamicProgram)(job, dynamics));
+  if (solved.result.method_reason().empty()) {
+    solved.result.set_method_reason(method != v1::METHOD_UNSPECIFIED ? "it was asked for"
+                                    : fits || solved.result.exact()  ? "the whole grid fits"
+                                                                     : "a reduced grid fits");
+  }
+  return solved;
+}
+
+}  // namespace capstock

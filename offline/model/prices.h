@@ -1,0 +1,42 @@
+// Allowance prices that move between levels.
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace capstock {
+namespace v1 {
+class Carbon;
+}
+
+struct Price {
+  double buy = 0;
+  double sell = 0;
+};
+
+// By level, then next level.
+using Transitions = std::vector<std::vector<double>>;
+
+// `carbon` has no faults. There is always at least one level.
+std::vector<Price> PricesOf(const v1::Carbon& carbon);
+Transitions TransitionsOf(const v1::Carbon& carbon);
+
+// The mean prices in the long run, from a level picked at random.
+Price MeanPrice(const v1::Carbon& carbon);
+
+struct Quote {
+  double day = 0;  // From any origin.
+  double price = 0;
+};
+
+// Sets the price levels and transitions of `carbon` from at least two `quotes`, on different days
+// and in their order. Returns the level of the last.
+//
+// The quotes are split by rank into up to `levels` groups, each standing at its mean. Moves between
+// groups are counted over the quotes' own usual step. A longer period takes several such steps,
+// and a shorter one takes a step with a chance in proportion, so that a level lasts as many days
+// whatever the period. A sale fetches `spread` less than the level.
+int FitPrices(std::span<const Quote> quotes, int levels, double period_days, double spread,
+              v1::Carbon& carbon);
+
+}  // namespace capstock
