@@ -13,9 +13,9 @@ capstock_library(export
   USES capstock_compiler)
 
 add_executable(capstock
-  cli/command.cc cli/compile.cc cli/decide.cc cli/engine_client.cc cli/history.cc cli/main.cc
-  cli/nightly.cc cli/policies.cc cli/print.cc cli/print_result.cc cli/print_strategy.cc cli/publish.cc cli/solve.cc
+  cli/command.cc cli/compile.cc cli/decide.cc cli/engine_client.cc cli/export.cc cli/history.cc cli/log.cc cli/main.cc
+  cli/nightly.cc cli/policies.cc cli/policies_store.cc cli/pull.cc cli/print.cc cli/print_result.cc cli/print_strategy.cc cli/publish.cc cli/solve.cc
   cli/solver_flags.cc)
 target_compile_definitions(capstock PRIVATE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(capstock
-  PRIVATE capstock_erp capstock_export capstock_catalog capstock_grpc capstock_options CLI11::CLI11)
+  PRIVATE capstock_audit capstock_erp capstock_export capstock_catalog capstock_grpc capstock_options CLI11::CLI11)

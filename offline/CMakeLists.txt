@@ -33,7 +33,7 @@ capstock_library(account
   USES capstock_model capstock_offline_base)
 
 capstock_library(compiler
-  SOURCES compiler/compile.cc compiler/job.cc compiler/recovery_policy.cc compiler/run_account.cc
+  SOURCES compiler/compare.cc compiler/compile.cc compiler/job.cc compiler/recovery_policy.cc compiler/run_account.cc
           compiler/run_newsvendor.cc compiler/run_recovery.cc compiler/run_strategy.cc
           compiler/table.cc compiler/writer.cc
   USES capstock_account capstock_genetic capstock_newsvendor capstock_strategy)

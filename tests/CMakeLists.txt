@@ -3,7 +3,7 @@ find_package(benchmark CONFIG REQUIRED)
 
 capstock_library(test_support
   SOURCES support/brute_force.cc support/fixtures.cc support/random_model.cc
-  USES capstock_erp GTest::gmock)
+  USES capstock_erp capstock_export capstock_service GTest::gmock)
 target_compile_definitions(capstock_test_support PRIVATE CAPSTOCK_ROOT="${PROJECT_SOURCE_DIR}")
 
 # One program for each layer, from every *_test.cc in the folder of that name.
@@ -33,3 +33,12 @@ foreach(name IN ITEMS newsvendor_study)
 endforeach()
 add_test(NAME newsvendor_study COMMAND newsvendor_study)
 set_tests_properties(newsvendor_study PROPERTIES PASS_REGULAR_EXPRESSION "532336 .* 107[.]7% .* 8[.]83%")
+
+add_executable(publisher support/publisher.cc)
+target_link_libraries(publisher PRIVATE capstock_compiler capstock_store capstock_options)
+set_target_properties(publisher PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+# Compiled here so that they are linted and kept up to date. `./dev fuzz` runs them.
+file(GLOB checked_only CONFIGURE_DEPENDS fuzz/*.cc ../examples/clients/*.c ../examples/clients/*.cc)
+add_library(checked_only OBJECT ${checked_only})
+target_link_libraries(checked_only PRIVATE capstock_erp lookup capstock_options)

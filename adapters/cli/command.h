@@ -59,6 +59,11 @@ class Command {
 // One for each file of this folder that is named after a command.
 void AddCompile(Command capstock);
 void AddDecide(Command capstock);
+void AddExport(Command capstock);
+void AddLog(Command capstock);
+void AddPull(Command capstock);
+// The commands of `policies` that need the store itself.
+void AddPoliciesOfStore(Command policies);
 void AddHistory(Command capstock);
 void AddNightly(Command capstock);
 void AddPolicies(Command capstock);

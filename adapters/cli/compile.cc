@@ -52,6 +52,7 @@ absl::StatusOr<Done> Run(const Flags& flags) {
     return Done::kAll;
   }
   PrintPolicies(report.policies());
+  PrintHeld(report);
   PrintRemarks("Warning", report.warnings(), report.warnings_size());
   Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
                    " unchanged."));

@@ -41,6 +41,7 @@ constexpr std::array<const char*, kOutputCount> kOutputUnits = {"units",
 struct Flags {
   EngineFlags engine;
   std::string policy;
+  uint32_t version = 0;
   State state;
   std::string states;
   std::string out;
@@ -50,7 +51,8 @@ struct Flags {
 };
 
 void PrintDecision(const v1::DecideResponse& decision) {
-  Say(absl::StrCat(decision.policy(), ", version ", decision.version()));
+  Say(absl::StrCat(decision.policy(), ", version ", decision.version(),
+                   decision.has_id() ? ", logged as " : "", decision.id()));
   TextTable table("lrl");
   for (size_t i = 0; i < kOutputCount; ++i) {
     const auto output = static_cast<Output>(i);
@@ -69,10 +71,11 @@ void PrintDecision(const v1::DecideResponse& decision) {
 absl::StatusOr<Done> DecideOne(const Flags& flags) {
   if (flags.policy.empty()) return Invalid("give --policy NAME, or --states FILE");
   if (!flags.out.empty()) return Invalid("--out goes with --states");
-  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect(flags.policy));
+  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect(flags.policy, flags.version));
   v1::BatchDecideRequest batch;
   v1::DecideRequest& request = *batch.add_requests();
   request.set_policy(flags.policy);
+  request.set_version(flags.version);
   request.set_strict(flags.strict);
   *request.mutable_state() = ToMessage(flags.state);
   v1::BatchDecideResponse answers;
@@ -88,6 +91,7 @@ absl::StatusOr<Done> DecideOne(const Flags& flags) {
 absl::StatusOr<v1::BatchDecideResponse> Answer(const Flags& flags, const StatesFile& file) {
   ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect());
   v1::DecideRequest common;
+  common.set_version(flags.version);
   common.set_strict(flags.strict);
   *common.mutable_state() = ToMessage(flags.state);
   v1::BatchDecideResponse all;
@@ -150,6 +154,7 @@ void AddDecide(Command capstock) {
   Flags& flags = command.Runs(Run);
   flags.engine.Declare(command);
   command.Option("--policy", "NAME", &flags.policy, "The policy to ask");
+  command.Option("--version", "N", &flags.version, "Ask this version rather than the active one");
   for (size_t i = 0; i < kInputCount; ++i) {
     command.Option("--" + absl::StrReplaceAll(Name(static_cast<Input>(i)), {{"_", "-"}}), "N",
                    &flags.state.values[i], kInputHelp[i]);

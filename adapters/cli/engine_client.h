@@ -21,16 +21,32 @@ class EngineClient {
                                     v1::ListPoliciesResponse& response) = 0;
   virtual absl::Status GetPolicy(const v1::GetPolicyRequest& request,
                                  v1::GetPolicyResponse& response) = 0;
+
+  // Every page, all of one set.
+  absl::StatusOr<v1::ListPoliciesResponse> ListAll();
+};
+
+struct ServerFlags {
+  void Declare(Command command, const std::string& help);
+  absl::StatusOr<std::unique_ptr<EngineClient>> Connect() const;
+
+  std::string address;
+  std::string token_file;
+  std::string tls_ca;
+  std::string tls_certificate;
+  std::string tls_key;
+  bool tls = false;
 };
 
 struct EngineFlags {
   void Declare(Command command);
 
-  // From a store, only the policy `only` is loaded, unless that is empty.
-  absl::StatusOr<std::unique_ptr<EngineClient>> Connect(const std::string& only = "") const;
+  // From a store, only the policy `only` in `version` is loaded, unless `only` is empty.
+  absl::StatusOr<std::unique_ptr<EngineClient>> Connect(const std::string& only = "",
+                                                        uint32_t version = 0) const;
 
   std::string store;
-  std::string server;
+  ServerFlags server;
 };
 
 }  // namespace capstock

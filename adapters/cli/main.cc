@@ -8,5 +8,8 @@ int main(int argc, char** argv) {
     AddNightly(capstock);
     AddDecide(capstock);
     AddPolicies(capstock);
+    AddExport(capstock);
+    AddPull(capstock);
+    AddLog(capstock);
   });
 }

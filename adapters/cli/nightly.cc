@@ -54,6 +54,7 @@ void PrintReport(const Flags& flags, const v1::History& history, const v1::Publi
   }
   if (report.has_carbon()) PrintCarbon(report.carbon(), history.period());
   PrintRemarks("Season", report.seasons(), kMostListed);
+  PrintHeld(report);
   PrintRemarks("Warning", report.warnings(), kMostListed);
   Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
                    " unchanged, ", report.failed(), " failed."));

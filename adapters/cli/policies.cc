@@ -12,19 +12,13 @@ namespace {
 struct Flags {
   EngineFlags engine;
   std::string policy;
+  uint32_t version = 0;
   bool json = false;
 };
 
 absl::StatusOr<Done> List(const Flags& flags) {
   ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect());
-  v1::ListPoliciesResponse all;
-  v1::ListPoliciesRequest request;
-  do {
-    v1::ListPoliciesResponse page;
-    RETURN_IF_ERROR(engine->ListPolicies(request, page));
-    all.mutable_policies()->MergeFrom(page.policies());
-    request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+  ASSIGN_OR_RETURN(const v1::ListPoliciesResponse all, engine->ListAll());
   flags.json ? PrintJson(all) : PrintPolicies(all.policies());
   return Done::kAll;
 }
@@ -45,9 +39,10 @@ std::string Described(const v1::Distribution& distribution) {
 
 absl::StatusOr<Done> Show(const Flags& flags) {
   if (flags.policy.empty()) return Invalid("give the policy's name");
-  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect(flags.policy));
+  ASSIGN_OR_RETURN(const auto engine, flags.engine.Connect(flags.policy, flags.version));
   v1::GetPolicyRequest request;
   request.set_policy(flags.policy);
+  request.set_version(flags.version);
   v1::GetPolicyResponse response;
   RETURN_IF_ERROR(engine->GetPolicy(request, response));
   if (flags.json) {
@@ -75,7 +70,8 @@ absl::StatusOr<Done> Show(const Flags& flags) {
 }  // namespace
 
 void AddPolicies(Command capstock) {
-  Command policies = capstock.Add("policies", "Look at published policies");
+  Command policies =
+      capstock.Add("policies", "Look at published policies, and manage their versions");
 
   Command list =
       policies.Add("list", "List the active policies", "capstock policies list --store plant.db");
@@ -87,8 +83,11 @@ void AddPolicies(Command capstock) {
                               "capstock policies show PUMP-100 --store plant.db");
   Flags& show_flags = show.Runs(Show);
   show.Option("NAME,--policy", "NAME", &show_flags.policy, "The policy");
+  show.Option("--version", "N", &show_flags.version, "An earlier version");
   show_flags.engine.Declare(show);
   show.Flag("--json", &show_flags.json, "Print one JSON object, with the whole model");
+
+  AddPoliciesOfStore(policies);
 }
 
 }  // namespace capstock

@@ -1,6 +1,5 @@
 #include "adapters/cli/print.h"
 
-#include <google/protobuf/util/json_util.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,6 +9,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "engine/server/json.h"
 
 namespace capstock {
 namespace {
@@ -36,15 +36,7 @@ std::string Grouped(double value, int decimals) {
 
 }  // namespace
 
-void PrintJson(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
-  options.preserve_proto_field_names = true;
-  std::string json;
-  // It fails only for a message of a type that is not linked in.
-  if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok()) std::abort();
-  std::cout << json << '\n';
-}
+void PrintJson(const google::protobuf::Message& message) { std::cout << ToJson(message) << '\n'; }
 
 void Say(absl::string_view line) { std::cout << Printable(line) << '\n'; }
 

@@ -28,6 +28,7 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
   for (const Store::Published& one : published) {
     ASSIGN_OR_RETURN(v1::GetPolicyResponse described, Describe(one.stored));
     report.add_policies()->Swap(described.mutable_info());
+    if (!one.served) report.add_held(std::string(one.stored.policy.name()));
     report.set_compiled(report.compiled() + (one.changed ? 1 : 0));
   }
   report.set_unchanged(report.policies_size() - report.compiled());
@@ -39,11 +40,19 @@ void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& pol
   TextTable table("lrrrrll");
   table.Add({"Policy", "Version", "States", "Bytes", "Cost", "Exact", "Inputs"});
   for (const v1::PolicyInfo& policy : policies) {
-    table.Add({policy.name(), absl::StrCat(policy.version()), Pretty(policy.states()),
-               Pretty(policy.bytes()), policy.has_cost() ? Money(policy.cost()) : "",
-               policy.exact() ? "yes" : "no", absl::StrJoin(policy.inputs(), ", ")});
+    table.Add({policy.name(), absl::StrCat(policy.held() ? "held at " : "", policy.version()),
+               Pretty(policy.states()), Pretty(policy.bytes()),
+               policy.has_cost() ? Money(policy.cost()) : "", policy.exact() ? "yes" : "no",
+               absl::StrJoin(policy.inputs(), ", ")});
   }
   table.Print();
+}
+
+void PrintHeld(const v1::PublishReport& report) {
+  for (const std::string& name : report.held()) {
+    Say(absl::StrCat("Held: ", name,
+                     " stays rolled back; `capstock policies release` serves its latest version"));
+  }
 }
 
 void PrintRemarks(absl::string_view kind,

@@ -15,6 +15,8 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
 
 void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies);
 
+void PrintHeld(const v1::PublishReport& report);
+
 // Prints up to `most` remarks on standard output, each after `kind`.
 void PrintRemarks(absl::string_view kind,
                   const google::protobuf::RepeatedPtrField<v1::PublishReport::Remark>& remarks,

@@ -12,23 +12,29 @@
 namespace capstock {
 namespace {
 
-bool WriteAll(FILE* file, absl::string_view content) {
-  return std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
-         std::fflush(file) == 0;
-}
-
 absl::Status Unwritable(const std::string& path) {
   const bool wrong_path = errno == ENOENT || errno == EISDIR || errno == EACCES || errno == ENOTDIR;
   return {wrong_path ? absl::StatusCode::kInvalidArgument : absl::StatusCode::kUnavailable,
           absl::StrCat(path, ": cannot write it: ", std::strerror(errno))};
 }
 
+absl::Status WriteAll(FILE* file, const std::string& name,
+                      absl::FunctionRef<absl::Status(Sink)> produce) {
+  RETURN_IF_ERROR(produce([&](absl::string_view piece) {
+    return std::fwrite(piece.data(), 1, piece.size(), file) == piece.size() ? absl::OkStatus()
+                                                                            : Unwritable(name);
+  }));
+  return std::fflush(file) == 0 ? absl::OkStatus() : Unwritable(name);
+}
+
 }  // namespace
 
 absl::Status WriteFile(const std::string& path, absl::string_view content) {
-  if (path.empty() || path == "-") {
-    return WriteAll(stdout, content) ? absl::OkStatus() : Unwritable("standard output");
-  }
+  return StreamFile(path, [content](Sink write) { return write(content); });
+}
+
+absl::Status StreamFile(const std::string& path, absl::FunctionRef<absl::Status(Sink)> produce) {
+  if (path.empty() || path == "-") return WriteAll(stdout, "standard output", produce);
   namespace fs = std::filesystem;
   std::error_code error;
   const fs::file_status before = fs::status(path, error);
@@ -40,14 +46,14 @@ absl::Status WriteFile(const std::string& path, absl::string_view content) {
   const std::unique_ptr<FILE, int (*)(FILE*)> file(
       std::fopen(draft.c_str(), in_place ? "wb" : "wbx"), std::fclose);
   if (file == nullptr) return Unwritable(path);
-  if (in_place) return WriteAll(file.get(), content) ? absl::OkStatus() : Unwritable(path);
+  if (in_place) return WriteAll(file.get(), path, produce);
   if (fs::exists(before)) fs::permissions(draft, before.permissions(), error);
-  if (WriteAll(file.get(), content) && fsync(fileno(file.get())) == 0 &&
-      std::rename(draft.c_str(), target.c_str()) == 0) {
-    return absl::OkStatus();
+  absl::Status status = WriteAll(file.get(), path, produce);
+  if (status.ok() &&
+      (fsync(fileno(file.get())) != 0 || std::rename(draft.c_str(), target.c_str()) != 0)) {
+    status = Unwritable(path);
   }
-  absl::Status status = Unwritable(path);
-  fs::remove(draft, error);
+  if (!status.ok()) fs::remove(draft, error);
   return status;
 }
 

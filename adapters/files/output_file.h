@@ -3,12 +3,15 @@
 
 #include <string>
 
-#include "absl/status/status.h"
+#include "adapters/files/source.h"
 
 namespace capstock {
 
 // Replaces the file at `path` with `content`, or on failure leaves it as it was. "" and "-" are
 // standard output; that, like any device or pipe, is simply written to.
 absl::Status WriteFile(const std::string& path, absl::string_view content);
+
+// The same, for the pieces that `produce` gives to its Sink.
+absl::Status StreamFile(const std::string& path, absl::FunctionRef<absl::Status(Sink)> produce);
 
 }  // namespace capstock

@@ -36,11 +36,19 @@ class Policy {
   std::span<const Axis> axes() const { return axes_; }
   // The outputs that Decide sets.
   std::span<const Output> outputs() const { return outputs_; }
+  // What makes its answers feasible, if anything has to.
+  const std::optional<Rules>& rules() const { return rules_; }
   // The number of grid points.
   uint32_t states() const { return states_; }
   // A serialized capstock.v1.Provenance.
   absl::string_view provenance() const { return provenance_; }
   absl::string_view bytes() const { return *bytes_; }
+  // Tells these bytes from any others.
+  uint64_t checksum() const {
+    uint64_t last = 0;
+    std::memcpy(&last, bytes_->data() + bytes_->size() - sizeof last, sizeof last);
+    return last;
+  }
 
  private:
   friend class PolicyReader;

@@ -1,6 +1,8 @@
-// The service's calls, answered from a set of policies in memory, without any transport.
+// The service's calls, answered from one set of policies in memory, without any transport.
 #pragma once
 
+#include <map>
+#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
@@ -12,35 +14,44 @@
 namespace capstock {
 
 inline constexpr int kMaxBatchRows = 100'000;
+inline constexpr size_t kMaxPinnedVersions = 100;
 inline constexpr uint32_t kMaxPageSize = 10'000;
 
-// Immutable: threads may share one instance. service.proto documents the calls. Each takes an
-// empty response to fill.
+// The set never changes, and threads may share one instance. service.proto documents the calls.
+// Each takes an empty response to fill.
 class Catalog {
  public:
-  // `policies` are in the order of their names. A call for one of `refused` gets its reason.
-  explicit Catalog(std::vector<StoredPolicy> policies, std::vector<Store::Refusal> refused = {});
+  // Pinned versions are read from the store at `path` when they are first asked for.
+  Catalog(Store::Active active, std::string path);
 
-  // The active policies of the store at `path`.
-  static absl::StatusOr<Catalog> Load(const std::string& path);
-
-  absl::Status Decide(const v1::DecideRequest& request, v1::DecideResponse& response) const;
-  absl::Status BatchDecide(const v1::BatchDecideRequest& request,
-                           v1::BatchDecideResponse& response) const;
+  // `checksums`, unless null, gets that of the answering policy for each decision given.
+  absl::Status Decide(const v1::DecideRequest& request, v1::DecideResponse& response,
+                      std::vector<uint64_t>* checksums = nullptr) const;
+  absl::Status BatchDecide(const v1::BatchDecideRequest& request, v1::BatchDecideResponse& response,
+                           std::vector<uint64_t>* checksums = nullptr) const;
   absl::Status ListPolicies(const v1::ListPoliciesRequest& request,
                             v1::ListPoliciesResponse& response) const;
   absl::Status GetPolicy(const v1::GetPolicyRequest& request,
                          v1::GetPolicyResponse& response) const;
 
-  size_t size() const { return policies_.size(); }
-  std::span<const Store::Refusal> refused() const { return refused_; }
+  const Store::Active& active() const { return active_; }
 
  private:
-  absl::StatusOr<const StoredPolicy*> Find(absl::string_view name) const;
+  using Pins = std::map<std::pair<std::string, uint32_t>, absl::StatusOr<StoredPolicy>>;
 
-  std::vector<StoredPolicy> policies_;
-  std::vector<Store::Refusal> refused_;
+  // A version that is not the active one is kept alive in `pins`.
+  absl::StatusOr<const StoredPolicy*> Find(absl::string_view name, uint32_t version,
+                                           Pins& pins) const;
+  absl::StatusOr<StoredPolicy> LoadPinned(const Pins::key_type& key) const;
+  absl::Status DecideWith(Pins& pins, const v1::DecideRequest& request,
+                          v1::DecideResponse& response, std::vector<uint64_t>* checksums) const;
+
+  Store::Active active_;
+  std::string path_;
   absl::flat_hash_map<absl::string_view, size_t> index_;  // Keys point into the policies' bytes.
+  uint64_t set_checksum_ = 0;
+  mutable std::mutex mutex_;
+  mutable Pins recent_pins_;
 };
 
 }  // namespace capstock

@@ -55,8 +55,11 @@ v1::State ToMessage(const State& state) {
   return message;
 }
 
-void FillResponse(const StoredPolicy& stored, const Decision& decision,
-                  v1::DecideResponse& response) {
+absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
+                    v1::DecideResponse& response) {
+  ASSIGN_OR_RETURN(const Decision decision,
+                   stored.policy.Decide(FromMessage(request.state()),
+                                        request.strict() ? OffGrid::kRefuse : OffGrid::kClamp));
   response.set_policy(stored.policy.name().data(), stored.policy.name().size());
   response.set_version(stored.version);
   response.set_adjusted(decision.adjusted);
@@ -66,10 +69,15 @@ void FillResponse(const StoredPolicy& stored, const Decision& decision,
   for (size_t i = 0; i < kInputCount; ++i) {
     if (decision.clamped[i]) response.add_clamped(std::string(Name(static_cast<Input>(i))));
   }
+  return absl::OkStatus();
 }
 
 std::optional<double> OutputOf(const v1::DecideResponse& response, Output output) {
   return kOutputFields[static_cast<size_t>(output)].Get(response);
+}
+
+std::string ChecksumText(const Policy& policy) {
+  return absl::StrCat(absl::Hex(policy.checksum(), absl::kZeroPad16));
 }
 
 absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored) {
@@ -94,6 +102,8 @@ absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored) {
   }
   for (const Output output : policy.outputs()) info.add_outputs(std::string(Name(output)));
   info.set_published_at(stored.published_at);
+  info.set_checksum(ChecksumText(policy));
+  info.set_held(stored.held);
   return response;
 }
 

@@ -10,12 +10,15 @@ namespace capstock {
 State FromMessage(const v1::State& message);
 v1::State ToMessage(const State& state);
 
-// Writes the answer that `stored` gave into an empty `response`.
-void FillResponse(const StoredPolicy& stored, const Decision& decision,
-                  v1::DecideResponse& response);
+// Asks `stored`, whatever name and version `request` gives, and fills an empty `response`.
+absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
+                    v1::DecideResponse& response);
 
 // An output of an answer, if the policy that gave it has that output.
 std::optional<double> OutputOf(const v1::DecideResponse& response, Output output);
+
+// As PolicyInfo has it.
+std::string ChecksumText(const Policy& policy);
 
 // All that GetPolicy says of `stored`, but for its bytes. DataLoss if its provenance is unreadable.
 absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored);

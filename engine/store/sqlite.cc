@@ -8,17 +8,17 @@
 namespace capstock {
 namespace {
 
-constexpr int kBusyMilliseconds = 60'000;
-
 int Bind(sqlite3_stmt* statement, int index, const Database::Parameter& parameter) {
   if (const auto* number = std::get_if<int64_t>(&parameter)) {
     return sqlite3_bind_int64(statement, index, *number);
   }
   if (const auto* text = std::get_if<absl::string_view>(&parameter)) {
-    return sqlite3_bind_text64(statement, index, text->data(), text->size(), nullptr, SQLITE_UTF8);
+    return sqlite3_bind_text64(statement, index, text->empty() ? "" : text->data(), text->size(),
+                               nullptr, SQLITE_UTF8);
   }
   const absl::string_view bytes = std::get<Database::Blob>(parameter).bytes;
-  return sqlite3_bind_blob64(statement, index, bytes.data(), bytes.size(), nullptr);
+  return sqlite3_bind_blob64(statement, index, bytes.empty() ? "" : bytes.data(), bytes.size(),
+                             nullptr);
 }
 
 }  // namespace
@@ -33,9 +33,11 @@ absl::string_view Database::Row::Bytes(int column) const {
           static_cast<size_t>(sqlite3_column_bytes(statement_, column))};
 }
 
-void Database::Closer::operator()(sqlite3* connection) const { sqlite3_close(connection); }
+void Database::Closer::operator()(sqlite3* connection) const { sqlite3_close_v2(connection); }
+void Database::Closer::operator()(sqlite3_stmt* statement) const { sqlite3_finalize(statement); }
 
-absl::StatusOr<Database> Database::Open(const std::string& path, bool create) {
+absl::StatusOr<Database> Database::Open(const std::string& path, bool create,
+                                        std::chrono::milliseconds patience) {
   // Readers ask for write access too, and SQLite falls back to reading where they lack it. A
   // read-only connection could not roll back the journal that a killed publisher leaves.
   const int flags = SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0);
@@ -45,7 +47,7 @@ absl::StatusOr<Database> Database::Open(const std::string& path, bool create) {
   Database database;
   database.connection_.reset(connection);
   RETURN_IF_ERROR(database.Check(code));
-  sqlite3_busy_timeout(connection, kBusyMilliseconds);
+  sqlite3_busy_timeout(connection, static_cast<int>(patience.count()));
   return database;
 }
 
@@ -56,7 +58,7 @@ absl::Status Database::Check(int code) const {
     case SQLITE_CANTOPEN:
       return Invalid("cannot open it; check that its folder exists and may be written to");
     case SQLITE_NOTADB:
-      return Invalid("this is not a Capstock store; name another file");
+      return Invalid("this is not a Capstock store or log; name another file");
     case SQLITE_CORRUPT:
       return absl::DataLossError(message);
     case SQLITE_FULL:
@@ -66,15 +68,25 @@ absl::Status Database::Check(int code) const {
   }
 }
 
+bool Database::Moved() const {
+  int moved = 0;
+  sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
+  return moved != 0;
+}
+
 absl::Status Database::Execute(const char* sql) {
   return Check(sqlite3_exec(connection_.get(), sql, nullptr, nullptr, nullptr));
 }
 
 absl::Status Database::Query(const char* sql, std::initializer_list<Parameter> parameters,
                              absl::FunctionRef<absl::Status(const Row&)> on_row) {
-  sqlite3_stmt* statement = nullptr;
-  RETURN_IF_ERROR(Check(sqlite3_prepare_v2(connection_.get(), sql, -1, &statement, nullptr)));
-  const std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> owner(statement, sqlite3_finalize);
+  std::unique_ptr<sqlite3_stmt, Closer>& kept = statements_[sql];
+  sqlite3_stmt* statement = kept.get();
+  if (statement == nullptr) {
+    RETURN_IF_ERROR(Check(sqlite3_prepare_v2(connection_.get(), sql, -1, &statement, nullptr)));
+    kept.reset(statement);
+  }
+  const std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> resetter(statement, sqlite3_reset);
   int index = 0;
   for (const Parameter& parameter : parameters) {
     RETURN_IF_ERROR(Check(Bind(statement, ++index, parameter)));
@@ -99,8 +111,39 @@ absl::StatusOr<int64_t> Database::Integer(const char* sql,
   return value;
 }
 
+absl::Status Database::Adopt(absl::string_view kind, int64_t application_id, int64_t version,
+                             const char* schema) {
+  const auto create_if_empty = [&]() -> absl::Status {
+    ASSIGN_OR_RETURN(const int64_t objects, Integer("SELECT count(*) FROM sqlite_schema"));
+    ASSIGN_OR_RETURN(const int64_t application, Integer("PRAGMA application_id"));
+    if (objects > 0 || application != 0) return absl::OkStatus();
+    return Execute(absl::StrCat(schema, "PRAGMA application_id = ", application_id,
+                                "; PRAGMA user_version = ", version)
+                       .c_str());
+  };
+  if (schema != nullptr) RETURN_IF_ERROR(Transaction(create_if_empty));
+  ASSIGN_OR_RETURN(const int64_t application, Integer("PRAGMA application_id"));
+  if (application != application_id)
+    return Invalid("this is not a Capstock ", kind, "; name another file");
+  ASSIGN_OR_RETURN(const int64_t found, Integer("PRAGMA user_version"));
+  if (found != version) {
+    return absl::UnimplementedError(
+        absl::StrCat("the ", kind, " needs a newer release of Capstock: its format is version ",
+                     found, ", and this release reads ", version));
+  }
+  return Execute("PRAGMA foreign_keys = ON");
+}
+
 absl::Status Database::Transaction(absl::FunctionRef<absl::Status()> work) {
-  RETURN_IF_ERROR(Execute("BEGIN IMMEDIATE"));
+  return Within("BEGIN IMMEDIATE", work);
+}
+
+absl::Status Database::Snapshot(absl::FunctionRef<absl::Status()> work) {
+  return Within("BEGIN", work);
+}
+
+absl::Status Database::Within(const char* begin, absl::FunctionRef<absl::Status()> work) {
+  RETURN_IF_ERROR(Execute(begin));
   absl::Status status = work();
   if (status.ok()) status = Execute("COMMIT");
   // After some errors SQLite has rolled back already, and this one fails harmlessly.

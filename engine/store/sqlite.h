@@ -1,8 +1,10 @@
 // A thin owner of SQLite handles that reports through absl::Status.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <initializer_list>
+#include <map>
 #include <memory>
 #include <string>
 #include <variant>
@@ -35,10 +37,22 @@ class Database {
   };
 
   // `path` is a file name, whatever SQLite would make of ":memory:" or "file:".
-  static absl::StatusOr<Database> Open(const std::string& path, bool create);
+  // Waits up to `patience` for another process's lock.
+  static absl::StatusOr<Database> Open(
+      const std::string& path, bool create,
+      std::chrono::milliseconds patience = std::chrono::minutes(1));
+
+  // Checks that this is a Capstock `kind` of file, with `application_id` and the format `version`.
+  // If it is empty and `schema` is not null, makes it one first.
+  absl::Status Adopt(absl::string_view kind, int64_t application_id, int64_t version,
+                     const char* schema);
+
+  // Whether the file has been removed or renamed since it was opened.
+  bool Moved() const;
 
   // Runs statements that take no parameters.
   absl::Status Execute(const char* sql);
+  // `sql` is a literal: its prepared statement is kept under its address.
   // Runs one statement, and calls `on_row` with each row until that fails.
   absl::Status Query(const char* sql, std::initializer_list<Parameter> parameters,
                      absl::FunctionRef<absl::Status(const Row&)> on_row);
@@ -48,16 +62,21 @@ class Database {
                                   std::initializer_list<Parameter> parameters = {});
   // Runs `work` as the only writer, and keeps all that it wrote or, if anything fails, nothing.
   absl::Status Transaction(absl::FunctionRef<absl::Status()> work);
+  // Runs `work`, which sees the database as of one moment.
+  absl::Status Snapshot(absl::FunctionRef<absl::Status()> work);
 
  private:
   struct Closer {
     void operator()(sqlite3* connection) const;
+    void operator()(sqlite3_stmt* statement) const;
   };
 
   Database() = default;
   absl::Status Check(int code) const;
+  absl::Status Within(const char* begin, absl::FunctionRef<absl::Status()> work);
 
   std::unique_ptr<sqlite3, Closer> connection_;
+  std::map<const char*, std::unique_ptr<sqlite3_stmt, Closer>> statements_;
 };
 
 }  // namespace capstock

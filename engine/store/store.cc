@@ -1,12 +1,16 @@
 #include "engine/store/store.h"
 
+#include <algorithm>
 #include <filesystem>
+#include <optional>
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
 namespace capstock {
 namespace {
+
+using Row = Database::Row;
 
 constexpr int64_t kApplicationId = 0x43415053;  // "CAPS"
 constexpr int64_t kSchemaVersion = 1;
@@ -16,6 +20,7 @@ CREATE TABLE policy_version (
   name         TEXT    NOT NULL,
   version      INTEGER NOT NULL CHECK (version >= 1),
   published_at TEXT    NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ', 'now')),
+  checksum     INTEGER NOT NULL,
   compiled     BLOB    NOT NULL,
   PRIMARY KEY (name, version)
 );
@@ -26,71 +31,185 @@ END;
 CREATE TABLE active_policy (
   name    TEXT    PRIMARY KEY,
   version INTEGER NOT NULL,
+  held    INTEGER NOT NULL DEFAULT 0,
   FOREIGN KEY (name, version) REFERENCES policy_version
 ) WITHOUT ROWID;
+CREATE TABLE setting (key TEXT PRIMARY KEY, value NOT NULL) WITHOUT ROWID;
 )sql";
 
-absl::Status CreateSchemaIfEmpty(Database& database) {
-  return database.Transaction([&database]() -> absl::Status {
-    ASSIGN_OR_RETURN(const int64_t objects, database.Integer("SELECT count(*) FROM sqlite_schema"));
-    ASSIGN_OR_RETURN(const int64_t application, database.Integer("PRAGMA application_id"));
-    if (objects > 0 || application != 0) return absl::OkStatus();
-    return database.Execute(absl::StrCat(kSchema, "PRAGMA application_id = ", kApplicationId,
-                                         "; PRAGMA user_version = ", kSchemaVersion)
-                                .c_str());
-  });
+int64_t ChecksumOf(const Policy& policy) { return static_cast<int64_t>(policy.checksum()); }
+
+const StoredPolicy* Find(std::span<const StoredPolicy> sorted, absl::string_view name) {
+  const auto found = std::ranges::lower_bound(
+      sorted, name, {}, [](const StoredPolicy& one) { return one.policy.name(); });
+  return found != sorted.end() && found->policy.name() == name ? &*found : nullptr;
 }
 
-absl::Status CheckSchema(Database& database) {
-  ASSIGN_OR_RETURN(const int64_t application, database.Integer("PRAGMA application_id"));
-  if (application != kApplicationId) {
-    return Invalid("this is not a Capstock store; name another file");
-  }
-  ASSIGN_OR_RETURN(const int64_t version, database.Integer("PRAGMA user_version"));
-  if (version != kSchemaVersion) {
-    return absl::UnimplementedError(
-        absl::StrCat("the store needs a newer release of Capstock: its format is version ", version,
-                     ", and this release reads ", kSchemaVersion));
-  }
-  return database.Execute("PRAGMA foreign_keys = ON");
-}
-
-// From a row of name, version, published_at and compiled.
-absl::StatusOr<StoredPolicy> OpenRow(const Database::Row& row) {
-  absl::StatusOr<Policy> policy = Policy::Open(std::string(row.Bytes(3)));
-  if (policy.ok() && policy->name() != row.Bytes(0)) {
-    policy = absl::DataLossError(absl::StrCat("it holds the policy ", Quoted(policy->name())));
-  }
-  if (!policy.ok()) {
-    return At(absl::StrCat(Quoted(row.Bytes(0)), " version ", row.Integer(1)), policy.status());
-  }
-  return StoredPolicy{.policy = *std::move(policy),
-                      .version = static_cast<uint32_t>(row.Integer(1)),
-                      .published_at = std::string(row.Bytes(2))};
+// Whether the fault is in one policy, and not in reading the store.
+bool IsRefusal(const absl::Status& status) {
+  return absl::IsDataLoss(status) || absl::IsUnimplemented(status);
 }
 
 }  // namespace
 
-absl::StatusOr<Store> Store::Open(const std::string& path) {
+absl::Status NoSuchPolicy(absl::string_view name, uint32_t version) {
+  return absl::NotFoundError(absl::StrCat(
+      "no policy ", Quoted(name), version ? absl::StrCat(" version ", version) : "",
+      "; `capstock policies ", version ? "versions" : "list", "` shows what there is"));
+}
+
+absl::StatusOr<Store> Store::Open(const std::string& path, std::chrono::milliseconds patience) {
   std::error_code error;
   if (!std::filesystem::exists(path, error) && !error) {
     return absl::NotFoundError(
         absl::StrCat(path, ": no such store; `capstock compile` or `capstock nightly` makes one"));
   }
-  return Connect(path, /*create=*/false);
+  return Connect(path, /*create=*/false, patience);
 }
 
 absl::StatusOr<Store> Store::OpenOrCreate(const std::string& path) {
-  return Connect(path, /*create=*/true);
+  return Connect(path, /*create=*/true, std::chrono::minutes(1));
 }
 
-absl::StatusOr<Store> Store::Connect(const std::string& path, bool create) {
-  absl::StatusOr<Database> database = Database::Open(path, create);
-  absl::Status status = database.status();
-  if (status.ok() && create) status = CreateSchemaIfEmpty(*database);
-  if (status.ok()) status = CheckSchema(*database);
-  RETURN_IF_ERROR(At(path, status));
+absl::StatusOr<Store> Store::Connect(const std::string& path, bool create,
+                                     std::chrono::milliseconds patience) {
+  absl::StatusOr<Database> database = Database::Open(path, create, patience);
+  RETURN_IF_ERROR(At(path, database.status()));
+  RETURN_IF_ERROR(At(
+      path, database->Adopt("store", kApplicationId, kSchemaVersion, create ? kSchema : nullptr)));
   return Store(path, *std::move(database));
+}
+
+absl::StatusOr<StoredPolicy> Store::Read(absl::string_view name, uint32_t version) {
+  std::optional<StoredPolicy> found;
+  RETURN_IF_ERROR(database_.Query(
+      "SELECT version, published_at, compiled, held FROM policy_version NATURAL LEFT JOIN "
+      "active_policy "
+      "WHERE name = ?1 AND version = iif(?2, ?2, (SELECT version FROM active_policy WHERE name = "
+      "?1))",
+      {name, int64_t{version}}, [&](const Row& row) {
+        absl::StatusOr<Policy> policy = Policy::Open(std::string(row.Bytes(2)));
+        if (policy.ok() && policy->name() != name) {
+          policy =
+              absl::DataLossError(absl::StrCat("it holds the policy ", Quoted(policy->name())));
+        }
+        if (!policy.ok())
+          return At(absl::StrCat(Quoted(name), " version ", row.Integer(0)), policy.status());
+        found = {*std::move(policy), static_cast<uint32_t>(row.Integer(0)),
+                 std::string(row.Bytes(1)), row.Integer(3) != 0};
+        return absl::OkStatus();
+      }));
+  if (!found) return NoSuchPolicy(name, version);
+  return *std::move(found);
+}
+
+absl::StatusOr<StoredPolicy> Store::Load(absl::string_view name, uint32_t version) {
+  absl::StatusOr<StoredPolicy> stored = Read(name, version);
+  RETURN_IF_ERROR(At(path_, stored.status()));
+  return stored;
+}
+
+absl::StatusOr<std::vector<uint32_t>> Store::Versions(absl::string_view name) {
+  std::vector<uint32_t> versions;
+  absl::Status status =
+      database_.Query("SELECT version FROM policy_version WHERE name = ? ORDER BY version", {name},
+                      [&versions](const Row& row) {
+                        versions.push_back(static_cast<uint32_t>(row.Integer(0)));
+                        return absl::OkStatus();
+                      });
+  if (versions.empty()) status.Update(NoSuchPolicy(name));
+  RETURN_IF_ERROR(At(path_, status));
+  return versions;
+}
+
+absl::StatusOr<Store::Active> Store::LoadActive(std::span<const StoredPolicy> known) {
+  Active active;
+  const auto stand_in = [&](absl::string_view name, uint32_t version,
+                            const StoredPolicy* before) -> absl::Status {
+    if (before != nullptr) {
+      active.policies.push_back(*before);
+      return absl::OkStatus();
+    }
+    ASSIGN_OR_RETURN(std::vector<uint32_t> versions, Versions(name));
+    for (; !versions.empty(); versions.pop_back()) {
+      if (versions.back() >= version) continue;
+      if (absl::StatusOr<StoredPolicy> earlier = Read(name, versions.back()); earlier.ok()) {
+        active.policies.push_back(*std::move(earlier));
+        break;
+      }
+    }
+    return absl::OkStatus();
+  };
+  const auto take = [&](const Row& row) -> absl::Status {
+    const absl::string_view name = row.Bytes(0);
+    const auto version = static_cast<uint32_t>(row.Integer(1));
+    const StoredPolicy* before = Find(known, name);
+    if (before != nullptr && before->version == version &&
+        ChecksumOf(before->policy) == row.Integer(2)) {
+      active.policies.emplace_back(*before).held = row.Integer(3) != 0;
+      return absl::OkStatus();
+    }
+    absl::StatusOr<StoredPolicy> stored = Read(name, version);
+    if (!stored.ok() && !IsRefusal(stored.status())) return stored.status();
+    if (stored.ok()) {
+      active.policies.push_back(*std::move(stored));
+      return absl::OkStatus();
+    }
+    active.refused.push_back({std::string(name), At(path_, stored.status())});
+    return stand_in(name, version, before);
+  };
+  RETURN_IF_ERROR(At(path_, database_.Snapshot([&] {
+    return database_.Query(
+        "SELECT name, version, checksum, held FROM active_policy NATURAL JOIN policy_version ORDER "
+        "BY name",
+        {}, take);
+  })));
+  return active;
+}
+
+absl::StatusOr<std::vector<std::string>> Store::Verify(
+    absl::FunctionRef<absl::Status(const StoredPolicy&)> check) {
+  std::vector<std::string> faults;
+  const auto note = [&](const absl::Status& status) {
+    if (!status.ok()) faults.emplace_back(At(path_, status).message());
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(At(path_, database_.Snapshot([&] {
+    RETURN_IF_ERROR(database_.Query("PRAGMA integrity_check", {}, [&](const Row& row) {
+      return note(row.Bytes(0) == "ok" ? absl::OkStatus() : absl::DataLossError(row.Bytes(0)));
+    }));
+    RETURN_IF_ERROR(database_.Query(
+        "SELECT name FROM active_policy NATURAL LEFT JOIN policy_version WHERE checksum IS NULL",
+        {}, [&](const Row& row) {
+          return note(absl::DataLossError(Quoted(row.Bytes(0)) + ": its active version is gone"));
+        }));
+    return database_.Query("SELECT name, version FROM policy_version ORDER BY name, version", {},
+                           [&](const Row& row) {
+                             const absl::StatusOr<StoredPolicy> stored =
+                                 Read(row.Bytes(0), static_cast<uint32_t>(row.Integer(1)));
+                             return note(stored.ok() ? check(*stored) : stored.status());
+                           });
+  })));
+  return faults;
+}
+
+absl::Status Store::Change(bool as_mirror, absl::FunctionRef<absl::Status()> work) {
+  return At(absl::StrCat(path_, ": nothing was changed"),
+            database_.Transaction([&]() -> absl::Status {
+              ASSIGN_OR_RETURN(const int64_t mirror,
+                               database_.Integer("SELECT value FROM setting WHERE key = 'mirror'"));
+              ASSIGN_OR_RETURN(const int64_t used,
+                               database_.Integer("SELECT EXISTS (SELECT * FROM policy_version)"));
+              if (mirror != 0 && !as_mirror) {
+                return absl::FailedPreconditionError(
+                    "this store mirrors an engine; change that engine's store instead");
+              }
+              if (mirror == 0 && as_mirror && used != 0) {
+                return absl::FailedPreconditionError(
+                    "this store has policies of its own; pull into another file");
+              }
+              return work();
+            }));
 }
 
 absl::StatusOr<Store::Published> Store::PublishOne(const Policy& policy) {
@@ -98,24 +217,28 @@ absl::StatusOr<Store::Published> Store::PublishOne(const Policy& policy) {
   const Database::Blob compiled = {policy.bytes()};
   ASSIGN_OR_RETURN(
       int64_t version,
-      database_.Integer("SELECT version FROM active_policy NATURAL JOIN policy_version "
-                        "WHERE name = ? AND compiled = ?",
-                        {name, compiled}));
-  Published published = {.stored = {.policy = policy}, .changed = version == 0};
-  if (published.changed) {
-    ASSIGN_OR_RETURN(version, database_.Integer("SELECT coalesce(max(version), 0) + 1 "
-                                                "FROM policy_version WHERE name = ?",
-                                                {name}));
+      database_.Integer("SELECT max(version) FROM policy_version WHERE name = ?", {name}));
+  ASSIGN_OR_RETURN(
+      const int64_t same,
+      database_.Integer("SELECT compiled = ? FROM policy_version WHERE name = ? AND version = ?",
+                        {compiled, name, version}));
+  if (same == 0) {
+    RETURN_IF_ERROR(database_.Run(
+        "INSERT INTO policy_version (name, version, checksum, compiled) VALUES (?, ?, ?, ?)",
+        {name, ++version, ChecksumOf(policy), compiled}));
     RETURN_IF_ERROR(
-        database_.Run("INSERT INTO policy_version (name, version, compiled) VALUES (?, ?, ?)",
-                      {name, version, compiled}));
-    RETURN_IF_ERROR(database_.Run("REPLACE INTO active_policy VALUES (?, ?)", {name, version}));
+        database_.Run("INSERT INTO active_policy (name, version) VALUES (?1, ?2) "
+                      "ON CONFLICT DO UPDATE SET version = ?2 WHERE NOT held",
+                      {name, version}));
   }
-  published.stored.version = static_cast<uint32_t>(version);
+  Published published = {.stored = {policy, static_cast<uint32_t>(version)}, .changed = same == 0};
   RETURN_IF_ERROR(
-      database_.Query("SELECT published_at FROM policy_version WHERE name = ? AND version = ?",
-                      {name, version}, [&published](const Database::Row& row) {
+      database_.Query("SELECT published_at, held IS NOT NULL, held FROM policy_version NATURAL "
+                      "LEFT JOIN active_policy WHERE name = ? AND version = ?",
+                      {name, version}, [&published](const Row& row) {
                         published.stored.published_at = std::string(row.Bytes(0));
+                        published.served = row.Integer(1) != 0;
+                        published.stored.held = row.Integer(2) != 0;
                         return absl::OkStatus();
                       }));
   return published;
@@ -123,48 +246,82 @@ absl::StatusOr<Store::Published> Store::PublishOne(const Policy& policy) {
 
 absl::StatusOr<std::vector<Store::Published>> Store::Publish(std::span<const Policy> policies) {
   std::vector<Published> all;
-  const absl::Status status = database_.Transaction([&]() -> absl::Status {
+  RETURN_IF_ERROR(Change(/*as_mirror=*/false, [&]() -> absl::Status {
     for (const Policy& policy : policies) {
       ASSIGN_OR_RETURN(Published published, PublishOne(policy));
       all.push_back(std::move(published));
     }
     return absl::OkStatus();
-  });
-  RETURN_IF_ERROR(At(absl::StrCat(path_, ": nothing was published"), status));
+  }));
   return all;
 }
 
-absl::StatusOr<StoredPolicy> Store::Load(absl::string_view name, uint32_t version) {
-  absl::StatusOr<StoredPolicy> found = absl::NotFoundError(
-      absl::StrCat("no policy ", Quoted(name), version ? absl::StrCat(" version ", version) : "",
-                   "; `capstock policies list` shows what there is"));
-  absl::Status status = database_.Query(
-      "SELECT name, version, published_at, compiled FROM policy_version WHERE name = ?1 AND "
-      "version = iif(?2, ?2, (SELECT version FROM active_policy WHERE name = ?1))",
-      {name, int64_t{version}}, [&found](const Database::Row& row) {
-        found = OpenRow(row);
-        return absl::OkStatus();
-      });
-  status.Update(found.status());
-  RETURN_IF_ERROR(At(path_, status));
-  return found;
+absl::StatusOr<StoredPolicy> Store::Activate(absl::string_view name, bool held,
+                                             absl::FunctionRef<absl::StatusOr<int64_t>()> pick) {
+  absl::StatusOr<StoredPolicy> stored;
+  RETURN_IF_ERROR(Versions(name).status());
+  RETURN_IF_ERROR(Change(/*as_mirror=*/false, [&]() -> absl::Status {
+    ASSIGN_OR_RETURN(const int64_t version, pick());
+    if (version == 0) return Invalid(Quoted(name), " has no earlier version");
+    stored = Read(name, static_cast<uint32_t>(version));
+    RETURN_IF_ERROR(stored.status());
+    stored->held = held;
+    return database_.Run("REPLACE INTO active_policy VALUES (?, ?, ?)",
+                         {name, version, int64_t{held}});
+  }));
+  return stored;
 }
 
-absl::StatusOr<std::vector<StoredPolicy>> Store::LoadActive(std::vector<Refusal>& refused) {
-  std::vector<StoredPolicy> active;
-  const absl::Status status = database_.Query(
-      "SELECT name, version, published_at, compiled "
-      "FROM active_policy NATURAL JOIN policy_version ORDER BY name",
-      {}, [&](const Database::Row& row) {
-        if (absl::StatusOr<StoredPolicy> stored = OpenRow(row); stored.ok()) {
-          active.push_back(*std::move(stored));
-        } else {
-          refused.push_back({std::string(row.Bytes(0)), At(path_, stored.status())});
-        }
-        return absl::OkStatus();
-      });
-  RETURN_IF_ERROR(At(path_, status));
-  return active;
+absl::StatusOr<StoredPolicy> Store::RollBack(absl::string_view name, uint32_t version) {
+  return Activate(name, /*held=*/true, [&]() -> absl::StatusOr<int64_t> {
+    if (version != 0) return version;
+    return database_.Integer(
+        "SELECT max(version) FROM policy_version WHERE name = ?1 AND "
+        "version < (SELECT version FROM active_policy WHERE name = ?1)",
+        {name});
+  });
+}
+
+absl::StatusOr<StoredPolicy> Store::Release(absl::string_view name) {
+  return Activate(name, /*held=*/false, [&] {
+    return database_.Integer("SELECT max(version) FROM policy_version WHERE name = ?", {name});
+  });
+}
+
+absl::StatusOr<int64_t> Store::Prune(uint32_t keep) {
+  int64_t deleted = 0;
+  RETURN_IF_ERROR(At(path_, database_.Transaction([&] {
+    return database_.Query(
+        "DELETE FROM policy_version WHERE (name, version) IN ("
+        "  SELECT name, version FROM (SELECT name, version, row_number() OVER (PARTITION BY name "
+        "ORDER BY version DESC) AS age"
+        "                             FROM policy_version) WHERE age > ?"
+        "  EXCEPT SELECT name, version FROM active_policy) RETURNING 1",
+        {int64_t{std::max(keep, 1U)}},
+        [&deleted](const Row&) { return ++deleted, absl::OkStatus(); });
+  })));
+  return deleted;
+}
+
+absl::Status Store::Mirror(std::span<const StoredPolicy> policies) {
+  return Change(/*as_mirror=*/true, [&]() -> absl::Status {
+    RETURN_IF_ERROR(
+        database_.Execute("REPLACE INTO setting VALUES ('mirror', 1); DELETE FROM active_policy"));
+    for (const auto& [policy, version, published_at, held] : policies) {
+      const Database::Blob compiled = {policy.bytes()};
+      // The same number has other bytes where the engine's store was made anew, or this one is
+      // damaged.
+      RETURN_IF_ERROR(database_.Run(
+          "DELETE FROM policy_version WHERE name = ? AND version = ? AND compiled != ?",
+          {policy.name(), int64_t{version}, compiled}));
+      RETURN_IF_ERROR(database_.Run(
+          "INSERT OR IGNORE INTO policy_version VALUES (?, ?, ?, ?, ?)",
+          {policy.name(), int64_t{version}, published_at, ChecksumOf(policy), compiled}));
+      RETURN_IF_ERROR(database_.Run("INSERT INTO active_policy VALUES (?, ?, ?)",
+                                    {policy.name(), int64_t{version}, int64_t{held}}));
+    }
+    return absl::OkStatus();
+  });
 }
 
 }  // namespace capstock

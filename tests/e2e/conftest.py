@@ -1,12 +1,14 @@
 """Runs the built programs as a user would, and talks to them with outside clients."""
 
 import contextlib
+import http.client
 import importlib
 import json
 import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -14,6 +16,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CAPSTOCK_BUILD", ROOT / "build"))
 BIN = BUILD / "bin"
+CAPSTOCKD = os.environ.get("CAPSTOCKD", BIN / "capstockd")
 EXAMPLES = ROOT / "examples"
 os.environ["no_proxy"] = "127.0.0.1,localhost"
 DATA = ROOT / "tests" / "data"
@@ -31,16 +34,54 @@ def capstock_json(*words, expect=0):
 
 
 @contextlib.contextmanager
-def running_engine(store, *flags):
-    """Yields the process, with its gRPC address as `address`."""
-    command = [BIN / "capstockd", "--store", store, "--listen", "127.0.0.1:0", *map(str, flags)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+def running_engine(store, *flags, listen="127.0.0.1:0", expect=0, **options):
+    """Yields the process, with its addresses as `address` and, with --http, `http`."""
+    command = [CAPSTOCKD, "--store", store, "--listen", listen, *map(str, flags)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
         try:
             process.address = process.stdout.readline().split()[-1]
+            if "--http" in flags:
+                process.http = process.stdout.readline().split()[-1]
             yield process
         finally:
             process.terminate()
-    assert process.returncode == 0
+    assert process.returncode == expect
+
+
+def eventually(holds):
+    """Waits for something that the engine does on a thread of its own."""
+    deadline = time.monotonic() + 60
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def ask(address, path, body=None, headers=None, tls=None):
+    """One HTTP call. Returns the status and the text."""
+    connection = (http.client.HTTPSConnection(address, timeout=60, context=tls) if tls
+                  else http.client.HTTPConnection(address, timeout=60))
+    with contextlib.closing(connection):
+        text = json.dumps(body) if isinstance(body, dict) else body
+        connection.request("GET" if body is None else "POST", path, text, headers or {})
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+
+def publish(store, first, count=1):
+    """Publishes sets of the policies p0 to p7, which in set n all answer `manufacture: n`."""
+    subprocess.run([BUILD / "tests/publisher", store, str(first), str(count)], check=True,
+                   stdout=subprocess.DEVNULL)
+
+
+@pytest.fixture(scope="session")
+def pb(generated):
+    return generated("capstock.v1.service_pb2")
+
+
+@pytest.fixture(scope="session")
+def connect(generated):
+    """Makes a stub of the service for a channel."""
+    return generated("capstock.v1.service_pb2_grpc").DecisionServiceStub
 
 
 @pytest.fixture(scope="session")

@@ -63,7 +63,7 @@ def test_a_season_is_fitted_said_and_numbered_by_the_calendar(tmp_path):
     months = [(2021 + i // 12, i % 12 + 1) for i in range(6, 54)]
     (tmp_path / "history.csv").write_text("item,month,quantity\n" + "".join(
         f"sled,{year}-{month:02},{(60 if month == 12 else 8) + (year + month) % 3}\n"
-        f"salt,{year}-{month:02},{20 + (7 * year + month * month * year) % 5 + year % 2 * month % 4}\n"
+        f"salt,{year}-{month:02},{20 + (12 * year + month) % 5}\n"
         for year, month in months))
     (tmp_path / "plant.yaml").write_text(
         "period: month\nhistory: {file: history.csv}\n"

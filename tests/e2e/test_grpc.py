@@ -24,13 +24,8 @@ def channel(address):
 
 
 @pytest.fixture(scope="module")
-def pb(generated):
-    return generated("capstock.v1.service_pb2")
-
-
-@pytest.fixture(scope="module")
-def stub(generated, channel):
-    return generated("capstock.v1.service_pb2_grpc").DecisionServiceStub(channel)
+def stub(connect, channel):
+    return connect(channel)
 
 
 def test_every_way_of_asking_gives_the_same_answers(tmp_path, store, address, stub, pb):
@@ -74,15 +69,15 @@ def test_errors_have_the_same_code_alone_and_in_a_batch(stub, pb, request_fields
     assert rows[0].message == error.value.details() and rows[1].decision.manufacture > 0
 
 
-def test_each_kind_of_policy_answers(tmp_path, generated, pb):
+def test_each_kind_of_policy_answers(tmp_path, connect, pb):
     store = tmp_path / "kinds.db"
     models = [EXAMPLES / f"{name}.yaml" for name in ["bakery", "eu-steel", "aluminium"]]
     capstock("compile", *models, "--store", store)
     short = tmp_path / "short.yaml"
-    short.write_text((EXAMPLES / "strict-cap.yaml").read_text().replace("horizon: 24", "horizon: 2"))
+    short.write_text((EXAMPLES / "strict-cap.yaml").read_text().replace("zon: 24", "zon: 2"))
     capstock("compile", short, "--store", store, "--method", "ga")
     with running_engine(store) as engine, grpc.insecure_channel(engine.address) as channel:
-        stub = generated("capstock.v1.service_pb2_grpc").DecisionServiceStub(channel)
+        stub = connect(channel)
 
         def decide(policy, **state):
             return stub.Decide(pb.DecideRequest(policy=policy, state=state))
@@ -151,4 +146,4 @@ def test_a_stopped_engine_is_a_clear_failure(store):
     with running_engine(store) as engine:
         pass
     done = capstock("decide", "--server", engine.address, "--policy", "a", expect=1)
-    assert "is capstockd running?" in done.stderr
+    assert "is capstockd running" in done.stderr

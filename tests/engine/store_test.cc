@@ -1,5 +1,9 @@
 #include "engine/store/store.h"
 
+#include <sys/resource.h>
+
+#include <csignal>
+
 #include "engine/server/catalog.h"
 #include "tests/support/fixtures.h"
 
@@ -53,6 +57,61 @@ TEST_F(StoreTest, PublishesAllOrNothing) {
   EXPECT_FALSE(store_.Load("a", 2).ok());
 }
 
+TEST_F(StoreTest, ARollbackHoldsUntilItIsReleased) {
+  for (const int demand : {1, 2, 3})
+    ASSERT_TRUE(store_.Publish(std::vector{Made("a", demand)}).ok());
+  EXPECT_EQ(store_.RollBack("a", 0)->version, 2);
+  EXPECT_EQ(store_.RollBack("a", 0)->version, 1);
+  EXPECT_TRUE(IsRefused(store_.RollBack("a", 0).status(), {"no earlier version"}));
+  EXPECT_TRUE(Fails(store_.RollBack("a", 9).status(), StatusCode::kNotFound));
+  for (const int demand : {3, 4})
+    EXPECT_FALSE(store_.Publish(std::vector{Made("a", demand)}).value()[0].served);
+  EXPECT_TRUE(store_.Load("a")->held);
+  EXPECT_EQ(store_.Prune(1).value(), 2);
+  EXPECT_THAT(store_.Versions("a").value(), testing::ElementsAre(1, 4));
+  EXPECT_EQ(store_.Release("a")->version, 4);
+  EXPECT_EQ(store_.Publish(std::vector{Made("a", 5)}).value()[0].stored.version, 5);
+  EXPECT_EQ(store_.Load("a")->version, 5);
+}
+
+TEST_F(StoreTest, AMirrorAndAStoreNeverOverwriteEachOther) {
+  const std::vector<StoredPolicy> first = {{Made("a", 1), 7, "then"}, {Made("b", 1), 1, "then"}};
+  Store mirror = Store::OpenOrCreate(scratch_.Path("mirror.db")).value();
+  ASSERT_TRUE(mirror.Mirror(first).ok());
+  ASSERT_TRUE(mirror.Mirror(std::vector<StoredPolicy>{{Made("a", 2), 7, "now"}}).ok());
+  EXPECT_EQ(mirror.Load("a", 7)->policy.bytes(), Made("a", 2).bytes());
+  EXPECT_FALSE(mirror.Load("b").ok());
+  EXPECT_TRUE(
+      Fails(mirror.Publish(std::vector{Made("a", 3)}).status(), StatusCode::kFailedPrecondition));
+  ASSERT_TRUE(store_.Publish(std::vector{Made("a", 3)}).ok());
+  EXPECT_TRUE(Fails(store_.Mirror(first), StatusCode::kFailedPrecondition));
+}
+
+// SQLite reports a file that may not grow just as it does a full disk.
+TEST_F(StoreTest, AFullDiskAtAnyPointLeavesTheOldSetWhole) {
+  const auto set = [](int demand) {
+    std::vector<Policy> policies;
+    for (char name = 'a'; name <= 'z'; ++name) policies.push_back(Made({name}, demand));
+    return policies;
+  };
+  ASSERT_TRUE(store_.Publish(set(1)).ok());
+  const std::vector<Policy> next = set(2);
+  rlimit unlimited{};
+  getrlimit(RLIMIT_FSIZE, &unlimited);
+  std::signal(SIGXFSZ, SIG_IGN);
+  int failures = 0;
+  for (bool published = false; !published;) {
+    const rlimit limited = {failures * 512UL, unlimited.rlim_max};
+    setrlimit(RLIMIT_FSIZE, &limited);
+    published = store_.Publish(next).ok();
+    setrlimit(RLIMIT_FSIZE, &unlimited);
+    failures += published ? 0 : 1;
+    const Store::Active active = Store::Open(path_)->LoadActive().value();
+    ASSERT_EQ(std::ranges::count(active.policies, published ? 2 : 1, &StoredPolicy::version), 26);
+  }
+  EXPECT_GT(failures, 40);
+}
+
 TEST_F(StoreTest, LeavesAloneWhatIsNotItsToRead) {
   const std::string text = scratch_.Write("notes.txt", std::string(2000, 'x'));
   EXPECT_TRUE(IsRefused(Store::OpenOrCreate(text).status(), {"notes.txt", "not a Capstock store"}));
@@ -82,7 +141,7 @@ TEST_F(StoreTest, ADamagedPolicyDoesNotStopTheOthers) {
   ASSERT_TRUE(Sql("DROP TRIGGER policy_version_is_immutable;"
                   "UPDATE policy_version SET compiled = substr(compiled, 1, 99) WHERE name = 'a'")
                   .ok());
-  const Catalog catalog = Catalog::Load(path_).value();
+  const Catalog catalog(store_.LoadActive().value(), path_);
   v1::BatchDecideRequest batch;
   for (const char* name : {"a", "b", "c"}) {
     v1::DecideRequest& request = *batch.add_requests();

@@ -1,0 +1,138 @@
+#include <map>
+#include <utility>
+
+#include "absl/strings/str_join.h"
+#include "absl/time/civil_time.h"
+#include "adapters/cli/command.h"
+#include "adapters/cli/print.h"
+#include "adapters/files/csv.h"
+#include "adapters/files/output_file.h"
+#include "engine/audit/decision_log.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/server/json.h"
+#include "engine/server/messages.h"
+
+namespace capstock {
+namespace {
+
+constexpr int kMostFaults = 20;
+
+struct Flags {
+  std::string log;
+  std::string store;
+  std::string out;
+  std::string since;
+  bool json = false;
+};
+
+absl::Status ForEachEntry(const Flags& flags,
+                          absl::FunctionRef<absl::Status(const LoggedDecision&)> visit) {
+  if (absl::CivilDay day; !flags.since.empty() &&
+                          (flags.since.size() != 10 || !absl::ParseCivilTime(flags.since, &day))) {
+    return Invalid("--since: want a date, such as 2025-01-31, got ", Quoted(flags.since));
+  }
+  ASSIGN_OR_RETURN(const std::vector<std::string> notes,
+                   ReadDecisionLog(flags.log, [&](const LoggedDecision& entry) {
+                     return entry.time >= flags.since ? visit(entry) : absl::OkStatus();
+                   }));
+  for (const std::string& note : notes) Complain(absl::StrCat(flags.log, ": ", note));
+  return absl::OkStatus();
+}
+
+std::string HeaderLine() {
+  std::vector<std::string> cells = {"id", "time", "policy", "version"};
+  for (size_t i = 0; i < kInputCount; ++i) cells.emplace_back(Name(static_cast<Input>(i)));
+  for (size_t i = 0; i < kOutputCount; ++i) cells.emplace_back(Name(static_cast<Output>(i)));
+  cells.insert(cells.end(), {"clamped", "adjusted"});
+  return CsvLine(cells);
+}
+
+std::string EntryLine(const LoggedDecision& entry) {
+  const v1::DecideResponse& answer = entry.response;
+  const auto text = [](std::optional<double> value) { return value ? NumberText(*value) : ""; };
+  std::vector<std::string> cells = {answer.id(), entry.time, answer.policy(),
+                                    absl::StrCat(answer.version())};
+  for (const std::optional<double>& value : FromMessage(entry.request.state()).values)
+    cells.push_back(text(value));
+  for (size_t i = 0; i < kOutputCount; ++i)
+    cells.push_back(text(OutputOf(answer, static_cast<Output>(i))));
+  cells.insert(cells.end(),
+               {absl::StrJoin(answer.clamped(), " "), answer.adjusted() ? "true" : "false"});
+  return CsvLine(cells);
+}
+
+absl::StatusOr<Done> Export(const Flags& flags) {
+  RETURN_IF_ERROR(StreamFile(flags.out, [&flags](Sink write) {
+    if (!flags.json) RETURN_IF_ERROR(write(HeaderLine()));
+    return ForEachEntry(flags, [&](const LoggedDecision& entry) {
+      return write(flags.json ? absl::StrCat(R"({"time":")", entry.time, R"(","request":)",
+                                             ToJson(entry.request), R"(,"response":)",
+                                             ToJson(entry.response), "}\n")
+                              : EntryLine(entry));
+    });
+  }));
+  return Done::kAll;
+}
+
+absl::Status Reproduce(const absl::StatusOr<StoredPolicy>& stored, const LoggedDecision& entry) {
+  RETURN_IF_ERROR(stored.status());
+  if (stored->policy.checksum() != entry.checksum)
+    return Invalid("the store has other bytes under this version");
+  v1::DecideResponse again;
+  RETURN_IF_ERROR(Answer(*stored, entry.request, again));
+  again.set_id(entry.response.id());
+  if (again.SerializeAsString() == entry.response.SerializeAsString()) return absl::OkStatus();
+  return Invalid("the answer was ", ToJson(entry.response), " and is now ", ToJson(again));
+}
+
+absl::StatusOr<Done> Replay(const Flags& flags) {
+  ASSIGN_OR_RETURN(Store store, Store::Open(flags.store));
+  std::map<std::string, std::pair<uint32_t, absl::StatusOr<StoredPolicy>>> latest;  // By name.
+  v1::StoreReport report;
+  int64_t failed = 0;
+  RETURN_IF_ERROR(ForEachEntry(flags, [&](const LoggedDecision& entry) {
+    auto& [version, stored] = latest[entry.response.policy()];
+    if (std::exchange(version, entry.response.version()) != entry.response.version()) {
+      stored = store.Load(entry.response.policy(), version);
+    }
+    const absl::Status status = At(entry.response.id(), Reproduce(stored, entry));
+    if (status.ok()) {
+      report.set_count(report.count() + 1);
+    } else if (++failed <= kMostFaults) {
+      report.add_faults(std::string(status.message()));
+    }
+    return absl::OkStatus();
+  }));
+  flags.json ? PrintJson(report)
+             : Say(absl::StrCat(Counted(report.count(), "decision"), " reproduced, and ", failed,
+                                " did not."));
+  if (failed == 0) return Done::kAll;
+  return absl::DataLossError(absl::StrJoin(report.faults(), "\n"));
+}
+
+}  // namespace
+
+void AddLog(Command capstock) {
+  Command log = capstock.Add("log", "Read an engine's log of decisions");
+  const auto common = [](Command command, Flags& flags) {
+    command.Argument("LOG", &flags.log, "The file that capstockd --log wrote");
+    command.Option("--since", "DATE", &flags.since, "Only from this day on, in UTC");
+  };
+  Command exporter = log.Add("export", "Print the decisions as CSV",
+                             "capstock log export decisions.db --out decisions.csv");
+  Flags& export_flags = exporter.Runs(Export);
+  common(exporter, export_flags);
+  exporter.Option("--out", "FILE", &export_flags.out, "Write them here");
+  exporter.Flag("--json", &export_flags.json, "Print a JSON object on each line instead");
+
+  Command replay =
+      log.Add("replay", "Ask each decision again, and check that the answer is the same",
+              "capstock log replay decisions.db --store plant.db");
+  Flags& replay_flags = replay.Runs(Replay);
+  common(replay, replay_flags);
+  replay.Required("--store", "DB", &replay_flags.store, "The store that the engine served");
+  replay.Flag("--json", &replay_flags.json, "Print one JSON object");
+}
+
+}  // namespace capstock

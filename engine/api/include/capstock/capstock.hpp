@@ -1,0 +1,66 @@
+// The C interface with ownership and exceptions, for C++17 and later. It is all in this header, so
+// it works with any compiler and standard library.
+#pragma once
+
+#include <capstock/capstock.h>
+
+#include <initializer_list>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace capstock::api {
+
+class Error : public std::runtime_error {
+ public:
+  Error(int code, const char* message) : std::runtime_error(message), code_(code) {}
+  // Such as CAPSTOCK_NOT_FOUND.
+  int code() const { return code_; }
+
+ private:
+  int code_;
+};
+
+// Copies share one policy, and threads may share any of them. Failures throw Error.
+class Policy {
+ public:
+  static Policy FromFile(const std::string& path) { return Open(capstock_open_file, path.c_str()); }
+  static Policy FromBytes(std::string_view bytes) {
+    return Open(capstock_open_bytes, bytes.data(), bytes.size());
+  }
+  // Needs libcapstock-store. Version 0 is the active one.
+  static Policy FromStore(const std::string& path, const std::string& name, uint32_t version = 0) {
+    return Open(capstock_open_store, path.c_str(), name.c_str(), version);
+  }
+
+  // As in Decide({{CAPSTOCK_SERVICEABLE, 3}, {CAPSTOCK_RETURNED,
+  // 2}}).outputs[CAPSTOCK_MANUFACTURE].
+  capstock_decision Decide(std::initializer_list<capstock_input> inputs, uint32_t flags = 0) const {
+    capstock_decision decision;
+    capstock_error error;
+    const int code =
+        capstock_decide(policy_.get(), inputs.begin(), inputs.size(), flags, &decision, &error);
+    if (code != CAPSTOCK_OK) throw Error(code, error.message);
+    return decision;
+  }
+
+  std::string_view name() const { return capstock_name(policy_.get()); }
+  uint32_t version() const { return capstock_version(policy_.get()); }
+
+ private:
+  explicit Policy(capstock_policy* policy) : policy_(policy, capstock_close) {}
+
+  template <typename Function, typename... Arguments>
+  static Policy Open(Function open, Arguments... arguments) {
+    capstock_policy* policy = nullptr;
+    capstock_error error;
+    const int code = open(arguments..., &policy, &error);
+    if (code != CAPSTOCK_OK) throw Error(code, error.message);
+    return Policy(policy);
+  }
+
+  std::shared_ptr<capstock_policy> policy_;
+};
+
+}  // namespace capstock::api

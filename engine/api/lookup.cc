@@ -1,0 +1,89 @@
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+#include "engine/api/handle.h"
+
+namespace capstock {
+namespace {
+
+constexpr uintmax_t kMaxFileBytes = uintmax_t{4} << 30;
+
+static_assert(CAPSTOCK_ON_ORDER + 1 == kInputCount && CAPSTOCK_EXPANSION + 1 == kOutputCount);
+
+absl::StatusOr<capstock_policy> FromBytes(std::string bytes) {
+  ASSIGN_OR_RETURN(Policy policy, Policy::Open(std::move(bytes)));
+  return capstock_policy{std::move(policy)};
+}
+
+absl::StatusOr<capstock_policy> FromFile(const char* path) {
+  std::error_code error;
+  const uintmax_t size = std::filesystem::file_size(path, error);
+  if (error) return At(path, absl::NotFoundError(error.message()));
+  if (size > kMaxFileBytes)
+    return At(path, absl::DataLossError("this is too large to be a policy"));
+  std::string bytes(size, '\0');
+  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {
+    return At(path, absl::UnavailableError("cannot read it"));
+  }
+  absl::StatusOr<capstock_policy> opened = FromBytes(std::move(bytes));
+  RETURN_IF_ERROR(At(path, opened.status()));
+  return opened;
+}
+
+}  // namespace
+}  // namespace capstock
+
+int capstock_open_file(const char* path, capstock_policy** policy, capstock_error* error) {
+  return capstock::OpenAsC(path != nullptr, policy, error,
+                           [path] { return capstock::FromFile(path); });
+}
+
+int capstock_open_bytes(const void* bytes, size_t size, capstock_policy** policy,
+                        capstock_error* error) {
+  return capstock::OpenAsC(bytes != nullptr, policy, error, [=] {
+    return capstock::FromBytes({static_cast<const char*>(bytes), size});
+  });
+}
+
+void capstock_close(capstock_policy* policy) { delete policy; }
+
+const char* capstock_name(const capstock_policy* policy) { return policy->name.c_str(); }
+
+uint32_t capstock_version(const capstock_policy* policy) { return policy->version; }
+
+uint32_t capstock_inputs(const capstock_policy* policy) {
+  uint32_t bits = 0;
+  for (const capstock::Axis& axis : policy->policy.axes())
+    bits |= 1U << static_cast<int>(axis.input);
+  return bits;
+}
+
+uint32_t capstock_outputs(const capstock_policy* policy) {
+  uint32_t bits = 0;
+  for (const capstock::Output output : policy->policy.outputs())
+    bits |= 1U << static_cast<int>(output);
+  return bits;
+}
+
+int capstock_decide(const capstock_policy* policy, const capstock_input* inputs, size_t count,
+                    uint32_t flags, capstock_decision* decision, capstock_error* error) {
+  return capstock::AsC(error, [&]() -> absl::Status {
+    if (policy == nullptr || decision == nullptr || (inputs == nullptr && count > 0)) {
+      return capstock::Invalid("an argument is NULL");
+    }
+    capstock::State state;
+    for (const capstock_input& input : std::span(inputs, count)) {
+      if (static_cast<size_t>(input.input) < capstock::kInputCount)
+        state.values[input.input] = input.value;
+    }
+    const bool strict = (flags & CAPSTOCK_STRICT) != 0;
+    ASSIGN_OR_RETURN(const capstock::Decision made,
+                     policy->policy.Decide(
+                         state, strict ? capstock::OffGrid::kRefuse : capstock::OffGrid::kClamp));
+    *decision = {.clamped = static_cast<uint32_t>(made.clamped.to_ulong()),
+                 .adjusted = made.adjusted ? 1U : 0U};
+    std::ranges::copy(made.values, decision->outputs);
+    return absl::OkStatus();
+  });
+}

@@ -1,0 +1,8 @@
+add_custom_target(fuzzers)
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+foreach(source IN LISTS sources)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(fuzz_${name} ${source})
+  target_link_libraries(fuzz_${name} PRIVATE capstock_erp capstock_options -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${name})
+endforeach()

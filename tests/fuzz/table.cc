@@ -1,0 +1,20 @@
+// Tables, with their gzip, encodings, cells, numbers and dates: as a history, items and states.
+
+#include "adapters/erp/history.h"
+#include "adapters/erp/item_master.h"
+#include "adapters/erp/states_file.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const auto source =
+      capstock::Source::FromBytes("input", {reinterpret_cast<const char*>(data), size});
+  if (size % 4 < 2) {
+    capstock::ReadHistory(
+        source, {.period = size % 4 == 0 ? capstock::Span::kMonth : capstock::Span::kWeek})
+        .IgnoreError();
+  } else if (size % 4 == 2) {
+    capstock::ReadItemMaster(source, {}).IgnoreError();
+  } else {
+    capstock::StatesFile::Read(source, {}, "policy").IgnoreError();
+  }
+  return 0;
+}
