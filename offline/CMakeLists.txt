@@ -5,12 +5,12 @@ capstock_library(offline_base
 capstock_library(model
   SOURCES model/faults.cc model/fit.cc model/pmf.cc model/prices.cc model/season.cc
           model/validate.cc model/validate_recovery.cc model/validate_strategy.cc
-  USES capstock_policy capstock_proto Boost::boost)
+  USES capstock_policy capstock_proto absl::str_format Boost::boost)
 
 capstock_library(recovery
   SOURCES recovery/anderson.cc recovery/average_cost.cc recovery/bellman.cc recovery/chain.cc
           recovery/dynamics.cc recovery/finite_horizon.cc recovery/flows.cc recovery/grid.cc
-          recovery/kernels.cc recovery/lattice.cc recovery/lead_time.cc recovery/multichain.cc recovery/simulate.cc
+          recovery/kernels.cc recovery/lattice.cc recovery/lead_time.cc recovery/min_max.cc recovery/multichain.cc recovery/simulate.cc
           recovery/solve.cc recovery/sweep_plan.cc
   USES capstock_model capstock_offline_base absl::str_format hwy::hwy)
 # Its plain copy and fill loops are vectorised only at this level.
@@ -39,5 +39,5 @@ capstock_library(compiler
   USES capstock_account capstock_genetic capstock_newsvendor capstock_strategy)
 
 capstock_library(plant
-  SOURCES plant/attempt.cc plant/item_model.cc plant/night.cc plant/price_search.cc plant/shared_account.cc
+  SOURCES plant/attempt.cc plant/contest.cc plant/series.cc plant/item_model.cc plant/night.cc plant/price_search.cc plant/shared_account.cc
   USES capstock_compiler)

@@ -12,7 +12,7 @@ function(capstock_generate out name generator suffix)
   set(${out} ${${out}} ${stem}.cc PARENT_SCOPE)
 endfunction()
 
-foreach(name IN ITEMS model result policy plant service)
+foreach(name IN ITEMS model result policy plant service insight)
   capstock_generate(messages ${name} cpp pb)
 endforeach()
 add_library(capstock_proto STATIC ${messages})

@@ -113,7 +113,10 @@ void Command::Option(const std::string& name, const std::string& kind, Target ta
 
 void Command::Required(const std::string& name, const std::string& kind, Target target,
                        const std::string& help) {
-  AddTarget(*app_, name, target, help)->type_name(kind)->required();
+  AddTarget(*app_, name, target, help)
+      ->type_name(kind)
+      ->required()
+      ->check([](const std::string& value) { return value.empty() ? "the value is empty" : ""; });
 }
 
 void Command::Flag(const std::string& name, bool* target, const std::string& help) {

@@ -60,6 +60,9 @@ class Command {
 void AddCompile(Command capstock);
 void AddDecide(Command capstock);
 void AddExport(Command capstock);
+void AddBacktest(Command capstock);
+void AddInit(Command capstock);
+void AddSimulate(Command capstock);
 void AddLog(Command capstock);
 void AddPull(Command capstock);
 // The commands of `policies` that need the store itself.

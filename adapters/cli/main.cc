@@ -5,7 +5,10 @@ int main(int argc, char** argv) {
     AddSolve(capstock);
     AddCompile(capstock);
     AddHistory(capstock);
+    AddInit(capstock);
     AddNightly(capstock);
+    AddBacktest(capstock);
+    AddSimulate(capstock);
     AddDecide(capstock);
     AddPolicies(capstock);
     AddExport(capstock);

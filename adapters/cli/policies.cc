@@ -5,6 +5,7 @@
 #include "adapters/cli/print_result.h"
 #include "adapters/cli/publish.h"
 #include "engine/base/status.h"
+#include "offline/model/fit.h"
 
 namespace capstock {
 namespace {
@@ -21,20 +22,6 @@ absl::StatusOr<Done> List(const Flags& flags) {
   ASSIGN_OR_RETURN(const v1::ListPoliciesResponse all, engine->ListAll());
   flags.json ? PrintJson(all) : PrintPolicies(all.policies());
   return Done::kAll;
-}
-
-std::string Described(const v1::Distribution& distribution) {
-  if (distribution.has_poisson()) return "Poisson, mean " + Pretty(distribution.poisson().mean());
-  if (distribution.has_negative_binomial()) {
-    return absl::StrCat("negative binomial, mean ", Pretty(distribution.negative_binomial().mean()),
-                        ", sd ", Pretty(distribution.negative_binomial().sd()));
-  }
-  if (distribution.pmf().empty()) return distribution.ShortDebugString();
-  double total = 0;
-  double sum = 0;
-  for (const auto& [quantity, weight] : distribution.pmf())
-    total += weight, sum += quantity * weight;
-  return "listed quantities, mean " + Pretty(sum / total);
 }
 
 absl::StatusOr<Done> Show(const Flags& flags) {

@@ -8,7 +8,8 @@
 
 namespace capstock {
 
-absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report) {
+absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report,
+                     absl::string_view record) {
   std::vector<Policy> policies;
   for (const Attempt& attempt : attempts) {
     const auto remark = [&attempt](v1::PublishReport::Remark* added, absl::string_view message) {
@@ -24,7 +25,10 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
       remark(report.add_failures(), attempt.compiled.status().message());
     }
   }
-  ASSIGN_OR_RETURN(const std::vector<Store::Published> published, store.Publish(policies));
+  ASSIGN_OR_RETURN(
+      const std::vector<Store::Published> published,
+      store.Publish(policies, record,
+                    report.dry_run() ? Store::Intent::kRehearse : Store::Intent::kCommit));
   for (const Store::Published& one : published) {
     ASSIGN_OR_RETURN(v1::GetPolicyResponse described, Describe(one.stored));
     report.add_policies()->Swap(described.mutable_info());
@@ -34,6 +38,22 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
   report.set_unchanged(report.policies_size() - report.compiled());
   report.set_failed(report.failures_size());
   return absl::OkStatus();
+}
+
+absl::StatusOr<Previous> LoadPrevious(Store& store) {
+  Previous previous;
+  ASSIGN_OR_RETURN(const std::string record, store.Record());
+  if (!previous.record.ParseFromString(record)) previous.record.Clear();
+  ASSIGN_OR_RETURN(const Store::Active active, store.LoadActive());
+  for (const StoredPolicy& stored : active.policies) {
+    const std::string name(stored.policy.name());
+    ASSIGN_OR_RETURN(const std::vector<uint32_t> versions,
+                     stored.held ? store.Versions(name) : std::vector<uint32_t>());
+    previous.policies.emplace(name, stored.held
+                                        ? store.Load(name, versions.back()).value_or(stored).policy
+                                        : stored.policy);
+  }
+  return previous;
 }
 
 void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies) {

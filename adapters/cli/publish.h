@@ -11,7 +11,12 @@
 namespace capstock {
 
 // Publishes the attempts that succeeded in one transaction, and adds them all to `report`.
-absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report);
+// If that says it is a dry run, the transaction is undone.
+absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report,
+                     absl::string_view record = "");
+
+// The latest version of each policy in `store`, and the record of its last night.
+absl::StatusOr<Previous> LoadPrevious(Store& store);
 
 void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies);
 

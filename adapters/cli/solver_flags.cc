@@ -11,7 +11,7 @@ void SolverFlags::Declare(Command command, const std::string& max_states_help) {
   command.Option("--method", "auto|exact|ga", &method,
                  "How to solve; ga is the genetic algorithm, for a horizon (default auto)");
   command.Option("--chromosome", "rule|plan", &chromosome, "What ga evolves (default rule)");
-  command.Option("--seed", "N", &seed, "For ga's random numbers (default 1)");
+  command.Option("--seed", "N", &seed, "For the random numbers of ga and simulate (default 1)");
   command.Option("--max-states", "N", &max_states, max_states_help);
   command.Option("--threads", "N", &threads, "How many threads to use (default: one per core)");
   command.Option(

@@ -13,6 +13,8 @@ inline void DeclareTableFlags(Command command, v1::TableFormat& format, bool has
     command.Option("--date-order", "dmy|mdy|ymd", format.mutable_date_order(),
                    "The order within dates, if the file does not show it");
   }
+  command.Option("--sheet", "NAME", format.mutable_sheet(),
+                 "A workbook's sheet, if more than one would do");
   command.Option("--encoding", "NAME", format.mutable_encoding(),
                  "The code page, if it is not a Western one");
 }

@@ -220,7 +220,7 @@ class HistoryReader {
   absl::StatusOr<std::optional<double>> QuantityAt(const Row& row, int column, double unit) const {
     if (IsUnknown(row[column])) return std::nullopt;
     if (IsOneOf(row[column], {"-", "\u2013"})) return 0;
-    const std::optional<double> number = ParseNumber(row[column], conventions_.decimal);
+    const std::optional<double> number = row.Number(column, conventions_.decimal);
     if (number && std::abs(*number) <= kMaxRowQuantity) return *number * unit;
     return Invalid(table_.Where(row, column), ": want a quantity, with a decimal ",
                    conventions_.decimal == DecimalMark::kPoint ? "point" : "comma", " if any, got ",

@@ -36,7 +36,9 @@ absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
                                                         std::span<const int> used) {
   std::vector<std::string> names;
   for (int i = 1; i < v1::Item::descriptor()->field_count(); ++i) {
-    names.push_back(v1::Item::descriptor()->field(i)->name());
+    // Too many words are near `min` and `max`.
+    if (const std::string& name = v1::Item::descriptor()->field(i)->name(); name.size() > 3)
+      names.push_back(name);
   }
   std::vector<std::string> ignored;
   const Row header = table.header();
@@ -52,13 +54,15 @@ absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
 }
 
 // Returns what is wrong with the cell, if anything.
-std::optional<std::string> ReadCell(absl::string_view cell, DecimalMark mark,
+std::optional<std::string> ReadCell(const Row& row, int column, DecimalMark mark,
                                     const FieldDescriptor& field, v1::Item& item) {
+  const absl::string_view cell = row[column];
   if (cell.empty()) return std::nullopt;
   absl::string_view digits = cell;
   const bool percent =
       field.number() == v1::Item::kMinShareFieldNumber && absl::ConsumeSuffix(&digits, "%");
-  if (const std::optional<double> number = ParseNumber(Trim(digits), mark)) {
+  if (const std::optional<double> number =
+          percent ? ParseNumber(Trim(digits), mark) : row.Number(column, mark)) {
     return SetNumber(item, field, percent ? *number / 100 : *number);
   }
   return absl::StrCat("want a number, with a decimal ",
@@ -97,7 +101,7 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
     read.item.set_item(std::string(code));
     for (const auto& [field, column] : fields) {
       const std::optional<std::string> fault =
-          ReadCell(row[column], conventions.decimal, *field, read.item);
+          ReadCell(row, column, conventions.decimal, *field, read.item);
       if (fault && read.fault.empty())
         read.fault = absl::StrCat(table.Where(row, column), ": ", *fault);
     }

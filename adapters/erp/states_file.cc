@@ -36,7 +36,8 @@ void ReadInputs(const Table& table, const Row& row, std::span<const int> columns
   for (size_t input = 0; input < kInputCount; ++input) {
     const absl::string_view cell = row[columns[input]];
     if (cell.empty()) continue;
-    if (const std::optional<double> number = state.values[input] = ParseNumber(cell, mark)) {
+    if (const std::optional<double> number = state.values[input] =
+            row.Number(columns[input], mark)) {
       entry.cells[columns[input]] = NumberText(*number);
     } else {
       entry.fault =

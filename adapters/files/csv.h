@@ -6,22 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
-#include "absl/status/status.h"
+#include "adapters/files/row.h"
 
 namespace capstock {
-
-// Valid until the visitor that it is given to returns.
-struct Row {
-  // Blank if the row is too short, or `column` is negative.
-  absl::string_view operator[](int column) const {
-    return column >= 0 && column < std::ssize(cells) ? cells[column] : absl::string_view();
-  }
-
-  int64_t line = 0;                          // Where it starts, from 1.
-  std::span<const absl::string_view> cells;  // Unquoted and trimmed.
-};
-using RowVisitor = absl::FunctionRef<absl::Status(const Row&)>;
 
 // RFC 4180, leniently: a quote is special only where it opens a cell, so 12" is text.
 class CsvSplitter {

@@ -68,10 +68,10 @@ absl::StatusOr<std::string> Marked(absl::string_view start) {
   if (absl::StartsWith(start, "\xFF\xFE")) return "UTF-16LE";
   if (absl::StartsWith(start, "\xFE\xFF")) return "UTF-16BE";
   if (absl::StartsWith(start, "PK\x03\x04")) {
-    return Invalid("this is a workbook or a zip archive, not text; save it as CSV");
+    return Invalid("this is a workbook or a zip archive, not text");
   }
   if (absl::StartsWith(start, "\xD0\xCF\x11\xE0")) {
-    return Invalid("this is an old or password-protected Office file; save it as CSV");
+    return Invalid("this is an old or password-protected Office file; save it as .xlsx or CSV");
   }
   // Mostly Latin text in UTF-16 has a zero in every other byte.
   std::array<size_t, 2> zeros{};

@@ -70,7 +70,7 @@ absl::StatusOr<std::vector<Quote>> ReadQuotes(const Source& source, const std::s
     if (!date)
       return Invalid(table.Where(row, date_column), ": want a date, such as 2025-01-31, got ",
                      Quoted(row[date_column]));
-    const std::optional<double> price = ParseNumber(row[price_column], conventions.decimal);
+    const std::optional<double> price = row.Number(price_column, conventions.decimal);
     if (!price || *price < 0 || *price > 1e9) {
       return Invalid(table.Where(row, price_column), ": want a price from 0, got ",
                      Quoted(row[price_column]));

@@ -59,9 +59,7 @@ class Gunzip {
       ended_ = code == Z_STREAM_END;
       const size_t size = kPiece - stream_.avail_out;
       given_ += size;
-      if (given_ > kFreeExpansion && given_ > kMaxExpansion * taken_) {
-        return Invalid(name_, ": expands more than ", kMaxExpansion, " times; unpack it first");
-      }
+      RETURN_IF_ERROR(CheckExpansion(name_, taken_, given_));
       if (size > 0) RETURN_IF_ERROR(sink({piece_.data(), size}));
     } while (stream_.avail_in > 0 || (stream_.avail_out == 0 && !ended_));
     return absl::OkStatus();
@@ -82,6 +80,11 @@ class Gunzip {
 };
 
 }  // namespace
+
+absl::Status CheckExpansion(const std::string& name, uint64_t packed, uint64_t unpacked) {
+  if (unpacked <= kFreeExpansion || unpacked / kMaxExpansion <= packed) return absl::OkStatus();
+  return Invalid(name, ": expands more than ", kMaxExpansion, " times; save it as plain CSV");
+}
 
 absl::StatusOr<Source> Source::Open(const std::string& path) {
   std::error_code error;

@@ -18,6 +18,9 @@ inline absl::Status OkIfEnough(const absl::Status& status) {
   return absl::IsCancelled(status) ? absl::OkStatus() : status;
 }
 
+// InvalidArgument once `packed` bytes have become more `unpacked` ones than any real export does.
+absl::Status CheckExpansion(const std::string& name, uint64_t packed, uint64_t unpacked);
+
 // Errors name the file.
 class Source {
  public:
@@ -28,13 +31,15 @@ class Source {
   // Streams the content from its start, decompressed if it is gzipped.
   absl::Status Read(Sink sink) const;
 
+  // Null for a regular file, whose name is its path.
+  const std::shared_ptr<const std::string>& bytes() const { return bytes_; }
   const std::string& name() const { return name_; }
 
  private:
   absl::Status ReadRaw(Sink sink) const;
 
   std::string name_;
-  std::shared_ptr<const std::string> bytes_;  // Null for a regular file.
+  std::shared_ptr<const std::string> bytes_;
 };
 
 }  // namespace capstock

@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/files/words.h"
+#include "adapters/files/workbook.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -120,37 +121,68 @@ bool IsTotalLabel(absl::string_view cell) {
 }
 
 absl::StatusOr<Table> Table::Open(Source source, TableRequest request) {
-  ASSIGN_OR_RETURN(Text text,
-                   Text::Open(std::move(source), request.format.encoding(),
-                              Setting(request, "encoding", "its name, such as windows-1251,")));
-  Table table(std::move(text), std::move(request));
-  RETURN_IF_ERROR(table.FindHeader());
+  Table table(source.name(), std::move(request));
+  ASSIGN_OR_RETURN(const std::vector<Reading> readings, table.Readings(std::move(source)));
+  RETURN_IF_ERROR(table.FindHeader(readings));
   return table;
 }
 
-absl::Status Table::Scan(char separator, RowVisitor visit) const {
-  CsvSplitter splitter(name(), separator);
-  absl::Status status = text_.Read([&](View piece) { return splitter.Feed(piece, visit); });
-  if (status.ok()) status = splitter.Finish(visit);
-  return OkIfEnough(status);
+absl::StatusOr<std::vector<Table::Reading>> Table::Readings(Source source) const {
+  std::vector<Reading> readings;
+  ASSIGN_OR_RETURN(const std::shared_ptr<const Workbook> workbook, Workbook::Open(source));
+  if (workbook != nullptr) {
+    const std::string& wanted = request_.format.sheet();
+    for (const Workbook::Sheet& sheet : workbook->sheets()) {
+      if (wanted.empty() ? sheet.hidden : Simplified(sheet.name) != Simplified(wanted)) continue;
+      readings.push_back(
+          {.scan = [workbook,
+                    &sheet](RowVisitor visit) { return OkIfEnough(workbook->Scan(sheet, visit)); },
+           .description = "the sheet " + Quoted(sheet.name),
+           .sheet = sheet.name});
+    }
+    if (readings.empty())
+      return Invalid(name_, ": has no sheet ", wanted.empty() ? "that is shown" : Quoted(wanted));
+    return readings;
+  }
+  ASSIGN_OR_RETURN(const Text text,
+                   Text::Open(std::move(source), request_.format.encoding(),
+                              Setting(request_, "encoding", "its name, such as windows-1251")));
+  for (const Separator& separator : kSeparators) {
+    const auto scan = [text, &separator](RowVisitor visit) {
+      CsvSplitter splitter(text.name(), separator.mark);
+      const absl::Status status =
+          text.Read([&](View piece) { return splitter.Feed(piece, visit); });
+      return OkIfEnough(status.ok() ? splitter.Finish(visit) : status);
+    };
+    readings.push_back({scan, absl::StrCat(text.encoding(), " text, separated by ", separator.name),
+                        separator.mark});
+  }
+  return readings;
 }
 
-absl::Status Table::FindHeader() {
+absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
   std::vector<std::string> header;
   std::vector<std::string> widest;  // Of the rows seen, to show if none is the header.
   absl::Status first_failure;
-  for (const Separator& separator : kSeparators) {
-    first_failure.Update(Scan(separator.mark, [&](const Row& row) {
-      if (row.line > (header.empty() ? kMaxTitleLines : header_line_)) return Enough();
+  for (const Reading& reading : readings) {
+    const bool sheet = reading.separator == '\0';
+    bool rival = false;
+    first_failure.Update(reading.scan([&](const Row& row) {
+      if (row.line > (header.empty() || sheet ? kMaxTitleLines : header_line_)) return Enough();
       if (row.cells.size() > widest.size()) widest = {row.cells.begin(), row.cells.end()};
       if (!request_.is_header(row)) return absl::OkStatus();
-      if (row.line != header_line_ || row.cells.size() > header.size()) {
+      rival = sheet && !header.empty();
+      if (!rival && (row.line != header_line_ || row.cells.size() > header.size())) {
         header = {row.cells.begin(), row.cells.end()};
         header_line_ = row.line;
-        separator_ = separator.mark;
+        reading_ = reading;
       }
       return Enough();
     }));
+    if (rival) {
+      return Invalid(name_, ": the sheets ", Quoted(reading_.sheet), " and ", Quoted(reading.sheet),
+                     " would both do; ", Setting(request_, "sheet", "the one to read"));
+    }
   }
   if (header.empty()) {
     RETURN_IF_ERROR(first_failure);
@@ -170,7 +202,7 @@ bool Table::IsFurniture(const Row& row) const {
   if (std::ranges::all_of(row.cells, is_rule) || std::ranges::equal(row.cells, header_))
     return true;
   // In a framed list, whatever stands outside the frame is a page's title or footer.
-  return separator_ == '|' && header_[0].empty() && !row[0].empty();
+  return reading_.separator == '|' && header_[0].empty() && !row[0].empty();
 }
 
 absl::Status Table::ForEachRow(RowVisitor visit) const {
@@ -178,9 +210,9 @@ absl::Status Table::ForEachRow(RowVisitor visit) const {
     return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), IsBlank);
   };
   const ptrdiff_t columns = filled(header_);
-  return Scan(separator_, [&](const Row& row) {
+  return reading_.scan([&](const Row& row) {
     if (row.line <= header_line_ || IsFurniture(row)) return absl::OkStatus();
-    if (filled(row.cells) > columns) {
+    if (filled(row.cells) > columns && reading_.separator != '\0') {
       return Invalid(Where(row), ": this row has ", filled(row.cells), " cells and the header ",
                      columns, "; put quotes round any cell that holds the separator");
     }
@@ -196,15 +228,16 @@ absl::StatusOr<std::optional<DecimalMark>> Table::DecimalHint(int date_column,
   DecimalSurvey others;
   RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
     for (int column = 0; column < std::ssize(row.cells); ++column) {
-      if (column != item_column && column != date_column) others.Add(row[column], row.line);
+      if (column != item_column && column != date_column && !row.IsNumber(column))
+        others.Add(row[column], row.line);
     }
     return absl::OkStatus();
   }));
   if (others.Shown()) return others.Shown();
   if (dates.matters() && order == DateOrder::kMonthFirst) return DecimalMark::kPoint;
-  if (dates.dotted() && separator_ == ';') return DecimalMark::kComma;
+  if (dates.dotted() && reading_.separator == ';') return DecimalMark::kComma;
   // Where the comma separates cells, an unquoted number has a decimal point.
-  if (separator_ == ',' && !others.ambiguous_with_comma()) return DecimalMark::kPoint;
+  if (reading_.separator == ',' && !others.ambiguous_with_comma()) return DecimalMark::kPoint;
   return std::nullopt;
 }
 
@@ -219,7 +252,9 @@ absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_col
     for (const View cell : header_) dates.Add(cell, header_line_);
   }
   RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
-    for (const int column : number_columns) numbers.Add(row[column], row.line);
+    for (const int column : number_columns) {
+      if (!row.IsNumber(column)) numbers.Add(row[column], row.line);
+    }
     if (date_column >= 0) dates.Add(row[date_column], row.line);
     return absl::OkStatus();
   }));
@@ -253,11 +288,6 @@ absl::Status Table::CheckDistinct(std::span<const int> columns) const {
 
 std::string Table::Where(const Row& row, int column) const {
   return absl::StrCat(name(), ":", row.line, column >= 0 ? ": " : "", header()[column]);
-}
-
-std::string Table::Description() const {
-  return absl::StrCat(text_.encoding(), " text, separated by ",
-                      std::ranges::find(kSeparators, separator_, &Separator::mark)->name);
 }
 
 }  // namespace capstock

@@ -23,7 +23,8 @@ struct TableRequest {
   v1::TableFormat format;  // Without faults.
   // Where `format` comes from: a key of a YAML file, such as "history.format", or "" for flags.
   std::string format_key;
-  // Whether a row is the header. The first that is, under any separator, starts the table.
+  // Whether a row is the header. The first that is, under any separator or on any sheet, starts the
+  // table.
   std::function<bool(const Row&)> is_header;
   // What a header needs, for the message when no row is one.
   std::string header_needs;
@@ -65,22 +66,31 @@ class Table {
 
   // "FILE:LINE", and with a column "FILE:LINE: HEADER".
   std::string Where(const Row& row, int column = -1) const;
-  const std::string& name() const { return text_.name(); }
+  const std::string& name() const { return name_; }
   // Such as "windows-1252 text, separated by semicolons".
-  std::string Description() const;
+  const std::string& Description() const { return reading_.description; }
 
  private:
-  Table(Text text, TableRequest request) : text_(std::move(text)), request_(std::move(request)) {}
+  // One way to read the file as rows: with some separator, or from some sheet.
+  struct Reading {
+    std::function<absl::Status(RowVisitor)> scan;
+    std::string description;
+    char separator = '\0';
+    std::string sheet;
+  };
 
-  absl::Status FindHeader();
-  absl::Status Scan(char separator, RowVisitor visit) const;
+  Table(std::string name, TableRequest request)
+      : name_(std::move(name)), request_(std::move(request)) {}
+
+  absl::StatusOr<std::vector<Reading>> Readings(Source source) const;
+  absl::Status FindHeader(const std::vector<Reading>& readings);
   bool IsFurniture(const Row& row) const;
   absl::StatusOr<std::optional<DecimalMark>> DecimalHint(int date_column, const DateSurvey& dates,
                                                          DateOrder order) const;
 
-  Text text_;
+  std::string name_;
   TableRequest request_;
-  char separator_ = ',';
+  Reading reading_;
   int64_t header_line_ = 0;
   std::shared_ptr<const std::vector<std::string>> header_text_;
   std::vector<absl::string_view> header_;

@@ -39,9 +39,9 @@ absl::Status CheckShape(absl::string_view text) {
 
 }  // namespace
 
-std::string ToJson(const google::protobuf::Message& message) {
+std::string ToJson(const google::protobuf::Message& message, Zeros zeros) {
   google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
+  options.always_print_primitive_fields = zeros == Zeros::kIncluded;
   options.preserve_proto_field_names = true;
   std::string json;
   // It fails only for a message of a type that is not linked in.

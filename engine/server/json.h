@@ -11,8 +11,10 @@ class Message;
 
 namespace capstock {
 
-// One line, with the fields' own names, zeros included.
-std::string ToJson(const google::protobuf::Message& message);
+enum class Zeros : bool { kLeftOut, kIncluded };
+
+// One line, with the fields' own names.
+std::string ToJson(const google::protobuf::Message& message, Zeros zeros = Zeros::kIncluded);
 
 // InvalidArgument for anything but an object with the message's own fields. Text that nests more
 // than 8 deep, or has more values than the largest batch, is refused before it is parsed.

@@ -41,7 +41,7 @@ absl::StatusOr<Database> Database::Open(const std::string& path, bool create,
   // Readers ask for write access too, and SQLite falls back to reading where they lack it. A
   // read-only connection could not roll back the journal that a killed publisher leaves.
   const int flags = SQLITE_OPEN_READWRITE | (create ? SQLITE_OPEN_CREATE : 0);
-  const std::string file = absl::StartsWith(path, "/") ? path : "./" + path;
+  const std::string file = path.empty() || absl::StartsWith(path, "/") ? path : "./" + path;
   sqlite3* connection = nullptr;
   const int code = sqlite3_open_v2(file.c_str(), &connection, flags, nullptr);
   Database database;

@@ -36,7 +36,8 @@ class Database {
     sqlite3_stmt* statement_;
   };
 
-  // `path` is a file name, whatever SQLite would make of ":memory:" or "file:".
+  // `path` is a file name, whatever SQLite would make of ":memory:" or "file:". An empty one is
+  // a temporary database.
   // Waits up to `patience` for another process's lock.
   static absl::StatusOr<Database> Open(
       const std::string& path, bool create,

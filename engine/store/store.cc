@@ -244,16 +244,35 @@ absl::StatusOr<Store::Published> Store::PublishOne(const Policy& policy) {
   return published;
 }
 
-absl::StatusOr<std::vector<Store::Published>> Store::Publish(std::span<const Policy> policies) {
+absl::StatusOr<std::vector<Store::Published>> Store::Publish(std::span<const Policy> policies,
+                                                             absl::string_view record,
+                                                             Intent intent) {
   std::vector<Published> all;
-  RETURN_IF_ERROR(Change(/*as_mirror=*/false, [&]() -> absl::Status {
+  const absl::Status status = Change(/*as_mirror=*/false, [&]() -> absl::Status {
     for (const Policy& policy : policies) {
       ASSIGN_OR_RETURN(Published published, PublishOne(policy));
       all.push_back(std::move(published));
     }
-    return absl::OkStatus();
-  }));
+    if (!record.empty()) {
+      RETURN_IF_ERROR(
+          database_.Run("INSERT INTO setting VALUES ('record', ?1) ON CONFLICT DO UPDATE SET value "
+                        "= ?1 WHERE value != ?1",
+                        {Database::Blob{record}}));
+    }
+    return intent == Intent::kCommit ? absl::OkStatus() : absl::CancelledError("");
+  });
+  if (!absl::IsCancelled(status)) RETURN_IF_ERROR(status);
   return all;
+}
+
+absl::StatusOr<std::string> Store::Record() {
+  std::string record;
+  RETURN_IF_ERROR(At(path_, database_.Query("SELECT value FROM setting WHERE key = 'record'", {},
+                                            [&record](const Row& row) {
+                                              record = std::string(row.Bytes(0));
+                                              return absl::OkStatus();
+                                            })));
+  return record;
 }
 
 absl::StatusOr<StoredPolicy> Store::Activate(absl::string_view name, bool held,

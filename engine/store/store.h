@@ -27,6 +27,7 @@ class Store {
   static absl::StatusOr<Store> Open(const std::string& path,
                                     std::chrono::milliseconds patience = std::chrono::minutes(1));
   // The same, but makes an empty store where there is none.
+  // With an empty `path` the store is temporary, and goes when it is closed.
   static absl::StatusOr<Store> OpenOrCreate(const std::string& path);
 
   // One version of a policy; 0 means the active one. NotFound if there is none.
@@ -58,7 +59,14 @@ class Store {
   };
   // Makes each of `policies` the latest version under its name, and the active one unless that is
   // held. Readers see the old set or the new one. The result is in the same order.
-  absl::StatusOr<std::vector<Published>> Publish(std::span<const Policy> policies);
+  // `record`, unless it is empty, is kept for Record in the same transaction. A rehearsal does all
+  // the same, and then undoes it.
+  enum class Intent : uint8_t { kCommit, kRehearse };
+  absl::StatusOr<std::vector<Published>> Publish(std::span<const Policy> policies,
+                                                 absl::string_view record = "",
+                                                 Intent intent = Intent::kCommit);
+  // The last record that was published, or "".
+  absl::StatusOr<std::string> Record();
 
   // Makes `version` active and holds it there; 0 means the one before the active one.
   absl::StatusOr<StoredPolicy> RollBack(absl::string_view name, uint32_t version);

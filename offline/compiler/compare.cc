@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "absl/strings/str_split.h"
+#include "offline/compiler/compile.h"
 
 namespace capstock {
 namespace {
@@ -16,11 +17,8 @@ constexpr size_t kExamples = 5;
 constexpr int kMostModelChanges = 40;
 
 void AddModelChanges(const Policy& before, const Policy& after, v1::PolicyDiff& diff) {
-  std::array<v1::Provenance, 2> origins;
-  if (!origins[0].ParseFromString(std::string(before.provenance())) ||
-      !origins[1].ParseFromString(std::string(after.provenance()))) {
-    return;
-  }
+  const std::array origins = {ProvenanceOf(before).value_or(v1::Provenance()),
+                              ProvenanceOf(after).value_or(v1::Provenance())};
   std::string report;
   {
     google::protobuf::util::MessageDifferencer differencer;

@@ -12,6 +12,9 @@
 namespace capstock {
 namespace {
 
+// Raise it with any change that can alter a policy, so that stored ones are solved again.
+constexpr int kSolverRevision = 1;
+
 // Maps are otherwise written in no set order.
 std::string Serialize(const google::protobuf::MessageLite& message) {
   std::string bytes;
@@ -78,6 +81,11 @@ absl::StatusOr<v1::SolveResult> Solve(const v1::Model& model, const v1::SolveOpt
 }
 
 absl::Status CheckConverged(const v1::SolveResult& result) {
+  if (result.stop_reason() == v1::STOP_REASON_STALLED) {
+    return absl::AbortedError(
+        absl::StrFormat("the bounds stopped closing, at %.10g and %.10g; raise --tolerance",
+                        result.lower_bound(), result.upper_bound()));
+  }
   if (result.stop_reason() != v1::STOP_REASON_TIME_LIMIT) return absl::OkStatus();
   const bool bounded = result.upper_bound() - result.lower_bound() < 1e99;
   return absl::DeadlineExceededError(
@@ -89,8 +97,29 @@ absl::Status CheckConverged(const v1::SolveResult& result) {
                               : ""));
 }
 
+std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptions options) {
+  options.clear_time_limit_seconds();
+  return absl::StrFormat(
+      "%016x", Checksum(absl::StrCat(kSolverRevision, " ", options.SerializeAsString(), " ",
+                                     Serialize(input))));
+}
+
+absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy) {
+  v1::Provenance provenance;
+  if (provenance.ParseFromArray(policy.provenance().data(),
+                                static_cast<int>(policy.provenance().size())))
+    return provenance;
+  return absl::DataLossError("the policy's provenance is damaged");
+}
+
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,
-                                 const Progress& progress) {
+                                 const Progress& progress, const Policy* earlier) {
+  const std::string input_hash = InputHash(model, options);
+  if (earlier != nullptr) {
+    absl::StatusOr<v1::Provenance> origin = ProvenanceOf(*earlier);
+    if (origin.ok() && origin->input_hash() == input_hash)
+      return Compiled{*earlier, std::move(*origin->mutable_result())};
+  }
   ASSIGN_OR_RETURN(Solved solved, Run(model, options, /*want_policy=*/true, progress));
   RETURN_IF_ERROR(CheckConverged(solved.result));
   if (!solved.parts) return absl::InternalError("the solver converged without a policy");
@@ -98,6 +127,7 @@ absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions&
   v1::Provenance provenance;
   *provenance.mutable_model() = model;
   provenance.set_model_hash(absl::StrFormat("%016x", Checksum(Serialize(model))));
+  provenance.set_input_hash(input_hash);
   provenance.set_solver(solved.solver);
   *provenance.mutable_result() = solved.result;
   // A limit that was not reached had no effect, and should not make a new version.

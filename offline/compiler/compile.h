@@ -3,7 +3,7 @@
 
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
-#include "capstock/v1/result.pb.h"
+#include "capstock/v1/policy.pb.h"
 #include "engine/policy/policy.h"
 #include "offline/base/monitor.h"
 
@@ -14,7 +14,7 @@ namespace capstock {
 absl::StatusOr<v1::SolveResult> Solve(const v1::Model& model, const v1::SolveOptions& options,
                                       const Progress& progress = nullptr);
 
-// DeadlineExceeded, with the bounds reached, unless `result` converged.
+// An error with the bounds reached, unless `result` has a policy.
 absl::Status CheckConverged(const v1::SolveResult& result);
 
 struct Compiled {
@@ -24,7 +24,14 @@ struct Compiled {
 
 // Solves `model`, compiles the policy and checks it through the engine's own lookup. Fails unless
 // the solver converged. The same arguments give the same bytes with any number of threads.
+// So if `earlier` is not null and was compiled from them, it is returned without solving.
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,
-                                 const Progress& progress = nullptr);
+                                 const Progress& progress = nullptr,
+                                 const Policy* earlier = nullptr);
+
+absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy);
+
+// Equal for inputs from which this release would compute the same.
+std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptions options);
 
 }  // namespace capstock

@@ -17,7 +17,8 @@ v1::SolveOptions ItemOptions(v1::SolveOptions options) {
 }
 
 std::vector<Attempt> AttemptItems(std::span<const v1::Model> models,
-                                  const v1::SolveOptions& options, const Progress& progress) {
+                                  const v1::SolveOptions& options, const Previous& previous,
+                                  const Progress& progress) {
   std::vector<Attempt> attempts(models.size());
   std::atomic<size_t> done = 0;
   ParallelFor(models.size(), [&](size_t i) {
@@ -27,7 +28,8 @@ std::vector<Attempt> AttemptItems(std::span<const v1::Model> models,
     own.set_max_work(own.max_work() * levels);
     own.set_max_states(static_cast<uint32_t>(
         std::min(own.max_states() * levels * std::max(model.demand_by_period_size(), 1), 2e9)));
-    attempts[i] = {models[i].name(), Compile(models[i], own)};
+    attempts[i] = {models[i].name(),
+                   Compile(models[i], own, nullptr, previous.Find(models[i].name()))};
     if (progress) progress(absl::StrCat("solved ", ++done, " of ", models.size(), " items"));
   });
   return attempts;

@@ -1,10 +1,12 @@
 // Compiling many items at once, where any one may fail.
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "capstock/v1/plant.pb.h"
 #include "offline/compiler/compile.h"
 
 namespace capstock {
@@ -15,12 +17,25 @@ struct Attempt {
   std::vector<std::string> warnings;  // Besides the solver's own.
 };
 
+// What earlier nights left.
+struct Previous {
+  // Null if there is none.
+  const Policy* Find(const std::string& name) const {
+    const auto found = policies.find(name);
+    return found != policies.end() ? &found->second : nullptr;
+  }
+
+  std::map<std::string, Policy> policies;  // The latest version of each.
+  v1::NightRecord record;
+};
+
 // `options`, with the defaults for an item at night in place of those for a single model.
 v1::SolveOptions ItemOptions(v1::SolveOptions options);
 
 // Compiles `models` in parallel with ItemOptions(options). The budget of states is for each period
 // of a season and each price level.
 std::vector<Attempt> AttemptItems(std::span<const v1::Model> models,
-                                  const v1::SolveOptions& options, const Progress& progress);
+                                  const v1::SolveOptions& options, const Previous& previous,
+                                  const Progress& progress);
 
 }  // namespace capstock

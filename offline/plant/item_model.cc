@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
@@ -14,13 +15,11 @@
 #include "offline/model/fit.h"
 #include "offline/model/season.h"
 #include "offline/model/validate.h"
+#include "offline/plant/series.h"
 
 namespace capstock {
 namespace {
 
-constexpr size_t kLeastPeriods = 3;
-// One or two first sales say little about a rate, so a launch leaves at least this many periods.
-constexpr size_t kLeastSinceLaunch = 6;
 constexpr double kSurplusPeriods = 26;
 constexpr auto kUnlimited = static_cast<int32_t>(kMaxQuantity);
 
@@ -71,74 +70,6 @@ std::string ColumnOf(absl::string_view path) {
   return std::string(path.substr(path.find('.') + 1));
 }
 
-struct Series {
-  std::vector<double> demand;
-  std::vector<double> returns;
-  std::vector<int> periods;  // The index of each in the history.
-};
-
-// Takes out each order that came straight back whole and is large for this item: it was cancelled,
-// and neither needed making nor can be remade.
-void NetCancellations(const v1::History& history, const v1::ItemHistory& past, Series& series,
-                      std::vector<std::string>& warnings) {
-  const auto periods = static_cast<double>(series.demand.size());
-  double total = std::accumulate(series.demand.begin(), series.demand.end(), 0.0);
-  std::vector<v1::ItemHistory::Reversal> reversals(past.reversals().begin(),
-                                                   past.reversals().end());
-  std::ranges::stable_sort(reversals, std::greater(), &v1::ItemHistory::Reversal::quantity);
-  for (const v1::ItemHistory::Reversal& reversal : reversals) {
-    double& ordered = series.demand[reversal.order_period()];
-    double& returned = series.returns[reversal.return_period()];
-    const double quantity = std::min({reversal.quantity(), ordered, returned});
-    const double usual = (total - quantity) / periods;
-    if (quantity < std::max(2 * usual, 10.0)) break;
-    ordered -= quantity;
-    returned -= quantity;
-    total -= quantity;
-    warnings.push_back(absl::StrCat("an order of ", NumberText(quantity), " in the ",
-                                    history.period(), " of ",
-                                    history.periods(static_cast<int>(reversal.order_period())),
-                                    " came straight back, and is taken as cancelled"));
-  }
-}
-
-// How many of the first periods come before the item was launched: a run of zeros there that would
-// be less likely than 1 in 100 at the rate of zeros since.
-size_t PeriodsBeforeLaunch(std::span<const double> demand) {
-  const auto first = std::ranges::find_if(demand, [](double quantity) { return quantity > 0; });
-  const auto zeros = static_cast<double>(std::count(first, demand.end(), 0.0));
-  const double chance = (zeros + 1) / (static_cast<double>(demand.end() - first) + 1);
-  const auto run = static_cast<size_t>(first - demand.begin());
-  if (std::pow(chance, run) >= 0.01 || demand.size() < kLeastSinceLaunch) return 0;
-  return std::min(run, demand.size() - kLeastSinceLaunch);
-}
-
-// The periods to fit: those that are whole and known, from the item's launch on.
-Series UsablePeriods(const v1::History& history, const v1::ItemHistory& past,
-                     std::vector<std::string>& warnings) {
-  Series all = {{past.demand().begin(), past.demand().end()},
-                {past.returns().begin(), past.returns().end()}};
-  NetCancellations(history, past, all, warnings);
-  std::vector<bool> skipped(all.demand.size());
-  for (const uint32_t period : past.unknown_periods()) skipped[period] = true;
-  if (skipped.size() >= kLeastPeriods + 2) {
-    if (history.first_period_partial()) skipped.front() = true;
-    if (history.last_period_partial()) skipped.back() = true;
-  }
-  Series usable;
-  for (size_t i = 0; i < skipped.size(); ++i) {
-    if (skipped[i]) continue;
-    usable.demand.push_back(all.demand[i]);
-    usable.returns.push_back(all.returns[i]);
-    usable.periods.push_back(static_cast<int>(i));
-  }
-  const auto launch = static_cast<ptrdiff_t>(PeriodsBeforeLaunch(usable.demand));
-  usable.demand.erase(usable.demand.begin(), usable.demand.begin() + launch);
-  usable.returns.erase(usable.returns.begin(), usable.returns.begin() + launch);
-  usable.periods.erase(usable.periods.begin(), usable.periods.begin() + launch);
-  return usable;
-}
-
 // Returns that all but match the demand would pile up for ever in an unlimited stock.
 void LimitSurplusReturns(const Series& series, ItemModel& built) {
   const double demand = std::accumulate(series.demand.begin(), series.demand.end(), 0.0);
@@ -180,11 +111,8 @@ std::string FitDemandSeason(const v1::History& history, const Series& series,
   const Calendar calendar = CalendarOf(history.period());
   if (std::ssize(series.demand) < 3 * int64_t{calendar.length}) return "";
   std::vector<int> positions;
-  for (const int period : series.periods) {
-    absl::CivilDay day;
-    if (!absl::ParseCivilTime(history.periods(period), &day)) return "";
-    positions.push_back(calendar.position(day));
-  }
+  positions.reserve(series.periods.size());
+  for (const int period : series.periods) positions.push_back(SeasonPosition(history, period));
   const std::vector<v1::Distribution> season = FitSeason(series.demand, positions, calendar.length);
   if (season.empty()) return "";
   model.mutable_demand_by_period()->Add(season.begin(), season.end());
@@ -201,6 +129,19 @@ std::string FitDemandSeason(const v1::History& history, const Series& series,
 
 }  // namespace
 
+int PeriodsPerYear(const v1::Plant& plant) {
+  return absl::EqualsIgnoreCase(plant.period(), "day")    ? 365
+         : absl::EqualsIgnoreCase(plant.period(), "week") ? 52
+                                                          : 12;
+}
+
+int SeasonPosition(const v1::History& history, int period) {
+  absl::CivilDay day;
+  return absl::ParseCivilTime(history.periods(period), &day)
+             ? CalendarOf(history.period()).position(day)
+             : 0;
+}
+
 void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
   v1::RecoveryModel model = CostsOf(item, /*remanufactured=*/true);
   model.mutable_demand()->mutable_poisson()->set_mean(1);
@@ -211,6 +152,8 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
   std::vector<Fault> faults;
   CheckRecovery(model, Checker(faults));
   for (const Fault& fault : faults) check.Fail(ColumnOf(fault.path), fault.message);
+  if (check.Units("min", item.min()) && item.has_max())
+    check.Between("max", item.max(), item.min(), kMaxQuantity);
   check.Require("holding_cost",
                 !whole || item.holding_cost() != 0 || item.has_serviceable_capacity(),
                 "free and unlimited stock has no best level; give a holding_cost above 0, or a "
@@ -231,14 +174,19 @@ absl::StatusOr<ItemModel> BuildItemModel(const v1::Plant& plant, const v1::Item&
                    "(s) of history, and ", "needs ", kLeastPeriods,
                    "; wait for more, or give it a model file");
   }
+  WarnOfOutliers(history, series, built.warnings);
   built.model.set_name(item.item());
   v1::RecoveryModel& model = *built.model.mutable_recovery() =
       CostsOf(item, item.has_remanufacture_cost());
   if (plant.seasons() != "off") built.season = FitDemandSeason(history, series, model);
-  if (built.season.empty()) *model.mutable_demand() = Fit(series.demand);
+  if (built.season.empty()) *model.mutable_demand() = Fit(series.demand, PeriodsPerYear(plant));
   if (item.has_remanufacture_cost()) *model.mutable_returns() = Fit(series.returns);
   if (item.has_remanufacture_cost() && !item.has_returned_capacity())
     LimitSurplusReturns(series, built);
+  built.fit =
+      absl::StrCat("from ", series.demand.size(), " ", history.period(),
+                   "s; demand: ", model.has_demand() ? Described(model.demand()) : "seasonal",
+                   model.has_returns() ? "; returns: " + Described(model.returns()) : "");
   return built;
 }
 

@@ -15,9 +15,15 @@ namespace capstock {
 // Faults are named by the item's columns.
 void CheckItem(const v1::Item& item, bool whole, const Checker& check);
 
+int PeriodsPerYear(const v1::Plant& plant);
+
+// Where a period of `history` falls in the year or, for days, in the week; from 0.
+int SeasonPosition(const v1::History& history, int period);
+
 struct ItemModel {
   v1::Model model;
   std::vector<std::string> warnings;
+  std::string fit;     // Describes the distributions chosen.
   std::string season;  // Describes the season, if one was fitted.
 };
 

@@ -45,8 +45,8 @@ class HistoryIndex {
   absl::flat_hash_map<std::string, std::vector<const v1::ItemHistory*>> alike_;
 };
 
-absl::StatusOr<ItemModel> PrepareItem(const PlantInputs& inputs, const PlantItem& listed,
-                                      const HistoryIndex& index) {
+absl::StatusOr<PreparedItem> PrepareItem(const PlantInputs& inputs, const PlantItem& listed,
+                                         const HistoryIndex& index) {
   if (!listed.fault.empty()) return Invalid(listed.fault);
   std::string twin;
   const v1::ItemHistory* past = index.Find(listed.item.item(), twin);
@@ -55,20 +55,78 @@ absl::StatusOr<ItemModel> PrepareItem(const PlantInputs& inputs, const PlantItem
                    twin.empty() ? "; check its code" : "; did you mean " + Quoted(twin) + "?");
   }
   if (!past->fault().empty()) return Invalid(past->fault());
-  v1::Item item = inputs.plant.defaults();
-  item.MergeFrom(listed.item);
-  absl::StatusOr<ItemModel> built = BuildItemModel(inputs.plant, item, inputs.history, *past);
+  PreparedItem prepared(inputs.plant.defaults(), past);
+  prepared.first.MergeFrom(listed.item);
+  return prepared;
+}
+
+absl::StatusOr<ItemModel> ModelOf(const PlantInputs& inputs, const PlantItem& listed,
+                                  const HistoryIndex& index) {
+  ASSIGN_OR_RETURN(const PreparedItem prepared, PrepareItem(inputs, listed, index));
+  absl::StatusOr<ItemModel> built =
+      BuildItemModel(inputs.plant, prepared.first, inputs.history, *prepared.second);
   RETURN_IF_ERROR(At(listed.where, built.status()));
-  if (!twin.empty()) {
+  std::string twin;
+  index.Find(listed.item.item(), twin);
+  if (!twin.empty())
     built->warnings.push_back(
         absl::StrCat("the history also has ", Quoted(twin), ", which is counted apart"));
-  }
   return built;
 }
 
+// Last night's answer, if all of it is still the latest in the store.
+std::optional<SharedAccount> Recall(const Previous& previous, std::span<const v1::Model> models) {
+  SharedAccount shared = {.report = previous.record.carbon(),
+                          .warning = previous.record.carbon_warning()};
+  const auto recall = [&previous](const std::string& name) -> std::optional<Attempt> {
+    const Policy* policy = previous.Find(name);
+    const absl::StatusOr<v1::Provenance> origin =
+        policy != nullptr ? ProvenanceOf(*policy) : absl::NotFoundError("");
+    return origin.ok() ? std::optional(Attempt{name, Compiled{*policy, origin->result()}})
+                       : std::nullopt;
+  };
+  if (shared.report.items_size() != std::ssize(models)) return std::nullopt;
+  for (const auto& item : shared.report.items()) {
+    std::optional<Attempt> attempt = recall(item.item());
+    if (!attempt || attempt->compiled->result.emissions() != item.emissions()) return std::nullopt;
+    shared.items.push_back(*std::move(attempt));
+  }
+  if (!shared.report.account().empty()) shared.account = recall(shared.report.account());
+  return shared.account || shared.report.account().empty() ? std::optional(std::move(shared))
+                                                           : std::nullopt;
+}
+
+// One item's change can move the price for all, so they are skipped together or not at all.
+absl::StatusOr<SharedAccount> ShareAccount(const PlantInputs& inputs, const Previous& previous,
+                                           std::span<const v1::Model> models,
+                                           const v1::SolveOptions& options,
+                                           const Progress& progress, v1::NightRecord& record) {
+  std::string hashes =
+      absl::StrCat(inputs.plant.period(), InputHash(inputs.plant.carbon(), options),
+                   InputHash(inputs.strategy, {}));
+  for (const v1::Model& model : models) hashes += InputHash(model, {});
+  record.set_carbon_hash(absl::StrCat(Checksum(hashes)));
+  std::optional<SharedAccount> shared;
+  if (record.carbon_hash() == previous.record.carbon_hash()) shared = Recall(previous, models);
+  if (!shared) {
+    ASSIGN_OR_RETURN(shared,
+                     SolveSharedAccount(inputs.plant, inputs.strategy, models, options, progress));
+  }
+  *record.mutable_carbon() = shared->report;
+  record.set_carbon_warning(shared->warning);
+  return *std::move(shared);
+}
+
+void Remark(v1::PublishReport::Remark* remark, const std::string& item,
+            const std::string& message) {
+  remark->set_item(item);
+  remark->set_message(message);
+}
+
 // Items that each pay the market's price as they emit.
-std::vector<Attempt> AttemptAtMarket(const PlantInputs& inputs, std::vector<v1::Model> models,
-                                     const v1::SolveOptions& options, const Progress& progress) {
+std::vector<Attempt> AttemptAtMarket(const PlantInputs& inputs, const Previous& previous,
+                                     std::vector<v1::Model> models, const v1::SolveOptions& options,
+                                     const Progress& progress) {
   for (v1::Model& model : models) {
     if (!inputs.plant.has_carbon()) break;
     v1::Carbon& carbon = *model.mutable_recovery()->mutable_carbon() =
@@ -77,7 +135,7 @@ std::vector<Attempt> AttemptAtMarket(const PlantInputs& inputs, std::vector<v1::
     if (inputs.price_level > 0)
       model.mutable_recovery()->mutable_start()->set_price_level(inputs.price_level);
   }
-  return AttemptItems(models, options, progress);
+  return AttemptItems(models, options, previous, progress);
 }
 
 // Later attempts give way to earlier ones of the same name.
@@ -92,31 +150,53 @@ void RefuseRepeatedNames(std::vector<Attempt>& attempts) {
 
 }  // namespace
 
-absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const v1::SolveOptions& options,
-                               const Progress& progress) {
+absl::Status CheckNotShrunk(const PlantInputs& inputs, const v1::NightRecord& before) {
+  const auto check = [](const char* what, double now, double then) {
+    if (2 * now >= then) return absl::OkStatus();
+    return Invalid("the ", what, " fell from ", NumberText(then), " to ", NumberText(now),
+                   " since the last run, so nothing ",
+                   "was published; check the export, or add --force if it is right");
+  };
+  RETURN_IF_ERROR(check("history's rows", inputs.history.rows(), before.rows()));
+  RETURN_IF_ERROR(check("history's items", inputs.history.items_size(), before.history_items()));
+  return check("items to compile", static_cast<double>(inputs.items.size()), before.items());
+}
+
+std::vector<absl::StatusOr<PreparedItem>> PrepareItems(const PlantInputs& inputs) {
+  const HistoryIndex index(inputs.history);
+  std::vector<absl::StatusOr<PreparedItem>> items;
+  items.reserve(inputs.items.size());
+  for (const PlantItem& listed : inputs.items) items.push_back(PrepareItem(inputs, listed, index));
+  return items;
+}
+
+absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const Previous& previous,
+                               const v1::SolveOptions& options, const Progress& progress) {
   const HistoryIndex index(inputs.history);
   std::vector<absl::StatusOr<ItemModel>> items(inputs.items.size());
-  ParallelFor(items.size(),
-              [&](size_t i) { items[i] = PrepareItem(inputs, inputs.items[i], index); });
+  ParallelFor(items.size(), [&](size_t i) { items[i] = ModelOf(inputs, inputs.items[i], index); });
   std::vector<v1::Model> models;
   for (absl::StatusOr<ItemModel>& item : items) {
     if (item.ok()) models.push_back(std::move(item->model));
   }
 
   Night night;
+  night.record.set_rows(inputs.history.rows());
+  night.record.set_history_items(inputs.history.items_size());
+  night.record.set_items(static_cast<uint32_t>(inputs.items.size()));
   for (const std::string& warning : inputs.warnings)
     night.report.add_warnings()->set_message(warning);
   std::vector<Attempt> solved;
   std::optional<Attempt> account;
   if (HasInternalPrice(inputs.plant.carbon())) {
     ASSIGN_OR_RETURN(SharedAccount shared,
-                     SolveSharedAccount(inputs.plant, inputs.strategy, models, options, progress));
+                     ShareAccount(inputs, previous, models, options, progress, night.record));
     solved = std::move(shared.items);
     account = std::move(shared.account);
     *night.report.mutable_carbon() = std::move(shared.report);
     if (!shared.warning.empty()) night.report.add_warnings()->set_message(shared.warning);
   } else {
-    solved = AttemptAtMarket(inputs, std::move(models), options, progress);
+    solved = AttemptAtMarket(inputs, previous, std::move(models), options, progress);
   }
 
   auto next = solved.begin();
@@ -127,17 +207,17 @@ absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const v1::SolveOptions
     }
     Attempt& attempt = night.attempts.emplace_back(std::move(*next++));
     attempt.warnings = std::move(items[i]->warnings);
-    if (items[i]->season.empty()) continue;
-    v1::PublishReport::Remark& season = *night.report.add_seasons();
-    season.set_item(attempt.name);
-    season.set_message(items[i]->season);
+    Remark(night.report.add_fits(), attempt.name, items[i]->fit);
+    if (!items[i]->season.empty())
+      Remark(night.report.add_seasons(), attempt.name, items[i]->season);
   }
 
   v1::SolveOptions model_options = options;
   model_options.clear_max_states();  // That budget is for items.
   for (const auto& [file, model] : inputs.models) {
     night.attempts.push_back(model.ok()
-                                 ? Attempt{model->name(), Compile(*model, model_options, progress)}
+                                 ? Attempt{model->name(), Compile(*model, model_options, progress,
+                                                                  previous.Find(model->name()))}
                                  : Attempt{file, model.status()});
   }
   if (account) night.attempts.push_back(*std::move(account));

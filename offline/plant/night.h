@@ -36,11 +36,20 @@ struct Night {
   std::vector<Attempt> attempts;  // The items, then the models, then any account.
   // With the seasons, the carbon figures and the warnings about the plant as a whole.
   v1::PublishReport report;
+  v1::NightRecord record;  // For the next night.
 };
 
-// Compiles everything in parallel. An item or model that fails does not stop the others; only a
-// strategy that should set the price does. The result does not depend on the number of threads.
-absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const v1::SolveOptions& options,
-                               const Progress& progress = nullptr);
+// InvalidArgument if `inputs` have less than half the rows or items that `before` records.
+absl::Status CheckNotShrunk(const PlantInputs& inputs, const v1::NightRecord& before);
+
+// The item, with the plant's defaults, and its history. InvalidArgument if either has a fault.
+using PreparedItem = std::pair<v1::Item, const v1::ItemHistory*>;
+std::vector<absl::StatusOr<PreparedItem>> PrepareItems(const PlantInputs& inputs);
+
+// Compiles, in parallel, whatever has changed since `previous`. An item or model that fails does
+// not stop the others; only a strategy that should set the price does. The result does not depend
+// on the number of threads.
+absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const Previous& previous,
+                               const v1::SolveOptions& options, const Progress& progress = nullptr);
 
 }  // namespace capstock

@@ -11,6 +11,7 @@
 #include "offline/compiler/recovery_policy.h"
 #include "offline/compiler/served_account.h"
 #include "offline/model/validate.h"
+#include "offline/plant/item_model.h"
 #include "offline/plant/price_search.h"
 
 namespace capstock {
@@ -23,10 +24,6 @@ constexpr int64_t kSimulationEffort = 20'000'000;
 bool HasAccount(const v1::PlantCarbon& carbon) {
   return carbon.has_grant() || carbon.has_buy_limit() || carbon.has_sell_limit() ||
          carbon.has_bank_limit();
-}
-
-int PeriodsPerYear(const v1::Plant& plant) {
-  return plant.period() == "day" ? 365 : plant.period() == "week" ? 52 : 12;
 }
 
 // Without a price there is no market on that side.
@@ -166,7 +163,7 @@ class AccountBuilder {
     const Progress at_price = [&](absl::string_view line) {
       progress_(absl::StrFormat("at %.5g a tonne, %s", price, line));
     };
-    return {AttemptItems(models_, options, progress_ ? at_price : nullptr),
+    return {AttemptItems(models_, options, {}, progress_ ? at_price : nullptr),
             std::vector(models_.size(), price)};
   }
 

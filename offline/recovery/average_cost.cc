@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "offline/base/parallel.h"
@@ -21,6 +22,12 @@ constexpr int kPatience = 60;
 constexpr double kAstray = 1e4;
 // After so many turns at extrapolation only plain steps are taken, and they always converge.
 constexpr int kMaxTurns = 12;
+// Changes that shrink by less than this share a step are followed to their end in one leap.
+constexpr double kCreep = 0.002;
+// In seasons.
+constexpr double kLongLeap = 1e6;
+constexpr double kLongestLeap = 1e9;
+constexpr int kMaxImpreciseProofs = 20;
 
 // What one season's sweeps say of the values. Amounts are per season.
 struct Summary {
@@ -53,11 +60,14 @@ class AverageCostSolver {
     optimum_.lower_bound /= periods_;
     optimum_.upper_bound /= periods_;
     optimum_.sweeps = bellman_.sweeps();
+    optimum_.values.assign(values_.begin(), values_.end());
     return std::move(optimum_);
   }
 
  private:
-  bool Finished() const { return !optimum_.choices.empty() || monitor_.OutOfTime(); }
+  bool Finished() const {
+    return !optimum_.choices.empty() || optimum_.stalled || monitor_.OutOfTime();
+  }
 
   // The gap that the tolerance allows for a season's cost between `low` and `high`.
   double Allowed(double low, double high) const {
@@ -137,20 +147,29 @@ class AverageCostSolver {
   // Takes up to `count` plain steps, which never widen the gap.
   void Iterate(int64_t count) {
     Buffer before;
+    double change = kNever;
     for (; count > 0 && !Close() && !Finished(); --count) {
       before = gain_;
       Advance(kPlainDamping);
-      double change = 0;
+      const double earlier = std::exchange(change, 0);
       for (size_t i = 0; i < gain_.size(); ++i)
         change = std::max(change, std::abs(gain_[i] - before[i]));
       const double allowed = Allowed(gain_[lattice_.start], gain_[lattice_.start]);
-      if (change > std::max(allowed / (10 * leap_), summary_.rounding) || Close()) continue;
-      // The gains have settled apart. Either the cost depends on the start, or some better action
-      // has a one-off cost that the values must drift a long way to outweigh.
+      const double decay = 1 - change / earlier;
+      const bool creeping = change <= allowed / 10 && decay > 0 && decay < kCreep;
+      const bool settled = change <= std::max(allowed / (10 * leap_), summary_.rounding);
+      if (Close() || (!creeping && !settled)) continue;
+      // The gains stay apart. Either the cost depends on the start, or the values must go a long
+      // way yet: to outweigh a one-off cost, or to take in a chain that mixes slowly.
       ProveFromTheStart(allowed);
       if (Finished()) return;
-      leap_ = std::min(leap_ * 4, 1e9);
-      Advance(std::min(leap_, summary_.Gap() / std::max(4 * change, 1e-300)));
+      if (summary_.rounding > allowed / 50 && ++imprecise_proofs_ > kMaxImpreciseProofs)
+        optimum_.stalled = true;
+      leap_ = std::min(leap_ * 4, kLongestLeap);
+      const double reach =
+          creeping ? kPlainDamping / decay : summary_.Gap() / std::max(4 * change, 1e-300);
+      Advance(std::min(leap_, reach));
+      change = kNever;
     }
   }
 
@@ -173,7 +192,8 @@ class AverageCostSolver {
       tie_share_ /= 4;
       return;
     }
-    optimum_ = {lower_bound, upper_bound, 0, std::move(choices)};
+    optimum_ = {
+        .lower_bound = lower_bound, .upper_bound = upper_bound, .choices = std::move(choices)};
   }
 
   void ProveFromAnyStart() {
@@ -183,12 +203,15 @@ class AverageCostSolver {
     Accept(summary_.least, Subtract(gain).greatest, std::move(choices));
   }
 
-  // Callers may be in any state, so every state's gain must be one that it cannot better.
+  // Callers may be in any state, so every state's gain should be one that it cannot better. That
+  // cannot be shown for a state that rightly declines a gamble, so after long leaps the start will
+  // do.
   void ProveFromTheStart(double allowed) {
     const double slack = allowed / 4;
     const std::optional<Buffer> lower = LowerBounds(lattice_, gain_, slack, monitor_);
     if (!lower) return;
     for (size_t i = 0; i < gain_.size(); ++i) {
+      if (leap_ > kLongLeap && static_cast<int64_t>(i) != lattice_.start) continue;
       if (gain_[i] - (*lower)[i] > std::max(allowed, Allowed(gain_[i], gain_[i])) / 2) return;
     }
     Buffer gain(values_.size());
@@ -210,6 +233,7 @@ class AverageCostSolver {
   double closeness_ = 0.7;
   double tie_share_ = 0.05;
   double leap_ = 4;
+  int imprecise_proofs_ = 0;
   Optimum optimum_ = {.lower_bound = -kNever, .upper_bound = kNever};  // Per season until the end.
 };
 

@@ -7,6 +7,7 @@
 #include "capstock/v1/result.pb.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "offline/recovery/min_max.h"
 
 namespace capstock {
 namespace {
@@ -29,12 +30,6 @@ int64_t LargestExceeded(const std::vector<Pmf>& pmfs, double tail) {
   int64_t largest = 0;
   for (const Pmf& pmf : pmfs) largest = std::max(largest, pmf.Exceeded(tail));
   return largest;
-}
-
-// The economic order quantity, held to 200 periods' worth where holding costs next to nothing.
-double EconomicLot(double mean, double setup_cost, double holding_cost) {
-  if (setup_cost == 0) return 0;
-  return std::min(std::sqrt(2 * setup_cost * mean / std::max(holding_cost, 1e-300)), 200 * mean);
 }
 
 // The largest quantity worth manufacturing in a period.

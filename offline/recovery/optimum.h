@@ -13,7 +13,10 @@ struct Optimum {
   double lower_bound = 0;
   double upper_bound = 0;
   uint32_t sweeps = 0;
-  std::vector<Choice> choices;  // By period, then state. Empty if time ran out.
+  std::vector<Choice> choices;  // By period, then state. Empty if time ran out, or if stalled.
+  bool stalled = false;         // Whether floating point kept the bounds apart.
+  // In the long run: the relative cost to go from each state, at the start of a season.
+  std::vector<double> values;
 };
 
 // Both go on until upper_bound - lower_bound <= tolerance * max(|cost|, 1).

@@ -48,7 +48,8 @@ Pressure PressureOf(const Dynamics& dynamics, const Reach& reach, const Outcome&
 
 // Sets `outcome` if it converges.
 RecoverySolution SolveOnGrid(const Dynamics& dynamics, const Grid& grid, double tolerance,
-                             const Monitor& monitor, std::optional<Outcome>& outcome) {
+                             bool keep_values, const Monitor& monitor,
+                             std::optional<Outcome>& outcome) {
   RecoverySolution solution = {.lattice = Lattice(dynamics, grid)};
   const auto solver = dynamics.horizon > 0 ? SolveFiniteHorizon : SolveAverageCost;
   Optimum optimum = solver(solution.lattice, tolerance, monitor);
@@ -59,9 +60,13 @@ RecoverySolution SolveOnGrid(const Dynamics& dynamics, const Grid& grid, double 
   result.set_exact(grid.exact);
   result.set_horizon(dynamics.horizon);
   result.set_states(static_cast<uint32_t>(grid.States() * dynamics.periods));
+  if (keep_values) solution.values = std::move(optimum.values);
+  optimum.values = std::vector<double>();
   if (!optimum.choices.empty())
     outcome = Chain(solution.lattice, optimum.choices).Evaluate(monitor);
-  result.set_stop_reason(outcome ? v1::STOP_REASON_CONVERGED : v1::STOP_REASON_TIME_LIMIT);
+  result.set_stop_reason(outcome           ? v1::STOP_REASON_CONVERGED
+                         : optimum.stalled ? v1::STOP_REASON_STALLED
+                                           : v1::STOP_REASON_TIME_LIMIT);
   if (outcome) {
     solution.choices = std::move(optimum.choices);
     result.set_cost(std::min(std::max(dynamics.Cost(outcome->flows), optimum.lower_bound),
@@ -83,7 +88,8 @@ absl::StatusOr<RecoverySolution> SolveRecovery(const Dynamics& dynamics,
     ASSIGN_OR_RETURN(const Grid grid, ChooseGrid(dynamics, reach, budget));
     RETURN_IF_ERROR(CheckMemory(dynamics, grid));
     std::optional<Outcome> outcome;
-    RecoverySolution solution = SolveOnGrid(dynamics, grid, options.tolerance(), monitor, outcome);
+    RecoverySolution solution =
+        SolveOnGrid(dynamics, grid, options.tolerance(), options.has_tree(), monitor, outcome);
     const Pressure pressure = outcome ? PressureOf(dynamics, reach, *outcome) : Pressure();
     if ((pressure.serviceable || pressure.returned) && widenings < kMaxWidenings) {
       if (pressure.serviceable)

@@ -13,6 +13,7 @@ namespace capstock {
 struct RecoverySolution {
   Lattice lattice;
   std::vector<Choice> choices;  // By period, then state. Empty unless the result converged.
+  std::vector<double> values;   // Optimum::values, kept only if the options ask for a tree.
   v1::SolveResult result;       // Its figures are those of the lattice, coarse or not.
 };
 

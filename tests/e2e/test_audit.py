@@ -19,7 +19,7 @@ def test_every_answer_is_logged_exported_and_replayed(store, tmp_path):
         batch = {"requests": [REQUEST, {"policy": "none"}] * 500}
         rows = json.loads(ask(engine.http, "/v1/batch", batch)[1])["rows"]
         last = capstock_json("decide", "--server", engine.address, "--policy", "SEAL-KIT",
-                             "--serviceable", 1)
+                             "--serviceable", 9000)
     done = capstock("log", "export", log)
     entries = list(csv.DictReader(done.stdout.splitlines()))
     assert [entry["id"] for entry in entries] == [

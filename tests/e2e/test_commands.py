@@ -20,7 +20,8 @@ def test_the_demo_runs():
 
 
 @pytest.mark.parametrize("command", ["solve", "compile", "history", "nightly", "decide",
-                                     "policies list", "policies show"])
+                                     "policies list", "policies show", "policies diff", "init",
+                                     "backtest", "simulate", "pull", "log replay", "export"])
 def test_help_has_an_example(command):
     assert f"Example:\n  capstock {command} " in capstock(*command.split(), "--help").stdout
 

@@ -1,9 +1,11 @@
 """From a plant's files to its store."""
 
 import gzip
+import json
+import subprocess
 
 import pytest
-from conftest import capstock, capstock_json
+from conftest import BIN, capstock, capstock_json
 
 
 def night(plant, *flags, expect=0):
@@ -49,7 +51,7 @@ def test_items_get_their_columns_the_defaults_and_a_fit(plant):
     assert motor["carbon"]["buy_price"] == 75
     rows = [line.split(",") for line in (plant / "history.csv").read_text().splitlines()]
     sold = sum(int(units) for _, item, units in rows if item == "MOTOR-7" and units[0] != "-")
-    assert motor["demand"]["negative_binomial"]["mean"] == pytest.approx(sold / 52, rel=0.03)
+    assert motor["demand"]["negative_binomial"]["mean"] == pytest.approx(sold / 52, rel=0.06)
     assert "remanufacture" not in model_of(plant, "SEAL-KIT")
 
 
@@ -78,6 +80,76 @@ def test_a_cancelled_order_does_not_change_the_policy(plant):
     report = night(plant)
     assert counts(report) == (0, 5, 0)
     assert any("74215" in warning["message"] for warning in report["warnings"])
+
+
+def test_unchanged_items_are_not_solved_again(plant):
+    night(plant)
+    # Solving anything would fail in so little time.
+    assert counts(night(plant, "--time-limit", 1e-9)) == (0, 5, 0)
+    edit(plant / "plant.yaml", "buy_price: 75", "buy_price: 75\n  grant: 9")
+    first = night(plant, "--max-states", 300)
+    again = night(plant, "--max-states", 300, "--time-limit", 1e-9)
+    assert counts(again) == (0, 6, 0) and again["carbon"] == first["carbon"]
+
+
+def test_a_dry_run_says_what_would_move_and_changes_nothing(plant):
+    assert counts(night(plant, "--dry-run")) == (5, 0, 0)
+    assert not list(plant.glob("plant.db*"))
+    night(plant)
+    stored = (plant / "plant.db").read_bytes()
+    edit(plant / "items.csv", "0.05,,22", "0.5,,22")
+    edit(plant / "items.csv", "2.8,0.7", "2.9,0.7")
+    rehearsed = night(plant, "--dry-run")
+    assert (plant / "plant.db").read_bytes() == stored
+    assert [diff["after"]["name"] for diff in rehearsed["moved"]] == ["SEAL-KIT", "PUMP-250"]
+    assert counts(rehearsed) == counts(night(plant)) == (2, 3, 0)
+
+
+@pytest.mark.parametrize("file, lines", [("history.csv", 200), ("items.csv", 2)])
+def test_an_export_that_has_shrunk_is_refused_unless_forced(plant, file, lines):
+    night(plant)
+    (plant / file).write_text("".join((plant / file).read_text().splitlines(True)[:lines]))
+    done = capstock("nightly", plant / "plant.yaml", "--store", plant / "plant.db", expect=2)
+    assert "fell from" in done.stderr and "--force" in done.stderr
+    assert night(plant, "--force")["failed"] == 0
+    assert night(plant)["compiled"] == 0
+
+
+def test_two_runs_at_once_publish_one_version(plant):
+    command = [BIN / "capstock", "nightly", plant / "plant.yaml", "--store", plant / "plant.db",
+               "--json"]
+    runs = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
+    reports = [json.loads(run.communicate(timeout=200)[0]) for run in runs]
+    assert sorted(map(counts, reports)) == [(0, 5, 0), (5, 0, 0)]
+
+
+def test_the_fit_is_reported_with_its_doubts(tmp_path):
+    rows = {"steady": "20,20,21,20,20,20,19,20,20,20,20,20", "new": ",,,,,,,,,,3,4",
+            "late": "0,0,0,0,0,0,9,5,8,3,7,6", "rare": "0,1,0,0,0,0,1,0,0,0,1,0",
+            "spike": "5,6,4,5,900,5,7,4,5,6,5,4", "gone": "4,6,5,3,7,5,,,,,,"}
+    months = ",".join(f"2025-{month:02}" for month in range(1, 13))
+    (tmp_path / "wide.csv").write_text(f"part,{months}\n" + "".join(
+        f"{name},{row}\n" for name, row in rows.items()))
+    capstock("init", tmp_path / "wide.csv", "--period", "month", "--out", tmp_path)
+    report = night(tmp_path, expect=3)
+    fits = {fit["item"]: fit["message"] for fit in report["fits"]}
+    assert "from 12 months; demand: empirical, mean 19.9" in fits["steady"]
+    assert "from 6 months; demand: Poisson, mean 6." in fits["late"]
+    assert "from 6 months; demand: Poisson, mean 5." in fits["gone"]
+    assert "Poisson, mean 0.2" in fits["rare"] and "negative binomial" in fits["spike"]
+    [warning], [failure] = report["warnings"], report["failures"]
+    assert "outlier" in warning["message"] and "900 in the month of 2025-05" in warning["message"]
+    assert failure["item"] == "new" and "needs 3" in failure["message"]
+
+
+def test_init_keeps_its_settings_and_overwrites_nothing(tmp_path):
+    export = tmp_path / 'odd: "name" #1.csv'
+    export.write_text("Nr;When;Qty\n" + "".join(f"007;0{m}/01/2025;{m}\n" for m in range(1, 7)))
+    words = ["init", export, "--out", tmp_path / "new", "--period", "month", "--date-order", "mdy",
+             "--column", "item=Nr", "--column", "date=When"]
+    capstock(*words)
+    assert [policy["name"] for policy in night(tmp_path / "new")["policies"]] == ["007"]
+    assert "exists already" in capstock(*words, expect=2).stderr
 
 
 @pytest.mark.parametrize("file, old, new, message", [

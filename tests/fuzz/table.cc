@@ -1,4 +1,5 @@
-// Tables, with their gzip, encodings, cells, numbers and dates: as a history, items and states.
+// Tables and workbooks, with their gzip, encodings, cells, numbers and dates: as a history, items
+// and states.
 
 #include "adapters/erp/history.h"
 #include "adapters/erp/item_master.h"

@@ -65,6 +65,9 @@ TEST(FitTest, PicksTheFormByDispersion) {
   EXPECT_DOUBLE_EQ(lumpy.negative_binomial().mean(), 8);
   EXPECT_THAT(lumpy.negative_binomial().sd(), DoubleNear(15.0048, 1e-4));
   EXPECT_DOUBLE_EQ(Fit(std::vector<double>{3, 5, 2, 4, 7, 3, 1, 7}).poisson().mean(), 4);
+  const v1::Distribution rising = Fit(std::vector<double>{0, 0, 0, 0, 40, 40, 40, 40}, 4);
+  EXPECT_DOUBLE_EQ(rising.negative_binomial().mean(), 80.0 / 3);
+  EXPECT_GT(rising.negative_binomial().sd(), 29);
   const Pmf steady(Fit(std::vector<double>{100, 101, 99.5, 100, 100}));
   EXPECT_DOUBLE_EQ(steady.mean(), 100.1);
   EXPECT_EQ(steady.max(), 101);

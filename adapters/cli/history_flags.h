@@ -1,0 +1,24 @@
+// The flags that say how to read a history.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "adapters/cli/command.h"
+#include "adapters/erp/history.h"
+
+namespace capstock {
+
+struct HistoryFlags {
+  void Declare(Command command);
+  absl::StatusOr<HistoryRequest> Request() const;
+
+  std::string period_name = "week";
+  v1::HistorySource given;
+  std::vector<std::string> columns;
+  std::vector<std::string> movement_types;
+  std::vector<std::string> units;
+  std::vector<std::string> customer_locations;
+};
+
+}  // namespace capstock

@@ -1,0 +1,47 @@
+#include "adapters/cli/subject.h"
+
+#include "adapters/files/model_file.h"
+#include "engine/base/status.h"
+#include "engine/store/store.h"
+
+namespace capstock {
+
+void Subject::Declare(Command command) {
+  command.Option("MODEL,--policy", "", &name,
+                 "A model file or, with --store, the name of a policy");
+  command.Option("--store", "DB", &store, "The store that has the policy");
+  command.Option("--version", "N", &version, "An earlier version of it");
+  solver.Declare(command, kMaxStatesOfAModel);
+}
+
+absl::Status Subject::WithModel(const Work& work) const {
+  if (name.empty()) return Invalid("give a model file, or a policy's name and --store");
+  v1::Provenance origin;
+  if (store.empty()) {
+    ASSIGN_OR_RETURN(*origin.mutable_model(), ReadModelFile(name));
+  } else {
+    ASSIGN_OR_RETURN(const Policy policy, LoadOrCompile());
+    ASSIGN_OR_RETURN(origin, ProvenanceOf(policy));
+  }
+  return solver.Run([&](const v1::SolveOptions& given, const Progress& progress) {
+    v1::SolveOptions options = origin.result().options();
+    options.MergeFrom(given);
+    return At(name, work(origin.model(), options, progress));
+  });
+}
+
+absl::StatusOr<Policy> Subject::LoadOrCompile() const {
+  if (!store.empty() && !name.empty()) {
+    ASSIGN_OR_RETURN(Store opened, Store::Open(store));
+    ASSIGN_OR_RETURN(StoredPolicy stored, opened.Load(name, version));
+    return std::move(stored.policy);
+  }
+  absl::StatusOr<Compiled> compiled;
+  RETURN_IF_ERROR(WithModel(
+      [&](const v1::Model& model, const v1::SolveOptions& options, const Progress& progress) {
+        return (compiled = Compile(model, options, progress)).status();
+      }));
+  return std::move(compiled->policy);
+}
+
+}  // namespace capstock

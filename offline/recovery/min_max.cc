@@ -1,0 +1,39 @@
+#include "offline/recovery/min_max.h"
+
+#include <algorithm>
+#include <boost/math/distributions/normal.hpp>
+#include <cmath>
+
+namespace capstock {
+
+double EconomicLot(double mean, double setup_cost, double holding_cost) {
+  if (setup_cost == 0) return 0;
+  return std::min(std::sqrt(2 * setup_cost * mean / std::max(holding_cost, 1e-300)), 200 * mean);
+}
+
+MinMax MinMax::Textbook(const Dynamics& dynamics, double mean, double sd, double service) {
+  const double periods = dynamics.lead_time + 1;
+  const int64_t min = std::llround(periods * mean + quantile(boost::math::normal(), service) * sd *
+                                                        std::sqrt(periods));
+  const double lot =
+      EconomicLot(mean, dynamics.rates[Flow::kManufactureRuns], dynamics.rates[Flow::kHeld]);
+  const int64_t room = dynamics.serviceable_capacity + std::llround(dynamics.lead_time * mean);
+  return {std::min(min, room), std::min<int64_t>(min + std::llround(lot), room)};
+}
+
+Action MinMax::Follow(const Dynamics& dynamics, const PlantState& state) const {
+  const Rules& rules = dynamics.rules;
+  const int64_t position = state.serviceable + state.on_order;
+  const int64_t wanted = position <= min ? std::clamp<int64_t>(max - position, 0, kMaxQuantity) : 0;
+  const double price = dynamics.rates[Flow::kEmissions] + dynamics.prices[state.price_level].buy;
+  const bool cheaper =
+      dynamics.rates[Flow::kRemanufactured] +
+          price * ToDouble(rules.remanufacture.emissions_per_unit) <
+      dynamics.rates[Flow::kManufactured] + price * ToDouble(rules.manufacture.emissions_per_unit);
+  Action action = rules.Repair({.remanufacture = cheaper ? wanted : 0}, state.holdings());
+  action.manufacture =
+      std::min(rules.manufacture.AtLeast(wanted - action.remanufacture), kMaxQuantity);
+  return rules.Repair(action, state.holdings());
+}
+
+}  // namespace capstock

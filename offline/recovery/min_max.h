@@ -1,0 +1,28 @@
+// What an ERP does: at or below one level, order up to another.
+#pragma once
+
+#include <cstdint>
+
+#include "offline/recovery/dynamics.h"
+
+namespace capstock {
+
+// The levels are of the inventory position.
+struct MinMax {
+  // For demand with this mean and standard deviation a period. `min` covers the lead time and one
+  // period more with probability `service`, if demand is normal. `max` adds the economic order
+  // quantity.
+  static MinMax Textbook(const Dynamics& dynamics, double mean, double sd, double service);
+
+  // Takes returns first where they are the cheaper, and makes the rest new. Buys what it must, and
+  // never sells.
+  Action Follow(const Dynamics& dynamics, const PlantState& state) const;
+
+  int64_t min = 0;
+  int64_t max = 0;
+};
+
+// The economic order quantity, held to 200 periods' worth where holding costs next to nothing.
+double EconomicLot(double mean, double setup_cost, double holding_cost);
+
+}  // namespace capstock

@@ -1,0 +1,86 @@
+"""Workbooks, as openpyxl writes them."""
+
+import datetime
+import zipfile
+
+import openpyxl
+import pytest
+from conftest import DATA, capstock, capstock_json
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from test_nightly import counts, edit, night
+
+CLEAN = DATA / "inputs/clean.csv"
+FORMATS = {"000410": (410, "000000"), "2.3010": (2.301, "0.0000")}
+
+
+def items(path, *flags):
+    return capstock_json("history", path, "--period", "month", *flags)["items"]
+
+
+def movements(sheet, as_text=False):
+    sheet.append(["Movements 2025"])
+    sheet.append([])
+    sheet.append([None, "Artikel", "Datum", "Menge"])
+    for line in CLEAN.read_text("utf-8").splitlines()[1:]:
+        code, day, quantity = line.split(",")
+        date = datetime.datetime.fromisoformat(day + "T23:59")
+        sheet.append([None, code, f"{date:%d.%m.%Y}", f"{quantity},0"] if as_text
+                     else [None, code, date, int(quantity)])
+        if code in FORMATS and not as_text:
+            cell = sheet.cell(sheet.max_row, 2)
+            cell.value, cell.number_format = FORMATS[code]
+    sheet.append([None, "Summe", None, "=SUM(D4:D12)"])
+
+
+@pytest.mark.parametrize("style", ["typed", "1904", "text"])
+def test_a_workbook_reads_as_the_clean_file_does(tmp_path, style):
+    book = openpyxl.Workbook()
+    if style == "1904":
+        book.epoch = CALENDAR_MAC_1904
+    book.active.append(["A cover sheet"])
+    movements(book.create_sheet("Data"), as_text=style == "text")
+    movements(book.create_sheet("Old"))
+    book["Old"].sheet_state = "hidden"
+    book.save(tmp_path / "book.xlsx")
+    assert items(tmp_path / "book.xlsx") == items(CLEAN)
+
+
+def test_what_a_workbook_leaves_open_is_refused(tmp_path):
+    path, book = tmp_path / "book.xlsx", openpyxl.Workbook()
+    movements(book.active)
+    movements(book.create_sheet("Other"))
+    book["Other"]["D4"] = "=1000+250"  # Saved without its value.
+    book.save(path)
+    assert "set --sheet" in capstock("history", path, expect=2).stderr
+    assert items(path, "--sheet", "sheet") == items(CLEAN)
+    assert ":4: Menge: want a quantity" in capstock("history", path, "--sheet", "Other",
+                                                    expect=2).stderr
+    whole = path.read_bytes()
+    path.write_bytes(whole[:-100])
+    assert "damaged" in capstock("history", path, expect=2).stderr
+
+
+@pytest.mark.parametrize("sheet", ["<a>" * 100_000, '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>',
+                                   "<a>" + "<b/>" * 30_000_000], ids=range(3))
+def test_a_workbook_built_to_exhaust_its_reader_is_refused(tmp_path, sheet):
+    openpyxl.Workbook().save(tmp_path / "empty.xlsx")
+    with zipfile.ZipFile(tmp_path / "empty.xlsx") as empty, zipfile.ZipFile(
+            tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED) as book:
+        for name in empty.namelist():
+            book.writestr(name, sheet if "sheet1" in name else empty.read(name))
+    message = capstock("history", tmp_path / "book.xlsx", expect=2).stderr
+    assert "damaged" in message or "expands" in message
+
+
+def test_an_item_master_may_be_a_workbook(plant):
+    night(plant)
+    book = openpyxl.Workbook()
+    header, *rows = (line.split(",") for line in (plant / "items.csv").read_text().splitlines())
+    book.active.append([name.replace("_", " ").title() for name in header])
+    for code, *cells in rows:
+        book.active.append([code, *(float(cell) if cell else None for cell in cells)])
+    for cell in book.active["C"]:
+        cell.number_format = "0.0"  # Shows 0.004 as 0.0.
+    book.save(plant / "items.xlsx")
+    edit(plant / "plant.yaml", "items.csv", "items.xlsx")
+    assert counts(night(plant)) == (0, 5, 0)
