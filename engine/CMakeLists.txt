@@ -1,5 +1,5 @@
 capstock_library(policy
-  SOURCES policy/fields.cc policy/open.cc policy/policy.cc policy/rules.cc
+  SOURCES policy/fields.cc policy/open.cc policy/policy.cc policy/rules.cc policy/tree.cc
   USES absl::statusor absl::strings PkgConfig::xxhash)
 
 capstock_library(store

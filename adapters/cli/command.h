@@ -63,6 +63,9 @@ void AddExport(Command capstock);
 void AddBacktest(Command capstock);
 void AddInit(Command capstock);
 void AddSimulate(Command capstock);
+void AddExplain(Command capstock);
+void AddReport(Command capstock);
+void AddSweep(Command capstock);
 void AddLog(Command capstock);
 void AddPull(Command capstock);
 // The commands of `policies` that need the store itself.

@@ -68,6 +68,7 @@ void AddCompile(Command capstock) {
   command.Argument("MODEL", &flags.models, "Model files, in YAML or JSON");
   command.Required("--store", "DB", &flags.store, "The store to publish in; made if there is none");
   flags.solver.Declare(command, kMaxStatesOfAModel);
+  flags.solver.DeclareTree(command);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

@@ -1,8 +1,8 @@
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/engine_client.h"
 #include "adapters/cli/print.h"
+#include "adapters/cli/state_flags.h"
 #include "adapters/cli/table_flags.h"
 #include "adapters/erp/states_file.h"
 #include "adapters/files/output_file.h"
@@ -16,16 +16,7 @@ namespace {
 constexpr size_t kBatchRows = 20'000;
 constexpr int kMostComplaints = 20;
 
-// In the order of Input and of Output.
-constexpr std::array<const char*, kInputCount> kInputHelp = {
-    "Finished units on hand; negative for a backlog",
-    "Returned units on hand",
-    "Tonnes of allowances held",
-    "Tonnes emitted in the period before",
-    "The period, from 1",
-    "Today's price of a tonne",
-    "Units of the disposal quota left",
-    "Units made earlier that have not arrived"};
+// In the order of Output.
 constexpr std::array<const char*, kOutputCount> kOutputUnits = {"units",
                                                                 "units",
                                                                 "t of allowances",
@@ -47,6 +38,7 @@ struct Flags {
   std::string out;
   v1::TableFormat format;
   bool strict = false;
+  bool explain = false;
   bool json = false;
 };
 
@@ -65,6 +57,7 @@ void PrintDecision(const v1::DecideResponse& decision) {
     Say("Beyond the policy's grid, and looked up at its edge: " +
         absl::StrJoin(decision.clamped(), ", "));
   }
+  if (!decision.path().empty()) Say("Because " + absl::StrJoin(decision.path(), "; "));
   if (decision.adjusted()) Say("Adjusted, to be feasible for these numbers.");
 }
 
@@ -77,6 +70,7 @@ absl::StatusOr<Done> DecideOne(const Flags& flags) {
   request.set_policy(flags.policy);
   request.set_version(flags.version);
   request.set_strict(flags.strict);
+  request.set_explain(flags.explain);
   *request.mutable_state() = ToMessage(flags.state);
   v1::BatchDecideResponse answers;
   RETURN_IF_ERROR(engine->BatchDecide(batch, answers));
@@ -155,10 +149,8 @@ void AddDecide(Command capstock) {
   flags.engine.Declare(command);
   command.Option("--policy", "NAME", &flags.policy, "The policy to ask");
   command.Option("--version", "N", &flags.version, "Ask this version rather than the active one");
-  for (size_t i = 0; i < kInputCount; ++i) {
-    command.Option("--" + absl::StrReplaceAll(Name(static_cast<Input>(i)), {{"_", "-"}}), "N",
-                   &flags.state.values[i], kInputHelp[i]);
-  }
+  DeclareStateFlags(command, flags.state);
+  command.Flag("--explain", &flags.explain, "Show the way through the tree, if the policy is one");
   command.Flag("--strict", &flags.strict, "Refuse an input beyond the grid, rather than clamp it");
   command.Option("--states", "FILE", &flags.states,
                  "A table with a column for the policy (or item) and one for each input");

@@ -1,35 +1,108 @@
-#include "adapters/cli/command.h"
+#include <filesystem>
+#include <map>
+
+#include "absl/strings/ascii.h"
+#include "adapters/cli/subject.h"
+#include "adapters/export/exports.h"
+#include "adapters/files/csv.h"
 #include "adapters/files/output_file.h"
 #include "engine/base/status.h"
+#include "engine/base/text.h"
 #include "engine/store/store.h"
+#include "offline/base/parallel.h"
+#include "offline/insight/explain.h"
 
 namespace capstock {
 namespace {
 
 struct Flags {
-  std::string policy;
-  std::string store;
-  uint32_t version = 0;
+  Subject subject;
+  std::string format;
   std::string out;
 };
 
+absl::StatusOr<std::string> MinMaxLine(const Policy& policy) {
+  ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(policy));
+  ASSIGN_OR_RETURN(const v1::Explanation explanation,
+                   Explain(origin.model(), origin.result().options(),
+                           {.tree = false, .only_family = "min_max", .ignoring_carbon = false}));
+  const v1::SimpleRule& rule = explanation.rules(0);
+  return CsvLine(std::array{std::string(policy.name()), NumberText(rule.parameters().at("min")),
+                            NumberText(rule.parameters().at("up_to")),
+                            NumberText(std::round(rule.extra_cost() * 100) / 100),
+                            NumberText(std::round(rule.extra_share() * 1e5) / 1e3)});
+}
+
+// Of one policy, or of every item in a store.
+absl::StatusOr<std::string> MinMaxText(const Subject& subject) {
+  std::vector<Policy> policies;
+  if (subject.name.empty() && !subject.store.empty()) {
+    ASSIGN_OR_RETURN(Store store, Store::Open(subject.store));
+    ASSIGN_OR_RETURN(const Store::Active active, store.LoadActive());
+    for (const StoredPolicy& stored : active.policies) {
+      if (ProvenanceOf(stored.policy).value_or(v1::Provenance()).model().has_recovery())
+        policies.push_back(stored.policy);
+    }
+  } else {
+    ASSIGN_OR_RETURN(Policy policy, subject.LoadOrCompile());
+    policies.push_back(std::move(policy));
+  }
+  std::vector<absl::StatusOr<std::string>> lines(policies.size());
+  ParallelFor(lines.size(), [&](size_t i) { lines[i] = MinMaxLine(policies[i]); });
+  std::string text = "item,min,max,extra_cost,extra_percent\n";
+  for (size_t i = 0; i < lines.size(); ++i) {
+    RETURN_IF_ERROR(At(policies[i].name(), lines[i].status()));
+    text += *lines[i];
+  }
+  return text;
+}
+
+absl::StatusOr<std::string> Content(const Flags& flags) {
+  using Writer = absl::StatusOr<std::string> (*)(const Policy&);
+  const std::map<std::string, Writer> writers = {
+      {"policy",
+       [](const Policy& policy) -> absl::StatusOr<std::string> {
+         return std::string(policy.bytes());
+       }},
+      {"csv", CsvText},
+      {"xlsx", WorkbookBytes},
+      {"dot", GraphvizText},
+      {"sql", SqlText},
+      {"dmn", DmnText}};
+  std::string format = flags.format;
+  if (format.empty()) {
+    const std::string ending =
+        absl::AsciiStrToLower(std::filesystem::path(flags.out).extension().string());
+    format = !ending.empty() && writers.contains(ending.substr(1)) ? ending.substr(1) : "policy";
+  }
+  if (format == "minmax") return MinMaxText(flags.subject);
+  if (!writers.contains(format))
+    return Invalid("--format: want policy, csv, xlsx, dot, sql, dmn or minmax, got ",
+                   Quoted(format));
+  ASSIGN_OR_RETURN(const Policy policy, flags.subject.LoadOrCompile());
+  return writers.at(format)(policy);
+}
+
 absl::StatusOr<Done> Run(const Flags& flags) {
-  ASSIGN_OR_RETURN(Store store, Store::Open(flags.store));
-  ASSIGN_OR_RETURN(const StoredPolicy stored, store.Load(flags.policy, flags.version));
-  RETURN_IF_ERROR(WriteFile(flags.out, stored.policy.bytes()));
+  if (flags.out.empty() && flags.format.empty())
+    return Invalid("give --out FILE, or --format to print it");
+  ASSIGN_OR_RETURN(const std::string content, Content(flags));
+  RETURN_IF_ERROR(WriteFile(flags.out, content));
   return Done::kAll;
 }
 
 }  // namespace
 
 void AddExport(Command capstock) {
-  Command command = capstock.Add("export", "Write a policy to a file, for libcapstock",
-                                 "capstock export PUMP-100 --store plant.db --out pump.policy");
+  Command command =
+      capstock.Add("export", "Write a policy as a file, a table, a tree or min/max levels",
+                   "capstock export PUMP-100 --store plant.db --out pump.sql");
   Flags& flags = command.Runs(Run);
-  command.Argument("NAME", &flags.policy, "The policy");
-  command.Required("--store", "DB", &flags.store, "The store");
-  command.Option("--version", "N", &flags.version, "An earlier version");
-  command.Required("--out", "FILE", &flags.out, "Where to write it");
+  flags.subject.Declare(command);
+  flags.subject.solver.DeclareTree(command);
+  command.Option("--format", "NAME", &flags.format,
+                 "policy, csv, xlsx, dot, sql, dmn or minmax (default: by the file's ending)");
+  command.Option("--out", "FILE", &flags.out, "Where to write it (default: standard output)");
 }
 
 }  // namespace capstock

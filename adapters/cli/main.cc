@@ -11,6 +11,9 @@ int main(int argc, char** argv) {
     AddSimulate(capstock);
     AddDecide(capstock);
     AddPolicies(capstock);
+    AddExplain(capstock);
+    AddSweep(capstock);
+    AddReport(capstock);
     AddExport(capstock);
     AddPull(capstock);
     AddLog(capstock);

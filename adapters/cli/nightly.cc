@@ -167,6 +167,7 @@ void AddNightly(Command capstock) {
   command.Flag("--dry-run", &flags.dry_run, "Show what would change, and change nothing");
   command.Flag("--force", &flags.force,
                "Go on though the export has lost most of its rows or items");
+  flags.solver.DeclareTree(command);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

@@ -26,14 +26,6 @@ size_t Width(absl::string_view text) {
   return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
 }
 
-std::string Grouped(double value, int decimals) {
-  std::string text = absl::StrFormat("%.*f", decimals, std::abs(value));
-  for (size_t at = std::min(text.find('.'), text.size()); at > 3; at -= 3)
-    text.insert(at - 3, 1, ',');
-  const bool negative = value < 0 && text.find_first_of("123456789") != std::string::npos;
-  return absl::StrCat(negative ? "-" : "", text);
-}
-
 }  // namespace
 
 void PrintJson(const google::protobuf::Message& message) { std::cout << ToJson(message) << '\n'; }
@@ -41,26 +33,6 @@ void PrintJson(const google::protobuf::Message& message) { std::cout << ToJson(m
 void Say(absl::string_view line) { std::cout << Printable(line) << '\n'; }
 
 void Complain(absl::string_view line) { std::cerr << "capstock: " << Printable(line) << '\n'; }
-
-std::string Pretty(double value) {
-  const double size = std::abs(value);
-  const int decimals =
-      size >= 10 || size < 1e-9 ? 2 : 2 - static_cast<int>(std::floor(std::log10(size)));
-  std::string text = Grouped(value, std::min(decimals, 6));
-  text.erase(text.find_last_not_of('0') + 1);
-  if (text.back() == '.') text.pop_back();
-  return text;
-}
-
-std::string Money(double value) { return Grouped(value, 2); }
-
-std::string Percent(double share) { return Grouped(100 * share, 2) + "%"; }
-
-std::string Counted(double count, absl::string_view one, absl::string_view many) {
-  if (count == 1) return absl::StrCat("1 ", one);
-  return absl::StrCat(Pretty(count), " ",
-                      many.empty() ? absl::StrCat(one, "s") : std::string(many));
-}
 
 void TextTable::Print(absl::string_view indent) const {
   std::vector<size_t> widths(alignment_.size());

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "offline/base/figures.h"
 #include "offline/base/monitor.h"
 
 namespace google::protobuf {
@@ -21,14 +22,6 @@ void PrintJson(const google::protobuf::Message& message);
 // users' text are shown as "?", so that they cannot steer the terminal.
 void Say(absl::string_view line = "");
 void Complain(absl::string_view line);
-
-// With thousands marks, and as many decimals as suit its size: 2,732.71, 0.0415, 12.
-std::string Pretty(double value);
-// With exactly two decimals.
-std::string Money(double value);
-std::string Percent(double share);
-// Such as "1 item" and "2,674 items".
-std::string Counted(double count, absl::string_view one, absl::string_view many = "");
 
 class TextTable {
  public:

@@ -7,6 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "adapters/cli/print.h"
+#include "offline/insight/trees.h"
 
 namespace capstock {
 namespace {
@@ -49,7 +50,8 @@ void PrintHeadline(const v1::SolveResult& result, const std::string& per) {
     if (!genetic) table.Add({"", "", "the reduced model's optimum is from " + bounds});
   } else {
     table.Add({"Cost", Money(result.cost()),
-               absl::StrCat(per, genetic ? ", evaluated exactly" : " (proven: " + bounds + ")")});
+               absl::StrCat(per, genetic || result.has_tree() ? ", evaluated exactly"
+                                                              : " (proven: " + bounds + ")")});
   }
   if (result.has_emissions()) table.Add({"Emissions", Pretty(result.emissions()), "t " + per});
   if (result.has_fill_rate()) table.Add({"Fill rate", Percent(result.fill_rate())});
@@ -80,6 +82,7 @@ void PrintNewsvendor(const v1::NewsvendorResult& result, const std::string& per)
 }
 
 std::string Verdict(const v1::SolveResult& result) {
+  if (result.has_tree()) return TreeWords(result.tree());
   if (result.exact()) return "the exact optimum";
   if (result.method() == "ga")
     return "the genetic algorithm's best after " + Counted(result.generations(), "generation");

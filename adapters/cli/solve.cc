@@ -57,6 +57,7 @@ void AddSolve(Command capstock) {
   flags.solver.Declare(command, kMaxStatesOfAModel);
   command.Option("--export", "FILE", &flags.export_to,
                  "Also write a strategy's program, as FILE.lp or FILE.mps");
+  flags.solver.DeclareTree(command);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

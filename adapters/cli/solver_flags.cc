@@ -20,6 +20,13 @@ void SolverFlags::Declare(Command command, const std::string& max_states_help) {
   command.Option("--time-limit", "SECONDS", &time_limit, "Give up on a model after this long");
 }
 
+void SolverFlags::DeclareTree(Command command) {
+  command.Flag("--tree", &tree, "Use a decision tree that decides exactly as the table does");
+  command.Option("--tree-leaves", "N", &tree_leaves, "Use a tree with at most this many leaves");
+  command.Option("--tree-tolerance", "X", &tree_tolerance,
+                 "Use a small tree that costs at most this share more");
+}
+
 absl::Status SolverFlags::Run(
     const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const {
   std::vector<Fault> faults;
@@ -34,6 +41,8 @@ absl::Status SolverFlags::Run(
   v1::SolveOptions options;
   if (method != "auto") options.set_method(method == "ga" ? v1::METHOD_GA : v1::METHOD_EXACT);
   if (chromosome == "plan") options.set_chromosome(v1::CHROMOSOME_PLAN);
+  if (tree || tree_leaves > 0) options.mutable_tree()->set_leaves(tree_leaves);
+  if (tree_tolerance) options.mutable_tree()->set_tolerance(*tree_tolerance);
   options.set_seed(seed);
   options.set_max_states(max_states);
   options.set_tolerance(tolerance);

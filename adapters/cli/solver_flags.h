@@ -11,6 +11,9 @@ struct SolverFlags {
   // `max_states_help` says what the budget is for, and its default.
   void Declare(Command command, const std::string& max_states_help);
 
+  // For a command that can work with a tree.
+  void DeclareTree(Command command);
+
   // Calls `work` with the options, on the threads asked for, and shows its progress.
   absl::Status Run(
       const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const;
@@ -22,6 +25,9 @@ struct SolverFlags {
   uint32_t threads = 0;
   double tolerance = 0;
   double time_limit = 0;
+  bool tree = false;
+  uint32_t tree_leaves = 0;
+  std::optional<double> tree_tolerance;
 };
 
 inline constexpr const char* kMaxStatesOfAModel =

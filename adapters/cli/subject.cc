@@ -6,6 +6,16 @@
 
 namespace capstock {
 
+namespace {
+
+absl::StatusOr<Policy> Load(const Subject& subject) {
+  ASSIGN_OR_RETURN(Store opened, Store::Open(subject.store));
+  ASSIGN_OR_RETURN(StoredPolicy stored, opened.Load(subject.name, subject.version));
+  return std::move(stored.policy);
+}
+
+}  // namespace
+
 void Subject::Declare(Command command) {
   command.Option("MODEL,--policy", "", &name,
                  "A model file or, with --store, the name of a policy");
@@ -20,7 +30,7 @@ absl::Status Subject::WithModel(const Work& work) const {
   if (store.empty()) {
     ASSIGN_OR_RETURN(*origin.mutable_model(), ReadModelFile(name));
   } else {
-    ASSIGN_OR_RETURN(const Policy policy, LoadOrCompile());
+    ASSIGN_OR_RETURN(const Policy policy, Load(*this));
     ASSIGN_OR_RETURN(origin, ProvenanceOf(policy));
   }
   return solver.Run([&](const v1::SolveOptions& given, const Progress& progress) {
@@ -31,11 +41,8 @@ absl::Status Subject::WithModel(const Work& work) const {
 }
 
 absl::StatusOr<Policy> Subject::LoadOrCompile() const {
-  if (!store.empty() && !name.empty()) {
-    ASSIGN_OR_RETURN(Store opened, Store::Open(store));
-    ASSIGN_OR_RETURN(StoredPolicy stored, opened.Load(name, version));
-    return std::move(stored.policy);
-  }
+  const bool other_tree = solver.tree || solver.tree_leaves > 0 || solver.tree_tolerance;
+  if (!store.empty() && !name.empty() && !other_tree) return Load(*this);
   absl::StatusOr<Compiled> compiled;
   RETURN_IF_ERROR(WithModel(
       [&](const v1::Model& model, const v1::SolveOptions& options, const Progress& progress) {

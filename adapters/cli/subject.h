@@ -18,6 +18,7 @@ struct Subject {
       std::function<absl::Status(const v1::Model&, const v1::SolveOptions&, const Progress&)>;
   absl::Status WithModel(const Work& work) const;
 
+  // A stored policy is compiled again only if the flags ask for a tree.
   absl::StatusOr<Policy> LoadOrCompile() const;
 
   std::string name;

@@ -4,11 +4,11 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/strip.h"
-#include "adapters/files/document.h"
 #include "adapters/files/table.h"
 #include "adapters/files/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "offline/model/numbers.h"
 
 namespace capstock {
 namespace {

@@ -1,5 +1,7 @@
 #include "adapters/erp/plant_file.h"
 
+#include <filesystem>
+
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "adapters/erp/history.h"
@@ -118,6 +120,14 @@ class PlantReader {
 };
 
 }  // namespace
+
+bool IsPlantFile(const std::string& path) {
+  v1::Plant plant;
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
+  if (const absl::StatusOr<Source> source = Source::Open(path); source.ok())
+    Document::Read(*source, plant).IgnoreError();
+  return plant.has_history();
+}
 
 absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress) {
   PlantInputs inputs;

@@ -4,7 +4,6 @@
 #include <google/protobuf/message.h>
 
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -42,9 +41,5 @@ class Document {
   std::string name_;
   std::map<std::string, int> lines_;  // By path.
 };
-
-// Stores `value` in a number field, or returns what is wrong with it.
-std::optional<std::string> SetNumber(google::protobuf::Message& message,
-                                     const google::protobuf::FieldDescriptor& field, double value);
 
 }  // namespace capstock

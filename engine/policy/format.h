@@ -23,6 +23,7 @@ inline constexpr absl::string_view kNameTag = "NAME";
 inline constexpr absl::string_view kAxesTag = "AXES";
 inline constexpr absl::string_view kLeavesTag = "LEAF";
 inline constexpr absl::string_view kTableTag = "TABL";
+inline constexpr absl::string_view kTreeTag = "TREE";
 inline constexpr absl::string_view kRulesTag = "RULE";
 inline constexpr absl::string_view kProvenanceTag = "prov";
 

@@ -16,6 +16,8 @@ namespace {
 
 constexpr uint64_t kMaxStates = std::numeric_limits<uint32_t>::max();
 constexpr uint32_t kMaxLevels = 64;
+constexpr std::array kRuleOutputs = {Output::kManufacture, Output::kRemanufacture, Output::kBuy,
+                                     Output::kSell, Output::kEmissions};
 
 absl::Status Damaged(absl::string_view what) {
   return absl::DataLossError(absl::StrCat("the policy is damaged: ", what));
@@ -87,8 +89,13 @@ absl::StatusOr<Axis> ReadAxis(Cursor& in) {
   }
   const bool ceiling_fits =
       axis.lookup != Lookup::kSaleCeiling || axis.input == Input::kLastEmissions;
-  if (in.overrun() || axis.count == 0 || axis.step < 1 || !InRange(axis.step) || !ceiling_fits ||
-      !InRange(axis.origin) || !InRange(axis.limit) || !std::ranges::all_of(axis.levels, InRange)) {
+  // Only the serviceable stock can be negative, and the last point must be a Fixed too.
+  const bool span_fits =
+      InRange(axis.origin) && (axis.origin >= 0 || axis.input == Input::kServiceable) &&
+      axis.step >= 1 && axis.count - 1 <= (kMaxFixed - axis.origin) / axis.step &&
+      std::ranges::all_of(axis.levels, [](Fixed level) { return level >= 0; });
+  if (!span_fits || in.overrun() || axis.count == 0 || !InRange(axis.step) || !ceiling_fits ||
+      !InRange(axis.limit) || !std::ranges::all_of(axis.levels, InRange)) {
     return Damaged("an axis is out of range");
   }
   return axis;
@@ -137,6 +144,10 @@ class PolicyReader {
     if (policy_.name_.empty()) return Damaged("it has no name");
     RETURN_IF_ERROR(ReadAxes(Cursor(sections_[kAxesTag])));
     if (sections_.contains(kRulesTag)) RETURN_IF_ERROR(ReadRules(Cursor(sections_[kRulesTag])));
+    if (sections_.contains(kTreeTag)) {
+      RETURN_IF_ERROR(ReadTree(Cursor(sections_[kTreeTag])));
+      return std::move(policy_);
+    }
     ASSIGN_OR_RETURN(const uint32_t leaves, ReadLeaves(Cursor(sections_[kLeavesTag])));
     RETURN_IF_ERROR(ReadTable(Cursor(sections_[kTableTag]), leaves));
     return std::move(policy_);
@@ -144,8 +155,8 @@ class PolicyReader {
 
  private:
   absl::Status SplitSections(Cursor in) {
-    constexpr std::array kKnown = {kNameTag,  kAxesTag,  kLeavesTag,
-                                   kTableTag, kRulesTag, kProvenanceTag};
+    constexpr std::array kKnown = {kNameTag, kAxesTag,  kLeavesTag,    kTableTag,
+                                   kTreeTag, kRulesTag, kProvenanceTag};
     while (!in.finished()) {
       const absl::string_view tag = in.Take(4);
       const absl::string_view content = in.Take(in.Read<uint64_t>());
@@ -203,10 +214,7 @@ class PolicyReader {
     }
     policy_.tabled_outputs_ = outputs.size();
     if (policy_.rules_) {
-      for (const Output output : {Output::kManufacture, Output::kRemanufacture, Output::kBuy,
-                                  Output::kSell, Output::kEmissions}) {
-        add(output);
-      }
+      for (const Output output : kRuleOutputs) add(output);
     }
 
     const auto value_count = in.Read<uint32_t>();
@@ -245,6 +253,38 @@ class PolicyReader {
     }
     return in.finished() && nodes == leaves ? absl::OkStatus()
                                             : Damaged("its table does not end in its leaves");
+  }
+
+  absl::Status ReadTree(Cursor in) {
+    Tree& tree = policy_.tree_;
+    bool sound = policy_.rules_.has_value();
+    const auto form = [&] {
+      const auto number = in.Read<uint8_t>();
+      sound &= number <= static_cast<uint8_t>(TreeLeaf::Form::kInAll);
+      return static_cast<TreeLeaf::Form>(number);
+    };
+    const auto amount = [&] {
+      const auto number = in.Read<int64_t>();
+      sound &= InRange(number);
+      return number;
+    };
+    for (auto left = in.Read<uint32_t>(); left > 0 && !in.overrun(); --left) {
+      tree.leaves.push_back({form(), amount(), form(), amount(), form(), amount()});
+    }
+    const auto count = in.Read<uint32_t>();
+    for (uint32_t i = 0; i < count && !in.overrun(); ++i) {
+      const TreeNode node = {in.Read<uint32_t>(), in.Read<Fixed>(), in.Read<uint32_t>(),
+                             in.Read<uint32_t>()};
+      // Children come later, so every walk ends.
+      sound &= node.is_leaf()
+                   ? node.yes < tree.leaves.size()
+                   : node.inputs >> kInputCount == 0 && std::min(node.yes, node.no) > i &&
+                         std::max(node.yes, node.no) < count;
+      tree.nodes.push_back(node);
+    }
+    policy_.outputs_.assign(kRuleOutputs.begin(), kRuleOutputs.end());
+    return sound && count > 0 && in.finished() ? absl::OkStatus()
+                                               : Damaged("its tree is out of range");
   }
 
   Policy policy_;

@@ -71,10 +71,8 @@ Point Locate(const Axis& axis, Fixed value) {
 }
 
 // Makes a tabled decision feasible for the caller's holdings, and adds its emissions.
-void ApplyRules(const Rules& rules, const Holdings& holdings, Decision& decision) {
-  const Action tabled = {.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
-                         .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
-                         .trade = ToFixed(decision[Output::kBuy] - decision[Output::kSell])};
+void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdings,
+                Decision& decision) {
   const Action action = rules.Repair(tabled, holdings);
   const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
   const Fixed bought = rules.scheme == Scheme::kPayAsEmitted ? emissions : action.trade;
@@ -88,7 +86,17 @@ void ApplyRules(const Rules& rules, const Holdings& holdings, Decision& decision
 
 }  // namespace
 
-absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid) const {
+Action Policy::AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const {
+  GridPoint point;
+  for (size_t i = 0; i < axes_.size(); ++i)
+    point[axes_[i].input] = PointValue(axes_[i], indexes[i]);
+  const TreeLeaf& leaf = tree_.leaves[FindLeaf(tree_.nodes, point, path)];
+  if (path != nullptr) path->push_back(leaf.Words(*rules_));
+  return leaf.Apply(*rules_, point);
+}
+
+absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
+                                        std::vector<std::string>* path) const {
   Decision decision;
   EnumArray<Input, Fixed, kInputCount> given;
   std::array<uint32_t, kInputCount> indexes{};
@@ -129,7 +137,13 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid) co
     const Holdings holdings = {.returned = given[Input::kReturned],
                                .allowances = given[Input::kAllowances],
                                .last_emissions = given[Input::kLastEmissions]};
-    ApplyRules(*rules_, holdings, decision);
+    const Action tabled =
+        !tree_.nodes.empty()
+            ? AskTree(indexes, path)
+            : Action{.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
+                     .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
+                     .trade = ToFixed(decision[Output::kBuy] - decision[Output::kSell])};
+    ApplyRules(*rules_, tabled, holdings, decision);
   }
   return decision;
 }

@@ -11,6 +11,7 @@
 #include "engine/policy/fields.h"
 #include "engine/policy/format.h"
 #include "engine/policy/rules.h"
+#include "engine/policy/tree.h"
 
 namespace capstock {
 
@@ -27,9 +28,11 @@ class Policy {
 
   // What to make and trade in `state`; feasible for its own numbers, wherever they fall on the
   // grid. Does no I/O, and allocates only to report an error.
+  // If the policy is a tree, `path`, unless null, gets each test and then the leaf, in words.
   //   InvalidArgument  an input that the policy needs is missing or impossible
   //   OutOfRange       the period is past the horizon, or OffGrid::kRefuse applies
-  absl::StatusOr<Decision> Decide(const State& state, OffGrid off_grid = OffGrid::kClamp) const;
+  absl::StatusOr<Decision> Decide(const State& state, OffGrid off_grid = OffGrid::kClamp,
+                                  std::vector<std::string>* path = nullptr) const;
 
   absl::string_view name() const { return name_; }
   // One for each input that Decide needs.
@@ -38,6 +41,8 @@ class Policy {
   std::span<const Output> outputs() const { return outputs_; }
   // What makes its answers feasible, if anything has to.
   const std::optional<Rules>& rules() const { return rules_; }
+  // Without nodes unless the policy is a tree, which it then has rules for.
+  const Tree& tree() const { return tree_; }
   // The number of grid points.
   uint32_t states() const { return states_; }
   // A serialized capstock.v1.Provenance.
@@ -60,6 +65,7 @@ class Policy {
   };
 
   Policy() = default;
+  Action AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const;
 
   std::shared_ptr<const std::string> bytes_;
   absl::string_view name_;
@@ -72,6 +78,7 @@ class Policy {
   PackedArray leaves_;            // By leaf and output: an index into values_.
   const char* values_ = nullptr;  // Doubles, not aligned.
   std::optional<Rules> rules_;
+  Tree tree_;
 };
 
 }  // namespace capstock

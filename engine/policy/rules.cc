@@ -31,7 +31,9 @@ int64_t ProcessRules::AtMost(int64_t units) const {
 }
 
 int64_t ProcessRules::AtLeast(int64_t units) const {
-  return units <= 0 ? 0 : CeilDiv(std::max(units, min_lot), lot_multiple) * lot_multiple;
+  if (units <= 0) return 0;
+  units = std::max(units, min_lot);
+  return lot_multiple > 1 ? CeilDiv(units, lot_multiple) * lot_multiple : units;
 }
 
 int64_t ProcessRules::Within(Fixed tonnes) const {
@@ -45,31 +47,38 @@ bool Rules::Valid() const {
          Between(sell_limit, 0, kMaxFixed) && sell_limit % lot == 0 && Between(min_cut, 0, kOne);
 }
 
-Action Rules::Repair(Action action, const Holdings& holdings) const {
-  const int64_t on_hand = remanufacture.AtMost(holdings.returned / kOne);
+int64_t Rules::FitRemanufacture(int64_t units, Fixed returned) const {
+  const int64_t on_hand = remanufacture.AtMost(returned / kOne);
   const int64_t required =
-      std::min(remanufacture.AtLeast(MinimumShare(holdings.returned)), on_hand);
-  action.remanufacture = std::max(Nearest(remanufacture, action.remanufacture, on_hand), required);
-  action.manufacture = Nearest(manufacture, action.manufacture, manufacture.capacity);
-  if (scheme != Scheme::kBank) {
-    action.trade = 0;
-    return action;
-  }
+      min_share == 0 ? 0 : std::min(remanufacture.AtLeast(MinimumShare(returned)), on_hand);
+  return std::max(Nearest(remanufacture, units, on_hand), required);
+}
 
+Action Rules::FitProduction(Action action, Fixed allowances) const {
+  action.manufacture = Nearest(manufacture, action.manufacture, manufacture.capacity);
   // Production is cut only where even the largest purchase cannot cover it.
-  const Fixed held = holdings.allowances + grant;
-  const Fixed most = held + buy_limit;
-  if (Emissions(action.manufacture, action.remanufacture) > most) {
+  const Fixed most = allowances + grant + buy_limit;
+  if (scheme == Scheme::kBank && Emissions(action.manufacture, action.remanufacture) > most) {
     action.remanufacture = std::min(action.remanufacture, remanufacture.Within(most));
     action.manufacture =
         std::min(action.manufacture, manufacture.Within(most - Emissions(0, action.remanufacture)));
   }
+  return action;
+}
 
-  const Fixed emissions = Emissions(action.manufacture, action.remanufacture);
-  const bool may_sell = !sale_needs_cut || emissions <= SaleCeiling(holdings.last_emissions);
-  action.trade =
-      std::clamp(action.trade - action.trade % lot, may_sell ? -sell_limit : 0, buy_limit);
-  if (held + action.trade < emissions) action.trade = CeilDiv(emissions - held, lot) * lot;
+Fixed Rules::FitTrade(Fixed trade, Fixed emissions, Fixed allowances, Fixed sale_ceiling) const {
+  if (scheme != Scheme::kBank) return 0;
+  const bool may_sell = !sale_needs_cut || emissions <= sale_ceiling;
+  trade = std::clamp(trade - trade % lot, may_sell ? -sell_limit : 0, buy_limit);
+  const Fixed lacking = emissions - allowances - grant;
+  return trade < lacking ? CeilDiv(lacking, lot) * lot : trade;
+}
+
+Action Rules::Repair(Action action, const Holdings& holdings) const {
+  action.remanufacture = FitRemanufacture(action.remanufacture, holdings.returned);
+  action = FitProduction(action, holdings.allowances);
+  action.trade = FitTrade(action.trade, Emissions(action.manufacture, action.remanufacture),
+                          holdings.allowances, SaleCeiling(holdings.last_emissions));
   return action;
 }
 

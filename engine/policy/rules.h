@@ -66,6 +66,11 @@ struct Rules {
   // less; remanufacture less. No part of `action` may exceed kMaxQuantity units or tonnes.
   Action Repair(Action action, const Holdings& holdings) const;
 
+  // The three stages of Repair. The second leaves the trade as it is.
+  int64_t FitRemanufacture(int64_t units, Fixed returned) const;
+  Action FitProduction(Action action, Fixed allowances) const;
+  Fixed FitTrade(Fixed trade, Fixed emissions, Fixed allowances, Fixed sale_ceiling) const;
+
   ProcessRules manufacture;
   ProcessRules remanufacture;
   Fixed min_share = 0;

@@ -57,9 +57,12 @@ v1::State ToMessage(const State& state) {
 
 absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
                     v1::DecideResponse& response) {
+  std::vector<std::string> path;
   ASSIGN_OR_RETURN(const Decision decision,
                    stored.policy.Decide(FromMessage(request.state()),
-                                        request.strict() ? OffGrid::kRefuse : OffGrid::kClamp));
+                                        request.strict() ? OffGrid::kRefuse : OffGrid::kClamp,
+                                        request.explain() ? &path : nullptr));
+  for (std::string& step : path) response.add_path(std::move(step));
   response.set_policy(stored.policy.name().data(), stored.policy.name().size());
   response.set_version(stored.version);
   response.set_adjusted(decision.adjusted);

@@ -20,7 +20,7 @@ class Decision(ctypes.Structure):
 def main(path: str, serviceable: str, returned: str) -> None:
     library = ctypes.CDLL("libcapstock.so.0")
     policy, decision, error = ctypes.c_void_p(), Decision(), ctypes.create_string_buffer(512)
-    state = (Input * 2)((SERVICEABLE, float(serviceable)), (RETURNED, float(returned)))
+    state = (Input * 2)(Input(SERVICEABLE, float(serviceable)), Input(RETURNED, float(returned)))
     failed = (library.capstock_open_file(os.fsencode(path), ctypes.byref(policy), error)
               or library.capstock_decide(policy, state, ctypes.c_size_t(len(state)), 0,
                                          ctypes.byref(decision), error))

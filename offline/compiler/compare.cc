@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_split.h"
 #include "offline/compiler/compile.h"
+#include "offline/compiler/grid_points.h"
 
 namespace capstock {
 namespace {
@@ -49,25 +50,6 @@ v1::PolicyDiff::Example ExampleOf(const Policy& before, const Policy& after, con
 }
 
 }  // namespace
-
-double ValueAt(const Policy& policy, const Axis& axis, uint32_t point) {
-  if (axis.lookup == Lookup::kLevel) return ToDouble(axis.levels[point]);
-  const Fixed value = axis.origin + point * axis.step;
-  if (axis.lookup != Lookup::kSaleCeiling || !policy.rules() || policy.rules()->min_cut == kOne)
-    return ToDouble(value);
-  // Rounded up, so that the ceiling is reached.
-  return std::ceil(ToDouble(value) / ToDouble(kOne - policy.rules()->min_cut) * 1e6 - 1e-4) / 1e6 +
-         0.0;
-}
-
-State StateAtPoint(const Policy& policy, uint32_t point) {
-  State state;
-  for (size_t i = policy.axes().size(); i-- > 0; point /= policy.axes()[i].count) {
-    const Axis& axis = policy.axes()[i];
-    state[axis.input] = ValueAt(policy, axis, point % axis.count);
-  }
-  return state;
-}
 
 v1::PolicyDiff Compare(const Policy& before, const Policy& after, uint32_t most_states) {
   v1::PolicyDiff diff;

@@ -27,24 +27,6 @@ std::string Serialize(const google::protobuf::MessageLite& message) {
   return bytes;
 }
 
-absl::StatusOr<v1::SolveOptions> WithDefaults(const v1::Model& model, v1::SolveOptions options) {
-  if (options.max_states() == 0) options.set_max_states(10'000'000);
-  if (options.tolerance() == 0) options.set_tolerance(model.has_strategy() ? 1e-4 : 1e-6);
-  if (options.time_limit_seconds() == 0) options.set_time_limit_seconds(3600);
-  if (options.simulated_periods() == 0) options.set_simulated_periods(2'000'000);
-  std::vector<Fault> faults;
-  const Checker check(faults);
-  check.Between("max_states", options.max_states(), 1, 2e9);
-  check.Between("tolerance", options.tolerance(), 1e-10, 0.1);
-  check.Between("time_limit_seconds", options.time_limit_seconds(), 0, 1e9);
-  check.Between("max_work", options.max_work(), 0, 1e18);
-  check.Between("simulated_periods", options.simulated_periods(), 1, 1e9);
-  check.Require("--method", options.method() != v1::METHOD_GA || model.recovery().has_horizon(),
-                "ga is for a recovery model with a horizon; use auto or exact");
-  RETURN_IF_ERROR(ToStatus(faults));
-  return options;
-}
-
 absl::StatusOr<Solved> Dispatch(const Job& job) {
   switch (job.model.kind_case()) {
     case v1::Model::kNewsvendor:
@@ -60,8 +42,7 @@ absl::StatusOr<Solved> Dispatch(const Job& job) {
 
 absl::StatusOr<Solved> Run(const v1::Model& model, const v1::SolveOptions& given, bool want_policy,
                            const Progress& progress) {
-  RETURN_IF_ERROR(ToStatus(FindFaults(model)));
-  ASSIGN_OR_RETURN(const v1::SolveOptions options, WithDefaults(model, given));
+  ASSIGN_OR_RETURN(const v1::SolveOptions options, CheckedOptions(model, given));
   const Monitor monitor(options.time_limit_seconds(), progress);
   ASSIGN_OR_RETURN(Solved solved, Dispatch({model, options, want_policy, monitor}));
   if (solved.result.method().empty()) solved.result.set_method("exact");
@@ -73,6 +54,28 @@ absl::StatusOr<Solved> Run(const v1::Model& model, const v1::SolveOptions& given
 }
 
 }  // namespace
+
+absl::StatusOr<v1::SolveOptions> CheckedOptions(const v1::Model& model, v1::SolveOptions options) {
+  RETURN_IF_ERROR(ToStatus(FindFaults(model)));
+  if (options.max_states() == 0) options.set_max_states(10'000'000);
+  if (options.tolerance() == 0) options.set_tolerance(model.has_strategy() ? 1e-4 : 1e-6);
+  if (options.time_limit_seconds() == 0) options.set_time_limit_seconds(3600);
+  if (options.simulated_periods() == 0) options.set_simulated_periods(2'000'000);
+  std::vector<Fault> faults;
+  const Checker check(faults);
+  check.Between("max_states", options.max_states(), 1, 2e9);
+  check.Between("tolerance", options.tolerance(), 1e-10, 0.1);
+  check.Between("time_limit_seconds", options.time_limit_seconds(), 0, 1e9);
+  check.Between("max_work", options.max_work(), 0, 1e18);
+  check.Between("simulated_periods", options.simulated_periods(), 1, 1e9);
+  check.Require("--method", options.method() != v1::METHOD_GA || model.recovery().has_horizon(),
+                "ga is for a recovery model with a horizon; use auto or exact");
+  check.Require("--tree", !options.has_tree() || options.method() != v1::METHOD_GA,
+                "a tree is grown from the exact method; leave out --method ga");
+  check.Between("--tree-tolerance", options.tree().tolerance(), 0, 1);
+  RETURN_IF_ERROR(ToStatus(faults));
+  return options;
+}
 
 absl::StatusOr<v1::SolveResult> Solve(const v1::Model& model, const v1::SolveOptions& options,
                                       const Progress& progress) {

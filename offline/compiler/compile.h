@@ -9,6 +9,9 @@
 
 namespace capstock {
 
+// `options` with their defaults for `model`. InvalidArgument names each fault in either.
+absl::StatusOr<v1::SolveOptions> CheckedOptions(const v1::Model& model, v1::SolveOptions options);
+
 // Solves `model`. Running out of time is a result whose stop_reason says so, not an error.
 // InvalidArgument names each fault in the model or the options.
 absl::StatusOr<v1::SolveResult> Solve(const v1::Model& model, const v1::SolveOptions& options,

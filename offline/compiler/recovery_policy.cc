@@ -17,44 +17,6 @@ Axis EvenAxis(Input input, Lookup lookup, const Ticks& ticks, Fixed unit, Fixed 
           .limit = std::min(limit, kMaxFixed)};
 }
 
-// A trade of a coarse grid, at the nearest whole number of lots within the limits.
-Fixed InLots(const Rules& rules, Fixed trade) {
-  const Fixed rounded = FloorDiv(trade + rules.lot / 2, rules.lot) * rules.lot;
-  return std::clamp(rounded, -rules.sell_limit, rules.buy_limit);
-}
-
-// The parts for the action that action_at(period, index, position) gives in each state.
-template <typename ActionAt>
-PolicyParts Tabulate(const Lattice& lattice, bool trades, const ActionAt& action_at) {
-  const Rules& rules = lattice.dynamics->rules;
-  PolicyParts parts = {.axes = AxesOf(lattice), .rules = rules};
-  for (const Output output :
-       {Output::kManufacture, Output::kRemanufacture, Output::kBuy, Output::kSell}) {
-    if (trades || output < Output::kBuy) parts.outputs.push_back(output);
-  }
-  absl::flat_hash_map<std::array<int64_t, 3>, uint32_t> leaf_of;
-  std::vector<uint32_t> cells;
-  cells.reserve(lattice.dynamics->periods * lattice.grid.States());
-  for (int period = 0; period < lattice.dynamics->periods; ++period) {
-    for (int64_t slice = 0; slice < lattice.Slices(); ++slice) {
-      lattice.ForEachInSlice(slice, [&](int64_t index, const Position& position) {
-        const Action action = action_at(period, index, position);
-        const auto [leaf, fresh] = leaf_of.try_emplace(
-            {action.manufacture, action.remanufacture, action.trade}, leaf_of.size());
-        cells.push_back(leaf->second);
-        if (!fresh) return;
-        const double trade = ToDouble(InLots(rules, action.trade));
-        const std::array values = {static_cast<double>(action.manufacture),
-                                   static_cast<double>(action.remanufacture), std::max(trade, 0.0),
-                                   std::max(-trade, 0.0)};
-        std::copy_n(values.begin(), parts.outputs.size(), std::back_inserter(parts.leaves));
-      });
-    }
-  }
-  SetTable(cells, parts);
-  return parts;
-}
-
 }  // namespace
 
 std::optional<PlantState> StateAt(const Lattice& lattice, const Position& position) {
@@ -64,11 +26,11 @@ std::optional<PlantState> StateAt(const Lattice& lattice, const Position& positi
                       .allowances = position.allowances * grid.allowances.step,
                       .price_level = static_cast<int>(position.price)};
   if (position.ceiling > 0) {
-    const double middle =
-        (static_cast<double>(position.ceiling) + 0.5) * ToDouble(grid.ceilings.step);
-    const double kept = ToDouble(kOne - lattice.dynamics->rules.min_cut);
-    if (middle > kept * kMaxQuantity) return std::nullopt;
-    state.last_emissions = ToFixed(middle / kept);
+    const Fixed kept = kOne - lattice.dynamics->rules.min_cut;
+    const __int128 ceiling = position.ceiling * grid.ceilings.step;
+    if (ceiling > __int128{kept} * kMaxQuantity) return std::nullopt;
+    state.last_emissions =
+        static_cast<Fixed>((ceiling * kOne + kept - 1) / kept);  // The least that gives it.
   }
   return state;
 }
@@ -103,40 +65,79 @@ std::vector<Axis> AxesOf(const Lattice& lattice) {
 
 PolicyParts RecoveryParts(const RecoverySolution& solution) {
   const Lattice& lattice = solution.lattice;
-  return Tabulate(
-      lattice, lattice.grid.buys + lattice.grid.sells > 0,
-      [&](int64_t period, int64_t index, const Position& /*position*/) {
-        return lattice.ActionOf(solution.choices[period * lattice.grid.States() + index]);
+  const Rules& rules = lattice.dynamics->rules;
+  PolicyParts parts = {.axes = AxesOf(lattice), .rules = rules};
+  for (const Output output :
+       {Output::kManufacture, Output::kRemanufacture, Output::kBuy, Output::kSell}) {
+    if (rules.buy_limit + rules.sell_limit > 0 || output < Output::kBuy)
+      parts.outputs.push_back(output);
+  }
+  absl::flat_hash_map<Choice, uint32_t> leaf_of;
+  std::vector<uint32_t> cells;
+  cells.reserve(solution.choices.size());
+  for (const Choice choice : solution.choices) {
+    const auto [leaf, fresh] = leaf_of.try_emplace(choice, leaf_of.size());
+    cells.push_back(leaf->second);
+    if (!fresh) continue;
+    const Action action = ServedAction(lattice, choice);
+    const double trade = ToDouble(action.trade);
+    const std::array values = {static_cast<double>(action.manufacture),
+                               static_cast<double>(action.remanufacture), std::max(trade, 0.0),
+                               std::max(-trade, 0.0)};
+    std::copy_n(values.begin(), parts.outputs.size(), std::back_inserter(parts.leaves));
+  }
+  SetTable(cells, parts);
+  return parts;
+}
+
+RecoverySolution Follow(const Lattice& lattice, Controller controller) {
+  RecoverySolution followed = {.lattice = lattice};
+  followed.lattice.trade_codes = 1;
+  followed.choices.reserve(lattice.dynamics->periods * lattice.grid.States());
+  absl::flat_hash_map<std::array<int64_t, 3>, Choice> known;
+  std::vector<Move> moves;
+  for (int period = 0; period < lattice.dynamics->periods; ++period) {
+    for (int64_t slice = 0; slice < lattice.Slices(); ++slice) {
+      lattice.ForEachInSlice(slice, [&](int64_t /*index*/, Position position) {
+        std::optional<PlantState> state = StateAt(lattice, position);
+        position.ceiling = 0;
+        const Action action = controller(period, state ? *state : *StateAt(lattice, position));
+        const auto [entry, fresh] = known.try_emplace(
+            {action.manufacture, action.remanufacture, action.trade}, moves.size());
+        if (fresh) moves.push_back(lattice.MoveFor(action));
+        followed.choices.push_back(entry->second);
       });
+    }
+  }
+  followed.lattice.SetMoves(std::move(moves));
+  return followed;
 }
 
-PolicyParts RecoveryParts(const Lattice& lattice, Controller controller) {
-  return Tabulate(lattice, lattice.dynamics->rules.scheme == Scheme::kBank,
-                  [&](int64_t period, int64_t /*index*/, const Position& position) {
-                    const std::optional<PlantState> state = StateAt(lattice, position);
-                    return state ? controller(period, *state) : Action();
-                  });
+GridPoint GridPointOf(const Dynamics& dynamics, int64_t period, const PlantState& state) {
+  GridPoint point;
+  point[Input::kServiceable] = (state.serviceable + state.on_order) * kOne;
+  point[Input::kReturned] = state.returned * kOne;
+  point[Input::kAllowances] = state.allowances;
+  point[Input::kLastEmissions] = dynamics.rules.SaleCeiling(state.last_emissions);
+  point[Input::kPeriod] = (period + 1) * kOne;
+  point[Input::kAllowancePrice] = ToFixed(dynamics.prices[state.price_level].buy);
+  return point;
 }
 
-std::vector<Choice> ChoicesOf(const Lattice& lattice, Controller controller) {
-  const Grid& grid = lattice.grid;
-  std::vector<Choice> choices(lattice.dynamics->periods * grid.States());
-  ParallelFor(lattice.dynamics->periods * lattice.Slices(), [&](size_t task) {
-    const int64_t period = static_cast<int64_t>(task) / lattice.Slices();
-    lattice.ForEachInSlice(
-        static_cast<int64_t>(task) % lattice.Slices(), [&](int64_t index, Position position) {
-          if (!StateAt(lattice, position)) position.ceiling = 0;
-          const Action action = controller(period, StateAt(lattice, position).value());
-          const auto move = std::ranges::lower_bound(
-              lattice.moves, std::pair(action.manufacture, action.remanufacture), {},
-              [](const Move& one) { return std::pair(one.manufacture, one.remanufacture); });
-          const int64_t steps = std::min(action.trade / grid.trade_step, grid.buys);
-          choices[period * grid.States() + index] =
-              static_cast<Choice>((move - lattice.moves.begin()) * lattice.trade_codes +
-                                  2 * std::abs(steps) + (steps < 0 ? 1 : 0));
-        });
-  });
-  return choices;
+Action ServedAction(const Lattice& lattice, Choice choice) {
+  const Rules& rules = lattice.dynamics->rules;
+  Action action = lattice.ActionOf(choice);
+  action.trade = std::clamp(FloorDiv(action.trade + rules.lot / 2, rules.lot) * rules.lot,
+                            -rules.sell_limit, rules.buy_limit);
+  return action;
+}
+
+Action ActionOf(const Rules& rules, const Decision& decision) {
+  return {.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
+          .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
+          .trade = rules.scheme == Scheme::kBank
+                       ? ToFixed(decision[Output::kBuy] - decision[Output::kSell])
+                       : 0};
 }
 
 Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period,
@@ -146,14 +147,13 @@ Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period,
   inputs[Input::kOnOrder] = static_cast<double>(state.on_order);
   inputs[Input::kReturned] = static_cast<double>(state.returned);
   inputs[Input::kAllowances] = ToDouble(state.allowances);
-  inputs[Input::kLastEmissions] = ToDouble(state.last_emissions);
+  // From a million tonnes the engine keeps six decimals, which must not lower the sale ceiling.
+  inputs[Input::kLastEmissions] =
+      ToDouble(state.last_emissions) + (state.last_emissions >= 1'000'000 * kOne ? 5e-7 : 0);
   inputs[Input::kPeriod] = static_cast<double>(period % dynamics.periods + 1);
   inputs[Input::kAllowancePrice] = dynamics.prices[state.price_level].buy;
-  const Decision decision = policy.Decide(inputs).value();  // Every input is given and in range.
-  const bool bank = dynamics.rules.scheme == Scheme::kBank;
-  return {.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
-          .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
-          .trade = bank ? ToFixed(decision[Output::kBuy] - decision[Output::kSell]) : 0};
+  return ActionOf(*policy.rules(),
+                  policy.Decide(inputs).value());  // Every input is given and in range.
 }
 
 absl::Status VerifyServed(const Policy& policy, const RecoverySolution& solution) {

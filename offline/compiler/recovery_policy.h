@@ -17,12 +17,16 @@ std::optional<PlantState> StateAt(const Lattice& lattice, const Position& positi
 
 // Everything but the name and the provenance. `solution` has converged.
 PolicyParts RecoveryParts(const RecoverySolution& solution);
-// The same for what `controller` does at each point of `lattice`.
-PolicyParts RecoveryParts(const Lattice& lattice, Controller controller);
 
-// What `controller` does in every state of an exact `lattice`, by period and then state. It may not
-// manufacture more than the lattice does. A purchase that could only expire is cut short.
-std::vector<Choice> ChoicesOf(const Lattice& lattice, Controller controller);
+// What `controller` does in every state of `lattice`, as choices on a lattice with just its moves.
+RecoverySolution Follow(const Lattice& lattice, Controller controller);
+
+// The point of the policy's axes that a state in `period` falls on.
+GridPoint GridPointOf(const Dynamics& dynamics, int64_t period, const PlantState& state);
+
+// The action that a policy holds for `choice`: on a coarse grid, its trade is rounded to lots.
+Action ServedAction(const Lattice& lattice, Choice choice);
+Action ActionOf(const Rules& rules, const Decision& decision);
 
 // What the engine answers in `period`, counted from 0, and `state`.
 Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period, const PlantState& state);

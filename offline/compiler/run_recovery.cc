@@ -5,6 +5,7 @@
 #include "offline/compiler/job.h"
 #include "offline/compiler/recovery_policy.h"
 #include "offline/genetic/evolve.h"
+#include "offline/insight/trees.h"
 #include "offline/recovery/chain.h"
 
 namespace capstock {
@@ -32,6 +33,33 @@ absl::Status CompileExact(const RecoverySolution& solution, Solved& solved) {
   return VerifyServed(policy, solution);
 }
 
+// The figures become the tree's, and the bounds stay the optimum's.
+absl::Status CompileTree(const Job& job, const RecoverySolution& solution, Solved& solved) {
+  const Dynamics& dynamics = *solution.lattice.dynamics;
+  ASSIGN_OR_RETURN(const Appraiser appraiser, Appraiser::Of(solution, job.monitor));
+  ASSIGN_OR_RETURN(GrownTree grown, GrowTree(appraiser, job.options.tree()));
+  v1::SolveResult& result = solved.result;
+  *result.mutable_tree() = grown.result;
+  PolicyParts& parts = solved.parts.emplace(PolicyParts{
+      .axes = AxesOf(solution.lattice), .rules = dynamics.rules, .tree = std::move(grown.tree)});
+  if (!result.exact()) return SimulateServed(job, dynamics, parts, result);
+  ASSIGN_OR_RETURN(const Policy policy, OpenDraft(parts));
+  ASSIGN_OR_RETURN(const Flows served,
+                   appraiser.Evaluate([&](int64_t period, const PlantState& state) {
+                     return Ask(policy, dynamics, period, state);
+                   }));
+  result.set_cost(dynamics.Cost(served));
+  ReportFlows(dynamics, served, result);
+  const double margin = 2 * job.options.tolerance() * std::max(std::abs(result.cost()), 1.0);
+  if (std::abs(result.cost() - solution.result.cost() - grown.result.extra_cost()) >
+      margin + 1e-6) {
+    return absl::InternalError(
+        "the compiled tree does not cost what the grown one does; please report this model");
+  }
+  result.set_exact(result.cost() <= result.upper_bound());
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamics) {
   ASSIGN_OR_RETURN(const RecoverySolution solution,
                    SolveRecovery(dynamics, job.options, job.monitor));
@@ -41,7 +69,9 @@ absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamic
   DescribeAxes(AxesOf(solution.lattice), dynamics.rules, solved.result);
   if (solution.choices.empty()) return solved;
   job.monitor.Report([] { return "compiling the policy"; });
-  if (!solution.result.exact()) {
+  if (job.options.has_tree()) {
+    RETURN_IF_ERROR(CompileTree(job, solution, solved));
+  } else if (!solution.result.exact()) {
     RETURN_IF_ERROR(SimulateServed(job, dynamics, solved.parts.emplace(RecoveryParts(solution)),
                                    solved.result));
   } else if (job.want_policy) {
@@ -62,11 +92,9 @@ double CostFloor(const Dynamics& dynamics) {
   return rate * std::max(units, 0.0) - sales;
 }
 
-// The exact figures of `controller` on an exact lattice.
-absl::Status EvaluateExactly(const Job& job, RecoverySolution solution, Controller controller,
-                             Solved& solved) {
+// The exact figures of `solution`, which is on an exact grid.
+absl::Status EvaluateExactly(const Job& job, const RecoverySolution& solution, Solved& solved) {
   const Lattice& lattice = solution.lattice;
-  solution.choices = ChoicesOf(lattice, controller);
   const std::optional<Outcome> outcome = Chain(lattice, solution.choices).Evaluate(job.monitor);
   if (!outcome) {
     solved = OutOfTime();
@@ -102,13 +130,13 @@ absl::StatusOr<Solved> RunGenetic(const Job& job, const Dynamics& dynamics) {
   result.set_horizon(dynamics.horizon);
   if (fits && grid.ok() && grid->exact) {
     result.set_states(static_cast<uint32_t>(grid->States() * dynamics.periods));
-    RETURN_IF_ERROR(EvaluateExactly(job, {.lattice = Lattice(dynamics, *grid)}, winner, solved));
+    RETURN_IF_ERROR(EvaluateExactly(job, Follow(Lattice(dynamics, *grid), winner), solved));
     if (!result.has_cost()) return solved;
   } else if (job.want_policy) {
     result.set_states(static_cast<uint32_t>(grid->States() * dynamics.periods));
     RETURN_IF_ERROR(SimulateServed(
-        job, dynamics, solved.parts.emplace(RecoveryParts(Lattice(dynamics, *grid), winner)),
-        result));
+        job, dynamics,
+        solved.parts.emplace(RecoveryParts(Follow(Lattice(dynamics, *grid), winner))), result));
   } else {
     ReportSimulated(job, dynamics, winner, result);
   }
@@ -141,7 +169,8 @@ absl::StatusOr<Solved> RunRecovery(const Job& job) {
   const Dynamics dynamics(job.model.recovery());
   const v1::Method method = job.options.method();
   const bool fits = FitsExactly(dynamics, FullReach(dynamics), BudgetOf(job.options));
-  const bool both = method == v1::METHOD_UNSPECIFIED && dynamics.horizon > 0 && !fits;
+  const bool both =
+      method == v1::METHOD_UNSPECIFIED && dynamics.horizon > 0 && !fits && !job.options.has_tree();
   ASSIGN_OR_RETURN(Solved solved, (method == v1::METHOD_GA ? RunGenetic
                                    : both                  ? RunBoth
                                                            : RunDynamicProgram)(job, dynamics));

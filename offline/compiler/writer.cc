@@ -96,6 +96,27 @@ std::string LeavesSection(const PolicyParts& parts) {
   return out.str();
 }
 
+std::string TreeSection(const Tree& tree) {
+  Bytes out;
+  out.Put32(tree.leaves.size());
+  for (const TreeLeaf& leaf : tree.leaves) {
+    for (const auto& [form, amount] : {std::pair(leaf.remanufacture_form, leaf.remanufacture),
+                                       {leaf.manufacture_form, leaf.manufacture},
+                                       {leaf.trade_form, leaf.trade}}) {
+      out.Put(form);
+      out.Put(amount);
+    }
+  }
+  out.Put32(tree.nodes.size());
+  for (const TreeNode& node : tree.nodes) {
+    out.Put(node.inputs);
+    out.Put(node.threshold);
+    out.Put(node.yes);
+    out.Put(node.no);
+  }
+  return out.str();
+}
+
 std::string TableSection(const std::vector<TrieLevel>& table) {
   Bytes out;
   out.Put32(table.size());
@@ -151,8 +172,12 @@ std::string WritePolicy(const PolicyParts& parts) {
   body.PutSection(kNameTag, parts.name);
   body.PutSection(kAxesTag, AxesSection(parts.axes));
   if (parts.rules) body.PutSection(kRulesTag, RulesSection(*parts.rules));
-  body.PutSection(kLeavesTag, LeavesSection(parts));
-  body.PutSection(kTableTag, TableSection(parts.table));
+  if (parts.tree.nodes.empty()) {
+    body.PutSection(kLeavesTag, LeavesSection(parts));
+    body.PutSection(kTableTag, TableSection(parts.table));
+  } else {
+    body.PutSection(kTreeTag, TreeSection(parts.tree));
+  }
   body.PutSection(kProvenanceTag, parts.provenance);
 
   Bytes out;

@@ -21,6 +21,7 @@ struct PolicyParts {
   std::vector<TrieLevel> table;
   std::optional<Rules> rules;
   std::string provenance;
+  Tree tree;  // If it has nodes, it stands in place of the outputs, the leaves and the table.
 };
 
 // The axis that picks one of `prices` by its buy price.

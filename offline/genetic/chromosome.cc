@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "offline/recovery/level_rule.h"
 #include "offline/recovery/simulate.h"
 
 namespace capstock {
@@ -26,9 +27,7 @@ int32_t AsGene(int64_t value) { return static_cast<int32_t>(std::min(value, kMax
 }  // namespace
 
 Encoding::Encoding(const Dynamics& dynamics, const Grid& grid, v1::Chromosome kind)
-    : dynamics_(dynamics),
-      plan_(kind == v1::CHROMOSOME_PLAN),
-      most_manufacture_(grid.manufacture.most) {
+    : dynamics_(dynamics), plan_(kind == v1::CHROMOSOME_PLAN) {
   const Rules& rules = dynamics.rules;
   if (plan_) {
     most_ = {AsGene(grid.remanufacture.most), AsGene(grid.manufacture.most),
@@ -79,43 +78,22 @@ Genes Encoding::Random(std::mt19937_64& random) const {
   return genes;
 }
 
-Action Encoding::Follow(const int32_t* rule, const PlantState& state) const {
-  const Rules& rules = dynamics_.rules;
-  const int64_t position = state.serviceable + state.on_order + dynamics_.max_backlog;
-  const bool bank = rules.scheme == Scheme::kBank;
-  Action action;
-  if (position <= rule[kReorderAt]) {
-    const auto wanted = [&](RuleGene level, int64_t made) {
-      return std::max<int64_t>(std::min<int64_t>(rule[level] - position, rule[kMostOutput]) - made,
-                               0);
-    };
-    const int64_t on_hand = rules.remanufacture.AtMost(state.returned);
-    action.remanufacture = std::min(
-        std::max(wanted(kRemakeUpTo, 0), rules.MinimumShare(state.returned * kOne)), on_hand);
-    action.manufacture = std::min(wanted(kMakeUpTo, action.remanufacture), most_manufacture_);
-    const Fixed spare = state.allowances + rules.grant + rules.buy_limit -
-                        rule[kReserve] * bank_step_ - rules.Emissions(0, action.remanufacture);
-    if (bank && rules.Emissions(action.manufacture, 0) > spare) {
-      action.manufacture = rules.manufacture.Within(std::max<Fixed>(spare, 0));
-    }
-    action.remanufacture =
-        std::min(std::max(action.remanufacture, wanted(kTopUpTo, action.manufacture)), on_hand);
-  }
-  if (bank && rules.buy_limit + rules.sell_limit > 0) {
-    const Fixed left =
-        state.allowances + rules.grant - rules.Emissions(action.manufacture, action.remanufacture);
-    action.trade =
-        std::clamp(rule[kTarget] * bank_step_ - left, -rules.sell_limit, rules.buy_limit);
-  }
-  return action;
-}
-
 Action Encoding::Decide(const Genes& genes, int64_t period, const PlantState& state) const {
   const int32_t* own = &genes[period * most_.size()];
-  const Action asked = plan_ ? Action{own[kManufacture], own[kRemanufacture],
-                                      (own[kBuy] - own[kSell]) * dynamics_.rules.lot}
-                             : Follow(own, state);
-  return dynamics_.rules.Repair(asked, state.holdings());
+  if (plan_) {
+    return dynamics_.rules.Repair(
+        {own[kManufacture], own[kRemanufacture], (own[kBuy] - own[kSell]) * dynamics_.rules.lot},
+        state.holdings());
+  }
+  const int64_t floor = -dynamics_.max_backlog;
+  const LevelRule rule = {.reorder_at = floor + own[kReorderAt],
+                          .remake_up_to = floor + own[kRemakeUpTo],
+                          .make_up_to = floor + own[kMakeUpTo],
+                          .top_up_to = floor + own[kTopUpTo],
+                          .most_output = own[kMostOutput],
+                          .reserve = own[kReserve] * bank_step_,
+                          .target = own[kTarget] * bank_step_};
+  return rule.Follow(dynamics_.rules, state);
 }
 
 }  // namespace capstock

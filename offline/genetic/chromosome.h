@@ -16,9 +16,7 @@ using Genes = std::vector<int32_t>;
 
 // A plan has the four genes of García-Alvarado's thesis: remanufacture, manufacture, buy and sell.
 //
-// A rule has seven. At or below a reorder point, it remanufactures up to one level, manufactures
-// up to a second without dipping into a reserve of allowances, and remanufactures up to a third
-// what that left undone; all within a cap on the output. It then trades towards a target bank.
+// A rule has the seven of a LevelRule.
 class Encoding {
  public:
   // `dynamics` has a horizon, and must outlive this. `grid` sets the ranges of the genes.
@@ -35,11 +33,8 @@ class Encoding {
   Action Decide(const Genes& genes, int64_t period, const PlantState& state) const;
 
  private:
-  Action Follow(const int32_t* rule, const PlantState& state) const;
-
   const Dynamics& dynamics_;
   bool plan_;
-  int64_t most_manufacture_;
   Fixed bank_step_ = kOne;  // What one of a gene for allowances stands for.
   std::vector<int32_t> most_;
 };

@@ -35,6 +35,9 @@ class Bellman {
   // is taken, and `value` is that of the action taken.
   void Choose(int period, const Buffer& next, double tie, Buffer& value, std::span<Choice> choices);
 
+  // What pass 1 of the last step gave: the cost to go by the returned stock left, before returns.
+  const Buffer& after_returns() const { return after_returns_; }
+
   // How many times Step and Choose have run.
   uint32_t sweeps() const { return sweeps_; }
 

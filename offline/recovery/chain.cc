@@ -19,16 +19,15 @@ double Tail(const Arrivals& arrivals, int64_t steps) {
   return steps < std::ssize(arrivals.demand_tail) ? arrivals.demand_tail[steps] : 0;
 }
 
-Split BankAfter(const Lattice& lattice, const Position& position, Choice choice) {
-  const Grid& grid = lattice.grid;
-  const Split& spent = lattice.MoveOf(choice).spent;
-  const int64_t left = position.allowances - spent.Ceiling() +
-                       (lattice.TradeOf(choice) + grid.sells) * grid.trade_stride;
+}  // namespace
+
+Split BankAfter(const Grid& grid, const Position& position, const Move& move, int64_t trade) {
+  const Split& spent = move.spent;
+  const int64_t left =
+      position.allowances - spent.Ceiling() + (trade + grid.sells) * grid.trade_stride;
   if (left >= grid.allowances.count - 1) return {.low = grid.allowances.count - 1};
   return {.low = left, .high_weight = spent.high_weight > 0 ? 1 - spent.high_weight : 0};
 }
-
-}  // namespace
 
 Chain::Chain(const Lattice& lattice, std::span<const Choice> choices)
     : lattice_(lattice), grid_(lattice.grid), choices_(choices), met_(grid_.States()) {}
@@ -59,7 +58,7 @@ void Chain::Record(int period, const Position& position, Choice choice, double m
   const Arrivals& arrivals = lattice_.In(period);
   const Move& move = lattice_.MoveOf(choice);
   Flows flows = dynamics.Act(lattice_.ActionOf(choice), static_cast<int>(position.price));
-  const Split bank = BankAfter(lattice_, position, choice);
+  const Split bank = BankAfter(grid_, position, move, lattice_.TradeOf(choice));
   flows[Flow::kAllowances] =
       (static_cast<double>(bank.low) + bank.high_weight) * ToDouble(grid_.allowances.step);
   move.used.ForEach([&](int64_t used, double weight) {
@@ -108,16 +107,18 @@ void Chain::MeetDemand(const Arrivals& arrivals, const Position& position, Choic
     double* const out = levels + top - most + 1;
     SumOfRows(row, reversed_demand_.data(), out, out, most - least);
   };
-  BankAfter(lattice_, position, choice).ForEach([&](int64_t bank, double bank_weight) {
-    move.used.ForEach([&](int64_t used, double used_weight) {
-      const int64_t row =
-          (slice * grid_.returned.count + position.returned - used) * grid_.allowances.count + bank;
-      move.output.ForEach([&](int64_t output, double output_weight) {
-        spread(output, mass * bank_weight * used_weight * output_weight,
-               met_.data() + row * grid_.serviceable.count);
+  BankAfter(grid_, position, move, lattice_.TradeOf(choice))
+      .ForEach([&](int64_t bank, double bank_weight) {
+        move.used.ForEach([&](int64_t used, double used_weight) {
+          const int64_t row =
+              (slice * grid_.returned.count + position.returned - used) * grid_.allowances.count +
+              bank;
+          move.output.ForEach([&](int64_t output, double output_weight) {
+            spread(output, mass * bank_weight * used_weight * output_weight,
+                   met_.data() + row * grid_.serviceable.count);
+          });
+        });
       });
-    });
-  });
 }
 
 // Moves one slice of met_ into `mass`, and leaves it zeroed.
@@ -196,7 +197,7 @@ std::optional<Buffer> Chain::LongRun(Method method, const Monitor& monitor) {
   return std::nullopt;
 }
 
-std::optional<Outcome> Chain::Evaluate(const Monitor& monitor) {
+std::optional<Outcome> Chain::Evaluate(const Monitor& monitor, std::vector<double>* occupancy) {
   const Dynamics& dynamics = *lattice_.dynamics;
   std::optional<Buffer> mass;
   if (dynamics.horizon > 0) {
@@ -212,6 +213,7 @@ std::optional<Outcome> Chain::Evaluate(const Monitor& monitor) {
   Outcome outcome;
   for (int period = 0; period < dynamics.periods; ++period) {
     if (monitor.OutOfTime()) return std::nullopt;
+    if (occupancy != nullptr) occupancy->insert(occupancy->end(), mass->begin(), mass->end());
     Step(period, *mass, &outcome);
   }
   return outcome;

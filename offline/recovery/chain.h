@@ -17,6 +17,9 @@ struct Outcome {
   double runs_to_the_brim = 0;
 };
 
+// The point of the allowances that `move` leaves from `position`, after `trade` steps of its own.
+Split BankAfter(const Grid& grid, const Position& position, const Move& move, int64_t trade);
+
 class Chain {
  public:
   // `choices` are by period, then state. Both arguments must outlive this.
@@ -32,7 +35,8 @@ class Chain {
   std::optional<Buffer> LongRun(Method method, const Monitor& monitor);
 
   // The outcome from the start. Nothing if time runs out.
-  std::optional<Outcome> Evaluate(const Monitor& monitor);
+  // `occupancy`, unless null, gets how often each state occurs, by period and then state.
+  std::optional<Outcome> Evaluate(const Monitor& monitor, std::vector<double>* occupancy = nullptr);
 
  private:
   void Record(int period, const Position& position, Choice choice, double mass,

@@ -21,24 +21,13 @@ Split Spent(const Rules& rules, const Grid& grid, Fixed emissions) {
   return spent.low < -grid.allowances.count ? Split{.low = -grid.allowances.count} : spent;
 }
 
-std::vector<Move> ListMoves(const Rules& rules, const Grid& grid,
-                            const std::vector<int64_t>& remanufactures) {
+std::vector<Move> ListMoves(const Lattice& lattice, const std::vector<int64_t>& remanufactures) {
+  const Grid& grid = lattice.grid;
   std::vector<Move> moves;
-  for (const int64_t manufacture : grid.manufacture.List(rules.manufacture)) {
+  for (const int64_t manufacture : grid.manufacture.List(lattice.dynamics->rules.manufacture)) {
     for (int64_t rank = 0; rank < std::ssize(remanufactures); ++rank) {
-      const int64_t remanufacture = remanufactures[rank];
-      const Fixed emissions = rules.Emissions(manufacture, remanufacture);
-      Move move = {.manufacture = manufacture,
-                   .remanufacture = remanufacture,
-                   .remanufacture_rank = rank,
-                   .output = SplitOf(manufacture + remanufacture, grid.serviceable.step),
-                   .used = SplitOf(remanufacture, grid.returned.step),
-                   .spent = Spent(rules, grid, emissions)};
-      if (grid.gated) {
-        const Fixed step = grid.ceilings.step;
-        move.ceiling = CeilDiv(emissions, step);
-        move.next_ceiling = rules.SaleCeiling(move.ceiling * step) / step;
-      }
+      Move move = lattice.MoveFor({manufacture, remanufactures[rank]});
+      move.remanufacture_rank = rank;
       if (move.spent.Ceiling() >= grid.Budgets() || move.ceiling >= grid.ceilings.count ||
           move.used.Ceiling() >= grid.returned.count) {
         break;
@@ -78,20 +67,6 @@ Arrivals ArrivalsIn(const Lattice& lattice, int period) {
   return arrivals;
 }
 
-// The point at which the engine would look the start up.
-Position StartPosition(const Dynamics& dynamics, const Grid& grid) {
-  const auto down = [](int64_t amount, const Ticks& ticks) {
-    return std::min(amount / ticks.step, ticks.count - 1);
-  };
-  const PlantState& start = dynamics.start;
-  return {.price = start.price_level,
-          .ceiling = down(dynamics.rules.SaleCeiling(start.last_emissions), grid.ceilings),
-          .serviceable = down(start.serviceable + dynamics.max_backlog + grid.serviceable.step / 2,
-                              grid.serviceable),
-          .returned = down(start.returned, grid.returned),
-          .allowances = down(start.allowances, grid.allowances)};
-}
-
 void Flatten(std::vector<double>& probabilities) {
   const auto possible = static_cast<double>(
       std::ranges::count_if(probabilities, [](double probability) { return probability > 0; }));
@@ -107,10 +82,7 @@ Lattice::Lattice(const Dynamics& model, const Grid& chosen)
       price_transitions(model.price_transitions) {
   const Rules& rules = model.rules;
   const std::vector<int64_t> remanufactures = grid.remanufacture.List(rules.remanufacture);
-  moves = ListMoves(rules, grid, remanufactures);
-  for (const Move& move : moves) {
-    levels = std::max(levels, grid.serviceable.count + move.output.Ceiling());
-  }
+  SetMoves(ListMoves(*this, remanufactures));
   for (const int64_t units : remanufactures) {
     least_budget.push_back(Spent(rules, grid, rules.Emissions(0, units)).Ceiling());
   }
@@ -119,11 +91,51 @@ Lattice::Lattice(const Dynamics& model, const Grid& chosen)
     const auto on_hand = std::ranges::upper_bound(remanufactures, units) - 1;
     required_rank.push_back(std::min(enough, on_hand) - remanufactures.begin());
   }
-  const bool alike = model.demand.size() == 1 && model.returns.size() == 1 && model.lead_time <= 1;
-  for (int period = 0; period < (alike ? 1 : model.periods); ++period) {
-    arrivals.push_back(ArrivalsIn(*this, period));
+  start = Index(PositionOf(model.start));
+}
+
+Move Lattice::MoveFor(const Action& action) const {
+  const Rules& rules = dynamics->rules;
+  const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
+  Move move = {.manufacture = action.manufacture,
+               .remanufacture = action.remanufacture,
+               .output = SplitOf(action.manufacture + action.remanufacture, grid.serviceable.step),
+               .used = SplitOf(action.remanufacture, grid.returned.step),
+               .spent = Spent(rules, grid, emissions - action.trade),
+               .trade = action.trade};
+  if (grid.gated) {
+    const Fixed step = grid.ceilings.step;
+    move.ceiling = CeilDiv(emissions, step);
+    move.next_ceiling =
+        std::min(rules.SaleCeiling(move.ceiling * step) / step, grid.ceilings.count - 1);
   }
-  start = Index(StartPosition(model, grid));
+  return move;
+}
+
+void Lattice::SetMoves(std::vector<Move> others) {
+  moves = std::move(others);
+  const int64_t before = levels;
+  for (const Move& move : moves)
+    levels = std::max(levels, grid.serviceable.count + move.output.Ceiling());
+  if (levels == before) return;
+  arrivals.clear();
+  const bool alike =
+      dynamics->demand.size() == 1 && dynamics->returns.size() == 1 && dynamics->lead_time <= 1;
+  for (int period = 0; period < (alike ? 1 : dynamics->periods); ++period)
+    arrivals.push_back(ArrivalsIn(*this, period));
+}
+
+Position Lattice::PositionOf(const PlantState& state) const {
+  const auto down = [](int64_t amount, const Ticks& ticks) {
+    return std::clamp<int64_t>(amount / ticks.step, 0, ticks.count - 1);
+  };
+  return {.price = state.price_level,
+          .ceiling = down(dynamics->rules.SaleCeiling(state.last_emissions), grid.ceilings),
+          .serviceable = down(state.serviceable + state.on_order + dynamics->max_backlog +
+                                  grid.serviceable.step / 2,
+                              grid.serviceable),
+          .returned = down(state.returned, grid.returned),
+          .allowances = down(state.allowances, grid.allowances)};
 }
 
 Lattice Lattice::WithoutCosts() const {
@@ -158,7 +170,7 @@ int64_t Lattice::Index(const Position& position) const {
 
 Action Lattice::ActionOf(Choice choice) const {
   const Move& move = MoveOf(choice);
-  return {move.manufacture, move.remanufacture, TradeOf(choice) * grid.trade_step};
+  return {move.manufacture, move.remanufacture, move.trade + TradeOf(choice) * grid.trade_step};
 }
 
 }  // namespace capstock

@@ -38,6 +38,7 @@ struct Move {
   Split spent;                     // Taken from the budget, to leave the next allowances.
   int64_t ceiling = 0;             // The least sale ceiling under which it may sell.
   int64_t next_ceiling = 0;
+  Fixed trade = 0;  // Only for a move from MoveFor, whose `spent` includes it.
 };
 
 // A move and a trade, as move * trade_codes + the trade's code. The code is twice the steps traded,
@@ -76,6 +77,13 @@ struct Lattice {
   // The same possible transitions, but none with a small probability, so that whether a state can
   // be reached is not lost in rounding.
   Lattice Flattened() const;
+
+  // Any action as a move, whether or not the solver tries it.
+  Move MoveFor(const Action& action) const;
+  // Puts `others` in place of the moves. The lattice then serves to evaluate, but not to solve.
+  void SetMoves(std::vector<Move> others);
+  // The point at which the engine would look `state` up.
+  Position PositionOf(const PlantState& state) const;
 
   const Arrivals& In(int period) const { return arrivals[period % arrivals.size()]; }
   double Cost(const Flows& flows) const { return costless ? 0 : dynamics->Cost(flows); }

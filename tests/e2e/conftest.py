@@ -33,6 +33,16 @@ def capstock_json(*words, expect=0):
     return json.loads(capstock(*words, "--json", expect=expect).stdout)
 
 
+def node(script, *words, **options):
+    """Runs one of this folder's scripts among the npm packages, and returns the JSON it prints."""
+    source = Path(__file__).with_name(script).read_text()
+    done = subprocess.run(["node", "--input-type=module", "-e", source, *map(str, words)],
+                          cwd=BUILD / "node", capture_output=True, text=True, timeout=300,
+                          **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
 @contextlib.contextmanager
 def running_engine(store, *flags, listen="127.0.0.1:0", expect=0, **options):
     """Yields the process, with its addresses as `address` and, with --http, `http`."""

@@ -24,7 +24,7 @@ def keys(tmp_path_factory):
                         "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-addext",
                         "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key", "-out",
                         f"{name}.pem", *signed], cwd=folder, check=True, capture_output=True)
-    (folder / "tokens").write_bytes(b"\xef\xbb\xbf# Planning\r\nfirst-token\r\n\r\nsecond-token\r\n")
+    (folder / "tokens").write_bytes(b"\xef\xbb\xbf# Planner\r\nfirst-token\r\n\r\nsecond-token\r\n")
     return folder
 
 

@@ -118,7 +118,8 @@ def test_a_rollback_holds_through_the_night(plant):
     night(plant)
     diff = capstock_json("policies", "diff", "SEAL-KIT", *store)
     assert diff["model_changes"] == ["modified: recovery.serviceable.holding_cost: 0.05 -> 0.2"]
-    assert diff["examples"][0]["after"]["manufacture"] < diff["examples"][0]["before"]["manufacture"]
+    example = diff["examples"][0]
+    assert example["after"]["manufacture"] < example["before"]["manufacture"]
 
     assert capstock_json("policies", "rollback", "SEAL-KIT", *store)["version"] == 1
     edit(plant / "items.csv", "0.2,,22", "0.3,,22")

@@ -14,7 +14,13 @@ constexpr size_t kVersionAt = 8;
 constexpr size_t kSizeAt = 12;
 constexpr size_t kBodyAt = 20;
 
-std::string Sample() { return ReadBytes(InTree("tests/data/formats/policy-1.bin")); }
+std::string Sample(const std::string& name = "policy-1") {
+  return ReadBytes(InTree("tests/data/formats/" + name + ".bin"));
+}
+
+// Version 1 as a table and as a tree.
+class SampleTest : public testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(FormatTest, SampleTest, testing::Values("policy-1", "tree-1"));
 
 // `bytes` with the size and the checksum put right.
 std::string Resealed(std::string bytes) {
@@ -25,8 +31,8 @@ std::string Resealed(std::string bytes) {
   return bytes;
 }
 
-TEST(FormatTest, TheSampleOfVersion1StillAnswers) {
-  const Policy policy = Policy::Open(Sample()).value();
+TEST_P(SampleTest, StillAnswers) {
+  const Policy policy = Policy::Open(Sample(GetParam())).value();
   EXPECT_EQ(policy.name(), "aluminium");
   EXPECT_EQ(policy.states(), 750);
   const Decision decision =
@@ -55,8 +61,8 @@ TEST(FormatTest, RefusesEveryTruncationAndEveryChangedByte) {
 }
 
 // A checksum stops accidents only. What passes it must still be safe to look up.
-TEST(FormatTest, DamageBehindAGoodChecksumIsRefusedOrHarmless) {
-  const std::string sample = Sample();
+TEST_P(SampleTest, DamageBehindAGoodChecksumIsRefusedOrHarmless) {
+  const std::string sample = Sample(GetParam());
   int refused = 0;
   for (size_t i = kBodyAt; i < sample.size() - 8; ++i) {
     for (const char value : {'\x00', '\x01', '\x7f', '\xff'}) {

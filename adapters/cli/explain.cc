@@ -1,0 +1,88 @@
+#include "offline/insight/explain.h"
+
+#include <map>
+
+#include "absl/strings/str_join.h"
+#include "adapters/cli/print.h"
+#include "adapters/cli/state_flags.h"
+#include "adapters/cli/subject.h"
+#include "engine/base/status.h"
+#include "offline/insight/trees.h"
+
+namespace capstock {
+namespace {
+
+struct Flags {
+  Subject subject;
+  State state;
+  bool json = false;
+};
+
+void PrintPolicy(const v1::Explanation& explanation) {
+  const v1::SolveResult& result = explanation.result();
+  Say(absl::StrCat(result.name(), ": the optimal policy costs ", Money(result.cost()),
+                   result.exact() ? "." : " on its reduced grid."));
+  Say();
+  Say(absl::StrCat("Here is ", TreeWords(explanation.tree()), "."));
+  for (const std::string& line : explanation.tree_lines()) Say("  " + line);
+  Say("Each quantity is held to what is feasible.");
+  Say();
+  Say("Simple rules, and what each costs more:");
+  TextTable table("rl");
+  for (const v1::SimpleRule& rule : explanation.rules())
+    table.Add({Percent(rule.extra_share()), rule.words()});
+  if (explanation.has_ignoring_carbon())
+    table.Add({Percent(explanation.ignoring_carbon().extra_share()),
+               explanation.ignoring_carbon().words()});
+  table.Print("  ");
+}
+
+void PrintState(const v1::Explanation& explanation) {
+  const std::map<std::string, double> state(explanation.state().begin(), explanation.state().end());
+  Say(absl::StrCat(explanation.result().name(), ", at the grid's point with ",
+                   absl::StrJoin(state, ", ", absl::PairFormatter(" ")), ":"));
+  Say();
+  TextTable table("lrrrrrr");
+  table.Add({"", "Make", "Remake", "Buy", "Sell", "Paid now", "Extra in all"});
+  for (const v1::Explanation::Option& option : explanation.options()) {
+    table.Add({option.change().empty() ? "the optimal decision" : option.change(),
+               Pretty(option.manufacture()), Pretty(option.remanufacture()), Pretty(option.buy()),
+               Pretty(option.sell()), Money(option.cost_now()), Money(option.extra_cost())});
+  }
+  table.Print("  ");
+  Say("The extra counts holding, shortages and all later periods.");
+  Say();
+  Say(absl::StrCat("In ", TreeWords(explanation.tree()), ":"));
+  Say("  " + absl::StrJoin(explanation.path(), "; "));
+}
+
+absl::StatusOr<Done> Run(const Flags& flags) {
+  Questions questions;
+  if (flags.state != State())
+    questions = {.rules = false, .ignoring_carbon = false, .state = flags.state};
+  v1::Explanation explanation;
+  RETURN_IF_ERROR(flags.subject.WithModel(
+      [&](const v1::Model& model, const v1::SolveOptions& options, const Progress& progress) {
+        ASSIGN_OR_RETURN(explanation, Explain(model, options, questions, progress));
+        return absl::OkStatus();
+      }));
+  flags.json        ? PrintJson(explanation)
+  : questions.state ? PrintState(explanation)
+                    : PrintPolicy(explanation);
+  return Done::kAll;
+}
+
+}  // namespace
+
+void AddExplain(Command capstock) {
+  Command command = capstock.Add(
+      "explain", "Show a policy as a tree and as simple rules, or the reasons for one decision",
+      "capstock explain examples/aluminium.yaml --tree-leaves 6");
+  Flags& flags = command.Runs(Run);
+  flags.subject.Declare(command);
+  flags.subject.solver.DeclareTree(command);
+  DeclareStateFlags(command, flags.state);
+  command.Flag("--json", &flags.json, "Print one JSON object");
+}
+
+}  // namespace capstock

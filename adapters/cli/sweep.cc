@@ -1,0 +1,70 @@
+#include "adapters/cli/print.h"
+#include "adapters/cli/sweep_flags.h"
+#include "adapters/files/csv.h"
+#include "adapters/files/output_file.h"
+#include "adapters/report/report.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+struct Flags {
+  SweepFlags sweep;
+  std::string out;
+  bool thresholds = false;
+  bool json = false;
+};
+
+void PrintSweep(const Flags& flags, const v1::SweepResult& result) {
+  if (flags.out.empty() && !result.rows().empty()) {
+    const auto rows = SweepTable(result, Pretty);
+    TextTable table(std::string(rows[0].size() - 1, 'r') + "l");
+    for (const auto& row : rows) table.Add(row);
+    table.Print();
+  }
+  for (const std::string& sentence : ThresholdWords(result)) Say(sentence);
+  if (flags.thresholds && !result.has_production_stops())
+    Say("No price stops production altogether.");
+}
+
+absl::StatusOr<Done> Run(const Flags& flags) {
+  if (flags.sweep.variations.empty() && !flags.thresholds)
+    return Invalid("give --vary FIELD=VALUES, or --thresholds");
+  v1::SweepResult result;
+  RETURN_IF_ERROR(flags.sweep.subject.WithModel(
+      [&](const v1::Model& model, const v1::SolveOptions& options, const Progress& progress) {
+        if (!flags.sweep.variations.empty()) {
+          ASSIGN_OR_RETURN(result, flags.sweep.Run(model, options, progress));
+        }
+        return flags.thresholds ? FindThresholds(model, options, result, progress)
+                                : absl::OkStatus();
+      }));
+  if (!flags.out.empty()) {
+    std::string csv;
+    for (const auto& row : SweepTable(result, NumberText)) csv += CsvLine(row);
+    RETURN_IF_ERROR(WriteFile(flags.out, csv));
+  }
+  flags.json ? PrintJson(result) : PrintSweep(flags, result);
+  const auto failed =
+      std::ranges::count_if(result.rows(), [](const auto& row) { return !row.error().empty(); });
+  if (failed > 0 && failed == result.rows_size())
+    return Invalid("no case could be solved: ", result.rows(0).error());
+  return failed == 0 ? Done::kAll : Done::kSome;
+}
+
+}  // namespace
+
+void AddSweep(Command capstock) {
+  Command command = capstock.Add(
+      "sweep", "Solve a model for many values of some of its numbers",
+      "capstock sweep examples/aluminium.yaml --vary carbon.buy_price=10:100:30 --thresholds");
+  Flags& flags = command.Runs(Run);
+  flags.sweep.Declare(command);
+  command.Flag("--thresholds", &flags.thresholds,
+               "Find the prices at which remanufacturing takes over and production stops");
+  command.Option("--out", "FILE", &flags.out,
+                 "Write the table here, as CSV; - for standard output");
+  command.Flag("--json", &flags.json, "Print one JSON object");
+}
+
+}  // namespace capstock

@@ -1,0 +1,74 @@
+#include "absl/strings/str_join.h"
+#include "adapters/export/exports.h"
+#include "adapters/export/formulas.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+Dialect Sql() {
+  using Text = Dialect::Text;
+  return {
+      .choose =
+          [](Text condition, Text yes, Text no) {
+            return absl::StrCat("CASE WHEN ", condition, " THEN ", yes, " ELSE ", no, " END");
+          },
+      .floor_divide = [](Text value,
+                         Text divisor) { return absl::StrCat("(", value, " / ", divisor, ")"); },
+      .round = [](Text value) { return absl::StrCat("CAST(round(", value, ") AS BIGINT)"); },
+      .is_given = [](Text value) { return value + " IS NOT NULL"; }};
+}
+
+// One flat CASE, since SQLite's parser cannot nest as deep as a tree does.
+std::string BranchNumber(const Formulas& formulas) {
+  std::string text = "CASE";
+  for (size_t i = 0; i < formulas.branches.size(); ++i) {
+    std::vector<std::string> tests;
+    for (size_t f = 0; f < formulas.features.size(); ++f) {
+      const auto& [above, at_most] = formulas.branches[i].ranges[f];
+      if (above)
+        tests.push_back(absl::StrCat(formulas.features[f], " > ", NumberText(ToDouble(*above))));
+      if (at_most)
+        tests.push_back(absl::StrCat(formulas.features[f], " <= ", NumberText(ToDouble(*at_most))));
+    }
+    absl::StrAppend(&text, "\n    WHEN ", tests.empty() ? "1 = 1" : absl::StrJoin(tests, " AND "),
+                    " THEN ", i, "  -- ", formulas.branches[i].words);
+  }
+  return text + "\n  END";
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> SqlText(const Policy& policy) {
+  ASSIGN_OR_RETURN(const PolicyTree tree, TreeOf(policy));
+  const Formulas formulas(policy, tree, Sql());
+  std::vector<Formulas::Formula> steps = formulas.before;
+  steps.push_back({"branch", BranchNumber(formulas)});
+  for (size_t column = 0; column < formulas.columns.size(); ++column) {
+    std::string cases = "CASE branch";
+    for (size_t i = 0; i < formulas.branches.size(); ++i)
+      absl::StrAppend(&cases, " WHEN ", i, " THEN ", formulas.branches[i].values[column]);
+    steps.push_back({formulas.columns[column], cases + " END"});
+  }
+  steps.insert(steps.end(), formulas.after.begin(), formulas.after.end());
+
+  std::string text = absl::StrCat("-- The decisions of the Capstock policy ", Quoted(policy.name()),
+                                  ", for each row of `states`.\n",
+                                  "-- That table or view needs a column `id`, and one for each "
+                                  "input below.\nWITH\ns0 AS (SELECT id");
+  std::string inputs;
+  for (const Axis& axis : policy.axes()) absl::StrAppend(&inputs, ", ", Name(axis.input));
+  absl::StrAppend(&text, inputs, " FROM states)");
+  // Materialized, or the planner would write each step out wherever it is used.
+  for (size_t i = 0; i < steps.size(); ++i) {
+    absl::StrAppend(&text, ",\ns", i + 1, " AS MATERIALIZED (SELECT *, ", steps[i].expression,
+                    " AS ", steps[i].name, " FROM s", i, ")");
+  }
+  absl::StrAppend(&text, "\nSELECT id", inputs);
+  for (const auto& [name, expression] : formulas.outputs)
+    absl::StrAppend(&text, ",\n  ", expression, " AS \"", name, "\"");
+  return absl::StrCat(text, "\nFROM s", steps.size(), ";\n");
+}
+
+}  // namespace capstock

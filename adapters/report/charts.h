@@ -1,0 +1,29 @@
+// Charts as inline SVG. Their colours are safe for the colour-blind, and lines differ in dash too.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace capstock {
+
+struct Line {
+  std::string name;
+  std::vector<std::pair<double, double>> points;
+};
+
+struct Labels {
+  std::string title;
+  std::string x;
+  std::string y;
+};
+
+// Each returns a <figure>, and takes plain text.
+std::string LineChart(const Labels& labels, const std::vector<Line>& lines);
+// `values` are by y, then x.
+std::string HeatMap(const Labels& labels, const std::vector<double>& xs,
+                    const std::vector<double>& ys, const std::vector<double>& values);
+// Leaves out the bars that are 0.
+std::string BarChart(const std::string& title,
+                     const std::vector<std::pair<std::string, double>>& bars);
+
+}  // namespace capstock

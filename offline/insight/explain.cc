@@ -1,0 +1,168 @@
+#include "offline/insight/explain.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/base/status.h"
+#include "offline/compiler/compile.h"
+#include "offline/compiler/job.h"
+#include "offline/compiler/recovery_policy.h"
+#include "offline/insight/simple_rules.h"
+#include "offline/insight/trees.h"
+
+namespace capstock {
+namespace {
+
+constexpr uint32_t kDefaultLeaves = 16;
+
+absl::StatusOr<v1::SimpleRule> PriceIgnoringCarbon(v1::Model model, const v1::SolveOptions& options,
+                                                   const Appraiser& appraiser) {
+  v1::RecoveryModel& recovery = *model.mutable_recovery();
+  recovery.clear_carbon();
+  recovery.mutable_start()->clear_allowances();
+  recovery.mutable_start()->clear_last_emissions();
+  recovery.mutable_start()->clear_price_level();
+  v1::SolveOptions plain = options;
+  plain.clear_tree();
+  ASSIGN_OR_RETURN(const Compiled blind, Compile(model, plain));
+  const Dynamics& dynamics = *appraiser.lattice().dynamics;
+  ASSIGN_OR_RETURN(
+      v1::SimpleRule rule, PriceRule(appraiser, [&](int64_t period, const PlantState& state) {
+        return dynamics.rules.Repair(Ask(blind.policy, dynamics, period, state), state.holdings());
+      }));
+  rule.set_family("ignoring_carbon");
+  rule.set_words(
+      "Decide as if emissions were free, and buy only the allowances needed; where they run out, "
+      "make less.");
+  return rule;
+}
+
+// The cell that the engine would look valid `inputs` up in.
+size_t CellOf(const Lattice& lattice, const State& inputs) {
+  const Dynamics& dynamics = *lattice.dynamics;
+  const auto given = [&inputs](Input input) {
+    return std::isfinite(inputs[input].value_or(0)) ? ToFixed(inputs[input].value_or(0)) : 0;
+  };
+  const auto level = std::ranges::min_element(dynamics.prices, {}, [&](const Price& price) {
+    return std::abs(ToFixed(price.buy) - given(Input::kAllowancePrice));
+  });
+  const Fixed position =
+      given(Input::kServiceable) + (dynamics.lead_time > 1 ? given(Input::kOnOrder) : 0);
+  const PlantState state = {
+      .serviceable = FloorDiv(position + (lattice.grid.serviceable.step % 2) * kOne / 2, kOne),
+      .returned = given(Input::kReturned) / kOne,
+      .allowances = given(Input::kAllowances),
+      .last_emissions = std::max<Fixed>(given(Input::kLastEmissions), 0),
+      .price_level = static_cast<int>(level - dynamics.prices.begin())};
+  const int64_t period = std::max<int64_t>(given(Input::kPeriod) / kOne - 1, 0) % dynamics.periods;
+  return period * lattice.grid.States() + lattice.Index(lattice.PositionOf(state));
+}
+
+std::vector<std::pair<const char*, Action>> Neighbours(const Lattice& lattice, const Action& best) {
+  const Rules& rules = lattice.dynamics->rules;
+  const Grid& grid = lattice.grid;
+  const auto [make, remake, trade] = best;
+  const int64_t more_made =
+      std::min(rules.manufacture.AtLeast(make + grid.manufacture.step), kMaxQuantity);
+  const int64_t less_made =
+      rules.manufacture.AtMost(std::max<int64_t>(make - grid.manufacture.step, 0));
+  const int64_t more_remade =
+      std::min(rules.remanufacture.AtLeast(remake + grid.remanufacture.step), kMaxQuantity);
+  const int64_t less_remade =
+      rules.remanufacture.AtMost(std::max<int64_t>(remake - grid.remanufacture.step, 0));
+  const Fixed lot = CeilDiv(grid.trade_step, rules.lot) * rules.lot;
+  return {{"", best},
+          {"make more", {more_made, remake, trade}},
+          {"make less", {less_made, remake, trade}},
+          {"remake more", {make, more_remade, trade}},
+          {"remake less", {make, less_remade, trade}},
+          {"remake instead of making",
+           {std::max<int64_t>(make + remake - more_remade, 0), more_remade, trade}},
+          {"make instead of remaking",
+           {std::min(make + remake - less_remade, kMaxQuantity), less_remade, trade}},
+          {"keep more allowances", {make, remake, std::min(trade + lot, kMaxFixed)}},
+          {"keep fewer allowances", {make, remake, std::max(trade - lot, -kMaxFixed)}},
+          {"do as little as possible", {}}};
+}
+
+absl::Status ExplainState(const Appraiser& appraiser, const Policy& tree, const State& inputs,
+                          v1::Explanation& explanation) {
+  std::vector<std::string> path;
+  RETURN_IF_ERROR(tree.Decide(inputs, OffGrid::kClamp, &path).status());
+  explanation.mutable_path()->Add(path.begin(), path.end());
+  const Lattice& lattice = appraiser.lattice();
+  const Dynamics& dynamics = *lattice.dynamics;
+  const Appraiser::Cell at = appraiser.CellAt(CellOf(lattice, inputs));
+  GridPoint point = GridPointOf(dynamics, at.period, at.state);
+  point[Input::kLastEmissions] = at.state.last_emissions;
+  for (const Axis& axis : tree.axes())
+    (*explanation.mutable_state())[std::string(Name(axis.input))] = ToDouble(point[axis.input]);
+
+  std::vector<Action> seen;
+  for (const auto& [change, asked] : Neighbours(lattice, at.best)) {
+    const Action action = dynamics.rules.Repair(asked, at.state.holdings());
+    const bool as_asked = asked == Action() || (action.manufacture == asked.manufacture &&
+                                                action.remanufacture == asked.remanufacture);
+    if (!as_asked || std::ranges::count(seen, action) > 0) continue;
+    seen.push_back(action);
+    const Flows flows = dynamics.Act(action, at.state.price_level);
+    v1::Explanation::Option& option = *explanation.add_options();
+    option.set_change(change);
+    option.set_manufacture(flows[Flow::kManufactured]);
+    option.set_remanufacture(flows[Flow::kRemanufactured]);
+    option.set_buy(flows[Flow::kBought]);
+    option.set_sell(flows[Flow::kSold]);
+    option.set_cost_now(dynamics.Cost(flows));
+    option.set_extra_cost(appraiser.Outlook(at.period, at.position, action) -
+                          appraiser.Outlook(at.period, at.position, at.best));
+  }
+  auto& options = *explanation.mutable_options();
+  std::stable_sort(options.pointer_begin() + 1, options.pointer_end(),
+                   [](const auto* a, const auto* b) { return a->extra_cost() < b->extra_cost(); });
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveOptions& options,
+                                        const Questions& questions, const Progress& progress) {
+  if (!model.has_recovery())
+    return Invalid(
+        "this is for a recovery model; `capstock solve` shows all there is to the others");
+  ASSIGN_OR_RETURN(v1::SolveOptions full, CheckedOptions(model, options));
+  full.set_method(v1::METHOD_EXACT);
+  if (!full.has_tree()) full.mutable_tree()->set_leaves(kDefaultLeaves);
+  const Monitor monitor(full.time_limit_seconds(), progress);
+  const Dynamics dynamics(model.recovery());
+  ASSIGN_OR_RETURN(const RecoverySolution solution, SolveRecovery(dynamics, full, monitor));
+  v1::Explanation explanation;
+  v1::SolveResult& result = *explanation.mutable_result() = solution.result;
+  result.set_name(model.name());
+  *result.mutable_options() = full;
+  RETURN_IF_ERROR(CheckConverged(result));
+  ASSIGN_OR_RETURN(const Appraiser appraiser, Appraiser::Of(solution, monitor));
+
+  if (questions.tree || questions.state) {
+    ASSIGN_OR_RETURN(GrownTree grown, GrowTree(appraiser, full.tree()));
+    *explanation.mutable_tree() = grown.result;
+    for (std::string& line : TreeLines(grown.tree, dynamics.rules))
+      explanation.add_tree_lines(std::move(line));
+    PolicyParts parts = {
+        .axes = AxesOf(solution.lattice), .rules = dynamics.rules, .tree = std::move(grown.tree)};
+    ASSIGN_OR_RETURN(const Policy tree, OpenDraft(parts));
+    if (questions.state)
+      RETURN_IF_ERROR(ExplainState(appraiser, tree, *questions.state, explanation));
+  }
+  if (questions.rules) {
+    ASSIGN_OR_RETURN(const std::vector<v1::SimpleRule> rules,
+                     FitSimpleRules(appraiser, questions.only_family));
+    explanation.mutable_rules()->Add(rules.begin(), rules.end());
+  }
+  if (questions.ignoring_carbon && model.recovery().has_carbon()) {
+    ASSIGN_OR_RETURN(*explanation.mutable_ignoring_carbon(),
+                     PriceIgnoringCarbon(model, full, appraiser));
+  }
+  return explanation;
+}
+
+}  // namespace capstock

@@ -1,0 +1,28 @@
+"""Reports, opened in Chromium."""
+
+import pytest
+from conftest import EXAMPLES, capstock, node
+
+
+def look(tmp_path, *words, heading=""):
+    capstock("report", *words, "--out", tmp_path / "report.html")
+    seen = node("browser.mjs", tmp_path / "report.html", heading)
+    assert (seen["errors"], seen["requests"]) == ([], [])
+    assert seen["charts"] > 0
+    return seen
+
+
+@pytest.mark.parametrize("name, flags", [
+    ("aluminium", []), ("bakery", []), ("eu-steel", []),
+    ("aluminium", ["--vary", "carbon.buy_price=2:62:20", "--vary", "carbon.bank_limit=2,5"])])
+def test_a_model_or_a_sweep(tmp_path, name, flags):
+    assert name in look(tmp_path, EXAMPLES / f"{name}.yaml", *flags)["text"]
+
+
+def test_a_plant_shows_names_as_text_and_sorts_them(tmp_path, plant):
+    for file in (plant / "items.csv", plant / "history.csv"):
+        file.write_text(file.read_text().replace("MOTOR-7", "<script>"))
+    seen = look(tmp_path, plant / "plant.yaml", heading="Item")
+    first, second = seen["orders"]
+    assert "<script>" in first and len(first) == 5
+    assert first == second[::-1]
