@@ -61,7 +61,7 @@ def test_compile_then_show_then_decide(tmp_path):
 
     decide = ["decide", "--store", store, "--policy", "aluminium"]
     assert capstock_json(*decide, *STATE) == {
-        "policy": "aluminium", "version": 1, "clamped": [], "adjusted": False,
+        "policy": "aluminium", "version": 1, "clamped": [], "adjusted": False, "path": [],
         "manufacture": 0, "remanufacture": 1, "buy": 2, "sell": 0, "emissions": 1}
     assert "last_emissions" in capstock(*decide, *STATE[:-2], expect=2).stderr
     assert capstock_json(*decide, "--serviceable", -5, *STATE[2:])["clamped"] == ["serviceable"]

@@ -13,8 +13,8 @@ from conftest import BUILD, EXAMPLES, capstock, capstock_json, node
 
 OUTPUTS = {"manufacture", "remanufacture", "buy", "sell", "emissions", "order", "sales",
            "advance_buy", "surrender", "investment", "expansion"}
-SUBJECTS = ["aluminium", "aluminium --tree-leaves 8", "strict-cap", "bakery", "paper-mill",
-            "eu-steel", "PUMP-100", "MOTOR-7", "SEAL-KIT"]
+SUBJECTS = ["aluminium", "aluminium --tree-leaves 8", "strict-cap --tree-leaves 12", "bakery",
+            "paper-mill", "eu-steel", "PUMP-100", "MOTOR-7", "SEAL-KIT"]
 
 
 def rows(text):
@@ -27,13 +27,14 @@ class Subject:
 
     def __init__(self, name, store, folder):
         self.words = [name, "--store", store]
-        grid = rows(self.export("csv"))
-        self.inputs = [key for key in grid[0] if key not in OUTPUTS]
+                draw = random.Random(1)
+        header, *lines = self.export("csv").splitlines()
+        grid = rows("\n".join([header, *draw.choices(lines, k=400)]))
+self.inputs = [key for key in grid[0] if key not in OUTPUTS]
         self.outputs = [key for key in grid[0] if key in OUTPUTS]
-        draw = random.Random(1)
         self.states = [{key: point[key] + (0 if key == "period" else draw.choice(
             [0, 0, 0, 1, 3, 1000] if key in ("serviceable", "returned") else [0, 0, 0.25, 7]))
-            for key in self.inputs} for point in draw.choices(grid, k=400)]
+            for key in self.inputs} for point in grid]
         with (folder / "states.csv").open("w") as file:
             writer = csv.DictWriter(file, ["item", *self.inputs])
             writer.writeheader()
@@ -85,8 +86,8 @@ def test_the_workbook_holds_the_table(tmp_path):
     table = rows(capstock("export", model, "--format", "csv").stdout)
     assert len(table) == 750
     assert [dict(zip(header, row)) for row in cells] == table
-    assert {"serviceable": 3, "returned": 2, "allowances": 1, "last_emissions": 2, "manufacture": 0,
-            "remanufacture": 1, "buy": 2, "sell": 0, "emissions": 1} in table
+    assert {"serviceable": 3, "returned": 2, "allowances": 1, "last_emissions": 1.25,
+            "manufacture": 0, "remanufacture": 1, "buy": 2, "sell": 0, "emissions": 1} in table
 
 
 def test_graphviz_draws_each_node():
