@@ -78,6 +78,8 @@ absl::StatusOr<Done> DecideOne(const Flags& flags) {
   const v1::BatchDecideResponse::Row& row = answers.rows(0);
   RETURN_IF_ERROR(absl::Status(static_cast<absl::StatusCode>(row.code()), row.message()));
   flags.json ? PrintJson(row.decision()) : PrintDecision(row.decision());
+  if (flags.explain && row.decision().path().empty())
+    Complain("this policy is a table, so it has no path; `capstock explain` gives the reasons");
   return Done::kAll;
 }
 

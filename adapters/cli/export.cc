@@ -37,6 +37,7 @@ absl::StatusOr<std::string> MinMaxLine(const Policy& policy) {
 absl::StatusOr<std::string> MinMaxText(const Subject& subject) {
   std::vector<Policy> policies;
   if (subject.name.empty() && !subject.store.empty()) {
+    if (subject.version != 0) return Invalid("--version goes with the name of a policy");
     ASSIGN_OR_RETURN(Store store, Store::Open(subject.store));
     ASSIGN_OR_RETURN(const Store::Active active, store.LoadActive());
     for (const StoredPolicy& stored : active.policies) {
@@ -73,7 +74,10 @@ absl::StatusOr<std::string> Content(const Flags& flags) {
   if (format.empty()) {
     const std::string ending =
         absl::AsciiStrToLower(std::filesystem::path(flags.out).extension().string());
-    format = !ending.empty() && writers.contains(ending.substr(1)) ? ending.substr(1) : "policy";
+    format = ending.empty() || ending == ".bin" ? "policy" : ending.substr(1);
+    if (format != "minmax" && !writers.contains(format))
+      return Invalid(flags.out,
+                     ": the ending names no format; give --format, such as policy or csv");
   }
   if (format == "minmax") return MinMaxText(flags.subject);
   if (!writers.contains(format))

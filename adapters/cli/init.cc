@@ -35,7 +35,7 @@ defaults:
   holding_cost: $HOLDING        # a unit and $PERIOD; here 25% of its cost a year
   lost_sale_cost: 25            # a unit of demand not met: its price, and any goodwill
   lead_time: 1                  # 1: what is made now is there for the next $PERIOD
-  # With a remanufacture_cost, returns are remade; without one they are ignored.
+  # These make every item's returns remade. Remove them if only some items are.
   $REMAKEremanufacture_cost: 6
   $REMAKEremanufacture_setup_cost: 20
 
@@ -96,8 +96,8 @@ absl::StatusOr<Done> Run(const Flags& flags) {
   }
   Say(absl::StrCat("Wrote ", plant_path, ", and ", items_path, " with ",
                    Counted(history.items_size(), "item"), "."));
-  Say(absl::StrCat("Put in your costs, then run: capstock nightly ", plant_path,
-                   " --store plant.db"));
+  Say(absl::StrCat("Put in your costs, then run: capstock nightly ", plant_path, " --store ",
+                   (folder / "plant.db").lexically_normal().string()));
   return Done::kAll;
 }
 

@@ -23,11 +23,11 @@ absl::StatusOr<std::string> OfStore(const std::string& path) {
   std::vector<Policy> policies;
   policies.reserve(active.policies.size());
   for (const StoredPolicy& stored : active.policies) policies.push_back(stored.policy);
-  return PlantReport(std::filesystem::path(path).stem(), policies, previous.record.carbon());
+  return PlantReport(std::filesystem::path(path).stem(), policies, previous.record.carbon(), {});
 }
 
 absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOptions& options,
-                                    const Progress& progress) {
+                                    const Progress& progress, std::vector<std::string>& failures) {
   ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress));
   ASSIGN_OR_RETURN(const Night night, RunNight(inputs, {}, options, progress));
   std::vector<Policy> policies;
@@ -35,21 +35,27 @@ absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOpti
     if (attempt.compiled.ok()) {
       policies.push_back(attempt.compiled->policy);
     } else {
-      Complain(absl::StrCat(attempt.name, " is left out: ", attempt.compiled.status().message()));
+      Complain(failures.emplace_back(
+          absl::StrCat(attempt.name, " is left out: ", attempt.compiled.status().message())));
     }
   }
-  return PlantReport(std::filesystem::path(path).stem(), policies, night.report.carbon());
+  return PlantReport(std::filesystem::path(path).stem(), policies, night.report.carbon(), failures);
 }
 
 absl::StatusOr<Done> Run(const Flags& flags) {
   const Subject& subject = flags.sweep.subject;
   absl::StatusOr<std::string> html;
-  if (subject.name.empty() && !subject.store.empty()) {
+  const bool of_store = subject.name.empty() && !subject.store.empty();
+  const bool of_plant = subject.store.empty() && IsPlantFile(subject.name);
+  if ((of_store || of_plant) && (!flags.sweep.variations.empty() || subject.version != 0))
+    return Invalid("--vary and --version go with one model or policy, not with a whole plant");
+  std::vector<std::string> failures;
+  if (of_store) {
     html = OfStore(subject.store);
-  } else if (subject.store.empty() && IsPlantFile(subject.name)) {
+  } else if (of_plant) {
     RETURN_IF_ERROR(
         subject.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
-          return (html = OfPlant(subject.name, options, progress)).status();
+          return (html = OfPlant(subject.name, options, progress, failures)).status();
         }));
   } else {
     RETURN_IF_ERROR(subject.WithModel(
@@ -63,7 +69,7 @@ absl::StatusOr<Done> Run(const Flags& flags) {
   RETURN_IF_ERROR(html.status());
   RETURN_IF_ERROR(WriteFile(flags.out, *html));
   if (flags.out != "-") Say(absl::StrCat("Wrote ", flags.out, "."));
-  return Done::kAll;
+  return failures.empty() ? Done::kAll : Done::kSome;
 }
 
 }  // namespace

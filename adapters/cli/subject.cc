@@ -26,6 +26,7 @@ void Subject::Declare(Command command) {
 
 absl::Status Subject::WithModel(const Work& work) const {
   if (name.empty()) return Invalid("give a model file, or a policy's name and --store");
+  if (store.empty() && version != 0) return Invalid("--version goes with --store");
   v1::Provenance origin;
   if (store.empty()) {
     ASSIGN_OR_RETURN(*origin.mutable_model(), ReadModelFile(name));
@@ -35,6 +36,7 @@ absl::Status Subject::WithModel(const Work& work) const {
   }
   return solver.Run([&](const v1::SolveOptions& given, const Progress& progress) {
     v1::SolveOptions options = origin.result().options();
+    if (given.has_tree()) options.clear_tree();
     options.MergeFrom(given);
     return At(name, work(origin.model(), options, progress));
   });

@@ -30,6 +30,10 @@ void PrintSweep(const Flags& flags, const v1::SweepResult& result) {
 absl::StatusOr<Done> Run(const Flags& flags) {
   if (flags.sweep.variations.empty() && !flags.thresholds)
     return Invalid("give --vary FIELD=VALUES, or --thresholds");
+  if (flags.sweep.variations.empty() && !flags.out.empty())
+    return Invalid("--out goes with --vary");
+  if (flags.out == "-" && (flags.json || flags.thresholds))
+    return Invalid("--out - leaves no room for --json or --thresholds; name a file");
   v1::SweepResult result;
   RETURN_IF_ERROR(flags.sweep.subject.WithModel(
       [&](const v1::Model& model, const v1::SolveOptions& options, const Progress& progress) {

@@ -185,6 +185,12 @@ class HistoryReader {
       last_date_text_ = std::string(row[column]);
       last_date_ = ParseDate(row[column], conventions_.date_order);
     }
+    if (row.from_1904 && row.IsNumber(column) && *row.numbers[column] >= 1e4 &&
+        *row.numbers[column] < 1e5) {
+      return absl::FailedPreconditionError(
+          absl::StrCat(table_.Where(row, column), ": this day's number may count from 1900 or ",
+                       "from 1904; format the column as dates"));
+    }
     if (!last_date_) {
       return Invalid(table_.Where(row, column), ": want a date, such as 2025-01-31, got ",
                      Quoted(row[column]));

@@ -94,18 +94,24 @@ int64_t Ledger::Cover(const Date& date, int64_t line) {
   return period;
 }
 
-// A mistyped year would otherwise add decades of zero demand to every item.
+// A mistyped date would otherwise add months or decades of zero demand to every item.
 absl::Status Ledger::CheckForStrays() const {
   const auto day = [this](const auto& entry) { return FirstDayOf(entry->first, span_); };
   const int64_t days = day(covered_.rbegin()) - day(covered_.begin());
-  size_t before = 1;
+  std::ptrdiff_t before = 1;
   for (auto later = std::next(covered_.begin()); later != covered_.end(); ++later, ++before) {
     const auto earlier = std::prev(later);
     const int64_t gap = day(later) - day(earlier);
-    if (gap <= 2 * int64_t{366} || 2 * gap <= days) continue;
-    const auto stray = 2 * before < covered_.size() ? earlier : later;
-    return Invalid(stray->second.line, ": this date lies ", gap / 365, " years from the others, ",
-                   "with nothing between; correct it, or remove the row");
+    const auto count = std::ssize(covered_);
+    const bool decades = gap > 2 * int64_t{366} && 2 * gap > days;
+    // At one end of a history whose other dates lie ten times as close.
+    const bool lone = count >= 20 && std::min(before, count - before) <= 2 && gap > 90 &&
+                      gap * (count - 2) > 10 * (days - gap);
+    if (!decades && !lone) continue;
+    const auto stray = 2 * before < count ? earlier : later;
+    return Invalid(stray->second.line, ": this date lies ", decades ? gap / 365 : gap / 30,
+                   decades ? " years" : " months", " from the others, with nothing between; ",
+                   "correct it, or remove the row");
   }
   return absl::OkStatus();
 }

@@ -30,6 +30,22 @@ bool IsHeader(const Row& row) {
   return false;
 }
 
+// Other columns are carried along, but not one that nearly spells an input that is missing.
+absl::Status CheckSpelling(const Table& table, std::span<const int> columns) {
+  std::vector<std::string> missing;
+  for (size_t input = 0; input < kInputCount; ++input) {
+    if (columns[input] < 0) missing.emplace_back(Name(static_cast<Input>(input)));
+  }
+  for (const absl::string_view name : table.header().cells) {
+    const std::string near = name == Name(Output::kOrder) ? "" : Suggest(name, missing);
+    if (!near.empty()) {
+      return Invalid(table.Where(table.header()), ": unknown column ", Quoted(name),
+                     "; did you mean ", near, "? If not, rename it");
+    }
+  }
+  return absl::OkStatus();
+}
+
 void ReadInputs(const Table& table, const Row& row, std::span<const int> columns, DecimalMark mark,
                 StatesFile::Entry& entry) {
   State state;
@@ -75,6 +91,7 @@ absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::Tabl
   }
   std::vector<int> columns(kInputCount);
   for (size_t input = 0; input < kInputCount; ++input) columns[input] = FindInput(header, input);
+  RETURN_IF_ERROR(CheckSpelling(table, columns));
   ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
   RETURN_IF_ERROR(table.CheckDistinct(columns));
   RETURN_IF_ERROR(table.CheckDistinct(std::array{policy_column}));

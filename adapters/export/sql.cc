@@ -58,8 +58,14 @@ absl::StatusOr<std::string> SqlText(const Policy& policy) {
                                   "-- That table or view needs a column `id`, and one for each "
                                   "input below.\nWITH\ns0 AS (SELECT id");
   std::string inputs;
-  for (const Axis& axis : policy.axes()) absl::StrAppend(&inputs, ", ", Name(axis.input));
-  absl::StrAppend(&text, inputs, " FROM states)");
+  for (const Axis& axis : policy.axes()) {
+    const absl::string_view input = Name(axis.input);
+    absl::StrAppend(&inputs, ", ", input);
+    // An imported CSV has columns of text, which SQLite holds to be above every number.
+    absl::StrAppend(&text, ",\n  CASE WHEN CAST(", input, " AS TEXT) <> '' THEN CAST(", input,
+                    " AS DOUBLE PRECISION) END AS ", input);
+  }
+  absl::StrAppend(&text, " FROM states)");
   // Materialized, or the planner would write each step out wherever it is used.
   for (size_t i = 0; i < steps.size(); ++i) {
     absl::StrAppend(&text, ",\ns", i + 1, " AS MATERIALIZED (SELECT *, ", steps[i].expression,

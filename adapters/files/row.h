@@ -27,6 +27,7 @@ struct Row {
   int64_t line = 0;                          // Where it starts, from 1.
   std::span<const absl::string_view> cells;  // As they are shown, unquoted and trimmed.
   std::span<const std::optional<double>> numbers;
+  bool from_1904 = false;  // Whether its workbook counts days from that year.
 };
 using RowVisitor = absl::FunctionRef<absl::Status(const Row&)>;
 

@@ -19,6 +19,7 @@ namespace {
 
 using View = absl::string_view;
 
+constexpr char kDigit = '\1';
 constexpr size_t kMaxColumns = 16'384;
 constexpr size_t kMaxCellBytes = 1 << 17;
 
@@ -42,6 +43,53 @@ std::string Placeholders(View code) {
   return kept;
 }
 
+// Of a format for codes, such as "A-"000 or 000-0000, its text with kDigit for each zero.
+std::string CodePattern(View code) {
+  std::string pattern;
+  for (size_t i = 0; i < code.size() && code[i] != ';'; ++i) {
+    if (code[i] == '"') {
+      const size_t end = std::min(code.find('"', i + 1), code.size());
+      absl::StrAppend(&pattern, code.substr(i + 1, end - i - 1));
+      i = end;
+    } else if (code[i] == '\\' && i + 1 < code.size()) {
+      pattern += code[++i];
+    } else if (absl::StrContains("0-/() ", code[i])) {
+      pattern += code[i] == '0' ? kDigit : code[i];
+    } else {
+      return "";
+    }
+  }
+  return pattern.size() <= 255 && absl::StrContains(pattern, kDigit) ? pattern : "";
+}
+
+// Digits fill the pattern from the right, and its first place takes all that are left.
+std::string Filled(std::string pattern, std::string digits) {
+  const size_t first = pattern.find(kDigit);
+  for (size_t i = pattern.size() - 1; i > first; --i) {
+    if (pattern[i] != kDigit) continue;
+    pattern[i] = digits.empty() ? '0' : digits.back();
+    if (!digits.empty()) digits.pop_back();
+  }
+  return pattern.replace(first, 1, digits.empty() ? "0" : digits);
+}
+
+// A workbook writes a control character as _x000D_, and the underscore of such a text as _x005F_.
+std::string Unescaped(std::string text) {
+  std::string plain;
+  size_t done = 0;
+  for (size_t at = 0; (at = text.find("_x00", at)) != std::string::npos && at + 6 < text.size();) {
+    int code = 0;
+    if (text[at + 6] == '_' && absl::SimpleHexAtoi(text.substr(at + 4, 2), &code) && code > 0 &&
+        code < 0x80) {
+      plain.append(text, done, at - done).push_back(static_cast<char>(code));
+      done = at += 7;
+    } else {
+      ++at;
+    }
+  }
+  return done == 0 ? std::move(text) : std::move(plain.append(text, done));
+}
+
 Workbook::Style StyleOf(size_t format, const std::map<size_t, std::string>& custom) {
   const auto found = custom.find(format);
   if (found == custom.end()) {
@@ -51,6 +99,8 @@ Workbook::Style StyleOf(size_t format, const std::map<size_t, std::string>& cust
   }
   const std::string code = Placeholders(found->second);
   if (code.find_first_of("dy") != std::string::npos) return {.date = true};
+  if (std::string pattern = CodePattern(found->second); !pattern.empty())
+    return {.pattern = std::move(pattern)};
   if (code.size() > 30 || code.find_first_not_of("0.") != std::string::npos) return {};
   const size_t point = std::min(code.find('.'), code.size());
   return {.whole_digits = static_cast<int>(point),
@@ -65,7 +115,7 @@ class RichText {
     if (name == "t" && !phonetic_ && text_.size() < kMaxCellBytes) absl::StrAppend(&text_, text);
     if (name == "rPh") phonetic_ = false;
   }
-  std::string Take() { return std::exchange(text_, ""); }
+  std::string Take() { return Unescaped(std::exchange(text_, "")); }
 
  private:
   std::string text_;
@@ -112,6 +162,9 @@ class WorkbookIndex final : public XmlHandler {
             {std::string(attributes["name"]), part->second, !state.empty() && state != "visible"});
     } else if (name == "workbookPr") {
       workbook_.from_1904_ |= attributes["date1904"] == "1" || attributes["date1904"] == "true";
+    } else if (name == "calcPr") {
+      const View stale = attributes["fullCalcOnLoad"];
+      workbook_.uncalculated_ |= stale == "1" || stale == "true";
     } else if (name == "numFmt" && workbook_.styles_.empty()) {
       formats_[IndexOr(attributes["numFmtId"], 0)] = std::string(attributes["formatCode"]);
     } else if (name == "xf" && in_cell_styles_) {
@@ -160,6 +213,7 @@ class SheetReader final : public XmlHandler {
       numbers_.resize(column);
       type_ = std::string(attributes["t"]);
       style_ = IndexOr(attributes["s"], 0);
+      formula_ = false;
     }
     return absl::OkStatus();
   }
@@ -170,11 +224,13 @@ class SheetReader final : public XmlHandler {
       cells_.resize(texts_.size());
       std::ranges::transform(texts_, cells_.begin(),
                              [](const std::string& cell) { return Trim(cell); });
-      return visit_({static_cast<int64_t>(line_), cells_, numbers_});
+      return visit_({static_cast<int64_t>(line_), cells_, numbers_, workbook_.from_1904_});
     }
     if (texts_.empty()) return absl::OkStatus();
     // A formula whose value was never saved must not pass for a blank.
     if (name == "f") texts_.back() = absl::StrCat("=", text.substr(0, 100));
+    formula_ |= name == "f";
+    if (formula_ && workbook_.uncalculated_ && name == "v" && text == "0") return absl::OkStatus();
     if (name == "is") texts_.back() = text_.Take();
     if (name == "v" && (!text.empty() || type_ == "str")) ReadValue(text);
     return absl::OkStatus();
@@ -200,6 +256,12 @@ class SheetReader final : public XmlHandler {
         return;
       }
       numbers_.back() = number;
+      if (number == std::floor(number) && number >= 0 && number < 1e21 &&
+          (!style.pattern.empty() || number >= 1e15)) {
+        shown = absl::StrFormat("%.0f", number);
+        if (!style.pattern.empty()) shown = Filled(style.pattern, shown);
+        return;
+      }
       const int width = style.whole_digits + (style.decimals > 0 ? style.decimals + 1 : 0);
       // Spreadsheets show 15 digits, and store 17.
       shown = width > 1 ? absl::StrFormat("%0*.*f", width, style.decimals, number)
@@ -215,6 +277,7 @@ class SheetReader final : public XmlHandler {
   std::vector<View> cells_;
   std::string type_;
   size_t style_ = 0;
+  bool formula_ = false;
   RichText text_;
 };
 

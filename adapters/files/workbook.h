@@ -24,6 +24,7 @@ class Workbook {
     bool date = false;
     int whole_digits = 0;
     int decimals = 0;
+    std::string pattern;  // For whole numbers, if the format is that of a code.
   };
 
   // Null if `source` is not a zip archive at all.
@@ -43,7 +44,8 @@ class Workbook {
   std::vector<Sheet> sheets_;
   std::vector<std::string> texts_;
   std::vector<Style> styles_;
-  bool from_1904_ = false;  // Older Macs count their days from that year.
+  bool uncalculated_ = false;  // Its writer saved 0 for each formula.
+  bool from_1904_ = false;     // Older Macs count their days from that year.
 };
 
 }  // namespace capstock

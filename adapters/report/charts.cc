@@ -14,7 +14,7 @@ namespace {
 using absl::StrAppendFormat;
 
 // The plot's edges within a picture of 480 by 300.
-constexpr double kLeft = 66;
+constexpr double kLeft = 76;
 constexpr double kRight = 464;
 constexpr double kTop = 34;
 constexpr double kBottom = 254;

@@ -309,7 +309,8 @@ std::string SweepReport(const std::string& name, const v1::SweepResult& sweep) {
 }
 
 absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const Policy> policies,
-                                        const v1::CarbonReport& carbon) {
+                                        const v1::CarbonReport& carbon,
+                                        std::vector<std::string> left_out) {
   Rows rows = {{"Item", "Cost", "Demand, units", "Fill rate", "Made new", "Remade", "Mean stock",
                 "Emissions, t"}};
   Bars costs = BarsOf(v1::CostBreakdown());
@@ -318,7 +319,11 @@ absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const
   for (const Policy& policy : policies) {
     ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(policy));
     const v1::SolveResult& result = origin.result();
-    if (!origin.model().has_recovery() || result.horizon() > 0) continue;
+    if (!origin.model().has_recovery() || result.horizon() > 0) {
+      left_out.push_back(StrCat(
+          policy.name(), " is left out: it has no long-run cost per period; report on it alone"));
+      continue;
+    }
     const v1::Quantities& amounts = result.quantities();
     rows.push_back({result.name(), Money(result.cost()), Pretty(amounts.demand()),
                     Percent(result.fill_rate()), Pretty(amounts.manufactured()),
@@ -330,6 +335,8 @@ absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const
     sums = {sums[0] + result.cost(), sums[1] + result.emissions(), sums[2] + amounts.demand(),
             sums[3] + amounts.lost_sales()};
   }
+  if (emitters.empty())
+    return Invalid("no item has a long-run policy", left_out.empty() ? "" : "; " + left_out[0]);
   Page page(name, StrCat("What ", Counted(static_cast<double>(emitters.size()), "item"),
                          " are expected to do in a period, in the long run."));
   std::vector<Page::Headline> headlines = {
@@ -346,6 +353,8 @@ absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const
   page.Heading("Items");
   page.Paragraph("Click a heading to sort by it.");
   page.Table(rows);
+  if (!left_out.empty()) page.Heading("Not in these figures");
+  for (const std::string& sentence : left_out) page.Paragraph(sentence);
   return page.Html();
 }
 

@@ -169,7 +169,7 @@ class HttpListener final : public Listener, private httplib::Server {
     Get("/v1/policies", [this](const Request& request, Response& response) {
       v1::ListPoliciesRequest question;
       uint32_t size = 0;
-      if (request.has_param("page_size") &&
+      if (!request.get_param_value("page_size").empty() &&
           !absl::SimpleAtoi(request.get_param_value("page_size"), &size)) {
         return Fail(Invalid("page_size: want a whole number"), response);
       }

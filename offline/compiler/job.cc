@@ -11,7 +11,7 @@ Solved OutOfTime() {
 }
 
 absl::StatusOr<Policy> OpenDraft(PolicyParts& parts) {
-  parts.name = "draft";
+  if (parts.name.empty()) parts.name = "draft";
   return Policy::Open(WritePolicy(parts));
 }
 

@@ -147,8 +147,10 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
     *explanation.mutable_tree() = grown.result;
     for (std::string& line : TreeLines(grown.tree, dynamics.rules))
       explanation.add_tree_lines(std::move(line));
-    PolicyParts parts = {
-        .axes = AxesOf(solution.lattice), .rules = dynamics.rules, .tree = std::move(grown.tree)};
+    PolicyParts parts = {.name = model.name(),
+                         .axes = AxesOf(solution.lattice),
+                         .rules = dynamics.rules,
+                         .tree = std::move(grown.tree)};
     ASSIGN_OR_RETURN(const Policy tree, OpenDraft(parts));
     if (questions.state)
       RETURN_IF_ERROR(ExplainState(appraiser, tree, *questions.state, explanation));

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
@@ -45,7 +46,8 @@ absl::Status SetField(v1::Model& model, absl::string_view path, double value) {
     const auto [name, rest] = std::pair<std::string, std::string>(absl::StrSplit(step, '['));
     const FieldDescriptor* field = message->GetDescriptor()->FindFieldByName(name);
     if (field == nullptr || field->is_map())
-      return Invalid("--vary: ", kind->name(), " has no field ", Quoted(path));
+      return Invalid("--vary: ", kind->name(), " has no field ", Quoted(path),
+                     "; name it as a model file does, with a dot between the levels");
     const auto& reflection = *message->GetReflection();
     int index = -1;
     if (!rest.empty() &&
@@ -141,6 +143,11 @@ absl::StatusOr<v1::SweepResult> Sweep(const v1::Model& model, std::span<const Va
       return Invalid("--vary: more than ", kMaxSweepRows, " combinations; vary less");
     v1::Model trial = model;
     for (size_t i = 0; i < variation.fields.size(); ++i) {
+      const auto same = [&field = variation.fields[i]](const std::string& other) {
+        return absl::EndsWith("." + other, "." + field) || absl::EndsWith("." + field, "." + other);
+      };
+      if (std::ranges::any_of(result.fields(), same))
+        return Invalid("--vary: ", Quoted(variation.fields[i]), " is varied twice; give it once");
       result.add_fields(variation.fields[i]);
       RETURN_IF_ERROR(SetField(trial, variation.fields[i], variation.values[0][i]));
     }

@@ -148,6 +148,21 @@ void RefuseRepeatedNames(std::vector<Attempt>& attempts) {
   }
 }
 
+void WarnOfChanges(const Previous& previous, Night& night) {
+  if (previous.record.rows() > 0 && night.record.rows() > 1.8 * previous.record.rows()) {
+    night.report.add_warnings()->set_message(absl::StrCat(
+        "the history's rows grew from ", NumberText(previous.record.rows()), " to ",
+        NumberText(night.record.rows()), " since the last run; check that none is there twice"));
+  }
+  absl::flat_hash_set<absl::string_view> planned;
+  for (const Attempt& attempt : night.attempts) planned.insert(attempt.name);
+  for (const auto& [name, policy] : previous.policies) {
+    if (!planned.contains(name))
+      Remark(night.report.add_warnings(), name,
+             "is not in this plant, but is still served as it was");
+  }
+}
+
 }  // namespace
 
 absl::Status CheckNotShrunk(const PlantInputs& inputs, const v1::NightRecord& before) {
@@ -207,6 +222,11 @@ absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const Previous& previo
     }
     Attempt& attempt = night.attempts.emplace_back(std::move(*next++));
     attempt.warnings = std::move(items[i]->warnings);
+    if (attempt.compiled.ok() && attempt.compiled->result.quantities().demand() > 0 &&
+        attempt.compiled->result.fill_rate() < 0.01) {
+      attempt.warnings.emplace_back(
+          "losing every sale is cheapest; check that lost_sale_cost is the price, not the margin");
+    }
     Remark(night.report.add_fits(), attempt.name, items[i]->fit);
     if (!items[i]->season.empty())
       Remark(night.report.add_seasons(), attempt.name, items[i]->season);
@@ -222,6 +242,7 @@ absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const Previous& previo
   }
   if (account) night.attempts.push_back(*std::move(account));
   RefuseRepeatedNames(night.attempts);
+  WarnOfChanges(previous, night);
   return night;
 }
 

@@ -1,6 +1,7 @@
 """Each export, run by an outside program, gives the engine's answers."""
 
 import csv
+import functools
 import io
 import json
 import random
@@ -45,6 +46,7 @@ self.inputs = [key for key in grid[0] if key not in OUTPUTS]
             self.answers = [pytest.approx({key: float(row[key]) for key in self.outputs}, abs=1e-6)
                             for row in csv.DictReader(file)]
 
+    @functools.cache
     def export(self, form):
         return capstock("export", *self.words, "--format", form).stdout
 
@@ -59,12 +61,14 @@ def subject(request, store, tmp_path_factory):
     return Subject(name, store, folder)
 
 
-def test_sqlite_agrees_with_the_engine(subject):
+@pytest.mark.parametrize("stored_as", [float, str])
+def test_sqlite_agrees_with_the_engine(subject, stored_as):
     database = sqlite3.connect(":memory:")
     database.row_factory = sqlite3.Row
     database.execute(f"CREATE TABLE states (id, {', '.join(subject.inputs)})")
     database.executemany(f"INSERT INTO states VALUES (?{', ?' * len(subject.inputs)})",
-                         [(i, *state.values()) for i, state in enumerate(subject.states)])
+                         [(i, *map(stored_as, state.values()))
+                          for i, state in enumerate(subject.states)])
     found = sorted(database.execute(subject.export("sql")), key=lambda row: row["id"])
     assert [{key: row[key] for key in subject.outputs} for row in found] == subject.answers
 

@@ -88,3 +88,22 @@ around = ",".join(f"{price * x}/{price * x * 1.32 / 1.36}" for x in (0.98, 1.02)
     below, above = (row["result"]["quantities"] for row in capstock_json(
         "sweep", ALUMINIUM, "--vary", f"carbon.buy_price+carbon.sell_price={around}")["rows"])
     assert below["manufactured"] > 0.01 > above["manufactured"]
+
+
+def test_a_stored_tree_gives_way_to_the_one_asked_for(tmp_path):
+    capstock("compile", ALUMINIUM, "--tree-leaves", 3, "--store", tmp_path / "tree.db")
+    again = capstock("export", "aluminium", "--store", tmp_path / "tree.db", "--tree", "--format",
+                     "csv")
+    assert again.stdout == capstock("export", ALUMINIUM, "--format", "csv").stdout
+
+
+@pytest.mark.parametrize("words, message", [
+    (["sweep", ALUMINIUM, "--vary", "carbon.grant=1", "--vary", "recovery.carbon.grant=5"],
+     "varied twice"),
+    (["sweep", ALUMINIUM, "--thresholds", "--out", "t.csv"], "--out goes with --vary"),
+    (["explain", ALUMINIUM, "--version", 7], "--version goes with --store"),
+    (["explain", ALUMINIUM, "--serviceable", 3], 'policy "aluminium" needs'),
+    (["report", EXAMPLES / "plant/plant.yaml", "--vary", "a=1"], "one model"),
+    (["export", ALUMINIUM, "--out", "table.xls"], "give --format")])
+def test_what_would_be_ignored_is_refused(tmp_path, words, message):
+    assert message in capstock(*words, expect=2, cwd=tmp_path).stderr

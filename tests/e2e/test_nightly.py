@@ -164,3 +164,27 @@ def test_a_fault_of_the_whole_plant_stores_nothing(plant, file, old, new, messag
     done = capstock("nightly", plant / "plant.yaml", "--store", plant / "plant.db", expect=2)
     assert message in done.stderr
     assert not (plant / "plant.db").exists()
+
+
+def test_one_date_months_after_the_rest_stops_the_night(plant):
+    code, date, *rest = (plant / "history.csv").read_text().splitlines()[-1].split(",")
+    append(plant / "history.csv", ",".join([code, f"{int(date[:4]) + 1}{date[4:]}", *rest]) + "\n")
+    assert "12 months from the others" in capstock(
+        "nightly", plant / "plant.yaml", "--store", plant / "plant.db", expect=2).stderr
+
+
+def test_doubled_rows_a_dropped_item_and_one_never_made_are_warned_of(plant):
+    night(plant)
+    append(plant / "history.csv", (plant / "history.csv").read_text().split("\n", 1)[1])
+    edit(plant / "items.csv", "MOTOR-7,95,0.2,10,70,0.05,0.6,0.15,230\n", "")
+    edit(plant / "items.csv", ",,22", ",,2")
+    warnings = {warning["item"]: warning["message"] for warning in night(plant)["warnings"]}
+    assert "twice" in warnings[""]
+    assert "still served" in warnings["MOTOR-7"]
+    assert "losing every sale" in warnings["SEAL-KIT"]
+
+
+def test_a_misspelt_input_in_a_file_of_states_is_refused(store, tmp_path):
+    (tmp_path / "states.csv").write_text("item,serviceable,On Ordr\nSEAL-KIT,5,100\n")
+    assert "did you mean on_order" in capstock("decide", "--store", store, "--states",
+                                               tmp_path / "states.csv", expect=2).stderr

@@ -26,3 +26,10 @@ def test_a_plant_shows_names_as_text_and_sorts_them(tmp_path, plant):
     first, second = seen["orders"]
     assert "<script>" in first and len(first) == 5
     assert first == second[::-1]
+
+
+def test_an_item_that_failed_is_named_on_the_page(tmp_path, plant):
+    items = plant / "items.csv"
+    items.write_text(items.read_text().replace("MOTOR-7", "MOTOR-8"))
+    capstock("report", plant / "plant.yaml", "--out", tmp_path / "report.html", expect=3)
+    assert "MOTOR-8 is left out" in (tmp_path / "report.html").read_text()

@@ -84,3 +84,36 @@ def test_an_item_master_may_be_a_workbook(plant):
     book.save(plant / "items.xlsx")
     edit(plant / "plant.yaml", "items.csv", "items.xlsx")
     assert counts(night(plant)) == (0, 5, 0)
+
+
+def saved(tmp_path, rows, replace=(b"", b""), epoch=None):
+    """A workbook of (code, its format, date, quantity), with one text of its XML replaced."""
+    book = openpyxl.Workbook()
+    book.epoch = epoch or book.epoch
+    book.active.append(["item", "date", "quantity"])
+    for code, number_format, *cells in rows:
+        book.active.append([code, *cells])
+        book.active.cell(book.active.max_row, 1).number_format = number_format
+    book.save(tmp_path / "plain.xlsx")
+    with zipfile.ZipFile(tmp_path / "plain.xlsx") as plain, zipfile.ZipFile(
+            tmp_path / "book.xlsx", "w") as changed:
+        for name in plain.namelist():
+            changed.writestr(name, plain.read(name).replace(*replace))
+    return tmp_path / "book.xlsx"
+
+
+def test_codes_are_kept_as_they_are_shown(tmp_path):
+    codes = {"A-012": (12, '"A-"000'), "B-012": (12, '"B-"000'), "012-3456": (123456, "000-0000"),
+             "1234567890123456": (1234567890123456, "General"), "PUMP": ("PUMP_x000D_", "@")}
+    path = saved(tmp_path, [(*code, "2025-01-07", 1) for code in codes.values()])
+    assert {item["item"] for item in items(path)} == set(codes)
+
+
+def test_a_formula_saved_as_zero_without_calculating_is_refused(tmp_path):
+    path = saved(tmp_path, [("A", "@", "2025-01-07", "=2+3")], (b"2+3</f>", b"2+3</f><v>0</v>"))
+    assert '"=2+3"' in capstock("history", path, expect=2).stderr
+
+
+def test_a_bare_day_number_that_may_count_from_1904_is_refused(tmp_path):
+    path = saved(tmp_path, [("A", "@", 44201, 1)], epoch=CALENDAR_MAC_1904)
+    assert "1904" in capstock("history", path, expect=2).stderr
