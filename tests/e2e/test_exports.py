@@ -28,10 +28,10 @@ class Subject:
 
     def __init__(self, name, store, folder):
         self.words = [name, "--store", store]
-                draw = random.Random(1)
+        draw = random.Random(1)
         header, *lines = self.export("csv").splitlines()
         grid = rows("\n".join([header, *draw.choices(lines, k=400)]))
-self.inputs = [key for key in grid[0] if key not in OUTPUTS]
+        self.inputs = [key for key in grid[0] if key not in OUTPUTS]
         self.outputs = [key for key in grid[0] if key in OUTPUTS]
         self.states = [{key: point[key] + (0 if key == "period" else draw.choice(
             [0, 0, 0, 1, 3, 1000] if key in ("serviceable", "returned") else [0, 0, 0.25, 7]))

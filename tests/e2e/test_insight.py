@@ -83,8 +83,8 @@ def test_an_unknown_field_is_named():
 
 
 def test_the_thresholds_are_where_the_plan_changes():
-        price = capstock_json("sweep", ALUMINIUM, "--thresholds")["manufacturing_stops"]
-around = ",".join(f"{price * x}/{price * x * 1.32 / 1.36}" for x in (0.98, 1.02))
+    price = capstock_json("sweep", ALUMINIUM, "--thresholds")["manufacturing_stops"]
+    around = ",".join(f"{price * x}/{price * x * 1.32 / 1.36}" for x in (0.98, 1.02))
     below, above = (row["result"]["quantities"] for row in capstock_json(
         "sweep", ALUMINIUM, "--vary", f"carbon.buy_price+carbon.sell_price={around}")["rows"])
     assert below["manufactured"] > 0.01 > above["manufactured"]
