@@ -26,9 +26,10 @@ foreach(script IN LISTS scripts)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT CAPSTOCK_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 
-foreach(name IN ITEMS newsvendor_study)
+foreach(name IN ITEMS lookups newsvendor_study)
   add_executable(${name} bench/${name}.cc)
-  target_link_libraries(${name} PRIVATE capstock_compiler capstock_options)
+  target_link_libraries(${name} PRIVATE capstock_compiler capstock_store capstock_options
+                                        benchmark::benchmark)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endforeach()
 add_test(NAME newsvendor_study COMMAND newsvendor_study)

@@ -34,7 +34,7 @@ void PrintHistory(const v1::History& history) {
   table.Print();
   Say();
   Say(absl::StrCat(Counted(history.rows(), "row"), ": ", Counted(history.items_size(), "item"),
-                   " over ", Counted(history.periods_size(), period), ", starting from ",
+                   " over ", Counted(history.periods_size(), period), ", which start from ",
                    history.periods(0), " to ", *history.periods().rbegin(), "."));
   if (history.first_period_partial()) Say(absl::StrCat("The first ", period, " is partial."));
   if (history.last_period_partial()) Say(absl::StrCat("The last ", period, " is partial."));

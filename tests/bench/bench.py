@@ -76,6 +76,31 @@ def ladder(arguments: argparse.Namespace, scratch: Path) -> None:
           ["Model", "States", "Sweeps", "Seconds", "Peak MB", "Baseline s", "Ratio"], rows)
 
 
+def lookups(_: argparse.Namespace, scratch: Path) -> None:
+    write_cases(scratch)
+    rows = []
+    for name in ["ladder-5", "ladder-3-gated"]:
+        policy = scratch / "timed.policy"
+        run(CAPSTOCK, "export", scratch / f"{name}.json", "--out", policy)
+        timed = run(ROOT / "build/tests/lookups", policy, "--benchmark_format=json").json()
+        rows.append([name, f"{policy.stat().st_size:,}",
+                     *(f"{part['cpu_time']:.1f}" for part in timed["benchmarks"])])
+    table("One decision in process, in nanoseconds",
+          ["Policy", "Bytes", "Decide", "Array", "SQLite"], rows)
+
+
+def histories(_: argparse.Namespace, scratch: Path) -> None:
+    year = "".join(f"item-{row % 250},2025-{row % 12 + 1:02}-{row % 28 + 1:02},{row % 9 + 1}\n"
+                   for row in range(50_000))
+    rows = []
+    for copies in [10, 100]:
+        with (scratch / "history.csv").open("w") as file:
+            file.writelines(["item,date,quantity\n", *[year] * copies])
+        read = run(CAPSTOCK, "history", scratch / "history.csv", "--json")
+        rows.append([f"{50_000 * copies:,}", f"{read.seconds:.2f}", f"{read.peak_bytes / 1e6:.0f}"])
+    table("`capstock history`", ["Rows", "Seconds", "Peak MB"], rows)
+
+
 def nights(arguments: argparse.Namespace, scratch: Path) -> None:
     rows = []
     for number, plant in enumerate(arguments.plant or [ROOT / "examples/plant/plant.yaml"]):
@@ -110,7 +135,8 @@ def others(_: argparse.Namespace, scratch: Path) -> None:
 
 
 def main() -> None:
-    parts = {"ladder": ladder, "nights": nights, "genetic": genetic, "others": others}
+    parts = {"ladder": ladder, "lookups": lookups, "histories": histories, "nights": nights,
+             "genetic": genetic, "others": others}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rungs", nargs="+", metavar="CASE", default=[

@@ -1,0 +1,60 @@
+// Times one decision from the policy file that is given: in the engine, in a plain array that holds
+// every answer, and in an indexed SQLite table that does. The last two check nothing.
+
+#include <benchmark/benchmark.h>
+
+#include <fstream>
+#include <random>
+
+#include "engine/store/sqlite.h"
+#include "offline/compiler/grid_points.h"
+
+namespace capstock {
+namespace {
+
+constexpr size_t kQuestions = 1024;
+
+template <typename Ask>
+void Register(const char* name, Ask ask) {
+  benchmark::RegisterBenchmark(name, [ask](benchmark::State& timer) {
+    size_t question = 0;
+    while (timer.KeepRunning()) benchmark::DoNotOptimize(ask(question++ % kQuestions));
+  });
+}
+
+int Run(const char* path) {
+  std::ifstream file(path, std::ios::binary);
+  const Policy policy = Policy::Open({std::istreambuf_iterator<char>(file), {}}).value();
+  Database database = Database::Open("", /*create=*/true).value();
+  std::vector<int64_t> answers(policy.states());
+  absl::Status status =
+      database.Execute("CREATE TABLE answer (point INTEGER PRIMARY KEY, make); BEGIN");
+  for (uint32_t point = 0; point < policy.states(); ++point) {
+    answers[point] = static_cast<int64_t>(
+        policy.Decide(StateAtPoint(policy, point)).value()[Output::kManufacture]);
+    status.Update(database.Run("INSERT INTO answer VALUES (?, ?)", {point, answers[point]}));
+  }
+  status.Update(database.Execute("COMMIT"));
+  if (!status.ok()) return 1;
+
+  std::mt19937 random(1);
+  std::vector<uint32_t> points(kQuestions);
+  std::vector<State> states(kQuestions);
+  for (size_t i = 0; i < kQuestions; ++i)
+    states[i] = StateAtPoint(policy, points[i] = random() % policy.states());
+  Register("Decide", [&](size_t i) { return policy.Decide(states[i]); });
+  Register("Array", [&](size_t i) { return answers[points[i]]; });
+  Register("SQLite", [&](size_t i) {
+    return database.Integer("SELECT make FROM answer WHERE point = ?", {points[i]}).value();
+  });
+  benchmark::RunSpecifiedBenchmarks();
+  return 0;
+}
+
+}  // namespace
+}  // namespace capstock
+
+int main(int count, char** words) {
+  benchmark::Initialize(&count, words);
+  return count == 2 ? capstock::Run(words[1]) : 2;
+}
