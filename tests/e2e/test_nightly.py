@@ -167,8 +167,8 @@ def test_a_fault_of_the_whole_plant_stores_nothing(plant, file, old, new, messag
 
 
 def test_one_date_months_after_the_rest_stops_the_night(plant):
-    code, date, *rest = (plant / "history.csv").read_text().splitlines()[-1].split(",")
-    append(plant / "history.csv", ",".join([code, f"{int(date[:4]) + 1}{date[4:]}", *rest]) + "\n")
+    date, *rest = (plant / "history.csv").read_text().splitlines()[-1].split(",")
+    append(plant / "history.csv", ",".join([f"{int(date[:4]) + 1}{date[4:]}", *rest]) + "\n")
     assert "12 months from the others" in capstock(
         "nightly", plant / "plant.yaml", "--store", plant / "plant.db", expect=2).stderr
 
