@@ -27,6 +27,7 @@ v1::Model ModelFrom(const std::string& yaml) {
 
 Policy PolicyFrom(const v1::Model& model, uint32_t max_states) {
   v1::SolveOptions options;
+  options.set_method(v1::METHOD_EXACT);
   options.set_max_states(max_states);
   options.set_simulated_periods(10'000);
   return Compile(model, options).value().policy;
