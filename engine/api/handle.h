@@ -3,6 +3,7 @@
 
 #include <capstock/capstock.h>
 
+#include <memory>
 #include <new>
 #include <string>
 
@@ -40,7 +41,7 @@ int OpenAsC(bool arguments_given, capstock_policy** policy, capstock_error* erro
   return AsC(error, [&]() -> absl::Status {
     if (!arguments_given || policy == nullptr) return Invalid("an argument is NULL");
     ASSIGN_OR_RETURN(capstock_policy opened, open());
-    *policy = new capstock_policy(std::move(opened));
+    *policy = std::make_unique<capstock_policy>(std::move(opened)).release();
     return absl::OkStatus();
   });
 }

@@ -14,8 +14,8 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // A constant plus a sum of multiples of variables.
 struct Linear {
-  Linear(double value = 0)
-      : constant(value) {}  // NOLINT(google-explicit-constructor): as in maths.
+  // NOLINTNEXTLINE(google-explicit-constructor): as in maths.
+  Linear(double value = 0) : constant(value) {}
 
   Linear& operator+=(const Linear& other) {
     constant += other.constant;
