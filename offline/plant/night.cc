@@ -225,7 +225,8 @@ absl::StatusOr<Night> RunNight(const PlantInputs& inputs, const Previous& previo
     if (attempt.compiled.ok() && attempt.compiled->result.quantities().demand() > 0 &&
         attempt.compiled->result.fill_rate() < 0.01) {
       attempt.warnings.emplace_back(
-          "losing every sale is cheapest; check that lost_sale_cost is the price, not the margin");
+          "losing every sale is cheapest; unless carbon is why, check that lost_sale_cost is the "
+          "price and not the margin");
     }
     Remark(night.report.add_fits(), attempt.name, items[i]->fit);
     if (!items[i]->season.empty())
