@@ -2,6 +2,9 @@ capstock_library(policy
   SOURCES policy/fields.cc policy/open.cc policy/policy.cc policy/rules.cc policy/tree.cc
   USES absl::statusor absl::strings PkgConfig::xxhash)
 
+# So that rounding a number is one instruction, not a call.
+target_compile_options(capstock_policy PRIVATE -fno-math-errno)
+
 capstock_library(store
   SOURCES store/sqlite.cc store/store.cc
   USES capstock_policy SQLite::SQLite3)

@@ -8,11 +8,13 @@ capstock_library(model
   USES capstock_policy capstock_proto absl::str_format Boost::boost)
 
 capstock_library(recovery
-  SOURCES recovery/anderson.cc recovery/average_cost.cc recovery/bellman.cc recovery/chain.cc
-          recovery/dynamics.cc recovery/finite_horizon.cc recovery/flows.cc recovery/grid.cc
-          recovery/kernels.cc recovery/lattice.cc recovery/lead_time.cc recovery/level_rule.cc recovery/min_max.cc recovery/multichain.cc recovery/simulate.cc
-          recovery/solve.cc recovery/sweep_plan.cc
-  USES capstock_model capstock_offline_base absl::str_format hwy::hwy)
+  SOURCES recovery/anderson.cc recovery/average_cost.cc recovery/bellman.cc recovery/buffer.cc
+          recovery/chain.cc recovery/dynamics.cc recovery/finite_horizon.cc recovery/flows.cc
+          recovery/grid.cc recovery/kernels.cc recovery/lattice.cc recovery/lead_time.cc
+          recovery/level_rule.cc recovery/min_max.cc recovery/multichain.cc
+          recovery/policy_values.cc recovery/simulate.cc recovery/solve.cc recovery/sweep_plan.cc
+          recovery/transitions.cc
+  USES capstock_model capstock_offline_base absl::flat_hash_map absl::str_format hwy::hwy)
 # Its plain copy and fill loops are vectorised only at this level.
 target_compile_options(capstock_recovery PRIVATE $<$<CONFIG:Release>:-O3>)
 

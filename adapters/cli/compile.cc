@@ -40,7 +40,10 @@ absl::StatusOr<Done> Run(const Flags& flags) {
   std::vector<Attempt> attempts;
   RETURN_IF_ERROR(flags.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
     for (size_t i = 0; i < models.size(); ++i) {
-      attempts.push_back({models[i].name(), Compile(models[i], options, progress)});
+      const absl::StatusOr<StoredPolicy> earlier =
+          options.warm_start() ? store.Load(models[i].name()) : absl::NotFoundError("");
+      attempts.push_back({models[i].name(), Compile(models[i], options, progress,
+                                                    earlier.ok() ? &earlier->policy : nullptr)});
       RETURN_IF_ERROR(At(flags.models[i], attempts.back().compiled.status()));
     }
     return absl::OkStatus();
@@ -69,6 +72,7 @@ void AddCompile(Command capstock) {
   command.Required("--store", "DB", &flags.store, "The store to publish in; made if there is none");
   flags.solver.Declare(command, kMaxStatesOfAModel);
   flags.solver.DeclareTree(command);
+  flags.solver.DeclareWarmStart(command);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

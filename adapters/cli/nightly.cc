@@ -168,6 +168,7 @@ void AddNightly(Command capstock) {
   command.Flag("--force", &flags.force,
                "Go on though the export has lost most of its rows or items");
   flags.solver.DeclareTree(command);
+  flags.solver.DeclareWarmStart(command);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

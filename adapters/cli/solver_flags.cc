@@ -27,6 +27,10 @@ void SolverFlags::DeclareTree(Command command) {
                  "Use a small tree that costs at most this share more");
 }
 
+void SolverFlags::DeclareWarmStart(Command command) {
+  command.Flag("--warm-start", &warm_start, "Start from the stored policies, which is quicker");
+}
+
 absl::Status SolverFlags::Run(
     const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const {
   std::vector<Fault> faults;
@@ -43,6 +47,7 @@ absl::Status SolverFlags::Run(
   if (chromosome == "plan") options.set_chromosome(v1::CHROMOSOME_PLAN);
   if (tree || tree_leaves > 0) options.mutable_tree()->set_leaves(tree_leaves);
   if (tree_tolerance) options.mutable_tree()->set_tolerance(*tree_tolerance);
+  options.set_warm_start(warm_start);
   options.set_seed(seed);
   options.set_max_states(max_states);
   options.set_tolerance(tolerance);

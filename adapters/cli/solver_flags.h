@@ -14,6 +14,9 @@ struct SolverFlags {
   // For a command that can work with a tree.
   void DeclareTree(Command command);
 
+  // For a command that replaces stored policies.
+  void DeclareWarmStart(Command command);
+
   // Calls `work` with the options, on the threads asked for, and shows its progress.
   absl::Status Run(
       const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const;
@@ -25,6 +28,7 @@ struct SolverFlags {
   uint32_t threads = 0;
   double tolerance = 0;
   double time_limit = 0;
+  bool warm_start = false;
   bool tree = false;
   uint32_t tree_leaves = 0;
   std::optional<double> tree_tolerance;

@@ -17,18 +17,18 @@ inline constexpr Fixed kMaxFixed = kMaxQuantity * kOne;
 
 // The nearest Fixed to a finite `value`, saturating at kMaxFixed either way.
 inline Fixed ToFixed(double value) {
-  const double size = std::abs(value);
+  if (std::abs(value) < 1e6) [[likely]]
+    return std::llrint(value * 1e9);
   // From a million up, a double no longer holds nine decimals, so keep six.
-  const Fixed fixed = size < 1e6 ? std::llrint(size * 1e9)
-                                 : std::llrint(std::min<double>(size, kMaxQuantity) * 1e6) * 1000;
-  return value < 0 ? -fixed : fixed;
+  return std::llrint(std::clamp<double>(value, -kMaxQuantity, kMaxQuantity) * 1e6) * 1000;
 }
 
 inline double ToDouble(Fixed value) { return static_cast<double>(value) / kOne; }
 
 // share * amount, rounded down. The share is from 0 to kOne, and the amount is not negative.
 inline Fixed ShareOf(Fixed share, Fixed amount) {
-  return amount / kOne * share + amount % kOne * share / kOne;
+  const auto whole = static_cast<uint64_t>(amount) / kOne;  // Unsigned division is quicker.
+  return static_cast<Fixed>(whole * share + (amount - whole * kOne) * share / kOne);
 }
 
 // Quotients of any `value` by a positive `divisor`, rounded down and up.

@@ -33,6 +33,15 @@ Point NearestLevel(const Axis& axis, Fixed value) {
   return {.index = static_cast<uint32_t>(nearest - axis.levels.begin())};
 }
 
+[[gnu::always_inline]] inline Point OnEvenAxis(const Axis& axis, Fixed value) {
+  const Fixed rounding = axis.lookup == Lookup::kNearest ? axis.step / 2 : 0;
+  const uint64_t distance = std::max<Fixed>(value - axis.origin + rounding, 0);
+  // Dividing by a constant takes a fraction of the time.
+  const uint64_t index = axis.step == kOne ? distance / kOne : distance / axis.step;
+  return {.index = static_cast<uint32_t>(std::min<uint64_t>(index, axis.count - 1)),
+          .beyond = value < axis.origin || value > axis.limit};
+}
+
 Point Locate(const Axis& axis, Fixed value) {
   if (axis.lookup == Lookup::kLevel) return NearestLevel(axis, value);
   if (axis.lookup == Lookup::kSeason) {
@@ -42,10 +51,7 @@ Point Locate(const Axis& axis, Fixed value) {
   if (axis.lookup == Lookup::kHorizon && value / kOne <= axis.count) {
     return {.index = static_cast<uint32_t>(value / kOne - 1)};
   }
-  const Fixed rounding = axis.lookup == Lookup::kNearest ? axis.step / 2 : 0;
-  const int64_t index = (value - axis.origin + rounding) / axis.step;
-  return {.index = static_cast<uint32_t>(std::clamp<int64_t>(index, 0, axis.count - 1)),
-          .beyond = value < axis.origin || value > axis.limit};
+  return OnEvenAxis(axis, value);
 }
 
 [[gnu::cold]] absl::Status Impossible(absl::string_view policy, const Axis& axis,
@@ -73,7 +79,7 @@ Point Locate(const Axis& axis, Fixed value) {
 // Makes a tabled decision feasible for the caller's holdings, and adds its emissions.
 void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdings,
                 Decision& decision) {
-  const Action action = rules.Repair(tabled, holdings);
+  const Action action = rules.Permits(tabled, holdings) ? tabled : rules.Repair(tabled, holdings);
   const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
   const Fixed bought = rules.scheme == Scheme::kPayAsEmitted ? emissions : action.trade;
   decision[Output::kManufacture] = static_cast<double>(action.manufacture);
@@ -86,6 +92,9 @@ void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdin
 
 }  // namespace
 
+// Never changed. Copying it is quicker than the string instruction that GCC clears one with.
+Decision blank_decision;
+
 Action Policy::AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const {
   GridPoint point;
   for (size_t i = 0; i < axes_.size(); ++i)
@@ -95,11 +104,30 @@ Action Policy::AskTree(std::span<const uint32_t> indexes, std::vector<std::strin
   return leaf.Apply(*rules_, point);
 }
 
-absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
-                                        std::vector<std::string>* path) const {
-  Decision decision;
+// Where a state falls on the grid.
+struct Policy::Place {
   EnumArray<Input, Fixed, kInputCount> given;
-  std::array<uint32_t, kInputCount> indexes{};
+  std::array<uint32_t, kInputCount> indexes;  // Set for each axis.
+  std::bitset<kInputCount> clamped;
+};
+
+// Most questions give plain stocks that lie on the grid. This places those, and only those.
+inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
+  uint32_t* index = place.indexes.data();
+  for (const Axis& axis : axes_) {
+    const double input = state[axis.input].value_or(NAN);
+    const double least = axis.input == Input::kServiceable ? -1e6 : 0;
+    if (axis.lookup > Lookup::kSaleCeiling || !(input >= least && input < 1e6)) return false;
+    const Fixed value = place.given[axis.input] = ToFixed(input);
+    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules_;
+    const Point point = OnEvenAxis(axis, ceiling ? rules_->SaleCeiling(value) : value);
+    if (point.beyond) return false;
+    *index++ = point.index;
+  }
+  return true;
+}
+
+absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place) const {
   Fixed added = 0;
   for (size_t i = 0; i < axes_.size(); ++i) {
     const Axis& axis = axes_[i];
@@ -107,10 +135,11 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
     const std::optional<double> input =
         one_period ? state[axis.input].value_or(1) : state[axis.input];
     if (!input || !Possible(axis, *input)) return Impossible(name_, axis, input);
-    const Fixed value = given[axis.input] =
+    const Fixed value = place.given[axis.input] =
         std::min(ToFixed(*input) + std::exchange(added, 0), kMaxFixed);
     if (axis.lookup == Lookup::kAdded) {
       added = std::max<Fixed>(value, 0);
+      place.indexes[i] = 0;
       continue;
     }
     const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules_;
@@ -119,10 +148,26 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
       if (off_grid == OffGrid::kRefuse || axis.lookup == Lookup::kHorizon) {
         return Beyond(name_, axis, *input);
       }
-      decision.clamped.set(static_cast<size_t>(axis.input));
+      place.clamped.set(static_cast<size_t>(axis.input));
     }
-    indexes[i] = point.index;
+    place.indexes[i] = point.index;
   }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
+                                        std::vector<std::string>* path) const {
+  absl::StatusOr<Decision> answer = blank_decision;  // Filled where the caller will find it.
+  Place place;
+  if (!PlaceQuickly(state, place)) {
+    if (absl::Status status = PlaceAny(state, off_grid, place); !status.ok()) {
+      answer = std::move(status);
+      return answer;
+    }
+  }
+  const auto& [given, indexes, clamped] = place;
+  Decision& decision = *answer;
+  decision.clamped = clamped;
 
   uint64_t node = 0;
   for (const Level& level : levels_) {
@@ -145,7 +190,7 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
                      .trade = ToFixed(decision[Output::kBuy] - decision[Output::kSell])};
     ApplyRules(*rules_, tabled, holdings, decision);
   }
-  return decision;
+  return answer;
 }
 
 }  // namespace capstock

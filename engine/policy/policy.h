@@ -64,7 +64,11 @@ class Policy {
     PackedArray children;
   };
 
+  struct Place;
+
   Policy() = default;
+  bool PlaceQuickly(const State& state, Place& place) const;
+  absl::Status PlaceAny(const State& state, OffGrid off_grid, Place& place) const;
   Action AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const;
 
   std::shared_ptr<const std::string> bytes_;

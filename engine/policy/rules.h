@@ -9,6 +9,10 @@ namespace capstock {
 
 // The quantities that a process can run: 0, or a multiple of lot_multiple from min_lot to capacity.
 struct ProcessRules {
+  bool Permits(int64_t units) const {
+    return units <= capacity && units >= (units != 0 ? min_lot : 0) &&
+           (lot_multiple == 1 || units % lot_multiple == 0);
+  }
   // The largest permitted quantity that is at most `units`, or 0.
   int64_t AtMost(int64_t units) const;
   // The smallest quantity of at least `units` that keeps the lot rules. It may exceed the capacity.
@@ -59,6 +63,19 @@ struct Rules {
   // The units that the minimum share asks for, before capacity, lots or allowances waive any.
   int64_t MinimumShare(Fixed returned) const {
     return CeilDiv(returned - ShareOf(kOne - min_share, returned), kOne);
+  }
+
+  // Whether `action` is feasible with no rule waived: a quick way to see that it needs no repair.
+  bool Permits(const Action& action, const Holdings& holdings) const {
+    if (!manufacture.Permits(action.manufacture) || !remanufacture.Permits(action.remanufacture))
+      return false;
+    const Fixed kept = holdings.returned - action.remanufacture * kOne;
+    if (kept < 0 || kept > ShareOf(kOne - min_share, holdings.returned)) return false;
+    if (scheme != Scheme::kBank) return action.trade == 0;
+    const Fixed emissions = Emissions(action.manufacture, action.remanufacture);
+    const bool may_sell = !sale_needs_cut || emissions <= SaleCeiling(holdings.last_emissions);
+    return action.trade <= buy_limit && action.trade >= (may_sell ? -sell_limit : 0) &&
+           action.trade % lot == 0 && emissions <= holdings.allowances + grant + action.trade;
   }
 
   // `action` itself if it is feasible. Otherwise the feasible action reached by these steps, in

@@ -126,7 +126,7 @@ class AccountSolver {
 
   const v1::AccountModel& model_;
   std::vector<Price> prices_;
-  Transitions transitions_;
+  PriceTransitions transitions_;
   AccountSolution solution_;
   double cover_step_ = 0;
   double worth_ = 0;           // About the most that a period can cost.

@@ -13,7 +13,7 @@ namespace capstock {
 namespace {
 
 // Raise it with any change that can alter a policy, so that stored ones are solved again.
-constexpr int kSolverRevision = 1;
+constexpr int kSolverRevision = 2;
 
 // Maps are otherwise written in no set order.
 std::string Serialize(const google::protobuf::MessageLite& message) {
@@ -41,10 +41,10 @@ absl::StatusOr<Solved> Dispatch(const Job& job) {
 }
 
 absl::StatusOr<Solved> Run(const v1::Model& model, const v1::SolveOptions& given, bool want_policy,
-                           const Progress& progress) {
+                           const Progress& progress, const Policy* warm = nullptr) {
   ASSIGN_OR_RETURN(const v1::SolveOptions options, CheckedOptions(model, given));
   const Monitor monitor(options.time_limit_seconds(), progress);
-  ASSIGN_OR_RETURN(Solved solved, Dispatch({model, options, want_policy, monitor}));
+  ASSIGN_OR_RETURN(Solved solved, Dispatch({model, options, want_policy, monitor, warm}));
   if (solved.result.method().empty()) solved.result.set_method("exact");
   if (solved.parts && solved.result.axes().empty())
     DescribeAxes(solved.parts->axes, solved.parts->rules, solved.result);
@@ -102,6 +102,7 @@ absl::Status CheckConverged(const v1::SolveResult& result) {
 
 std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptions options) {
   options.clear_time_limit_seconds();
+  options.clear_warm_start();
   return absl::StrFormat(
       "%016x", Checksum(absl::StrCat(kSolverRevision, " ", options.SerializeAsString(), " ",
                                      Serialize(input))));
@@ -118,12 +119,19 @@ absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy) {
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,
                                  const Progress& progress, const Policy* earlier) {
   const std::string input_hash = InputHash(model, options);
+  const Policy* warm = nullptr;
   if (earlier != nullptr) {
     absl::StatusOr<v1::Provenance> origin = ProvenanceOf(*earlier);
     if (origin.ok() && origin->input_hash() == input_hash)
       return Compiled{*earlier, std::move(*origin->mutable_result())};
+    const auto long_run = [](const v1::Model& one) {
+      return one.has_recovery() && !one.recovery().has_horizon();
+    };
+    if (options.warm_start() && origin.ok() && long_run(origin->model()) && long_run(model))
+      warm = earlier;
   }
-  ASSIGN_OR_RETURN(Solved solved, Run(model, options, /*want_policy=*/true, progress));
+  ASSIGN_OR_RETURN(Solved solved, Run(model, options, /*want_policy=*/true, progress, warm));
+  solved.result.mutable_options()->set_warm_start(warm != nullptr);
   RETURN_IF_ERROR(CheckConverged(solved.result));
   if (!solved.parts) return absl::InternalError("the solver converged without a policy");
 

@@ -28,6 +28,7 @@ struct Compiled {
 // Solves `model`, compiles the policy and checks it through the engine's own lookup. Fails unless
 // the solver converged. The same arguments give the same bytes with any number of threads.
 // So if `earlier` is not null and was compiled from them, it is returned without solving.
+// Otherwise it is used only for a warm start, if the options ask for one.
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,
                                  const Progress& progress = nullptr,
                                  const Policy* earlier = nullptr);

@@ -17,6 +17,7 @@ struct Job {
   const v1::SolveOptions& options;  // With the defaults filled in.
   bool want_policy;
   const Monitor& monitor;
+  const Policy* warm = nullptr;  // A long-run recovery policy to start from.
 };
 
 struct Solved {

@@ -11,7 +11,7 @@ namespace capstock {
 AccountRun RunServedAccount(const Policy& policy, const v1::AccountModel& model,
                             std::span<const double> emissions, std::mt19937_64& random) {
   const std::vector<Price> prices = PricesOf(model.carbon());
-  const Transitions transitions = TransitionsOf(model.carbon());
+  const PriceTransitions transitions = TransitionsOf(model.carbon());
   const double share = 1 / static_cast<double>(emissions.size());
   AccountRun run;
   double held = 0;

@@ -7,6 +7,7 @@
 #include "offline/genetic/evolve.h"
 #include "offline/insight/trees.h"
 #include "offline/recovery/chain.h"
+#include "offline/recovery/policy_values.h"
 
 namespace capstock {
 namespace {
@@ -60,9 +61,24 @@ absl::Status CompileTree(const Job& job, const RecoverySolution& solution, Solve
   return absl::OkStatus();
 }
 
+// What following job.warm is worth in today's model, whose grid and limits may be others.
+Buffer WarmValues(const Job& job, const Lattice& lattice) {
+  const Dynamics& dynamics = *lattice.dynamics;
+  const RecoverySolution followed = Follow(lattice, [&](int64_t period, const PlantState& state) {
+    Action action = Ask(*job.warm, dynamics, period, state);
+    action.manufacture = std::min(action.manufacture, lattice.grid.manufacture.most);
+    return dynamics.rules.Permits(action, state.holdings())
+               ? action
+               : dynamics.rules.Repair(action, state.holdings());
+  });
+  return RoughPolicyValues(followed.lattice, followed.choices, job.monitor);
+}
+
 absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamics) {
-  ASSIGN_OR_RETURN(const RecoverySolution solution,
-                   SolveRecovery(dynamics, job.options, job.monitor));
+  const Guess warm = [&job](const Lattice& lattice) { return WarmValues(job, lattice); };
+  ASSIGN_OR_RETURN(
+      const RecoverySolution solution,
+      SolveRecovery(dynamics, job.options, job.monitor, job.warm != nullptr ? warm : nullptr));
   Solved solved = {
       .result = solution.result,
       .solver = dynamics.horizon > 0 ? "backward induction" : "relative value iteration"};

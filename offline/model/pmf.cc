@@ -145,9 +145,12 @@ double Pmf::Excess(int64_t x) const {
 }
 
 int64_t Pmf::Exceeded(double tail) const {
-  const auto after = std::partition_point(tail_.begin() + 1, tail_.end(),
-                                          [tail](double above) { return above > tail; });
-  return quantities_[after - tail_.begin() - 1];
+  // A search without branches, which random draws would mispredict half of the time.
+  size_t first = 0;
+  for (size_t count = quantities_.size(); count > 1; count -= count / 2) {
+    first += tail_[first + count / 2] > tail ? count / 2 : 0;
+  }
+  return quantities_[first];
 }
 
 std::vector<double> Pmf::OnGrid(int64_t step, int64_t last) const {

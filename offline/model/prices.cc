@@ -10,7 +10,7 @@ namespace capstock {
 namespace {
 
 // Takes a step of `step` with probability `chance`, and otherwise stays.
-Transitions Sometimes(Transitions step, double chance) {
+PriceTransitions Sometimes(PriceTransitions step, double chance) {
   for (size_t from = 0; from < step.size(); ++from) {
     for (double& probability : step[from]) probability *= chance;
     step[from][from] += 1 - chance;
@@ -18,8 +18,8 @@ Transitions Sometimes(Transitions step, double chance) {
   return step;
 }
 
-Transitions Then(const Transitions& first, const Transitions& second) {
-  Transitions both(first.size(), std::vector<double>(first.size()));
+PriceTransitions Then(const PriceTransitions& first, const PriceTransitions& second) {
+  PriceTransitions both(first.size(), std::vector<double>(first.size()));
   for (size_t from = 0; from < first.size(); ++from) {
     for (size_t via = 0; via < first.size(); ++via) {
       for (size_t to = 0; to < first.size(); ++to)
@@ -59,9 +59,10 @@ std::vector<Price> PricesOf(const v1::Carbon& carbon) {
   return prices;
 }
 
-Transitions TransitionsOf(const v1::Carbon& carbon) {
+PriceTransitions TransitionsOf(const v1::Carbon& carbon) {
   const size_t levels = std::max(carbon.price_levels_size(), 1);
-  Transitions transitions = Sometimes(Transitions(levels, std::vector<double>(levels)), 0);
+  PriceTransitions transitions =
+      Sometimes(PriceTransitions(levels, std::vector<double>(levels)), 0);
   for (int level = 0; level < carbon.price_transitions_size(); ++level) {
     const auto& given = carbon.price_transitions(level).to();
     const double sum = std::accumulate(given.begin(), given.end(), 0.0);
@@ -73,7 +74,7 @@ Transitions TransitionsOf(const v1::Carbon& carbon) {
 
 Price MeanPrice(const v1::Carbon& carbon) {
   const std::vector<Price> prices = PricesOf(carbon);
-  Transitions later = Sometimes(TransitionsOf(carbon), 0.5);
+  PriceTransitions later = Sometimes(TransitionsOf(carbon), 0.5);
   for (int doubling = 0; doubling < 20; ++doubling) later = Then(later, later);
   Price mean;
   for (const std::vector<double>& row : later) {
@@ -95,7 +96,7 @@ int FitPrices(std::span<const Quote> quotes, int levels, double period_days, dou
   const double step_days = UsualStep(quotes);
   std::vector<double> sums(count);
   std::vector<double> members(count);
-  Transitions step(count, std::vector<double>(count));
+  PriceTransitions step(count, std::vector<double>(count));
   for (size_t i = 0; i < quotes.size(); ++i) {
     const auto level = level_of(quotes[i]);
     sums[level] += quotes[i].price;
@@ -115,7 +116,7 @@ int FitPrices(std::span<const Quote> quotes, int levels, double period_days, dou
   // Months and quarters differ by a few days.
   double steps = period_days / step_days;
   if (std::abs(steps - std::round(steps)) < 0.03 * steps) steps = std::round(steps);
-  Transitions period = Sometimes(step, steps - std::floor(steps));
+  PriceTransitions period = Sometimes(step, steps - std::floor(steps));
   for (int taken = 1; taken <= steps; ++taken) period = Then(period, step);
   for (size_t level = 0; level < count; ++level) {
     v1::Carbon::PriceLevel& price = *carbon.add_price_levels();

@@ -15,11 +15,11 @@ struct Price {
 };
 
 // By level, then next level.
-using Transitions = std::vector<std::vector<double>>;
+using PriceTransitions = std::vector<std::vector<double>>;
 
 // `carbon` has no faults. There is always at least one level.
 std::vector<Price> PricesOf(const v1::Carbon& carbon);
-Transitions TransitionsOf(const v1::Carbon& carbon);
+PriceTransitions TransitionsOf(const v1::Carbon& carbon);
 
 // The mean prices in the long run, from a level picked at random.
 Price MeanPrice(const v1::Carbon& carbon);

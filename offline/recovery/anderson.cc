@@ -12,8 +12,8 @@ namespace {
 
 // More steps converge sooner, at 8 bytes an element each. A long vector gets the fewest.
 constexpr size_t kLeastDepth = 4;
-constexpr size_t kMostDepth = 24;
-constexpr size_t kHistoryElements = 3'000'000;
+constexpr size_t kMostDepth = 16;
+constexpr size_t kHistoryElements = 400'000;
 // Keeps the weights small where the changes are nearly dependent, or are mere rounding beside the
 // residual itself.
 constexpr double kRidge = 1e-10;

@@ -5,22 +5,25 @@
 
 #include "absl/strings/str_format.h"
 #include "offline/base/parallel.h"
-#include "offline/recovery/anderson.h"
 #include "offline/recovery/bellman.h"
 #include "offline/recovery/multichain.h"
 #include "offline/recovery/optimum.h"
+#include "offline/recovery/policy_values.h"
 
 namespace capstock {
 namespace {
 
-// A step goes only this share of the way, so that a periodic chain settles too.
-constexpr double kDamping = 0.9;
+// A plain step goes only this share of the way, so that a periodic chain settles too.
 constexpr double kPlainDamping = 0.7;
-// Extrapolation that has not halved the gap in this many seasons gives way to plain steps.
-constexpr int kPatience = 60;
-// So does extrapolation that has widened the gap this many times.
+// A policy is evaluated until its gains spread over only this share of the gap.
+constexpr double kEvaluationShare = 0.003;
+// Policy iteration that has not halved the gap in this many rounds gives way to plain steps.
+constexpr int kPatience = 12;
+// So does policy iteration that has widened the gap this many times.
 constexpr double kAstray = 1e4;
-// After so many turns at extrapolation only plain steps are taken, and they always converge.
+// The plain steps after its first turn. There are twice as many after each further one.
+constexpr int64_t kPlainSteps = 60;
+// After so many turns only plain steps are taken, and they always converge.
 constexpr int kMaxTurns = 12;
 // Changes that shrink by less than this share a step are followed to their end in one leap.
 constexpr double kCreep = 0.002;
@@ -28,40 +31,45 @@ constexpr double kCreep = 0.002;
 constexpr double kLongLeap = 1e6;
 constexpr double kLongestLeap = 1e9;
 constexpr int kMaxImpreciseProofs = 20;
+// For values that are only a start.
+constexpr double kRoughTolerance = 0.01;
 
 // What one season's sweeps say of the values. Amounts are per season.
-struct Summary {
+struct Summary : Range {
   double Gap() const { return greatest - least + 2 * rounding; }
 
-  double least = kNever;  // Of the gains.
-  double greatest = -kNever;
-  double mean = 0;
   double rounding = 0;  // What floating point may have added to or taken from a gain.
 };
 
 class AverageCostSolver {
  public:
-  AverageCostSolver(const Lattice& lattice, double tolerance, const Monitor& monitor)
+  AverageCostSolver(const Lattice& lattice, double tolerance, const Monitor& monitor,
+                    const Guess& guess)
       : lattice_(lattice),
         tolerance_(tolerance),
         monitor_(monitor),
         periods_(lattice.dynamics->periods),
         bellman_(lattice),
-        values_(lattice.grid.States()),
+        values_(guess ? guess(lattice) : Buffer(lattice.grid.States())),
         gain_(values_.size()) {}
 
   Optimum Solve() && {
-    Sweep();
     for (int turn = 0; !Finished(); ++turn) {
-      if (turn < kMaxTurns) Extrapolate();
-      if (!Close()) Iterate(int64_t{kPatience} << std::min(turn, kMaxTurns));
+      if (turn < kMaxTurns) IteratePolicies();
+      if (!Close()) Iterate(kPlainSteps << std::min(turn, kMaxTurns));
       if (Close()) ProveFromAnyStart();
     }
     optimum_.lower_bound /= periods_;
     optimum_.upper_bound /= periods_;
     optimum_.sweeps = bellman_.sweeps();
-    optimum_.values.assign(values_.begin(), values_.end());
+    optimum_.values = std::move(values_);
     return std::move(optimum_);
+  }
+
+  // Values that are probably near the optimum's, without proof.
+  Buffer Approach() && {
+    IteratePolicies();
+    return std::move(values_);
   }
 
  private:
@@ -81,33 +89,22 @@ class AverageCostSolver {
 
   // Turns `gain` from the values a season earlier into their difference from values_.
   Summary Subtract(Buffer& gain) const {
-    std::vector<Summary> parts(ChunkCount(gain.size()));
-    ParallelChunks(gain.size(), [&](size_t chunk, size_t begin, size_t end) {
-      Summary part;
-      for (size_t i = begin; i < end; ++i) {
-        part.rounding = std::max(part.rounding, std::abs(gain[i]));
-        gain[i] -= values_[i];
-        part.least = std::min(part.least, gain[i]);
-        part.greatest = std::max(part.greatest, gain[i]);
-        part.mean += gain[i];
-      }
-      parts[chunk] = part;
+    const Range values = RangeOf(gain);
+    ParallelChunks(gain.size(), [&](size_t /*chunk*/, size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i) gain[i] -= values_[i];
     });
-    Summary all;
-    for (const Summary& part : parts) {
-      all.least = std::min(all.least, part.least);
-      all.greatest = std::max(all.greatest, part.greatest);
-      all.mean += part.mean / static_cast<double>(gain.size());
-      all.rounding = std::max(all.rounding, part.rounding);
-    }
-    all.rounding *= 16 * std::numeric_limits<double>::epsilon() * periods_;
-    return all;
+    return {RangeOf(gain), std::max(values.greatest, -values.least) * 16 *
+                               std::numeric_limits<double>::epsilon() * periods_};
   }
 
   void Sweep() {
     for (int period = periods_ - 1; period >= 0; --period) {
       bellman_.Step(period, period == periods_ - 1 ? values_ : gain_, gain_);
     }
+    Summarise();
+  }
+
+  void Summarise() {
     summary_ = Subtract(gain_);
     optimum_.lower_bound = std::max(optimum_.lower_bound, summary_.least - summary_.rounding);
     optimum_.upper_bound = std::min(optimum_.upper_bound, summary_.greatest + summary_.rounding);
@@ -117,24 +114,22 @@ class AverageCostSolver {
     });
   }
 
-  // Takes accelerated steps while they pay. Then goes back to the values that last halved the gap,
-  // since the ones after may have run far off in a direction that the gap does not show.
-  void Extrapolate() {
-    Anderson anderson(values_.size(), kDamping);
-    std::vector<float> best_values(values_.begin(), values_.end());
-    double best_gap = summary_.Gap();
-    for (int idle = 0; idle < kPatience && summary_.Gap() < kAstray * best_gap; ++idle) {
+  // Improves the policy and evaluates it, in turn, while that pays. A policy with several closed
+  // sets of states has no relative values, so if it does not pay, this goes back to where it began.
+  void IteratePolicies() {
+    const Buffer opening = bellman_.sweeps() > 0 ? values_ : Buffer();  // Else any will do.
+    double best_gap = kNever;
+    for (int idle = 0; idle < kPatience; ++idle) {
+      const std::vector<Choice> choices = Choose(0, gain_);
+      Summarise();
       if (Close() || Finished()) return;
-      anderson.Step(gain_, summary_.mean, values_);
-      Sweep();
-      if (summary_.Gap() < best_gap / 2) {
-        best_gap = summary_.Gap();
-        std::ranges::transform(values_, best_values.begin(),
-                               [](double value) { return static_cast<float>(value); });
-        idle = 0;
-      }
+      if (summary_.Gap() > kAstray * best_gap) break;
+      if (summary_.Gap() < best_gap / 2) best_gap = summary_.Gap(), idle = 0;
+      const double enough = closeness_ / 4 * Allowed(optimum_.lower_bound, optimum_.lower_bound);
+      ApproachPolicyValues(lattice_, choices, gain_,
+                           std::max(kEvaluationShare * summary_.Gap(), enough), monitor_, values_);
     }
-    std::ranges::copy(best_values, values_.begin());
+    values_ = opening.size() > 0 ? opening : Buffer(values_.size());
     Sweep();
   }
 
@@ -189,7 +184,7 @@ class AverageCostSolver {
     upper_bound += summary_.rounding;
     if (upper_bound - lower_bound > Allowed(lower_bound, upper_bound)) {
       closeness_ /= 2;
-      tie_share_ /= 4;
+      tie_share_ = std::max(tie_share_ / 4, 1e-100);
       return;
     }
     optimum_ = {
@@ -197,10 +192,10 @@ class AverageCostSolver {
   }
 
   void ProveFromAnyStart() {
-    Buffer gain(values_.size());
     std::vector<Choice> choices =
-        Choose(tie_share_ * Allowed(summary_.least, summary_.greatest), gain);
-    Accept(summary_.least, Subtract(gain).greatest, std::move(choices));
+        Choose(tie_share_ * Allowed(summary_.least, summary_.greatest), gain_);
+    Accept(summary_.least, Subtract(gain_).greatest, std::move(choices));
+    if (!Finished()) Sweep();
   }
 
   // Callers may be in any state, so every state's gain should be one that it cannot better. That
@@ -237,10 +232,30 @@ class AverageCostSolver {
   Optimum optimum_ = {.lower_bound = -kNever, .upper_bound = kNever};  // Per season until the end.
 };
 
+// The sale rule multiplies the states, yet changes their values little. So start from those of the
+// same plant without it.
+Buffer ValuesWithoutSaleRule(const Lattice& lattice, const Monitor& monitor, const Guess& guess) {
+  Grid grid = lattice.grid;
+  grid.gated = false;
+  grid.ceilings = {};
+  const Lattice free(*lattice.dynamics, grid);
+  const Monitor silent(monitor.SecondsLeft(), nullptr);
+  const Buffer rough = AverageCostSolver(free, kRoughTolerance, silent, guess).Approach();
+  Buffer values(lattice.grid.States());
+  const int64_t slice_size = grid.States() / grid.prices;
+  ParallelFor(lattice.Slices(), [&](size_t slice) {
+    std::copy_n(rough.data() + slice / lattice.grid.ceilings.count * slice_size, slice_size,
+                values.data() + slice * slice_size);
+  });
+  return values;
+}
+
 }  // namespace
 
-Optimum SolveAverageCost(const Lattice& lattice, double tolerance, const Monitor& monitor) {
-  return AverageCostSolver(lattice, tolerance, monitor).Solve();
+Optimum SolveAverageCost(const Lattice& lattice, double tolerance, const Monitor& monitor,
+                         const Guess& guess) {
+  const Guess gated = [&](const Lattice& on) { return ValuesWithoutSaleRule(on, monitor, guess); };
+  return AverageCostSolver(lattice, tolerance, monitor, lattice.grid.gated ? gated : guess).Solve();
 }
 
 }  // namespace capstock

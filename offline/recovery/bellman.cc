@@ -12,15 +12,13 @@ constexpr int64_t kMaxLanes = 8;
 // A sweep with fewer comparisons than this is over before a second thread could help.
 constexpr int64_t kLeastSharedWork = 200'000;
 
-// A buffer of values, and one of keys once they are asked for.
+// A buffer of values, and one of keys if they are wanted.
 class CellBuffer {
  public:
-  explicit CellBuffer(size_t size) : values_(size) {}
+  CellBuffer(size_t size, bool with_keys)
+      : values_(size), keys_(with_keys ? Buffer(size) : Buffer()) {}
 
-  Cells Get(bool with_keys) {
-    if (with_keys && keys_.size() == 0) keys_ = Buffer(values_.size());
-    return {values_.data(), with_keys ? keys_.data() : nullptr};
-  }
+  Cells Get() { return {values_.data(), keys_.data()}; }
 
  private:
   Buffer values_;
@@ -51,60 +49,78 @@ class Bellman::Worker {
     double tie;
   };
 
-  Worker(const Lattice& lattice, int64_t largest_plane)
+  Worker(const Lattice& lattice, int64_t largest_plane, int64_t most_stocks, bool keys)
       : lattice_(lattice),
         grid_(lattice.grid),
         budgets_(grid_.Budgets()),
+        stock_budgets_(grid_.returned.count * budgets_),
+        waives_(CanBeShort(lattice.required_rank.back())),
         outlook_(lattice.levels * largest_plane),
         differences_(lattice.levels * largest_plane),
-        best_(grid_.returned.count * budgets_),
-        waived_(grid_.returned.count * budgets_),
-        traded_(grid_.returned.count * budgets_) {}
+        best_(most_stocks * stock_budgets_, keys),
+        waived_(waives_ ? most_stocks * stock_budgets_ : 0, keys),
+        traded_(stock_budgets_, keys) {}
 
   void Run(const Task& task) {
-    const bool keys = task.unsold.keys != nullptr;
-    const Cells best = best_.Get(keys);
-    const Cells waived = waived_.Get(keys);
+    const auto of_stock = [&](CellBuffer& buffer, int64_t stock) {
+      return buffer.Get() + (stock - task.begin) * stock_budgets_;
+    };
+    const auto waived_of = [&](int64_t stock) {
+      return waives_ ? of_stock(waived_, stock) : Cells();
+    };
+    const int64_t cells = (task.end - task.begin) * stock_budgets_;
+    std::fill_n(best_.Get().values, cells, kNever);
+    if (waives_) std::fill_n(waived_.Get().values, cells, kNever);
+    const int64_t lefts = grid_.returned.count - task.group.runs[0].least_returned;
+    for (int64_t band = 0; band < lefts; band += task.group.band) {
+      LayOutLevels(task, band);
+      for (int64_t stock = task.begin; stock < task.end; ++stock) {
+        ExpectDemand(task, stock);
+        ChooseMoves(task, band, stock, of_stock(best_, stock), waived_of(stock));
+      }
+    }
+
     const int64_t stock_size = grid_.returned.count * grid_.allowances.count;
-    LayOutLevels(task);
     for (int64_t stock = task.begin; stock < task.end; ++stock) {
-      ExpectDemand(task, stock);
-      ChooseMoves(task, stock, best, waived);
       const bool late = lattice_.dynamics->lead_time > 0;
       finish_.options[0].cost = late ? lattice_.Cost(task.arrivals.shortage[stock]) : 0;
+      const Cells best = of_stock(best_, stock);
       const Cells unsold = task.unsold + stock * stock_size;
       const Cells sold = task.sold + stock * stock_size;
       ChooseTrades(task.plan.purchases, best, grid_.sells * grid_.trade_stride, unsold,
                    Into::kMerge, task.tie);
       if (grid_.sells > 0) ChooseTrades(task.plan.sales, best, 0, sold, Into::kReplace, task.tie);
-      ChooseWhereWaived(task, waived, unsold, sold);
+      ChooseWhereWaived(task, waived_of(stock), unsold, sold);
     }
   }
 
  private:
-  // Fills the outlook as if there were no demand, and the differences between its levels.
-  void LayOutLevels(const Task& task) {
+  // Fills the outlook as if there were no demand, and the differences between its levels. `band` is
+  // the first returned stock.
+  void LayOutLevels(const Task& task, int64_t band) {
     const Group& group = task.group;
     const int64_t first = lattice_.dynamics->lead_time > 0 ? group.least_output : 0;
     const int64_t end = task.end + group.most_output;
     const int64_t bank = grid_.allowances.count;
     const int64_t copied = std::min(bank, group.row - group.pad);
+    const int64_t filled = std::min(group.plane, (grid_.returned.count - band) * group.row);
     const std::array<WeightedRow, 2> difference = {{{-group.plane, 1}, {0, -1}}};
     for (int64_t level = first; level < end; ++level) {
       const double holding = lattice_.Cost(task.arrivals.storage[level]);
       const auto with_holding = [holding](double value) { return value + holding; };
       const int64_t stored = std::min(level, grid_.serviceable.count - 1);
-      const double* from = task.after_returns + stored * grid_.returned.count * bank;
+      const double* from = task.after_returns + (stored * grid_.returned.count + band) * bank;
       double* const plane = outlook_.data() + level * group.plane;
       if (group.row == bank && group.pad == 0) {
-        std::transform(from, from + group.plane, plane, with_holding);
+        std::transform(from, from + filled, plane, with_holding);
       } else {
-        for (double* row = plane; row < plane + group.plane; row += group.row, from += bank) {
+        for (double* row = plane; row < plane + filled; row += group.row, from += bank) {
           double* next = std::fill_n(row, group.pad, kNever);
           next = std::transform(from, from + copied, next, with_holding);
           std::fill(next, row + group.row, next[-1]);
         }
       }
+      std::fill(plane + filled, plane + group.plane, 0);
       if (level > first) {
         SumOfRows(difference, plane, nullptr, differences_.data() + level * group.plane,
                   group.plane);
@@ -148,11 +164,10 @@ class Bellman::Worker {
 
   // The best move for each returned stock and budget. Moves that fall short of the minimum share
   // go to `waived`, at the budgets where they remanufacture the most that can be covered.
-  void ChooseMoves(const Task& task, int64_t stock, Cells best, Cells waived) {
+  void ChooseMoves(const Task& task, int64_t band, int64_t stock, Cells best, Cells waived) {
     const Group& group = task.group;
     const Cells outlook = {outlook_.data() + stock * group.plane};
     const int64_t returned_count = grid_.returned.count;
-    std::fill_n(best.values, returned_count * budgets_, kNever);
     if (lattice_.dynamics->rules.scheme != Scheme::kBank) {
       // There is one budget, so the vectors run along the returned stock instead.
       for (const capstock::Run& run : group.runs) {
@@ -161,15 +176,12 @@ class Bellman::Worker {
       }
       return;
     }
-    if (CanBeShort(lattice_.required_rank.back())) {
-      std::fill_n(waived.values, returned_count * budgets_, kNever);
-    }
     // By the returned stock left, since moves that leave the same read the same rows.
-    for (int64_t left = 0; left < returned_count; ++left) {
+    for (int64_t left = band; left < std::min(band + group.band, returned_count); ++left) {
       for (const capstock::Run& run : group.runs) {
         const int64_t returned = left + run.least_returned;
         if (returned >= returned_count) break;
-        const Cells rows = outlook + returned * group.row;
+        const Cells rows = outlook + (returned - band) * group.row;
         const int64_t first = run.options.options[0].first;
         if (returned < run.end_returned) {
           MinOfRows(run.options, rows, best + returned * budgets_, first, budgets_, Into::kMerge,
@@ -196,7 +208,7 @@ class Bellman::Worker {
     if (budgets_ == bank) {
       return MinOfRows(finish_, best, out, 0, grid_.returned.count * bank, into, tie);
     }
-    const Cells traded = traded_.Get(best.keys != nullptr);
+    const Cells traded = traded_.Get();
     Cells source = best + offset;
     int64_t size = grid_.returned.count * budgets_ - offset;
     for (const Options& pass : window) {
@@ -241,6 +253,8 @@ class Bellman::Worker {
   const Lattice& lattice_;
   const Grid& grid_;
   int64_t budgets_;
+  int64_t stock_budgets_;  // For every returned stock.
+  bool waives_;            // Whether any state cannot cover the minimum share.
   Buffer outlook_;
   Buffer differences_;  // Of each plane: the one below it, less itself.
   CellBuffer best_;
@@ -253,18 +267,13 @@ class Bellman::Worker {
 Bellman::Bellman(const Lattice& lattice)
     : lattice_(lattice),
       after_returns_(lattice.grid.States()),
-      lanes_(std::min(lattice.grid.ceilings.count, kMaxLanes)),
-      unsold_(lattice.grid.prices * lanes_ * SliceSize(lattice.grid)) {
+      lanes_(std::min(lattice.grid.ceilings.count, kMaxLanes)) {
   const Grid& grid = lattice.grid;
   for (int level = 0; level < grid.prices; ++level) plans_.emplace_back(lattice, level);
-  const int64_t plane = std::ranges::max(plans_[0].groups, {}, &Group::plane).plane;
   const double work = static_cast<double>(grid.prices * SliceSize(grid)) *
                       static_cast<double>(lattice.moves.size());
-  const int threads = work < kLeastSharedWork ? 1 : ThreadCount();
-  for (int i = 0; i < threads; ++i) workers_.push_back(std::make_unique<Worker>(lattice, plane));
+  threads_ = work < kLeastSharedWork ? 1 : ThreadCount();
 }
-
-Bellman::~Bellman() = default;
 
 void Bellman::Step(int period, const Buffer& next, Buffer& value) {
   Sweep(period, next, {value.data()}, 0);
@@ -273,10 +282,10 @@ void Bellman::Step(int period, const Buffer& next, Buffer& value) {
 void Bellman::Choose(int period, const Buffer& next, double tie, Buffer& value,
                      std::span<Choice> choices) {
   Buffer keys(value.size());
-  // With no margin at all, an exact tie would go to whichever came first.
-  Sweep(period, next, {value.data(), keys.data()}, std::max(tie, 1e-300));
-  std::ranges::transform(keys, choices.begin(),
-                         [](double key) { return static_cast<Choice>(key); });
+  Sweep(period, next, {value.data(), keys.data()}, tie);
+  ParallelChunks(keys.size(), [&](size_t /*chunk*/, size_t begin, size_t end) {
+    for (size_t i = begin; i < end; ++i) choices[i] = static_cast<Choice>(keys[i]);
+  });
 }
 
 void Bellman::Sweep(int period, const Buffer& next, Cells value, double tie) {
@@ -285,15 +294,21 @@ void Bellman::Sweep(int period, const Buffer& next, Cells value, double tie) {
   const Arrivals& arrivals = lattice_.In(period);
   ExpectReturns(arrivals, next);
 
-  Buffer unsold_keys(value.keys != nullptr ? unsold_.size() : 0);
-  const Cells unsold = {unsold_.data(), value.keys != nullptr ? unsold_keys.data() : nullptr};
   const int64_t slice_size = SliceSize(grid);
+  const bool keys = value.keys != nullptr;
+  CellBuffer unsold_buffer(grid.prices * lanes_ * slice_size, keys);
+  const Cells unsold = unsold_buffer.Get();
   const int64_t stock_size = slice_size / grid.serviceable.count;
   // A range of stocks repeats the running sum up to its start, so make no more than are needed.
   const int64_t lanes = grid.prices * lanes_;
-  const int64_t ranges = std::min(CeilDiv(std::ssize(workers_), lanes), grid.serviceable.count);
+  const int64_t ranges = std::min(CeilDiv(threads_, lanes), grid.serviceable.count);
   std::atomic<int64_t> taken = 0;
-  ParallelFor(workers_.size(), [&](size_t worker) {
+  const int64_t plane = std::ranges::max(plans_[0].groups, {}, &Group::plane).plane;
+  std::vector<Worker> workers;
+  while (std::ssize(workers) < std::min(threads_, lanes * ranges)) {
+    workers.emplace_back(lattice_, plane, CeilDiv(grid.serviceable.count, ranges), keys);
+  }
+  ParallelFor(workers.size(), [&](size_t worker) {
     for (int64_t task = taken++; task < lanes * ranges; task = taken++) {
       const int64_t lane = task / ranges;
       const int64_t price = lane / lanes_;
@@ -309,16 +324,16 @@ void Bellman::Sweep(int period, const Buffer& next, Cells value, double tie) {
         const Cells sold = value + (first_slice + ceiling) * slice_size;
         if (group.runs.empty() || grid.sells == 0) clear(sold);
         if (group.runs.empty()) continue;
-        workers_[worker]->Run({.plan = plans_[price],
-                               .group = group,
-                               .arrivals = arrivals,
-                               .after_returns = after_returns_.data() +
-                                                (first_slice + group.next_ceiling) * slice_size,
-                               .begin = begin,
-                               .end = end,
-                               .unsold = unsold + lane * slice_size,
-                               .sold = sold,
-                               .tie = tie});
+        workers[worker].Run({.plan = plans_[price],
+                             .group = group,
+                             .arrivals = arrivals,
+                             .after_returns = after_returns_.data() +
+                                              (first_slice + group.next_ceiling) * slice_size,
+                             .begin = begin,
+                             .end = end,
+                             .unsold = unsold + lane * slice_size,
+                             .sold = sold,
+                             .tie = tie});
       }
     }
   });
@@ -342,7 +357,7 @@ void Bellman::ExpectReturns(const Arrivals& arrivals, const Buffer& next) {
   const int64_t ceilings =
       1 + std::ranges::max(plans_[0].groups, {}, &Group::next_ceiling).next_ceiling;
   const int64_t stocks = ceilings * grid.serviceable.count;
-  const int64_t parts = std::min(std::ssize(workers_), stocks);
+  const int64_t parts = std::min(threads_, stocks);
   ParallelFor(grid.prices * parts, [&](size_t task) {
     const auto price = static_cast<int64_t>(task) / parts;
     const auto part = static_cast<int64_t>(task) % parts;

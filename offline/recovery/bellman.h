@@ -10,7 +10,6 @@
 //   5. A higher sale ceiling only permits more, so a running minimum serves every ceiling.
 #pragma once
 
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -25,14 +24,14 @@ class Bellman {
  public:
   // `lattice` must outlive this.
   explicit Bellman(const Lattice& lattice);
-  ~Bellman();
 
   // Sets value[x] to the least, over the actions at x, of the cost of `period` plus the mean of
   // `next` over the states that follow. The two may be the same buffer.
   void Step(int period, const Buffer& next, Buffer& value);
 
   // The same, and records the actions. Of those within about `tie` of each other the least choice
-  // is taken, and `value` is that of the action taken.
+  // is taken, and `value` is that of the action taken. A `tie` of 0 is quicker, and gives just the
+  // values of Step.
   void Choose(int period, const Buffer& next, double tie, Buffer& value, std::span<Choice> choices);
 
   // What pass 1 of the last step gave: the cost to go by the returned stock left, before returns.
@@ -51,11 +50,10 @@ class Bellman {
   const Lattice& lattice_;
   std::vector<SweepPlan> plans_;  // By price level.
   Buffer after_returns_;          // The result of pass 1.
-  // The best action without a sale. It is the best over all groups, which are dealt into a fixed
-  // number of lanes so that threads can work on them apart. By price level, then lane.
+  // The best action without a sale is the best over all groups. They are dealt into a fixed number
+  // of lanes, so that threads can work on them apart.
   int64_t lanes_;
-  Buffer unsold_;
-  std::vector<std::unique_ptr<Worker>> workers_;
+  int64_t threads_;
   uint32_t sweeps_ = 0;
 };
 

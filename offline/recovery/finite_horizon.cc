@@ -38,7 +38,7 @@ Optimum SolveFiniteHorizon(const Lattice& lattice, double tolerance, const Monit
   for (double tie = allowed / 100 / horizon; optimum.upper_bound - optimum.lower_bound > allowed;
        tie /= 100) {
     const std::optional<double> cost = induce("choosing actions", [&](int period, Buffer& value) {
-      bellman.Choose(period, value, tie, value,
+      bellman.Choose(period, value, std::max(tie, 1e-300), value,
                      std::span(choices).subspan(period * states, states));
     });
     if (!cost) return optimum;

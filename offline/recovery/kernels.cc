@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "offline/base/parallel.h"
+
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "offline/recovery/kernels.cc"
@@ -78,17 +80,26 @@ HWY_INLINE void AddRows(std::span<const WeightedRow> rows, const double* source,
   }
 }
 
+enum class Keep : uint8_t { kValues, kKeys, kKeysWithTies };
+
 // The vector form of Displaces.
+template <Keep kKeep>
 HWY_INLINE void Offer(Vector value, Vector key, Vector tie, Vector& best, Vector& best_key) {
+  if (kKeep == Keep::kKeys) {
+    best_key = hn::IfThenElse(hn::Lt(value, best), key, best_key);
+    best = hn::Min(best, value);
+    return;
+  }
   const Vector margin = hn::IfThenElse(hn::Lt(key, best_key), tie, hn::Neg(tie));
   const auto displaces = hn::Lt(value, hn::Add(best, margin));
   best = hn::IfThenElse(displaces, value, best);
   best_key = hn::IfThenElse(displaces, key, best_key);
 }
 
-template <bool kKeys, bool kWeighted, size_t kCount>
+template <Keep kKeep, bool kWeighted, size_t kCount>
 HWY_INLINE void MinOfBlock(const Options& options, Cells source, Cells out, int64_t at,
                            int64_t lanes, Into into, double tie) {
+  constexpr bool kKeys = kKeep != Keep::kValues;
   const bool merge = into == Into::kMerge;
   auto best = LoadBlock<kCount>(merge ? out.values + at : nullptr, kNever);
   auto best_key = LoadBlock<kCount>(merge && kKeys ? out.keys + at : nullptr, 0);
@@ -106,7 +117,7 @@ HWY_INLINE void MinOfBlock(const Options& options, Cells source, Cells out, int6
       if (kKeys) {
         Vector key = hn::Set(kTag, option.key);
         if (source.keys != nullptr) key = hn::Add(key, hn::LoadU(kTag, source.keys + offset));
-        Offer(value[v], key, hn::Set(kTag, tie), best[v], best_key[v]);
+        Offer<kKeep>(value[v], key, hn::Set(kTag, tie), best[v], best_key[v]);
       } else {
         best[v] = hn::Min(best[v], value[v]);
       }
@@ -117,20 +128,23 @@ HWY_INLINE void MinOfBlock(const Options& options, Cells source, Cells out, int6
   if (kKeys) StoreBlock(best_key, lanes, out.keys + at);
 }
 
-template <bool kKeys, bool kWeighted>
+template <Keep kKeep, bool kWeighted>
 void MinOfBlocks(const Options& options, Cells source, Cells out, int64_t begin, int64_t end,
                  Into into, double tie) {
   ForEachBlock(begin, end, [&](auto count, int64_t at, int64_t lanes) HWY_ATTR {
-    MinOfBlock<kKeys, kWeighted, count()>(options, source, out, at, lanes, into, tie);
+    MinOfBlock<kKeep, kWeighted, count()>(options, source, out, at, lanes, into, tie);
   });
 }
 
 void MinOfRowsKernel(const Options& options, Cells source, Cells out, int64_t begin, int64_t end,
                      Into into, double tie) {
-  const bool weighted = options.rows_each > 1;
-  const auto run = out.keys != nullptr
-                       ? (weighted ? MinOfBlocks<true, true> : MinOfBlocks<true, false>)
-                       : (weighted ? MinOfBlocks<false, true> : MinOfBlocks<false, false>);
+  using enum Keep;
+  static constexpr std::array kVersions = {
+      MinOfBlocks<kValues, false>,       MinOfBlocks<kValues, true>,
+      MinOfBlocks<kKeys, false>,         MinOfBlocks<kKeys, true>,
+      MinOfBlocks<kKeysWithTies, false>, MinOfBlocks<kKeysWithTies, true>};
+  const Keep keep = out.keys == nullptr ? kValues : tie == 0 ? kKeys : kKeysWithTies;
+  const auto run = kVersions[2 * static_cast<size_t>(keep) + (options.rows_each > 1 ? 1 : 0)];
   run(options, source, out, begin, end, into, tie);
 }
 
@@ -162,6 +176,39 @@ double DotKernel(const float* left, const float* right, size_t size) {
   return sum;
 }
 
+double ShortDotKernel(const double* left, const double* right, int64_t size) {
+  Vector sum = hn::Zero(kTag);
+  int64_t i = 0;
+  for (; i + kLanes < size; i += kLanes) {
+    sum = hn::MulAdd(hn::LoadU(kTag, left + i), hn::LoadU(kTag, right + i), sum);
+  }
+  const Vector rest = hn::Mul(hn::LoadU(kTag, left + i), hn::LoadU(kTag, right + i));
+  sum = hn::Add(sum, hn::IfThenElseZero(hn::FirstN(kTag, size - i), rest));
+  return hn::GetLane(hn::SumOfLanes(kTag, sum));
+}
+
+// The mean is left as a sum.
+Range RangeKernel(const double* values, size_t size) {
+  Vector least = hn::Set(kTag, kNever);
+  Vector greatest = hn::Neg(least);
+  Vector sum = hn::Zero(kTag);
+  size_t i = 0;
+  for (; i + kLanes <= size; i += kLanes) {
+    const Vector some = hn::LoadU(kTag, values + i);
+    least = hn::Min(least, some);
+    greatest = hn::Max(greatest, some);
+    sum = hn::Add(sum, some);
+  }
+  Range range = {hn::GetLane(hn::MinOfLanes(kTag, least)),
+                 hn::GetLane(hn::MaxOfLanes(kTag, greatest)),
+                 hn::GetLane(hn::SumOfLanes(kTag, sum))};
+  for (; i < size; ++i) {
+    range = {std::min(range.least, values[i]), std::max(range.greatest, values[i]),
+             range.mean + values[i]};
+  }
+  return range;
+}
+
 void AddScaledKernel(const float* source, double weight, double* out, size_t size) {
   size_t i = 0;
   for (; i + kLanes <= size; i += kLanes) {
@@ -182,6 +229,8 @@ namespace capstock {
 HWY_EXPORT(MinOfRowsKernel);
 HWY_EXPORT(SumOfRowsKernel);
 HWY_EXPORT(DotKernel);
+HWY_EXPORT(ShortDotKernel);
+HWY_EXPORT(RangeKernel);
 HWY_EXPORT(AddScaledKernel);
 
 void MinOfRows(const Options& options, Cells source, Cells out, int64_t begin, int64_t end,
@@ -196,6 +245,23 @@ void SumOfRows(std::span<const WeightedRow> rows, const double* source, const do
 
 double Dot(const float* left, const float* right, size_t size) {
   return HWY_DYNAMIC_DISPATCH(DotKernel)(left, right, size);
+}
+
+double Dot(const double* left, const double* right, int64_t size) {
+  return HWY_DYNAMIC_DISPATCH(ShortDotKernel)(left, right, size);
+}
+
+Range RangeOf(const Buffer& values) {
+  std::vector<Range> parts(ChunkCount(values.size()));
+  ParallelChunks(values.size(), [&](size_t chunk, size_t begin, size_t end) {
+    parts[chunk] = HWY_DYNAMIC_DISPATCH(RangeKernel)(values.data() + begin, end - begin);
+  });
+  Range all;
+  for (const Range& part : parts) {
+    all = {std::min(all.least, part.least), std::max(all.greatest, part.greatest),
+           all.mean + part.mean / static_cast<double>(values.size())};
+  }
+  return all;
 }
 
 void AddScaled(const float* source, double weight, double* out, size_t size) {

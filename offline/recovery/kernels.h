@@ -9,34 +9,14 @@
 #include <span>
 #include <vector>
 
+#include "offline/recovery/buffer.h"
+
 namespace capstock {
 
 // The cost of what is not feasible. Finite, so that it can be weighted and subtracted.
 inline constexpr double kNever = 1e100;
 // The most elements that MinOfRows handles at once.
 inline constexpr int64_t kBlock = 32;
-inline constexpr size_t kSlack = 8;
-
-// Zeroed doubles, with room for the kernels to read past the end.
-class Buffer {
- public:
-  Buffer() = default;
-  explicit Buffer(size_t size) : storage_(size + kSlack), size_(size) {}
-
-  size_t size() const { return size_; }
-  double* data() { return storage_.data(); }
-  const double* data() const { return storage_.data(); }
-  double* begin() { return data(); }
-  double* end() { return data() + size_; }
-  const double* begin() const { return data(); }
-  const double* end() const { return data() + size_; }
-  double& operator[](size_t index) { return storage_[index]; }
-  double operator[](size_t index) const { return storage_[index]; }
-
- private:
-  std::vector<double> storage_;
-  size_t size_ = 0;
-};
 
 struct WeightedRow {
   ptrdiff_t offset = 0;
@@ -74,6 +54,7 @@ struct Cells {
 };
 
 // Whether a candidate displaces the best so far. Within `tie` of each other, the lesser key wins.
+// If `tie` is 0, the first does.
 inline bool Displaces(double value, double key, double best_value, double best_key, double tie) {
   return value < best_value + (key < best_key ? tie : -tie);
 }
@@ -88,6 +69,15 @@ void MinOfRows(const Options& options, Cells source, Cells out, int64_t begin, i
 
 // The dot product, summed in doubles.
 double Dot(const float* left, const float* right, size_t size);
+double Dot(const double* left, const double* right, int64_t size);
+
+struct Range {
+  double least = kNever;
+  double greatest = -kNever;
+  double mean = 0;
+};
+// Of all of `values`, using all threads.
+Range RangeOf(const Buffer& values);
 
 // out[i] += weight * source[i].
 void AddScaled(const float* source, double weight, double* out, size_t size);

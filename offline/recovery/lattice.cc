@@ -38,12 +38,6 @@ std::vector<Move> ListMoves(const Lattice& lattice, const std::vector<int64_t>& 
   return moves;
 }
 
-std::vector<double> TailOf(const std::vector<double>& probabilities) {
-  std::vector<double> tail(probabilities.size());
-  std::partial_sum(probabilities.rbegin(), probabilities.rend(), tail.rbegin());
-  return tail;
-}
-
 Arrivals ArrivalsIn(const Lattice& lattice, int period) {
   const Dynamics& dynamics = *lattice.dynamics;
   const Grid& grid = lattice.grid;
@@ -74,6 +68,12 @@ void Flatten(std::vector<double>& probabilities) {
 }
 
 }  // namespace
+
+std::vector<double> TailOf(const std::vector<double>& probabilities) {
+  std::vector<double> tail(probabilities.size());
+  std::partial_sum(probabilities.rbegin(), probabilities.rend(), tail.rbegin());
+  return tail;
+}
 
 Lattice::Lattice(const Dynamics& model, const Grid& chosen)
     : dynamics(&model),

@@ -20,8 +20,9 @@ struct Split {
   // Calls visit(distance, probability) for the one or two outcomes.
   template <typename Visit>
   void ForEach(const Visit& visit) const {
-    visit(low, 1 - high_weight);
-    if (high_weight > 0) visit(low + 1, high_weight);
+    for (int64_t distance = low; distance <= Ceiling(); ++distance) {
+      visit(distance, distance == low ? 1 - high_weight : high_weight);
+    }
   }
 
   int64_t low = 0;
@@ -54,8 +55,25 @@ struct Position {
   int64_t allowances = 0;
 };
 
+// The point of the allowances that `move` leaves from `position`, after `trade` steps of its own.
+inline Split BankAfter(const Grid& grid, const Position& position, const Move& move,
+                       int64_t trade) {
+  const Split& spent = move.spent;
+  const int64_t left =
+      position.allowances - spent.Ceiling() + (trade + grid.sells) * grid.trade_stride;
+  if (left >= grid.allowances.count - 1) return {.low = grid.allowances.count - 1};
+  return {.low = left, .high_weight = spent.high_weight > 0 ? 1 - spent.high_weight : 0};
+}
+
+// [k] is the sum of `probabilities` from k on.
+std::vector<double> TailOf(const std::vector<double>& probabilities);
+
 // What chance does in one period.
 struct Arrivals {
+  double Tail(int64_t steps) const {
+    return steps < std::ssize(demand_tail) ? demand_tail[steps] : 0;
+  }
+
   std::vector<double> demand;       // By steps of serviceable stock.
   std::vector<double> demand_tail;  // [k] = P(at least k steps).
   std::vector<double> returns;      // By steps of returned stock.

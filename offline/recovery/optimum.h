@@ -1,9 +1,11 @@
 // The two exact solvers. Each succeeds only on proven bounds.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "offline/base/monitor.h"
+#include "offline/recovery/buffer.h"
 #include "offline/recovery/lattice.h"
 
 namespace capstock {
@@ -16,19 +18,23 @@ struct Optimum {
   std::vector<Choice> choices;  // By period, then state. Empty if time ran out, or if stalled.
   bool stalled = false;         // Whether floating point kept the bounds apart.
   // In the long run: the relative cost to go from each state, at the start of a season.
-  std::vector<double> values;
+  Buffer values;
 };
+
+// Relative values to start from, for the states of a lattice.
+using Guess = std::function<Buffer(const Lattice&)>;
 
 // Both go on until upper_bound - lower_bound <= tolerance * max(|cost|, 1).
 
 // The least total cost over the horizon, by backward induction.
 Optimum SolveFiniteHorizon(const Lattice& lattice, double tolerance, const Monitor& monitor);
 
-// The least long-run cost per period, by relative value iteration with Anderson acceleration.
+// The least long-run cost per period, by modified policy iteration.
 //
 // For any values v, the long-run cost lies between the least and the greatest of Tv - v, where T
 // is a Bellman step (Odoni 1969). So the proof rests on the last sweep alone, however v was found.
 // Where the cost depends on the start those bounds cannot meet, and multichain.h takes over.
-Optimum SolveAverageCost(const Lattice& lattice, double tolerance, const Monitor& monitor);
+Optimum SolveAverageCost(const Lattice& lattice, double tolerance, const Monitor& monitor,
+                         const Guess& guess = nullptr);
 
 }  // namespace capstock

@@ -7,7 +7,6 @@
 #include "absl/strings/str_format.h"
 #include "engine/base/status.h"
 #include "offline/recovery/chain.h"
-#include "offline/recovery/optimum.h"
 
 namespace capstock {
 namespace {
@@ -47,12 +46,13 @@ Pressure PressureOf(const Dynamics& dynamics, const Reach& reach, const Outcome&
 }
 
 // Sets `outcome` if it converges.
-RecoverySolution SolveOnGrid(const Dynamics& dynamics, const Grid& grid, double tolerance,
-                             bool keep_values, const Monitor& monitor,
-                             std::optional<Outcome>& outcome) {
+RecoverySolution SolveOnGrid(const Dynamics& dynamics, const Grid& grid,
+                             const v1::SolveOptions& options, const Monitor& monitor,
+                             const Guess& guess, std::optional<Outcome>& outcome) {
   RecoverySolution solution = {.lattice = Lattice(dynamics, grid)};
-  const auto solver = dynamics.horizon > 0 ? SolveFiniteHorizon : SolveAverageCost;
-  Optimum optimum = solver(solution.lattice, tolerance, monitor);
+  Optimum optimum = dynamics.horizon > 0
+                        ? SolveFiniteHorizon(solution.lattice, options.tolerance(), monitor)
+                        : SolveAverageCost(solution.lattice, options.tolerance(), monitor, guess);
   v1::SolveResult& result = solution.result;
   result.set_lower_bound(optimum.lower_bound);
   result.set_upper_bound(optimum.upper_bound);
@@ -60,8 +60,8 @@ RecoverySolution SolveOnGrid(const Dynamics& dynamics, const Grid& grid, double 
   result.set_exact(grid.exact);
   result.set_horizon(dynamics.horizon);
   result.set_states(static_cast<uint32_t>(grid.States() * dynamics.periods));
-  if (keep_values) solution.values = std::move(optimum.values);
-  optimum.values = std::vector<double>();
+  if (options.has_tree()) solution.values = std::move(optimum.values);
+  optimum.values = Buffer();
   if (!optimum.choices.empty())
     outcome = Chain(solution.lattice, optimum.choices).Evaluate(monitor);
   result.set_stop_reason(outcome           ? v1::STOP_REASON_CONVERGED
@@ -80,7 +80,7 @@ RecoverySolution SolveOnGrid(const Dynamics& dynamics, const Grid& grid, double 
 
 absl::StatusOr<RecoverySolution> SolveRecovery(const Dynamics& dynamics,
                                                const v1::SolveOptions& options,
-                                               const Monitor& monitor) {
+                                               const Monitor& monitor, const Guess& guess) {
   const GridBudget budget = BudgetOf(options);
   const Reach full = FullReach(dynamics);
   Reach reach = FitsExactly(dynamics, full, budget) ? full : LikelyReach(dynamics);
@@ -88,8 +88,7 @@ absl::StatusOr<RecoverySolution> SolveRecovery(const Dynamics& dynamics,
     ASSIGN_OR_RETURN(const Grid grid, ChooseGrid(dynamics, reach, budget));
     RETURN_IF_ERROR(CheckMemory(dynamics, grid));
     std::optional<Outcome> outcome;
-    RecoverySolution solution =
-        SolveOnGrid(dynamics, grid, options.tolerance(), options.has_tree(), monitor, outcome);
+    RecoverySolution solution = SolveOnGrid(dynamics, grid, options, monitor, guess, outcome);
     const Pressure pressure = outcome ? PressureOf(dynamics, reach, *outcome) : Pressure();
     if ((pressure.serviceable || pressure.returned) && widenings < kMaxWidenings) {
       if (pressure.serviceable)

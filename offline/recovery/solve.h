@@ -6,14 +6,14 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/result.pb.h"
 #include "offline/base/monitor.h"
-#include "offline/recovery/lattice.h"
+#include "offline/recovery/optimum.h"
 
 namespace capstock {
 
 struct RecoverySolution {
   Lattice lattice;
   std::vector<Choice> choices;  // By period, then state. Empty unless the result converged.
-  std::vector<double> values;   // Optimum::values, kept only if the options ask for a tree.
+  Buffer values;                // Optimum::values, kept only if the options ask for a tree.
   v1::SolveResult result;       // Its figures are those of the lattice, coarse or not.
 };
 
@@ -22,6 +22,7 @@ struct RecoverySolution {
 // ResourceExhausted if the grid would not fit in memory.
 absl::StatusOr<RecoverySolution> SolveRecovery(const Dynamics& dynamics,
                                                const v1::SolveOptions& options,
-                                               const Monitor& monitor);
+                                               const Monitor& monitor,
+                                               const Guess& guess = nullptr);
 
 }  // namespace capstock

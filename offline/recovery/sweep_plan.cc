@@ -7,6 +7,7 @@ namespace capstock {
 namespace {
 
 constexpr int64_t kWindowGrowth = 4;
+constexpr int64_t kCachedDoubles = 32'768;
 
 int64_t FirstBudget(const Move& move) { return std::max<int64_t>(move.spent.Ceiling(), 0); }
 
@@ -66,7 +67,14 @@ Group PlanGroup(const Lattice& lattice, int price_level, const std::vector<const
   }
   group.pad = std::min(kBlock, most_first - least_first);
   group.row = group.pad + lattice.grid.Budgets() - least_spent;
-  group.plane = lattice.grid.returned.count * group.row;
+  const Ticks& returned = lattice.grid.returned;
+  const int64_t levels = lattice.grid.serviceable.count + group.most_output - group.least_output;
+  const int64_t bands = lattice.dynamics->rules.scheme != Scheme::kBank
+                            ? 1
+                            : CeilDiv(returned.count * levels * group.row, kCachedDoubles);
+  const int64_t spare = returned.step > 1 ? 1 : 0;
+  group.band = std::max(CeilDiv(returned.count, bands), 4 * spare);
+  group.plane = std::min(group.band + spare, returned.count) * group.row;
   for (const auto& [rank, of_rank] : by_rank) {
     group.runs.push_back(PlanRun(lattice, price_level, group, of_rank));
   }

@@ -22,13 +22,15 @@ struct Run {
 // Their outlook, the expected cost to go, is kept in a plane for each level of serviceable stock,
 // and in it a row for each returned stock. A row is `pad` times kNever, for a budget that does not
 // cover the move, and then a value for each number of allowances left, on past a full bank.
+// So that the planes stay in the cache, they hold only a band of the returned stocks at a time.
 struct Group {
   int64_t next_ceiling = 0;
   int64_t least_output = 0;
   int64_t most_output = 0;
   int64_t pad = 0;
   int64_t row = 1;
-  int64_t plane = 1;
+  int64_t band = 1;
+  int64_t plane = 1;      // A band of rows, and one more if a move may end between two.
   std::vector<Run> runs;  // By rank. Empty if no move needs this ceiling.
 };
 
