@@ -1,13 +1,22 @@
 capstock_library(files
   SOURCES files/csv.cc files/dates.cc files/document.cc files/encoding.cc files/model_file.cc
-          files/numbers.cc files/output_file.cc files/price_history.cc files/source.cc files/table.cc files/words.cc
-          files/workbook.cc files/zipped_xml.cc
-  USES capstock_model absl::flat_hash_map absl::str_format absl::time EXPAT::EXPAT PkgConfig::zip ICU::uc yaml-cpp ZLIB::ZLIB)
+          files/number_format.cc files/numbers.cc files/output_file.cc files/price_history.cc
+          files/source.cc files/table.cc files/words.cc files/workbook.cc files/zipped_xml.cc
+  USES capstock_model absl::flat_hash_map absl::str_format absl::time EXPAT::EXPAT PkgConfig::zip
+       ICU::uc yaml-cpp ZLIB::ZLIB)
 
 capstock_library(erp
-  SOURCES erp/history.cc erp/history_layout.cc erp/item_master.cc erp/ledger.cc erp/plant_file.cc
-          erp/states_file.cc
+  SOURCES erp/decisions_file.cc erp/history.cc erp/history_layout.cc erp/item_master.cc
+          erp/ledger.cc erp/plant_file.cc erp/states_file.cc
   USES capstock_catalog capstock_files capstock_plant)
+
+capstock_library(tryton
+  SOURCES tryton/client.cc tryton/drafts.cc tryton/pull.cc tryton/push.cc tryton/site.cc
+  USES capstock_erp nlohmann_json::nlohmann_json PkgConfig::httplib)
+
+capstock_library(cluster
+  SOURCES cluster/parts.cc cluster/slurm.cc
+  USES capstock_files capstock_plant capstock_store)
 
 capstock_library(export
   SOURCES export/dmn.cc export/formulas.cc export/graphviz.cc export/milp_text.cc export/sql.cc
@@ -18,10 +27,9 @@ capstock_library(report
   SOURCES report/charts.cc report/html.cc report/report.cc
   USES capstock_export)
 
-add_executable(capstock
-  cli/command.cc cli/compile.cc cli/decide.cc cli/engine_client.cc cli/export.cc cli/backtest.cc cli/history.cc cli/history_flags.cc cli/init.cc cli/log.cc cli/main.cc
-  cli/nightly.cc cli/policies.cc cli/policies_store.cc cli/pull.cc cli/print.cc cli/print_result.cc cli/print_strategy.cc cli/publish.cc cli/solve.cc
-  cli/solver_flags.cc cli/subject.cc cli/explain.cc cli/report.cc cli/sweep.cc)
+file(GLOB commands CONFIGURE_DEPENDS cli/*.cc)
+add_executable(capstock ${commands})
 target_compile_definitions(capstock PRIVATE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(capstock
-  PRIVATE capstock_audit capstock_erp capstock_report capstock_catalog capstock_grpc capstock_options CLI11::CLI11)
+  PRIVATE capstock_audit capstock_cluster capstock_grpc capstock_options capstock_report
+          capstock_tryton CLI11::CLI11)

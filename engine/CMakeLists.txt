@@ -2,8 +2,10 @@ capstock_library(policy
   SOURCES policy/fields.cc policy/open.cc policy/policy.cc policy/rules.cc policy/tree.cc
   USES absl::statusor absl::strings PkgConfig::xxhash)
 
-# So that rounding a number is one instruction, not a call.
-target_compile_options(capstock_policy PRIVATE -fno-math-errno)
+# So that in a decision, rounding is an instruction rather than a call, and a small struct is cleared
+# with plain stores. Tuning leaves the code able to run on any processor.
+target_compile_options(capstock_policy PRIVATE -fno-math-errno
+  $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},x86_64>:-mtune=znver2>)
 
 capstock_library(store
   SOURCES store/sqlite.cc store/store.cc
@@ -26,7 +28,9 @@ capstock_library(service
   SOURCES server/access.cc server/engine.cc server/metrics.cc server/watcher.cc
   USES capstock_audit capstock_catalog OpenSSL::SSL prometheus-cpp::core)
 
-add_executable(capstockd server/grpc_server.cc server/http_connection.cc server/http_server.cc server/main.cc)
+add_executable(capstockd
+  server/grpc_server.cc server/health.cc server/http_connection.cc server/http_server.cc
+  server/main.cc)
 target_compile_definitions(capstockd PRIVATE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(capstockd
   PRIVATE capstock_service capstock_grpc capstock_options gRPC::grpc++_reflection PkgConfig::httplib CLI11::CLI11)

@@ -49,7 +49,9 @@ capstock_library(compiler
   USES capstock_account capstock_genetic capstock_newsvendor capstock_strategy capstock_trees)
 
 capstock_library(plant
-  SOURCES plant/attempt.cc plant/contest.cc plant/series.cc plant/item_model.cc plant/night.cc plant/price_search.cc plant/shared_account.cc
+  SOURCES plant/attempt.cc plant/changes.cc plant/contest.cc plant/item_model.cc plant/night.cc
+          plant/night_plan.cc plant/price_search.cc plant/rough_plant.cc plant/series.cc
+          plant/shard.cc plant/shared_account.cc
   USES capstock_compiler)
 
 capstock_library(insight

@@ -1,24 +1,28 @@
-# Runs protoc on capstock/v1/NAME.proto and appends the generated source to the list OUT.
-# GENERATOR is cpp or grpc, and SUFFIX what that generator puts after the name.
-function(capstock_generate out name generator suffix)
-  set(stem ${CMAKE_CURRENT_BINARY_DIR}/capstock/v1/${name}.${suffix})
-  file(GLOB protos ${CMAKE_CURRENT_SOURCE_DIR}/capstock/v1/*.proto)
+# Runs protoc on FOLDER/STEM.proto and appends the generated source to the list OUT.
+# GENERATOR is cpp or grpc, and SUFFIX what that generator puts after the stem.
+function(capstock_generate out folder stem generator suffix)
+  set(made ${CMAKE_CURRENT_BINARY_DIR}/${stem}.${suffix})
+  get_filename_component(siblings ${folder}/${stem} DIRECTORY)
+  file(GLOB protos ${siblings}/*.proto)
   add_custom_command(
-    OUTPUT ${stem}.cc ${stem}.h
-    COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR}
+    OUTPUT ${made}.cc ${made}.h
+    COMMAND protobuf::protoc -I ${folder}
             --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>
-            --${generator}_out=${CMAKE_CURRENT_BINARY_DIR} capstock/v1/${name}.proto
+            --${generator}_out=${CMAKE_CURRENT_BINARY_DIR} ${stem}.proto
     DEPENDS ${protos})
-  set(${out} ${${out}} ${stem}.cc PARENT_SCOPE)
+  set(${out} ${${out}} ${made}.cc PARENT_SCOPE)
 endfunction()
 
 foreach(name IN ITEMS model result policy plant service insight)
-  capstock_generate(messages ${name} cpp pb)
+  capstock_generate(messages ${CMAKE_CURRENT_SOURCE_DIR} capstock/v1/${name} cpp pb)
 endforeach()
 add_library(capstock_proto STATIC ${messages})
 target_include_directories(capstock_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(capstock_proto PUBLIC protobuf::libprotobuf)
 
-capstock_generate(stubs service grpc grpc.pb)
+capstock_generate(stubs ${CMAKE_CURRENT_SOURCE_DIR} capstock/v1/service grpc grpc.pb)
+find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
+capstock_generate(stubs ${GRPC_PROTO_DIR} grpc/health/v1/health cpp pb)
+capstock_generate(stubs ${GRPC_PROTO_DIR} grpc/health/v1/health grpc grpc.pb)
 add_library(capstock_grpc STATIC ${stubs})
 target_link_libraries(capstock_grpc PUBLIC capstock_proto gRPC::grpc++)

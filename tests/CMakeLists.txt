@@ -24,6 +24,9 @@ foreach(script IN LISTS scripts)
   string(REPLACE test_ e2e_ name ${name})
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${script})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT CAPSTOCK_BUILD=${PROJECT_BINARY_DIR})
+  if(name MATCHES _live_)
+    set_tests_properties(${name} PROPERTIES LABELS live)
+  endif()
 endforeach()
 
 foreach(name IN ITEMS lookups newsvendor_study)
@@ -46,3 +49,23 @@ set_target_properties(publisher PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURR
 file(GLOB checked_only CONFIGURE_DEPENDS fuzz/*.cc ../examples/clients/*.c ../examples/clients/*.cc)
 add_library(checked_only OBJECT ${checked_only})
 target_link_libraries(checked_only PRIVATE capstock_erp lookup capstock_options)
+
+# The engine and its tests again, under the sanitizers. The solvers that only make the tests'
+# policies are linked as they are, which spares building them twice.
+file(GLOB engine_sources CONFIGURE_DEPENDS 
+     ../engine/audit/*.cc ../engine/policy/*.cc ../engine/server/*.cc ../engine/store/*.cc)
+list(FILTER engine_sources EXCLUDE REGEX /main[.]cc$)
+file(GLOB engine_tests CONFIGURE_DEPENDS engine/*_test.cc)
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+get_target_property(engine_libraries capstockd LINK_LIBRARIES)
+add_library(sanitized OBJECT EXCLUDE_FROM_ALL ${engine_sources})
+target_compile_options(sanitized PUBLIC ${sanitizers} -O0 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+target_compile_definitions(sanitized PUBLIC CAPSTOCK_VERSION="${PROJECT_VERSION}")
+target_link_options(sanitized PUBLIC ${sanitizers})
+target_link_libraries(sanitized PUBLIC ${engine_libraries})
+add_executable(sanitized_capstockd EXCLUDE_FROM_ALL ../engine/server/main.cc)
+target_link_libraries(sanitized_capstockd PRIVATE sanitized)
+add_executable(sanitized_test EXCLUDE_FROM_ALL ${engine_tests})
+target_link_libraries(sanitized_test PRIVATE sanitized capstock_test_support GTest::gmock_main)
+set_target_properties(sanitized sanitized_capstockd sanitized_test PROPERTIES
+  EXPORT_COMPILE_COMMANDS OFF RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -110,8 +110,8 @@ absl::StatusOr<Done> RunSimulate(const Flags& flags) {
     return Done::kAll;
   }
   Say(absl::StrCat(policy.name(), ", over ", Counted(periods, "period"),
-                   " of its own model, beside min ", Pretty(contest.items(0).min()), " and max ",
-                   Pretty(contest.items(0).max()), "."));
+                   " of its own model, beside the textbook's min ", Pretty(contest.items(0).min()),
+                   " and max ", Pretty(contest.items(0).max()), "."));
   Say("Figures are per period, or totals where the model has a horizon.");
   Say();
   PrintTotals(contest);

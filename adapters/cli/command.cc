@@ -19,6 +19,10 @@ CLI::Option* AddTarget(CLI::App& app, const std::string& name, Command::Target t
                        const std::string& help) {
   if (auto* const* text = std::get_if<std::string*>(&target))
     return app.add_option(name, **text, help);
+  if (auto* const* text = std::get_if<std::optional<std::string>*>(&target)) {
+    return app.add_option_function<std::string>(
+        name, [to = *text](const std::string& given) { *to = given; }, help);
+  }
   if (auto* const* list = std::get_if<std::vector<std::string>*>(&target)) {
     return app.add_option(name, **list, help)->allow_extra_args(name[0] != '-');
   }

@@ -22,7 +22,7 @@ enum class Done : uint8_t { kAll = 0, kSome = 3 };
 class Command {
  public:
   using Target = std::variant<std::string*, std::vector<std::string>*, uint32_t*, double*,
-                              std::optional<double>*>;
+                              std::optional<double>*, std::optional<std::string>*>;
   using Body = std::function<absl::StatusOr<Done>()>;
 
   // Parses the arguments for the commands that `declare` adds, runs one, and prints any error.
@@ -57,22 +57,24 @@ class Command {
 };
 
 // One for each file of this folder that is named after a command.
+void AddBacktest(Command capstock);
 void AddCompile(Command capstock);
 void AddDecide(Command capstock);
-void AddExport(Command capstock);
-void AddBacktest(Command capstock);
-void AddInit(Command capstock);
-void AddSimulate(Command capstock);
+void AddErp(Command capstock);
 void AddExplain(Command capstock);
-void AddReport(Command capstock);
-void AddSweep(Command capstock);
-void AddLog(Command capstock);
-void AddPull(Command capstock);
-// The commands of `policies` that need the store itself.
-void AddPoliciesOfStore(Command policies);
+void AddExport(Command capstock);
 void AddHistory(Command capstock);
+void AddInit(Command capstock);
+void AddLog(Command capstock);
 void AddNightly(Command capstock);
 void AddPolicies(Command capstock);
+void AddPull(Command capstock);
+void AddReport(Command capstock);
+void AddSimulate(Command capstock);
 void AddSolve(Command capstock);
+void AddSweep(Command capstock);
+// The commands of `policies` that need the store itself.
+void AddPoliciesOfStore(Command policies);
+void AddMerge(Command policies);
 
 }  // namespace capstock

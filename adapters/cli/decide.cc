@@ -1,3 +1,5 @@
+#include <set>
+
 #include "absl/strings/str_join.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/engine_client.h"
@@ -61,6 +63,27 @@ void PrintDecision(const v1::DecideResponse& decision) {
   if (decision.adjusted()) Say("Adjusted, to be feasible for these numbers.");
 }
 
+// An ERP's open orders are easily taken to count, and where they do not, they are ordered twice.
+void WarnIfOnOrderIsIgnored(EngineClient& engine, const std::set<std::string>& policies,
+                            uint32_t version) {
+  std::vector<std::string> ignoring;
+  for (const std::string& policy : policies) {
+    v1::GetPolicyRequest request;
+    request.set_policy(policy);
+    request.set_version(version);
+    v1::GetPolicyResponse response;
+    if (engine.GetPolicy(request, response).ok() &&
+        std::ranges::count(response.info().inputs(), "on_order") == 0)
+      ignoring.push_back(policy);
+  }
+  if (ignoring.empty()) return;
+  Complain(
+      absl::StrCat("on_order is not counted for ", ignoring[0],
+                   ignoring.size() > 1 ? absl::StrCat(" and ", ignoring.size() - 1, " more") : "",
+                   ", as the lead time is not above 1; add to serviceable what will arrive before "
+                   "the next decision"));
+}
+
 absl::StatusOr<Done> DecideOne(const Flags& flags) {
   if (flags.policy.empty()) return Invalid("give --policy NAME, or --states FILE");
   if (!flags.out.empty()) return Invalid("--out goes with --states");
@@ -78,6 +101,8 @@ absl::StatusOr<Done> DecideOne(const Flags& flags) {
   const v1::BatchDecideResponse::Row& row = answers.rows(0);
   RETURN_IF_ERROR(absl::Status(static_cast<absl::StatusCode>(row.code()), row.message()));
   flags.json ? PrintJson(row.decision()) : PrintDecision(row.decision());
+  if (request.state().on_order() > 0)
+    WarnIfOnOrderIsIgnored(*engine, {flags.policy}, flags.version);
   if (flags.explain && row.decision().path().empty())
     Complain("this policy is a table, so it has no path; `capstock explain` gives the reasons");
   return Done::kAll;
@@ -91,6 +116,7 @@ absl::StatusOr<v1::BatchDecideResponse> Answer(const Flags& flags, const StatesF
   common.set_strict(flags.strict);
   *common.mutable_state() = ToMessage(flags.state);
   v1::BatchDecideResponse all;
+  std::set<std::string> with_orders;
   for (size_t first = 0; first < file.entries.size(); first += kBatchRows) {
     const auto entries = absl::MakeSpan(file.entries).subspan(first, kBatchRows);
     v1::BatchDecideRequest batch;
@@ -102,6 +128,7 @@ absl::StatusOr<v1::BatchDecideResponse> Answer(const Flags& flags, const StatesF
       return absl::InternalError("the engine did not answer every row");
     }
     for (int i = 0; i < answers.rows_size(); ++i) {
+      if (batch.requests(i).state().on_order() > 0) with_orders.insert(batch.requests(i).policy());
       v1::BatchDecideResponse::Row& row = *all.add_rows();
       if (entries[i].fault.empty()) {
         row.Swap(answers.mutable_rows(i));
@@ -111,6 +138,7 @@ absl::StatusOr<v1::BatchDecideResponse> Answer(const Flags& flags, const StatesF
       }
     }
   }
+  WarnIfOnOrderIsIgnored(*engine, with_orders, flags.version);
   return all;
 }
 

@@ -78,6 +78,10 @@ class GrpcClient final : public EngineClient {
           address_, ": no engine answers there; is capstockd running, and does it need --tls? (",
           status.error_message(), ")"));
     }
+    if (status.error_code() == grpc::StatusCode::UNAUTHENTICATED) {
+      return absl::UnauthenticatedError(absl::StrCat(address_, ": ", status.error_message(),
+                                                     "; see --token-file and --tls-cert"));
+    }
     return At(address_,
               {static_cast<absl::StatusCode>(status.error_code()), status.error_message()});
   }

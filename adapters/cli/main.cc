@@ -21,6 +21,7 @@ int main(int argc, char** argv) {
     AddSweep(capstock);
     AddReport(capstock);
     AddExport(capstock);
+    AddErp(capstock);
     AddPull(capstock);
     AddLog(capstock);
   });

@@ -1,155 +1,82 @@
-#include <fcntl.h>
-#include <sys/file.h>
+#include <algorithm>
 
-#include <filesystem>
-
-#include "adapters/cli/command.h"
-#include "adapters/cli/print.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_split.h"
+#include "adapters/cli/night.h"
 #include "adapters/cli/publish.h"
-#include "adapters/cli/solver_flags.h"
+#include "adapters/cluster/parts.h"
 #include "adapters/erp/plant_file.h"
 #include "engine/base/status.h"
-#include "engine/server/messages.h"
-#include "offline/compiler/compare.h"
+#include "engine/base/text.h"
 
 namespace capstock {
 namespace {
 
-constexpr int kMostListed = 10;
+constexpr uint32_t kMaxShards = 10'000;
 
-struct Flags {
-  std::string plant;
-  std::string store;
-  SolverFlags solver;
-  bool dry_run = false;
-  bool force = false;
-  bool json = false;
-};
-
-void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
-  const std::string per = "a " + period;
-  TextTable table("lrl");
-  table.Add(
-      {"Internal carbon price", Money(carbon.internal_price()), "a tonne: " + carbon.reason()});
-  table.Add({"Expected emissions", Pretty(carbon.emissions()), "t " + per});
-  if (!carbon.account().empty()) {
-    table.Add({"Grant", Pretty(carbon.grant()), "t " + per});
-    table.Add({carbon.sold() > 0 ? "Sales" : "Purchases", Pretty(carbon.sold() + carbon.bought()),
-               "t " + per});
-    table.Add({"Cost", Money(carbon.cost()),
-               per + "; no plan can cost less than " + Money(carbon.lower_bound())});
-    table.Add({"Chance to overshoot", Percent(carbon.overshoot_probability()),
-               "a year's grant and permitted purchases"});
-    table.Add({"Account short", Percent(carbon.shortfall_probability()),
-               absl::StrCat("of ", period, "s, following the policy ", carbon.account())});
+absl::StatusOr<Shard> ParseShard(const std::string& text) {
+  const std::pair<std::string, std::string> halves = absl::StrSplit(text, absl::MaxSplits('/', 1));
+  Shard shard;
+  if (absl::SimpleAtoi(halves.first, &shard.index) &&
+      absl::SimpleAtoi(halves.second, &shard.count) && shard.index < shard.count &&
+      shard.count <= kMaxShards) {
+    return shard;
   }
-  std::vector<v1::CarbonReport::ItemEmissions> items(carbon.items().begin(), carbon.items().end());
-  std::ranges::stable_sort(items, std::greater(), &v1::CarbonReport::ItemEmissions::emissions);
-  items.resize(std::min<size_t>(items.size(), kMostListed));
-  for (const auto& item : items)
-    table.Add({"  from " + item.item(), Pretty(item.emissions()), "t " + per});
-  table.Print();
-  Say();
+  return Invalid("--shard: want I/N, such as 0/4, with I from 0 to N - 1 and N at most ",
+                 kMaxShards, ", got ", Quoted(text));
 }
 
-void PrintMoved(const v1::PublishReport& report) {
-  if (report.moved().empty()) return;
-  TextTable table("lrrr");
-  table.Add({"Moved most", "Decisions", "Cost before", "Cost now"});
-  for (const v1::PolicyDiff& diff : report.moved()) {
-    table.Add({diff.after().name(), Percent(diff.movement()), Money(diff.before().cost()),
-               Money(diff.after().cost())});
-  }
-  table.Print();
-  Say();
-}
-
-void AddMoved(const Previous& previous, const Night& night, v1::PublishReport& report) {
-  std::vector<v1::PolicyDiff> moved;
-  for (const Attempt& attempt : night.attempts) {
-    const Policy* before = previous.Find(attempt.name);
-    if (before == nullptr || !attempt.compiled.ok() ||
-        before->checksum() == attempt.compiled->policy.checksum())
-      continue;
-    v1::PolicyDiff diff = Compare(*before, attempt.compiled->policy, 200);
-    diff.clear_examples();
-    diff.mutable_before()->set_cost(
-        Describe({*before}).value_or(v1::GetPolicyResponse()).info().cost());
-    diff.mutable_after()->set_name(attempt.name);
-    if (diff.movement() > 0) moved.push_back(std::move(diff));
-  }
-  std::ranges::stable_sort(moved, std::greater(), &v1::PolicyDiff::movement);
-  moved.resize(std::min<size_t>(moved.size(), kMostListed));
-  for (v1::PolicyDiff& diff : moved) {
-    *diff.mutable_after() =
-        *std::ranges::find(report.policies(), diff.after().name(), &v1::PolicyInfo::name);
-    *report.add_moved() = std::move(diff);
-  }
-}
-
-// Waits until no other run has the store. The lock goes with the process, however that ends.
-absl::Status TakeTurn(const std::string& store) {
-  const int file = open((store + ".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-  if (file < 0)
-    return Invalid(store, ": cannot lock it; check that its folder exists and may be written to");
-  if (flock(file, LOCK_EX | LOCK_NB) == 0) return absl::OkStatus();
-  Complain(store + ": waiting for another run to end");
-  return flock(file, LOCK_EX) == 0 ? absl::OkStatus()
-                                   : absl::UnavailableError(store + ": cannot lock it");
-}
-
-void PrintReport(const Flags& flags, const v1::History& history, const v1::PublishReport& report) {
-  Say(absl::StrCat("Read ", Counted(history.rows(), "row"), ": ",
-                   Counted(history.items_size(), "item"), " over ",
-                   Counted(history.periods_size(), history.period()), "."));
-  if (report.policies_size() > 0 && report.policies_size() <= kMostListed) {
-    Say();
-    PrintPolicies(report.policies());
-    Say();
-  }
-  if (report.has_carbon()) PrintCarbon(report.carbon(), history.period());
-  PrintRemarks("Season", report.seasons(), kMostListed);
-  PrintMoved(report);
-  PrintHeld(report);
-  PrintRemarks("Warning", report.warnings(), kMostListed);
-  Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
-                   " unchanged, ", report.failed(), " failed.",
-                   report.dry_run() ? " This was a dry run, and changed nothing." : ""));
-}
-
-absl::StatusOr<v1::PublishReport> Work(const Flags& flags, const v1::SolveOptions& options,
-                                       const Progress& progress, PlantInputs& inputs) {
+absl::StatusOr<v1::PublishReport> RunWhole(const NightlyFlags& flags,
+                                           const v1::SolveOptions& options,
+                                           const Progress& progress) {
   // First, so that a run that had to wait does not publish an older export over a newer one.
-  if (!flags.dry_run) RETURN_IF_ERROR(TakeTurn(flags.store));
-  ASSIGN_OR_RETURN(inputs, ReadPlant(flags.plant, progress));
-  std::error_code error;
-  ASSIGN_OR_RETURN(Store store,
-                   Store::OpenOrCreate(flags.dry_run && !std::filesystem::exists(flags.store, error)
-                                           ? ""
-                                           : flags.store));
-  ASSIGN_OR_RETURN(const Previous previous, LoadPrevious(store));
-  if (!flags.force) RETURN_IF_ERROR(At(flags.plant, CheckNotShrunk(inputs, previous.record)));
-  ASSIGN_OR_RETURN(Night night, RunNight(inputs, previous, options, progress));
-  night.report.set_dry_run(flags.dry_run);
-  RETURN_IF_ERROR(Publish(store, night.attempts, night.report, night.record.SerializeAsString()));
-  AddMoved(previous, night, night.report);
+  if (!flags.publish.dry_run) RETURN_IF_ERROR(TakeTurn(flags.publish.store));
+  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlan(flags.plant, progress));
+  return PublishNight(flags.publish, plan, {}, options, progress);
+}
+
+absl::StatusOr<v1::PublishReport> RunShard(const NightlyFlags& flags,
+                                           const v1::SolveOptions& options,
+                                           const Progress& progress) {
+  ASSIGN_OR_RETURN(const Shard shard, ParseShard(*flags.shard));
+  if (flags.publish.dry_run || flags.publish.force)
+    return Invalid(
+        "a shard publishes nothing; give --dry-run or --force to `capstock policies merge`");
+  const std::string& path = flags.publish.store;
+  RETURN_IF_ERROR(TakeTurn(path));
+  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlan(flags.plant, progress));
+  ASSIGN_OR_RETURN(Store store, Store::OpenOrCreate(path));
+  ASSIGN_OR_RETURN(Previous previous, LoadPrevious(store));
+  // A part keeps no history, so it must never take the place of a store that does.
+  if (!previous.record.has_part() && !previous.policies.empty())
+    return Invalid(path,
+                   ": holds published policies; give each shard a store of its own, and merge "
+                   "those into this one");
+  RETURN_IF_ERROR(LoadPrepared(store, previous.record.part(), previous));
+  ASSIGN_OR_RETURN(Share share, SolveShare(plan, shard, previous, options, progress));
+
+  const bool spares_stored = std::ranges::all_of(share.spares, [&previous](const Policy& spare) {
+    return previous.prepared.contains(ProvenanceOf(spare).value_or(v1::Provenance()).input_hash());
+  });
+  Night& night = share.night;
+  RETURN_IF_ERROR(Publish(store, night.attempts, night.report, night.record.SerializeAsString(),
+                          spares_stored ? std::vector<Policy>() : std::move(share.spares)));
+  RETURN_IF_ERROR(store.Prune(share.prices).status());
   return std::move(night.report);
 }
 
-absl::StatusOr<Done> Run(const Flags& flags) {
-  PlantInputs inputs;
+absl::StatusOr<Done> Run(const NightlyFlags& flags) {
+  if (flags.shard && flags.slurm > 0) return Invalid("give --shard or --slurm, not both");
+  if (!flags.sbatch.empty() && flags.slurm == 0) return Invalid("--sbatch goes with --slurm");
+  const auto run = flags.slurm > 0 ? RunOnSlurm : flags.shard ? RunShard : RunWhole;
   v1::PublishReport report;
   RETURN_IF_ERROR(flags.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
-    ASSIGN_OR_RETURN(report, Work(flags, options, progress, inputs));
+    ASSIGN_OR_RETURN(report, run(flags, options, progress));
     return absl::OkStatus();
   }));
-  flags.json ? PrintJson(report) : PrintReport(flags, inputs.history, report);
-  for (const v1::PublishReport::Remark& failure : report.failures()) {
-    Complain(absl::StrCat(failure.item(), ": ", failure.message()));
-  }
-  if (report.failed() == 0) return Done::kAll;
-  if (report.policies().empty()) return absl::AbortedError("no item could be compiled");
-  return Done::kSome;
+  const absl::StatusOr<Done> done = ReportNight(flags.publish, report);
+  // A small share may hold only bad items, and its part is whole all the same.
+  return flags.shard && !done.ok() ? Done::kSome : done;
 }
 
 }  // namespace
@@ -158,18 +85,20 @@ void AddNightly(Command capstock) {
   Command command =
       capstock.Add("nightly", "Fit, solve and publish a policy for every item of a plant",
                    "capstock nightly examples/plant/plant.yaml --store plant.db");
-  Flags& flags = command.Runs(Run);
+  NightlyFlags& flags = command.Runs(Run);
   command.Argument("PLANT", &flags.plant, "A plant file, in YAML or JSON");
-  command.Required("--store", "DB", &flags.store, "The store to publish in; made if there is none");
+  flags.publish.Declare(command);
   flags.solver.Declare(command,
                        absl::StrCat("An item with more states gets a coarser grid (default ",
                                     ItemOptions({}).max_states(), ")"));
-  command.Flag("--dry-run", &flags.dry_run, "Show what would change, and change nothing");
-  command.Flag("--force", &flags.force,
-               "Go on though the export has lost most of its rows or items");
   flags.solver.DeclareTree(command);
   flags.solver.DeclareWarmStart(command);
-  command.Flag("--json", &flags.json, "Print one JSON object");
+  command.Option("--shard", "I/N", &flags.shard,
+                 "Solve only share I of N, from 0, into a store for `capstock policies merge`");
+  command.Option("--slurm", "N", &flags.slurm,
+                 "Run N shards and their merge on Slurm, and wait for them");
+  command.Option("--sbatch", "OPTION", &flags.sbatch,
+                 "For each Slurm job, as in --sbatch=--partition=long; may be repeated");
 }
 
 }  // namespace capstock

@@ -75,6 +75,7 @@ void AddPolicies(Command capstock) {
   show.Flag("--json", &show_flags.json, "Print one JSON object, with the whole model");
 
   AddPoliciesOfStore(policies);
+  AddMerge(policies);
 }
 
 }  // namespace capstock

@@ -116,6 +116,17 @@ absl::StatusOr<Done> Release(const Flags& flags) {
   return ReportActive(flags, store.Release(flags.policy));
 }
 
+absl::StatusOr<Done> Retire(const Flags& flags) {
+  ASSIGN_OR_RETURN(Store store, OpenForOne(flags));
+  RETURN_IF_ERROR(store.Retire(flags.policy));
+  v1::PolicyInfo info;
+  info.set_name(flags.policy);
+  flags.json
+      ? PrintJson(info)
+      : Say(flags.policy + ": is no longer served; `capstock policies release` undoes this.");
+  return Done::kAll;
+}
+
 absl::StatusOr<Done> Verify(const Flags& flags) {
   ASSIGN_OR_RETURN(Store store, Store::Open(flags.store));
   v1::StoreReport report;
@@ -169,6 +180,7 @@ void AddPoliciesOfStore(Command policies) {
   rollback.first.Option("--to", "N", &rollback.second.to,
                         "The version (default: the one before the active one)");
   add("release", "End a rollback, and serve the latest version", "PUMP-100 ", Release);
+  add("retire", "Stop serving a policy, and keep its versions", "PUMP-100 ", Retire);
   add("verify", "Check the store and every version in it", "", Verify);
   auto prune = add("prune", "Delete old versions, but never an active one", "--keep 30 ", Prune);
   prune.first.Required("--keep", "N", &prune.second.keep,

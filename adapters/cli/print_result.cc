@@ -114,7 +114,9 @@ void PrintResult(const v1::SolveResult& result) {
       result.horizon() > 0 ? "over " + Counted(result.horizon(), "period") : "per period";
   Say(absl::StrCat(result.name(), ": ", Verdict(result)));
   if (!result.method_reason().empty())
-    Say(absl::StrCat("Method: ", result.method(), ", since ", result.method_reason()));
+    Say(absl::StrCat(
+        "Method: ", result.method() == "ga" ? "the genetic algorithm" : "dynamic programming",
+        ", since ", result.method_reason()));
   Say();
   PrintHeadline(result, per);
 

@@ -3,14 +3,16 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/cli/print.h"
+#include "adapters/cluster/parts.h"
 #include "engine/base/status.h"
 #include "engine/server/messages.h"
 
 namespace capstock {
 
 absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report,
-                     absl::string_view record) {
-  std::vector<Policy> policies;
+                     absl::string_view record, std::vector<Policy> spares) {
+  const size_t unreported = spares.size();
+  std::vector<Policy> policies = std::move(spares);
   for (const Attempt& attempt : attempts) {
     const auto remark = [&attempt](v1::PublishReport::Remark* added, absl::string_view message) {
       added->set_item(attempt.name);
@@ -29,7 +31,7 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
       const std::vector<Store::Published> published,
       store.Publish(policies, record,
                     report.dry_run() ? Store::Intent::kRehearse : Store::Intent::kCommit));
-  for (const Store::Published& one : published) {
+  for (const Store::Published& one : std::span(published).subspan(unreported)) {
     ASSIGN_OR_RETURN(v1::GetPolicyResponse described, Describe(one.stored));
     report.add_policies()->Swap(described.mutable_info());
     if (!one.served) report.add_held(std::string(one.stored.policy.name()));
@@ -42,8 +44,7 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
 
 absl::StatusOr<Previous> LoadPrevious(Store& store) {
   Previous previous;
-  ASSIGN_OR_RETURN(const std::string record, store.Record());
-  if (!previous.record.ParseFromString(record)) previous.record.Clear();
+  ASSIGN_OR_RETURN(previous.record, ReadRecord(store));
   ASSIGN_OR_RETURN(const Store::Active active, store.LoadActive());
   for (const StoredPolicy& stored : active.policies) {
     const std::string name(stored.policy.name());

@@ -11,9 +11,10 @@
 namespace capstock {
 
 // Publishes the attempts that succeeded in one transaction, and adds them all to `report`.
-// If that says it is a dry run, the transaction is undone.
+// If that says it is a dry run, the transaction is undone. `spares` are stored as earlier versions,
+// and not reported.
 absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report,
-                     absl::string_view record = "");
+                     absl::string_view record = "", std::vector<Policy> spares = {});
 
 // The latest version of each policy in `store`, and the record of its last night.
 absl::StatusOr<Previous> LoadPrevious(Store& store);

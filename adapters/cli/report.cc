@@ -7,6 +7,7 @@
 #include "adapters/cli/sweep_flags.h"
 #include "adapters/erp/plant_file.h"
 #include "adapters/files/output_file.h"
+#include "offline/plant/night.h"
 
 namespace capstock {
 namespace {
@@ -28,8 +29,8 @@ absl::StatusOr<std::string> OfStore(const std::string& path) {
 
 absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOptions& options,
                                     const Progress& progress, std::vector<std::string>& failures) {
-  ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress));
-  ASSIGN_OR_RETURN(const Night night, RunNight(inputs, {}, options, progress));
+  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlan(path, progress));
+  ASSIGN_OR_RETURN(const Night night, RunNight(plan, {}, options, progress));
   std::vector<Policy> policies;
   for (const Attempt& attempt : night.attempts) {
     if (attempt.compiled.ok()) {

@@ -1,5 +1,6 @@
 #include "adapters/cli/solver_flags.h"
 
+#include "absl/strings/str_format.h"
 #include "adapters/cli/print.h"
 #include "engine/base/status.h"
 #include "offline/base/parallel.h"
@@ -13,11 +14,15 @@ void SolverFlags::Declare(Command command, const std::string& max_states_help) {
   command.Option("--chromosome", "rule|plan", &chromosome, "What ga evolves (default rule)");
   command.Option("--seed", "N", &seed, "For the random numbers of ga and simulate (default 1)");
   command.Option("--max-states", "N", &max_states, max_states_help);
-  command.Option("--threads", "N", &threads, "How many threads to use (default: one per core)");
+  DeclareThreads(command);
   command.Option(
       "--tolerance", "X", &tolerance,
       "The gap between the bounds, as a share of the cost (default 1e-6; 1e-4 for a strategy)");
   command.Option("--time-limit", "SECONDS", &time_limit, "Give up on a model after this long");
+}
+
+void SolverFlags::DeclareThreads(Command command) {
+  command.Option("--threads", "N", &threads, "How many threads to use (default: one per core)");
 }
 
 void SolverFlags::DeclareTree(Command command) {
@@ -29,6 +34,24 @@ void SolverFlags::DeclareTree(Command command) {
 
 void SolverFlags::DeclareWarmStart(Command command) {
   command.Flag("--warm-start", &warm_start, "Start from the stored policies, which is quicker");
+}
+
+std::vector<std::string> SolverFlags::Words() const {
+  std::vector<std::string> words = {"--method=" + method};
+  const auto add = [&words](const char* flag, double value) {
+    if (value != 0) words.push_back(absl::StrFormat("%s=%.17g", flag, value));
+  };
+  add("--seed", seed);
+  add("--max-states", max_states);
+  add("--threads", threads);
+  add("--tolerance", tolerance);
+  add("--time-limit", time_limit);
+  add("--tree-leaves", tree_leaves);
+  if (tree_tolerance) words.push_back(absl::StrFormat("--tree-tolerance=%.17g", *tree_tolerance));
+  if (!chromosome.empty()) words.push_back("--chromosome=" + chromosome);
+  if (tree) words.emplace_back("--tree");
+  if (warm_start) words.emplace_back("--warm-start");
+  return words;
 }
 
 absl::Status SolverFlags::Run(

@@ -11,6 +11,9 @@ struct SolverFlags {
   // `max_states_help` says what the budget is for, and its default.
   void Declare(Command command, const std::string& max_states_help);
 
+  // For a command that solves with options from elsewhere.
+  void DeclareThreads(Command command);
+
   // For a command that can work with a tree.
   void DeclareTree(Command command);
 
@@ -20,6 +23,9 @@ struct SolverFlags {
   // Calls `work` with the options, on the threads asked for, and shows its progress.
   absl::Status Run(
       const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const;
+
+  // The flags that were given, for another run of the same command.
+  std::vector<std::string> Words() const;
 
   std::string method = "auto";
   std::string chromosome;

@@ -44,10 +44,7 @@ absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
   const Row header = table.header();
   for (int column = 0; column < std::ssize(header.cells); ++column) {
     if (header[column].empty() || std::ranges::find(used, column) != used.end()) continue;
-    if (const std::string near = Suggest(header[column], names); !near.empty()) {
-      return Invalid(table.Where(header), ": unknown column ", Quoted(header[column]),
-                     "; did you mean ", near, "?");
-    }
+    RETURN_IF_ERROR(table.CheckSpelling(column, names));
     ignored.emplace_back(header[column]);
   }
   return ignored;

@@ -119,15 +119,20 @@ class PlantReader {
   const Document& document_;
 };
 
-}  // namespace
-
-bool IsPlantFile(const std::string& path) {
+// As much of a plant as the file at `path` holds, whatever its faults.
+v1::Plant Glance(const std::string& path) {
   v1::Plant plant;
-  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return plant;
   if (const absl::StatusOr<Source> source = Source::Open(path); source.ok())
     Document::Read(*source, plant).IgnoreError();
-  return plant.has_history();
+  return plant;
 }
+
+}  // namespace
+
+bool IsPlantFile(const std::string& path) { return Glance(path).has_history(); }
+
+std::string PeriodOfPlantFile(const std::string& path) { return Glance(path).period(); }
 
 absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress) {
   PlantInputs inputs;
@@ -140,6 +145,11 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
   reader.ReadModels(inputs);
   return inputs;
+}
+
+absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress) {
+  ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress));
+  return PlanNight(inputs);
 }
 
 }  // namespace capstock

@@ -17,12 +17,6 @@ int FindInput(const Row& header, size_t input) {
   return FindColumn(header, std::array<absl::string_view, 1>{name});
 }
 
-int FindPolicy(const Row& header) {
-  std::vector<absl::string_view> names = {"policy"};
-  names.insert(names.end(), ItemHeaders().begin(), ItemHeaders().end());
-  return FindColumn(header, names);
-}
-
 bool IsHeader(const Row& row) {
   for (size_t input = 0; input < kInputCount; ++input) {
     if (FindInput(row, input) >= 0) return true;
@@ -36,12 +30,9 @@ absl::Status CheckSpelling(const Table& table, std::span<const int> columns) {
   for (size_t input = 0; input < kInputCount; ++input) {
     if (columns[input] < 0) missing.emplace_back(Name(static_cast<Input>(input)));
   }
-  for (const absl::string_view name : table.header().cells) {
-    const std::string near = name == Name(Output::kOrder) ? "" : Suggest(name, missing);
-    if (!near.empty()) {
-      return Invalid(table.Where(table.header()), ": unknown column ", Quoted(name),
-                     "; did you mean ", near, "? If not, rename it");
-    }
+  for (int column = 0; column < std::ssize(table.header().cells); ++column) {
+    if (table.header()[column] != Name(Output::kOrder))
+      RETURN_IF_ERROR(table.CheckSpelling(column, missing));
   }
   return absl::OkStatus();
 }
@@ -77,6 +68,12 @@ std::vector<Output> OutputsIn(const v1::BatchDecideResponse& answers) {
 
 }  // namespace
 
+int FindPolicyColumn(const Row& header) {
+  std::vector<absl::string_view> names = {"policy"};
+  names.insert(names.end(), ItemHeaders().begin(), ItemHeaders().end());
+  return FindColumn(header, names);
+}
+
 absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::TableFormat& format,
                                             const std::string& policy) {
   ASSIGN_OR_RETURN(const Table table,
@@ -84,7 +81,7 @@ absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::Tabl
                                         .is_header = IsHeader,
                                         .header_needs = "an input, such as serviceable"}));
   const Row header = table.header();
-  const int policy_column = FindPolicy(header);
+  const int policy_column = FindPolicyColumn(header);
   if (policy_column < 0 && policy.empty()) {
     return Invalid(table.Where(header),
                    ": no column is headed policy or item; add one, or give --policy");

@@ -5,11 +5,15 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "adapters/files/row.h"
 #include "adapters/files/source.h"
 #include "capstock/v1/plant.pb.h"
 #include "capstock/v1/service.pb.h"
 
 namespace capstock {
+
+// The column headed policy, or else that of the item; -1 if there is neither.
+int FindPolicyColumn(const Row& header);
 
 struct StatesFile {
   static constexpr size_t kMaxRows = 2'000'000;

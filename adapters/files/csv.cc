@@ -9,16 +9,19 @@
 namespace capstock {
 namespace {
 
-// Exporters keep a code's leading zeros from Excel by writing ="000410".
-absl::string_view WithoutTextFormula(absl::string_view cell) {
-  const bool wrapped = cell.size() >= 3 && absl::StartsWith(cell, "=\"") && cell.back() == '"';
-  return wrapped ? cell.substr(2, cell.size() - 3) : cell;
-}
-
 bool LooksLikeFormula(absl::string_view cell) {
   double number = 0;
   return !cell.empty() && absl::StrContains("=+-@\t\r", cell[0]) &&
          !absl::SimpleAtod(cell, &number);
+}
+
+// Exporters keep a code's leading zeros from Excel by writing ="000410", and a code such as -A1
+// from being run by putting an apostrophe before it, as CsvLine does.
+absl::string_view Unguarded(absl::string_view cell) {
+  if (cell.size() < 2) return cell;
+  if (cell[0] == '\'' && LooksLikeFormula(cell.substr(1))) return cell.substr(1);
+  const bool wrapped = cell.size() >= 3 && absl::StartsWith(cell, "=\"") && cell.back() == '"';
+  return wrapped ? cell.substr(2, cell.size() - 3) : cell;
 }
 
 }  // namespace
@@ -33,7 +36,7 @@ absl::Status CsvSplitter::EndRow(RowVisitor visit) {
   cells_.clear();
   size_t begin = 0;
   for (const size_t end : ends_) {
-    cells_.push_back(WithoutTextFormula(Trim(absl::string_view(text_).substr(begin, end - begin))));
+    cells_.push_back(Unguarded(Trim(absl::string_view(text_).substr(begin, end - begin))));
     begin = end;
   }
   absl::Status status = visit({.line = row_line_, .cells = cells_});

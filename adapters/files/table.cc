@@ -286,6 +286,13 @@ absl::Status Table::CheckDistinct(std::span<const int> columns) const {
   return absl::OkStatus();
 }
 
+absl::Status Table::CheckSpelling(int column, std::span<const std::string> known) const {
+  const std::string near = Suggest(header()[column], known);
+  if (near.empty()) return absl::OkStatus();
+  return Invalid(Where(header()), ": unknown column ", Quoted(header()[column]), "; did you mean ",
+                 near, "? If not, rename it");
+}
+
 std::string Table::Where(const Row& row, int column) const {
   return absl::StrCat(name(), ":", row.line, column >= 0 ? ": " : "", header()[column]);
 }

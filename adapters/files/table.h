@@ -64,6 +64,9 @@ class Table {
   // InvalidArgument if one of `columns` has the same header as another column. Ignores -1.
   absl::Status CheckDistinct(std::span<const int> columns) const;
 
+  // InvalidArgument if the header of `column` nearly spells one of `known`.
+  absl::Status CheckSpelling(int column, std::span<const std::string> known) const;
+
   // "FILE:LINE", and with a column "FILE:LINE: HEADER".
   std::string Where(const Row& row, int column = -1) const;
   const std::string& name() const { return name_; }

@@ -19,58 +19,12 @@ namespace {
 
 using View = absl::string_view;
 
-constexpr char kDigit = '\1';
 constexpr size_t kMaxColumns = 16'384;
 constexpr size_t kMaxCellBytes = 1 << 17;
 
 size_t IndexOr(View text, size_t otherwise) {
   size_t index = 0;
   return absl::SimpleAtoi(text, &index) ? index : otherwise;
-}
-
-// Of a format code, the first section without its literal text, colours and locale.
-std::string Placeholders(View code) {
-  std::string kept;
-  for (size_t i = 0; i < code.size() && code[i] != ';'; ++i) {
-    if (code[i] == '"' || code[i] == '[') {
-      i = std::min(code.find(code[i] == '"' ? '"' : ']', i + 1), code.size());
-    } else if (absl::StrContains("\\_*", code[i])) {
-      ++i;
-    } else {
-      kept += absl::ascii_tolower(code[i]);
-    }
-  }
-  return kept;
-}
-
-// Of a format for codes, such as "A-"000 or 000-0000, its text with kDigit for each zero.
-std::string CodePattern(View code) {
-  std::string pattern;
-  for (size_t i = 0; i < code.size() && code[i] != ';'; ++i) {
-    if (code[i] == '"') {
-      const size_t end = std::min(code.find('"', i + 1), code.size());
-      absl::StrAppend(&pattern, code.substr(i + 1, end - i - 1));
-      i = end;
-    } else if (code[i] == '\\' && i + 1 < code.size()) {
-      pattern += code[++i];
-    } else if (absl::StrContains("0-/() ", code[i])) {
-      pattern += code[i] == '0' ? kDigit : code[i];
-    } else {
-      return "";
-    }
-  }
-  return pattern.size() <= 255 && absl::StrContains(pattern, kDigit) ? pattern : "";
-}
-
-// Digits fill the pattern from the right, and its first place takes all that are left.
-std::string Filled(std::string pattern, std::string digits) {
-  const size_t first = pattern.find(kDigit);
-  for (size_t i = pattern.size() - 1; i > first; --i) {
-    if (pattern[i] != kDigit) continue;
-    pattern[i] = digits.empty() ? '0' : digits.back();
-    if (!digits.empty()) digits.pop_back();
-  }
-  return pattern.replace(first, 1, digits.empty() ? "0" : digits);
 }
 
 // A workbook writes a control character as _x000D_, and the underscore of such a text as _x005F_.
@@ -90,21 +44,10 @@ std::string Unescaped(std::string text) {
   return done == 0 ? std::move(text) : std::move(plain.append(text, done));
 }
 
-Workbook::Style StyleOf(size_t format, const std::map<size_t, std::string>& custom) {
+NumberFormat StyleOf(size_t format, const std::map<size_t, std::string>& custom) {
   const auto found = custom.find(format);
-  if (found == custom.end()) {
-    const bool date = (format >= 14 && format <= 17) || format == 22 ||
-                      (format >= 27 && format <= 36) || (format >= 50 && format <= 58);
-    return {.date = date, .decimals = format == 2 ? 2 : 0};
-  }
-  const std::string code = Placeholders(found->second);
-  if (code.find_first_of("dy") != std::string::npos) return {.date = true};
-  if (std::string pattern = CodePattern(found->second); !pattern.empty())
-    return {.pattern = std::move(pattern)};
-  if (code.size() > 30 || code.find_first_not_of("0.") != std::string::npos) return {};
-  const size_t point = std::min(code.find('.'), code.size());
-  return {.whole_digits = static_cast<int>(point),
-          .decimals = static_cast<int>(code.size() - std::min(point + 1, code.size()))};
+  return found == custom.end() ? NumberFormat::BuiltIn(format)
+                               : NumberFormat::FromCode(found->second);
 }
 
 // Gathers the runs of one text, without the phonetic hints beside them.
@@ -247,8 +190,8 @@ class SheetReader final : public XmlHandler {
       shown = value == "0" ? "FALSE" : "TRUE";
     } else if ((type_.empty() || type_ == "n") && absl::SimpleAtod(value, &number) &&
                std::isfinite(number)) {
-      const Workbook::Style style =
-          style_ < workbook_.styles_.size() ? workbook_.styles_[style_] : Workbook::Style();
+      const NumberFormat style =
+          style_ < workbook_.styles_.size() ? workbook_.styles_[style_] : NumberFormat();
       if (style.date && number >= 0 && number < 3e6) {
         const absl::CivilDay origin =
             workbook_.from_1904_ ? absl::CivilDay(1904, 1, 1) : absl::CivilDay(1899, 12, 30);
@@ -259,7 +202,7 @@ class SheetReader final : public XmlHandler {
       if (number == std::floor(number) && number >= 0 && number < 1e21 &&
           (!style.pattern.empty() || number >= 1e15)) {
         shown = absl::StrFormat("%.0f", number);
-        if (!style.pattern.empty()) shown = Filled(style.pattern, shown);
+        if (!style.pattern.empty()) shown = style.Filled(shown);
         return;
       }
       const int width = style.whole_digits + (style.decimals > 0 ? style.decimals + 1 : 0);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "adapters/files/number_format.h"
 #include "adapters/files/row.h"
 #include "adapters/files/zipped_xml.h"
 
@@ -18,13 +19,6 @@ class Workbook {
     std::string name;
     std::string part;
     bool hidden = false;
-  };
-  // How the cells of one style show their numbers.
-  struct Style {
-    bool date = false;
-    int whole_digits = 0;
-    int decimals = 0;
-    std::string pattern;  // For whole numbers, if the format is that of a code.
   };
 
   // Null if `source` is not a zip archive at all.
@@ -43,7 +37,7 @@ class Workbook {
   ZippedXml parts_;
   std::vector<Sheet> sheets_;
   std::vector<std::string> texts_;
-  std::vector<Style> styles_;
+  std::vector<NumberFormat> styles_;
   bool uncalculated_ = false;  // Its writer saved 0 for each formula.
   bool from_1904_ = false;     // Older Macs count their days from that year.
 };

@@ -136,21 +136,21 @@ uint64_t Checksum(absl::string_view bytes) { return XXH3_64bits(bytes.data(), by
 class PolicyReader {
  public:
   absl::StatusOr<Policy> Read(std::string bytes) && {
-    policy_.bytes_ = std::make_shared<const std::string>(std::move(bytes));
-    ASSIGN_OR_RETURN(const absl::string_view body, CheckEnvelope(*policy_.bytes_));
+    policy_.bytes = std::move(bytes);
+    ASSIGN_OR_RETURN(const absl::string_view body, CheckEnvelope(policy_.bytes));
     RETURN_IF_ERROR(SplitSections(Cursor(body)));
-    policy_.name_ = sections_[kNameTag];
-    policy_.provenance_ = sections_[kProvenanceTag];
-    if (policy_.name_.empty()) return Damaged("it has no name");
+    policy_.name = sections_[kNameTag];
+    policy_.provenance = sections_[kProvenanceTag];
+    if (policy_.name.empty()) return Damaged("it has no name");
     RETURN_IF_ERROR(ReadAxes(Cursor(sections_[kAxesTag])));
     if (sections_.contains(kRulesTag)) RETURN_IF_ERROR(ReadRules(Cursor(sections_[kRulesTag])));
     if (sections_.contains(kTreeTag)) {
       RETURN_IF_ERROR(ReadTree(Cursor(sections_[kTreeTag])));
-      return std::move(policy_);
+      return Policy(std::move(body_));
     }
     ASSIGN_OR_RETURN(const uint32_t leaves, ReadLeaves(Cursor(sections_[kLeavesTag])));
     RETURN_IF_ERROR(ReadTable(Cursor(sections_[kTableTag]), leaves));
-    return std::move(policy_);
+    return Policy(std::move(body_));
   }
 
  private:
@@ -176,9 +176,9 @@ class PolicyReader {
       ASSIGN_OR_RETURN(Axis axis, ReadAxis(in));
       if (seen[static_cast<size_t>(axis.input)]) return Damaged("an input is repeated");
       seen.set(static_cast<size_t>(axis.input));
-      if (uint64_t{policy_.states_} * axis.count > kMaxStates) return Damaged("too many states");
-      policy_.states_ *= axis.count;
-      policy_.axes_.push_back(std::move(axis));
+      if (uint64_t{policy_.states} * axis.count > kMaxStates) return Damaged("too many states");
+      policy_.states *= axis.count;
+      policy_.axes.push_back(std::move(axis));
     }
     return in.finished() ? absl::OkStatus() : Damaged("its axes do not fill their section");
   }
@@ -195,13 +195,13 @@ class PolicyReader {
                          .sale_needs_cut = in.Read<uint8_t>() != 0,
                          .min_cut = in.Read<Fixed>()};
     if (!in.finished() || !rules.Valid()) return Damaged("its limits are out of range");
-    policy_.rules_ = rules;
+    policy_.rules = rules;
     return absl::OkStatus();
   }
 
   // Returns the number of leaves.
   absl::StatusOr<uint32_t> ReadLeaves(Cursor in) {
-    std::vector<Output>& outputs = policy_.outputs_;
+    std::vector<Output>& outputs = policy_.outputs;
     const auto add = [&outputs](Output output) {
       const bool fresh = std::ranges::find(outputs, output) == outputs.end();
       if (fresh) outputs.push_back(output);
@@ -212,43 +212,44 @@ class PolicyReader {
       if (output >= kOutputCount) return TooNew("it has an unknown output");
       if (!add(static_cast<Output>(output))) return Damaged("an output is repeated");
     }
-    policy_.tabled_outputs_ = outputs.size();
-    if (policy_.rules_) {
+    policy_.tabled_outputs = outputs.size();
+    if (policy_.rules) {
       for (const Output output : kRuleOutputs) add(output);
     }
 
     const auto value_count = in.Read<uint32_t>();
     const absl::string_view values = in.Take(uint64_t{value_count} * sizeof(double));
-    policy_.values_ = values.data();
+    policy_.values = values.data();
     for (Cursor each(values); !each.finished();) {
       const auto value = each.Read<double>();
-      if (!std::isfinite(value) || (policy_.rules_ && (value < 0 || value > kMaxQuantity))) {
+      if (!std::isfinite(value) || (policy_.rules && (value < 0 || value > kMaxQuantity))) {
         return Damaged("a value is out of range");
       }
     }
     const auto leaf_count = in.Read<uint32_t>();
-    const auto leaves = in.ReadPacked(leaf_count * policy_.tabled_outputs_, value_count);
+    const auto leaves = in.ReadPacked(leaf_count * policy_.tabled_outputs, value_count);
     if (!leaves || leaf_count == 0 || !in.finished()) return Damaged("its leaves are out of range");
-    policy_.leaves_ = *leaves;
+    policy_.leaves = *leaves;
     return leaf_count;
   }
 
   absl::Status ReadTable(Cursor in, uint32_t leaves) {
     const auto level_count = in.Read<uint32_t>();
     if (level_count > kMaxLevels) return Damaged("its table has too many levels");
+    policy_.levels.reserve(level_count);
     uint64_t nodes = 1;
     for (uint32_t i = 0; i < level_count; ++i) {
       const Digit digit = {
           .axis = in.Read<uint32_t>(), .shift = in.Read<uint32_t>(), .bits = in.Read<uint32_t>()};
-      if (digit.axis >= policy_.axes_.size() || digit.shift > Digit::kMaxBits ||
+      if (digit.axis >= policy_.axes.size() || digit.shift > Digit::kMaxBits ||
           digit.bits > Digit::kMaxBits) {
         return Damaged("its table names an axis that it does not have");
       }
-      const uint32_t fanout = digit.Fanout(policy_.axes_[digit.axis].count);
+      const uint32_t fanout = digit.Fanout(policy_.axes[digit.axis].count);
       const auto nodes_below = in.Read<uint32_t>();
       const auto children = in.ReadPacked(nodes * fanout, nodes_below);
       if (!children) return Damaged("its table is out of range");
-      policy_.levels_.push_back({.digit = digit, .fanout = fanout, .children = *children});
+      policy_.levels.push_back({.digit = digit, .fanout = fanout, .children = *children});
       nodes = nodes_below;
     }
     return in.finished() && nodes == leaves ? absl::OkStatus()
@@ -256,8 +257,8 @@ class PolicyReader {
   }
 
   absl::Status ReadTree(Cursor in) {
-    Tree& tree = policy_.tree_;
-    bool sound = policy_.rules_.has_value();
+    Tree& tree = policy_.tree;
+    bool sound = policy_.rules.has_value();
     const auto form = [&] {
       const auto number = in.Read<uint8_t>();
       sound &= number <= static_cast<uint8_t>(TreeLeaf::Form::kInAll);
@@ -282,12 +283,13 @@ class PolicyReader {
                          std::max(node.yes, node.no) < count;
       tree.nodes.push_back(node);
     }
-    policy_.outputs_.assign(kRuleOutputs.begin(), kRuleOutputs.end());
+    policy_.outputs.assign(kRuleOutputs.begin(), kRuleOutputs.end());
     return sound && count > 0 && in.finished() ? absl::OkStatus()
                                                : Damaged("its tree is out of range");
   }
 
-  Policy policy_;
+  std::shared_ptr<Policy::Body> body_ = std::make_shared<Policy::Body>();
+  Policy::Body& policy_ = *body_;
   std::map<absl::string_view, absl::string_view> sections_;
 };
 

@@ -92,16 +92,14 @@ void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdin
 
 }  // namespace
 
-// Never changed. Copying it is quicker than the string instruction that GCC clears one with.
-Decision blank_decision;
-
 Action Policy::AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const {
+  const Body& body = *body_;
   GridPoint point;
-  for (size_t i = 0; i < axes_.size(); ++i)
-    point[axes_[i].input] = PointValue(axes_[i], indexes[i]);
-  const TreeLeaf& leaf = tree_.leaves[FindLeaf(tree_.nodes, point, path)];
-  if (path != nullptr) path->push_back(leaf.Words(*rules_));
-  return leaf.Apply(*rules_, point);
+  for (size_t i = 0; i < body.axes.size(); ++i)
+    point[body.axes[i].input] = PointValue(body.axes[i], indexes[i]);
+  const TreeLeaf& leaf = body.tree.leaves[FindLeaf(body.tree.nodes, point, path)];
+  if (path != nullptr) path->push_back(leaf.Words(*body.rules));
+  return leaf.Apply(*body.rules, point);
 }
 
 // Where a state falls on the grid.
@@ -113,14 +111,15 @@ struct Policy::Place {
 
 // Most questions give plain stocks that lie on the grid. This places those, and only those.
 inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
+  const Body& body = *body_;
   uint32_t* index = place.indexes.data();
-  for (const Axis& axis : axes_) {
+  for (const Axis& axis : body.axes) {
     const double input = state[axis.input].value_or(NAN);
     const double least = axis.input == Input::kServiceable ? -1e6 : 0;
     if (axis.lookup > Lookup::kSaleCeiling || !(input >= least && input < 1e6)) return false;
     const Fixed value = place.given[axis.input] = ToFixed(input);
-    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules_;
-    const Point point = OnEvenAxis(axis, ceiling ? rules_->SaleCeiling(value) : value);
+    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && body.rules;
+    const Point point = OnEvenAxis(axis, ceiling ? body.rules->SaleCeiling(value) : value);
     if (point.beyond) return false;
     *index++ = point.index;
   }
@@ -128,13 +127,14 @@ inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
 }
 
 absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place) const {
+  const Body& body = *body_;
   Fixed added = 0;
-  for (size_t i = 0; i < axes_.size(); ++i) {
-    const Axis& axis = axes_[i];
+  for (size_t i = 0; i < body.axes.size(); ++i) {
+    const Axis& axis = body.axes[i];
     const bool one_period = axis.lookup == Lookup::kHorizon && axis.count == 1;
     const std::optional<double> input =
         one_period ? state[axis.input].value_or(1) : state[axis.input];
-    if (!input || !Possible(axis, *input)) return Impossible(name_, axis, input);
+    if (!input || !Possible(axis, *input)) return Impossible(body.name, axis, input);
     const Fixed value = place.given[axis.input] =
         std::min(ToFixed(*input) + std::exchange(added, 0), kMaxFixed);
     if (axis.lookup == Lookup::kAdded) {
@@ -142,11 +142,11 @@ absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place
       place.indexes[i] = 0;
       continue;
     }
-    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && rules_;
-    const Point point = Locate(axis, ceiling ? rules_->SaleCeiling(value) : value);
+    const bool ceiling = axis.lookup == Lookup::kSaleCeiling && body.rules;
+    const Point point = Locate(axis, ceiling ? body.rules->SaleCeiling(value) : value);
     if (point.beyond) {
       if (off_grid == OffGrid::kRefuse || axis.lookup == Lookup::kHorizon) {
-        return Beyond(name_, axis, *input);
+        return Beyond(body.name, axis, *input);
       }
       place.clamped.set(static_cast<size_t>(axis.input));
     }
@@ -157,7 +157,8 @@ absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place
 
 absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
                                         std::vector<std::string>* path) const {
-  absl::StatusOr<Decision> answer = blank_decision;  // Filled where the caller will find it.
+  const Body& body = *body_;
+  absl::StatusOr<Decision> answer(absl::in_place);  // Filled where the caller will find it.
   Place place;
   if (!PlaceQuickly(state, place)) {
     if (absl::Status status = PlaceAny(state, off_grid, place); !status.ok()) {
@@ -170,25 +171,25 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
   decision.clamped = clamped;
 
   uint64_t node = 0;
-  for (const Level& level : levels_) {
+  for (const Level& level : body.levels) {
     node = level.children[node * level.fanout + level.digit.Of(indexes[level.digit.axis])];
   }
-  for (size_t i = 0; i < tabled_outputs_; ++i) {
-    const size_t value = leaves_[node * tabled_outputs_ + i];
-    std::memcpy(&decision[outputs_[i]], values_ + value * sizeof(double), sizeof(double));
+  for (size_t i = 0; i < body.tabled_outputs; ++i) {
+    const size_t value = body.leaves[node * body.tabled_outputs + i];
+    std::memcpy(&decision[body.outputs[i]], body.values + value * sizeof(double), sizeof(double));
   }
 
-  if (rules_) {
+  if (body.rules) {
     const Holdings holdings = {.returned = given[Input::kReturned],
                                .allowances = given[Input::kAllowances],
                                .last_emissions = given[Input::kLastEmissions]};
     const Action tabled =
-        !tree_.nodes.empty()
+        !body.tree.nodes.empty()
             ? AskTree(indexes, path)
             : Action{.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
                      .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
                      .trade = ToFixed(decision[Output::kBuy] - decision[Output::kSell])};
-    ApplyRules(*rules_, tabled, holdings, decision);
+    ApplyRules(*body.rules, tabled, holdings, decision);
   }
   return answer;
 }

@@ -19,7 +19,7 @@ namespace capstock {
 enum class OffGrid : uint8_t { kClamp, kRefuse };
 
 // The compiled decisions for one item, fully checked when opened.
-// Immutable: threads may share one instance, and copies share the bytes.
+// Immutable: threads may share one instance, and copies are cheap.
 class Policy {
  public:
   // DataLoss if `bytes` are not a whole, undamaged policy. Unimplemented if they need a newer
@@ -34,24 +34,24 @@ class Policy {
   absl::StatusOr<Decision> Decide(const State& state, OffGrid off_grid = OffGrid::kClamp,
                                   std::vector<std::string>* path = nullptr) const;
 
-  absl::string_view name() const { return name_; }
+  absl::string_view name() const { return body_->name; }
   // One for each input that Decide needs.
-  std::span<const Axis> axes() const { return axes_; }
+  std::span<const Axis> axes() const { return body_->axes; }
   // The outputs that Decide sets.
-  std::span<const Output> outputs() const { return outputs_; }
+  std::span<const Output> outputs() const { return body_->outputs; }
   // What makes its answers feasible, if anything has to.
-  const std::optional<Rules>& rules() const { return rules_; }
+  const std::optional<Rules>& rules() const { return body_->rules; }
   // Without nodes unless the policy is a tree, which it then has rules for.
-  const Tree& tree() const { return tree_; }
+  const Tree& tree() const { return body_->tree; }
   // The number of grid points.
-  uint32_t states() const { return states_; }
+  uint32_t states() const { return body_->states; }
   // A serialized capstock.v1.Provenance.
-  absl::string_view provenance() const { return provenance_; }
-  absl::string_view bytes() const { return *bytes_; }
+  absl::string_view provenance() const { return body_->provenance; }
+  absl::string_view bytes() const { return body_->bytes; }
   // Tells these bytes from any others.
   uint64_t checksum() const {
     uint64_t last = 0;
-    std::memcpy(&last, bytes_->data() + bytes_->size() - sizeof last, sizeof last);
+    std::memcpy(&last, bytes().data() + bytes().size() - sizeof last, sizeof last);
     return last;
   }
 
@@ -64,25 +64,29 @@ class Policy {
     PackedArray children;
   };
 
+  // All that copies share. The views and pointers are into `bytes`.
+  struct Body {
+    std::string bytes;
+    absl::string_view name;
+    absl::string_view provenance;
+    std::vector<Axis> axes;
+    uint32_t states = 1;
+    std::vector<Level> levels;
+    std::vector<Output> outputs;
+    size_t tabled_outputs = 0;     // The first so many outputs are in the leaves.
+    PackedArray leaves;            // By leaf and output: an index into values.
+    const char* values = nullptr;  // Doubles, not aligned.
+    std::optional<Rules> rules;
+    Tree tree;
+  };
   struct Place;
 
-  Policy() = default;
+  explicit Policy(std::shared_ptr<const Body> body) : body_(std::move(body)) {}
   bool PlaceQuickly(const State& state, Place& place) const;
   absl::Status PlaceAny(const State& state, OffGrid off_grid, Place& place) const;
   Action AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const;
 
-  std::shared_ptr<const std::string> bytes_;
-  absl::string_view name_;
-  absl::string_view provenance_;
-  std::vector<Axis> axes_;
-  uint32_t states_ = 1;
-  std::vector<Level> levels_;
-  std::vector<Output> outputs_;
-  size_t tabled_outputs_ = 0;     // The first so many outputs are in the leaves.
-  PackedArray leaves_;            // By leaf and output: an index into values_.
-  const char* values_ = nullptr;  // Doubles, not aligned.
-  std::optional<Rules> rules_;
-  Tree tree_;
+  std::shared_ptr<const Body> body_;
 };
 
 }  // namespace capstock

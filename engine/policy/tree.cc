@@ -14,7 +14,7 @@ int64_t Units(int64_t amount) { return std::clamp<int64_t>(amount, 0, kMaxQuanti
 
 std::string QuantityWords(absl::string_view verb, Form form, int64_t amount) {
   if (form == Form::kUpTo) return absl::StrCat(verb, " up to ", amount);
-  if (form == Form::kInAll) return absl::StrCat(verb, " the rest of ", amount);
+  if (form == Form::kInAll) return absl::StrCat(verb, " ", amount, " less what is remade");
   if (amount >= kMaxQuantity) return absl::StrCat(verb, " all that is possible");
   return amount == 0 ? absl::StrCat(verb, " nothing") : absl::StrCat(verb, " ", amount);
 }
@@ -67,7 +67,8 @@ std::string SumWords(uint32_t inputs) {
   std::vector<absl::string_view> names;
   for (; inputs != 0; inputs &= inputs - 1) {
     const auto input = static_cast<Input>(std::countr_zero(inputs));
-    names.push_back(input == Input::kLastEmissions ? "emissions allowed with a sale" : Name(input));
+    names.push_back(input == Input::kLastEmissions ? "the most it may emit and still sell"
+                                                   : Name(input));
   }
   return absl::StrJoin(names, " + ");
 }

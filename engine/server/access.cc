@@ -1,6 +1,5 @@
 #include "engine/server/access.h"
 
-#include <arpa/inet.h>
 #include <openssl/crypto.h>
 #include <openssl/sha.h>
 #include <sys/un.h>
@@ -10,6 +9,7 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "engine/base/loopback.h"
 #include "engine/base/secrets.h"
 #include "engine/base/text.h"
 #include "engine/server/tls.h"
@@ -21,12 +21,6 @@ std::array<unsigned char, SHA256_DIGEST_LENGTH> Digest(absl::string_view token) 
   std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
   SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(), digest.data());
   return digest;
-}
-
-bool IsLoopback(const std::string& host) {
-  in_addr address{};
-  if (inet_pton(AF_INET, host.c_str(), &address) == 1) return ntohl(address.s_addr) >> 24 == 127;
-  return host == "localhost" || host == "[::1]";
 }
 
 // gRPC would take over a socket that another engine is listening on.

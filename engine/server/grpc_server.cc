@@ -10,6 +10,7 @@
 #include "capstock/v1/service.grpc.pb.h"
 #include "engine/base/status.h"
 #include "engine/server/engine.h"
+#include "engine/server/health.h"
 
 namespace capstock {
 namespace {
@@ -130,18 +131,18 @@ struct GrpcListener final : Listener {
   explicit GrpcListener(Engine& engine) : service(engine) {}
   ~GrpcListener() override {
     if (server == nullptr) return;
-    server->GetHealthCheckService()->Shutdown();
+    health.Stop();
     server->Shutdown(std::chrono::system_clock::now() + kDrainTime);
   }
 
   DecisionService service;
+  HealthService health;
   std::unique_ptr<grpc::Server> server;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Listener>> ListenGrpc(Engine& engine, const Address& address) {
-  grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   auto listener = std::make_unique<GrpcListener>(engine);
   listener->address = address;
@@ -151,7 +152,7 @@ absl::StatusOr<std::unique_ptr<Listener>> ListenGrpc(Engine& engine, const Addre
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
   builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(4 * kMaxConcurrency));
-  builder.RegisterService(&listener->service);
+  builder.RegisterService(&listener->service).RegisterService(&listener->health);
   if (engine.access().guarded()) {
     std::vector<std::unique_ptr<experimental::ServerInterceptorFactoryInterface>> guards;
     guards.push_back(std::make_unique<ReflectionGuards>(engine));
@@ -159,8 +160,6 @@ absl::StatusOr<std::unique_ptr<Listener>> ListenGrpc(Engine& engine, const Addre
   }
   listener->server = builder.BuildAndStart();
   if (listener->server == nullptr || listener->address.port == 0) return CannotListen(address);
-  listener->server->GetHealthCheckService()->SetServingStatus(
-      v1::DecisionService::service_full_name(), true);
   return listener;
 }
 

@@ -226,11 +226,11 @@ absl::StatusOr<Store::Published> Store::PublishOne(const Policy& policy) {
     RETURN_IF_ERROR(database_.Run(
         "INSERT INTO policy_version (name, version, checksum, compiled) VALUES (?, ?, ?, ?)",
         {name, ++version, ChecksumOf(policy), compiled}));
-    RETURN_IF_ERROR(
-        database_.Run("INSERT INTO active_policy (name, version) VALUES (?1, ?2) "
-                      "ON CONFLICT DO UPDATE SET version = ?2 WHERE NOT held",
-                      {name, version}));
   }
+  RETURN_IF_ERROR(
+      database_.Run("INSERT INTO active_policy (name, version) VALUES (?1, ?2) "
+                    "ON CONFLICT DO UPDATE SET version = ?2 WHERE NOT held AND version != ?2",
+                    {name, version}));
   Published published = {.stored = {policy, static_cast<uint32_t>(version)}, .changed = same == 0};
   RETURN_IF_ERROR(
       database_.Query("SELECT published_at, held IS NOT NULL, held FROM policy_version NATURAL "
@@ -305,6 +305,12 @@ absl::StatusOr<StoredPolicy> Store::Release(absl::string_view name) {
   return Activate(name, /*held=*/false, [&] {
     return database_.Integer("SELECT max(version) FROM policy_version WHERE name = ?", {name});
   });
+}
+
+absl::Status Store::Retire(absl::string_view name) {
+  RETURN_IF_ERROR(Versions(name).status());
+  return Change(/*as_mirror=*/false,
+                [&] { return database_.Run("DELETE FROM active_policy WHERE name = ?", {name}); });
 }
 
 absl::StatusOr<int64_t> Store::Prune(uint32_t keep) {

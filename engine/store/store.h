@@ -72,6 +72,8 @@ class Store {
   absl::StatusOr<StoredPolicy> RollBack(absl::string_view name, uint32_t version);
   // Ends any hold, and makes the latest version active.
   absl::StatusOr<StoredPolicy> Release(absl::string_view name);
+  // Leaves no version active. The versions stay, and Release or a publish serves it again.
+  absl::Status Retire(absl::string_view name);
   // Deletes all but the active and the `keep` latest versions of each policy, and returns how many.
   // `keep` is at least 1, so that no version's number is ever used again.
   absl::StatusOr<int64_t> Prune(uint32_t keep);

@@ -16,6 +16,22 @@ v1::SolveOptions ItemOptions(v1::SolveOptions options) {
   return options;
 }
 
+Attempt AttemptModel(const v1::Model& model, const v1::SolveOptions& options,
+                     const Previous& previous, const Progress& progress) {
+  Attempt attempt;
+  attempt.name = model.name();
+  attempt.input_hash = InputHash(model, options);
+  const auto prepared = previous.prepared.find(attempt.input_hash);
+  if (prepared == previous.prepared.end()) {
+    attempt.compiled = Compile(model, options, progress, previous.Find(model.name()));
+  } else if (prepared->second.ok()) {
+    attempt.compiled = Compile(model, options, progress, &*prepared->second);
+  } else {
+    attempt.compiled = prepared->second.status();
+  }
+  return attempt;
+}
+
 std::vector<Attempt> AttemptItems(std::span<const v1::Model> models,
                                   const v1::SolveOptions& options, const Previous& previous,
                                   const Progress& progress) {
@@ -28,8 +44,7 @@ std::vector<Attempt> AttemptItems(std::span<const v1::Model> models,
     own.set_max_work(own.max_work() * levels);
     own.set_max_states(static_cast<uint32_t>(
         std::min(own.max_states() * levels * std::max(model.demand_by_period_size(), 1), 2e9)));
-    attempts[i] = {models[i].name(),
-                   Compile(models[i], own, nullptr, previous.Find(models[i].name()))};
+    attempts[i] = AttemptModel(models[i], own, previous, nullptr);
     if (progress) progress(absl::StrCat("solved ", ++done, " of ", models.size(), " items"));
   });
   return attempts;

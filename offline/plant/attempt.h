@@ -15,6 +15,7 @@ struct Attempt {
   std::string name;
   absl::StatusOr<Compiled> compiled;
   std::vector<std::string> warnings;  // Besides the solver's own.
+  std::string input_hash;             // Empty if there was no model to compile.
 };
 
 // What earlier nights left.
@@ -27,10 +28,16 @@ struct Previous {
 
   std::map<std::string, Policy> policies;  // The latest version of each.
   v1::NightRecord record;
+  // What shards have compiled, or failed to, by the hash of its input.
+  std::map<std::string, absl::StatusOr<Policy>> prepared;
 };
 
 // `options`, with the defaults for an item at night in place of those for a single model.
 v1::SolveOptions ItemOptions(v1::SolveOptions options);
+
+// Compiles `model`, unless `previous` has the outcome.
+Attempt AttemptModel(const v1::Model& model, const v1::SolveOptions& options,
+                     const Previous& previous, const Progress& progress);
 
 // Compiles `models` in parallel with ItemOptions(options). The budget of states is for each period
 // of a season and each price level.

@@ -154,7 +154,7 @@ absl::StatusOr<v1::Contest> SimulateContest(const Policy& policy, double service
 absl::StatusOr<v1::Contest> Backtest(const PlantInputs& inputs, int fitted, double service,
                                      const v1::SolveOptions& options, const Progress& progress) {
   const PlantInputs early = FirstPeriods(inputs, fitted);
-  ASSIGN_OR_RETURN(const Night night, RunNight(early, {}, options, progress));
+  ASSIGN_OR_RETURN(const Night night, RunNight(PlanNight(early), {}, options, progress));
   const auto whole_items = PrepareItems(inputs);
   const auto early_items = PrepareItems(early);
   std::vector<absl::StatusOr<Entry>> entries(whole_items.size());

@@ -3,6 +3,7 @@
 
 #include "absl/status/statusor.h"
 #include "offline/plant/night.h"
+#include "offline/plant/night_plan.h"
 
 namespace capstock {
 

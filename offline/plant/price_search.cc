@@ -7,7 +7,6 @@
 namespace capstock {
 namespace {
 
-constexpr double kWidth = 0.02;
 // Emissions this little under the supply count as meeting it.
 constexpr double kNearEnough = 0.001;
 constexpr double kLowestPrice = 1e-3;
@@ -26,17 +25,17 @@ double Market::Trade(double emissions) const {
   return std::clamp(emissions - grant, -sell_limit, buy_limit);
 }
 
-Bracket FindPrice(const Market& market, double guess, double stride,
+Bracket FindPrice(const Market& market, double guess, Steps steps,
                   absl::FunctionRef<double(double)> emissions) {
   std::optional<double> low;
   std::optional<double> high;
-  for (double price = guess;; stride *= 2) {
+  for (double price = guess, stride = steps.first;; stride *= 2) {
     const double emitted = emissions(price);
     const bool too_much = emitted > market.MostSupply(price);
     const bool too_little = emitted < market.LeastSupply(price) * (1 - kNearEnough);
     if (too_much ? price >= kHighestPrice : !too_little || price == 0) return {price, price};
     (too_much ? low : high) = price;
-    if (low && high && (*high <= *low * (1 + kWidth) * (1 + 1e-9) || *high <= kLowestPrice))
+    if (low && high && (*high <= *low * (1 + steps.width) * (1 + 1e-9) || *high <= kLowestPrice))
       return {*low, *high};
 
     double next = 0;

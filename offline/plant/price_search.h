@@ -33,10 +33,15 @@ struct Bracket {
 
 inline constexpr double kHighestPrice = 1e9;
 
-// Widens out from `guess`, first by the share `stride`, then halves the bracket until it is within
-// 2%. `emissions` gives the plant's at a price, and does not rise with it but for noise. The
-// bracket's ends are the last prices tried on either side.
-Bracket FindPrice(const Market& market, double guess, double stride,
+// Shares of the price.
+struct Steps {
+  double first = 1;     // Each further one is twice the last.
+  double width = 0.02;  // Of a bracket that is narrow enough.
+};
+
+// Widens out from `guess`, then halves the bracket. `emissions` gives the plant's at a price, and
+// does not rise with it but for noise. The bracket's ends are the last prices tried on either side.
+Bracket FindPrice(const Market& market, double guess, Steps steps,
                   absl::FunctionRef<double(double)> emissions);
 
 }  // namespace capstock

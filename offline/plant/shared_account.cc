@@ -13,6 +13,7 @@
 #include "offline/model/validate.h"
 #include "offline/plant/item_model.h"
 #include "offline/plant/price_search.h"
+#include "offline/plant/rough_plant.h"
 
 namespace capstock {
 namespace {
@@ -20,6 +21,9 @@ namespace {
 constexpr int kEmissionQuantiles = 200;
 // Periods of one item simulated in all, to see how the plant's emissions swing.
 constexpr int64_t kSimulationEffort = 20'000'000;
+// The true emissions are likely to be within this share of the rough ones.
+constexpr double kRoughness = 0.03;
+constexpr size_t kMostLikelyEitherWay = 3;
 
 bool HasAccount(const v1::PlantCarbon& carbon) {
   return carbon.has_grant() || carbon.has_buy_limit() || carbon.has_sell_limit() ||
@@ -102,38 +106,48 @@ std::string Reason(const Market& market, double price) {
   return "between the two prices, as the plant neither buys nor sells";
 }
 
+struct FixedPrice {
+  double price = 0;
+  std::string reason;
+};
+
+absl::StatusOr<FixedPrice> StrategyPrice(const v1::NightPlan& night, const Progress& progress) {
+  const v1::Model& strategy = night.strategy();
+  const v1::PlantCarbon& carbon = night.plant().carbon();
+  const absl::StatusOr<v1::SolveResult> plan = Solve(strategy, {}, progress);
+  RETURN_IF_ERROR(At(carbon.strategy(), plan.ok() ? CheckConverged(*plan) : plan.status()));
+  const v1::PlanYear& year =
+      plan->strategy().years(carbon.year() - strategy.strategy().first_year());
+  return FixedPrice{
+      std::max(year.allowance_value(), 0.0),
+      absl::StrCat("the value of an allowance in ", year.year(), " under ", strategy.name())};
+}
+
 class AccountBuilder {
  public:
   AccountBuilder(const v1::Plant& plant, std::span<const v1::Model> models,
-                 const v1::SolveOptions& options, const Progress& progress)
+                 const v1::SolveOptions& options, const Previous& previous,
+                 const Progress& progress)
       : plant_(plant),
         carbon_(plant.carbon()),
         market_(MarketOf(carbon_)),
         models_(models.begin(), models.end()),
         options_(ItemOptions(options)),
+        previous_(previous),
         progress_(progress) {}
 
   void UsePrice(double price, std::string reason) {
-    chosen_ = SolveAt(price, options_);
+    chosen_ = SolveAt(price);
     Settle(price, LagrangianBound(market_, price, chosen_.attempts), std::move(reason));
   }
 
-  // Most of the search is on grids an eighth the size.
   void Balance() {
-    v1::SolveOptions rough = options_;
-    rough.set_max_states(
-        std::max(options_.max_states() / 8, std::min(options_.max_states(), 300U)));
-    rough.set_max_work(options_.max_work() / 16);
-    rough.set_simulated_periods(10'000);
-    const double guess =
-        FindPrice(market_, std::max(market_.price.buy, market_.price.sell), 1, [&](double price) {
-          return Sum(SolveAt(price, rough).attempts, Emissions);
-        }).high;
-
+    RoughPlant rough(carbon_, models_, options_, progress_);
+    const double guess = rough.BalancingPrice(market_);
     std::map<bool, Priced> latest;  // By whether its emissions were too high.
     double bound = -HUGE_VAL;
-    const auto [low, high] = FindPrice(market_, guess, 0.02, [&](double price) {
-      Priced priced = SolveAt(price, options_);
+    const auto [low, high] = FindPrice(market_, guess, rough.FineSteps(), [&](double price) {
+      Priced priced = SolveAt(price);
       const double emissions = Sum(priced.attempts, Emissions);
       bound = std::max(bound, LagrangianBound(market_, price, priced.attempts));
       latest[emissions > market_.MostSupply(price) && price < kHighestPrice] = std::move(priced);
@@ -155,15 +169,8 @@ class AccountBuilder {
   }
 
  private:
-  Priced SolveAt(double price, const v1::SolveOptions& options) {
-    for (v1::Model& model : models_) {
-      model.mutable_recovery()->mutable_carbon()->set_tax(carbon_.tax());
-      model.mutable_recovery()->mutable_carbon()->set_internal_price(price);
-    }
-    const Progress at_price = [&](absl::string_view line) {
-      progress_(absl::StrFormat("at %.5g a tonne, %s", price, line));
-    };
-    return {AttemptItems(models_, options, {}, progress_ ? at_price : nullptr),
+  Priced SolveAt(double price) {
+    return {AttemptAtPrice(carbon_, price, models_, options_, previous_, progress_),
             std::vector(models_.size(), price)};
   }
 
@@ -269,6 +276,7 @@ class AccountBuilder {
   Market market_;
   std::vector<v1::Model> models_;
   v1::SolveOptions options_;
+  const Previous& previous_;
   const Progress& progress_;
   Priced chosen_;
   SharedAccount shared_;
@@ -312,23 +320,44 @@ void CheckPlantCarbon(const v1::PlantCarbon& carbon, const Checker& check) {
   }
 }
 
-absl::StatusOr<SharedAccount> SolveSharedAccount(const v1::Plant& plant, const v1::Model& strategy,
+absl::StatusOr<SharedAccount> SolveSharedAccount(const v1::NightPlan& plan,
+                                                 std::span<const v1::Model> models,
+                                                 const v1::SolveOptions& options,
+                                                 const Previous& previous,
+                                                 const Progress& progress) {
+  AccountBuilder builder(plan.plant(), models, options, previous, progress);
+  if (plan.plant().carbon().strategy().empty()) {
+    builder.Balance();
+  } else {
+    ASSIGN_OR_RETURN(FixedPrice fixed, StrategyPrice(plan, progress));
+    builder.UsePrice(fixed.price, std::move(fixed.reason));
+  }
+  return std::move(builder).Finish();
+}
+
+absl::StatusOr<std::vector<double>> LikelyPrices(const v1::NightPlan& plan,
                                                  std::span<const v1::Model> models,
                                                  const v1::SolveOptions& options,
                                                  const Progress& progress) {
-  AccountBuilder builder(plant, models, options, progress);
-  if (plant.carbon().strategy().empty()) {
-    builder.Balance();
-    return std::move(builder).Finish();
+  const v1::PlantCarbon& carbon = plan.plant().carbon();
+  if (!carbon.strategy().empty()) {
+    ASSIGN_OR_RETURN(const FixedPrice fixed, StrategyPrice(plan, progress));
+    return std::vector{fixed.price};
   }
-  absl::StatusOr<v1::SolveResult> plan = Solve(strategy, {}, progress);
-  RETURN_IF_ERROR(At(plant.carbon().strategy(), plan.ok() ? CheckConverged(*plan) : plan.status()));
-  const v1::PlanYear& year =
-      plan->strategy().years(plant.carbon().year() - strategy.strategy().first_year());
-  builder.UsePrice(
-      std::max(year.allowance_value(), 0.0),
-      absl::StrCat("the value of an allowance in ", year.year(), " under ", strategy.name()));
-  return std::move(builder).Finish();
+  const Market market = MarketOf(carbon);
+  RoughPlant rough(carbon, models, ItemOptions(options), progress);
+  const double guess = rough.BalancingPrice(market);
+  // Rehearses the search for a plant that emits a little less than it seems to, and a little more.
+  std::vector<double> prices;
+  for (const double factor : {1 - kRoughness, 1 + kRoughness}) {
+    size_t tried = 0;
+    FindPrice(market, guess, rough.FineSteps(), [&](double price) {
+      if (tried++ > kMostLikelyEitherWay) return market.LeastSupply(price);  // Which ends it.
+      if (std::ranges::find(prices, price) == prices.end()) prices.push_back(price);
+      return factor * rough.Emissions(price);
+    });
+  }
+  return prices;
 }
 
 }  // namespace capstock

@@ -32,9 +32,15 @@ struct SharedAccount {
   std::string warning;
 };
 
-// `models` are the items without their carbon. `strategy` is used if the plant names one, and is
-// the only cause of failure.
-absl::StatusOr<SharedAccount> SolveSharedAccount(const v1::Plant& plant, const v1::Model& strategy,
+// In these two, `models` are the plan's items. Its strategy is the only cause of failure.
+absl::StatusOr<SharedAccount> SolveSharedAccount(const v1::NightPlan& plan,
+                                                 std::span<const v1::Model> models,
+                                                 const v1::SolveOptions& options,
+                                                 const Previous& previous,
+                                                 const Progress& progress);
+
+// The prices at which SolveSharedAccount will probably solve the items, its first one first.
+absl::StatusOr<std::vector<double>> LikelyPrices(const v1::NightPlan& plan,
                                                  std::span<const v1::Model> models,
                                                  const v1::SolveOptions& options,
                                                  const Progress& progress);

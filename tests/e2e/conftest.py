@@ -2,12 +2,16 @@
 
 import contextlib
 import http.client
+import http.server
 import importlib
 import json
 import os
 import shutil
+import socket
+import sqlite3
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -59,7 +63,7 @@ def running_engine(store, *flags, listen="127.0.0.1:0", expect=0, **options):
 
 
 def eventually(holds):
-    """Waits for something that the engine does on a thread of its own."""
+    """Waits for something that a server does in its own time."""
     deadline = time.monotonic() + 60
     while not holds():
         assert time.monotonic() < deadline
@@ -81,6 +85,68 @@ def publish(store, first, count=1):
     """Publishes sets of the policies p0 to p7, which in set n all answer `manufacture: n`."""
     subprocess.run([BUILD / "tests/publisher", store, str(first), str(count)], check=True,
                    stdout=subprocess.DEVNULL)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextlib.contextmanager
+def daemon(*words, log, **options):
+    with log.open("w") as file, subprocess.Popen(list(map(str, words)), stdout=file, stderr=file,
+                                                 **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@contextlib.contextmanager
+def web_server(answer, tls=None):
+    """Yields a port at which answer(call, headers) gives the status and body for each posted JSON
+    call. If it gives None, the connection is dropped."""
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_POST(self):
+            call = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if reply := answer(call, self.headers):
+                self.send_response(reply[0])
+                self.end_headers()
+                self.wfile.write(reply[1].encode())
+
+        def log_message(self, *_):
+            pass
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            yield server.server_port
+        finally:
+            server.shutdown()
+
+
+def active_bytes(store):
+    """Each active policy's bytes, read with SQLite alone."""
+    with contextlib.closing(sqlite3.connect(store)) as database:
+        return dict(database.execute(
+            "SELECT name, compiled FROM active_policy NATURAL JOIN policy_version"))
+
+
+@pytest.fixture(scope="session")
+def keys(tmp_path_factory):
+    """An authority, its certificates for the server and a client, and a stranger's own."""
+    folder = tmp_path_factory.mktemp("keys")
+    for name in ["ca", "server", "client", "stranger"]:
+        signed = ["-CA", "ca.pem", "-CAkey", "ca.key"] if name in ["server", "client"] else []
+        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                        "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-addext",
+                        "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key", "-out",
+                        f"{name}.pem", *signed], cwd=folder, check=True, capture_output=True)
+    (folder / "tokens").write_bytes(b"\xef\xbb\xbf# Planner\r\nfirst-token\r\n\r\nsecond-token\r\n")
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -14,20 +14,6 @@ ROUTES = [("/v1/decide", REQUEST), ("/v1/batch", {"requests": [REQUEST]}), ("/v1
 HTTP = ["--http", "127.0.0.1:0"]
 
 
-@pytest.fixture(scope="module")
-def keys(tmp_path_factory):
-    """An authority, its certificates for the server and a client, and a stranger's own."""
-    folder = tmp_path_factory.mktemp("keys")
-    for name in ["ca", "server", "client", "stranger"]:
-        signed = ["-CA", "ca.pem", "-CAkey", "ca.key"] if name in ["server", "client"] else []
-        subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                        "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-addext",
-                        "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key", "-out",
-                        f"{name}.pem", *signed], cwd=folder, check=True, capture_output=True)
-    (folder / "tokens").write_bytes(b"\xef\xbb\xbf# Planner\r\nfirst-token\r\n\r\nsecond-token\r\n")
-    return folder
-
-
 @pytest.fixture
 def reach(generated, connect, pb):
     """Tries every RPC, and returns the names of those that gave anything."""

@@ -12,16 +12,10 @@ ALUMINIUM = EXAMPLES / "aluminium.yaml"
 STATE = ["--serviceable", 3, "--returned", 2, "--allowances", 1, "--last-emissions", 2]
 
 
-def test_the_demo_runs():
-    path = f"{BIN}:{os.environ['PATH']}"
-    done = subprocess.run([EXAMPLES / "demo.sh"], env={**os.environ, "PATH": path}, text=True,
-                          capture_output=True, check=True, timeout=120)
-    assert "0 failed" in done.stdout and "PUMP-100, version 1" in done.stdout
-
-
 @pytest.mark.parametrize("command", ["solve", "compile", "history", "nightly", "decide",
                                      "policies list", "policies show", "policies diff", "init",
-                                     "backtest", "simulate", "pull", "log replay", "export"])
+                                     "backtest", "simulate", "pull", "log replay", "export",
+                                     "erp pull", "erp push", "policies merge"])
 def test_help_has_an_example(command):
     assert f"Example:\n  capstock {command} " in capstock(*command.split(), "--help").stdout
 

@@ -129,6 +129,20 @@ def test_health_and_reflection(generated, channel):
     assert b"BatchDecide" in file.file_descriptor_response.file_descriptor_proto[0]
 
 
+def test_a_watcher_of_health_is_told_when_the_engine_stops(generated, store):
+    health = generated("health_pb2")
+    with running_engine(store) as engine, grpc.insecure_channel(engine.address) as own:
+        stub = generated("health_pb2_grpc").HealthStub(own)
+        with pytest.raises(grpc.RpcError) as unknown:
+            stub.Check(health.HealthCheckRequest(service="other"))
+        assert unknown.value.code() == grpc.StatusCode.NOT_FOUND
+        watch = stub.Watch(health.HealthCheckRequest(), timeout=60)
+        assert next(watch).status == health.HealthCheckResponse.SERVING
+        engine.terminate()
+        assert next(watch).status == health.HealthCheckResponse.NOT_SERVING
+        engine.wait()
+
+
 def test_the_engine_refuses_to_start_where_it_should_not(store, address):
     def start(*flags):
         done = subprocess.run([BIN / "capstockd", *flags], capture_output=True, text=True,

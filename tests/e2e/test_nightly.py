@@ -188,3 +188,36 @@ def test_a_misspelt_input_in_a_file_of_states_is_refused(store, tmp_path):
     (tmp_path / "states.csv").write_text("item,serviceable,On Ordr\nSEAL-KIT,5,100\n")
     assert "did you mean on_order" in capstock("decide", "--store", store, "--states",
                                                tmp_path / "states.csv", expect=2).stderr
+
+
+def test_a_history_that_ends_earlier_than_before_is_warned_of(plant):
+    night(plant)
+    lines = (plant / "history.csv").read_text().splitlines(keepends=True)
+    (plant / "history.csv").write_text("".join(lines[:-60]))
+    assert "check that it is the latest" in str(night(plant)["warnings"])
+
+
+def test_a_retired_policy_is_served_again_once_it_is_published_or_released(plant):
+    def served():
+        return "MOTOR-7" in capstock("policies", "list", "--store", plant / "plant.db").stdout
+
+    night(plant)
+    for undo in [["nightly", plant / "plant.yaml"], ["policies", "release", "MOTOR-7"]]:
+        capstock("policies", "retire", "MOTOR-7", "--store", plant / "plant.db")
+        assert not served()
+        capstock(*undo, "--store", plant / "plant.db")
+        assert served()
+
+
+def test_a_code_that_looks_like_a_formula_survives_the_files_that_are_written(tmp_path):
+    rows = "".join(f"=A1,2025-01-{day:02},{day % 5 + 1}\n" for day in range(1, 29))
+    (tmp_path / "history.csv").write_text("item,date,quantity\n" + rows)
+    capstock("init", tmp_path / "history.csv", "--out", tmp_path)
+    assert "\n'=A1," in (tmp_path / "items.csv").read_text()
+    assert [policy["name"] for policy in night(tmp_path)["policies"]] == ["=A1"]
+
+
+def test_open_orders_that_a_policy_does_not_count_are_warned_of(store):
+    ask = ["decide", "--store", store, "--policy", "SEAL-KIT", "--serviceable", 5, "--on-order"]
+    assert "on_order is not counted for SEAL-KIT" in capstock(*ask, 100).stderr
+    assert capstock(*ask, 0).stderr == ""

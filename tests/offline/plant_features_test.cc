@@ -119,7 +119,7 @@ TEST(PriceSearchTest, FindsEachRegime) {
                {30, 10, 60},       {95, 5, 10},        {200, 5, 0}};
   for (const auto& c : cases) {
     for (const double guess : {30.0, 0.0, 500.0}) {
-      const Bracket found = FindPrice({c.grant, c.limit, c.limit, {30, 20}}, guess, 1,
+      const Bracket found = FindPrice({c.grant, c.limit, c.limit, {30, 20}}, guess, {},
                                       [](double price) { return std::max(100 - price, 0.0); });
       EXPECT_LE(found.low, c.price * 1.01);
       EXPECT_NEAR(found.high, c.price, 0.021 * c.price) << c.grant;

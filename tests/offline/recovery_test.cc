@@ -169,7 +169,8 @@ recovery:
 TEST(RecoveryTest, GivesTheSameBytesWithAnyNumberOfThreads) {
   v1::Model gated = Busy();
   gated.mutable_recovery()->mutable_carbon()->set_min_cut_to_sell(0.2);
-  for (const auto& [model, max_states] : {std::pair(Busy(), 0), {Busy(), 2500}, {gated, 0}}) {
+  for (const auto& [model, max_states] :
+       {std::pair(Busy(), 0), {Busy(), 2500}, {gated, 0}, {gated, 60000}}) {
     std::vector<std::string> bytes;
     for (const int threads : {1, 2, 5}) {
       WithThreads(threads, [&, &model = model, states = max_states] {
@@ -182,10 +183,18 @@ TEST(RecoveryTest, GivesTheSameBytesWithAnyNumberOfThreads) {
 
 TEST(RecoveryTest, GivesTheSameCostOnEveryVectorTarget) {
   const v1::Model model = Busy();
+  v1::Model gated = Busy();
+  gated.mutable_recovery()->mutable_carbon()->set_min_cut_to_sell(0.2);
+  const double gated_cost = Solve(gated, {}).value().cost();
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    EXPECT_NEAR(Solve(model, {}).value().cost(), 1126.601552, Margin(1126));
+    for (const int threads : {1, 3}) {
+      WithThreads(threads, [&] {
+        EXPECT_NEAR(Solve(model, {}).value().cost(), 1126.601552, Margin(1126));
+        EXPECT_NEAR(Solve(gated, {}).value().cost(), gated_cost, Margin(1126));
+      });
+    }
     EXPECT_NEAR(Solve(model, WithMaxStates(2500)).value().upper_bound(), 1126.6, 15);
     for (int seed = 0; seed < 25; ++seed) {
       const double optimum = brute::OptimalCost(RandomModel(seed).recovery());
@@ -193,6 +202,34 @@ TEST(RecoveryTest, GivesTheSameCostOnEveryVectorTarget) {
     }
   }
   hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(RecoveryTest, AWarmStartTakesFewerSweepsToTheSameCost) {
+  v1::Model model = Busy();
+  const Policy yesterday = PolicyFrom(model);
+  model.mutable_recovery()->mutable_demand()->mutable_poisson()->set_mean(8.16);
+  v1::SolveOptions options;
+  const v1::SolveResult cold = Compile(model, options, nullptr, &yesterday).value().result;
+  options.set_warm_start(true);
+  const v1::SolveResult warm = Compile(model, options, nullptr, &yesterday).value().result;
+  EXPECT_NEAR(warm.cost(), cold.cost(), Margin(cold.cost()));
+  EXPECT_LE(3 * warm.sweeps(), 2 * cold.sweeps());
+  EXPECT_EQ(Compile(model, options).value().policy.bytes(), PolicyFrom(model).bytes());
+}
+
+TEST(RecoveryTest, AWarmStartFromAnyOtherPolicyIsStillOptimal) {
+  v1::SolveOptions options;
+  options.set_warm_start(true);
+  int warmed = 0;
+  for (int seed = 0; seed < 100; ++seed) {
+    const Policy stranger = PolicyFrom(RandomModel(seed + 1));
+    const v1::SolveResult result =
+        Compile(RandomModel(seed), options, nullptr, &stranger).value().result;
+    const double optimum = brute::OptimalCost(RandomModel(seed).recovery());
+    EXPECT_NEAR(result.cost(), optimum, Margin(optimum)) << seed;
+    warmed += result.options().warm_start() ? 1 : 0;
+  }
+  EXPECT_GT(warmed, 20);
 }
 
 TEST(RecoveryTest, ACoarseGridSaysSoAndLosesLittle) {

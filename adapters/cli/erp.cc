@@ -1,0 +1,184 @@
+#include <cstdlib>
+#include <filesystem>
+#include <map>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
+#include "absl/time/clock.h"
+#include "adapters/cli/command.h"
+#include "adapters/cli/print.h"
+#include "adapters/cli/publish.h"
+#include "adapters/cli/table_flags.h"
+#include "adapters/erp/history.h"
+#include "adapters/erp/plant_file.h"
+#include "adapters/files/table.h"
+#include "adapters/tryton/pull.h"
+#include "adapters/tryton/push.h"
+#include "engine/base/secrets.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+constexpr int kMostListed = 10;
+constexpr const char* kPasswordVariable = "CAPSTOCK_ERP_PASSWORD";
+
+struct Flags {
+  TrytonOptions tryton;
+  std::string password_file;
+  bool json = false;
+  // For a pull.
+  std::string folder = ".";
+  std::string period = "week";
+  std::optional<std::string> since;
+  double holding_rate = PullRequest().holding_rate;
+  // For a push.
+  std::string decisions;
+  std::optional<std::string> date;
+  v1::TableFormat format;
+  bool apply = false;
+};
+
+absl::StatusOr<TrytonOptions> OptionsOf(const Flags& flags) {
+  std::vector<Fault> faults;
+  const Checker check(faults);
+  check.Between("--timeout", flags.tryton.timeout, 0.01, 3600);
+  check.Between("--holding-rate", flags.holding_rate, 0.001, 10);
+  CheckTableFormat(flags.format, check);
+  RETURN_IF_ERROR(ToStatus(faults));
+  TrytonOptions options = flags.tryton;
+  ASSIGN_OR_RETURN(const std::string text, ReadSecret("--password-file", flags.password_file));
+  const absl::string_view lines = absl::StripPrefix(text, "\xEF\xBB\xBF");
+  const char* const variable = std::getenv(kPasswordVariable);
+  options.password = !text.empty() ? std::string(lines.substr(0, lines.find_first_of("\r\n")))
+                     : variable != nullptr ? variable
+                                           : "";
+  if (options.password.empty() || absl::StrContains(options.password, '\0'))
+    return Invalid("give the password as the first line of a UTF-8 --password-file, or in ",
+                   kPasswordVariable);
+  return options;
+}
+
+absl::StatusOr<std::optional<absl::CivilDay>> DayOf(const char* flag,
+                                                    const std::optional<std::string>& text) {
+  if (!text) return std::nullopt;
+  if (absl::CivilDay day; absl::ParseCivilTime(*text, &day) &&
+                          absl::FormatCivilTime(day) == *text && text->size() == 10)
+    return day;
+  return Invalid(flag, ": want a date such as 2026-01-31, got ", Quoted(*text));
+}
+
+absl::CivilDay Today() { return absl::ToCivilDay(absl::Now(), absl::LocalTimeZone()); }
+
+absl::StatusOr<Done> Pull(const Flags& flags) {
+  ASSIGN_OR_RETURN(const TrytonOptions options, OptionsOf(flags));
+  const std::optional<Span> period = PeriodNamed(flags.period);
+  if (!period) return Invalid("--period: want day, week or month, got ", Quoted(flags.period));
+  PullRequest request = {.folder = flags.folder,
+                         .period = *period,
+                         .today = Today(),
+                         .holding_rate = flags.holding_rate};
+  ASSIGN_OR_RETURN(request.since, DayOf("--since", flags.since));
+  // Holding costs are per period, so the two must not drift apart.
+  const std::string plant = std::filesystem::path(flags.folder) / "plant.yaml";
+  if (const std::string own = PeriodOfPlantFile(plant);
+      PeriodNamed(own).value_or(*period) != *period)
+    return Invalid(plant, ": period: is ", own, "; give --period ", own);
+  std::error_code error;
+  std::filesystem::create_directories(flags.folder, error);
+  ASSIGN_OR_RETURN(const v1::PullReport report,
+                   PullFromTryton(options, request, ProgressLine().Sink()));
+  if (flags.json) {
+    PrintJson(report);
+    return Done::kAll;
+  }
+  PrintRemarks("Left out", report.skipped(), kMostListed);
+  Say(absl::StrCat("Read ", Counted(report.products(), "product"), ", and ",
+                   Counted(report.moves(), "move"), " to and from customers."));
+  Say(absl::StrCat("Wrote ", absl::StrJoin(report.files(), ", "), "."));
+  return Done::kAll;
+}
+
+void PrintPush(const v1::PushReport& report) {
+  std::map<std::string, int> counts;
+  TextTable table("llrll");
+  table.Add({"Item", "Process", "Units", "Draft", ""});
+  for (const v1::PushReport::Order& order : report.orders()) {
+    ++counts[order.action()];
+    table.Add({order.item(), order.process(), Pretty(order.quantity()), order.action(),
+               order.action() == "fail" ? "" : order.reason()});
+  }
+  if (!counts.empty()) table.Print();
+  Say(absl::StrCat(
+      "For the period from ", report.date(), ": ",
+      counts.empty() ? "nothing to produce" : absl::StrJoin(counts, ", ", absl::PairFormatter(" ")),
+      "."));
+  if (report.preview()) Say("This was a preview, and changed nothing; add --apply to go ahead.");
+}
+
+absl::StatusOr<Done> Push(const Flags& flags) {
+  ASSIGN_OR_RETURN(const TrytonOptions options, OptionsOf(flags));
+  ASSIGN_OR_RETURN(const std::optional<absl::CivilDay> date, DayOf("--date", flags.date));
+  ASSIGN_OR_RETURN(const Source source, Source::Open(flags.decisions));
+  ASSIGN_OR_RETURN(const DecisionsFile decisions, DecisionsFile::Read(source, flags.format, date));
+  ASSIGN_OR_RETURN(const v1::PushReport report,
+                   PushToTryton(options, decisions, Today(), flags.apply, ProgressLine().Sink()));
+  flags.json ? PrintJson(report) : PrintPush(report);
+  int failed = 0;
+  for (const v1::PushReport::Order& order : report.orders()) {
+    if (order.action() != "fail") continue;
+    ++failed;
+    Complain(absl::StrCat(order.item(), ": ", order.reason()));
+  }
+  if (failed > 0 && failed == report.orders_size())
+    return absl::AbortedError("no order could be settled");
+  return failed == 0 ? Done::kAll : Done::kSome;
+}
+
+void DeclareServer(Command command, Flags& flags) {
+  TrytonOptions& tryton = flags.tryton;
+  command.Required("--url", "URL", &tryton.url, "Tryton, as https://HOST:PORT/DATABASE");
+  command.Required("--user", "NAME", &tryton.user, "The login");
+  command.Option(
+      "--password-file", "FILE", &flags.password_file,
+      absl::StrCat("Holds the password (default: the variable ", kPasswordVariable, ")"));
+  command.Option("--warehouse", "CODE", &tryton.warehouse, "Needed if there are several");
+  command.Option("--returns-location", "CODE", &tryton.returns_location,
+                 "Where returned goods wait to be remade");
+  command.Option("--tls-ca", "FILE", &tryton.tls_ca,
+                 "Trust this authority, in place of the system's");
+  command.Flag("--insecure", &tryton.insecure, "Allow plain http beyond loopback");
+  command.Option("--timeout", "SECONDS", &tryton.timeout, "For each call (default 60)");
+  command.Option("--page-size", "N", &tryton.page_size, "Records in each call (default 1000)");
+  command.Flag("--json", &flags.json, "Print one JSON object");
+}
+
+}  // namespace
+
+void AddErp(Command capstock) {
+  Command erp = capstock.Add("erp", "Read a plant from Tryton, and write draft orders back");
+
+  Command pull =
+      erp.Add("pull", "Write Tryton's products, history and stock as files",
+              "capstock erp pull --url https://erp.example.com/plant --user capstock --out plant");
+  Flags& pull_flags = pull.Runs(Pull);
+  pull.Option("--out", "FOLDER", &pull_flags.folder, "Where to write (default: here)");
+  pull.Option("--period", "day|week|month", &pull_flags.period, "The plant's (default week)");
+  pull.Option("--since", "DATE", &pull_flags.since, "Leave out earlier history");
+  pull.Option("--holding-rate", "X", &pull_flags.holding_rate,
+              "A year in stock, as a share of the cost price (default 0.25)");
+  DeclareServer(pull, pull_flags);
+
+  Command push = erp.Add("push", "Turn decisions into draft production orders, or preview that",
+                         "capstock erp push decisions.csv --url https://erp.example.com/plant "
+                         "--user capstock --apply");
+  Flags& push_flags = push.Runs(Push);
+  push.Argument("DECISIONS", &push_flags.decisions, "What `capstock decide --states` wrote");
+  push.Flag("--apply", &push_flags.apply, "Make the changes, rather than only show them");
+  push.Option("--date", "DATE", &push_flags.date,
+              "The period's first day, for a file without a date column");
+  DeclareServer(push, push_flags);
+  DeclareTableFlags(push, push_flags.format, /*has_dates=*/true);
+}
+
+}  // namespace capstock

@@ -1,0 +1,38 @@
+// Slurm, through its own commands: sbatch and squeue.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "offline/base/monitor.h"
+
+namespace capstock {
+
+// `words` as a line for the shell, each standing for itself.
+std::string ShellLine(std::span<const std::string> words);
+
+// One user's jobs of one name.
+class SlurmJobs {
+ public:
+  // Scripts and logs go in `folder`, an absolute path. `options` are for every sbatch.
+  SlurmJobs(std::string name, std::string folder, std::vector<std::string> options)
+      : name_(std::move(name)), folder_(std::move(folder)), options_(std::move(options)) {}
+
+  // Writes the shell's `line` as the script STEM.sh, submits that, and returns the job's id. In the
+  // name of its `log`, %a stands for the index in an array.
+  absl::StatusOr<std::string> Submit(const std::string& stem, const std::string& line,
+                                     const std::string& log,
+                                     std::vector<std::string> options) const;
+
+  // Returns once none is pending or running.
+  absl::Status Await(const Progress& progress) const;
+
+ private:
+  std::string name_;
+  std::string folder_;
+  std::vector<std::string> options_;
+};
+
+}  // namespace capstock

@@ -1,0 +1,217 @@
+#include "adapters/tryton/push.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_split.h"
+#include "adapters/tryton/drafts.h"
+#include "engine/base/status.h"
+
+namespace capstock {
+namespace {
+
+// One of Tryton's production orders with a reference of ours.
+struct Order {
+  int64_t id = 0;
+  std::string reference;
+  std::string date;
+  std::string state;
+  double quantity = 0;
+  bool ours = false;  // A draft that this user created, and nobody has written to since.
+  Json timestamp;
+};
+
+// By product and process, the oldest first.
+using Orders = std::map<std::pair<int64_t, std::string>, std::vector<Order>>;
+
+// What it takes to bring the orders of one product and process in line with a decision.
+struct Difference {
+  std::string action;  // As in PushReport; empty if there neither is nor should be an order.
+  std::string reason;
+  std::vector<const Order*> outdated;
+};
+
+Difference Compare(const std::vector<Order>& orders, const std::string& date, const Draft& wanted) {
+  Difference difference;
+  const Order* kept = nullptr;
+  for (const Order& order : orders) {
+    if (order.date > date) return {"leave", "there is an order for a later period, " + order.date};
+    if (order.date == date && !order.ours) {
+      difference.action = "leave";
+      difference.reason =
+          absl::StrCat("this period's order, for ", order.quantity, ", ",
+                       order.state == "draft" ? "has been edited" : "is " + order.state);
+    }
+  }
+  for (const Order& order : orders) {
+    if (!order.ours) continue;
+    const bool right = order.reference == wanted.reference && order.quantity == wanted.quantity;
+    if (right && kept == nullptr && difference.action.empty()) {
+      kept = &order;
+    } else {
+      difference.outdated.push_back(&order);
+    }
+  }
+  if (!difference.action.empty()) return difference;
+  const bool any = !difference.outdated.empty();
+  difference.action = kept != nullptr       ? "keep"
+                      : wanted.quantity > 0 ? (any ? "replace" : "create")
+                      : any                 ? "withdraw"
+                                            : "";
+  return difference;
+}
+
+class Pusher {
+ public:
+  Pusher(Tryton& tryton, const DecisionsFile& decisions, bool apply, const Progress& progress)
+      : tryton_(tryton),
+        decisions_(decisions),
+        date_(absl::FormatCivilTime(decisions.date)),
+        apply_(apply),
+        progress_(progress) {}
+
+  absl::Status Run(const TrytonOptions& options, absl::CivilDay today, v1::PushReport& report) {
+    report.set_preview(!apply_);
+    report.set_date(date_);
+    ASSIGN_OR_RETURN(warehouse_, FindWarehouse(tryton_, options));
+    ASSIGN_OR_RETURN(products_, ReadProducts(tryton_));
+    ASSIGN_OR_RETURN(Orders orders, ReadOrders());
+    for (const DecisionsFile::Entry& entry : decisions_.entries) {
+      if (progress_)
+        progress_(absl::StrCat("item ", &entry - decisions_.entries.data() + 1, " of ",
+                               decisions_.entries.size()));
+      for (const bool remake : {false, true}) {
+        if (remake && !entry.fault.empty()) continue;
+        v1::PushReport::Order line;
+        const absl::Status status =
+            Settle(entry, remake, std::max(today, decisions_.date), orders, line);
+        if (absl::IsFailedPrecondition(status)) {
+          line.set_action("fail");
+          line.set_reason(std::string(status.message()));
+        } else if (!status.ok()) {
+          return {status.code(),
+                  absl::StrCat(status.message(), "\nthe push stopped at ", entry.item,
+                               "; run it again, which repeats no order")};
+        }
+        if (!line.action().empty()) *report.add_orders() = std::move(line);
+      }
+    }
+    return DeleteTwins();
+  }
+
+ private:
+  absl::StatusOr<Orders> ReadOrders() {
+    Orders orders;
+    const Json domain = Json::array(
+        {Clause("reference", "like", "Capstock %"), Clause("warehouse", "=", warehouse_.id),
+         Json::array({"OR", Clause("state", "=", "draft"),
+                      Clause("reference", "like", "Capstock " + date_ + " %"),
+                      Clause("planned_date", ">", DateToJson(decisions_.date))})});
+    RETURN_IF_ERROR(tryton_.ForEach(
+        "production", domain,
+        Json::array({"reference", "product", "quantity", "state", "create_uid", "write_date",
+                     "_timestamp"}),
+        [&](const Json& record) {
+          const std::string reference = record.at("reference");
+          const std::vector<std::string> words = absl::StrSplit(reference, ' ');
+          absl::CivilDay day;
+          if (words.size() < 5 || !absl::ParseCivilTime(words[1], &day) ||
+              record.at("product").is_null())
+            return absl::OkStatus();
+          orders[{record.at("product").get<int64_t>(), words[2]}].push_back(
+              {.id = record.at("id"),
+               .reference = reference,
+               .date = words[1],
+               .state = record.at("state"),
+               .quantity =
+                   record.at("quantity").is_null() ? 0 : record.at("quantity").get<double>(),
+               .ours = record.at("state") == "draft" && record.at("create_uid") == tryton_.user() &&
+                       record.at("write_date").is_null(),
+               .timestamp = record.at("_timestamp")});
+          return absl::OkStatus();
+        }));
+    return orders;
+  }
+
+  // With the timestamp, Tryton refuses if anyone has written to the order since it was read.
+  absl::Status Delete(const Order& order) {
+    const Json as_read = {
+        {"_timestamp", {{absl::StrCat("production,", order.id), order.timestamp}}}};
+    return tryton_.Change("production.delete", Json::array({Json::array({order.id})}), as_read)
+        .status();
+  }
+
+  // FailedPrecondition concerns this order alone.
+  absl::Status Settle(const DecisionsFile::Entry& entry, bool remake, absl::CivilDay day,
+                      Orders& orders, v1::PushReport::Order& line) {
+    line.set_item(entry.item);
+    line.set_process(remake ? "remake" : "make");
+    line.set_quantity(remake ? entry.remanufacture : entry.manufacture);
+    if (!entry.fault.empty()) return absl::FailedPreconditionError(entry.fault);
+    const auto product = products_.find(entry.item);
+    if (product == products_.end() || !product->second.fault.empty()) {
+      if (line.quantity() == 0) return absl::OkStatus();
+      return absl::FailedPreconditionError(product == products_.end()
+                                               ? "no active, producible product has this code"
+                                               : product->second.fault);
+    }
+    const Draft draft = {.reference = absl::StrCat("Capstock ", date_, " ", line.process(), " ",
+                                                   entry.item, " v", entry.version),
+                         .product = &product->second,
+                         .remake = remake,
+                         .quantity = line.quantity(),
+                         .day = day};
+    const Orders::key_type key = {product->second.id, line.process()};
+    const Difference difference = Compare(orders[key], date_, draft);
+    line.set_action(difference.action);
+    line.set_reason(difference.reason);
+    const bool creates = difference.action == "create" || difference.action == "replace";
+    if (creates && remake && !warehouse_.returns)
+      return absl::FailedPreconditionError(
+          "give --returns-location, which the returned units are to come from");
+    if (!apply_) return absl::OkStatus();
+    // In this order, so that there never are two.
+    for (const Order* order : difference.outdated) RETURN_IF_ERROR(Delete(*order));
+    if (!creates) return absl::OkStatus();
+    created_.push_back(key);
+    return CreateDraft(tryton_, warehouse_, draft);
+  }
+
+  // Tryton cannot be asked to create an order only if it has none like it. So if another push ran
+  // meanwhile, both now delete all but the oldest.
+  absl::Status DeleteTwins() {
+    if (created_.empty()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(Orders orders, ReadOrders());
+    for (const Orders::key_type& key : created_) {
+      bool first = true;
+      for (const Order& order : orders[key]) {
+        if (order.date != date_ || std::exchange(first, false) || !order.ours) continue;
+        if (absl::Status status = Delete(order); !absl::IsFailedPrecondition(status))
+          RETURN_IF_ERROR(status);
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  Tryton& tryton_;
+  const DecisionsFile& decisions_;
+  std::string date_;
+  bool apply_;
+  const Progress& progress_;
+  Warehouse warehouse_;
+  std::map<std::string, Product> products_;
+  std::vector<Orders::key_type> created_;
+};
+
+}  // namespace
+
+absl::StatusOr<v1::PushReport> PushToTryton(const TrytonOptions& options,
+                                            const DecisionsFile& decisions, absl::CivilDay today,
+                                            bool apply, const Progress& progress) {
+  v1::PushReport report;
+  RETURN_IF_ERROR(Tryton::WithSession(options, [&](Tryton& tryton) {
+    return Pusher(tryton, decisions, apply, progress).Run(options, today, report);
+  }));
+  return report;
+}
+
+}  // namespace capstock

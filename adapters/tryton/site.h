@@ -1,0 +1,39 @@
+// What a pull and a push both look up in Tryton: a warehouse and the products.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "adapters/tryton/client.h"
+
+namespace capstock {
+
+// Each is the id of a location.
+struct Warehouse {
+  int64_t id = 0;
+  int64_t storage = 0;
+  int64_t production = 0;
+  int64_t output = 0;  // Where what is made goes.
+  std::optional<int64_t> returns;
+};
+
+absl::StatusOr<Warehouse> FindWarehouse(Tryton& tryton, const TrytonOptions& options);
+
+struct Product {
+  int64_t id = 0;
+  int64_t unit = 0;
+  std::optional<int64_t> bill;  // Its first bill of materials.
+  double cost = 0;
+  double price = 0;
+  std::string fault;  // Why it cannot be planned, if it cannot.
+};
+
+// The active goods that can be produced, by code. One without a code is under its name, with a
+// fault.
+absl::StatusOr<std::map<std::string, Product>> ReadProducts(Tryton& tryton);
+
+// The search for those products.
+Json ProducibleGoods();
+
+}  // namespace capstock

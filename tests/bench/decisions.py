@@ -1,0 +1,102 @@
+"""How long a decision takes: in process, and from an engine."""
+
+import argparse
+import contextlib
+import json
+import re
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import CAPSTOCK, ROOT, run, table, write_cases, write_plant
+
+SERVING = ROOT / "build/tests/serving"
+
+
+def lookups(_: argparse.Namespace, scratch: Path) -> None:
+    write_cases(scratch)
+    rows = []
+    for name in ["ladder-5", "ladder-3-gated"]:
+        policy = scratch / "timed.policy"
+        run(CAPSTOCK, "export", scratch / f"{name}.json", "--out", policy)
+        timed = run(ROOT / "build/tests/lookups", policy, "--benchmark_format=json").json()
+        size = policy.stat().st_size
+        states = run(CAPSTOCK, "solve", scratch / f"{name}.json", "--json").json()["states"]
+        rows.append([name, f"{size:,}", f"{8 * size / states:.2f}",
+                     *(f"{part['cpu_time']:.1f}" for part in timed["benchmarks"])])
+    table("One decision in process, in nanoseconds",
+          ["Policy", "Bytes", "Bits a state", "Decide", "Array", "SQLite"], rows)
+
+
+@contextlib.contextmanager
+def server(*words: object) -> Iterator[tuple[str, int]]:
+    """Yields the address that it prints once it is ready, and its process id."""
+    with subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                          text=True) as process:
+        try:
+            assert process.stdout
+            yield process.stdout.readline().split()[-1], process.pid
+        finally:
+            process.terminate()
+
+
+def peak_bytes(pid: int) -> int:
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0])
+
+
+@contextlib.contextmanager
+def republishing(store: Path) -> Iterator[None]:
+    """Changes the active version of ladder-5 about three times a second."""
+    stop = threading.Event()
+
+    def change() -> None:
+        while not stop.is_set():
+            for command in ["rollback", "release"]:
+                run(CAPSTOCK, "policies", command, "ladder-5", "--store", store)
+                stop.wait(0.25)
+
+    thread = threading.Thread(target=change)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def engine(_: argparse.Namespace, scratch: Path) -> None:
+    store, model = scratch / "plant.db", scratch / "ladder-5.json"
+    ladder = write_cases(scratch)["ladder-5"]["model"]
+    run(CAPSTOCK, "compile", model, "--store", store)
+    ladder["recovery"]["demand"]["poisson"]["mean"] *= 1.02
+    model.write_text(json.dumps(ladder))
+    run(CAPSTOCK, "compile", model, "--store", store)
+    run(CAPSTOCK, "nightly", write_plant(scratch, 9_999), "--store", store)
+    policies = run(CAPSTOCK, "policies", "list", "--store", store, "--json").json()["policies"]
+    own = sum(policy["bytes"] for policy in policies)
+
+    started = time.perf_counter()
+    with server(ROOT / "build/bin/capstockd", "--store", store, "--listen", "127.0.0.1:0") as ours:
+        address, pid = ours
+        seconds = time.perf_counter() - started
+        time.sleep(1)  # For its second look at the store.
+        table("The engine's start", ["Policies", "Seconds", "Their MB", "Further MB"], [
+            [f"{len(policies):,}", f"{seconds:.2f}", f"{own / 1e6:.1f}",
+             f"{(peak_bytes(pid) - own) / 1e6:.1f}"]])
+        rows = []
+        with server(SERVING, "idle") as (idle, _pid):
+            for name, meanwhile in [("steady", contextlib.nullcontext()),
+                                    ("reloading", republishing(store))]:
+                with meanwhile:
+                    timed = run(SERVING, "calls", "ladder-5", 20_000, address, idle)
+                figures = [float(word) for word in timed.output.split()]
+                rows.append([name, *(f"{figure:.0f}" for figure in figures),
+                             f"{figures[0] / figures[2]:.2f}"])
+        table("One gRPC `Decide`, in microseconds, beside a service that does nothing",
+              ["Store", "Median", "p99", "Idle median", "Idle p99", "Ratio"], rows)
+        table("`BatchDecide`, from two callers", ["Rows in a batch", "Decisions a second"], [
+            [f"{size:,}",
+             f"{float(run(SERVING, 'batches', 'ladder-5', size, address).output):,.0f}"]
+            for size in [100, 1000, 10_000]])
