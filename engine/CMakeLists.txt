@@ -5,7 +5,7 @@ capstock_library(policy
 # So that in a decision, rounding is an instruction rather than a call, and a small struct is cleared
 # with plain stores. Tuning leaves the code able to run on any processor.
 target_compile_options(capstock_policy PRIVATE -fno-math-errno
-  $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},x86_64>:-mtune=znver2>)
+  $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},x86_64>:-mtune=skylake>)
 
 capstock_library(store
   SOURCES store/sqlite.cc store/store.cc

@@ -51,8 +51,8 @@ struct Axis {
 // Unsigned integers of `width` bits each, read in place. At least 8 readable bytes must follow the
 // last, as the checksum does in a policy.
 struct PackedArray {
-  uint32_t operator[](uint64_t index) const {
-    const uint64_t bit = index * width;
+  uint32_t operator[](uint64_t index) const { return AtBit(index * width); }
+  uint32_t AtBit(uint64_t bit) const {
     uint64_t word = 0;
     std::memcpy(&word, bytes + bit / 8, sizeof word);
     return static_cast<uint32_t>((word >> (bit % 8)) & ((uint64_t{1} << width) - 1));

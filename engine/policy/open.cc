@@ -249,7 +249,8 @@ class PolicyReader {
       const auto nodes_below = in.Read<uint32_t>();
       const auto children = in.ReadPacked(nodes * fanout, nodes_below);
       if (!children) return Damaged("its table is out of range");
-      policy_.levels.push_back({.digit = digit, .fanout = fanout, .children = *children});
+      policy_.levels.push_back(
+          {.digit = digit, .node_bits = uint64_t{fanout} * children->width, .children = *children});
       nodes = nodes_below;
     }
     return in.finished() && nodes == leaves ? absl::OkStatus()

@@ -172,7 +172,10 @@ absl::StatusOr<Decision> Policy::Decide(const State& state, OffGrid off_grid,
 
   uint64_t node = 0;
   for (const Level& level : body.levels) {
-    node = level.children[node * level.fanout + level.digit.Of(indexes[level.digit.axis])];
+    // Each level waits for the one before, so all that can be is worked out apart from `node`.
+    const uint64_t within =
+        uint64_t{level.digit.Of(indexes[level.digit.axis])} * level.children.width;
+    node = level.children.AtBit(node * level.node_bits + within);
   }
   for (size_t i = 0; i < body.tabled_outputs; ++i) {
     const size_t value = body.leaves[node * body.tabled_outputs + i];

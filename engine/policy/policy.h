@@ -60,7 +60,7 @@ class Policy {
 
   struct Level {
     Digit digit;
-    uint32_t fanout = 0;
+    uint64_t node_bits = 0;
     PackedArray children;
   };
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "absl/cleanup/cleanup.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -158,7 +159,14 @@ absl::StatusOr<Store::Active> Store::LoadActive(std::span<const StoredPolicy> kn
     active.refused.push_back({std::string(name), At(path_, stored.status())});
     return stand_in(name, version, before);
   };
+  // Each page is read about once, so a cache of the usual size would only swell an engine.
+  const absl::Cleanup restore = [this] {
+    database_.Execute("PRAGMA cache_size = -2000").IgnoreError();
+  };
   RETURN_IF_ERROR(At(path_, database_.Snapshot([&] {
+    RETURN_IF_ERROR(database_.Execute("PRAGMA cache_size = -100"));
+    ASSIGN_OR_RETURN(const int64_t count, database_.Integer("SELECT count(*) FROM active_policy"));
+    active.policies.reserve(count);
     return database_.Query(
         "SELECT name, version, checksum, held FROM active_policy NATURAL JOIN policy_version ORDER "
         "BY name",

@@ -265,9 +265,7 @@ class Bellman::Worker {
 };
 
 Bellman::Bellman(const Lattice& lattice)
-    : lattice_(lattice),
-      after_returns_(lattice.grid.States()),
-      lanes_(std::min(lattice.grid.ceilings.count, kMaxLanes)) {
+    : lattice_(lattice), lanes_(std::min(lattice.grid.ceilings.count, kMaxLanes)) {
   const Grid& grid = lattice.grid;
   for (int level = 0; level < grid.prices; ++level) plans_.emplace_back(lattice, level);
   const double work = static_cast<double>(grid.prices * SliceSize(grid)) *
@@ -283,6 +281,7 @@ void Bellman::Choose(int period, const Buffer& next, double tie, Buffer& value,
                      std::span<Choice> choices) {
   Buffer keys(value.size());
   Sweep(period, next, {value.data(), keys.data()}, tie);
+  after_returns_ = Buffer();  // Evaluating the choices needs the room.
   ParallelChunks(keys.size(), [&](size_t /*chunk*/, size_t begin, size_t end) {
     for (size_t i = begin; i < end; ++i) choices[i] = static_cast<Choice>(keys[i]);
   });
@@ -292,6 +291,7 @@ void Bellman::Sweep(int period, const Buffer& next, Cells value, double tie) {
   ++sweeps_;
   const Grid& grid = lattice_.grid;
   const Arrivals& arrivals = lattice_.In(period);
+  if (after_returns_.size() == 0) after_returns_ = Buffer(grid.States());
   ExpectReturns(arrivals, next);
 
   const int64_t slice_size = SliceSize(grid);

@@ -34,7 +34,7 @@ class Bellman {
   // values of Step.
   void Choose(int period, const Buffer& next, double tie, Buffer& value, std::span<Choice> choices);
 
-  // What pass 1 of the last step gave: the cost to go by the returned stock left, before returns.
+  // What pass 1 of the last Step gave: the cost to go by the returned stock left, before returns.
   const Buffer& after_returns() const { return after_returns_; }
 
   // How many times Step and Choose have run.

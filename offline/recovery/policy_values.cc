@@ -52,6 +52,7 @@ void Approach(std::span<const Transitions> season, const Buffer& gain, double ac
       break;
     }
     anderson.Step(residual, range.mean, correction);
+    residual = Buffer();  // So that its memory serves the next.
     residual = ExpectOver(season, correction, &first);
     ParallelChunks(first.size(), [&](size_t /*chunk*/, size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i) residual[i] += later_gain[i] - correction[i];
