@@ -14,9 +14,13 @@ capstock_library(tryton
   SOURCES tryton/client.cc tryton/drafts.cc tryton/pull.cc tryton/push.cc tryton/site.cc
   USES capstock_erp nlohmann_json::nlohmann_json PkgConfig::httplib)
 
+capstock_library(stores
+  SOURCES stores/parts.cc stores/publish.cc
+  USES capstock_catalog capstock_plant)
+
 capstock_library(cluster
-  SOURCES cluster/parts.cc cluster/slurm.cc
-  USES capstock_files capstock_plant capstock_store)
+  SOURCES cluster/slurm.cc
+  USES capstock_files)
 
 capstock_library(export
   SOURCES export/dmn.cc export/formulas.cc export/graphviz.cc export/milp_text.cc export/sql.cc
@@ -32,4 +36,4 @@ add_executable(capstock ${commands})
 target_compile_definitions(capstock PRIVATE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(capstock
   PRIVATE capstock_audit capstock_cluster capstock_grpc capstock_options capstock_report
-          capstock_tryton CLI11::CLI11)
+          capstock_stores capstock_tryton CLI11::CLI11)

@@ -3,7 +3,7 @@
 #include "absl/strings/str_format.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
+#include "adapters/cli/print_policies.h"
 #include "adapters/cli/subject.h"
 #include "adapters/erp/plant_file.h"
 #include "engine/base/status.h"

@@ -4,9 +4,10 @@
 
 #include "adapters/cli/command.h"
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
+#include "adapters/cli/print_policies.h"
 #include "adapters/cli/solver_flags.h"
 #include "adapters/files/model_file.h"
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 

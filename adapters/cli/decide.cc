@@ -40,6 +40,7 @@ struct Flags {
   std::string out;
   v1::TableFormat format;
   bool strict = false;
+  bool count_on_order = false;
   bool explain = false;
   bool json = false;
 };
@@ -63,6 +64,13 @@ void PrintDecision(const v1::DecideResponse& decision) {
   if (decision.adjusted()) Say("Adjusted, to be feasible for these numbers.");
 }
 
+// For a policy with a long lead time this changes nothing, since that adds the two itself.
+void CountOnOrder(v1::State& state) {
+  if (!state.has_serviceable() || !(state.on_order() > 0)) return;
+  state.set_serviceable(state.serviceable() + state.on_order());
+  state.set_on_order(0);
+}
+
 // An ERP's open orders are easily taken to count, and where they do not, they are ordered twice.
 void WarnIfOnOrderIsIgnored(EngineClient& engine, const std::set<std::string>& policies,
                             uint32_t version) {
@@ -80,8 +88,7 @@ void WarnIfOnOrderIsIgnored(EngineClient& engine, const std::set<std::string>& p
   Complain(
       absl::StrCat("on_order is not counted for ", ignoring[0],
                    ignoring.size() > 1 ? absl::StrCat(" and ", ignoring.size() - 1, " more") : "",
-                   ", as the lead time is not above 1; add to serviceable what will arrive before "
-                   "the next decision"));
+                   ", as the lead time is not above 1; --count-on-order takes it as stock"));
 }
 
 absl::StatusOr<Done> DecideOne(const Flags& flags) {
@@ -95,6 +102,7 @@ absl::StatusOr<Done> DecideOne(const Flags& flags) {
   request.set_strict(flags.strict);
   request.set_explain(flags.explain);
   *request.mutable_state() = ToMessage(flags.state);
+  if (flags.count_on_order) CountOnOrder(*request.mutable_state());
   v1::BatchDecideResponse answers;
   RETURN_IF_ERROR(engine->BatchDecide(batch, answers));
   if (answers.rows_size() != 1) return absl::InternalError("the engine did not answer the request");
@@ -120,8 +128,11 @@ absl::StatusOr<v1::BatchDecideResponse> Answer(const Flags& flags, const StatesF
   for (size_t first = 0; first < file.entries.size(); first += kBatchRows) {
     const auto entries = absl::MakeSpan(file.entries).subspan(first, kBatchRows);
     v1::BatchDecideRequest batch;
-    for (const StatesFile::Entry& entry : entries)
-      (*batch.add_requests() = common).MergeFrom(entry.request);
+    for (const StatesFile::Entry& entry : entries) {
+      v1::DecideRequest& request = *batch.add_requests() = common;
+      request.MergeFrom(entry.request);
+      if (flags.count_on_order) CountOnOrder(*request.mutable_state());
+    }
     v1::BatchDecideResponse answers;
     RETURN_IF_ERROR(engine->BatchDecide(batch, answers));
     if (answers.rows_size() != batch.requests_size()) {
@@ -180,6 +191,8 @@ void AddDecide(Command capstock) {
   command.Option("--policy", "NAME", &flags.policy, "The policy to ask");
   command.Option("--version", "N", &flags.version, "Ask this version rather than the active one");
   DeclareStateFlags(command, flags.state);
+  command.Flag("--count-on-order", &flags.count_on_order,
+               "Take what is on order as stock, whatever the lead time");
   command.Flag("--explain", &flags.explain, "Show the way through the tree, if the policy is one");
   command.Flag("--strict", &flags.strict, "Refuse an input beyond the grid, rather than clamp it");
   command.Option("--states", "FILE", &flags.states,

@@ -7,9 +7,10 @@
 #include "absl/time/clock.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
+#include "adapters/cli/print_policies.h"
 #include "adapters/cli/table_flags.h"
 #include "adapters/erp/history.h"
+#include "adapters/erp/ledger.h"
 #include "adapters/erp/plant_file.h"
 #include "adapters/files/table.h"
 #include "adapters/tryton/pull.h"
@@ -26,10 +27,10 @@ constexpr const char* kPasswordVariable = "CAPSTOCK_ERP_PASSWORD";
 struct Flags {
   TrytonOptions tryton;
   std::string password_file;
+  std::string period = "week";
   bool json = false;
   // For a pull.
   std::string folder = ".";
-  std::string period = "week";
   std::optional<std::string> since;
   double holding_rate = PullRequest().holding_rate;
   // For a push.
@@ -44,6 +45,8 @@ absl::StatusOr<TrytonOptions> OptionsOf(const Flags& flags) {
   const Checker check(faults);
   check.Between("--timeout", flags.tryton.timeout, 0.01, 3600);
   check.Between("--holding-rate", flags.holding_rate, 0.001, 10);
+  check.Require("--period", PeriodNamed(flags.period).has_value(),
+                "want day, week or month, got " + Quoted(flags.period));
   CheckTableFormat(flags.format, check);
   RETURN_IF_ERROR(ToStatus(faults));
   TrytonOptions options = flags.tryton;
@@ -72,17 +75,15 @@ absl::CivilDay Today() { return absl::ToCivilDay(absl::Now(), absl::LocalTimeZon
 
 absl::StatusOr<Done> Pull(const Flags& flags) {
   ASSIGN_OR_RETURN(const TrytonOptions options, OptionsOf(flags));
-  const std::optional<Span> period = PeriodNamed(flags.period);
-  if (!period) return Invalid("--period: want day, week or month, got ", Quoted(flags.period));
+  const Span period = *PeriodNamed(flags.period);
   PullRequest request = {.folder = flags.folder,
-                         .period = *period,
+                         .period = period,
                          .today = Today(),
                          .holding_rate = flags.holding_rate};
   ASSIGN_OR_RETURN(request.since, DayOf("--since", flags.since));
   // Holding costs are per period, so the two must not drift apart.
   const std::string plant = std::filesystem::path(flags.folder) / "plant.yaml";
-  if (const std::string own = PeriodOfPlantFile(plant);
-      PeriodNamed(own).value_or(*period) != *period)
+  if (const std::string own = PeriodOfPlantFile(plant); PeriodNamed(own).value_or(period) != period)
     return Invalid(plant, ": period: is ", own, "; give --period ", own);
   std::error_code error;
   std::filesystem::create_directories(flags.folder, error);
@@ -116,11 +117,26 @@ void PrintPush(const v1::PushReport& report) {
   if (report.preview()) Say("This was a preview, and changed nothing; add --apply to go ahead.");
 }
 
+// Orders are known by their period's first day, so any other day would make a second set of them.
+absl::Status CheckDate(absl::CivilDay date, Span span) {
+  const std::string text = absl::FormatCivilTime(date);
+  const int64_t period = PeriodOf(date, span);
+  if (const absl::CivilDay first = FirstDayOf(period, span); first != date) {
+    return Invalid("the date ", text, " does not start a ", Name(span), "; give ",
+                   absl::FormatCivilTime(first), ", or the plant's --period");
+  }
+  if (std::abs(period - PeriodOf(Today(), span)) <= 1 || std::abs(date - Today()) <= 7)
+    return absl::OkStatus();
+  return Invalid("the date ", text, " is more than a ", span == Span::kMonth ? "month" : "week",
+                 " from today; pull and decide again, or correct it");
+}
+
 absl::StatusOr<Done> Push(const Flags& flags) {
   ASSIGN_OR_RETURN(const TrytonOptions options, OptionsOf(flags));
   ASSIGN_OR_RETURN(const std::optional<absl::CivilDay> date, DayOf("--date", flags.date));
   ASSIGN_OR_RETURN(const Source source, Source::Open(flags.decisions));
   ASSIGN_OR_RETURN(const DecisionsFile decisions, DecisionsFile::Read(source, flags.format, date));
+  RETURN_IF_ERROR(At(flags.decisions, CheckDate(decisions.date, *PeriodNamed(flags.period))));
   ASSIGN_OR_RETURN(const v1::PushReport report,
                    PushToTryton(options, decisions, Today(), flags.apply, ProgressLine().Sink()));
   flags.json ? PrintJson(report) : PrintPush(report);
@@ -142,6 +158,7 @@ void DeclareServer(Command command, Flags& flags) {
   command.Option(
       "--password-file", "FILE", &flags.password_file,
       absl::StrCat("Holds the password (default: the variable ", kPasswordVariable, ")"));
+  command.Option("--period", "day|week|month", &flags.period, "The plant's (default week)");
   command.Option("--warehouse", "CODE", &tryton.warehouse, "Needed if there are several");
   command.Option("--returns-location", "CODE", &tryton.returns_location,
                  "Where returned goods wait to be remade");
@@ -163,7 +180,6 @@ void AddErp(Command capstock) {
               "capstock erp pull --url https://erp.example.com/plant --user capstock --out plant");
   Flags& pull_flags = pull.Runs(Pull);
   pull.Option("--out", "FOLDER", &pull_flags.folder, "Where to write (default: here)");
-  pull.Option("--period", "day|week|month", &pull_flags.period, "The plant's (default week)");
   pull.Option("--since", "DATE", &pull_flags.since, "Leave out earlier history");
   pull.Option("--holding-rate", "X", &pull_flags.holding_rate,
               "A year in stock, as a share of the cost price (default 0.25)");

@@ -31,10 +31,12 @@ void PrintPolicy(const v1::Explanation& explanation) {
   TextTable table("rl");
   for (const v1::SimpleRule& rule : explanation.rules())
     table.Add({Percent(rule.extra_share()), rule.words()});
-  if (explanation.has_ignoring_carbon())
-    table.Add({Percent(explanation.ignoring_carbon().extra_share()),
-               explanation.ignoring_carbon().words()});
   table.Print("  ");
+  if (!explanation.has_ignoring_carbon()) return;
+  Say();
+  Say(absl::StrCat("Ignoring carbon costs ", Percent(explanation.ignoring_carbon().extra_share()),
+                   " more:"));
+  Say("  " + explanation.ignoring_carbon().words());
 }
 
 void PrintState(const v1::Explanation& explanation) {

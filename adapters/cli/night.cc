@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/server/messages.h"
 #include "offline/compiler/compare.h"
@@ -60,7 +60,7 @@ absl::Status TakeTurn(const std::string& store) {
 }
 
 absl::StatusOr<v1::PublishReport> PublishNight(const PublishFlags& flags, const v1::NightPlan& plan,
-                                               Previous prepared, const v1::SolveOptions& options,
+                                               Prepared prepared, const v1::SolveOptions& options,
                                                const Progress& progress) {
   std::error_code error;
   const bool pretend = flags.dry_run && !std::filesystem::exists(flags.store, error);
@@ -69,7 +69,7 @@ absl::StatusOr<v1::PublishReport> PublishNight(const PublishFlags& flags, const 
   if (previous.record.has_part())
     return Invalid(flags.store,
                    ": is the part of a shard; publish the whole plant in another store");
-  previous.prepared = std::move(prepared.prepared);
+  previous.prepared = std::move(prepared);
   if (!flags.force) RETURN_IF_ERROR(At(flags.store, CheckNotShrunk(plan, previous.record)));
   ASSIGN_OR_RETURN(Night night, RunNight(plan, previous, options, progress));
   WarnOfChanges(previous, night);

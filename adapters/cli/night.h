@@ -35,11 +35,13 @@ absl::Status TakeTurn(const std::string& store);
 
 // Runs the night against what the store holds, and publishes it. `prepared` is what shards left.
 absl::StatusOr<v1::PublishReport> PublishNight(const PublishFlags& flags, const v1::NightPlan& plan,
-                                               Previous prepared, const v1::SolveOptions& options,
+                                               Prepared prepared, const v1::SolveOptions& options,
                                                const Progress& progress);
 
-// Prints the report and its failures, and gives the command's ending.
-absl::StatusOr<Done> ReportNight(const PublishFlags& flags, const v1::PublishReport& report);
+// Prints the report and its failures, and gives the command's ending. `shard` is set if the
+// report is of one.
+absl::StatusOr<Done> ReportNight(const PublishFlags& flags, const v1::PublishReport& report,
+                                 const std::string& shard = "");
 
 absl::StatusOr<v1::PublishReport> RunOnSlurm(const NightlyFlags& flags,
                                              const v1::SolveOptions& options,

@@ -3,7 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "adapters/cli/night.h"
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
+#include "adapters/cli/print_policies.h"
 
 namespace capstock {
 namespace {
@@ -48,11 +48,12 @@ void PrintMoved(const v1::PublishReport& report) {
   Say();
 }
 
-void PrintReport(const PublishFlags& flags, const v1::PublishReport& report) {
+void PrintReport(const PublishFlags& flags, const v1::PublishReport& report,
+                 const std::string& shard) {
   const v1::HistorySize& history = report.history();
   Say(absl::StrCat("Read ", Counted(history.rows(), "row"), ": ", Counted(history.items(), "item"),
                    " over ", Counted(history.periods(), history.period()), "."));
-  if (report.policies_size() > 0 && report.policies_size() <= kMostListed) {
+  if (shard.empty() && report.policies_size() > 0 && report.policies_size() <= kMostListed) {
     Say();
     PrintPolicies(report.policies());
     Say();
@@ -65,17 +66,22 @@ void PrintReport(const PublishFlags& flags, const v1::PublishReport& report) {
   Say(absl::StrCat(flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(),
                    " unchanged, ", report.failed(), " failed.",
                    report.dry_run() ? " This was a dry run, and changed nothing." : ""));
+  if (!shard.empty())
+    Say("This is shard " + shard + "; `capstock policies merge` publishes all the parts together.");
 }
 
 }  // namespace
 
-absl::StatusOr<Done> ReportNight(const PublishFlags& flags, const v1::PublishReport& report) {
-  flags.json ? PrintJson(report) : PrintReport(flags, report);
+absl::StatusOr<Done> ReportNight(const PublishFlags& flags, const v1::PublishReport& report,
+                                 const std::string& shard) {
+  flags.json ? PrintJson(report) : PrintReport(flags, report, shard);
   for (const v1::PublishReport::Remark& failure : report.failures()) {
     Complain(absl::StrCat(failure.item(), ": ", failure.message()));
   }
   if (report.failed() == 0) return Done::kAll;
-  if (report.policies().empty()) return absl::AbortedError("no item could be compiled");
+  // A small share may hold only bad items, and its part is whole all the same.
+  if (report.policies().empty() && shard.empty())
+    return absl::AbortedError("no item could be compiled");
   return Done::kSome;
 }
 

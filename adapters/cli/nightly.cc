@@ -3,9 +3,9 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "adapters/cli/night.h"
-#include "adapters/cli/publish.h"
-#include "adapters/cluster/parts.h"
 #include "adapters/erp/plant_file.h"
+#include "adapters/stores/parts.h"
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -48,11 +48,12 @@ absl::StatusOr<v1::PublishReport> RunShard(const NightlyFlags& flags,
   ASSIGN_OR_RETURN(Store store, Store::OpenOrCreate(path));
   ASSIGN_OR_RETURN(Previous previous, LoadPrevious(store));
   // A part keeps no history, so it must never take the place of a store that does.
-  if (!previous.record.has_part() && !previous.policies.empty())
+  ASSIGN_OR_RETURN(const bool empty, store.Empty());
+  if (!previous.record.has_part() && !empty)
     return Invalid(path,
                    ": holds published policies; give each shard a store of its own, and merge "
                    "those into this one");
-  RETURN_IF_ERROR(LoadPrepared(store, previous.record.part(), previous));
+  RETURN_IF_ERROR(LoadPrepared(store, previous.record.part(), previous.prepared));
   ASSIGN_OR_RETURN(Share share, SolveShare(plan, shard, previous, options, progress));
 
   const bool spares_stored = std::ranges::all_of(share.spares, [&previous](const Policy& spare) {
@@ -68,15 +69,15 @@ absl::StatusOr<v1::PublishReport> RunShard(const NightlyFlags& flags,
 absl::StatusOr<Done> Run(const NightlyFlags& flags) {
   if (flags.shard && flags.slurm > 0) return Invalid("give --shard or --slurm, not both");
   if (!flags.sbatch.empty() && flags.slurm == 0) return Invalid("--sbatch goes with --slurm");
+  if (flags.solver.warm_start && (flags.shard || flags.slurm > 0))
+    return Invalid("--warm-start: a shard cannot see the published policies; leave it out");
   const auto run = flags.slurm > 0 ? RunOnSlurm : flags.shard ? RunShard : RunWhole;
   v1::PublishReport report;
   RETURN_IF_ERROR(flags.solver.Run([&](const v1::SolveOptions& options, const Progress& progress) {
     ASSIGN_OR_RETURN(report, run(flags, options, progress));
     return absl::OkStatus();
   }));
-  const absl::StatusOr<Done> done = ReportNight(flags.publish, report);
-  // A small share may hold only bad items, and its part is whole all the same.
-  return flags.shard && !done.ok() ? Done::kSome : done;
+  return ReportNight(flags.publish, report, flags.shard.value_or(""));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <google/protobuf/util/json_util.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 
@@ -9,9 +10,9 @@
 #include "absl/strings/str_join.h"
 #include "adapters/cli/night.h"
 #include "adapters/cli/print.h"
-#include "adapters/cluster/parts.h"
 #include "adapters/cluster/slurm.h"
 #include "adapters/erp/plant_file.h"
+#include "adapters/stores/parts.h"
 #include "engine/base/status.h"
 
 namespace capstock {
@@ -29,6 +30,11 @@ std::string LastLine(const std::string& path) {
   return last;
 }
 
+bool HasFailures(const v1::Part& part) {
+  return !part.failures().empty() ||
+         std::ranges::any_of(part.plan().entries(), &v1::NightPlan::Entry::has_fault);
+}
+
 class SlurmNight {
  public:
   SlurmNight(const NightlyFlags& flags, std::string folder, std::string plan_hash)
@@ -40,7 +46,7 @@ class SlurmNight {
   }
 
   absl::StatusOr<v1::PublishReport> Run(const Progress& progress) const {
-    RETURN_IF_ERROR(jobs_.Await(progress));  // Those of a run that was interrupted.
+    RETURN_IF_ERROR(jobs_.Await("an earlier run's jobs are still there", Complain, progress));
     const std::vector<uint32_t> wanted = Missing();
     std::error_code error;
     for (const char* file : {"/merge.json", "/merge.log"}) fs::remove(folder_ + file, error);
@@ -50,7 +56,7 @@ class SlurmNight {
     Complain(absl::StrCat("submitted ", wanted.size(), " of ", Counted(flags_.slurm, "shard"),
                           wanted.empty() ? "" : " as job " + array, ", and the merge as job ",
                           merge));
-    RETURN_IF_ERROR(jobs_.Await(progress));
+    RETURN_IF_ERROR(jobs_.Await("", Complain, progress));
     RETURN_IF_ERROR(CheckShards());
     return ReadReport();
   }
@@ -76,7 +82,7 @@ class SlurmNight {
     for (uint32_t index = 0; index < flags_.slurm; ++index) {
       const absl::StatusOr<NamedPart> read = ReadPart(PartOf(index), nullptr);
       if (!read.ok() || read->part.plan_hash() != plan_hash_ || read->part.index() != index ||
-          (to_retry && !read->part.failures().empty())) {
+          (to_retry && HasFailures(read->part))) {
         missing.push_back(index);
       }
     }

@@ -2,9 +2,10 @@
 #include "adapters/cli/command.h"
 #include "adapters/cli/engine_client.h"
 #include "adapters/cli/print.h"
+#include "adapters/cli/print_policies.h"
 #include "adapters/cli/print_result.h"
-#include "adapters/cli/publish.h"
 #include "engine/base/status.h"
+#include "engine/store/store.h"
 #include "offline/model/fit.h"
 
 namespace capstock {

@@ -1,5 +1,5 @@
 #include "adapters/cli/night.h"
-#include "adapters/cluster/parts.h"
+#include "adapters/stores/parts.h"
 #include "engine/base/status.h"
 
 namespace capstock {
@@ -14,7 +14,7 @@ struct Flags {
 
 absl::StatusOr<v1::PublishReport> Merge(const Flags& flags, const Progress& progress) {
   if (!flags.publish.dry_run) RETURN_IF_ERROR(TakeTurn(flags.publish.store));
-  Previous prepared;
+  Prepared prepared;
   std::vector<NamedPart> parts;
   for (const std::string& path : flags.parts) {
     ASSIGN_OR_RETURN(NamedPart part, ReadPart(path, &prepared));

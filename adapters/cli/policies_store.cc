@@ -3,10 +3,10 @@
 #include "absl/strings/str_join.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/server/messages.h"
+#include "engine/store/store.h"
 #include "offline/compiler/compare.h"
 
 namespace capstock {

@@ -3,10 +3,10 @@
 #include <filesystem>
 
 #include "adapters/cli/print.h"
-#include "adapters/cli/publish.h"
 #include "adapters/cli/sweep_flags.h"
 #include "adapters/erp/plant_file.h"
 #include "adapters/files/output_file.h"
+#include "adapters/stores/publish.h"
 #include "offline/plant/night.h"
 
 namespace capstock {

@@ -50,7 +50,6 @@ std::vector<std::string> SolverFlags::Words() const {
   if (tree_tolerance) words.push_back(absl::StrFormat("--tree-tolerance=%.17g", *tree_tolerance));
   if (!chromosome.empty()) words.push_back("--chromosome=" + chromosome);
   if (tree) words.emplace_back("--tree");
-  if (warm_start) words.emplace_back("--warm-start");
   return words;
 }
 

@@ -24,7 +24,7 @@ struct SolverFlags {
   absl::Status Run(
       const std::function<absl::Status(const v1::SolveOptions&, const Progress&)>& work) const;
 
-  // The flags that were given, for another run of the same command.
+  // The flags that were given, for a shard of the same night.
   std::vector<std::string> Words() const;
 
   std::string method = "auto";

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdio>
 #include <map>
+#include <set>
 #include <thread>
 
 #include "absl/strings/ascii.h"
@@ -78,7 +79,8 @@ absl::StatusOr<std::string> SlurmJobs::Submit(const std::string& stem, const std
   return id;
 }
 
-absl::Status SlurmJobs::Await(const Progress& progress) const {
+absl::Status SlurmJobs::Await(const std::string& opening, const Progress& tell,
+                              const Progress& progress) const {
   constexpr absl::string_view kMark = "job:";  // Tells the jobs from any warnings.
   const std::vector<std::string> words = {"squeue",
                                           "--me",
@@ -86,7 +88,12 @@ absl::Status SlurmJobs::Await(const Progress& progress) const {
                                           "--noheader",
                                           "--array",
                                           "--name=" + name_,
-                                          absl::StrCat("--format=", kMark, "%T")};
+                                          absl::StrCat("--format=", kMark, "%T %r")};
+  std::set<std::string> told = {"", "None", "Dependency", "Priority", "Resources"};
+  const auto tell_once = [&](const std::string& key, const std::string& news) {
+    if (told.insert(key).second)
+      tell(absl::StrCat(news, "; waiting, unless you run `scancel --name=", name_, "`"));
+  };
   int failed = 0;
   for (milliseconds pause = kFirstPause;; pause = std::min(pause * 9 / 8, kLongestPause)) {
     const absl::StatusOr<std::vector<std::string>> lines = Run(words);
@@ -95,7 +102,12 @@ absl::Status SlurmJobs::Await(const Progress& progress) const {
     if (lines.ok()) {
       std::map<std::string, int> by_state;
       for (absl::string_view line : *lines) {
-        if (absl::ConsumePrefix(&line, kMark)) ++by_state[absl::AsciiStrToLower(line)];
+        if (!absl::ConsumePrefix(&line, kMark)) continue;
+        const std::pair<std::string, std::string> job =
+            absl::StrSplit(line, absl::MaxSplits(' ', 1));
+        ++by_state[absl::AsciiStrToLower(job.first)];
+        tell_once(opening, opening);
+        if (job.first == "PENDING") tell_once(job.second, "Slurm holds a job back: " + job.second);
       }
       if (by_state.empty()) return absl::OkStatus();
       if (progress) progress("jobs " + absl::StrJoin(by_state, ", ", absl::PairFormatter(": ")));

@@ -26,8 +26,10 @@ class SlurmJobs {
                                      const std::string& log,
                                      std::vector<std::string> options) const;
 
-  // Returns once none is pending or running.
-  absl::Status Await(const Progress& progress) const;
+  // Returns once none is pending or running. If there are any, `tell` gets `opening`, unless that
+  // is empty. It also gets each unusual reason for which one is pending, once.
+  absl::Status Await(const std::string& opening, const Progress& tell,
+                     const Progress& progress) const;
 
  private:
   std::string name_;

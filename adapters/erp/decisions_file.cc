@@ -52,7 +52,7 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
   DecisionsFile file;
   std::map<std::string, int64_t> lines;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    if (IsTotalLabel(row[0])) return absl::OkStatus();
+    if (IsTotalLabel(row[0]) && row[numbers[2]].empty()) return absl::OkStatus();
     if (lines.size() == StatesFile::kMaxRows)
       return Invalid(table.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
                      " rows; split the file");

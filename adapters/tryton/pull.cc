@@ -19,8 +19,8 @@ namespace {
 constexpr const char* kPlant = R"(# Written once by `capstock erp pull`, and yours to change.
 period: $PERIOD
 
-# Every pull writes products.csv anew. To give items columns of your own, such as
-# remanufacture_cost, keep them in a copy and name that here.
+# Every pull writes products.csv anew. To give single items values of your own, keep an
+# item master of your own and name that here.
 items: products.csv
 history: {file: history.csv, format: {decimal: point}}
 items_format: {decimal: point}
@@ -30,9 +30,13 @@ defaults:
   manufacture_setup_cost: 0   # each $PERIOD that any is made
   manufacture_emissions: 0    # tonnes a unit
   lead_time: 1                # 1: what is made now is there for the next $PERIOD
+  # remanufacture_cost: 40    # a unit; without it nothing is remade
 carbon:
   buy_price: 0
 )";
+
+// Shows that the files beside it are a pull's, and may be overwritten.
+constexpr const char* kMarker = ".capstock-pull";
 
 // Units, by the id of a product.
 using Quantities = absl::flat_hash_map<int64_t, double>;
@@ -45,12 +49,18 @@ class Puller {
   }
 
   absl::Status Run(const TrytonOptions& options, v1::PullReport& report) {
+    for (const char* name : {"history.csv", "products.csv", "stock.csv"}) {
+      if (Exists(name) && !Exists(kMarker))
+        return Invalid(PathOf(name),
+                       ": was not written by a pull; move it, or give another folder with --out");
+    }
     ASSIGN_OR_RETURN(warehouse_, FindWarehouse(tryton_, options));
     ASSIGN_OR_RETURN(products_, ReadProducts(tryton_));
     RETURN_IF_ERROR(ReadStocks());
     // The history is the last to be read and the first to be written, so it need not be held.
     RETURN_IF_ERROR(
         StreamFile(PathOf("history.csv"), [this](Sink sink) { return ReadHistory(sink); }));
+    RETURN_IF_ERROR(WriteFile(PathOf(kMarker), ""));
     report.add_files(PathOf("history.csv"));
     report.set_moves(moves_);
     std::erase_if(products_, [&](const auto& entry) {
@@ -69,14 +79,18 @@ class Puller {
     };
     RETURN_IF_ERROR(write("products.csv", ProductsText()));
     RETURN_IF_ERROR(write("stock.csv", StockText()));
-    if (std::error_code error; std::filesystem::exists(PathOf("plant.yaml"), error))
-      return absl::OkStatus();
+    if (Exists("plant.yaml")) return absl::OkStatus();
     return write("plant.yaml", absl::StrReplaceAll(kPlant, {{"$PERIOD", plant_.period()}}));
   }
 
  private:
   std::string PathOf(const char* name) const {
     return (std::filesystem::path(request_.folder) / name).lexically_normal();
+  }
+
+  bool Exists(const char* name) const {
+    std::error_code error;
+    return std::filesystem::exists(PathOf(name), error);
   }
 
   absl::Status AddOnHand(int64_t location, double sign, Quantities& sums) {
@@ -103,7 +117,8 @@ class Puller {
 
   absl::Status ReadStocks() {
     const Json confirmed = Json::array({"waiting", "assigned", "running"});
-    RETURN_IF_ERROR(AddOnHand(warehouse_.storage, 1, serviceable_));
+    RETURN_IF_ERROR(AddOnHand(warehouse_.id, 1, serviceable_));
+    if (warehouse_.dispatch) RETURN_IF_ERROR(AddOnHand(*warehouse_.dispatch, -1, serviceable_));
     RETURN_IF_ERROR(AddOpenMoves(
         Json::array({Within("to_location", warehouse_.id),
                      Json::array({"OR", Clause("from_location.type", "=", "supplier"),
@@ -111,14 +126,7 @@ class Puller {
         1, on_order_));
     if (!warehouse_.returns) return absl::OkStatus();
     RETURN_IF_ERROR(AddOnHand(*warehouse_.returns, 1, returned_));
-    ASSIGN_OR_RETURN(
-        const Json in_storage,
-        tryton_.Read("stock.location.search_count",
-                     Json::array({Json::array({Clause("id", "=", *warehouse_.returns),
-                                               Within("parent", warehouse_.storage)})})));
-    if (in_storage != 0) {
-      for (const auto& [product, units] : returned_) serviceable_[product] -= units;
-    }
+    for (const auto& [product, units] : returned_) serviceable_[product] -= units;
     // What a confirmed order is about to remake is no longer there to decide on.
     return AddOpenMoves(Json::array({Within("from_location", *warehouse_.returns),
                                      Clause("production_input.state", "in", confirmed)}),

@@ -16,9 +16,23 @@ struct Order {
   std::string date;
   std::string state;
   double quantity = 0;
-  bool ours = false;  // A draft that this user created, and nobody has written to since.
+  std::string taken;  // Why it is not this user's to change, as in "is waiting". Empty if it is.
   Json timestamp;
 };
+
+// Only a draft that `user` created, and that nobody has written to since, is still ours.
+std::string WhyTaken(const Json& order, int64_t user) {
+  if (order.at("state") != "draft") return "is " + order.at("state").get<std::string>();
+  if (order.at("create_uid") != user) return "was made by another user";
+  // Creating an order writes to its moves, but within one transaction the clock stands still.
+  const auto edited = [&order](const Json& record) {
+    const Json& written = record.at("write_date");
+    return (written.is_null() ? record.at("create_date") : written) != order.at("create_date");
+  };
+  const bool any = edited(order) || std::ranges::any_of(order.at("inputs."), edited) ||
+                   std::ranges::any_of(order.at("outputs."), edited);
+  return any ? "has been edited" : "";
+}
 
 // By product and process, the oldest first.
 using Orders = std::map<std::pair<int64_t, std::string>, std::vector<Order>>;
@@ -34,29 +48,31 @@ Difference Compare(const std::vector<Order>& orders, const std::string& date, co
   Difference difference;
   const Order* kept = nullptr;
   for (const Order& order : orders) {
-    if (order.date > date) return {"leave", "there is an order for a later period, " + order.date};
-    if (order.date == date && !order.ours) {
-      difference.action = "leave";
+    if (order.date > date && order.state != "cancelled")
+      return {"leave", "there is an order for a later period, " + order.date};
+    if (order.date == date && !order.taken.empty())
+      return {"leave",
+              absl::StrCat("this period's order, for ", order.quantity, ", ", order.taken)};
+    if (order.date < date && order.state == "draft" && !order.taken.empty())
       difference.reason =
-          absl::StrCat("this period's order, for ", order.quantity, ", ",
-                       order.state == "draft" ? "has been edited" : "is " + order.state);
-    }
-  }
-  for (const Order& order : orders) {
-    if (!order.ours) continue;
-    const bool right = order.reference == wanted.reference && order.quantity == wanted.quantity;
-    if (right && kept == nullptr && difference.action.empty()) {
+          absl::StrCat("a draft for ", order.date, " ", order.taken, ", and is still open");
+    if (!order.taken.empty()) continue;
+    if (kept == nullptr && order.reference == wanted.reference &&
+        order.quantity == wanted.quantity) {
       kept = &order;
     } else {
       difference.outdated.push_back(&order);
     }
   }
-  if (!difference.action.empty()) return difference;
   const bool any = !difference.outdated.empty();
-  difference.action = kept != nullptr       ? "keep"
-                      : wanted.quantity > 0 ? (any ? "replace" : "create")
-                      : any                 ? "withdraw"
-                                            : "";
+  if (kept != nullptr) {
+    difference.action = "keep";
+    if (any) difference.reason = "other drafts of the same are withdrawn";
+  } else if (wanted.quantity > 0) {
+    difference.action = any ? "replace" : "create";
+  } else if (any || !difference.reason.empty()) {
+    difference.action = any ? "withdraw" : "leave";
+  }
   return difference;
 }
 
@@ -108,8 +124,9 @@ class Pusher {
                       Clause("planned_date", ">", DateToJson(decisions_.date))})});
     RETURN_IF_ERROR(tryton_.ForEach(
         "production", domain,
-        Json::array({"reference", "product", "quantity", "state", "create_uid", "write_date",
-                     "_timestamp"}),
+        Json::array({"reference", "product", "quantity", "state", "create_uid", "create_date",
+                     "write_date", "inputs.create_date", "inputs.write_date", "outputs.create_date",
+                     "outputs.write_date", "_timestamp"}),
         [&](const Json& record) {
           const std::string reference = record.at("reference");
           const std::vector<std::string> words = absl::StrSplit(reference, ' ');
@@ -124,8 +141,7 @@ class Pusher {
                .state = record.at("state"),
                .quantity =
                    record.at("quantity").is_null() ? 0 : record.at("quantity").get<double>(),
-               .ours = record.at("state") == "draft" && record.at("create_uid") == tryton_.user() &&
-                       record.at("write_date").is_null(),
+               .taken = WhyTaken(record, tryton_.user()),
                .timestamp = record.at("_timestamp")});
           return absl::OkStatus();
         }));
@@ -168,6 +184,8 @@ class Pusher {
     if (creates && remake && !warehouse_.returns)
       return absl::FailedPreconditionError(
           "give --returns-location, which the returned units are to come from");
+    if (creates && !remake && !draft.product->bill && line.reason().empty())
+      line.set_reason("it has no bill of materials; add its inputs, or Tryton will value it at 0");
     if (!apply_) return absl::OkStatus();
     // In this order, so that there never are two.
     for (const Order* order : difference.outdated) RETURN_IF_ERROR(Delete(*order));
@@ -184,7 +202,7 @@ class Pusher {
     for (const Orders::key_type& key : created_) {
       bool first = true;
       for (const Order& order : orders[key]) {
-        if (order.date != date_ || std::exchange(first, false) || !order.ours) continue;
+        if (order.date != date_ || std::exchange(first, false) || !order.taken.empty()) continue;
         if (absl::Status status = Delete(order); !absl::IsFailedPrecondition(status))
           RETURN_IF_ERROR(status);
       }

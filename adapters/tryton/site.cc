@@ -20,7 +20,7 @@ absl::StatusOr<Json> FindLocation(Tryton& tryton, const char* flag, const char* 
   std::vector<std::string> names;
   RETURN_IF_ERROR(tryton.ForEach(
       "stock.location", Json::array({Clause("type", "=", type)}),
-      Json::array({"code", "name", "storage_location", "production_location",
+      Json::array({"code", "name", "storage_location", "output_location", "production_location",
                    "production_output_location"}),
       [&](const Json& location) {
         const Json& code = location.at("code");
@@ -54,9 +54,11 @@ absl::StatusOr<Warehouse> FindWarehouse(Tryton& tryton, const TrytonOptions& opt
     return Invalid("--warehouse: it has no production location; give it one in Tryton");
   const Json& output = found.at("production_output_location");
   Warehouse warehouse = {.id = found.at("id"),
-                         .storage = found.at("storage_location"),
+
                          .production = found.at("production_location"),
                          .output = output.is_null() ? found.at("storage_location") : output};
+  if (found.at("output_location") != found.at("storage_location"))
+    warehouse.dispatch = found.at("output_location");
   if (options.returns_location.empty()) return warehouse;
   ASSIGN_OR_RETURN(const Json returns,
                    FindLocation(tryton, "--returns-location", "storage", options.returns_location));
@@ -65,7 +67,8 @@ absl::StatusOr<Warehouse> FindWarehouse(Tryton& tryton, const TrytonOptions& opt
                    tryton.Read("stock.location.search_count",
                                Json::array({Json::array({Clause("id", "=", *warehouse.returns),
                                                          Within("parent", warehouse.id)})})));
-  if (inside == 0 || warehouse.returns == warehouse.storage)
+  if (inside == 0 || returns.at("id") == found.at("storage_location") ||
+      warehouse.returns == warehouse.dispatch)
     return Invalid(
         "--returns-location: want a location of this warehouse that holds only returned goods");
   return warehouse;

@@ -12,7 +12,7 @@ namespace capstock {
 // Each is the id of a location.
 struct Warehouse {
   int64_t id = 0;
-  int64_t storage = 0;
+  std::optional<int64_t> dispatch;  // Its output zone, unless that is the storage zone too.
   int64_t production = 0;
   int64_t output = 0;  // Where what is made goes.
   std::optional<int64_t> returns;

@@ -106,6 +106,9 @@ absl::StatusOr<StoredPolicy> Store::Read(absl::string_view name, uint32_t versio
 
 absl::StatusOr<StoredPolicy> Store::Load(absl::string_view name, uint32_t version) {
   absl::StatusOr<StoredPolicy> stored = Read(name, version);
+  if (absl::IsNotFound(stored.status()) && version == 0 && Versions(name).ok())
+    stored = absl::NotFoundError(Quoted(name) +
+                                 " is retired; `capstock policies release` serves it again");
   RETURN_IF_ERROR(At(path_, stored.status()));
   return stored;
 }
@@ -121,6 +124,13 @@ absl::StatusOr<std::vector<uint32_t>> Store::Versions(absl::string_view name) {
   if (versions.empty()) status.Update(NoSuchPolicy(name));
   RETURN_IF_ERROR(At(path_, status));
   return versions;
+}
+
+absl::StatusOr<bool> Store::Empty() {
+  const absl::StatusOr<int64_t> used =
+      database_.Integer("SELECT EXISTS (SELECT * FROM policy_version)");
+  RETURN_IF_ERROR(At(path_, used.status()));
+  return *used == 0;
 }
 
 absl::StatusOr<Store::Active> Store::LoadActive(std::span<const StoredPolicy> known) {
@@ -206,13 +216,12 @@ absl::Status Store::Change(bool as_mirror, absl::FunctionRef<absl::Status()> wor
             database_.Transaction([&]() -> absl::Status {
               ASSIGN_OR_RETURN(const int64_t mirror,
                                database_.Integer("SELECT value FROM setting WHERE key = 'mirror'"));
-              ASSIGN_OR_RETURN(const int64_t used,
-                               database_.Integer("SELECT EXISTS (SELECT * FROM policy_version)"));
+              ASSIGN_OR_RETURN(const bool empty, Empty());
               if (mirror != 0 && !as_mirror) {
                 return absl::FailedPreconditionError(
                     "this store mirrors an engine; change that engine's store instead");
               }
-              if (mirror == 0 && as_mirror && used != 0) {
+              if (mirror == 0 && as_mirror && !empty) {
                 return absl::FailedPreconditionError(
                     "this store has policies of its own; pull into another file");
               }

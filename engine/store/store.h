@@ -35,6 +35,9 @@ class Store {
   // The versions of a policy that are stored, the oldest first.
   absl::StatusOr<std::vector<uint32_t>> Versions(absl::string_view name);
 
+  // Whether nothing was ever published.
+  absl::StatusOr<bool> Empty();
+
   struct Refusal {
     std::string name;
     absl::Status reason;

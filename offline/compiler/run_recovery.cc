@@ -79,9 +79,8 @@ absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamic
   ASSIGN_OR_RETURN(
       const RecoverySolution solution,
       SolveRecovery(dynamics, job.options, job.monitor, job.warm != nullptr ? warm : nullptr));
-  Solved solved = {
-      .result = solution.result,
-      .solver = dynamics.horizon > 0 ? "backward induction" : "relative value iteration"};
+  Solved solved = {.result = solution.result,
+                   .solver = dynamics.horizon > 0 ? "backward induction" : "policy iteration"};
   DescribeAxes(AxesOf(solution.lattice), dynamics.rules, solved.result);
   if (solution.choices.empty()) return solved;
   job.monitor.Report([] { return "compiling the policy"; });

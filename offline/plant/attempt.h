@@ -18,6 +18,9 @@ struct Attempt {
   std::string input_hash;             // Empty if there was no model to compile.
 };
 
+// What shards have compiled, or failed to, by the hash of its input.
+using Prepared = std::map<std::string, absl::StatusOr<Policy>>;
+
 // What earlier nights left.
 struct Previous {
   // Null if there is none.
@@ -28,8 +31,7 @@ struct Previous {
 
   std::map<std::string, Policy> policies;  // The latest version of each.
   v1::NightRecord record;
-  // What shards have compiled, or failed to, by the hash of its input.
-  std::map<std::string, absl::StatusOr<Policy>> prepared;
+  Prepared prepared;
 };
 
 // `options`, with the defaults for an item at night in place of those for a single model.

@@ -63,6 +63,7 @@ void RefuseRepeatedNames(std::vector<Attempt>& attempts) {
   for (Attempt& attempt : attempts) {
     if (!taken.insert(attempt.name).second && attempt.compiled.ok()) {
       attempt.compiled = Invalid("an item or another model has this name too; change one");
+      attempt.input_hash.clear();  // The fault is not in its input.
     }
   }
 }

@@ -107,6 +107,8 @@ def test_a_wrong_url_is_refused_before_anything_is_sent(tmp_path, url, message):
     (HEADER + "A,2026-01-05,1,0,1,\nB,2026-01-12,2,0,1,\n", ":3: date: want 2026-01-05"),
     (HEADER + "A,2026-01-05,1.5,0,1,\n", ":2: manufacture: want a whole number"),
     (HEADER + "A,2026-01-05,,3,1,\n", ":2: manufacture: want a whole number"),
+    (HEADER + "A,2026-01-06,1,0,1,\n", "does not start a week; give 2026-01-05"),
+    (HEADER + "A,2098-01-06,1,0,1,\n", "more than a week from today"),
     (HEADER, "no decisions"),
 ])
 def test_a_faulty_file_of_decisions_pushes_nothing(tmp_path, text, message):

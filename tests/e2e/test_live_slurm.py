@@ -9,10 +9,12 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from conftest import active_bytes, capstock, daemon, eventually, free_port
+from conftest import BIN, active_bytes, capstock, daemon, eventually, free_port
 from test_nightly import edit, night
 
-FLAGS = ["--max-states", 600, "--tolerance", 1e-5]
+# A flag that did not reach the shards would make their parts those of another plan.
+FLAGS = ["--max-states", 600, "--tolerance", 1e-5, "--method", "exact", "--seed", 7,
+         "--chromosome", "plan"]
 
 
 def configuration(home):
@@ -95,3 +97,12 @@ def test_what_slurm_refuses_is_reported(cluster, plant):
     assert "invalid partition" in on_slurm(plant, store, cluster, "--sbatch=--partition=none",
                                            expect=1).stderr
     assert "not on the PATH" in on_slurm(plant, store, {"PATH": str(plant)}, expect=2).stderr
+
+
+def test_a_job_that_cannot_start_is_named_with_the_way_to_end_it(cluster, plant):
+    words = [BIN / "capstock", "nightly", plant / "plant.yaml", "--store", plant / "slurm.db",
+             "--slurm", "1", "--sbatch=--hold"]
+    with subprocess.Popen(words, env=cluster, stderr=subprocess.PIPE, text=True) as waiting:
+        news = next(line for line in waiting.stderr if "holds a job back" in line)
+        subprocess.run(news.split("`")[1].split(), env=cluster, check=True)
+        assert "JobHeldUser" in news and waiting.wait(60) == 1

@@ -79,7 +79,7 @@ def test_a_pull_gives_the_history_and_the_stock_in_base_units(works, erp, tmp_pa
     assert {row[1] for row in stock} == {str(MONDAY)}
     assert {row[0]: row[3:] for row in stock} == {
         "PUMP": ["0", "3", "0"], "VALVE": ["2", "0", "0"], ODD: ["0", "0", "0"],
-        "FULL": ["60", "0", "9"]}
+        "FULL": ["63", "0", "9"]}
     assert [one["message"][:9] for one in report["skipped"]] == ["has never", "has no co"]
 
     append(tmp_path / "plant.yaml", "# Mine.\n")
@@ -90,6 +90,9 @@ def test_a_pull_gives_the_history_and_the_stock_in_base_units(works, erp, tmp_pa
     assert files == {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert "give --period week" in command(erp.address, "pull", "--out", tmp_path, "--period",
                                            "day", expect=2).stderr
+    (tmp_path / ".capstock-pull").unlink()
+    assert "not written by a pull" in command(erp.address, "pull", "--out", tmp_path,
+                                              expect=2).stderr
 
 
 def test_pushing_twice_leaves_one_draft_for_each_decision_to_produce(works, erp, tmp_path):
@@ -99,7 +102,8 @@ def test_pushing_twice_leaves_one_draft_for_each_decision_to_produce(works, erp,
                                                "defaults:\n  remanufacture_cost: 40\n"))
     store, decisions = tmp_path / "plant.db", tmp_path / "decisions.csv"
     assert capstock_json("nightly", plant, "--store", store)["compiled"] == 4
-    capstock("decide", "--store", store, "--states", tmp_path / "stock.csv", "--out", decisions)
+    capstock("decide", "--store", store, "--states", tmp_path / "stock.csv", "--out", decisions,
+             "--count-on-order")
     wanted = {f"Capstock {MONDAY} {process} {row['item'].lstrip(chr(39))} v1": float(row[column])
               for row in csv.DictReader(decisions.open())
               for process, column in [("make", "manufacture"), ("remake", "remanufacture")]
@@ -135,6 +139,23 @@ def test_a_confirmed_edited_or_cancelled_order_is_left_alone(erp, tmp_path):
         ["0", "1", "7"]]
     assert push(erp.address, tmp_path, "PUMP,9,0,2\n", day=NEXT_MONDAY) == ["create"]
     assert orders(erp)[:-1] == before
+
+
+def test_a_draft_whose_lines_were_edited_or_that_was_copied_is_left_alone(erp, tmp_path):
+    push(erp.address, tmp_path, "PUMP,5,0,1\nVALVE,6,0,1\n")
+    pump, valve = orders(erp)
+    erp.call("stock.move.write", [pump["inputs."][0]["id"]], {"quantity": 16})
+    erp.call("production.cancel", erp.call("production.copy", [valve["id"]]))
+    before = orders(erp)
+    assert push(erp.address, tmp_path, "PUMP,9,0,1\nVALVE,6,0,1\n") == ["leave"] * 2
+    assert orders(erp) == before
+
+
+def test_a_cancelled_order_for_a_later_period_holds_nothing_up(erp, tmp_path):
+    push(erp.address, tmp_path, "PUMP,5,0,1\n", day=NEXT_MONDAY)
+    erp.call("production.cancel", [orders(erp)[0]["id"]])
+    assert push(erp.address, tmp_path, "PUMP,6,0,1\nTotal,6,0,\nSUM,1,0,1\n",
+                expect=3) == ["create", "fail"]
 
 
 def test_outdated_drafts_give_way_but_not_to_an_older_file(erp, tmp_path):

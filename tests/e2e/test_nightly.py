@@ -221,3 +221,6 @@ def test_open_orders_that_a_policy_does_not_count_are_warned_of(store):
     ask = ["decide", "--store", store, "--policy", "SEAL-KIT", "--serviceable", 5, "--on-order"]
     assert "on_order is not counted for SEAL-KIT" in capstock(*ask, 100).stderr
     assert capstock(*ask, 0).stderr == ""
+    counted = capstock(*ask, 5000, "--count-on-order", "--json")
+    assert json.loads(counted.stdout)["manufacture"] == 0 and counted.stderr == ""
+    assert capstock_json(*ask, 5000)["manufacture"] > 0

@@ -54,9 +54,9 @@ def test_the_merge_gives_what_one_machine_does(plant, carbon):
 
 
 def test_a_cap_over_more_items_than_are_sampled_is_met_the_same_way(tmp_path):
-    many_items(tmp_path, 1100, "carbon: {buy_price: 10, grant: 700, buy_limit: 0}\n")
+    many_items(tmp_path, 1010, "carbon: {buy_price: 10, grant: 640, buy_limit: 0}\n")
     carbon = night(tmp_path)["carbon"]
-    assert 0.995 * 700 < carbon["emissions"] <= 700
+    assert 0.995 * 640 < carbon["emissions"] <= 640
     assert carbon["lower_bound"] <= carbon["cost"] < 1.005 * carbon["lower_bound"]
     assert merge(tmp_path, *(shard(tmp_path, index, 2)[0] for index in [0, 1]))["carbon"] == carbon
     assert active_bytes(tmp_path / "merged.db") == active_bytes(tmp_path / "plant.db")
@@ -83,6 +83,12 @@ def test_the_merge_uses_the_shards_work_and_reports_their_failures(plant):
     assert counts(report) == (5, 0, 1) and report["failures"][0]["item"] == "GHOST"
 
 
+def test_a_model_that_is_listed_twice_is_published_once(plant):
+    edit(plant / "plant.yaml", "../aluminium.yaml", "../aluminium.yaml\n  - ../aluminium.yaml")
+    part, _ = shard(plant, 0, 1, *QUICK, expect=3)
+    assert counts(merge(plant, part, expect=3)) == counts(night(plant, *QUICK, expect=3)) == (5, 0, 1)
+
+
 def test_an_incomplete_or_mismatched_set_publishes_nothing(plant):
     def refused(*parts):
         done = capstock("policies", "merge", *parts, "--store", plant / "merged.db", expect=2)
@@ -107,10 +113,14 @@ def test_an_incomplete_or_mismatched_set_publishes_nothing(plant):
 def test_parts_and_whole_stores_are_never_taken_for_each_other(plant):
     night(plant, *QUICK)
     part, _ = shard(plant, 0, 1, *QUICK)
+    for name in active_bytes(plant / "plant.db"):
+        capstock("policies", "retire", name, "--store", plant / "plant.db")
     nightly = ["nightly", plant / "plant.yaml", "--store"]
     assert "store of its own" in capstock(*nightly, plant / "plant.db", "--shard", "0/1",
                                           expect=2).stderr
     assert "is the part of a shard" in capstock(*nightly, part, expect=2).stderr
+    assert "--warm-start" in capstock(*nightly, part, "--shard", "0/1", "--warm-start",
+                                      expect=2).stderr
 
 
 @pytest.mark.parametrize("text", ["", "2/2", "1", "/2", "-1/2", "0/0", "a/b", "0/10001"])

@@ -125,7 +125,8 @@ class Works:
             self.history.append(["PUMP", str(day), str(-1 - week % 2)])
         done += [self.move("VALVE", 14, "SUP", "STO", day), self.move("FULL", 60, "SUP", "STO", day),
                  self.move("VALVE", 1, "STO", "CUS", day, self.dozen),
-                 self.move("PUMP", 15, "RET", "SUP", day)]
+                 self.move("PUMP", 15, "RET", "SUP", day), self.move("FULL", 5, "SUP", "IN", day),
+                 self.move("FULL", 2, "STO", "OUT", day)]
         self.history.append(["VALVE", str(day), "12"])
         self.erp.call("stock.move.do", self.erp.call("stock.move.create", done))
         self.erp.call("stock.move.create", [self.move("FULL", 9, "SUP", "IN", None),

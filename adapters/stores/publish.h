@@ -1,4 +1,4 @@
-// What `compile`, `nightly` and `policies` share: storing policies, and showing them.
+// Puts a night's policies into a store, and takes out what the next night needs.
 #pragma once
 
 #include <span>
@@ -16,16 +16,10 @@ namespace capstock {
 absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::PublishReport& report,
                      absl::string_view record = "", std::vector<Policy> spares = {});
 
+// The record of the last night in `store`; empty if there was none.
+absl::StatusOr<v1::NightRecord> ReadRecord(Store& store);
+
 // The latest version of each policy in `store`, and the record of its last night.
 absl::StatusOr<Previous> LoadPrevious(Store& store);
-
-void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies);
-
-void PrintHeld(const v1::PublishReport& report);
-
-// Prints up to `most` remarks on standard output, each after `kind`.
-void PrintRemarks(absl::string_view kind,
-                  const google::protobuf::RepeatedPtrField<v1::PublishReport::Remark>& remarks,
-                  int most);
 
 }  // namespace capstock

@@ -1,17 +1,11 @@
-#include "adapters/cluster/parts.h"
+#include "adapters/stores/parts.h"
 
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 
 namespace capstock {
 
-absl::StatusOr<v1::NightRecord> ReadRecord(Store& store) {
-  ASSIGN_OR_RETURN(const std::string bytes, store.Record());
-  v1::NightRecord record;
-  if (!record.ParseFromString(bytes)) record.Clear();
-  return record;
-}
-
-absl::Status LoadPrepared(Store& store, const v1::Part& part, Previous& previous) {
+absl::Status LoadPrepared(Store& store, const v1::Part& part, Prepared& prepared) {
   for (const v1::NightPlan::Entry& entry : part.plan().entries()) {
     const absl::StatusOr<std::vector<uint32_t>> versions = store.Versions(entry.name());
     if (absl::IsNotFound(versions.status())) continue;
@@ -19,13 +13,13 @@ absl::Status LoadPrepared(Store& store, const v1::Part& part, Previous& previous
     for (const uint32_t version : *versions) {
       ASSIGN_OR_RETURN(StoredPolicy stored, store.Load(entry.name(), version));
       ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(stored.policy));
-      previous.prepared[origin.input_hash()] = std::move(stored.policy);
+      prepared[origin.input_hash()] = std::move(stored.policy);
     }
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<NamedPart> ReadPart(const std::string& path, Previous* previous) {
+absl::StatusOr<NamedPart> ReadPart(const std::string& path, Prepared* prepared) {
   absl::StatusOr<Store> store = Store::Open(path);
   if (absl::IsNotFound(store.status())) return Invalid(path, ": no such part; run its shard");
   RETURN_IF_ERROR(store.status());
@@ -33,13 +27,13 @@ absl::StatusOr<NamedPart> ReadPart(const std::string& path, Previous* previous) 
   if (record.part().index() >= record.part().count())
     return Invalid(path,
                    ": no shard has finished here; `capstock nightly --shard I/N` makes a part");
-  if (previous != nullptr) {
-    if (const absl::Status status = LoadPrepared(*store, record.part(), *previous); !status.ok())
+  if (prepared != nullptr) {
+    if (const absl::Status status = LoadPrepared(*store, record.part(), *prepared); !status.ok())
       return absl::Status(
           status.code(),
           absl::StrCat(status.message(), "; remove this part, and run its shard again"));
     for (const auto& [hash, message] : record.part().failures())
-      previous->prepared[hash] = absl::AbortedError(message);
+      (*prepared)[hash] = absl::AbortedError(message);
   }
   return NamedPart{path, std::move(*record.mutable_part())};
 }

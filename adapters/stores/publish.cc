@@ -1,9 +1,6 @@
-#include "adapters/cli/publish.h"
+#include "adapters/stores/publish.h"
 
-#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "adapters/cli/print.h"
-#include "adapters/cluster/parts.h"
 #include "engine/base/status.h"
 #include "engine/server/messages.h"
 
@@ -42,6 +39,13 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
   return absl::OkStatus();
 }
 
+absl::StatusOr<v1::NightRecord> ReadRecord(Store& store) {
+  ASSIGN_OR_RETURN(const std::string bytes, store.Record());
+  v1::NightRecord record;
+  if (!record.ParseFromString(bytes)) record.Clear();
+  return record;
+}
+
 absl::StatusOr<Previous> LoadPrevious(Store& store) {
   Previous previous;
   ASSIGN_OR_RETURN(previous.record, ReadRecord(store));
@@ -55,36 +59,6 @@ absl::StatusOr<Previous> LoadPrevious(Store& store) {
                                         : stored.policy);
   }
   return previous;
-}
-
-void PrintPolicies(const google::protobuf::RepeatedPtrField<v1::PolicyInfo>& policies) {
-  TextTable table("lrrrrll");
-  table.Add({"Policy", "Version", "States", "Bytes", "Cost", "Exact", "Inputs"});
-  for (const v1::PolicyInfo& policy : policies) {
-    table.Add({policy.name(), absl::StrCat(policy.held() ? "held at " : "", policy.version()),
-               Pretty(policy.states()), Pretty(policy.bytes()),
-               policy.has_cost() ? Money(policy.cost()) : "", policy.exact() ? "yes" : "no",
-               absl::StrJoin(policy.inputs(), ", ")});
-  }
-  table.Print();
-}
-
-void PrintHeld(const v1::PublishReport& report) {
-  for (const std::string& name : report.held()) {
-    Say(absl::StrCat("Held: ", name,
-                     " stays rolled back; `capstock policies release` serves its latest version"));
-  }
-}
-
-void PrintRemarks(absl::string_view kind,
-                  const google::protobuf::RepeatedPtrField<v1::PublishReport::Remark>& remarks,
-                  int most) {
-  for (int i = 0; i < std::min(remarks.size(), most); ++i) {
-    Say(absl::StrCat(kind, ": ", remarks[i].item(), remarks[i].item().empty() ? "" : ": ",
-                     remarks[i].message()));
-  }
-  if (remarks.size() > most)
-    Say(absl::StrCat("...and ", remarks.size() - most, " more; --json lists them all."));
 }
 
 }  // namespace capstock
