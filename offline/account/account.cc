@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "offline/base/parallel.h"
 #include "offline/model/prices.h"
@@ -15,13 +16,30 @@ constexpr double kDamping = 0.9;
 // The gains have settled once they change by less than this share of a period's worth.
 constexpr double kSettled = 1e-8;
 
-// `values` are `step` apart from 0. Beyond the last, it holds.
+// Where `x` lies among `count` points that are `step` apart from 0. Beyond the last, it is there.
+struct Between {
+  Between(size_t count, double step, double x) {
+    const double at = std::clamp(x / step, 0.0, static_cast<double>(count - 1));
+    below = static_cast<size_t>(at);
+    above = std::min(below + 1, count - 1);
+    share = at - static_cast<double>(below);
+  }
+
+  size_t below = 0;
+  size_t above = 0;
+  double share = 0;  // Of the way from the one to the other.
+};
+
 double Interpolate(std::span<const double> values, double step, double x) {
-  const double at = std::clamp(x / step, 0.0, static_cast<double>(values.size() - 1));
-  const auto below = static_cast<size_t>(at);
-  const double above = values[std::min(below + 1, values.size() - 1)];
-  return values[below] + (at - static_cast<double>(below)) * (above - values[below]);
+  const Between at(values.size(), step, x);
+  return values[at.below] + at.share * (values[at.above] - values[at.below]);
 }
+
+// What a period's emissions make of the tonnes that are there to meet them.
+struct Aftermath {
+  double shortfall_cost = 0;
+  std::vector<std::pair<size_t, double>> chances;  // Of each point that the bank may end on.
+};
 
 // Whole lots from one up to `most`, ever further apart: small trades need the finer choice.
 std::vector<Fixed> TradeSizes(Fixed most, Fixed lot) {
@@ -64,6 +82,8 @@ class AccountSolver {
     solution_.trades.resize(values_.size());
     worth_ = (model.shortfall_cost() + std::ranges::max(prices_, {}, &Price::buy).buy) *
              std::max(std::ranges::max(model.emissions()), carbon.grant());
+    for (int64_t i = 0; i <= 2 * kPoints; ++i)
+      aftermaths_.push_back(AftermathOf(cover_step_ * static_cast<double>(i)));
   }
 
   std::optional<AccountSolution> Solve(const Monitor& monitor) && {
@@ -84,6 +104,20 @@ class AccountSolver {
   }
 
  private:
+  Aftermath AftermathOf(double cover) const {
+    Aftermath aftermath;
+    std::map<size_t, double> chances;
+    const double each = 1.0 / model_.emissions_size();
+    for (const double emitted : model_.emissions()) {
+      const Between left(solution_.points, ToDouble(solution_.step), cover - emitted);
+      chances[left.below] += each * (1 - left.share);
+      chances[left.above] += each * left.share;
+      aftermath.shortfall_cost += each * model_.shortfall_cost() * std::max(emitted - cover, 0.0);
+    }
+    aftermath.chances.assign(chances.begin(), chances.end());
+    return aftermath;
+  }
+
   // The cost to go, by the tonnes that meet the period's emissions.
   std::vector<double> Outlook(size_t level) const {
     const auto points = static_cast<size_t>(solution_.points);
@@ -94,14 +128,12 @@ class AccountSolver {
       for (size_t next = 0; next < prices_.size(); ++next)
         later[i] += transitions_[level][next] * values_[next * points + i];
     }
-    std::vector<double> outlook(2 * kPoints + 1);
-    for (size_t i = 0; i < outlook.size(); ++i) {
-      for (const double emitted : model_.emissions()) {
-        const double left = cover_step_ * static_cast<double>(i) - emitted;
-        outlook[i] +=
-            Interpolate(later, step, left) + model_.shortfall_cost() * std::max(-left, 0.0);
-      }
-      outlook[i] /= model_.emissions_size();
+    std::vector<double> outlook;
+    outlook.reserve(aftermaths_.size());
+    for (const Aftermath& aftermath : aftermaths_) {
+      double cost = aftermath.shortfall_cost;
+      for (const auto& [point, chance] : aftermath.chances) cost += chance * later[point];
+      outlook.push_back(cost);
     }
     return outlook;
   }
@@ -129,8 +161,9 @@ class AccountSolver {
   PriceTransitions transitions_;
   AccountSolution solution_;
   double cover_step_ = 0;
-  double worth_ = 0;           // About the most that a period can cost.
-  std::vector<Fixed> trades_;  // The smallest first.
+  double worth_ = 0;                   // About the most that a period can cost.
+  std::vector<Fixed> trades_;          // The smallest first.
+  std::vector<Aftermath> aftermaths_;  // By cover_step_.
   std::vector<double> values_;
 };
 
