@@ -56,6 +56,8 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
     if (lines.size() == StatesFile::kMaxRows)
       return Invalid(table.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
                      " rows; split the file");
+    if (row[item].empty())
+      return Invalid(table.Where(row, item), ": is blank; give the code, or remove the row");
     Entry entry = {.item = std::string(row[item])};
     if (const auto [other, fresh] = lines.emplace(entry.item, row.line); !fresh)
       return Invalid(table.Where(row), ": ", Quoted(entry.item), " is also on line ", other->second,

@@ -116,7 +116,8 @@ inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
   for (const Axis& axis : body.axes) {
     const double input = state[axis.input].value_or(NAN);
     const double least = axis.input == Input::kServiceable ? -1e6 : 0;
-    if (axis.lookup > Lookup::kSaleCeiling || !(input >= least && input < 1e6)) return false;
+    const bool plain = input >= least && input < 1e6;  // Which NaN is not.
+    if (axis.lookup > Lookup::kSaleCeiling || !plain) return false;
     const Fixed value = place.given[axis.input] = ToFixed(input);
     const bool ceiling = axis.lookup == Lookup::kSaleCeiling && body.rules;
     const Point point = OnEvenAxis(axis, ceiling ? body.rules->SaleCeiling(value) : value);

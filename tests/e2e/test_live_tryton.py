@@ -120,7 +120,8 @@ def test_pushing_twice_leaves_one_draft_for_each_decision_to_produce(works, erp,
 
     assert all(one["outputs."][0]["quantity"] == one["quantity"] for one in once)
     made, remade = (one for one in once if one["product."]["code"] == "PUMP")
-    assert [(move["product"], move["quantity"]) for move in made["inputs."] + remade["inputs."]] == [
+    inputs = made["inputs."] + remade["inputs."]
+    assert [(move["product"], move["quantity"]) for move in inputs] == [
         (works.products["STEEL"], 3 * made["quantity"]), (works.products["PUMP"], 3)]
 
 

@@ -86,7 +86,8 @@ def test_the_merge_uses_the_shards_work_and_reports_their_failures(plant):
 def test_a_model_that_is_listed_twice_is_published_once(plant):
     edit(plant / "plant.yaml", "../aluminium.yaml", "../aluminium.yaml\n  - ../aluminium.yaml")
     part, _ = shard(plant, 0, 1, *QUICK, expect=3)
-    assert counts(merge(plant, part, expect=3)) == counts(night(plant, *QUICK, expect=3)) == (5, 0, 1)
+    assert counts(night(plant, *QUICK, expect=3)) == (5, 0, 1)
+    assert counts(merge(plant, part, expect=3)) == (5, 0, 1)
 
 
 def test_an_incomplete_or_mismatched_set_publishes_nothing(plant):

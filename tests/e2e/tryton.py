@@ -123,7 +123,8 @@ class Works:
                 self.history.append([code, str(day), str(sold)])
             done.append(self.move("PUMP", 1 + week % 2, "CUS", "RET", day))
             self.history.append(["PUMP", str(day), str(-1 - week % 2)])
-        done += [self.move("VALVE", 14, "SUP", "STO", day), self.move("FULL", 60, "SUP", "STO", day),
+        done += [self.move("VALVE", 14, "SUP", "STO", day),
+                 self.move("FULL", 60, "SUP", "STO", day),
                  self.move("VALVE", 1, "STO", "CUS", day, self.dozen),
                  self.move("PUMP", 15, "RET", "SUP", day), self.move("FULL", 5, "SUP", "IN", day),
                  self.move("FULL", 2, "STO", "OUT", day)]

@@ -37,4 +37,6 @@ TEST(DecideTest, AllocatesOnlyToReportAnError) {
 
 }  // namespace
 }  // namespace capstock
+#else
+TEST(DecideTest, AllocatesOnlyToReportAnError) { GTEST_SKIP() << "not under AddressSanitizer"; }
 #endif
