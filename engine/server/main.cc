@@ -1,5 +1,7 @@
 // capstockd: serves the active policies of a store until SIGINT or SIGTERM.
 
+#include <malloc.h>
+
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <iostream>
@@ -82,6 +84,9 @@ void Declare(CLI::App& app, Flags& flags) {
 }  // namespace capstock
 
 int main(int argc, char** argv) try {
+  // Otherwise each large batch hands its memory back to the system, and the next one faults it in.
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
   CLI::App app("Answers \"how much do we make, remake, buy and sell?\" over gRPC and HTTP.",
                "capstockd");
   capstock::Flags flags;

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import json
 import re
+import statistics
 import subprocess
 import threading
 import time
@@ -66,6 +67,18 @@ def republishing(store: Path) -> Iterator[None]:
         thread.join()
 
 
+def start_engine(store: Path) -> contextlib.AbstractContextManager[tuple[str, int]]:
+    return server(ROOT / "build/bin/capstockd", "--store", store, "--listen", "127.0.0.1:0")
+
+
+def timed_calls(store: Path, reloading: bool) -> list[float]:
+    """With fresh processes, since the cores that their threads settle on sway the times."""
+    with start_engine(store) as (ours, _), server(SERVING, "idle") as (idle, _), \
+            republishing(store) if reloading else contextlib.nullcontext():
+        timed = run(SERVING, "calls", "ladder-5", 10_000, ours, idle)
+    return [float(word) for word in timed.output.split()]
+
+
 def engine(_: argparse.Namespace, scratch: Path) -> None:
     store, model = scratch / "plant.db", scratch / "ladder-5.json"
     ladder = write_cases(scratch)["ladder-5"]["model"]
@@ -78,25 +91,21 @@ def engine(_: argparse.Namespace, scratch: Path) -> None:
     own = sum(policy["bytes"] for policy in policies)
 
     started = time.perf_counter()
-    with server(ROOT / "build/bin/capstockd", "--store", store, "--listen", "127.0.0.1:0") as ours:
-        address, pid = ours
+    with start_engine(store) as (address, pid):
         seconds = time.perf_counter() - started
         time.sleep(1)  # For its second look at the store.
         table("The engine's start", ["Policies", "Seconds", "Their MB", "Further MB"], [
             [f"{len(policies):,}", f"{seconds:.2f}", f"{own / 1e6:.1f}",
              f"{(peak_bytes(pid) - own) / 1e6:.1f}"]])
-        rows = []
-        with server(SERVING, "idle") as (idle, _pid):
-            for name, meanwhile in [("steady", contextlib.nullcontext()),
-                                    ("reloading", republishing(store))]:
-                with meanwhile:
-                    timed = run(SERVING, "calls", "ladder-5", 20_000, address, idle)
-                figures = [float(word) for word in timed.output.split()]
-                rows.append([name, *(f"{figure:.0f}" for figure in figures),
-                             f"{figures[0] / figures[2]:.2f}"])
-        table("One gRPC `Decide`, in microseconds, beside a service that does nothing",
-              ["Store", "Median", "p99", "Idle median", "Idle p99", "Ratio"], rows)
         table("`BatchDecide`, from two callers", ["Rows in a batch", "Decisions a second"], [
             [f"{size:,}",
              f"{float(run(SERVING, 'batches', 'ladder-5', size, address).output):,.0f}"]
             for size in [100, 1000, 10_000]])
+    rows = []
+    for name in ["steady", "reloading"]:
+        rounds = [timed_calls(store, name == "reloading") for _round in range(9)]
+        ratios = [figures[0] / figures[2] for figures in rounds]
+        rows.append([name, *(f"{statistics.median(column):.0f}" for column in zip(*rounds)),
+                     f"{statistics.median(ratios):.2f}", f"{min(ratios):.2f} to {max(ratios):.2f}"])
+    table("One gRPC `Decide`, in microseconds, beside a service that does nothing",
+          ["Store", "Median", "p99", "Idle median", "Idle p99", "Ratio", "Range"], rows)

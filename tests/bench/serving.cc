@@ -93,8 +93,9 @@ void TimeBatches(const char* policy, int rows, const char* address) {
   while (request.requests_size() < rows) Draw(policy, random, *request.add_requests());
   const auto call = [&] {
     const std::unique_ptr<Stub> stub = Connect(address);
+    std::vector<char> memory(size_t{512} * rows);  // Enough for every answer, and used for each.
     for (int done = 0; done < kEach; done += rows) {
-      google::protobuf::Arena arena;
+      google::protobuf::Arena arena(memory.data(), memory.size());
       auto* response = google::protobuf::Arena::CreateMessage<v1::BatchDecideResponse>(&arena);
       grpc::ClientContext context;
       Require(stub->BatchDecide(&context, request, response).ok() &&
