@@ -49,6 +49,7 @@ class AverageCostSolver {
         tolerance_(tolerance),
         monitor_(monitor),
         periods_(lattice.dynamics->periods),
+        cold_(!guess),
         bellman_(lattice),
         values_(guess ? guess(lattice) : Buffer(lattice.grid.States())),
         gain_(values_.size()) {}
@@ -119,6 +120,12 @@ class AverageCostSolver {
   void IteratePolicies() {
     const Buffer opening = bellman_.sweeps() > 0 ? values_ : Buffer();  // Else any will do.
     double best_gap = kNever;
+    if (cold_ && bellman_.sweeps() == 0) {
+      // With no values at all, the best policy is to make nothing, which is not worth evaluating.
+      Sweep();
+      if (Close()) return;
+      std::swap(values_, gain_);
+    }
     for (int idle = 0; idle < kPatience; ++idle) {
       const std::vector<Choice> choices = Choose(0, gain_);
       Summarise();
@@ -220,6 +227,7 @@ class AverageCostSolver {
   double tolerance_;
   const Monitor& monitor_;
   int periods_;
+  bool cold_;  // Whether the values start at 0.
   Bellman bellman_;
   Buffer values_;  // At the start of a season.
   Buffer gain_;    // Tv - v, over one season.

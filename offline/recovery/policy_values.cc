@@ -13,6 +13,8 @@ namespace {
 constexpr double kDamping = 0.9;
 // Evaluation stops after so many steps that do not halve the spread of the gains.
 constexpr int kPatience = 25;
+// It then goes back to where it was after this many.
+constexpr int kStalling = 6;
 // Rough values leave this share of the spread of the costs.
 constexpr double kRough = 1e-4;
 
@@ -33,7 +35,7 @@ void Approach(std::span<const Transitions> season, const Buffer& gain, double ac
   const Transitions& first = season[0];
   const Buffer later_gain = ExpectOver(season, gain, nullptr);
   Buffer correction(first.size());
-  std::vector<float> best(first.size());
+  Buffer before_stalling;
   Buffer residual = later_gain;
   Anderson anderson(first.size(), kDamping);
   double best_spread = kNever;
@@ -41,14 +43,11 @@ void Approach(std::span<const Transitions> season, const Buffer& gain, double ac
     const Range range = RangeOf(residual);
     const double spread = range.greatest - range.least;
     if (spread <= accuracy) break;
-    if (spread < best_spread / 2) {
-      best_spread = spread;
-      std::ranges::transform(correction, best.begin(),
-                             [](double x) { return static_cast<float>(x); });
-      idle = 0;
-    } else if (idle == kPatience - 1) {
+    if (spread < best_spread / 2) best_spread = spread, idle = 0;
+    if (idle == kStalling) before_stalling = correction;
+    if (idle == kPatience - 1) {
       // Later steps may have run far off in a direction that the spread does not show.
-      std::ranges::copy(best, correction.begin());
+      correction = std::move(before_stalling);
       break;
     }
     anderson.Step(residual, range.mean, correction);
