@@ -13,7 +13,7 @@ capstock_library(recovery
           recovery/grid.cc recovery/kernels.cc recovery/lattice.cc recovery/lead_time.cc
           recovery/level_rule.cc recovery/min_max.cc recovery/multichain.cc
           recovery/policy_values.cc recovery/simulate.cc recovery/solve.cc recovery/sweep_plan.cc
-          recovery/transitions.cc
+          recovery/sweep_worker.cc recovery/transitions.cc
   USES capstock_model capstock_offline_base absl::flat_hash_map absl::str_format hwy::hwy)
 # Its plain copy and fill loops are vectorised only at this level.
 target_compile_options(capstock_recovery PRIVATE $<$<CONFIG:Release>:-O3>)

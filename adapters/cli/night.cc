@@ -59,6 +59,8 @@ absl::Status TakeTurn(const std::string& store) {
                                    : absl::UnavailableError(store + ": cannot lock it");
 }
 
+std::string RecordHash(const v1::NightRecord& record) { return InputHash(record, {}); }
+
 absl::StatusOr<v1::PublishReport> PublishNight(const PublishFlags& flags, const v1::NightPlan& plan,
                                                Prepared prepared, const v1::SolveOptions& options,
                                                const Progress& progress) {
@@ -69,6 +71,10 @@ absl::StatusOr<v1::PublishReport> PublishNight(const PublishFlags& flags, const 
   if (previous.record.has_part())
     return Invalid(flags.store,
                    ": is the part of a shard; publish the whole plant in another store");
+  if (!flags.after.empty() && flags.after != RecordHash(previous.record))
+    return Invalid(
+        flags.store,
+        ": another night was published while this one waited, so this one was not; run it again");
   previous.prepared = std::move(prepared);
   if (!flags.force) RETURN_IF_ERROR(At(flags.store, CheckNotShrunk(plan, previous.record)));
   ASSIGN_OR_RETURN(Night night, RunNight(plan, previous, options, progress));

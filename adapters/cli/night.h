@@ -16,6 +16,7 @@ struct PublishFlags {
   void Declare(Command command);
 
   std::string store;
+  std::string after;  // Unless empty, the store's last night must have this RecordHash.
   bool dry_run = false;
   bool force = false;
   bool json = false;
@@ -32,6 +33,8 @@ struct NightlyFlags {
 
 // Waits until no other run has `store`. The lock goes with the process, however that ends.
 absl::Status TakeTurn(const std::string& store);
+
+std::string RecordHash(const v1::NightRecord& record);
 
 // Runs the night against what the store holds, and publishes it. `prepared` is what shards left.
 absl::StatusOr<v1::PublishReport> PublishNight(const PublishFlags& flags, const v1::NightPlan& plan,

@@ -13,6 +13,7 @@
 #include "adapters/cluster/slurm.h"
 #include "adapters/erp/plant_file.h"
 #include "adapters/stores/parts.h"
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 
 namespace capstock {
@@ -51,8 +52,9 @@ class SlurmNight {
     std::error_code error;
     for (const char* file : {"/merge.json", "/merge.log"}) fs::remove(folder_ + file, error);
     for (const uint32_t index : wanted) fs::remove(LogOf(index), error);
+    ASSIGN_OR_RETURN(const std::string last_night, LastNight());
     ASSIGN_OR_RETURN(const std::string array, wanted.empty() ? "" : SubmitShards(wanted));
-    ASSIGN_OR_RETURN(const std::string merge, SubmitMerge(array));
+    ASSIGN_OR_RETURN(const std::string merge, SubmitMerge(array, last_night));
     Complain(absl::StrCat("submitted ", wanted.size(), " of ", Counted(flags_.slurm, "shard"),
                           wanted.empty() ? "" : " as job " + array, ", and the merge as job ",
                           merge));
@@ -74,6 +76,15 @@ class SlurmNight {
     if (flags_.solver.threads > 0)
       options.insert(options.begin(), absl::StrCat("--cpus-per-task=", flags_.solver.threads));
     return options;
+  }
+
+  // The merge may wait long in the queue, and must not then undo a later night.
+  absl::StatusOr<std::string> LastNight() const {
+    absl::StatusOr<Store> store = Store::Open(flags_.publish.store);
+    if (absl::IsNotFound(store.status())) return RecordHash({});
+    RETURN_IF_ERROR(store.status());
+    ASSIGN_OR_RETURN(const v1::NightRecord record, ReadRecord(*store));
+    return RecordHash(record);
   }
 
   // With `to_retry`, also the shards in which something could not be compiled.
@@ -101,10 +112,11 @@ class SlurmNight {
         "shard-%a.log", {"--array=" + absl::StrJoin(indexes, ",")});
   }
 
-  absl::StatusOr<std::string> SubmitMerge(const std::string& array) const {
+  absl::StatusOr<std::string> SubmitMerge(const std::string& array,
+                                          const std::string& last_night) const {
     std::vector<std::string> words = {
-        program_, "policies", "merge", "--store", fs::absolute(flags_.publish.store),
-        "--plan", plan_hash_, "--json"};
+        program_, "policies", "merge",   "--store",  fs::absolute(flags_.publish.store),
+        "--plan", plan_hash_, "--after", last_night, "--json"};
     if (flags_.publish.dry_run) words.emplace_back("--dry-run");
     if (flags_.publish.force) words.emplace_back("--force");
     if (flags_.solver.threads > 0)

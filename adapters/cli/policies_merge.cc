@@ -52,6 +52,8 @@ void AddMerge(Command policies) {
   flags.solver.DeclareThreads(command);
   command.Option("--plan", "HASH", &flags.plan_hash,
                  "Refuse parts of any other plan; for `nightly --slurm`");
+  command.Option("--after", "HASH", &flags.publish.after,
+                 "Refuse a store with any other last night; likewise");
 }
 
 }  // namespace capstock

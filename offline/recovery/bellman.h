@@ -41,8 +41,6 @@ class Bellman {
   uint32_t sweeps() const { return sweeps_; }
 
  private:
-  class Worker;
-
   void Sweep(int period, const Buffer& next, Cells value, double tie);
   void ExpectReturns(const Arrivals& arrivals, const Buffer& next);
   void MergeCeilings(Cells unsold, Cells value, double tie) const;

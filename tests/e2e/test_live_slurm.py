@@ -4,6 +4,7 @@ import contextlib
 import getpass
 import json
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -107,3 +108,15 @@ def test_a_job_that_cannot_start_is_named_with_the_way_to_end_it(cluster, plant)
         news = next(line for line in waiting.stderr if "holds a job back" in line)
         subprocess.run(news.split("`")[1].split(), env=cluster, check=True)
         assert "JobHeldUser" in news and waiting.wait(60) == 1
+
+
+def test_a_merge_that_waited_does_not_undo_a_later_night(cluster, plant):
+    words = [BIN / "capstock", "nightly", plant / "plant.yaml", "--store", plant / "plant.db",
+             "--slurm", "1", "--sbatch=--hold"]
+    with subprocess.Popen(words, env=cluster, stderr=subprocess.PIPE, text=True) as waiting:
+        jobs = re.findall(r"job (\d+)", waiting.stderr.readline())
+        night(plant, *FLAGS)
+        later = active_bytes(plant / "plant.db")
+        subprocess.run(["scontrol", "release", ",".join(jobs)], env=cluster, check=True)
+        assert "another night was published" in waiting.stderr.read() and waiting.wait(60) == 1
+    assert active_bytes(plant / "plant.db") == later
