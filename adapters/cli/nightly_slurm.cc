@@ -145,6 +145,7 @@ class SlurmNight {
     std::ifstream file(folder_ + "/merge.json");
     const std::string text(std::istreambuf_iterator<char>(file), {});
     v1::PublishReport report;
+    // Not FromJson, whose limits are those of a request, and too low for a large plant.
     if (!text.empty() && google::protobuf::util::JsonStringToMessage(text, &report).ok())
       return report;
     return absl::AbortedError(

@@ -3,6 +3,7 @@
 #include "absl/strings/str_replace.h"
 #include "engine/base/status.h"
 #include "engine/server/messages.h"
+#include "offline/plant/remark.h"
 
 namespace capstock {
 
@@ -12,8 +13,7 @@ absl::Status Publish(Store& store, std::span<const Attempt> attempts, v1::Publis
   std::vector<Policy> policies = std::move(spares);
   for (const Attempt& attempt : attempts) {
     const auto remark = [&attempt](v1::PublishReport::Remark* added, absl::string_view message) {
-      added->set_item(attempt.name);
-      added->set_message(absl::StrReplaceAll(message, {{"\n", "; "}}));
+      Remark(added, attempt.name, absl::StrReplaceAll(message, {{"\n", "; "}}));
     };
     for (const std::string& warning : attempt.warnings) remark(report.add_warnings(), warning);
     if (attempt.compiled.ok()) {

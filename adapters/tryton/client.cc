@@ -63,14 +63,15 @@ std::string Complaint(const Json& error) {
 
 Json Parse(const std::string& text) {
   bool too_deep = false;
-  const Json parsed = Json::parse(
+  Json parsed = Json::parse(
       text,
       [&too_deep](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
         too_deep |= depth > kMaxDepth;
         return !too_deep;
       },
       /*allow_exceptions=*/false);
-  return too_deep ? Json() : parsed;
+  if (too_deep) return {};
+  return parsed;
 }
 
 }  // namespace

@@ -12,6 +12,7 @@
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/plant/item_model.h"
+#include "offline/plant/remark.h"
 
 namespace capstock {
 namespace {
@@ -66,10 +67,8 @@ class Puller {
     std::erase_if(products_, [&](const auto& entry) {
       const auto& [code, product] = entry;
       if (product.fault.empty() && shipped_.contains(product.id)) return false;
-      v1::PublishReport::Remark& skipped = *report.add_skipped();
-      skipped.set_item(code);
-      skipped.set_message(product.fault.empty() ? "has never been shipped from this warehouse"
-                                                : product.fault);
+      Remark(report.add_skipped(), code,
+             product.fault.empty() ? "has never been shipped from this warehouse" : product.fault);
       return true;
     });
     report.set_products(products_.size());
@@ -157,7 +156,7 @@ class Puller {
             const double units = move.at("internal_quantity");
             return sink(CsvLine(std::array{
                 *code->second, absl::FormatCivilTime(DateFromJson(move.at("effective_date"))),
-                NumberText(shipment ? units : 0 - units)}));
+                NumberText(shipment ? units : -units)}));
           }));
     }
     if (!shipped_.empty()) return absl::OkStatus();

@@ -54,7 +54,6 @@ absl::StatusOr<Warehouse> FindWarehouse(Tryton& tryton, const TrytonOptions& opt
     return Invalid("--warehouse: it has no production location; give it one in Tryton");
   const Json& output = found.at("production_output_location");
   Warehouse warehouse = {.id = found.at("id"),
-
                          .production = found.at("production_location"),
                          .output = output.is_null() ? found.at("storage_location") : output};
   if (found.at("output_location") != found.at("storage_location"))

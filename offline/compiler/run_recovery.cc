@@ -67,9 +67,7 @@ Buffer WarmValues(const Job& job, const Lattice& lattice) {
   const RecoverySolution followed = Follow(lattice, [&](int64_t period, const PlantState& state) {
     Action action = Ask(*job.warm, dynamics, period, state);
     action.manufacture = std::min(action.manufacture, lattice.grid.manufacture.most);
-    return dynamics.rules.Permits(action, state.holdings())
-               ? action
-               : dynamics.rules.Repair(action, state.holdings());
+    return dynamics.rules.Repair(action, state.holdings());
   });
   return RoughPolicyValues(followed.lattice, followed.choices, job.monitor);
 }

@@ -22,12 +22,12 @@ Attempt AttemptModel(const v1::Model& model, const v1::SolveOptions& options,
   attempt.name = model.name();
   attempt.input_hash = InputHash(model, options);
   const auto prepared = previous.prepared.find(attempt.input_hash);
-  if (prepared == previous.prepared.end()) {
-    attempt.compiled = Compile(model, options, progress, previous.Find(model.name()));
-  } else if (prepared->second.ok()) {
-    attempt.compiled = Compile(model, options, progress, &*prepared->second);
-  } else {
+  const bool found = prepared != previous.prepared.end();
+  if (found && !prepared->second.ok()) {
     attempt.compiled = prepared->second.status();
+  } else {
+    attempt.compiled =
+        Compile(model, options, progress, found ? &*prepared->second : previous.Find(model.name()));
   }
   return attempt;
 }

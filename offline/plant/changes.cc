@@ -5,6 +5,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "offline/plant/remark.h"
 
 namespace capstock {
 
@@ -23,9 +24,7 @@ absl::Status CheckNotShrunk(const v1::NightPlan& plan, const v1::NightRecord& be
 
 void WarnOfChanges(const Previous& previous, Night& night) {
   const auto warn = [&night](const std::string& item, const auto&... words) {
-    v1::PublishReport::Remark& warning = *night.report.add_warnings();
-    warning.set_item(item);
-    warning.set_message(absl::StrCat(words...));
+    Remark(night.report.add_warnings(), item, absl::StrCat(words...));
   };
   const v1::NightRecord& before = previous.record;
   if (before.rows() > 0 && night.record.rows() > 1.8 * before.rows()) {

@@ -8,6 +8,7 @@
 #include "offline/base/parallel.h"
 #include "offline/compiler/recovery_policy.h"
 #include "offline/plant/item_model.h"
+#include "offline/plant/remark.h"
 #include "offline/plant/series.h"
 #include "offline/recovery/min_max.h"
 
@@ -193,9 +194,8 @@ absl::StatusOr<v1::Contest> Backtest(const PlantInputs& inputs, int fitted, doub
       replayed.push_back(*std::move(entries[i]));
       continue;
     }
-    v1::PublishReport::Remark& skipped = *contest.add_skipped();
-    skipped.set_item(night.attempts[i].name);
-    skipped.set_message(std::string(entries[i].status().message()));
+    Remark(contest.add_skipped(), night.attempts[i].name,
+           std::string(entries[i].status().message()));
   }
   Tally(std::move(replayed), contest);
   return contest;

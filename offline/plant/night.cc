@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "engine/base/status.h"
+#include "offline/plant/remark.h"
 #include "offline/plant/shared_account.h"
 
 namespace capstock {
@@ -49,12 +50,6 @@ absl::StatusOr<SharedAccount> ShareAccount(const v1::NightPlan& plan, const Prev
   *record.mutable_carbon() = shared->report;
   record.set_carbon_warning(shared->warning);
   return *std::move(shared);
-}
-
-void Remark(v1::PublishReport::Remark* remark, const std::string& item,
-            const std::string& message) {
-  remark->set_item(item);
-  remark->set_message(message);
 }
 
 // Later attempts give way to earlier ones of the same name.
