@@ -50,7 +50,7 @@ if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 # capstock_folder(FOLDER [NAME name] [GLUE] [ALONE file...] [USES target...]) builds the sources of
-# FOLDER as the library capstock_FOLDER, or capstock_NAME.
+# FOLDER and its subfolders as the library capstock_FOLDER, or capstock_NAME.
 #
 # They are compiled as one unit, since most of a file's time goes on the headers that they share. So
 # names in unnamed namespaces must differ within a folder. ALONE keeps files out of that unit. GLUE
@@ -60,7 +60,7 @@ function(capstock_folder folder)
   if(NOT arg_NAME)
     set(arg_NAME ${folder})
   endif()
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
   list(FILTER sources EXCLUDE REGEX /main[.]cc$)
   add_library(capstock_${arg_NAME} STATIC ${sources})
   target_link_libraries(capstock_${arg_NAME} PUBLIC ${arg_USES} PRIVATE capstock_options)

@@ -5,6 +5,7 @@ capstock_folder(files
 capstock_folder(erp USES capstock_catalog capstock_files capstock_nightly capstock_orders)
 capstock_folder(tryton GLUE USES capstock_erp nlohmann_json::nlohmann_json PkgConfig::httplib)
 capstock_folder(stores GLUE USES capstock_catalog capstock_nightly)
+capstock_folder(orders NAME order_files GLUE USES capstock_erp capstock_stores)
 capstock_folder(cluster GLUE USES capstock_erp capstock_stores)
 capstock_folder(export GLUE USES capstock_files capstock_insight)
 capstock_folder(report GLUE USES capstock_catalog capstock_export)
@@ -16,7 +17,8 @@ endforeach()
 configure_file(report/page_assets.h.in generated/page_assets.h @ONLY)
 target_include_directories(capstock_report SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 capstock_folder(cli GLUE ALONE command.cc
-  USES capstock_audit capstock_backtest capstock_cluster capstock_grpc capstock_report
+  USES capstock_audit capstock_backtest capstock_cluster capstock_grpc capstock_order_files
+       capstock_report
        capstock_tryton CLI11::CLI11)
 # CLI11 takes three times as long to compile when optimised.
 set_source_files_properties(cli/command.cc PROPERTIES COMPILE_OPTIONS -O0)

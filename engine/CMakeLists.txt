@@ -1,6 +1,9 @@
 capstock_folder(base NAME engine_base USES absl::civil_time absl::statusor absl::strings)
 
-capstock_folder(policy USES capstock_engine_base PkgConfig::xxhash)
+capstock_folder(item USES capstock_engine_base absl::inlined_vector)
+target_compile_options(capstock_item PRIVATE -fno-math-errno)
+
+capstock_folder(policy USES capstock_item PkgConfig::xxhash)
 # So that in a decision, rounding is an instruction rather than a call, and a small struct is cleared
 # with plain stores. Tuning leaves the code able to run on any processor.
 target_compile_options(capstock_policy PRIVATE -fno-math-errno
@@ -8,8 +11,8 @@ target_compile_options(capstock_policy PRIVATE -fno-math-errno
 
 capstock_folder(store USES capstock_policy SQLite::SQLite3)
 
-# These three also go into the shared libraries, which export the C interface alone.
-set_target_properties(capstock_engine_base capstock_policy capstock_store PROPERTIES
+# These four also go into the shared libraries, which export the C interface alone.
+set_target_properties(capstock_engine_base capstock_item capstock_policy capstock_store PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 add_subdirectory(api)
 

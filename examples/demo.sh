@@ -31,7 +31,7 @@ show capstock decide --server "$address" --policy aluminium \
   --serviceable 3 --returned 2 --allowances 1 --last-emissions 2
 show capstock decide --server "$address" --states plant/stock.csv
 
-printf '\nOn Monday morning: what to order, why, and what needs a look.\n'
-show capstock plan --store plant.db --stock plant/stock.csv --date 2026-01-05 --why PUMP-100 \
-  ${page:+--out "$page"}
+printf '\nThe same plant with a full line, a shutdown and a shared core: what to order on Monday, and why.\n'
+show capstock nightly plant/lines.yaml --store lines.db
+show capstock plan --store lines.db --date 2026-01-05 --why PUMP-100 ${page:+--out "$page"}
 [[ -z $page ]] || printf '\nOpen %s in a browser, and click an item.\n' "$page"

@@ -9,7 +9,7 @@ target_compile_options(capstock_forecast PRIVATE -fno-math-errno $<$<CONFIG:Rele
 capstock_folder(recovery USES capstock_model)
 capstock_folder(simulation USES capstock_recovery)
 # Highway includes kernels.cc once for each instruction set.
-capstock_folder(dp ALONE kernels.cc USES capstock_recovery absl::flat_hash_map hwy::hwy)
+capstock_folder(dp ALONE sweep/kernels.cc USES capstock_recovery absl::flat_hash_map hwy::hwy)
 # Their plain copy and fill loops are vectorised only at this level.
 foreach(target IN ITEMS capstock_recovery capstock_dp)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O3>)
@@ -19,13 +19,17 @@ capstock_folder(newsvendor USES capstock_model)
 capstock_folder(strategy GLUE USES capstock_model PkgConfig::cbc)
 capstock_folder(account USES capstock_model)
 
+capstock_folder(item NAME offline_item USES capstock_recovery absl::flat_hash_map)
+capstock_folder(allocation USES capstock_offline_item)
+
 capstock_folder(writer USES capstock_dp capstock_simulation)
 capstock_folder(trees USES capstock_writer)
 capstock_folder(compiler
-  USES capstock_account capstock_genetic capstock_newsvendor capstock_strategy capstock_trees)
+  USES capstock_account capstock_genetic capstock_newsvendor capstock_offline_item capstock_strategy
+       capstock_trees)
 capstock_folder(orders USES capstock_compiler)
 capstock_folder(insight GLUE USES capstock_orders)
 
 capstock_folder(carbon GLUE USES capstock_compiler)
-capstock_folder(nightly GLUE USES capstock_carbon capstock_forecast)
+capstock_folder(nightly GLUE USES capstock_allocation capstock_carbon capstock_forecast)
 capstock_folder(backtest GLUE USES capstock_nightly)

@@ -37,6 +37,23 @@ paths:
           description: A row for each request
           content: {application/json: {schema: {$ref: "#/components/schemas/BatchDecideResponse"}}}
         default: {$ref: "#/components/responses/Error"}
+  /v1/plan:
+    post:
+      operationId: plan
+      summary: This period's orders for up to 100,000 items, fitted to the hours and cores they share
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/PlanRequest"}
+            example:
+              date: "2026-01-05"
+              items: [{policy: SEAL-KIT, state: {serviceable: 0}}]
+      responses:
+        "200":
+          description: An order for each item, and each resource's load
+          content: {application/json: {schema: {$ref: "#/components/schemas/PlanResponse"}}}
+        default: {$ref: "#/components/responses/Error"}
   /v1/policies:
     get:
       operationId: listPolicies
@@ -111,6 +128,8 @@ components:
         committed: {type: number}
         emitted: {type: number}
         owed: {type: number}
+        customer_orders: {type: array, items: {type: number}}
+        count_on_order: {type: boolean}
     DecideRequest:
       type: object
       properties:
@@ -154,6 +173,37 @@ components:
         code: {type: integer}
         message: {type: string}
         decision: {$ref: "#/components/schemas/DecideResponse"}
+    PlanRequest:
+      type: object
+      properties:
+        date: {type: string, format: date}
+        items: {type: array, items: {$ref: "#/components/schemas/Item"}}
+        request_id: {type: string}
+    Item:
+      type: object
+      properties:
+        policy: {type: string}
+        state: {$ref: "#/components/schemas/State"}
+    PlanResponse:
+      type: object
+      properties:
+        orders: {type: array, items: {$ref: "#/components/schemas/Order"}}
+        resources: {type: array, items: {$ref: "#/components/schemas/Resource"}}
+        id: {type: string}
+    Order:
+      type: object
+      properties:
+        policy: {type: string}
+        version: {type: integer}
+        manufacture: {type: number}
+        remanufacture: {type: number}
+    Resource:
+      type: object
+      properties:
+        name: {type: string}
+        hours: {type: number}
+        load: {type: number}
+        hour_value: {type: number}
     PolicyInfo:
       type: object
       properties:

@@ -6,8 +6,8 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
-#include "adapters/cli/print.h"
-#include "adapters/files/words.h"
+#include "adapters/cli/output/print.h"
+#include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 

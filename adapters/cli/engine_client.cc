@@ -2,7 +2,7 @@
 
 #include <grpcpp/grpcpp.h>
 
-#include "adapters/cli/print.h"
+#include "adapters/cli/output/print.h"
 #include "capstock/v1/service.grpc.pb.h"
 #include "engine/base/secrets.h"
 #include "engine/catalog/catalog.h"

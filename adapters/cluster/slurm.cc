@@ -16,7 +16,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "adapters/files/output_file.h"
+#include "adapters/files/bytes/output_file.h"
 #include "engine/base/status.h"
 
 namespace capstock {

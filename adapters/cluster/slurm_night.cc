@@ -9,7 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "adapters/cluster/slurm.h"
-#include "adapters/erp/plant_file.h"
+#include "adapters/erp/plant/plant_file.h"
 #include "adapters/stores/lock.h"
 #include "adapters/stores/parts.h"
 #include "adapters/stores/publish.h"

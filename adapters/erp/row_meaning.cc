@@ -5,7 +5,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "adapters/files/words.h"
+#include "adapters/files/cells/words.h"
 #include "engine/base/text.h"
 
 namespace capstock {

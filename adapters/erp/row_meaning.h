@@ -7,9 +7,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
-#include "adapters/erp/history.h"
-#include "adapters/erp/history_layout.h"
-#include "adapters/files/table.h"
+#include "adapters/erp/history/history.h"
+#include "adapters/erp/history/history_layout.h"
+#include "adapters/files/tables/table.h"
 
 namespace capstock {
 

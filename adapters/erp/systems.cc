@@ -6,7 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
-#include "adapters/files/words.h"
+#include "adapters/files/cells/words.h"
 
 namespace capstock {
 namespace {

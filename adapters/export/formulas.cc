@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/substitute.h"
@@ -100,8 +101,11 @@ std::map<Output, Expression> ApplyLeaf(const Rules& rules, const Dialect& dialec
   fit.Trade();
   const bool bank = rules.scheme == Scheme::kBank;
   const auto tonnes = [](const Expression& billionths) { return billionths + " / 1000000000.0"; };
-  return {{Output::kManufacture, fit.make},
-          {Output::kRemanufacture, fit.remake},
+  const auto units = [&](const Expression& steps) {
+    return rules.unit == 1 ? steps : absl::StrFormat("%s * %.9f", steps, rules.unit);
+  };
+  return {{Output::kManufacture, units(fit.make)},
+          {Output::kRemanufacture, units(fit.remake)},
           {Output::kBuy, tonnes(bank                                    ? w.Max(fit.trade, "0")
                                 : rules.scheme == Scheme::kPayAsEmitted ? fit.emissions
                                                                         : "0")},

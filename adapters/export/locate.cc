@@ -158,6 +158,11 @@ Located Locate(const Policy& policy, const Dialect& dialect, FormulaWriter& w) {
   const auto bounded = [&](const Expression& input, int64_t least) {
     return w.Max(w.Min(w.If(dialect.is_given(input), input, "0"), N(kMaxQuantity)), N(least));
   };
+  // The twin of Policy::ToTableTerms, for an item that is counted in fractions.
+  const double unit = policy.rules() ? policy.rules()->unit : 1;
+  const auto in_steps = [&](const Expression& units) {
+    return unit == 1 ? units : w.Let(StrCat(units, " * ", Decimal(1 / unit)));
+  };
   ByPeriod by_period = {w, dialect};
   Expression on_order = "0";
   std::vector<Expression> due;
@@ -177,16 +182,19 @@ Located Locate(const Policy& policy, const Dialect& dialect, FormulaWriter& w) {
     if (axis.input != Input::kServiceable) checks.push_back(input + (period ? " >= 1" : " >= 0"));
     if (period) checks.push_back(StrCat(input, " = ", dialect.round(input)));
     Expression units = bounded(input, axis.input == Input::kServiceable ? -kMaxQuantity : 0);
+    if (axis.input <= Input::kReturned || axis.input == Input::kOnOrder) units = in_steps(units);
     if (axis.lookup == Lookup::kAdded) {
       for (uint32_t k = 1; policy.pipeline() && k < policy.pipeline()->lead_time; ++k) {
         const Expression& name = at.optional_inputs.emplace_back(StrCat("due_", k));
-        due.push_back(w.If(StrCat(dialect.is_given(name), " and ", name, " > 0"), name, "0"));
+        due.push_back(
+            in_steps(w.If(StrCat(dialect.is_given(name), " and ", name, " > 0"), name, "0")));
       }
       on_order = due.empty() ? units : w.Max(units, w.Let(absl::StrJoin(due, " + ")));
       continue;
     }
-    if (axis.input == Input::kServiceable) {  // The twin of Policy::FreeStock.
-      const Expression committed = bounded(at.optional_inputs.emplace_back("committed"), 0);
+    if (axis.input == Input::kServiceable) {  // The twin of Position::KeepPromises.
+      const Expression committed =
+          in_steps(bounded(at.optional_inputs.emplace_back("committed"), 0));
       const Expression waiting = w.Max(w.Let(StrCat(committed, " - ", w.Max(units, "0"))), "0");
       const Expression spare = w.Let(StrCat(on_order, " - ", waiting));
       at.owed = w.If(

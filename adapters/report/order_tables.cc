@@ -1,13 +1,16 @@
 #include "adapters/report/order_tables.h"
 
+#include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/report/html.h"
 #include "offline/base/figures.h"
-#include "offline/orders/order.h"
+#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -25,6 +28,53 @@ std::vector<Page::Headline> TotalsOf(const v1::OrderList& list) {
   if (totals.remanufacture_hours() > 0)
     headlines.push_back({"Remaking", Roughly(totals.remanufacture_hours()), "hours"});
   return headlines;
+}
+
+// A sheet with a column for each period, after one for the `subject` and one for the figure.
+class PeriodGrid {
+ public:
+  PeriodGrid(const char* name, const char* subject, const v1::OrderList& list)
+      : sheet{.name = name, .header = {subject, "figure"}} {
+    sheet.header.insert(sheet.header.end(), list.periods().begin(), list.periods().end());
+  }
+
+  // A figure that is 0 throughout is left out, unless it is needed `always`.
+  void Add(const std::string& subject, const char* figure,
+           const google::protobuf::RepeatedField<double>& values, bool always = false) {
+    if (!always && std::ranges::all_of(values, [](double value) { return value == 0; })) return;
+    std::vector<Sheet::Cell>& row =
+        sheet.rows.emplace_back(std::vector<Sheet::Cell>{subject, figure});
+    row.insert(row.end(), values.begin(), values.end());
+  }
+
+  Sheet sheet;
+};
+
+Sheet ScheduleGrid(const v1::OrderList& list) {
+  PeriodGrid grid("schedule", "item", list);
+  for (const v1::Order& order : list.items()) {
+    const v1::Schedule& schedule = order.schedule();
+    grid.Add(order.item(), "demand", schedule.demand(), /*always=*/true);
+    grid.Add(order.item(), "customer_orders", schedule.customer_orders());
+    grid.Add(order.item(), "receipts", schedule.receipts());
+    grid.Add(order.item(), "planned_receipts", schedule.planned_receipts());
+    grid.Add(order.item(), "stock", schedule.stock(), /*always=*/true);
+    grid.Add(order.item(), "shortage", schedule.shortage());
+    grid.Add(order.item(), "manufacture", schedule.manufacture());
+    grid.Add(order.item(), "remanufacture", schedule.remanufacture());
+  }
+  return std::move(grid.sheet);
+}
+
+Sheet LoadGrid(const v1::OrderList& list) {
+  PeriodGrid grid("resources", "resource", list);
+  for (const v1::OrderList::Resource& resource : list.resources()) {
+    grid.Add(resource.name(), "hours", resource.hours());
+    grid.Add(resource.name(), "load", resource.load(), /*always=*/true);
+    grid.Add(resource.name(), "overtime", resource.overtime());
+    grid.Add(resource.name(), "hour_value", resource.hour_value());
+  }
+  return std::move(grid.sheet);
 }
 
 }  // namespace
@@ -59,6 +109,26 @@ std::vector<std::vector<std::string>> OrderRows(const v1::OrderList& list) {
   return rows;
 }
 
+std::vector<std::vector<std::string>> LoadRows(const v1::OrderList& list) {
+  constexpr int kLaterPeriodsShown = 12;
+  std::vector<std::vector<std::string>> rows = {
+      {"Resource", "Hours", "Load", "An hour saves",
+       absl::StrCat("Load in the next ", list.period(), "s, %")}};
+  for (const v1::OrderList::Resource& resource : list.resources()) {
+    if (resource.hours().empty()) continue;
+    std::vector<std::string> later;
+    for (int ahead = 1; ahead <= kLaterPeriodsShown; ++ahead) {
+      const double hours = resource.hours(ahead);
+      later.push_back(hours > 0 ? absl::StrFormat("%4.0f", 100 * resource.load(ahead) / hours)
+                                : "shut");
+    }
+    rows.push_back({resource.name(), Roughly(resource.hours(0)), Roughly(resource.load(0)),
+                    resource.hour_value(0) > 0 ? Roughly(resource.hour_value(0)) : "",
+                    absl::StrJoin(later, " ")});
+  }
+  return rows;
+}
+
 std::string TotalsText(const v1::OrderList& list) {
   const v1::OrderList::Totals& totals = list.totals();
   std::string text =
@@ -69,13 +139,21 @@ std::string TotalsText(const v1::OrderList& list) {
     absl::StrAppend(&text, " They take ", Roughly(totals.manufacture_hours()),
                     " hours to make, and ", Roughly(totals.remanufacture_hours()), " to remake.");
   }
+  if (totals.has_cost_of_changes()) {
+    const double extra = totals.cost_of_changes();
+    absl::StrAppend(&text, " With your own orders, the plan is expected to cost ",
+                    extra == 0
+                        ? "the same"
+                        : absl::StrCat("about ", About(extra), extra > 0 ? " more" : " less"),
+                    ".");
+  }
   return text;
 }
 
 std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
   constexpr std::array<std::pair<const char*, const char*>, 18> kNumbers = {
-      {{"manufacture", "#,##0"},
-       {"remanufacture", "#,##0"},
+      {{"manufacture", ""},
+       {"remanufacture", ""},
        {"on_hand", ""},
        {"on_order", ""},
        {"committed", ""},
@@ -117,7 +195,33 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
     exceptions.rows.push_back({one.item(), one.money(), one.kind(), one.message()});
   Sheet summary = {.name = "summary", .header = {"summary"}, .rows = {{TotalsText(list)}}};
   for (const std::string& note : list.notes()) summary.rows.push_back({note});
-  return {std::move(orders), std::move(exceptions), std::move(summary)};
+  std::vector sheets = {std::move(orders), std::move(exceptions), std::move(summary),
+                        ScheduleGrid(list)};
+  if (!list.resources().empty()) sheets.push_back(LoadGrid(list));
+  return sheets;
+}
+
+Sheet MasterSchedule(const v1::OrderList& list) {
+  const Span span = PeriodNamed(list.period()).value_or(Span::kWeek);
+  const int64_t first = PeriodOf(ParseIsoDay(list.date()).value_or(absl::CivilDay()), span);
+  const auto day = [&](int ahead) {
+    return absl::FormatCivilTime(FirstDayOf(first + ahead, span));
+  };
+  Sheet sheet = {.name = "schedule",
+                 .header = {"item", "quantity", "start_date", "due_date", "process"}};
+  for (int ahead = 0; ahead < list.periods_size(); ++ahead) {
+    for (const v1::Order& order : list.items()) {
+      const v1::Schedule& schedule = order.schedule();
+      for (const auto& [units, lead_time, process] :
+           {std::tuple(schedule.manufacture(ahead), schedule.manufacture_lead_time(),
+                       order.supplier().empty() ? "make" : "buy"),
+            {schedule.remanufacture(ahead), schedule.remanufacture_lead_time(), "remake"}}) {
+        if (units > 0)
+          sheet.rows.push_back({order.item(), units, day(ahead), day(ahead + lead_time), process});
+      }
+    }
+  }
+  return sheet;
 }
 
 std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures) {
@@ -128,6 +232,10 @@ std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture
   if (!list.exceptions().empty()) {
     page.Heading("Needs a look");
     page.Table(ExceptionRows(list), kExceptionsShown);
+  }
+  if (const auto loads = LoadRows(list); loads.size() > 1) {
+    page.Heading("Resources");
+    page.Table(loads);
   }
   page.Heading("Orders");
   page.Table(OrderRows(list));

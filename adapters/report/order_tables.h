@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/files/sheet.h"
+#include "adapters/files/tables/sheet.h"
 #include "capstock/v1/orders.pb.h"
 
 namespace capstock {
@@ -14,11 +14,18 @@ namespace capstock {
 std::vector<std::vector<std::string>> ExceptionRows(const v1::OrderList& list);
 std::vector<std::vector<std::string>> OrderRows(const v1::OrderList& list);
 
+// Each resource in this period, and its load in the next ones as a share of its hours.
+std::vector<std::vector<std::string>> LoadRows(const v1::OrderList& list);
+
 // The totals in a sentence.
 std::string TotalsText(const v1::OrderList& list);
 
-// The orders, as `erp push` reads them; then the exceptions, and the totals.
+// The orders, as `erp push` reads them; then the exceptions, the totals, the schedules and any
+// resources' loads.
 std::vector<Sheet> OrderSheets(const v1::OrderList& list);
+
+// A row for each planned order, as an ERP's MRP takes a master schedule.
+Sheet MasterSchedule(const v1::OrderList& list);
 
 std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures);
 

@@ -5,8 +5,8 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_replace.h"
-#include "adapters/files/csv.h"
-#include "adapters/files/output_file.h"
+#include "adapters/files/bytes/output_file.h"
+#include "adapters/files/tables/csv.h"
 #include "adapters/tryton/site.h"
 #include "engine/base/calendar.h"
 #include "engine/base/status.h"
@@ -25,6 +25,9 @@ period: $PERIOD
 items: products.csv
 history: {file: history.csv, format: {decimal: point}}
 items_format: {decimal: point}
+stock: {file: stock.csv, format: {decimal: point}}
+receipts: {file: receipts.csv, format: {decimal: point}}
+customer_orders: {file: customer_orders.csv, format: {decimal: point}}
 
 # Tryton knows none of these. Put in your own.
 defaults:
@@ -42,13 +45,22 @@ constexpr const char* kMarker = ".capstock-pull";
 // Units, by the id of a product.
 using Quantities = absl::flat_hash_map<int64_t, double>;
 
+// Units by their planned date, which is blank if there is none, by the id of a product.
+using OpenMoves = absl::flat_hash_map<int64_t, std::map<std::string, double>>;
+
+std::string PlannedDateOf(const Json& move) {
+  const Json& date = move.at("planned_date");
+  return date.is_null() ? "" : absl::FormatCivilTime(DateFromJson(date));
+}
+
 class Puller {
  public:
   Puller(Tryton& tryton, const PullRequest& request, const Progress& progress)
       : tryton_(tryton), request_(request), progress_(progress) {}
 
   absl::Status Run(const TrytonOptions& options, v1::PullReport& report) {
-    for (const char* name : {"history.csv", "products.csv", "stock.csv"}) {
+    for (const char* name :
+         {"history.csv", "products.csv", "stock.csv", "receipts.csv", "customer_orders.csv"}) {
       if (Exists(name) && !Exists(kMarker))
         return Invalid(PathOf(name),
                        ": was not written by a pull; move it, or give another folder with --out");
@@ -76,6 +88,8 @@ class Puller {
     };
     RETURN_IF_ERROR(write("products.csv", ProductsText()));
     RETURN_IF_ERROR(write("stock.csv", StockText()));
+    RETURN_IF_ERROR(write("receipts.csv", OpenOrdersText(receipts_)));
+    RETURN_IF_ERROR(write("customer_orders.csv", OpenOrdersText(customer_orders_)));
     if (Exists("plant.yaml")) return absl::OkStatus();
     return write("plant.yaml", absl::StrReplaceAll(kPlant, {{"$PERIOD", Name(request_.period)}}));
   }
@@ -146,17 +160,27 @@ class Puller {
     // What waits in the output zone is neither free nor still to be found for its customer.
     if (warehouse_.dispatch) RETURN_IF_ERROR(AddOnHand(*warehouse_.dispatch, -1, committed_));
     for (const auto& [product, units] : committed_) serviceable_[product] += units;
+    const Quantities dispatched = committed_;
     RETURN_IF_ERROR(ForEachOpenMove(Json::array({Within("from_location", warehouse_.id),
                                                  Clause("to_location.type", "=", "customer")}),
-                                    [this](int64_t product, double units, const Json& /*move*/) {
+                                    [this](int64_t product, double units, const Json& move) {
                                       committed_[product] += units;
+                                      customer_orders_[product][PlannedDateOf(move)] += units;
                                     }));
+    for (auto [product, units] : dispatched) {  // They are for the earliest orders.
+      for (auto& [date, open] : customer_orders_[product]) {
+        const double taken = std::clamp(-units, 0.0, open);
+        open -= taken;
+        units += taken;
+      }
+    }
     RETURN_IF_ERROR(ForEachOpenMove(
         Json::array({Within("to_location", warehouse_.id),
                      Json::array({"OR", Clause("from_location.type", "=", "supplier"),
                                   Clause("production_output.state", "in", confirmed)})}),
         [this](int64_t product, double units, const Json& move) {
           AddOnOrder(product, units, move.at("planned_date"));
+          receipts_[product][PlannedDateOf(move)] += units;
         }));
     RETURN_IF_ERROR(SetAsideReceivedReturns());
     if (!warehouse_.returns) return absl::OkStatus();
@@ -242,6 +266,16 @@ class Puller {
     return text;
   }
 
+  std::string OpenOrdersText(OpenMoves& moves) const {
+    std::string text = "item,quantity,date\n";
+    for (const auto& [code, product] : products_) {
+      for (const auto& [date, units] : moves[product.id]) {
+        if (units > 0) text += CsvLine(std::array{code, NumberText(units), date});
+      }
+    }
+    return text;
+  }
+
   Tryton& tryton_;
   const PullRequest& request_;
   const Progress& progress_;
@@ -253,6 +287,8 @@ class Puller {
   Quantities on_order_;
   Quantities committed_;
   absl::flat_hash_map<int64_t, std::vector<double>> due_;
+  OpenMoves receipts_;
+  OpenMoves customer_orders_;
   absl::flat_hash_set<int64_t> shipped_;
   double moves_ = 0;
 };

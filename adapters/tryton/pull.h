@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "adapters/files/dates.h"
+#include "adapters/files/cells/dates.h"
 #include "adapters/tryton/options.h"
 #include "capstock/v1/plant.pb.h"
 #include "offline/base/monitor.h"

@@ -5,7 +5,7 @@
 // makes up the difference. So it can be repeated, whether or not it got to its end.
 #pragma once
 
-#include "adapters/erp/decisions_file.h"
+#include "adapters/erp/position/decisions_file.h"
 #include "adapters/tryton/options.h"
 #include "capstock/v1/plant.pb.h"
 #include "offline/base/monitor.h"

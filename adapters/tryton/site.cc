@@ -4,7 +4,7 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
-#include "adapters/files/words.h"
+#include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 

@@ -4,6 +4,7 @@
 
 #include "engine/api/handle.h"
 #include "engine/base/text.h"
+#include "engine/policy/plan_period.h"
 
 namespace capstock {
 namespace {
@@ -32,19 +33,35 @@ absl::StatusOr<capstock_policy> FromFile(const char* path) {
   return opened;
 }
 
-// The result points into `due`.
-absl::StatusOr<State> StateOf(std::span<const capstock_input> inputs, std::span<double> due) {
+// Room for the lists of a State. It is set only as far as it is used.
+struct Lists {
+  std::array<double, kMaxLeadTime> due;
+  std::array<double, kMaxLeadTime> customer_orders;
+};
+
+// Sets entry `index` of `list`, which lies in `room`. Returns whether there is such an entry.
+bool SetEntry(int64_t index, double value, std::span<double> room, std::span<const double>& list) {
+  if (index < 0 || index >= std::ssize(room)) return false;
+  if (index >= std::ssize(list)) {
+    std::fill(room.begin() + std::ssize(list), room.begin() + index, 0);
+    list = room.first(index + 1);
+  }
+  room[index] = value;
+  return true;
+}
+
+// The result points into `lists`.
+absl::StatusOr<State> StateOf(std::span<const capstock_input> inputs, Lists& lists) {
   State state;
   for (const auto [input, value] : inputs) {
-    const auto period = static_cast<size_t>(int64_t{input} - CAPSTOCK_DUE_1);
     if (static_cast<size_t>(input) < kInputCount) {
       state.values[input] = value;
-    } else if (period < due.size()) {
-      if (period >= state.due.size()) {
-        std::ranges::fill(due.subspan(state.due.size(), period - state.due.size()), 0);
-        state.due = due.first(period + 1);
-      }
-      due[period] = value;
+    } else if (SetEntry(int64_t{input} - CAPSTOCK_DUE_1, value, lists.due, state.due) ||
+               SetEntry(int64_t{input} - CAPSTOCK_CUSTOMER_ORDERS_0, value, lists.customer_orders,
+                        state.customer_orders)) {
+      continue;
+    } else if (input == CAPSTOCK_COUNT_ON_ORDER) {
+      state.count_on_order = value != 0;
     } else if (input >= CAPSTOCK_OWED && input <= CAPSTOCK_COMMITTED) {
       state.*kAmounts[CAPSTOCK_COMMITTED - input].value = value;
     } else if (input == CAPSTOCK_DATE) {
@@ -99,8 +116,8 @@ int capstock_decide(const capstock_policy* policy, const capstock_input* inputs,
     if (policy == nullptr || decision == nullptr || (inputs == nullptr && count > 0)) {
       return capstock::Invalid("an argument is NULL");
     }
-    std::array<double, capstock::kMaxLeadTime> due;  // Set as far as it is used.
-    ASSIGN_OR_RETURN(const capstock::State state, capstock::StateOf({inputs, count}, due));
+    capstock::Lists lists;
+    ASSIGN_OR_RETURN(const capstock::State state, capstock::StateOf({inputs, count}, lists));
     const bool strict = (flags & CAPSTOCK_STRICT) != 0;
     ASSIGN_OR_RETURN(const capstock::Decision made,
                      policy->policy.Decide(
@@ -108,6 +125,32 @@ int capstock_decide(const capstock_policy* policy, const capstock_input* inputs,
     *decision = {.clamped = static_cast<uint32_t>(made.clamped.to_ulong()),
                  .adjusted = made.adjusted ? 1U : 0U};
     std::ranges::copy(made.values, decision->outputs);
+    return absl::OkStatus();
+  });
+}
+
+int capstock_plan(const capstock_item* items, size_t count, capstock_order* orders,
+                  capstock_error* error) {
+  return capstock::AsC(error, [&]() -> absl::Status {
+    if (count > 0 && (items == nullptr || orders == nullptr))
+      return capstock::Invalid("an argument is NULL");
+    if (count > capstock::kMostItemsPlanned)
+      return capstock::Invalid("items: want at most ", capstock::kMostItemsPlanned, ", got ",
+                               count);
+    std::vector<capstock::Lists> lists(count);
+    std::vector<capstock::ItemRequest> requests;
+    for (size_t i = 0; i < count; ++i) {
+      const capstock_item& item = items[i];
+      const absl::StatusOr<capstock::State> state =
+          item.policy == nullptr || (item.inputs == nullptr && item.count > 0)
+              ? capstock::Invalid("its policy or its inputs are NULL")
+              : capstock::StateOf({item.inputs, item.count}, lists[i]);
+      if (!state.ok()) return capstock::At(absl::StrCat("items[", i, "]"), state.status());
+      requests.push_back({&item.policy->policy, *state});
+    }
+    ASSIGN_OR_RETURN(const capstock::PeriodOrders planned, capstock::PlanPeriod(requests));
+    for (size_t i = 0; i < count; ++i)
+      orders[i] = {planned.orders[i].manufacture, planned.orders[i].remanufacture};
     return absl::OkStatus();
   });
 }

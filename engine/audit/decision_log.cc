@@ -85,6 +85,36 @@ DecisionLog::~DecisionLog() {
 absl::Status DecisionLog::Append(std::span<const Answered> answers, const std::string& caller) {
   v1::Caller named;
   named.set_caller(caller);
+  return Enqueue(answers, named);
+}
+
+absl::Status DecisionLog::AppendPlan(const v1::PlanRequest& request, v1::PlanResponse& response,
+                                     std::span<const uint64_t> checksums,
+                                     const std::string& caller) {
+  std::vector<std::pair<v1::DecideRequest, v1::DecideResponse>> entries(request.items_size());
+  std::vector<Answered> answers;
+  for (int i = 0; i < request.items_size(); ++i) {
+    auto& [asked, given] = entries[i];
+    asked.set_policy(request.items(i).policy());
+    if (request.has_date()) asked.mutable_state()->set_date(request.date());
+    asked.mutable_state()->MergeFrom(request.items(i).state());
+    if (request.has_request_id()) asked.set_request_id(request.request_id());
+    const v1::PlanResponse::Order& order = response.orders(i);
+    given.set_policy(order.policy());
+    given.set_version(order.version());
+    given.set_manufacture(order.manufacture());
+    given.set_remanufacture(order.remanufacture());
+    answers.push_back({&asked, &given, checksums[i]});
+  }
+  v1::Caller named;
+  named.set_caller(caller);
+  named.set_plan_items(request.items_size());
+  RETURN_IF_ERROR(Enqueue(answers, named));
+  if (!entries.empty()) response.set_id(entries[0].second.id());
+  return absl::OkStatus();
+}
+
+absl::Status DecisionLog::Enqueue(std::span<const Answered> answers, const v1::Caller& named) {
   const std::string suffix = named.SerializeAsString();
   const int64_t now = absl::ToUnixMicros(absl::Now());
   std::vector<Queued> entries;
@@ -188,6 +218,7 @@ absl::StatusOr<std::vector<std::string>> ReadDecisionLog(
                                        absl::UTCTimeZone());
                   entry.checksum = static_cast<uint64_t>(row.Integer(3));
                   entry.caller = named.caller();
+                  entry.plan_items = named.plan_items();
                   entry.response.set_id(id);
                   return visit(entry);
                 })));

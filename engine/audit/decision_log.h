@@ -40,6 +40,9 @@ class DecisionLog {
   // Queues all of `answers` and gives each response its id, or else returns Unavailable; the caller
   // must then not give them out. Any thread may call it, and it does no I/O.
   absl::Status Append(std::span<const Answered> answers, const std::string& caller = "");
+  // The same for a plan, as an entry for each item. `checksums` are those of the items' policies.
+  absl::Status AppendPlan(const v1::PlanRequest& request, v1::PlanResponse& response,
+                          std::span<const uint64_t> checksums, const std::string& caller);
 
   // Not OK while the last attempt to write has failed.
   absl::Status Health() const;
@@ -57,6 +60,7 @@ class DecisionLog {
   };
 
   DecisionLog(std::string path, Database database, int64_t run, Reporter report, size_t max_queued);
+  absl::Status Enqueue(std::span<const Answered> answers, const v1::Caller& named);
   void WriteUntilClosed();
   absl::Status Commit(const std::vector<Queued>& entries, bool last);
 
@@ -79,6 +83,7 @@ struct LoggedDecision {
   std::string time;  // RFC 3339, in UTC.
   uint64_t checksum = 0;
   std::string caller;
+  uint32_t plan_items = 0;  // If it is one item of a plan: how many entries in a row that plan has.
   v1::DecideRequest request;
   v1::DecideResponse response;  // With its id.
 };

@@ -1,9 +1,11 @@
 #include "engine/catalog/catalog.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/base/status.h"
 #include "engine/catalog/messages.h"
+#include "engine/policy/plan_period.h"
 
 namespace capstock {
 
@@ -90,6 +92,21 @@ absl::Status Catalog::BatchDecide(const v1::BatchDecideRequest& request,
     }
   }
   return absl::OkStatus();
+}
+
+absl::Status Catalog::Plan(const v1::PlanRequest& request, v1::PlanResponse& response,
+                           std::vector<uint64_t>* checksums) const {
+  if (std::cmp_greater(request.items_size(), kMostItemsPlanned))
+    return Invalid("items: want at most ", kMostItemsPlanned, ", got ", request.items_size());
+  Pins pins;
+  std::vector<const StoredPolicy*> stored;
+  for (const v1::PlanRequest::Item& item : request.items()) {
+    const absl::StatusOr<const StoredPolicy*> found = Find(item.policy(), 0, pins);
+    if (!found.ok()) return At(absl::StrCat("items[", stored.size(), "]"), found.status());
+    stored.push_back(*found);
+    if (checksums != nullptr) checksums->push_back((*found)->policy.checksum());
+  }
+  return AnswerPlan(stored, request, response);
 }
 
 absl::Status Catalog::ListPolicies(const v1::ListPoliciesRequest& request,

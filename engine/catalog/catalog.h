@@ -29,6 +29,8 @@ class Catalog {
                       std::vector<uint64_t>* checksums = nullptr) const;
   absl::Status BatchDecide(const v1::BatchDecideRequest& request, v1::BatchDecideResponse& response,
                            std::vector<uint64_t>* checksums = nullptr) const;
+  absl::Status Plan(const v1::PlanRequest& request, v1::PlanResponse& response,
+                    std::vector<uint64_t>* checksums = nullptr) const;
   absl::Status ListPolicies(const v1::ListPoliciesRequest& request,
                             v1::ListPoliciesResponse& response) const;
   absl::Status GetPolicy(const v1::GetPolicyRequest& request,

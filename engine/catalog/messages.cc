@@ -3,6 +3,7 @@
 #include "engine/base/calendar.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/policy/plan_period.h"
 
 namespace capstock {
 namespace {
@@ -43,6 +44,12 @@ static_assert(kInputFields.size() == kInputCount && kOutputFields.size() == kOut
 
 #undef FIELD
 
+absl::Status CheckRequestId(const std::string& id) {
+  constexpr size_t kLongestId = 200;
+  if (id.size() <= kLongestId) return absl::OkStatus();
+  return Invalid("request_id: want at most ", kLongestId, " bytes, got ", id.size());
+}
+
 void ListInputs(const Policy& policy, v1::PolicyInfo& info) {
   const auto add = [](auto* list, std::initializer_list<const char*> names) {
     list->Add(names.begin(), names.end());
@@ -53,9 +60,11 @@ void ListInputs(const Policy& policy, v1::PolicyInfo& info) {
       if (axis.required()) info.add_inputs(std::string(Name(axis.input)));
       if (axis.lookup == Lookup::kCalendar) add(info.mutable_optional_inputs(), {"period", "date"});
       if (axis.input == Input::kServiceable) info.add_optional_inputs("committed");
-      if (axis.input == Input::kOnOrder) info.add_optional_inputs("due");
+      if (axis.input == Input::kOnOrder && policy.plan() == nullptr)
+        info.add_optional_inputs("due");
     }
   }
+  if (policy.plan() != nullptr) add(info.mutable_optional_inputs(), {"due", "customer_orders"});
   if (policy.compliance() == nullptr) return;
   add(info.mutable_inputs(), {"date", "emitted", "owed"});
   info.add_optional_inputs("allowance_price");
@@ -66,6 +75,9 @@ void ListInputs(const Policy& policy, v1::PolicyInfo& info) {
 absl::StatusOr<State> FromMessage(const v1::State& message) {
   State state;
   state.due = {message.due().data(), static_cast<size_t>(message.due_size())};
+  state.customer_orders = {message.customer_orders().data(),
+                           static_cast<size_t>(message.customer_orders_size())};
+  state.count_on_order = message.count_on_order();
   for (size_t i = 0; i < kAmounts.size(); ++i)
     state.*kAmounts[i].value = kAmountFields[i].Get(message);
   state.date = ParseIsoDay(message.date());
@@ -81,6 +93,9 @@ v1::State ToMessage(const State& state) {
     if (const std::optional<double> value = state.values[i]) (message.*kInputFields[i].set)(*value);
   }
   message.mutable_due()->Add(state.due.begin(), state.due.end());
+  message.mutable_customer_orders()->Add(state.customer_orders.begin(),
+                                         state.customer_orders.end());
+  if (state.count_on_order) message.set_count_on_order(true);
   for (size_t i = 0; i < kAmounts.size(); ++i) {
     if (const std::optional<double> value = state.*kAmounts[i].value)
       (message.*kAmountFields[i].set)(*value);
@@ -89,12 +104,42 @@ v1::State ToMessage(const State& state) {
   return message;
 }
 
+absl::Status AnswerPlan(std::span<const StoredPolicy* const> stored, const v1::PlanRequest& request,
+                        v1::PlanResponse& response) {
+  RETURN_IF_ERROR(CheckRequestId(request.request_id()));
+  const std::optional<absl::CivilDay> date = ParseIsoDay(request.date());
+  if (request.has_date() && !date)
+    return Invalid("date: want a day, such as 2025-01-31, got ", Quoted(request.date()));
+  std::vector<ItemRequest> items;
+  items.reserve(stored.size());
+  for (int i = 0; i < request.items_size(); ++i) {
+    absl::StatusOr<State> state = FromMessage(request.items(i).state());
+    if (!state.ok()) return At(absl::StrCat("items[", i, "]"), state.status());
+    if (!state->date) state->date = date;
+    items.push_back({&stored[i]->policy, *state});
+  }
+  ASSIGN_OR_RETURN(const PeriodOrders planned, PlanPeriod(items));
+  for (size_t i = 0; i < items.size(); ++i) {
+    v1::PlanResponse::Order& order = *response.add_orders();
+    order.set_policy(std::string(stored[i]->policy.name()));
+    order.set_version(stored[i]->version);
+    order.set_manufacture(planned.orders[i].manufacture);
+    order.set_remanufacture(planned.orders[i].remanufacture);
+  }
+  for (const Limit& limit : planned.limits) {
+    if (limit.of_cores) continue;
+    v1::PlanResponse::Resource& resource = *response.add_resources();
+    resource.set_name(limit.name);
+    if (limit.regular < kUnlimitedHours) resource.set_hours(limit.regular);
+    resource.set_load(limit.load);
+    resource.set_hour_value(limit.price);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
                     v1::DecideResponse& response) {
-  constexpr size_t kLongestId = 200;
-  if (request.request_id().size() > kLongestId)
-    return Invalid("request_id: want at most ", kLongestId, " bytes, got ",
-                   request.request_id().size());
+  RETURN_IF_ERROR(CheckRequestId(request.request_id()));
   std::vector<std::string> path;
   ASSIGN_OR_RETURN(const State state, FromMessage(request.state()));
   ASSIGN_OR_RETURN(

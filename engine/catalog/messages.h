@@ -1,6 +1,8 @@
 // Between the lookup library's types and the service's messages.
 #pragma once
 
+#include <span>
+
 #include "absl/status/statusor.h"
 #include "capstock/v1/service.pb.h"
 #include "engine/store/store.h"
@@ -14,6 +16,10 @@ v1::State ToMessage(const State& state);
 // Asks `stored`, whatever name and version `request` gives, and fills an empty `response`.
 absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
                     v1::DecideResponse& response);
+
+// The same for a plan. `stored` has the policy of each of its items.
+absl::Status AnswerPlan(std::span<const StoredPolicy* const> stored, const v1::PlanRequest& request,
+                        v1::PlanResponse& response);
 
 // An output of an answer, if the policy that gave it has that output.
 std::optional<double> OutputOf(const v1::DecideResponse& response, Output output);

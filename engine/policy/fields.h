@@ -58,7 +58,10 @@ struct EnumArray {
 struct State : EnumArray<Input, std::optional<double>, kInputCount> {
   static constexpr size_t kMostDue = 1000;
 
-  std::span<const double> due;  // Not owned.
+  // Neither list is owned, and an empty one is not given.
+  std::span<const double> due;
+  std::span<const double> customer_orders;
+  bool count_on_order = false;
   std::optional<absl::CivilDay> date;
   std::optional<double> committed;
   std::optional<double> emitted;

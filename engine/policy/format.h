@@ -28,6 +28,9 @@ inline constexpr absl::string_view kRulesTag = "RULE";
 inline constexpr absl::string_view kPipelineTag = "PIPE";
 inline constexpr absl::string_view kQuickTag = "QUIK";
 inline constexpr absl::string_view kComplianceTag = "YEAR";
+inline constexpr absl::string_view kItemTag = "ITEM";
+// The same section, where a reader that skips it still answers rightly from the table.
+inline constexpr absl::string_view kOptionalItemTag = "item";
 inline constexpr absl::string_view kProvenanceTag = "prov";
 inline constexpr absl::string_view kYieldTag = "yild";
 

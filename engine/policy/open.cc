@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <type_traits>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "engine/base/status.h"
@@ -43,7 +45,7 @@ class Cursor {
 
   template <typename Number>
   Number Read() {
-    Number number = 0;
+    Number number{};
     const absl::string_view taken = Take(sizeof number);
     if (!overrun_) std::memcpy(&number, taken.data(), sizeof number);
     return number;
@@ -59,6 +61,21 @@ class Cursor {
       if (array[i] >= bound) return std::nullopt;
     }
     return array;
+  }
+
+  // Reads a field of an item's plan: a number or an array of them, a flag, or a list with its
+  // count.
+  template <typename Field>
+  void operator()(Field& field) {
+    if constexpr (std::is_same_v<Field, bool>) {
+      field = Read<uint8_t>() != 0;
+    } else if constexpr (std::is_trivially_copyable_v<Field>) {
+      field = Read<Field>();
+    } else {
+      const absl::string_view taken = Take(uint64_t{Read<uint32_t>()} * sizeof field[0]);
+      field.resize(taken.size() / sizeof field[0]);
+      if (!taken.empty()) std::memcpy(field.data(), taken.data(), taken.size());
+    }
   }
 
   bool overrun() const { return overrun_; }
@@ -154,6 +171,17 @@ class PolicyReader {
     if (sections_.contains(kQuickTag)) RETURN_IF_ERROR(ReadQuick(Cursor(sections_[kQuickTag])));
     if (sections_.contains(kComplianceTag))
       RETURN_IF_ERROR(ReadCompliance(Cursor(sections_[kComplianceTag])));
+    if (const absl::string_view tag = sections_.contains(kItemTag) ? kItemTag : kOptionalItemTag;
+        sections_.contains(tag))
+      RETURN_IF_ERROR(ReadPlan(Cursor(sections_[tag])));
+    policy_.has_table = sections_.contains(kTreeTag) || sections_.contains(kLeavesTag) ||
+                        !(policy_.compliance || policy_.plan);
+    policy_.table_suffices &= policy_.has_table && !policy_.quick;
+    if (!policy_.has_table) {
+      policy_.outputs = policy_.compliance ? std::vector{Output::kBuy, Output::kSell}
+                                           : std::vector(kRuleOutputs.begin(), kRuleOutputs.end());
+      return Policy(std::move(body_));
+    }
     if (sections_.contains(kTreeTag)) {
       RETURN_IF_ERROR(ReadTree(Cursor(sections_[kTreeTag])));
       return Policy(std::move(body_));
@@ -165,9 +193,10 @@ class PolicyReader {
 
  private:
   absl::Status SplitSections(Cursor in) {
-    constexpr std::array kKnown = {kNameTag,  kAxesTag,       kLeavesTag,    kTableTag,
-                                   kTreeTag,  kRulesTag,      kPipelineTag,  kYieldTag,
-                                   kQuickTag, kComplianceTag, kProvenanceTag};
+    constexpr std::array kKnown = {kNameTag,        kAxesTag,       kLeavesTag,     kTableTag,
+                                   kTreeTag,        kRulesTag,      kPipelineTag,   kYieldTag,
+                                   kQuickTag,       kComplianceTag, kProvenanceTag, kItemTag,
+                                   kOptionalItemTag};
     while (!in.finished()) {
       const absl::string_view tag = in.Take(4);
       const absl::string_view content = in.Take(in.Read<uint64_t>());
@@ -264,6 +293,23 @@ class PolicyReader {
     if (!in.finished() || !rule.Valid() || nested_)
       return Damaged("its compliance year is out of range");
     policy_.compliance = std::make_unique<ComplianceRule>(std::move(rule));
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadPlan(Cursor in) {
+    ItemPlan& plan = *(policy_.plan = std::make_unique<ItemPlan>());
+    ForEachField(plan, in);
+    const bool fits_table =
+        policy_.rules && policy_.rules->scheme != Scheme::kBank && !policy_.compliance &&
+        std::ranges::count(policy_.axes, Input::kServiceable, &Axis::input) > 0 &&
+        (!policy_.pipeline || std::cmp_equal(policy_.pipeline->lead_time, plan.LeadTime()));
+    if (!in.finished() || !plan.Valid() || !fits_table || nested_)
+      return Damaged("its item plan is out of range");
+    policy_.rules->unit = plan.unit;
+    policy_.table_suffices =
+        plan.unit == 1 && std::ranges::none_of(plan.periods, [](const ItemPlan::Period& period) {
+          return period.customer_orders > 0;
+        });
     return absl::OkStatus();
   }
 

@@ -43,28 +43,17 @@ bool Pipeline::Valid(uint32_t periods) const {
 
 // Carries the stock's mean and variance from period to period. Its variance is added to the
 // demand's, since only their difference matters.
-double Pipeline::EquivalentStock(uint32_t period, double on_hand, double on_order,
-                                 std::span<const double> due, double promised,
+double Pipeline::EquivalentStock(uint32_t period, double on_hand, std::span<const double> due,
                                  double with_order) const {
-  const size_t dated = std::min<size_t>(due.size(), lead_time - 1);
-  const double overdue =
-      std::accumulate(due.begin() + static_cast<ptrdiff_t>(dated), due.end(), 0.0);
-  const double listed = std::accumulate(due.begin(), due.end(), 0.0);
-  const double position =
-      on_hand + std::max(std::max(on_order, listed) - promised, 0.0) + with_order;
+  due = due.first(std::min<size_t>(due.size(), lead_time - 1));
+  const double position = on_hand + std::accumulate(due.begin(), due.end(), 0.0) + with_order;
   if (position == on_hand) return on_hand;
-  const double undated = std::max(on_order - listed, 0.0) / std::max(lead_time - 1, 1U);
 
   double mean = on_hand + max_backlog;
   double variance = 0;
   size_t at = period < demands.size() ? period : period % demands.size();
   for (uint32_t k = 0; k < lead_time; ++k, at = at + 1 < demands.size() ? at + 1 : 0) {
-    if (k > 0) {
-      const double arriving =
-          undated + (k <= dated ? due[k - 1] : 0) + (k + 1 == lead_time ? overdue : 0);
-      mean += std::max(arriving - promised, 0.0);
-      promised = std::max(promised - arriving, 0.0);
-    }
+    if (k > 0 && k <= due.size()) mean += due[k - 1];
     const Demand& demand = demands[at];
     const double spare = mean - demand.mean;
     const double deviation = std::sqrt(demand.variance + variance);

@@ -11,9 +11,9 @@
 #include <span>
 #include <vector>
 
-namespace capstock {
+#include "engine/item/item_plan.h"
 
-inline constexpr uint32_t kMaxLeadTime = 100;
+namespace capstock {
 
 struct Pipeline {
   // The chances of the slices that a period's demand is cut into, from the lowest.
@@ -35,12 +35,10 @@ struct Pipeline {
   // Whether every number is in the range that EquivalentStock relies on, for so many periods.
   bool Valid(uint32_t periods) const;
 
-  // `due` is by period from the next. What it lists beyond the lead time counts as due last, and
-  // what `on_order` has beyond its sum is spread evenly. None of them is negative. The first
-  // `promised` units to arrive do not count. `with_order` are units that arrive as today's order
-  // does.
-  double EquivalentStock(uint32_t period, double on_hand, double on_order,
-                         std::span<const double> due, double promised, double with_order = 0) const;
+  // `due` is by period from the next, and only its entries within the lead time count. None is
+  // negative. `with_order` are units that arrive as today's order does.
+  double EquivalentStock(uint32_t period, double on_hand, std::span<const double> due,
+                         double with_order = 0) const;
 
   uint32_t lead_time = 0;
   double max_backlog = 0;            // Stocks in `leftovers` are counted from the deepest backlog.

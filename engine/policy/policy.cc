@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <numeric>
 #include <tuple>
 #include <utility>
 
 #include "engine/base/calendar.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/policy/place.h"
 
 namespace capstock {
 namespace {
@@ -81,25 +81,6 @@ Point InCalendar(const Axis& axis, const State& state) {
           .beyond = distance(*nearest) > 0};
 }
 
-// What is on order, in a state that has `due`.
-absl::StatusOr<double> OnOrder(const State& state) {
-  if (state.due.size() > State::kMostDue)
-    return Invalid("due: want at most ", State::kMostDue, " entries, got ", state.due.size());
-  for (const double& units : state.due) {
-    if (units >= 0 && units <= kMaxQuantity) continue;
-    return Invalid("due_", &units - state.due.data() + 1, ": want a number from 0 to ",
-                   kMaxQuantity, ", got ", NumberText(units));
-  }
-  const double listed = std::accumulate(state.due.begin(), state.due.end(), 0.0);
-  const double given = state[Input::kOnOrder].value_or(0);
-  return given >= 0 ? std::max(given, listed) : given;
-}
-
-absl::Status CheckAmount(absl::string_view name, double amount) {
-  if (amount >= 0 && amount <= kMaxQuantity) return absl::OkStatus();
-  return Invalid(name, ": want a number from 0 to ", kMaxQuantity, ", got ", NumberText(amount));
-}
-
 [[gnu::cold]] absl::Status Missing(absl::string_view policy, absl::string_view input) {
   return Invalid(input, ": policy ", Quoted(policy), " needs this input; give it");
 }
@@ -124,26 +105,6 @@ absl::Status CheckAmount(absl::string_view name, double amount) {
   return absl::OutOfRangeError(message);
 }
 
-Action ActionIn(const Decision& decision) {
-  return {.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
-          .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
-          .trade = ToFixed(decision[Output::kBuy] - decision[Output::kSell])};
-}
-
-// Makes a tabled decision feasible for the caller's holdings, and adds its emissions.
-void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdings,
-                Decision& decision) {
-  const Action action = rules.Permits(tabled, holdings) ? tabled : rules.Repair(tabled, holdings);
-  const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
-  const Fixed bought = rules.scheme == Scheme::kPayAsEmitted ? emissions : action.trade;
-  decision[Output::kManufacture] = static_cast<double>(action.manufacture);
-  decision[Output::kRemanufacture] = static_cast<double>(action.remanufacture);
-  decision[Output::kBuy] = ToDouble(std::max<Fixed>(bought, 0));
-  decision[Output::kSell] = ToDouble(std::max<Fixed>(-action.trade, 0));
-  decision[Output::kEmissions] = ToDouble(emissions);
-  decision.adjusted = action != tabled;
-}
-
 }  // namespace
 
 Action Policy::AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const {
@@ -155,18 +116,6 @@ Action Policy::AskTree(std::span<const uint32_t> indexes, std::vector<std::strin
   if (path != nullptr) path->push_back(leaf.Words(*body.rules));
   return leaf.Apply(*body.rules, point);
 }
-
-// Where a state falls on the grid.
-struct Policy::Place {
-  Holdings holdings() const {
-    return {given[Input::kReturned], given[Input::kAllowances], given[Input::kLastEmissions]};
-  }
-
-  EnumArray<Input, Fixed, kInputCount> given;
-  std::array<uint32_t, kInputCount> indexes;  // Set for each axis.
-  std::bitset<kInputCount> clamped;
-  int64_t owed = 0;  // Promised units to add to the order.
-};
 
 // Most questions give plain stocks that lie on the grid. This places those, and only those.
 inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
@@ -186,25 +135,8 @@ inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
   return true;
 }
 
-// The stock to look up: with what is on order, and without what is promised. Notes in `place` the
-// promised units that neither covers.
-Fixed Policy::FreeStock(const State& state, double on_hand, double on_order, Place& place) const {
-  const Body& body = *body_;
-  on_hand = std::clamp<double>(on_hand, -kMaxQuantity, kMaxQuantity);
-  if (on_order == 0 && !state.committed) return ToFixed(on_hand);
-  const double committed = state.committed.value_or(0);
-  const double waiting = std::max(committed - std::max(on_hand, 0.0), 0.0);
-  on_hand -= committed - waiting;
-  place.owed = CeilDiv(ToFixed(std::max(waiting - on_order, 0.0)), kOne);
-  if (on_order == 0 || !body.pipeline)
-    return std::min(ToFixed(on_hand) + ToFixed(std::max(on_order - waiting, 0.0)), kMaxFixed);
-  const uint32_t period = body.axes[0].input == Input::kPeriod ? place.indexes[0] : 0;
-  return ToFixed(body.pipeline->EquivalentStock(period, on_hand, on_order, state.due, waiting));
-}
-
 absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place) const {
   const Body& body = *body_;
-  double on_order = 0;  // Not yet counted.
   for (size_t i = 0; i < body.axes.size(); ++i) {
     const Axis& axis = body.axes[i];
     if (axis.lookup == Lookup::kCalendar) {
@@ -216,19 +148,13 @@ absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place
     }
     std::optional<double> input = state[axis.input];
     if (axis.lookup == Lookup::kHorizon && axis.count == 1) input = input.value_or(1);
-    if (axis.lookup == Lookup::kAdded && !state.due.empty()) {
-      ASSIGN_OR_RETURN(input, OnOrder(state));
-    }
+    if (axis.lookup == Lookup::kAdded && !state.due.empty()) input = input.value_or(0);
     if (!input || !Possible(axis, *input)) return Impossible(body.name, axis, input);
     if (axis.lookup == Lookup::kAdded) {
-      on_order = std::clamp<double>(*input, 0, kMaxQuantity);
       place.indexes[i] = 0;
       continue;
     }
-    const bool is_stock = axis.input == Input::kServiceable;
-    if (is_stock && state.committed) RETURN_IF_ERROR(CheckAmount("committed", *state.committed));
-    const Fixed value = place.given[axis.input] =
-        is_stock ? FreeStock(state, *input, on_order, place) : ToFixed(*input);
+    const Fixed value = place.given[axis.input] = ToFixed(*input);
     const bool ceiling = axis.lookup == Lookup::kSaleCeiling && body.rules;
     const Point point = Locate(axis, ceiling ? body.rules->SaleCeiling(value) : value);
     if (point.beyond) {
@@ -240,33 +166,6 @@ absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place
     place.indexes[i] = point.index;
   }
   return absl::OkStatus();
-}
-
-absl::StatusOr<uint32_t> Policy::PointOf(const State& state) const {
-  Place place;
-  RETURN_IF_ERROR(PlaceAny(state, OffGrid::kClamp, place));
-  uint32_t point = 0;
-  for (size_t i = 0; i < axes().size(); ++i) point = point * axes()[i].count + place.indexes[i];
-  return point;
-}
-
-absl::StatusOr<Decision> Policy::DecideEachProcess(const QuickProcess& quick, const State& state,
-                                                   OffGrid off_grid) const {
-  const Body& body = *body_;
-  Place place;
-  RETURN_IF_ERROR(PlaceAny(state, off_grid, place));
-  const uint32_t period = body.axes[0].input == Input::kPeriod ? place.indexes[0] : 0;
-  const auto [order, slow] =
-      quick.Project(state, period, body.pipeline ? &*body.pipeline : nullptr);
-  absl::StatusOr<Decision> answer = LookUp(slow, OffGrid::kClamp, nullptr);
-  if (!answer.ok() || !body.rules) return answer;
-  Decision& decision = *answer;
-  decision[quick.output] = order;
-  decision.clamped = place.clamped;
-  Action action = ActionIn(decision);
-  if (body.rules->scheme != Scheme::kBank) action.trade = 0;
-  ApplyRules(*body.rules, action, place.holdings(), decision);
-  return answer;
 }
 
 absl::StatusOr<ComplianceRule::Books> BooksOf(const Policy& policy, const State& state) {
@@ -300,18 +199,18 @@ absl::StatusOr<Decision> Policy::Comply(const ComplianceRule& rule, const State&
   return decision;
 }
 
-absl::StatusOr<Decision> Policy::LookUp(const State& state, OffGrid off_grid,
+absl::StatusOr<Decision> Policy::LookUp(const State& state, int64_t promised, OffGrid off_grid,
                                         std::vector<std::string>* path) const {
   const Body& body = *body_;
   absl::StatusOr<Decision> answer(absl::in_place);  // Filled where the caller will find it.
   Place place;
-  if (state.committed || !PlaceQuickly(state, place)) {
+  if (!PlaceQuickly(state, place)) {
     if (absl::Status status = PlaceAny(state, off_grid, place); !status.ok()) {
       answer = std::move(status);
       return answer;
     }
   }
-  const auto& [given, indexes, clamped, owed] = place;
+  const auto& [given, indexes, clamped] = place;
   Decision& decision = *answer;
   decision.clamped = clamped;
 
@@ -331,8 +230,8 @@ absl::StatusOr<Decision> Policy::LookUp(const State& state, OffGrid off_grid,
     const Holdings holdings = place.holdings();
     const Action tabled = !body.tree.nodes.empty() ? AskTree(indexes, path) : ActionIn(decision);
     ApplyRules(*body.rules,
-               owed > 0 ? body.rules->WithMore(tabled, owed, holdings.returned) : tabled, holdings,
-               decision);
+               promised > 0 ? body.rules->WithMore(tabled, promised, holdings.returned) : tabled,
+               holdings, decision);
   }
   return answer;
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "engine/item/dated_item.h"
 #include "engine/policy/compliance.h"
 #include "engine/policy/fields.h"
 #include "engine/policy/format.h"
@@ -30,16 +31,26 @@ class Policy {
   static absl::StatusOr<Policy> Open(std::string bytes);
 
   // What to make and trade in `state`; feasible for its own numbers, wherever they fall on the
-  // grid. Does no I/O, and allocates only to report an error.
+  // grid. Does no I/O. It allocates only to report an error, or for a list of over 53 periods.
   // If the policy is a tree, `path`, unless null, gets each test and then the leaf, in words.
   //   InvalidArgument  an input that the policy needs is missing or impossible
   //   OutOfRange       the period is past the horizon, or OffGrid::kRefuse applies
   absl::StatusOr<Decision> Decide(const State& state, OffGrid off_grid = OffGrid::kClamp,
                                   std::vector<std::string>* path = nullptr) const {
     if (body_->compliance) return Comply(*body_->compliance, state, off_grid);
-    return body_->quick ? DecideEachProcess(*body_->quick, state, off_grid)
-                        : LookUp(state, off_grid, path);
+    const bool only_stocks = state.due.empty() && state.customer_orders.empty() &&
+                             !state.committed && state[Input::kOnOrder].value_or(0) == 0;
+    return only_stocks && body_->table_suffices ? LookUp(state, 0, off_grid, path)
+                                                : DecideOnPosition(state, off_grid, path);
   }
+
+  // The position that Decide reads in `state`, before it is netted, and the period of the plan.
+  struct DatedPosition {
+    Position position;
+    int period = 0;
+  };
+  // The errors are those of Decide, and InvalidArgument for a policy without a plan.
+  absl::StatusOr<DatedPosition> PositionIn(const State& state) const;
 
   // The point of the grid that Decide would look `state` up at, where the last axis varies fastest.
   absl::StatusOr<uint32_t> PointOf(const State& state) const;
@@ -57,6 +68,11 @@ class Policy {
   const std::optional<QuickProcess>& quick_process() const { return body_->quick; }
   // Null unless it is an account under a compliance year, which has a rule in place of a table.
   const ComplianceRule* compliance() const { return body_->compliance.get(); }
+  // Null unless the policy is for an item that needs only its position and a period.
+  const ItemPlan* plan() const { return body_->plan.get(); }
+  // If not, it decides by a compliance rule or by its plan's order curve, and its axes only say
+  // which inputs it needs and which stocks are usual.
+  bool has_table() const { return body_->has_table; }
   // Without nodes unless the policy is a tree, which it then has rules for.
   const Tree& tree() const { return body_->tree; }
   // The number of grid points.
@@ -96,20 +112,37 @@ class Policy {
     std::optional<Pipeline> pipeline;
     std::optional<QuickProcess> quick;
     std::unique_ptr<ComplianceRule> compliance;
+    std::unique_ptr<ItemPlan> plan;
     Tree tree;
+    bool has_table = true;  // Or a tree.
+    // Whether plain stocks can be looked up as they are given.
+    bool table_suffices = true;
   };
   struct Place;
 
   explicit Policy(std::shared_ptr<const Body> body) : body_(std::move(body)) {}
-  absl::StatusOr<Decision> LookUp(const State& state, OffGrid off_grid,
+  // `state` has nothing on order or promised. `promised` units are added to the order.
+  absl::StatusOr<Decision> LookUp(const State& state, int64_t promised, OffGrid off_grid,
                                   std::vector<std::string>* path) const;
-  absl::StatusOr<Decision> DecideEachProcess(const QuickProcess& quick, const State& state,
-                                             OffGrid off_grid) const;
+  absl::StatusOr<Decision> DecideOnPosition(const State& state, OffGrid off_grid,
+                                            std::vector<std::string>* path) const;
+  absl::StatusOr<Decision> AskTable(const State& state, const Position& position,
+                                    const Place& place, OffGrid off_grid,
+                                    std::vector<std::string>* path) const;
   absl::StatusOr<Decision> Comply(const ComplianceRule& rule, const State& state,
                                   OffGrid off_grid) const;
   bool PlaceQuickly(const State& state, Place& place) const;
   absl::Status PlaceAny(const State& state, OffGrid off_grid, Place& place) const;
-  Fixed FreeStock(const State& state, double on_hand, double on_order, Place& place) const;
+  // Checks `state`, sets `place` from its inputs as they are given, and reads its position.
+  absl::StatusOr<Position> ReadPosition(const State& state, Place& place) const;
+  // `state` and `position` as the table counts them: in its units, and with only the receipts that
+  // come before today's order.
+  void ToTableTerms(State& state, Position& position) const;
+  // Puts in `state` the one stock that stands for `position`. Returns the promised units that are
+  // not covered.
+  int64_t FoldIntoStock(Position position, const Place& place, State& state) const;
+  int LeadTime() const;
+  int PeriodOfPlan(const State& state, const Place& place) const;
   Action AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const;
 
   std::shared_ptr<const Body> body_;

@@ -2,33 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "engine/policy/policy.h"
 
 namespace capstock {
-namespace {
-
-// Takes what it can of `owed` from the earliest of `arrivals`.
-void PayFrom(std::span<double> arrivals, double& owed) {
-  for (double& units : arrivals) {
-    const double paid = std::min(units, owed);
-    units -= paid;
-    owed -= paid;
-  }
-}
-
-// Spreads the orders of `state` over `due` as Pipeline::EquivalentStock does.
-void Schedule(const State& state, std::span<double> due) {
-  if (due.empty()) return;
-  const double listed = std::accumulate(state.due.begin(), state.due.end(), 0.0);
-  const double undated =
-      std::clamp<double>(state[Input::kOnOrder].value_or(0) - listed, 0, kMaxQuantity);
-  std::ranges::fill(due, undated / static_cast<double>(due.size()));
-  for (size_t k = 0; k < state.due.size(); ++k) due[std::min(k, due.size() - 1)] += state.due[k];
-}
-
-}  // namespace
 
 bool QuickProcess::Valid(const Pipeline* slow) const {
   const auto sound = [](const Period& period) {
@@ -44,40 +21,34 @@ bool QuickProcess::Valid(const Pipeline* slow) const {
 }
 
 // Follows the mean demand and returns, and asks the quick policy in each period.
-QuickProcess::Projection QuickProcess::Project(const State& state, uint32_t period,
-                                               const Pipeline* slow) const {
+QuickProcess::Projection QuickProcess::Project(const State& state, Position position,
+                                               uint32_t period, const Pipeline* slow) const {
   const uint32_t slow_lead_time = slow != nullptr ? slow->lead_time : 1;
-  std::array<double, kMaxLeadTime> room;
-  const std::span<double> due(room.data(), slow_lead_time - 1);
-  Schedule(state, due);
-  double on_hand =
-      std::clamp<double>(state[Input::kServiceable].value_or(0), -kMaxQuantity, kMaxQuantity);
-  double owed = std::max(state.committed.value_or(0) - std::max(on_hand, 0.0), 0.0);
-  on_hand -= state.committed.value_or(0) - owed;
-  PayFrom(due.first(lead_time), owed);
+  position.KeepPromises(static_cast<int>(lead_time));
+  position.receipts.resize(slow_lead_time - 1);
+  const std::span<double> due(position.receipts);
 
   Projection projection = {.slow = state};
   State& asked = projection.slow;
-  asked[Input::kOnOrder] = 0;
-  asked.due = {};
   const Axis& first = policy->axes().front();
   const uint32_t count = first.input == Input::kPeriod ? first.count : 1;
   const auto stock_axis = std::ranges::find(policy->axes(), Input::kServiceable, &Axis::input);
   const double deepest = stock_axis != policy->axes().end() ? ToDouble(stock_axis->origin) : 0;
   const bool remakes = output == Output::kRemanufacture;
   const double yield = remakes ? ToDouble(policy->rules()->yield) : 1;
-  double opening = on_hand;
-  double stock = on_hand;
+  double opening = position.on_hand;
+  double stock = position.on_hand;
+  double& owed = position.promised;
   for (uint32_t k = 0; k + lead_time < slow_lead_time; ++k) {
     const Period& ahead = periods[(period + k) % periods.size()];
     const uint32_t index =
         first.lookup == Lookup::kSeason ? (period + k) % count : std::min(period + k, count - 1);
     asked[Input::kPeriod] = index + 1;
     asked[Input::kServiceable] =
-        ahead.quick_shift + (lead_time == 0 ? stock
-                                            : policy->pipeline()->EquivalentStock(
-                                                  index, stock, 0, due.subspan(k, lead_time - 1), 0,
-                                                  due[k + lead_time - 1]));
+        ahead.quick_shift +
+        (lead_time == 0 ? stock
+                        : policy->pipeline()->EquivalentStock(
+                              index, stock, due.subspan(k, lead_time - 1), due[k + lead_time - 1]));
     asked.committed = k == 0 && owed > 0 ? std::optional(owed) : std::nullopt;
     if (asked.committed) asked[Input::kServiceable] = std::min(stock, 0.0);
     const absl::StatusOr<Decision> decision = policy->Decide(asked);
@@ -85,8 +56,10 @@ QuickProcess::Projection QuickProcess::Project(const State& state, uint32_t peri
     double good = yield * order;
     if (k == 0) {
       projection.order = order;
-      PayFrom({&good, 1}, owed);
-      PayFrom(due, owed);
+      const double shipped = std::min(good, owed);
+      good -= shipped;
+      owed -= shipped;
+      position.KeepPromisesFromReceipts(1, static_cast<int>(due.size()));
     }
     if (lead_time == 0) stock += good;
     (k + lead_time == 0 ? opening : due[k + lead_time - 1]) += good;
@@ -95,8 +68,7 @@ QuickProcess::Projection QuickProcess::Project(const State& state, uint32_t peri
     stock = std::max(stock - ahead.demand, deepest) + (k < due.size() ? due[k] : 0);
   }
   asked[Input::kPeriod] = state[Input::kPeriod];
-  const double equivalent =
-      slow != nullptr ? slow->EquivalentStock(period, opening, 0, due, 0) : opening;
+  const double equivalent = slow != nullptr ? slow->EquivalentStock(period, opening, due) : opening;
   asked[Input::kServiceable] = owed > 0 ? std::min(equivalent, 0.0)
                                         : equivalent + periods[period % periods.size()].slow_shift;
   asked.committed = owed > 0 ? std::optional(owed) : std::nullopt;

@@ -10,6 +10,7 @@
 #include <memory>
 #include <vector>
 
+#include "engine/item/position.h"
 #include "engine/policy/fields.h"
 #include "engine/policy/pipeline.h"
 
@@ -36,8 +37,10 @@ struct QuickProcess {
   // of 1.
   bool Valid(const Pipeline* slow) const;
 
-  // `state` is one that the whole policy accepts, in its `period` counted from 0.
-  Projection Project(const State& state, uint32_t period, const Pipeline* slow) const;
+  // `state` is one that the whole policy accepts, in its `period` counted from 0, and has nothing
+  // on order. `position` has its stock, and a date for each open order.
+  Projection Project(const State& state, Position position, uint32_t period,
+                     const Pipeline* slow) const;
 
   Output output = Output::kRemanufacture;
   uint32_t lead_time = 0;

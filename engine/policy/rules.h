@@ -104,6 +104,8 @@ struct Rules {
   bool sale_needs_cut = false;
   Fixed min_cut = 0;
   Fixed yield = kOne;  // Of remanufacture.
+  // What these rules, and a policy's axes, count as one unit is so many of the plant's own.
+  double unit = 1;
 };
 
 }  // namespace capstock

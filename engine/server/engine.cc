@@ -81,6 +81,20 @@ absl::Status Engine::Call(const Peer& peer, const v1::BatchDecideRequest& reques
   });
 }
 
+absl::Status Engine::Call(const Peer& peer, const v1::PlanRequest& request,
+                          v1::PlanResponse& response) {
+  return Timed(Rpc::kPlan, [&](const Catalog& catalog) {
+    std::vector<uint64_t> checksums;
+    absl::Status status = catalog.Plan(request, response, &checksums);
+    if (status.ok() && log_ != nullptr)
+      status = log_->AppendPlan(request, response, checksums, access()->NameOf(peer));
+    if (!status.ok()) response.Clear();
+    const int items = request.items_size();
+    metrics_.CountDecisions(status.ok() ? items : 0, status.ok() ? 0 : items, 0, 0);
+    return status;
+  });
+}
+
 absl::Status Engine::Call(const v1::ListPoliciesRequest& request,
                           v1::ListPoliciesResponse& response) {
   return Timed(Rpc::kListPolicies,

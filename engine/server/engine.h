@@ -34,6 +34,7 @@ class Engine {
                     v1::DecideResponse& response);
   absl::Status Call(const Peer& peer, const v1::BatchDecideRequest& request,
                     v1::BatchDecideResponse& response);
+  absl::Status Call(const Peer& peer, const v1::PlanRequest& request, v1::PlanResponse& response);
   absl::Status Call(const v1::ListPoliciesRequest& request, v1::ListPoliciesResponse& response);
   absl::Status Call(const v1::GetPolicyRequest& request, v1::GetPolicyResponse& response);
 

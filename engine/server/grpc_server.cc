@@ -16,9 +16,10 @@ namespace {
 
 constexpr std::chrono::seconds kDrainTime(10);
 
-// A batch is streamed, so that a stranger's is refused before it is parsed.
-class DecisionService final : public v1::DecisionService::WithStreamedUnaryMethod_BatchDecide<
-                                  v1::DecisionService::Service> {
+// A batch and a plan are streamed, so that a stranger's is refused before it is parsed.
+class DecisionService final
+    : public v1::DecisionService::WithStreamedUnaryMethod_BatchDecide<
+          v1::DecisionService::WithStreamedUnaryMethod_Plan<v1::DecisionService::Service>> {
  public:
   explicit DecisionService(Engine& engine) : engine_(engine) {}
 
@@ -38,18 +39,31 @@ class DecisionService final : public v1::DecisionService::WithStreamedUnaryMetho
   grpc::Status StreamedBatchDecide(
       grpc::ServerContext* context,
       grpc::ServerUnaryStreamer<v1::BatchDecideRequest, v1::BatchDecideResponse>* stream) override {
-    return Serve(*context, [&](const Peer& peer) {
+    return ServeStreamed(*context, *stream, "batch");
+  }
+  grpc::Status StreamedPlan(
+      grpc::ServerContext* context,
+      grpc::ServerUnaryStreamer<v1::PlanRequest, v1::PlanResponse>* stream) override {
+    return ServeStreamed(*context, *stream, "request");
+  }
+
+ private:
+  template <typename Request, typename Response>
+  grpc::Status ServeStreamed(const grpc::ServerContext& context,
+                             grpc::ServerUnaryStreamer<Request, Response>& stream,
+                             const char* what) {
+    return Serve(context, [&](const Peer& peer) {
       google::protobuf::Arena arena;
-      auto* request = google::protobuf::Arena::CreateMessage<v1::BatchDecideRequest>(&arena);
-      auto* response = google::protobuf::Arena::CreateMessage<v1::BatchDecideResponse>(&arena);
-      if (!stream->Read(request)) return Invalid("the batch is malformed, or larger than 16 MiB");
+      auto* request = google::protobuf::Arena::CreateMessage<Request>(&arena);
+      auto* response = google::protobuf::Arena::CreateMessage<Response>(&arena);
+      if (!stream.Read(request))
+        return Invalid("the ", what, " is malformed, or larger than 16 MiB");
       RETURN_IF_ERROR(engine_.Call(peer, *request, *response));
-      stream->Write(*response);
+      stream.Write(*response);
       return absl::OkStatus();
     });
   }
 
- private:
   template <typename Work>
   grpc::Status Serve(const grpc::ServerContext& context, const Work& work) {
     const Peer peer = PeerOf(engine_, context);

@@ -162,13 +162,15 @@ class HttpListener final : public Listener, private httplib::Server {
     if (!health) RETURN_IF_ERROR(engine_.Admit(HttpPeerOf(request)));
     const bool known =
         request.method == "POST"
-            ? request.path == "/v1/decide" || request.path == "/v1/batch"
+            ? request.path == "/v1/decide" || request.path == "/v1/batch" ||
+                  request.path == "/v1/plan"
             : (request.method == "GET" || request.method == "HEAD") &&
                   (health || request.path == "/v1/policies" ||
                    absl::StartsWith(request.path, kPolicyRoute) || request.path == "/metrics");
     if (known) return absl::OkStatus();
     return absl::NotFoundError(
-        "the routes are POST /v1/decide and /v1/batch, and GET /v1/policies, /v1/policies/NAME, "
+        "the routes are POST /v1/decide, /v1/batch and /v1/plan, and GET /v1/policies, "
+        "/v1/policies/NAME, "
         "/healthz, /readyz and /metrics");
   }
 
@@ -198,6 +200,7 @@ class HttpListener final : public Listener, private httplib::Server {
     });
     AddPost<v1::DecideRequest, v1::DecideResponse>("/v1/decide");
     AddPost<v1::BatchDecideRequest, v1::BatchDecideResponse>("/v1/batch");
+    AddPost<v1::PlanRequest, v1::PlanResponse>("/v1/plan");
     Get("/v1/policies", [this](const Request& request, Response& response) {
       const absl::StatusOr<uint32_t> size = WholeParameter(request, "page_size");
       if (!size.ok()) return Fail(size.status(), response);

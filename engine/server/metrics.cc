@@ -12,8 +12,8 @@
 namespace capstock {
 namespace {
 
-constexpr std::array<const char*, 4> kRpcNames = {"Decide", "BatchDecide", "ListPolicies",
-                                                  "GetPolicy"};
+constexpr std::array<const char*, 5> kRpcNames = {"Decide", "BatchDecide", "ListPolicies",
+                                                  "GetPolicy", "Plan"};
 
 double AgeInSeconds(const std::string& published_at) {
   absl::Time time = absl::Now();

@@ -10,7 +10,7 @@ namespace capstock {
 
 class Catalog;
 
-enum class Rpc : uint8_t { kDecide, kBatchDecide, kListPolicies, kGetPolicy };
+enum class Rpc : uint8_t { kDecide, kBatchDecide, kListPolicies, kGetPolicy, kPlan };
 
 // Any thread may call any method.
 class Metrics {

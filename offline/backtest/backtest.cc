@@ -8,6 +8,7 @@
 #include "engine/base/status.h"
 #include "offline/backtest/contest.h"
 #include "offline/backtest/earlier_night.h"
+#include "offline/backtest/shared_limits.h"
 #include "offline/base/parallel.h"
 #include "offline/carbon/emissions_estimator.h"
 #include "offline/carbon/shared_account.h"
@@ -22,7 +23,8 @@ namespace capstock {
 namespace {
 
 // The textbook's levels, from the known periods of the last year since the item's launch.
-MinMax TextbookLevels(const Dynamics& dynamics, const Series& known, int first, double service) {
+MinMax TextbookLevels(const Dynamics& dynamics, const Series& known, int first, double service,
+                      double unit) {
   const auto from =
       std::min<ptrdiff_t>(std::ranges::lower_bound(known.periods, first) - known.periods.begin(),
                           std::max<ptrdiff_t>(std::ssize(known.periods) - 2, 0));
@@ -31,10 +33,13 @@ MinMax TextbookLevels(const Dynamics& dynamics, const Series& known, int first, 
   const double mean = std::accumulate(demand.begin(), demand.end(), 0.0) / std::max(count, 1.0);
   double squares = 0;
   for (const double quantity : demand) squares += (quantity - mean) * (quantity - mean);
-  return MinMax::Textbook(dynamics, mean, std::sqrt(squares / std::max(count - 1, 1.0)), service);
+  return MinMax::Textbook(dynamics, mean / unit,
+                          std::sqrt(squares / std::max(count - 1, 1.0)) / unit, service);
 }
 
-// One item's replay, by both ways of deciding.
+enum Way : uint8_t { kByCapstock, kByMinMax };
+
+// One item's replay, by both ways of deciding. Its stocks are counted in the policy's unit.
 class Replay {
  public:
   Replay(const v1::History& history, const ItemFacts& facts, int first)
@@ -52,43 +57,66 @@ class Replay {
   void Refit(int night, const Policy& policy, v1::RecoveryModel model, const Series& known,
              double service) {
     const bool first = !has_begun();
+    // Stocks cannot be counted anew in mid-replay, so it keeps the policy that it has.
+    if (!first && policy.rules()->unit != unit_) return;
+    unit_ = policy.rules()->unit;
     night_ = model.has_forecast() ? night : -1;
     model.clear_forecast();  // A replay draws no demand.
     policy_ = policy;
     const Dynamics& dynamics = dynamics_.emplace(model);
     values_ = UnitValuesOf(dynamics, demand_, returns_);
     const bool own = item_.has_min() && item_.has_max();
-    levels_ =
-        own ? MinMax{std::llround(item_.min()), std::llround(item_.max())}
-            : TextbookLevels(dynamics, known, night - PeriodsPerYear(timeline_.span), service);
+    levels_ = own ? MinMax{std::llround(item_.min() / unit_), std::llround(item_.max() / unit_)}
+                  : TextbookLevels(dynamics, known, night - PeriodsPerYear(timeline_.span), service,
+                                   unit_);
     if (!first) return;
     entry_.set_item(item_.item());
     entry_.set_own_levels(own);
-    entry_.set_min(static_cast<double>(levels_.min));
-    entry_.set_max(static_cast<double>(levels_.max));
+    entry_.set_min(Tidy(unit_ * static_cast<double>(levels_.min)));
+    entry_.set_max(Tidy(unit_ * static_cast<double>(levels_.max)));
     for (Player& player : players_) {
       player.state = dynamics.start;
       player.state.serviceable =
           std::min((levels_.min + levels_.max) / 2, dynamics.serviceable_capacity);
       player.cost = StockValue(player.state);
+      player.flows[Flow::kEmissions] = StockTonnes(player.state);
     }
+  }
+
+  bool SharesLimits() const {
+    return policy_->plan() != nullptr && policy_->plan()->SharesLimits();
+  }
+
+  // What `way` orders in period `t`, before any limit that is shared.
+  Turn TurnOf(Way way, int t) {
+    const int period = night_ >= 0 ? t - night_ : timeline_.SeasonPosition(t);
+    PlantState& state = players_[way].state;
+    state.price_level = dynamics_->start.price_level;
+    Turn turn = {&*policy_, &*dynamics_, period, &state};
+    if (way == kByMinMax) {
+      turn.action = levels_.Follow(*dynamics_, state);
+    } else if (!SharesLimits()) {
+      turn.action = Ask(*policy_, *dynamics_, period, state);
+    }
+    return turn;
+  }
+
+  void Take(Way way, const Turn& turn) {
+    players_[way].action = turn.action;
+    players_[way].cost += turn.overtime_cost;
   }
 
   // In a period whose demand is unknown, nothing is sold.
   void Step(int t) {
     const Dynamics& dynamics = *dynamics_;
-    const int64_t demand = std::isnan(actuals_.demand[t]) ? 0 : std::llround(actuals_.demand[t]);
-    const int64_t returns = dynamics.returned_capacity > 0 ? std::llround(actuals_.returns[t]) : 0;
+    const int64_t demand = Steps(actuals_.demand[t], carried_demand_);
+    const int64_t returns =
+        dynamics.returned_capacity > 0 ? Steps(actuals_.returns[t], carried_returns_) : 0;
     // The history does not say what the yield was. Steps of the golden ratio spread it evenly.
     const double luck = std::fmod(t * std::numbers::phi, 1.0);
-    const int period = night_ >= 0 ? t - night_ : timeline_.SeasonPosition(t);
     for (Player& player : players_) {
-      PlantState& state = player.state;
-      state.price_level = dynamics.start.price_level;
-      const Action action = &player == players_.data() ? Ask(*policy_, dynamics, period, state)
-                                                       : levels_.Follow(dynamics, state);
       Flows flows;
-      dynamics.Step(action, demand, returns, state, flows, luck);
+      dynamics.Step(player.action, demand, returns, player.state, flows, luck);
       player.flows.Add(flows);
       player.cost += dynamics.Cost(flows);
       player.unavoidable += UnavoidableCost(dynamics, values_, flows);
@@ -97,24 +125,38 @@ class Replay {
   }
 
   v1::Contest::Entry Finish() && {
-    const auto performance = [this](const Player& player) {
+    const auto performance = [this](Player& player) {
       const double cost = player.cost - StockValue(player.state);
-      return PerformanceOf(player.flows, periods_, cost, cost - player.unavoidable);
+      player.flows[Flow::kEmissions] -= StockTonnes(player.state);
+      return PerformanceOf(player.flows, unit_, periods_, cost, cost - player.unavoidable);
     };
-    *entry_.mutable_capstock() = performance(players_[0]);
-    *entry_.mutable_min_max() = performance(players_[1]);
+    *entry_.mutable_capstock() = performance(players_[kByCapstock]);
+    *entry_.mutable_min_max() = performance(players_[kByMinMax]);
     return std::move(entry_);
   }
 
  private:
   struct Player {
     PlantState state;
+    Action action;  // In this period.
     Flows flows;
     double cost = 0;
     double unavoidable = 0;
   };
 
-  // So that ending with more or less of either stock is no gain.
+  // Whole steps of the unit. What is left over is carried to the next period.
+  int64_t Steps(double units, double& carried) const {
+    carried += std::isnan(units) ? 0 : units / unit_;
+    const int64_t steps = std::max<int64_t>(std::llround(carried), 0);
+    carried -= static_cast<double>(steps);
+    return steps;
+  }
+
+  // So that ending with more or less of either stock is no gain, in money or in emissions.
+  double StockTonnes(const PlantState& state) const {
+    return values_.finished_tonnes * static_cast<double>(state.serviceable + state.on_order) +
+           values_.returned_tonnes * static_cast<double>(state.returned);
+  }
   double StockValue(const PlantState& state) const {
     return values_.finished * static_cast<double>(state.serviceable + state.on_order) +
            values_.returned * static_cast<double>(state.returned);
@@ -133,8 +175,11 @@ class Replay {
   std::optional<Dynamics> dynamics_;
   UnitValues values_;
   MinMax levels_;
+  double unit_ = 1;
 
-  std::array<Player, 2> players_;  // Capstock, and min/max.
+  std::array<Player, 2> players_;  // By Way.
+  double carried_demand_ = 0;
+  double carried_returns_ = 0;
   int periods_ = 0;
   v1::Contest::Entry entry_;
 };
@@ -183,10 +228,29 @@ class Backtester {
     return absl::OkStatus();
   }
 
-  void Step(int period) {
+  absl::Status Step(int period) {
+    for (const Way way : {kByCapstock, kByMinMax}) {
+      std::vector<Replay*> sharing;
+      std::vector<Turn> turns;
+      for (absl::StatusOr<Replay>& replay : replays_) {
+        if (!replay.ok()) continue;
+        const Turn turn = replay->TurnOf(way, period);
+        replay->Take(way, turn);
+        if (!replay->SharesLimits()) continue;
+        sharing.push_back(&*replay);
+        turns.push_back(turn);
+      }
+      if (way == kByMinMax) {
+        CutToFit(turns);
+      } else {
+        RETURN_IF_ERROR(PlanTogether(turns));
+      }
+      for (size_t i = 0; i < turns.size(); ++i) sharing[i]->Take(way, turns[i]);
+    }
     for (absl::StatusOr<Replay>& replay : replays_) {
       if (replay.ok()) replay->Step(period);
     }
+    return absl::OkStatus();
   }
 
   void Finish(v1::Contest& contest) && {
@@ -231,6 +295,11 @@ void NoteWhatIsLeftOut(const PlantInputs& inputs, int fitted, v1::Contest& conte
       std::ranges::any_of(inputs.items, ends)) {
     contest.add_notes("The forecast file and end dates are not used: they may have come later.");
   }
+  if (!inputs.plant.resources().empty()) {
+    contest.add_notes(
+        "Both ways keep to the resources' hours. Min/max serves the least cover first, and works "
+        "no overtime.");
+  }
   const Timeline timeline(inputs.history);
   const int64_t first_day =
       PeriodOf(FirstDayOf(timeline.first + fitted, timeline.span), Span::kDay);
@@ -248,7 +317,7 @@ absl::StatusOr<v1::Contest> Backtest(const PlantInputs& inputs, const BacktestOp
   for (int k = 0; k < replayed; ++k) {
     if (progress) progress(absl::StrCat("replaying period ", k + 1, " of ", replayed));
     if (k % backtest.refit == 0) RETURN_IF_ERROR(backtester.RunNight(backtest.fitted + k));
-    backtester.Step(backtest.fitted + k);
+    RETURN_IF_ERROR(backtester.Step(backtest.fitted + k));
   }
   v1::Contest contest;
   contest.set_fitted_periods(backtest.fitted);

@@ -42,14 +42,14 @@ MinMax TextbookFor(const Dynamics& dynamics, double service) {
 
 }  // namespace
 
-v1::Performance PerformanceOf(const Flows& flows, double periods, double cost,
+v1::Performance PerformanceOf(const Flows& flows, double unit, double periods, double cost,
                               double avoidable_cost) {
   v1::Performance performance;
   performance.set_cost(cost);
   performance.set_avoidable_cost(avoidable_cost);
-  performance.set_demand(flows[Flow::kDemand]);
-  performance.set_lost_sales(flows[Flow::kLost]);
-  performance.set_stock(flows[Flow::kServiceable] / periods);
+  performance.set_demand(unit * flows[Flow::kDemand]);
+  performance.set_lost_sales(unit * flows[Flow::kLost]);
+  performance.set_stock(unit * flows[Flow::kServiceable] / periods);
   performance.set_emissions(flows[Flow::kEmissions]);
   SetFillRate(performance);
   return performance;
@@ -76,15 +76,16 @@ absl::StatusOr<v1::Contest> SimulateBesideMinMax(const Policy& policy, double se
     return Invalid("only a recovery model can be held against min/max");
   const Dynamics dynamics(AsPriced(origin.model().recovery(), origin.result()));
   const MinMax levels = TextbookFor(dynamics, service);
+  const double unit = policy.rules()->unit;
   const auto run = [&](Controller controller) {
     const Simulated simulated = Simulate(dynamics, controller, periods, seed);
-    return PerformanceOf(simulated.flows, std::max(dynamics.horizon, 1), simulated.cost,
+    return PerformanceOf(simulated.flows, unit, std::max(dynamics.horizon, 1), simulated.cost,
                          AvoidableCost(dynamics, simulated.flows));
   };
   v1::Contest::Entry entry;
   entry.set_item(std::string(policy.name()));
-  entry.set_min(static_cast<double>(levels.min));
-  entry.set_max(static_cast<double>(levels.max));
+  entry.set_min(Tidy(unit * static_cast<double>(levels.min)));
+  entry.set_max(Tidy(unit * static_cast<double>(levels.max)));
   *entry.mutable_capstock() = run([&](int64_t period, const PlantState& state) {
     return Ask(policy, dynamics, period, state);
   });

@@ -11,7 +11,7 @@
 namespace capstock {
 
 // `flows` are totals over `periods`.
-v1::Performance PerformanceOf(const Flows& flows, double periods, double cost,
+v1::Performance PerformanceOf(const Flows& flows, double unit, double periods, double cost,
                               double avoidable_cost);
 
 // Adds `entries` in the order of their saving, and sums them.

@@ -21,6 +21,7 @@ PlantInputs AsOf(PlantInputs inputs, int periods) {
   }
   inputs.models.clear();
   inputs.planned.clear();
+  inputs.position.Clear();
   inputs.plant.mutable_defaults()->clear_end_date();
   for (PlantItem& listed : inputs.items) listed.item.clear_end_date();
   if (inputs.prices) {

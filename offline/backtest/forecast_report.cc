@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
+#include "engine/item/item_plan.h"
 #include "offline/backtest/earlier_night.h"
 #include "offline/model/pmf.h"
 #include "offline/nightly/remark.h"
@@ -20,8 +21,11 @@ constexpr std::array kPeriodsShown = {28, 13, 12};
 constexpr std::array kPeriodsTried = {7, 4, 3};
 
 std::pair<double, double> IntervalOf(const Outlook& outlook, int period) {
-  const Pmf pmf = Pmf::Sketch(DistributionOf(outlook.means[period], outlook.variances[period]));
-  return {pmf.Exceeded(1 - kIntervalTail), pmf.Exceeded(kIntervalTail)};
+  const Pmf pmf = Pmf::Sketch(outlook.InSteps(outlook.means[period], outlook.variances[period]));
+  const auto quantile = [&](double tail) {
+    return Tidy(outlook.unit * static_cast<double>(pmf.Exceeded(tail)));
+  };
+  return {quantile(1 - kIntervalTail), quantile(kIntervalTail)};
 }
 
 // Its shares are sums until it is finished.

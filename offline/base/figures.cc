@@ -29,6 +29,13 @@ std::string Pretty(double value) {
   return text;
 }
 
+double ThreeDigits(double value) {
+  if (value <= 0) return 0;
+  const double power = std::floor(std::log10(value)) - 2;
+  const double unit = std::pow(10, std::abs(power));  // Whole, and so exact.
+  return power < 0 ? std::round(value * unit) / unit : std::round(value / unit) * unit;
+}
+
 std::string Money(double value) { return Grouped(value, 2); }
 
 std::string Percent(double share) {

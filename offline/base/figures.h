@@ -9,6 +9,8 @@ namespace capstock {
 
 // With thousands marks, and as many decimals as suit its size: 2,732.71, 0.0415, 12.
 std::string Pretty(double value);
+// Rounded to three digits, so that a trifle does not make a new policy. Never below 0.
+double ThreeDigits(double value);
 // With exactly two decimals.
 std::string Money(double value);
 std::string Percent(double share);

@@ -12,6 +12,7 @@ v1::SolveOptions ItemOptions(v1::SolveOptions options) {
   if (options.max_states() == 0) {
     options.set_max_states(4000);
     options.set_points_per_deviation(5);
+    if (options.max_steps() == 0 && !options.has_tree()) options.set_max_steps(30'000);
   }
   if (options.max_work() == 0) options.set_max_work(1500.0 * options.max_states());
   if (options.time_limit_seconds() == 0) options.set_time_limit_seconds(120);

@@ -29,6 +29,9 @@ void AddModelChanges(const Policy& before, const Policy& after, v1::PolicyDiff& 
     // Its every period moves with each new period of history, and would crowd out the rest.
     differencer.IgnoreField(v1::Forecast::descriptor()->FindFieldByName("demand"));
     differencer.IgnoreField(v1::Forecast::descriptor()->FindFieldByName("returns"));
+    for (const char* name : {"demand", "demand_variance", "returns"})
+      differencer.IgnoreField(v1::ItemTerms::descriptor()->FindFieldByName(name));
+    differencer.IgnoreField(v1::ItemTerms::ResourceUse::descriptor()->FindFieldByName("prices"));
     differencer.Compare(origins[0].model(), origins[1].model());
   }
   // Maps are compared in no set order.

@@ -7,6 +7,8 @@
 #include "capstock/v1/policy.pb.h"
 #include "engine/base/status.h"
 #include "offline/compiler/job.h"
+#include "offline/compiler/service_target.h"
+#include "offline/item/plan_of_model.h"
 #include "offline/model/validate.h"
 
 namespace capstock {
@@ -111,6 +113,14 @@ absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy) {
                                 static_cast<int>(policy.provenance().size())))
     return provenance;
   return absl::DataLossError("the policy's provenance is damaged");
+}
+
+absl::StatusOr<Policy> WithItemPlan(const Policy& policy) {
+  if (policy.plan() != nullptr) return policy;
+  ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(policy));
+  if (!origin.model().has_recovery() || !CanHavePlan(origin.model().recovery()))
+    return Invalid("its policy needs more than a stock and a date; ask `capstock decide`");
+  return Policy::Open(WithPlan(policy, PlanAsSolved(origin.model().recovery(), origin.result())));
 }
 
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,

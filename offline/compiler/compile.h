@@ -11,7 +11,10 @@ namespace capstock {
 
 // Part of every input hash. Raise it with any change that can alter a policy, so that stored ones
 // are solved again. tests/offline/revision_test.cc fails until that is done.
-inline constexpr int kSolverRevision = 6;
+inline constexpr int kSolverRevision = 7;
+
+// The method_reason of an item that passed max_steps.
+inline constexpr absl::string_view kTooMuchWork = "its table is too much work";
 
 // `options` with their defaults for `model`. InvalidArgument names each fault in either.
 absl::StatusOr<v1::SolveOptions> CheckedOptions(const v1::Model& model, v1::SolveOptions options);
@@ -38,6 +41,10 @@ absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions&
                                  const Policy* earlier = nullptr);
 
 absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy);
+
+// `policy` with its item plan. One from an earlier release gets it from its provenance.
+// InvalidArgument for a policy that needs more than a position and a period.
+absl::StatusOr<Policy> WithItemPlan(const Policy& policy);
 
 // Equal for inputs from which this release would compute the same.
 std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptions options);

@@ -75,11 +75,10 @@ void Simulate(const Job& job, const Policy& policy, v1::SolveResult& result) {
 
 // Its figures are those of a year whose gap is traded at today's price.
 Solved Comply(const v1::AccountModel& model) {
-  Solved solved = {.parts = PolicyParts{.axes = {{.input = Input::kAllowances, .limit = kMaxFixed}},
-                                        .outputs = {Output::kBuy, Output::kSell}},
-                   .solver = "compliance rule"};
+  Solved solved = {
+      .parts = PolicyParts{.axes = {{.input = Input::kAllowances, .limit = kMaxFixed}}},
+      .solver = "compliance rule"};
   const ComplianceRule& rule = solved.parts->compliance.emplace(ComplianceRuleOf(model));
-  SetRows(std::array{0.0, 0.0}, *solved.parts);
   const double periods = MeanDays(Span::kYear) / MeanDays(rule.span);
   const double gap = (rule.allowance_share * rule.rest[0].mean - rule.allocation) / periods;
   AccountRun run = {.bought = std::max(gap, 0.0), .sold = std::clamp(-gap, 0.0, rule.sell_limit)};

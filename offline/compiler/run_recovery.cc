@@ -3,12 +3,14 @@
 #include "absl/strings/str_format.h"
 #include "engine/base/status.h"
 #include "offline/base/figures.h"
+#include "offline/compiler/compile.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/service_target.h"
 #include "offline/compiler/two_lead_times.h"
-#include "offline/dp/markov_chain.h"
-#include "offline/dp/policy_values.h"
+#include "offline/dp/evaluation/markov_chain.h"
+#include "offline/dp/evaluation/policy_values.h"
 #include "offline/genetic/evolve.h"
+#include "offline/item/plan_of_model.h"
 #include "offline/recovery/avoidable.h"
 #include "offline/trees/trees.h"
 #include "offline/writer/recovery_policy.h"
@@ -33,7 +35,7 @@ absl::Status SimulateServed(const Job& job, const Dynamics& dynamics, PolicyPart
   return absl::OkStatus();
 }
 
-absl::Status CompileExact(const dp::RecoverySolution& solution, Solved& solved) {
+absl::Status CompileTable(const dp::RecoverySolution& solution, Solved& solved) {
   ASSIGN_OR_RETURN(const Policy policy, OpenDraft(solved.parts.emplace(RecoveryParts(solution))));
   return VerifyServed(policy, solution);
 }
@@ -96,13 +98,11 @@ absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamic
   job.monitor.Report([] { return "compiling the policy"; });
   if (job.options.has_tree()) {
     RETURN_IF_ERROR(CompileTree(job, solution, solved));
-  } else if (!solution.result.exact() && dynamics.forecast) {
-    solved.parts = RecoveryParts(solution);
-  } else if (!solution.result.exact()) {
+  } else if (!solution.result.exact() && !dynamics.forecast) {
     RETURN_IF_ERROR(SimulateServed(job, dynamics, solved.parts.emplace(RecoveryParts(solution)),
                                    solved.result));
   } else if (job.want_policy) {
-    RETURN_IF_ERROR(CompileExact(solution, solved));
+    RETURN_IF_ERROR(CompileTable(solution, solved));
   }
   return solved;
 }
@@ -130,7 +130,7 @@ absl::Status EvaluateExactly(const Job& job, const dp::RecoverySolution& solutio
   }
   solved.result.set_cost(mdp.Cost(outcome->flows));
   ReportFlows(*mdp.dynamics, outcome->flows, solved.result);
-  return job.want_policy ? CompileExact(solution, solved) : absl::OkStatus();
+  return job.want_policy ? CompileTable(solution, solved) : absl::OkStatus();
 }
 
 absl::StatusOr<Solved> RunGenetic(const Job& job, const Dynamics& dynamics) {
@@ -211,9 +211,7 @@ void WarnOfForcedRemaking(const Dynamics& dynamics, v1::SolveResult& result) {
       "cores are disposed of"));
 }
 
-}  // namespace
-
-absl::StatusOr<Solved> RunRecovery(const Job& job) {
+absl::StatusOr<Solved> RunOnGrid(const Job& job) {
   ASSIGN_OR_RETURN(const PricedModel priced,
                    PriceServiceTarget(job.model.recovery(), job.options, job.monitor));
   const Dynamics dynamics(priced.model);
@@ -235,6 +233,32 @@ absl::StatusOr<Solved> RunRecovery(const Job& job) {
   if (!priced.warning.empty()) solved.result.add_warnings(priced.warning);
   WarnOfWaste(dynamics, solved.result);
   WarnOfForcedRemaking(dynamics, solved.result);
+  if (solved.parts && CanHavePlan(priced.model))
+    solved.parts->plan = PlanAsSolved(job.model.recovery(), solved.result);
+  return solved;
+}
+
+}  // namespace
+
+absl::StatusOr<Solved> RunRecovery(const Job& job) {
+  const v1::RecoveryModel& model = job.model.recovery();
+  const bool may_use_curve = model.has_item() && model.has_forecast();
+  if (may_use_curve && (SharesLimits(model) || HasLongLots(model))) {
+    Solved solved = RunOnCurve(job);
+    solved.result.set_method_reason(SharesLimits(model) ? "it shares hours or cores"
+                                                        : "its lots last too long for a grid");
+    return solved;
+  }
+  const Monitor bounded(job.monitor.SecondsLeft(), nullptr, job.options.max_steps());
+  if (!may_use_curve || job.options.max_steps() == 0) return RunOnGrid(job);
+  absl::StatusOr<Solved> tabled =
+      RunOnGrid({job.model, job.options, job.want_policy, bounded, job.warm});
+  const bool stalled = tabled.ok() && tabled->result.stop_reason() == v1::STOP_REASON_STALLED;
+  if (!bounded.OutOfSteps() && !stalled) return tabled;
+  Solved solved = RunOnCurve(job);
+  solved.result.set_method_reason(std::string(kTooMuchWork));
+  solved.result.add_warnings(
+      "its table could not be solved within the usual work, so it follows a simpler rule");
   return solved;
 }
 

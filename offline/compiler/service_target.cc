@@ -10,6 +10,7 @@
 #include "offline/compiler/compile.h"
 #include "offline/compiler/two_lead_times.h"
 #include "offline/dp/solve.h"
+#include "offline/item/plan_of_model.h"
 #include "offline/recovery/min_max.h"
 
 namespace capstock {
@@ -114,11 +115,8 @@ class MarginSearch {
     const double holding = dynamics_.rates[Flow::kHeld];
     const double lot = std::max(EconomicLot(rate, setup, holding),
                                 static_cast<double>(dynamics_.rules.manufacture.AtLeast(1)));
-    const bool last_lots =
-        dynamics_.forecast->ends && total < 2 * lot + (dynamics_.lead_time + 2) * rate;
-    const double sold = last_lots ? std::min(lot, total / 2) : lot;
-    // What is left of the last lot is written off, so a unit must earn its cost twice.
-    return 1.2 * (setup / sold + holding * (1 + lot / rate / 2)) + (last_lots ? unit_cost_ : 0);
+    return LeastServiceMargin({rate, lot, setup, holding, unit_cost_, dynamics_.lead_time,
+                               dynamics_.forecast->ends ? total : HUGE_VAL});
   }
 
   v1::RecoveryModel At(double margin) const {
@@ -168,6 +166,14 @@ v1::RecoveryModel AsPriced(const v1::RecoveryModel& model, const v1::SolveResult
   return result.has_implied_lost_sale_cost()
              ? WithLostSaleCost(model, result.implied_lost_sale_cost())
              : model;
+}
+
+ItemPlan PlanAsSolved(const v1::RecoveryModel& model, const v1::SolveResult& result) {
+  ItemPlan plan = PlanOf(AsPriced(model, result));
+  plan.has_service_target = model.serviceable().has_fill_rate();
+  plan.mean_stock = std::max(result.mean_stocks().serviceable(), 0.0) * plan.unit;
+  AddCostToGo(model, plan);
+  return plan;
 }
 
 }  // namespace capstock

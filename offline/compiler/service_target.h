@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/result.pb.h"
+#include "engine/item/item_plan.h"
 #include "offline/base/monitor.h"
 
 namespace capstock {
@@ -25,5 +26,8 @@ absl::StatusOr<PricedModel> PriceServiceTarget(const v1::RecoveryModel& model,
 
 // The same from the `result` of solving `model`.
 v1::RecoveryModel AsPriced(const v1::RecoveryModel& model, const v1::SolveResult& result);
+
+// The whole plan of a model that can have one, from the `result` of solving it.
+ItemPlan PlanAsSolved(const v1::RecoveryModel& model, const v1::SolveResult& result);
 
 }  // namespace capstock

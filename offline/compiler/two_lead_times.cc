@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "engine/base/status.h"
-#include "offline/dp/lead_time.h"
+#include "offline/dp/mdp/lead_time.h"
 #include "offline/recovery/avoidable.h"
 #include "offline/writer/recovery_policy.h"
 
@@ -35,10 +35,6 @@ Dynamics WithOneLeadTime(Dynamics plant, int lead_time, int sooner) {
   for (int period = 0; period < std::ssize(plant.returns); ++period)
     returns.push_back(plant.Returns(period + sooner));
   plant.returns = std::move(returns);
-  if (plant.forecast) {
-    plant.forecast->long_run =
-        std::make_shared<const Dynamics>(WithOneLeadTime(*plant.forecast->long_run, lead_time, 0));
-  }
   return plant;
 }
 
@@ -148,15 +144,13 @@ absl::StatusOr<Solved> SolveTwoLeadTimes(const Dynamics& dynamics, const v1::Sol
   // The cores that can be remade to arrive with today's new units include those still to come.
   const Dynamics both_slow =
       WithOneLeadTime(dynamics, dynamics.lead_time, RemakesQuicker(dynamics) ? Gap(dynamics) : 0);
-  v1::SolveOptions keeping_values = options;
-  keeping_values.mutable_tree();
   ASSIGN_OR_RETURN(dp::RecoverySolution quick,
-                   dp::SolveLongRun(both_quick, keeping_values, monitor));
+                   dp::SolveLongRun(both_quick, options, monitor, nullptr, dp::KeepValues::kYes));
   ASSIGN_OR_RETURN(dp::RecoverySolution slow, dp::SolveLongRun(both_slow, options, monitor));
   if (quick.choices.empty() || slow.choices.empty())
     return Solved{.result = (quick.choices.empty() ? quick : slow).result};
 
-  const Dynamics& long_run = dynamics.forecast ? *dynamics.forecast->long_run : dynamics;
+  const Dynamics long_run = dynamics.LongRun();
   ASSIGN_OR_RETURN(DualIndex policy, DualIndex::Of(long_run, quick, slow));
   ASSIGN_OR_RETURN(const Shifts shifts, policy.Tune());
   ASSIGN_OR_RETURN(const Simulated simulated,

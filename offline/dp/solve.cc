@@ -6,7 +6,8 @@
 
 #include "absl/strings/str_format.h"
 #include "engine/base/status.h"
-#include "offline/dp/markov_chain.h"
+#include "offline/dp/evaluation/markov_chain.h"
+#include "offline/dp/planner_rules.h"
 
 namespace capstock::dp {
 namespace {
@@ -49,9 +50,11 @@ Pressure PressureOf(const Dynamics& dynamics, const Reach& reach, const ChainFlo
 absl::StatusOr<RecoverySolution> SolveOnGrid(const Dynamics& whole, const Grid& grid,
                                              const v1::SolveOptions& options,
                                              const Monitor& monitor, const InitialValues& guess,
-                                             std::optional<ChainFlows>& outcome) {
-  const Dynamics& dynamics = whole.forecast ? *whole.forecast->long_run : whole;
-  RecoverySolution solution = {.mdp = Mdp(dynamics, grid)};
+                                             bool keep_values, std::optional<ChainFlows>& outcome) {
+  const auto long_run =
+      whole.forecast ? std::make_shared<const Dynamics>(whole.LongRun()) : nullptr;
+  const Dynamics& dynamics = long_run ? *long_run : whole;
+  RecoverySolution solution = {.long_run = long_run, .mdp = Mdp(dynamics, grid)};
   Optimum optimum = dynamics.horizon > 0
                         ? SolveFiniteHorizon(solution.mdp, options.tolerance(), monitor)
                         : SolveAverageCost(solution.mdp, options.tolerance(), monitor, guess);
@@ -62,7 +65,9 @@ absl::StatusOr<RecoverySolution> SolveOnGrid(const Dynamics& whole, const Grid& 
   result.set_exact(grid.exact);
   result.set_horizon(dynamics.horizon);
   result.set_states(static_cast<uint32_t>(grid.States() * whole.periods));
-  if (options.has_tree() || whole.forecast) solution.values = std::move(optimum.values);
+  // A large table has no use for them, and needs the room.
+  if (options.has_tree() || whole.forecast || keep_values)
+    solution.values = std::move(optimum.values);
   optimum.values = Buffer();
   if (!optimum.choices.empty()) {
     outcome = MarkovChain(solution.mdp, optimum.choices)
@@ -86,7 +91,8 @@ absl::StatusOr<RecoverySolution> SolveOnGrid(const Dynamics& whole, const Grid& 
 // The grid is widened while the policy presses on its end.
 absl::StatusOr<RecoverySolution> SolveLongRun(const Dynamics& dynamics,
                                               const v1::SolveOptions& options,
-                                              const Monitor& monitor, const InitialValues& guess) {
+                                              const Monitor& monitor, const InitialValues& guess,
+                                              KeepValues keep) {
   const GridBudget budget = BudgetOf(options, dynamics);
   const Reach full = FullReach(dynamics);
   Reach reach = FitsExactly(dynamics, full, budget) ? full : LikelyReach(dynamics);
@@ -94,8 +100,8 @@ absl::StatusOr<RecoverySolution> SolveLongRun(const Dynamics& dynamics,
     ASSIGN_OR_RETURN(const Grid grid, ChooseGrid(dynamics, reach, budget));
     RETURN_IF_ERROR(CheckMemory(dynamics, grid));
     std::optional<ChainFlows> outcome;
-    ASSIGN_OR_RETURN(RecoverySolution solution,
-                     SolveOnGrid(dynamics, grid, options, monitor, guess, outcome));
+    ASSIGN_OR_RETURN(RecoverySolution solution, SolveOnGrid(dynamics, grid, options, monitor, guess,
+                                                            keep == KeepValues::kYes, outcome));
     const Pressure pressure = outcome ? PressureOf(dynamics, reach, *outcome) : Pressure();
     if ((pressure.serviceable || pressure.returned) && widenings < kMaxWidenings) {
       if (pressure.serviceable)
@@ -127,6 +133,7 @@ void DecideForecast(const Dynamics& dynamics, double tolerance, const Monitor& m
   const double tie = tolerance * std::max(std::abs(solution.result.cost()), 1.0) / 100;
   solution.choices = SolveRollingHorizon(mdp, std::move(solution.values), tie, monitor);
   solution.values = mdp.closing_values;
+  if (dynamics.is_item) ApplyPlannerRules(mdp, solution.choices);
   if (solution.choices.empty()) solution.result.set_stop_reason(v1::STOP_REASON_TIME_LIMIT);
 }
 

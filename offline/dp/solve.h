@@ -1,19 +1,23 @@
 // Solves a recovery model: chooses the grid, finds the optimum and evaluates it.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "capstock/v1/result.pb.h"
 #include "offline/base/monitor.h"
-#include "offline/dp/optimum.h"
+#include "offline/dp/solvers/optimum.h"
 
 namespace capstock::dp {
 
 struct RecoverySolution {
+  // With a forecast: the plant in the long run after it, on which `mdp` may rest.
+  std::shared_ptr<const Dynamics> long_run;
   Mdp mdp;
   std::vector<Choice> choices;  // By period, then state. Empty unless the result converged.
-  Buffer values;  // The cost to go after its last period. Kept for a tree or a forecast.
+  Buffer
+      values;  // The cost to go after its last period. Kept for a tree, a forecast, or on request.
   std::vector<double> occupancy;  // With a forecast: how often each state occurs in the long run.
   v1::SolveResult result;         // Its figures are those of the MDP, coarse or not.
 };
@@ -26,12 +30,15 @@ absl::StatusOr<RecoverySolution> SolveRecovery(const Dynamics& dynamics,
                                                const Monitor& monitor,
                                                const InitialValues& guess = nullptr);
 
+enum class KeepValues : uint8_t { kIfNeeded, kYes };
+
 // The two halves of the same. The first stops short of a forecast's own periods, and already has
 // the result's figures. The second puts those periods in place of the long run.
 absl::StatusOr<RecoverySolution> SolveLongRun(const Dynamics& dynamics,
                                               const v1::SolveOptions& options,
                                               const Monitor& monitor,
-                                              const InitialValues& guess = nullptr);
+                                              const InitialValues& guess = nullptr,
+                                              KeepValues keep = KeepValues::kIfNeeded);
 void DecideForecast(const Dynamics& dynamics, double tolerance, const Monitor& monitor,
                     RecoverySolution& solution);
 

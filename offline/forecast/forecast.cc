@@ -2,15 +2,19 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/policy/format.h"
 #include "offline/base/figures.h"
 #include "offline/base/parallel.h"
+#include "offline/forecast/bulk_orders.h"
 #include "offline/forecast/fit.h"
 #include "offline/forecast/stationary.h"
+#include "offline/forecast/thin_history.h"
 #include "offline/model/pmf.h"
 
 namespace capstock {
@@ -44,13 +48,39 @@ std::vector<double> PlanningVariances(std::span<const double> means, Window wind
   return variances;
 }
 
-// No sale for a year, or for a quarter and ten times the item's usual gap.
+// No sale for a year, or for a quarter and ten times the item's usual gap. An item that was all but
+// idle in the same periods of the year before is only out of season.
 bool IsDormant(const ItemState& state, const Sales& sales, Span span) {
-  const auto selling =
-      static_cast<double>(std::ranges::count_if(sales, [](float units) { return units > 0; }));
-  const double year = PeriodsPerYear(span);
-  return state.idle >= year ||
-         (state.idle >= year / 4 && state.idle * selling >= 10 * (state.age - state.idle));
+  constexpr double kUsualGaps = 10;
+  const auto is_sale = [](float units) { return units > 0; };
+  const int year = PeriodsPerYear(span);
+  const auto idle = static_cast<int>(state.idle);
+  if (idle >= year) return true;
+  const double selling =
+      static_cast<double>(std::ranges::count_if(sales, is_sale)) / (state.age - idle);
+  if (idle < year / 4 || idle * selling < kUsualGaps) return false;
+  if (state.age < year + idle) return true;
+  const auto then = sales.end() - year;
+  return static_cast<double>(std::count_if(then - idle, then, is_sale)) > idle * selling / 4;
+}
+
+// Of an item's first sales, and not of its code, so that renaming items changes no forecast. It
+// stays the same as the history grows and as other items come and go.
+uint64_t FingerprintOf(const v1::ItemHistory& past) {
+  constexpr size_t kSalesHashed = 12;
+  std::vector<std::array<double, 2>> first;
+  for (int t = 0; t < past.demand_size() && first.size() < kSalesHashed; ++t) {
+    if (past.demand(t) > 0) first.push_back({static_cast<double>(t), past.demand(t)});
+  }
+  return Checksum({reinterpret_cast<const char*>(first.data()), first.size() * sizeof first[0]});
+}
+
+// Raises the last warning of `forecast` as an exception.
+void AddFinding(const char* kind, double units, ItemForecast& forecast) {
+  v1::ItemRecord::Finding& finding = forecast.findings.emplace_back();
+  finding.set_kind(kind);
+  finding.set_message(forecast.warnings.back());
+  finding.set_units(units);
 }
 
 std::string SeasonWords(const Timeline& timeline, std::span<const float> index) {
@@ -81,26 +111,59 @@ Forecaster::Forecaster(const v1::Plant& plant, const v1::History& history,
   if (IsStationary(plant)) return;
   for (int k = 0; intervals && k < ahead_; ++k) windows.push_back({k, 1});
 
-  // By its code, so that an item stays in the sample as others come and go.
+  // Each item of the history that can be read, in steps of its own unit, and with its fingerprint.
+  std::vector<std::pair<uint64_t, Series>> known(history.items_size());
   const uint64_t one_in = std::bit_ceil<uint64_t>(history.items_size() / kMostItemsLearnt + 1);
-  Panel panel = {timeline_.span, timeline_.whole, std::vector<Sales>(history.items_size())};
-  std::vector<Series> sample(panel.items.size());
-  ParallelFor(panel.items.size(), [&](size_t i) {
+  ParallelFor(known.size(), [&](size_t i) {
     const v1::ItemHistory& past = history.items(static_cast<int>(i));
-    if (!past.fault().empty() || Checksum(past.item()) % one_in != 0) return;
-    std::vector<std::string> warnings;
-    sample[i] = SeriesOf(past, warnings);
-    panel.items[i] = SalesOf(sample[i]);
+    known[i].first = FingerprintOf(past);
+    if (!past.fault().empty() || known[i].first % one_in != 0) return;
+    ItemForecast unused;
+    const Series series = SeriesOf(past, unused);
+    known[i].second = series.InSteps(CountingUnit(series.demand));
   });
-  std::erase_if(panel.items, [](const Sales& sales) { return std::ranges::none_of(sales, Known); });
+  std::erase_if(known, [](const auto& one) { return one.second.demand.empty(); });
+  std::ranges::sort(known, {}, [](const auto& one) {
+    return std::tie(one.first, one.second.demand, one.second.returns, one.second.periods);
+  });
+  Panel panel = {timeline_.span, timeline_.whole};
+  std::vector<Series> sample;
+  for (auto& [fingerprint, series] : known) {
+    if (Sales sales = SalesOf(series); std::ranges::any_of(sales, Known))
+      panel.items.push_back(std::move(sales));
+    sample.push_back(std::move(series));
+  }
   model_.emplace(panel, ahead_, windows, plant.seasons() != "off");
   returns_model_.emplace(timeline_, sample);
 }
 
-Series Forecaster::SeriesOf(const v1::ItemHistory& past, std::vector<std::string>& warnings) const {
-  Series series = UsablePeriods(history_, past, warnings);
-  HandleOutliers(history_, /*cut=*/!IsStationary(plant_), series, warnings);
+Series Forecaster::SeriesOf(const v1::ItemHistory& past, ItemForecast& forecast) const {
+  Series series = UsablePeriods(history_, past, forecast.warnings);
+  const bool cut = !IsStationary(plant_);
+  for (const auto& [name, quantities] :
+       {std::pair("demand", &series.demand), {"returns", &series.returns}}) {
+    const BulkOrders bulk = FindBulkOrders(timeline_.span, series, *quantities);
+    if (bulk.indexes.empty()) continue;
+    forecast.warnings.push_back(bulk.Words(history_, series, *quantities, name, cut));
+    if (cut && quantities == &series.demand)
+      AddFinding("bulk_order", bulk.Excess(*quantities), forecast);
+    for (const size_t i : bulk.indexes)
+      (*quantities)[i] = cut ? bulk.next_largest : (*quantities)[i];
+  }
   return series;
+}
+
+// Its sales, or else what stands in for them, set the unit. Its lots must be whole steps of it.
+double Forecaster::UnitOf(const ItemFacts& facts, const Series& series) const {
+  std::vector<double> quantities = series.demand;
+  const auto is_sale = [](double units) { return units > 0; };
+  if (std::ranges::none_of(quantities, is_sale) && facts.like != nullptr)
+    quantities.assign(facts.like->demand().begin(), facts.like->demand().end());
+  double unit = CountingUnit(quantities);
+  for (const auto& [field, quantity] : facts.item.fractions()) {
+    if (absl::StrContains(field, "lot")) unit = std::min(unit, LastDecimalOf(quantity));
+  }
+  return unit;
 }
 
 // An item's life starts with the period before its first sale. That one zero makes up for the first
@@ -116,7 +179,7 @@ Sales Forecaster::SalesOf(const Series& series) const {
   return sales;
 }
 
-void Forecaster::Predict(const ItemFacts& facts, const Series& series,
+void Forecaster::Predict(const ItemFacts& facts, const Series& series, double unit,
                          ItemForecast& forecast) const {
   const v1::Item& item = facts.item;
   std::vector<std::string>& warnings = forecast.warnings;
@@ -127,10 +190,11 @@ void Forecaster::Predict(const ItemFacts& facts, const Series& series,
   if (facts.like == nullptr && !item.like().empty() && item.like() != item.item())
     warnings.push_back(absl::StrCat("it is like ", Quoted(item.like()), ", which has no history"));
   if (facts.like != nullptr) {
-    std::vector<std::string> of_the_other;
+    ItemForecast of_the_other;
     BorrowHistory(item.like(), SalesOf(SeriesOf(*facts.like, of_the_other)), sales, warnings);
     absl::StrAppend(&forecast.basis, " and from ", Quoted(item.like()));
   }
+  for (float& units : sales) units = static_cast<float>(units / unit);
   Prediction prediction = model_->Predict(sales);
   const ItemState& state = prediction.state;
   if (facts.like == nullptr && facts.planned == nullptr && state.age <= kLeastPeriods) {
@@ -140,8 +204,7 @@ void Forecaster::Predict(const ItemFacts& facts, const Series& series,
                      "; give it a `like` item, or figures in a forecast file"));
   }
   forecast.season = SeasonWords(timeline_, prediction.index);
-  forecast.dormant = facts.planned == nullptr && forecast.season.empty() &&
-                     IsDormant(state, sales, timeline_.span);
+  forecast.dormant = facts.planned == nullptr && IsDormant(state, sales, timeline_.span);
   Outlook& outlook = forecast.demand;
   const Window window = ProtectionInterval(LeadTimeOf(item));
   outlook.planning_variances =
@@ -152,6 +215,14 @@ void Forecaster::Predict(const ItemFacts& facts, const Series& series,
                                 kIntervalAllowance * std::max(variance - prediction.means[k], 0.0));
   }
   outlook.means = std::move(prediction.means);
+  if (const std::optional<ThinHistory> thin = ThinHistory::Of(sales, timeline_.span)) {
+    thin->Restrain(prediction.index, outlook);
+    if (facts.planned == nullptr) {
+      warnings.push_back(thin->Words(unit, timeline_.span));
+      AddFinding("thin_history", thin->sold * unit, forecast);
+    }
+  }
+  outlook.FromSteps(unit);
 
   if (facts.planned != nullptr) {
     const int periods = Override(timeline_, *facts.planned, own, outlook, warnings);
@@ -163,7 +234,7 @@ void Forecaster::Predict(const ItemFacts& facts, const Series& series,
     absl::StrAppend(&forecast.basis, ", until ", item.end_date());
   }
   absl::StrAppend(&forecast.basis, "; demand in the next: ",
-                  Described(DistributionOf(outlook.means[0], outlook.planning_variances[0])));
+                  Described(outlook.InSteps(outlook.means[0], outlook.planning_variances[0])));
 }
 
 void Forecaster::RepeatStationary(const Series& series, ItemForecast& forecast) const {
@@ -179,6 +250,7 @@ void Forecaster::RepeatStationary(const Series& series, ItemForecast& forecast) 
   for (int k = 0; k < ahead_; ++k) {
     const Pmf& pmf = pmfs[timeline_.SeasonPosition(timeline_.whole + k) % pmfs.size()];
     forecast.demand.means.push_back(pmf.mean());
+    forecast.demand.planning_variances.push_back(pmf.Variance());
     if (intervals_) forecast.demand.variances.push_back(pmf.Variance());
   }
 }
@@ -186,7 +258,7 @@ void Forecaster::RepeatStationary(const Series& series, ItemForecast& forecast) 
 absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const {
   const v1::Item& item = facts.item;
   ItemForecast forecast;
-  const Series series = facts.past != nullptr ? SeriesOf(*facts.past, forecast.warnings) : Series();
+  const Series series = facts.past != nullptr ? SeriesOf(*facts.past, forecast) : Series();
   const bool helped = model_ && (facts.like != nullptr || facts.planned != nullptr);
   if (series.demand.size() < kLeastPeriods && !helped) {
     return Invalid("has ", series.demand.size(), " whole ", history_.period(),
@@ -194,24 +266,32 @@ absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const 
                    "; wait for more, or give it a `like` item or a model file");
   }
 
+  const double unit = UnitOf(facts, series);
+  const Series steps = series.InSteps(unit);
   if (model_) {
-    Predict(facts, series, forecast);
+    Predict(facts, series, unit, forecast);
   } else {
-    RepeatStationary(series, forecast);
+    RepeatStationary(steps, forecast);
+    forecast.demand.FromSteps(unit);
     if (!item.end_date().empty() || !item.like().empty())
       forecast.warnings.emplace_back("end_date and like are not used by the stationary method");
   }
+  if (unit != 1) absl::StrAppend(&forecast.basis, ", in steps of ", NumberText(unit));
   forecast.returns.means.resize(ahead_);
   if (!item.has_remanufacture_cost()) return forecast;
   if (returns_model_) {
-    auto [outlook, basis] = returns_model_->Predict(series, forecast.demand.means);
+    std::vector<double> coming = forecast.demand.means;
+    for (double& units : coming) units /= unit;
+    auto [outlook, basis] = returns_model_->Predict(steps, coming);
     forecast.returns = std::move(outlook);
     absl::StrAppend(&forecast.basis, "; returns: ", basis);
   } else if (forecast.stationary) {
-    const v1::Distribution& returns = *forecast.stationary->mutable_returns() = Fit(series.returns);
+    const v1::Distribution& returns = *forecast.stationary->mutable_returns() = Fit(steps.returns);
     std::ranges::fill(forecast.returns.means, Pmf(returns).mean());
+    forecast.returns.planning_variances.assign(ahead_, Pmf(returns).Variance());
     absl::StrAppend(&forecast.basis, "; returns: ", Described(returns));
   }
+  forecast.returns.FromSteps(unit);
   return forecast;
 }
 

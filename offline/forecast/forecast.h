@@ -31,6 +31,8 @@ struct ItemForecast {
   std::optional<v1::RecoveryModel> stationary;
   bool dormant = false;  // Whether it has stopped selling, as far as the history shows.
   std::vector<std::string> warnings;
+  // What the order list should raise. Each is among the warnings too.
+  std::vector<v1::ItemRecord::Finding> findings;
   std::string basis;   // What it rests on, in words.
   std::string season;  // Describes the season, if it has a marked one.
 };
@@ -47,9 +49,12 @@ class Forecaster {
   absl::StatusOr<ItemForecast> Forecast(const ItemFacts& facts) const;
 
  private:
-  Series SeriesOf(const v1::ItemHistory& past, std::vector<std::string>& warnings) const;
+  // Its warnings and findings go to `forecast`.
+  Series SeriesOf(const v1::ItemHistory& past, ItemForecast& forecast) const;
+  double UnitOf(const ItemFacts& facts, const Series& series) const;
   Sales SalesOf(const Series& series) const;
-  void Predict(const ItemFacts& facts, const Series& series, ItemForecast& forecast) const;
+  void Predict(const ItemFacts& facts, const Series& series, double unit,
+               ItemForecast& forecast) const;
   void RepeatStationary(const Series& series, ItemForecast& forecast) const;
 
   const v1::Plant& plant_;

@@ -2,17 +2,21 @@
 
 #include <cmath>
 
-namespace capstock {
-namespace {
+#include "offline/base/figures.h"
 
-double ThreeDigits(double value) {
-  if (value <= 0) return 0;
-  const double power = std::floor(std::log10(value)) - 2;
-  const double unit = std::pow(10, std::abs(power));  // Whole, and so exact.
-  return power < 0 ? std::round(value * unit) / unit : std::round(value / unit) * unit;
+namespace capstock {
+
+void Outlook::FromSteps(double step) {
+  unit = step;
+  for (double& mean : means) mean *= unit;
+  for (std::vector<double>* list : {&planning_variances, &variances}) {
+    for (double& variance : *list) variance *= unit * unit;
+  }
 }
 
-}  // namespace
+v1::Distribution Outlook::InSteps(double mean, double variance) const {
+  return DistributionOf(mean / unit, variance / (unit * unit));
+}
 
 v1::Distribution DistributionOf(double mean, double variance) {
   constexpr double kNoDemand = 1e-3;

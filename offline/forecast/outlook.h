@@ -16,6 +16,13 @@ struct Outlook {
   std::vector<double> planning_variances;
   std::vector<double> variances;    // Of each period alone, if they were asked for.
   std::optional<int> periods_left;  // Before the item ends, if that is among these.
+  // The step in which the item is counted, such as 0.01 kg. The figures are in the plant's units.
+  double unit = 1;
+
+  // Sets the unit, and turns figures that count such steps into the plant's units.
+  void FromSteps(double step);
+  // In steps of the unit, as for DistributionOf.
+  v1::Distribution InSteps(double mean, double variance) const;
 };
 
 // A negative binomial distribution where the variance is above the mean, and else a Poisson or a

@@ -104,7 +104,7 @@ int Override(const Timeline& timeline, const PlannedDemand& planned, const Sales
   for (const auto& [period, figure] : planned) {
     const int64_t k = period - timeline.Next();
     if (k < 0 || k >= std::ssize(outlook.means)) continue;
-    const double least = figure.demand + std::pow(kPlannerError * figure.demand, 2);
+    const double least = figure.demand * outlook.unit + std::pow(kPlannerError * figure.demand, 2);
     for (std::vector<double>* variances : {&outlook.planning_variances, &outlook.variances}) {
       if (variances->empty()) continue;
       (*variances)[k] = figure.variance.value_or(

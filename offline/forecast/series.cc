@@ -99,31 +99,41 @@ Series UsablePeriods(const v1::History& history, const v1::ItemHistory& past,
   return usable;
 }
 
-void HandleOutliers(const v1::History& history, bool cut, Series& series,
-                    std::vector<std::string>& warnings) {
-  for (const auto& [name, quantities] :
-       {std::pair("demand", &series.demand), {"returns", &series.returns}}) {
-    std::vector<double> sorted = *quantities;
-    std::erase(sorted, 0);
-    if (sorted.size() < 5) continue;
-    std::ranges::sort(sorted);
-    const double largest = sorted.back();
-    const double next = sorted[sorted.size() - 2];
-    if (largest < 20 || largest < 3 * next || largest < 10 * sorted[sorted.size() / 2] ||
-        largest < std::accumulate(series.demand.begin(), series.demand.end(), 0.0) /
-                      static_cast<double>(series.demand.size())) {
-      continue;
-    }
-    const auto outlier = std::ranges::max_element(*quantities);
-    warnings.push_back(
-        absl::StrCat("an outlier is ", cut ? "cut down" : "kept", ": ", name, " of ",
-                     NumberText(largest), " in the ", history.period(), " of ",
-                     history.periods(series.periods[outlier - quantities->begin()]),
-                     ", where the next largest is ", NumberText(next),
-                     cut ? "; if such orders will come again, put them in a forecast file"
-                         : "; correct the export if it is a mistake"));
-    if (cut) *outlier = next;
+Series Series::InSteps(double unit) const {
+  Series steps = *this;
+  for (std::vector<double>* quantities : {&steps.demand, &steps.returns}) {
+    for (double& quantity : *quantities) quantity /= unit;
   }
+  return steps;
+}
+
+double LastDecimalOf(double quantity) {
+  double steps = 1;
+  while (steps < 1e6 && std::abs(quantity * steps - std::round(quantity * steps)) > 1e-6 * steps)
+    steps *= 10;
+  return 1 / steps;
+}
+
+double CountingUnit(std::span<const double> quantities) {
+  // A stray half among whole units is a slip, and not a way of counting.
+  constexpr double kShareOfFractions = 0.2;
+  constexpr double kStepsInAUsualQuantity = 30;
+  double exact = 1;
+  double fractions = 0;
+  double count = 0;
+  double total = 0;
+  for (const double quantity : quantities) {
+    if (quantity <= 0) continue;
+    const double decimal = LastDecimalOf(quantity);
+    exact = std::min(exact, decimal);
+    fractions += decimal < 1 ? 1 : 0;
+    total += quantity;
+    ++count;
+  }
+  if (fractions <= kShareOfFractions * count) return 1;
+  double steps = 1;
+  while (1 / steps > exact && total / count * steps < kStepsInAUsualQuantity) steps *= 10;
+  return 1 / steps;
 }
 
 }  // namespace capstock

@@ -1,6 +1,7 @@
 // The part of an item's history that says something about its future.
 #pragma once
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,9 @@ struct Series {
   std::vector<double> demand;
   std::vector<double> returns;
   std::vector<int> periods;  // The index of each in the history.
+
+  // Counted in steps of `unit`.
+  Series InSteps(double unit) const;
 };
 
 // The periods of `past` that are whole and known, from the item's launch on, without its cancelled
@@ -38,9 +42,10 @@ struct Series {
 Series UsablePeriods(const v1::History& history, const v1::ItemHistory& past,
                      std::vector<std::string>& warnings);
 
-// Warns of a period that has three times any other's demand or returns, and ten times the median.
-// With `cut`, it then counts as the next largest.
-void HandleOutliers(const v1::History& history, bool cut, Series& series,
-                    std::vector<std::string>& warnings);
+// The step in which to count such `quantities`: 1, unless many are fractions. Then it is the
+// largest power of ten that counts them all exactly, or in which a usual one has at least 30 steps.
+double CountingUnit(std::span<const double> quantities);
+// The largest power of ten up to 1, and from 1e-6, of which `quantity` is a multiple.
+double LastDecimalOf(double quantity);
 
 }  // namespace capstock

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "capstock/v1/result.pb.h"
-#include "offline/dp/grid.h"
+#include "offline/dp/mdp/grid.h"
 #include "offline/recovery/dynamics.h"
 
 namespace capstock {

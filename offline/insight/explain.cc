@@ -2,14 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/policy/plan_period.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/service_target.h"
 #include "offline/insight/account_reasons.h"
 #include "offline/insight/simple_rules.h"
+#include "offline/item/plan_of_model.h"
 #include "offline/orders/order.h"
 #include "offline/trees/trees.h"
 #include "offline/writer/recovery_policy.h"
@@ -80,7 +82,8 @@ absl::Status ExplainState(const PolicyEvaluator& evaluator, const Policy& tree, 
   GridPoint point = GridPointOf(dynamics, at.period, at.state);
   point[Input::kLastEmissions] = at.state.last_emissions;
   for (const Axis& axis : tree.axes())
-    (*explanation.mutable_state())[std::string(Name(axis.input))] = ToDouble(point[axis.input]);
+    (*explanation.mutable_state())[std::string(Name(axis.input))] = Tidy(
+        ToDouble(point[axis.input]) * (axis.input <= Input::kReturned ? tree.rules()->unit : 1));
 
   std::vector<Action> seen;
   for (const auto& [change, asked] : Neighbours(mdp, at.best)) {
@@ -106,29 +109,33 @@ absl::Status ExplainState(const PolicyEvaluator& evaluator, const Policy& tree, 
   return absl::OkStatus();
 }
 
-// The decision that is served, in the numbers that were given. `model` has a forecast.
-absl::Status AddOrderReason(const Policy& served, const v1::Model& model, const State& state,
+// The decision that is served, in the numbers that were given. `served` has a forecast.
+absl::Status AddOrderReason(const Policy& served, const State& state,
                             v1::Explanation& explanation) {
-  const v1::Forecast& forecast = model.recovery().forecast();
-  const Span span = PeriodNamed(forecast.period()).value_or(Span::kWeek);
-  ASSIGN_OR_RETURN(const uint32_t point, served.PointOf(state));
-  const int64_t period =
-      PeriodOf(ParseIsoDay(forecast.first_day()).value_or(absl::CivilDay()), span) +
-      point / (served.states() / forecast.decided_periods());
-  const auto item =
-      PlannedItem::Of(served, {FirstDayOf(period, span), span, state[Input::kAllowancePrice]});
-  if (!item.ok()) return absl::OkStatus();
-  Stock stock = {.on_hand = state[Input::kServiceable].value_or(0),
-                 .cores = state[Input::kReturned].value_or(0),
-                 .committed = state.committed.value_or(0)};
-  if (item->dynamics.lead_time > 1) {
-    stock.due.assign(state.due.begin(), state.due.end());
-    stock.on_order = std::max(state[Input::kOnOrder].value_or(0),
-                              std::accumulate(state.due.begin(), state.due.end(), 0.0));
-  }
-  ASSIGN_OR_RETURN(const ReasonedOrder reasoned, OrderFor(*item, stock));
-  explanation.add_reasons(reasoned.order.reason());
+  if (served.plan() == nullptr) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const Decision decision, served.Decide(state));
+  ASSIGN_OR_RETURN(const auto placed, served.PositionIn(state));
+  const ItemPlan& plan = *served.plan();
+  const absl::CivilDay day = FirstDayOf(plan.first_period + placed.period, plan.span);
+  ASSIGN_OR_RETURN(const PlannedItem item,
+                   PlannedItem::Of(served, {day, plan.span, state[Input::kAllowancePrice]}));
+  explanation.add_reasons(DescribeOrder(item, placed.position, OrderIn(decision)).reason());
   return absl::OkStatus();
+}
+
+// A simple rule is followed for ever. Over an item's few decided periods it could live off the
+// opening stock, so it is fitted and priced as if demand stayed what it is in the middle of them.
+v1::Model AsIfSteady(v1::Model model) {
+  v1::RecoveryModel& recovery = *model.mutable_recovery();
+  const v1::Forecast forecast = recovery.forecast();
+  const int middle = std::min<int>(forecast.decided_periods() / 2, forecast.demand_size() - 1);
+  recovery.clear_forecast();
+  const double unit = recovery.item().unit();
+  recovery.mutable_item()->Clear();
+  if (unit > 0) recovery.mutable_item()->set_unit(unit);
+  *recovery.mutable_demand() = forecast.demand(middle);
+  if (!forecast.returns().empty()) *recovery.mutable_returns() = forecast.returns(middle);
+  return model;
 }
 
 absl::StatusOr<v1::Explanation> ExplainAccount(const v1::Model& model,
@@ -163,10 +170,10 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
     v1::SolveOptions as_table = options;
     as_table.clear_tree();
     ASSIGN_OR_RETURN(const Compiled served, Compile(model, as_table));
-    RETURN_IF_ERROR(AddOrderReason(served.policy, model, *questions.state, explanation));
+    RETURN_IF_ERROR(AddOrderReason(served.policy, *questions.state, explanation));
     *explanation.mutable_result() = served.result;
     // A table of choices would be another policy's, and contradict the order.
-    if (Dynamics(model.recovery()).HasTwoLeadTimes()) return explanation;
+    if (!served.policy.has_table() || served.policy.quick_process()) return explanation;
   }
   v1::Model priced = model;
   ASSIGN_OR_RETURN(PricedModel target, PriceServiceTarget(model.recovery(), full, monitor));
@@ -181,6 +188,15 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
                                      dynamics.lead_time,
                                      ", so the orders that are served differ from these"));
   }
+  if (SharesLimits(model.recovery())) {
+    result.add_warnings(
+        "this takes the item to have its hours and its cores to itself, so the orders that are "
+        "served differ from these");
+  }
+  const double unit = model.recovery().item().unit();
+  if (unit > 0)
+    result.add_warnings(
+        absl::StrCat("its tree and its choices are counted in steps of ", NumberText(unit)));
   RETURN_IF_ERROR(CheckConverged(result));
   ASSIGN_OR_RETURN(const PolicyEvaluator evaluator, PolicyEvaluator::Of(solution, monitor));
 
@@ -192,14 +208,28 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
     PolicyParts parts = FrameOf(solution.mdp);
     parts.name = model.name();
     parts.tree = std::move(grown.tree);
+    // With its plan, it nets a position as the policy that is served does.
+    if (CanHavePlan(model.recovery())) parts.plan = PlanAsSolved(priced.recovery(), result);
     ASSIGN_OR_RETURN(const Policy tree, OpenDraft(parts));
     if (questions.state) {
       RETURN_IF_ERROR(ExplainState(evaluator, tree, *questions.state, explanation));
     }
   }
+  if (model.recovery().has_item() && model.recovery().has_forecast() &&
+      (questions.rules || questions.ignoring_carbon)) {
+    Questions for_ever = questions;
+    for_ever.tree = false;
+    for_ever.state.reset();
+    ASSIGN_OR_RETURN(v1::Explanation steady,
+                     Explain(AsIfSteady(priced), options, for_ever, progress));
+    explanation.mutable_rules()->Swap(steady.mutable_rules());
+    if (steady.has_ignoring_carbon())
+      *explanation.mutable_ignoring_carbon() = steady.ignoring_carbon();
+    return explanation;
+  }
   if (questions.rules) {
     ASSIGN_OR_RETURN(const std::vector<v1::SimpleRule> rules,
-                     FitSimpleRules(evaluator, questions.only_family));
+                     FitSimpleRules(evaluator, questions.only_family, unit > 0 ? unit : 1));
     explanation.mutable_rules()->Add(rules.begin(), rules.end());
   }
   if (questions.ignoring_carbon && model.recovery().has_carbon()) {

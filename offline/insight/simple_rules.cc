@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_replace.h"
 #include "engine/base/status.h"
+#include "engine/item/item_plan.h"
 #include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/recovery/level_rule.h"
@@ -69,7 +70,7 @@ class RuleSearch {
         grid_(evaluator.mdp().grid),
         family_(family) {}
 
-  absl::StatusOr<v1::SimpleRule> Run() {
+  absl::StatusOr<v1::SimpleRule> Run(double unit) {
     best_ = Start();
     RETURN_IF_ERROR(Try(best_).status());
     for (int64_t scale = 4; scale < 1024; scale *= 2) {
@@ -82,7 +83,7 @@ class RuleSearch {
     rule.set_words(family_.words);
     for (const Parameter parameter : family_.parameters) {
       const double value = IsTonnes(parameter) ? ToDouble(best_[parameter] * grid_.allowances.step)
-                                               : static_cast<double>(best_[parameter]);
+                                               : Tidy(unit * static_cast<double>(best_[parameter]));
       (*rule.mutable_parameters())[kNames[parameter]] = value;
       absl::StrReplaceAll({{absl::StrCat("<", kNames[parameter], ">"), Pretty(value)}},
                           rule.mutable_words());
@@ -166,7 +167,9 @@ class RuleSearch {
                   ? std::clamp<int64_t>(values[parameter] + direction * steps, 0,
                                         grid_.allowances.count)
                   : std::clamp<int64_t>(values[parameter] + direction * units,
-                                        parameter == kMost ? 0 : -dynamics_.max_backlog - 1,
+                                        parameter == kMost
+                                            ? 0
+                                            : -dynamics_.max_backlog - (parameter == kMin ? 1 : 0),
                                         grid_.serviceable.last() + grid_.manufacture.most);
         }
         ASSIGN_OR_RETURN(const bool better, Try(values));
@@ -196,7 +199,7 @@ absl::StatusOr<v1::SimpleRule> PriceRule(const PolicyEvaluator& evaluator, Contr
 }
 
 absl::StatusOr<std::vector<v1::SimpleRule>> FitSimpleRules(const PolicyEvaluator& evaluator,
-                                                           absl::string_view only) {
+                                                           absl::string_view only, double unit) {
   const Rules& rules = evaluator.mdp().dynamics->rules;
   std::vector<Family> families = Families();
   std::erase_if(families, [&](const Family& family) {
@@ -206,7 +209,7 @@ absl::StatusOr<std::vector<v1::SimpleRule>> FitSimpleRules(const PolicyEvaluator
   });
   std::vector<absl::StatusOr<v1::SimpleRule>> found(families.size());
   ParallelFor(families.size(),
-              [&](size_t i) { found[i] = RuleSearch(evaluator, families[i]).Run(); });
+              [&](size_t i) { found[i] = RuleSearch(evaluator, families[i]).Run(unit); });
   std::vector<v1::SimpleRule> fitted;
   for (absl::StatusOr<v1::SimpleRule>& rule : found) {
     RETURN_IF_ERROR(rule.status());

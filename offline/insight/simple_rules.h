@@ -12,7 +12,8 @@ namespace capstock {
 // Each family that applies to the model, or the one named `only`, at the parameters that a pattern
 // search over exact evaluations ends on. The cheapest first.
 absl::StatusOr<std::vector<v1::SimpleRule>> FitSimpleRules(const PolicyEvaluator& evaluator,
-                                                           absl::string_view only = "");
+                                                           absl::string_view only = "",
+                                                           double unit = 1);
 
 // The figures of any `controller`, without a family, parameters or words.
 absl::StatusOr<v1::SimpleRule> PriceRule(const PolicyEvaluator& evaluator, Controller controller);

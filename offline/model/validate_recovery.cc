@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -234,6 +235,53 @@ void CheckStart(const v1::RecoveryModel& model, const Checker& check) {
   check.Between("price_level", start.price_level(), 0, std::max(carbon.price_levels_size() - 1, 0));
 }
 
+void CheckAmounts(const char* field, const google::protobuf::RepeatedField<float>& list,
+                  const Checker& check) {
+  const auto sound = [](float amount) { return amount >= 0 && amount <= 1e20F; };
+  check.Require(field, list.size() <= kMaxPeriods && std::ranges::all_of(list, sound),
+                absl::StrCat("want at most ", kMaxPeriods, " numbers, each from 0"));
+}
+
+void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& check) {
+  check.Present("name", !use.name().empty(), "the resource's name");
+  check.Units("unit_hours", use.unit_hours());
+  check.Units("setup_hours", use.setup_hours());
+  check.Money("overtime_cost", use.overtime_cost());
+  CheckAmounts("hours", use.hours(), check);
+  CheckAmounts("overtime_hours", use.overtime_hours(), check);
+  CheckAmounts("prices", use.prices(), check);
+  check.Require("hours",
+                !use.hours().empty() && use.overtime_hours_size() == use.hours_size() &&
+                    use.prices_size() == use.hours_size(),
+                "want at least one entry, and as many as overtime_hours and prices have");
+}
+
+void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
+  const v1::ItemTerms& item = model.item();
+  check.Require("", !model.has_horizon() && !model.carbon().has_bank_limit(),
+                "does not go with a horizon or a bank; remove it");
+  if (item.has_unit()) check.Between("unit", item.unit(), 1e-6, 1);
+  CheckAmounts("demand", item.demand(), check);
+  CheckAmounts("demand_variance", item.demand_variance(), check);
+  CheckAmounts("returns", item.returns(), check);
+  CheckAmounts("customer_orders", item.customer_orders(), check);
+  check.Require("demand_variance", item.demand_variance_size() == item.demand_size(),
+                "want as many entries as demand has");
+  if (item.has_manufacture()) CheckResourceUse(item.manufacture(), check.In("manufacture"));
+  if (item.has_remanufacture()) CheckResourceUse(item.remanufacture(), check.In("remanufacture"));
+  check.Require("",
+                model.has_forecast() ||
+                    !(item.has_manufacture() || item.has_remanufacture() || item.has_cores()),
+                "resources and cores need a forecast, which gives the periods their dates");
+  const Checker cores = check.In("cores");
+  cores.Between("price", item.cores().price(), 0, 1e20);
+  cores.Between("share", item.cores().share(), 0, 1);
+  cores.Between("reserve", item.cores().reserve(), 0, 1e20);
+  cores.Between("reserve_price", item.cores().reserve_price(), 0, 1e20);
+  check.Between("margin", item.margin(), 0, 1e20);
+  check.Units("max_backlog", item.max_backlog());
+}
+
 }  // namespace
 
 void CheckCarbon(const v1::Carbon& carbon, const Checker& check) {
@@ -257,6 +305,7 @@ void CheckRecovery(const v1::RecoveryModel& model, const Checker& check) {
   check.Between("lead_time", model.lead_time(), 0, kMaxLeadTime);
   CheckDemandAndReturns(model, check);
   if (model.has_forecast()) CheckForecast(model, check.In("forecast"));
+  if (model.has_item()) CheckItemTerms(model, check.In("item"));
   if (check.Present("manufacture", model.has_manufacture(), "its unit_cost and capacity")) {
     CheckProcess(model.manufacture(), check.In("manufacture"));
     check.Require("manufacture.min_share", model.manufacture().min_share() == 0,

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "absl/time/time.h"
+#include "offline/base/figures.h"
 #include "offline/recovery/min_max.h"
 
 namespace capstock {
@@ -25,7 +26,8 @@ int PeriodsToPlan(const Timeline& timeline, const Outlook& outlook,
   const int most = static_cast<int>(outlook.means.size());
   const int lead_time =
       std::max(model.has_lead_time() ? model.lead_time() : 1, model.remanufacture().lead_time());
-  const double rate = MeanOfFirst(outlook.means, PeriodsPerYear(timeline.span)) + 1e-9;
+  const double rate =
+      MeanOfFirst(outlook.means, PeriodsPerYear(timeline.span)) / outlook.unit + 1e-9;
   const v1::Process& make = model.manufacture();
   const double lot = std::max<double>(
       {EconomicLot(rate, make.setup_cost() + model.remanufacture().setup_cost(),
@@ -33,18 +35,20 @@ int PeriodsToPlan(const Timeline& timeline, const Outlook& outlook,
        static_cast<double>(make.min_lot()), static_cast<double>(make.lot_multiple())});
   // The long run is the year's mean, so where that is unlike the present it is put further off.
   const int year = PeriodsPerYear(timeline.span);
-  const double near = MeanOfFirst(outlook.means, year / 4) + 1e-9;
+  const double near = MeanOfFirst(outlook.means, year / 4) / outlook.unit + 1e-9;
   const double lots = std::abs(std::log(rate / near)) > 0.4 ? 4 : 1.5;
   const double lasts = std::min(lots * lot / std::min(rate, near), lots * year / 5);
   const int least = DecidedPeriods(timeline.span) + lead_time + 1;
   int periods = least + static_cast<int>(std::ceil(lasts));
   // Stock may have to be built for a peak that comes near the capacity.
   for (int k = periods; k < most; ++k) {
-    if (outlook.means[k] > std::max(0.8 * make.capacity(), 1.1 * rate)) periods = k + 1;
+    if (outlook.means[k] / outlook.unit > std::max(0.8 * make.capacity(), 1.1 * rate))
+      periods = k + 1;
   }
   // Last periods that are like the long run add nothing to it.
   periods = std::min(periods, most);
-  while (periods > least && std::abs(outlook.means[periods - 1] - rate) < kLikeTheLongRun * rate)
+  while (periods > least &&
+         std::abs(outlook.means[periods - 1] / outlook.unit - rate) < kLikeTheLongRun * rate)
     --periods;
   return periods;
 }
@@ -64,16 +68,24 @@ void SetForecast(const Timeline& timeline, const ItemForecast& item, int horizon
   const int year = PeriodsPerYear(timeline.span);
   const auto set = [&](const Outlook& from, auto& by_period, v1::Distribution& long_run) {
     for (int k = 0; k < periods; ++k)
-      *by_period.Add() = DistributionOf(from.means[k], from.planning_variances[k]);
+      *by_period.Add() = from.InSteps(from.means[k], from.planning_variances[k]);
     long_run =
-        DistributionOf(MeanOfFirst(from.means, year), MeanOfFirst(from.planning_variances, year));
+        from.InSteps(MeanOfFirst(from.means, year), MeanOfFirst(from.planning_variances, year));
   };
   set(outlook, *forecast.mutable_demand(), *model.mutable_demand());
+  v1::ItemTerms& terms = *model.mutable_item();
+  const auto keep = [](const std::vector<double>& values, auto& list) {
+    list.Reserve(static_cast<int>(values.size()));
+    for (const double value : values) list.Add(static_cast<float>(ThreeDigits(value)));
+  };
+  keep(outlook.means, *terms.mutable_demand());
+  keep(outlook.planning_variances, *terms.mutable_demand_variance());
   if (!model.has_remanufacture()) return;
+  keep(item.returns.means, *terms.mutable_returns());
   set(item.returns, *forecast.mutable_returns(), *model.mutable_returns());
   // A trickle changes no decision, and the long run takes an age to settle on it.
   if (MeanOfFirst(item.returns.means, year) <
-      std::max(0.005 * MeanOfFirst(outlook.means, year), 1.0 / year))
+      std::max(0.005 * MeanOfFirst(outlook.means, year), outlook.unit / year))
     *model.mutable_returns() = DistributionOf(0, 0);
 }
 

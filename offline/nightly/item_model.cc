@@ -4,13 +4,17 @@
 #include <cmath>
 #include <numeric>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/policy/fixed.h"
 #include "offline/base/figures.h"
+#include "offline/item/plan_of_model.h"
+#include "offline/model/numbers.h"
 #include "offline/model/validate.h"
 #include "offline/nightly/item_forecast.h"
+#include "offline/recovery/min_max.h"
 
 namespace capstock {
 namespace {
@@ -21,46 +25,72 @@ constexpr double kSurplusPeriods = 26;
 constexpr double kCoreHoldingShare = 0.1;
 constexpr auto kUnlimited = static_cast<int32_t>(kMaxQuantity);
 
-// The model of `item` but for its demand and returns. A value that it lacks is left unset.
-v1::RecoveryModel CostsOf(const v1::Item& item, bool remanufactured) {
+// The model of `item` but for its demand and returns, counted in steps of `unit`. A value that it
+// lacks is left unset.
+v1::RecoveryModel CostsOf(const v1::Item& item, bool remanufactured, double unit) {
+  // Capacities round down, and lots are whole steps.
+  const auto steps = [&](const std::string& name, int32_t otherwise) {
+    const std::optional<double> quantity = QuantityOf(item, name);
+    return quantity ? static_cast<int32_t>(std::min<double>(
+                          *quantity / unit + (*quantity < 0 ? 0 : 1e-6), kUnlimited))
+                    : otherwise;
+  };
+  const auto set_lots = [&](const std::string& name, v1::Process& process) {
+    process.set_capacity(steps(name + "_capacity", kUnlimited));
+    process.set_min_lot(steps(name + "_min_lot", 0));
+    if (const int32_t multiple = steps(name + "_lot_multiple", 0); multiple != 0)
+      process.set_lot_multiple(multiple);
+  };
   v1::RecoveryModel model;
   if (item.has_lead_time()) model.set_lead_time(item.lead_time());
 
   v1::Process& make = *model.mutable_manufacture();
-  if (item.has_manufacture_cost()) make.set_unit_cost(item.manufacture_cost());
+  if (item.has_manufacture_cost()) make.set_unit_cost(item.manufacture_cost() * unit);
   make.set_setup_cost(item.manufacture_setup_cost());
-  make.set_capacity(item.has_manufacture_capacity() ? item.manufacture_capacity() : kUnlimited);
-  make.set_emissions_per_unit(item.manufacture_emissions());
-  make.set_min_lot(item.manufacture_min_lot());
-  if (item.manufacture_lot_multiple() != 0) make.set_lot_multiple(item.manufacture_lot_multiple());
+  make.set_emissions_per_unit(item.manufacture_emissions() * unit);
+  set_lots("manufacture", make);
 
   v1::ServiceableStock& stock = *model.mutable_serviceable();
-  stock.set_capacity(item.has_serviceable_capacity() ? item.serviceable_capacity() : kUnlimited);
-  stock.set_holding_cost(item.holding_cost());
-  stock.set_max_backlog(item.max_backlog());
-  stock.set_backlog_cost(item.backlog_cost());
-  if (item.has_lost_sale_cost()) stock.set_lost_sale_cost(item.lost_sale_cost());
+  stock.set_capacity(steps("serviceable_capacity", kUnlimited));
+  stock.set_holding_cost(item.holding_cost() * unit);
+  stock.set_max_backlog(steps("max_backlog", 0));
+  stock.set_backlog_cost(item.backlog_cost() * unit);
+  if (item.has_lost_sale_cost()) stock.set_lost_sale_cost(item.lost_sale_cost() * unit);
   if (item.has_fill_rate()) stock.set_fill_rate(item.fill_rate());
   if (!remanufactured) return model;
 
   v1::Process& remake = *model.mutable_remanufacture();
-  remake.set_unit_cost(item.remanufacture_cost());
+  remake.set_unit_cost(item.remanufacture_cost() * unit);
   remake.set_setup_cost(item.remanufacture_setup_cost());
-  remake.set_capacity(item.has_remanufacture_capacity() ? item.remanufacture_capacity()
-                                                        : kUnlimited);
-  remake.set_emissions_per_unit(item.remanufacture_emissions());
+  remake.set_emissions_per_unit(item.remanufacture_emissions() * unit);
   remake.set_min_share(item.min_share());
   if (item.has_remanufacture_yield()) remake.set_yield(item.remanufacture_yield());
   if (item.has_remanufacture_lead_time()) remake.set_lead_time(item.remanufacture_lead_time());
-  remake.set_min_lot(item.remanufacture_min_lot());
-  if (item.remanufacture_lot_multiple() != 0)
-    remake.set_lot_multiple(item.remanufacture_lot_multiple());
+  set_lots("remanufacture", remake);
 
   v1::ReturnedStock& returned = *model.mutable_returned();
-  returned.set_capacity(item.has_returned_capacity() ? item.returned_capacity() : kUnlimited);
-  returned.set_holding_cost(item.returned_holding_cost());
-  returned.set_disposal_cost(item.disposal_cost());
+  returned.set_capacity(steps("returned_capacity", kUnlimited));
+  returned.set_holding_cost(item.returned_holding_cost() * unit);
+  returned.set_disposal_cost(item.disposal_cost() * unit);
   return model;
+}
+
+// A backlog far beyond any that the policy would let build up only makes the grid coarse. The plan
+// keeps the true limit, and a request's backlog beyond the grid is added to its order.
+void LimitBacklog(const Outlook& demand, v1::RecoveryModel& model) {
+  v1::ServiceableStock& stock = *model.mutable_serviceable();
+  const double peak = std::ranges::max(demand.means) / demand.unit;
+  const double deviation = std::sqrt(std::ranges::max(demand.planning_variances)) / demand.unit;
+  const double periods = std::max(model.lead_time(), model.remanufacture().lead_time()) + 2;
+  const double lot = std::max<double>(
+      EconomicLot(peak, model.manufacture().setup_cost(),
+                  std::min(stock.holding_cost(),
+                           std::max(stock.backlog_cost(), stock.holding_cost() / 10))),
+      std::max(model.manufacture().min_lot(), model.manufacture().lot_multiple()));
+  const double deepest = std::ceil(periods * peak + 5 * std::sqrt(periods) * deviation + lot + 1);
+  if (stock.max_backlog() <= deepest) return;
+  model.mutable_item()->set_max_backlog(stock.max_backlog() * demand.unit);
+  stock.set_max_backlog(static_cast<int32_t>(deepest));
 }
 
 // The item column behind a field of CostsOf's model.
@@ -82,21 +112,63 @@ void LimitSurplusReturns(const Timeline& timeline, const ItemForecast& forecast,
   const v1::Process& remake = built.model.recovery().remanufacture();
   const double yield = remake.has_yield() ? remake.yield() : 1;
   if (yield * returns <= 0.8 * demand) return;
-  const double capacity =
-      std::min<double>(std::ceil(kSurplusPeriods * demand / yield), kMaxQuantity - 1);
+  const double capacity = std::min<double>(
+      std::ceil(kSurplusPeriods * demand / yield / forecast.demand.unit), kMaxQuantity - 1);
   built.model.mutable_recovery()->mutable_returned()->set_capacity(static_cast<int32_t>(capacity));
   if (forecast.demand.periods_left) return;  // Its demand was meant to end.
   built.warnings.push_back(absl::StrCat(
       "its returns, ", Pretty(returns), " a ", Name(timeline.span),
       ", come near or above its demand, ", Pretty(demand), ", so those beyond ",
-      NumberText(capacity),
+      Pretty(capacity * forecast.demand.unit),
       " in stock are taken as disposed of; check the history, or give a returned_capacity"));
 }
 
 }  // namespace
 
+v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item) {
+  v1::Item whole = plant.defaults();
+  // Of two ways to say one thing, an item that has either takes neither default.
+  if (item.has_fill_rate()) whole.clear_lost_sale_cost();
+  if (item.has_lost_sale_cost()) whole.clear_fill_rate();
+  if (item.has_lead_time()) whole.clear_lead_time_days();
+  if (item.has_lead_time_days()) whole.clear_lead_time();
+  if (item.has_remanufacture_lead_time()) whole.clear_remanufacture_lead_time_days();
+  if (item.has_remanufacture_lead_time_days()) whole.clear_remanufacture_lead_time();
+  // A bought item does not run on the plant's usual line.
+  if (!item.supplier().empty()) {
+    whole.clear_manufacture_resource();
+    whole.clear_manufacture_hours();
+    whole.clear_manufacture_setup_hours();
+  }
+  for (const auto& [name, quantity] : plant.defaults().fractions()) {
+    const auto* field = v1::Item::descriptor()->FindFieldByName(name);
+    if (field == nullptr || !field->has_presence() ||
+        v1::Item::GetReflection()->HasField(item, field))
+      whole.mutable_fractions()->erase(name);
+  }
+  whole.MergeFrom(item);
+
+  const double days = MeanDays(PeriodNamed(plant.period()).value_or(Span::kWeek));
+  // 31 days are one month.
+  const auto periods = [days](double lead_time) {
+    return static_cast<int32_t>(std::clamp(std::ceil(lead_time / std::ceil(days)), -1.0, 1e6));
+  };
+  if (whole.has_lead_time_days() && !whole.has_lead_time())
+    whole.set_lead_time(periods(whole.lead_time_days()));
+  if (whole.has_remanufacture_lead_time_days() && !whole.has_remanufacture_lead_time())
+    whole.set_remanufacture_lead_time(periods(whole.remanufacture_lead_time_days()));
+  if (whole.has_price() && !whole.has_lost_sale_cost() && !whole.has_fill_rate())
+    whole.set_lost_sale_cost(whole.price());
+  return whole;
+}
+
 void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
-  v1::RecoveryModel model = CostsOf(item, /*remanufactured=*/true);
+  double unit = 1;
+  for (const auto& [field, quantity] : item.fractions()) {
+    if (check.Between(field, quantity, 1e-6, kMaxQuantity) && absl::StrContains(field, "lot"))
+      unit = std::min(unit, LastDecimalOf(quantity));
+  }
+  v1::RecoveryModel model = CostsOf(item, /*remanufactured=*/true, unit);
   model.mutable_demand()->mutable_poisson()->set_mean(1);
   if (!whole) {
     model.mutable_manufacture()->set_unit_cost(item.manufacture_cost());
@@ -109,6 +181,12 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
     check.Between("max", item.max(), item.min(), kMaxQuantity);
   check.Units("manufacture_hours", item.manufacture_hours());
   check.Units("remanufacture_hours", item.remanufacture_hours());
+  check.Units("manufacture_setup_hours", item.manufacture_setup_hours());
+  check.Units("remanufacture_setup_hours", item.remanufacture_setup_hours());
+  const double most_days = kMaxLeadTime * 31.0;
+  check.Between("lead_time_days", item.lead_time_days(), 0, most_days);
+  check.Between("remanufacture_lead_time_days", item.remanufacture_lead_time_days(), 0, most_days);
+  check.Money("price", item.price());
   check.Require("end_date", item.end_date().empty() || ParseIsoDay(item.end_date()),
                 "want a day, such as 2025-01-31, got " + Quoted(item.end_date()));
   check.Require("holding_cost",
@@ -118,27 +196,36 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
 }
 
 ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const v1::Item& item,
-                         const ItemForecast& forecast) {
+                         const ItemForecast& forecast, v1::ItemTerms terms) {
   ItemModel built = {.warnings = forecast.warnings};
   built.model.set_name(item.item());
+  const double unit = forecast.demand.unit;
   v1::RecoveryModel& model = *built.model.mutable_recovery() =
-      CostsOf(item, item.has_remanufacture_cost());
-  if (forecast.stationary) {
+      CostsOf(item, item.has_remanufacture_cost(), unit);
+  *model.mutable_item() = std::move(terms);
+  if (unit != 1) model.mutable_item()->set_unit(unit);
+  LimitBacklog(forecast.demand, model);
+  *model.mutable_demand() = forecast.demand.InSteps(forecast.demand.means[0], 0);
+  // The order curve needs dates, so it takes even a stationary demand as a forecast.
+  const bool needs_dates = SharesLimits(model) || HasLongLots(model);
+  model.clear_demand();
+  if (forecast.stationary && !needs_dates) {
     model.MergeFrom(*forecast.stationary);
   } else {
     SetForecast(timeline, forecast, plant.forecast().horizon(), model);
     if (model.has_returned() && item.returned_holding_cost() == 0 && !item.has_returned_capacity())
-      model.mutable_returned()->set_holding_cost(kCoreHoldingShare * item.holding_cost());
+      model.mutable_returned()->set_holding_cost(kCoreHoldingShare * item.holding_cost() * unit);
   }
   if (forecast.dormant && item.has_fill_rate()) {
     model.mutable_serviceable()->clear_fill_rate();
     model.mutable_serviceable()->set_lost_sale_cost(
-        std::max(item.lost_sale_cost(), item.manufacture_cost()));
+        std::max(item.lost_sale_cost(), item.manufacture_cost()) * unit);
     built.warnings.emplace_back(
         "it has stopped selling, so no stock is kept for its fill_rate; give it a lost_sale_cost "
         "to keep some");
   }
-  if (item.has_remanufacture_cost() && !item.has_returned_capacity())
+  if (item.has_remanufacture_cost() && !item.has_returned_capacity() &&
+      model.item().cores().code().empty())
     LimitSurplusReturns(timeline, forecast, built);
   return built;
 }

@@ -12,6 +12,10 @@
 
 namespace capstock {
 
+// `item` with the plant's defaults merged in, its lead times in periods, and its price as the cost
+// of a lost sale if it has neither that nor a fill_rate.
+v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item);
+
 // Checks the values that `item` has and, if it is to be `whole`, that it lacks none it needs.
 // Faults are named by the item's columns.
 void CheckItem(const v1::Item& item, bool whole, const Checker& check);
@@ -22,7 +26,8 @@ struct ItemModel {
 };
 
 // The model, without its carbon. `item` has the plant's defaults merged in, and has no faults.
+// `terms` has what it shares with other items, and its customer orders.
 ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const v1::Item& item,
-                         const ItemForecast& forecast);
+                         const ItemForecast& forecast, v1::ItemTerms terms);
 
 }  // namespace capstock

@@ -35,6 +35,13 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   v1::ItemRecord record;
   record.set_manufacture_hours(static_cast<float>(facts.item.manufacture_hours()));
   record.set_remanufacture_hours(static_cast<float>(facts.item.remanufacture_hours()));
+  record.set_manufacture_setup_hours(static_cast<float>(facts.item.manufacture_setup_hours()));
+  record.set_remanufacture_setup_hours(static_cast<float>(facts.item.remanufacture_setup_hours()));
+  record.set_core(facts.item.core());
+  record.set_supplier(facts.item.supplier());
+  record.set_description(facts.item.description());
+  record.set_price(facts.item.price());
+  record.mutable_findings()->Add(forecast.findings.begin(), forecast.findings.end());
   const std::vector<double>& means = forecast.demand.means;
   record.mutable_ahead()->Add(means.begin(), means.begin() + kRemembered);
   record.add_forecasts(record.ahead(0));

@@ -108,6 +108,7 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
   night.record.set_period(plan.history().period());
   night.record.set_next_period(plan.history().next_period());
   night.record.set_items(std::ranges::count_if(plan.entries(), &v1::NightPlan::Entry::is_item));
+  if (plan.has_position()) *night.record.mutable_position() = plan.position();
   *night.report.mutable_history() = plan.history();
   for (const std::string& warning : plan.warnings())
     Remark(night.report.add_warnings(), "", warning);
@@ -128,6 +129,13 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
     v1::ItemRecord& record = *night.record.add_item_records() = entry.record();
     record.set_item(entry.name());
     record.set_fault(std::string(night.outcomes.back().compiled.status().message()));
+    if (const auto& compiled = night.outcomes.back().compiled;
+        compiled.ok() && compiled->result.method_reason() == kTooMuchWork) {
+      v1::ItemRecord::Finding& finding = *record.add_findings();
+      finding.set_kind("simple_rule");
+      finding.set_message(compiled->result.warnings(0));
+      finding.set_units(record.rate());
+    }
   }
   RememberForecasts(previous.record, night.record);
   RefuseRepeatedNames(night.outcomes);
@@ -145,6 +153,7 @@ absl::StatusOr<Night> RunNight(v1::NightPlan plan, const PreviousNight& previous
     const auto compile = [&](size_t i) {
       CompileOutcome outcome = CompileItem(*models[i], options, previous);
       models[i]->mutable_recovery()->clear_forecast();
+      models[i]->mutable_recovery()->clear_item();
       return outcome;
     };
     return FinishNight(plan, CompileEach(models.size(), compile, progress), previous, options,

@@ -14,6 +14,8 @@
 #include "offline/model/validate.h"
 #include "offline/nightly/item_model.h"
 #include "offline/nightly/item_record.h"
+#include "offline/nightly/plant_sharing.h"
+#include "offline/nightly/resources.h"
 
 namespace capstock {
 namespace {
@@ -52,11 +54,8 @@ class HistoryIndex {
 absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem& listed,
                                       const HistoryIndex& index) {
   if (!listed.fault.empty()) return Invalid(listed.fault);
-  ItemFacts facts = {inputs.plant.defaults()};
-  v1::Item& item = facts.item;
-  if (listed.item.has_fill_rate()) item.clear_lost_sale_cost();
-  if (listed.item.has_lost_sale_cost()) item.clear_fill_rate();
-  item.MergeFrom(listed.item);
+  ItemFacts facts;
+  v1::Item& item = facts.item = WithDefaults(inputs.plant, listed.item);
   std::string twin;
   if (item.like() != item.item()) facts.like = index.Find(item.like(), twin);
   if (facts.like != nullptr && !facts.like->fault().empty()) facts.like = nullptr;
@@ -76,6 +75,7 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   std::vector<Fault> faults;
   CheckName(item.item(), Checker(faults, "item"));
   CheckItem(item, /*whole=*/true, Checker(faults));
+  CheckResourcesOf(item, inputs.plant, Checker(faults));
   RETURN_IF_ERROR(At(listed.where, ToStatus(faults)));
   return facts;
 }
@@ -88,9 +88,10 @@ void ChargeMarketPrice(const PlantInputs& inputs, v1::RecoveryModel& model) {
 }
 
 void PlanItem(const PlantInputs& inputs, const ItemFacts& facts, const ItemForecast& forecast,
-              const HistoryIndex& index, v1::NightPlan::Entry& entry) {
+              const HistoryIndex& index, v1::ItemTerms terms, v1::NightPlan::Entry& entry) {
   const v1::Item& item = facts.item;
-  ItemModel built = BuildItemModel(inputs.plant, Timeline(inputs.history), item, forecast);
+  ItemModel built =
+      BuildItemModel(inputs.plant, Timeline(inputs.history), item, forecast, std::move(terms));
   if (inputs.plant.has_carbon() && !HasInternalPrice(inputs.plant.carbon()))
     ChargeMarketPrice(inputs, *built.model.mutable_recovery());
   *entry.mutable_model() = std::move(built.model);
@@ -208,14 +209,19 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
     entry.set_is_item(true);
   }
   const HistoryIndex index(history);
-  const std::vector<absl::Status> faults = ForecastItems(
-      inputs, /*intervals=*/false,
-      [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
-        PlanItem(inputs, facts, forecast, index, *plan.mutable_entries(static_cast<int>(i)));
-      });
+  const PlantSharing sharing(inputs);
+  const std::vector<absl::Status> faults =
+      ForecastItems(inputs, /*intervals=*/false,
+                    [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
+                      PlanItem(inputs, facts, forecast, index, sharing.TermsOf(facts.item),
+                               *plan.mutable_entries(static_cast<int>(i)));
+                    });
   for (int i = 0; i < std::ssize(faults); ++i) {
     if (!faults[i].ok()) plan.mutable_entries(i)->set_fault(std::string(faults[i].message()));
   }
+  sharing.Describe(plan);
+  sharing.SetPrices(plan);
+  if (inputs.position.ByteSizeLong() > 0) *plan.mutable_position() = inputs.position;
   for (const auto& [file, model] : inputs.models) {
     v1::NightPlan::Entry& entry = add();
     entry.set_name(model.ok() ? model->name() : file);

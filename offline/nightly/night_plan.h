@@ -37,6 +37,7 @@ struct PlantInputs {
   std::vector<PlantItem> items;
   v1::History history;
   PlannerForecast planned;
+  v1::PlantPosition position;
   std::vector<PlantModel> models;
   std::vector<std::string> warnings;  // About the plant as a whole.
 };

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "offline/base/figures.h"
+#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -16,83 +18,115 @@ constexpr double kMiss = 1.25;
 constexpr int kPeriodsCompared = 4;
 
 // Whether two totals of units differ by `factor`, and by more than chance would make them.
-bool AreFarApart(double one, double other, double factor) {
+bool AreFarApart(double one, double other, double factor, double unit) {
   const auto [low, high] = std::minmax(one, other);
-  return high > factor * low && high - low > 2 * std::sqrt(high) + 1;
+  return high > factor * low && high - low > 2 * std::sqrt(high * unit) + unit;
 }
 
 class ExceptionFinder {
  public:
-  ExceptionFinder(const PlannedItem& item, const v1::ItemRecord& record)
-      : item_(item), record_(record), half_year_(PeriodsPerYear(item.span) / 2) {}
+  ExceptionFinder(const ScheduledItem& scheduled, const v1::ItemRecord& record)
+      : item_(scheduled.item),
+        plan_(item_.plan()),
+        position_(scheduled.position),
+        dated_(item_.At(position_)),
+        record_(record),
+        half_year_(PeriodsPerYear(item_.span) / 2) {}
 
-  void CheckShortage(const Stock& stock, const Rollout::Outcome& outcome) {
-    const Dynamics& dynamics = item_.dynamics;
-    const double unmet =
-        std::max(stock.committed - std::max(stock.on_hand, 0.0) - stock.on_order, 0.0);
-    if (outcome.early_stockout < kLikelyStockout && unmet == 0) return;
-    const double margin = std::max(
-        {dynamics.rates[Flow::kLost] - item_.UnitCost(), dynamics.rates[Flow::kBacklog], 0.0});
+  void CheckShortage(double margin) {
+    const double unmet = dated_.position().promised;
+    const int periods = dated_.PeriodsUntilHelp();
+    const Projection early = Project(dated_, {}, item_.now + periods);
+    if (early.risk() < kLikelyStockout && unmet == 0) return;
     std::vector<std::string> sentences;
     if (unmet > 0)
       sentences.push_back(absl::StrCat(Pretty(unmet), " promised units are not covered."));
-    if (outcome.early_stockout >= kLikelyStockout) {
-      sentences.push_back(
-          absl::StrCat("It has a ", std::lround(100 * outcome.early_stockout), "% chance to be ",
-                       unmet > 0 ? "further " : "", "short in the ",
-                       outcome.early_periods == 1 ? std::string(Name(item_.span))
-                                                  : PeriodsText(outcome.early_periods, item_.span),
-                       " before an order can arrive, by about ",
-                       Roughly(outcome.early_shortage / outcome.early_stockout), "."));
+    // Customer orders that will be late are among the projection's shortages too.
+    const double overdue = std::min(unmet, position_.promised);
+    if (early.risk() >= kLikelyStockout) {
+      const std::string chance = ChanceText(early.risk());
+      sentences.push_back(absl::StrCat(
+          "Its chance to be ", overdue > 0 ? "further " : "", "short in the ",
+          periods == 1 ? std::string(Name(item_.span)) : PeriodsText(periods, item_.span),
+          " before an order can arrive is ", chance, ", by about ",
+          Roughly(early.shortage() / early.risk()), "."));
     }
-    if (stock.on_order > 0) sentences.emplace_back("Expedite what is due if you can.");
-    Add("runs_out", margin * (outcome.early_shortage + unmet), absl::StrJoin(sentences, " "));
+    Add("runs_out", margin * (early.shortage() + overdue), absl::StrJoin(sentences, " "));
   }
 
-  void CheckExcess(const Stock& stock) {
-    const double free = stock.on_hand - stock.committed;
+  void CheckOwnOrder(const FixedOrder& fixed) {
+    for (const auto& [process, units] :
+         {std::pair(&plan_.manufacture, fixed.manufacture.value_or(0)),
+          {&plan_.remanufacture, fixed.remanufacture.value_or(0)}}) {
+      // Where the order takes hours, the resource's own exception says so.
+      if (units > 0 && process->Load(units) == 0 && process->HoursIn(item_.now).regular == 0)
+        Add("over_limit", 0, "Your own order cannot start, since ", process->resource,
+            " is closed.");
+      if (process->AtMost(units) == units) continue;
+      Add("over_limit", 0, "Your own order of ", Pretty(units),
+          units > process->capacity
+              ? " is above its capacity of " + Pretty(process->capacity)
+              : " is not a valid lot; the next one up is " + Pretty(process->AtLeast(units)),
+          ".");
+    }
+    if (plan_.cores.code.empty() && fixed.remanufacture.value_or(0) > position_.cores) {
+      Add("over_limit", 0, "Your own order takes ", Counted(*fixed.remanufacture, "core"),
+          ", and there are only ", Pretty(position_.cores), ".");
+    }
+  }
+
+  void AddFindings() {
+    for (const v1::ItemRecord::Finding& finding : record_.findings()) {
+      std::string sentence = finding.message() + ".";
+      sentence[0] = absl::ascii_toupper(sentence[0]);
+      Add(finding.kind().c_str(), finding.units() * item_.UnitCost(), sentence);
+    }
+  }
+
+  void CheckExcess() {
+    const double free = position_.on_hand - position_.promised;
     const auto& sales = record_.sales();
     const bool unsold =
         sales.size() >= half_year_ &&
         std::all_of(sales.end() - half_year_, sales.end(), [](float units) { return units == 0; });
-    const double coming = item_.TotalDemand(2 * half_year_);
+    double coming = 0;
+    for (int period = item_.now; period < item_.now + 2 * half_year_; ++period)
+      coming += std::max<double>(plan_.In(period).demand, dated_.CustomerOrders(period));
     if (free > 0 && (coming == 0 || (unsold && coming < free))) {
       return Add("dead_stock", free * item_.UnitCost(), "It has ", Pretty(free), " in stock, and ",
                  unsold ? "has not sold for half a year or more." : "no demand is forecast.");
     }
-    const std::optional<double> cover = item_.Cover(stock.Position());
+    const double net = position_.Net();
+    const std::optional<double> cover = dated_.Cover(net, item_.now);
     const double needed = cover ? item_.UsualPeak() : coming;
-    if (stock.Position() <= (cover ? 2 * needed + 1 : needed) ||
-        cover.value_or(HUGE_VAL) <= half_year_)
+    if (net <= (cover ? 2 * needed + plan_.unit : needed) || cover.value_or(HUGE_VAL) <= half_year_)
       return;
-    Add("excess", (stock.Position() - needed) * item_.UnitCost(), "Its ", Pretty(stock.Position()),
-        " in stock and on order ",
+    Add("excess", (net - needed) * item_.UnitCost(), "Its ", Pretty(net), " in stock and on order ",
         cover ? "last " + PeriodsText(*cover, item_.span) : "outlast its demand", ", and about ",
         Roughly(needed), " would do.");
   }
 
-  void CheckCores(const Stock& stock) {
-    const Dynamics& dynamics = item_.dynamics;
-    if (dynamics.returned_capacity == 0) return;
+  // Shared cores are no one item's surplus.
+  void CheckCores() {
+    const ItemPlan::Cores& cores = plan_.cores;
+    if (cores.capacity == 0 || !cores.code.empty()) return;
     const double usable =
-        std::max(item_.TotalDemand(half_year_) - stock.Position(), 0.0) / dynamics.yield();
-    const auto room = static_cast<double>(dynamics.returned_capacity);
+        std::max(item_.TotalDemand(half_year_) - position_.Net(), 0.0) / plan_.yield;
     // Some always wait for their next run.
     const double surplus =
-        stock.cores - std::min(std::max(usable, item_.UsualPeak() / dynamics.yield()), room);
-    if (surplus < 1) return;
-    Add("cores",
-        surplus *
-            (2 * half_year_ * dynamics.rates[Flow::kReturned] + dynamics.rates[Flow::kDisposed]),
-        "Of its ", Counted(stock.cores, "core"), ", ", Roughly(surplus),
-        stock.cores > room ? " are beyond the room for them, or the need."
-                           : " will not be needed within half a year.");
+        position_.cores -
+        std::min(std::max(usable, item_.UsualPeak() / plan_.yield), cores.capacity);
+    if (surplus < plan_.unit) return;
+    Add("cores", surplus * (2 * half_year_ * cores.holding_cost + cores.disposal_cost), "Of its ",
+        Counted(position_.cores, "core"), ", ", Roughly(surplus),
+        position_.cores > cores.capacity ? " are beyond the room for them, or the need."
+                                         : " will not be needed within half a year.");
   }
 
   void CheckForecast() {
     if (record_.has_earlier_rate() &&
         AreFarApart(kPeriodsCompared * record_.rate(), kPeriodsCompared * record_.earlier_rate(),
-                    kJump)) {
+                    kJump, plan_.unit)) {
       Add("forecast_jumped",
           kPeriodsCompared * std::abs(record_.rate() - record_.earlier_rate()) * item_.UnitCost(),
           "Its forecast went from ", Roughly(record_.earlier_rate()), " to ",
@@ -110,7 +144,7 @@ class ExceptionFinder {
       sold += actual;
       forecast += expected;
     }
-    if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss)) return;
+    if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss, plan_.unit)) return;
     Add("forecast_misses", std::abs(sold - forecast) * item_.UnitCost(), "It has sold ",
         sold > forecast ? "more" : "less", " than forecast for ", PeriodsText(run, item_.span),
         " in a row: ", Roughly(sold), " against ", Roughly(forecast), ".");
@@ -125,6 +159,9 @@ class ExceptionFinder {
   }
 
   const PlannedItem& item_;
+  const ItemPlan& plan_;
+  const Position& position_;
+  DatedItem dated_;
   const v1::ItemRecord& record_;
   int half_year_;
 };
@@ -140,13 +177,14 @@ Exception ExceptionOf(absl::string_view item, const char* kind, double money, st
   return exception;
 }
 
-std::vector<Exception> FindExceptions(const PlannedItem& item, const Stock& stock,
-                                      const Rollout::Outcome& outcome,
-                                      const v1::ItemRecord& record) {
-  ExceptionFinder finder(item, record);
-  finder.CheckShortage(stock, outcome);
-  finder.CheckExcess(stock);
-  finder.CheckCores(stock);
+std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::ItemRecord& record,
+                                      double margin) {
+  ExceptionFinder finder(scheduled, record);
+  finder.CheckShortage(margin);
+  finder.CheckOwnOrder(scheduled.fixed);
+  finder.AddFindings();
+  finder.CheckExcess();
+  finder.CheckCores();
   finder.CheckForecast();
   return std::move(finder.found);
 }

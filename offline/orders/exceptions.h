@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "capstock/v1/plant.pb.h"
-#include "offline/orders/order.h"
+#include "offline/orders/schedule.h"
 
 namespace capstock {
 
@@ -13,9 +13,9 @@ using Exception = v1::OrderList::Exception;
 
 Exception ExceptionOf(absl::string_view item, const char* kind, double money, std::string message);
 
-// Of its stock, and of its forecast. `record` may be empty.
-std::vector<Exception> FindExceptions(const PlannedItem& item, const Stock& stock,
-                                      const Rollout::Outcome& outcome,
-                                      const v1::ItemRecord& record);
+// Of its stock, its forecast and the planner's own order. `record` may be empty. `margin` is what a
+// unit costs if it is short.
+std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::ItemRecord& record,
+                                      double margin);
 
 }  // namespace capstock

@@ -4,9 +4,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
-#include "engine/base/status.h"
 #include "offline/base/figures.h"
-#include "offline/writer/recovery_policy.h"
+#include "offline/orders/limit_reasons.h"
+#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -14,129 +14,243 @@ namespace {
 using absl::StrAppend;
 using absl::StrCat;
 
-double Rounded(double value, double unit) { return std::round(value / unit) / (1 / unit); }
+constexpr double kRiskWorthASize = 0.1;
+// Cover that differs by this factor from the stock over today's forecast needs a word of
+// explanation.
+constexpr double kCoverMismatch = 1.15;
+// With this chance of a shortage in the period that an order would be for, having none needs a
+// reason.
+constexpr double kLikelyShortage = 0.5;
 
-std::string Chance(double probability) {
-  return probability < 0.01   ? "under 1%"
-         : probability > 0.99 ? "over 99%"
-                              : StrCat(std::lround(100 * probability), "%");
-}
-
-// To two digits, since it is simulated.
 std::string CostWords(double extra) {
   if (extra == 0) return "would cost about the same";
-  const double size = std::abs(extra);
-  return StrCat(extra > 0 ? "would cost about " : "might save about ",
-                Pretty(Rounded(size, std::pow(10, std::floor(std::log10(size)) - 1))),
-                extra > 0 ? " more" : "");
+  return extra > 0 ? StrCat("would cost about ", About(extra), " more")
+                   : StrCat("might save about ", About(extra));
 }
 
-std::string StockWords(const v1::Order& order, const PlannedItem& item) {
-  std::string words = StrCat("You have ", Pretty(order.on_hand()), " on hand");
-  if (order.on_order() > 0) StrAppend(&words, ", ", Pretty(order.on_order()), " due");
-  if (order.committed() > 0) StrAppend(&words, ", ", Pretty(order.committed()), " promised");
-  if (item.dynamics.returned_capacity > 0)
-    StrAppend(&words, " and ", Counted(order.cores(), "core"));
-  if (!order.has_cover_before()) {
-    return order.forecast() > 0 ? words + ", which is more than is ever forecast to sell."
-                                : words + ", and no demand is forecast.";
+// The projection through the period in which the slower process's order arrives.
+Projection ThroughArrival(const DatedItem& item, const Order& order) {
+  Projection projection = Project(item, order, item.now() + item.plan().LeadTime());
+  projection.MeetDemand();
+  return projection;
+}
+
+class OrderWriter {
+ public:
+  OrderWriter(const PlannedItem& item, const Position& position, const Order& order,
+              const OrderContext& context)
+      : item_(item),
+        plan_(item.plan()),
+        dated_(item.At(position)),
+        curve_(dated_),
+        order_(order),
+        context_(context),
+        cost_(curve_.Cost(order)) {
+    out_.set_item(std::string(item.policy.name()));
+    out_.set_on_hand(position.on_hand);
+    out_.set_on_order(Tidy(position.OnOrder()));
+    out_.set_committed(position.promised);
+    out_.set_cores(position.cores);
   }
-  return StrCat(words, ". At a forecast of ", Roughly(order.forecast()), " a ", Name(item.span),
-                ", that is ", PeriodsText(order.cover_before(), item.span), " of cover.");
-}
 
-std::string ReasonOf(const v1::Order& order, const Rollout::Outcome& outcome,
-                     const PlannedItem& item) {
-  constexpr double kRiskWorthASize = 0.1;
-  std::vector<std::string> doing;
-  if (order.manufacture() > 0) doing.push_back("make " + Pretty(order.manufacture()));
-  if (order.remanufacture() > 0) doing.push_back("remake " + Pretty(order.remanufacture()));
-  std::string words = doing.empty() ? "order nothing" : absl::StrJoin(doing, " and ");
-  words[0] = absl::ascii_toupper(words[0]);
-  if (!doing.empty() && order.has_cover_after())
-    StrAppend(&words, ", for ", PeriodsText(order.cover_after(), item.span));
-  words = StrCat(StockWords(order, item), " ", words, ". The chance of running out within ",
-                 PeriodsText(item.dynamics.lead_time + 1, item.span), " is ",
-                 doing.empty() ? "" : "then ", Chance(order.stockout_probability()));
-  if (outcome.stockout >= kRiskWorthASize)
-    StrAppend(&words, ", by about ", Roughly(outcome.shortage / outcome.stockout));
-  if (order.has_cost_of_waiting()) {
-    const std::string later = Chance(order.stockout_probability_without());
-    StrAppend(&words, ". Waiting a ", Name(item.span), " ",
-              later == Chance(order.stockout_probability())
-                  ? ""
-                  : StrCat("would make that chance ", later, ", and "),
-              CostWords(order.cost_of_waiting()));
+  v1::Order Write() && {
+    SetQuantities();
+    SetCover();
+    SetRisks();
+    SetAlternatives();
+    std::vector<std::string> sentences = {StockWords(), OrderWords()};
+    if (context_.recommended) {
+      out_.set_cost_of_change(Rounded(cost_ - curve_.Cost(*context_.recommended), 0.01));
+      sentences.push_back(ChangeWords(*context_.recommended));
+    } else if (LimitReason why = WhyLimited(item_, dated_, order_, context_.limits);
+               !why.words.empty()) {
+      out_.set_cost_of_limits(Rounded(why.cost, 0.01));
+      sentences.push_back(std::move(why.words));
+    } else {
+      sentences.push_back(WhyNothing());
+    }
+    sentences.insert(sentences.end(), {RiskWords(), WaitingWords()});
+    if (out_.has_cost_of_remaking_all() && plan_.cores.code.empty())
+      sentences.push_back("Remaking all the cores " + CostWords(out_.cost_of_remaking_all()));
+    std::erase(sentences, "");
+    out_.set_reason(absl::StrJoin(sentences, ". ") + ".");
+    return std::move(out_);
   }
-  if (order.has_cost_of_remaking_all())
-    StrAppend(&words, ". Remaking all the cores ", CostWords(order.cost_of_remaking_all()));
-  return words + ".";
-}
 
-// As many cores as may be started, in place of as many new units.
-Action RemakingAll(const Dynamics& dynamics, const Action& decided, double cores) {
-  const Rules& rules = dynamics.rules;
-  const int64_t remade = rules.remanufacture.AtMost(ToFixed(cores) / kOne);
-  const int64_t more =
-      std::llround(static_cast<double>(remade - decided.remanufacture) * dynamics.yield());
-  return rules.Repair({std::max<int64_t>(decided.manufacture - more, 0), remade}, {ToFixed(cores)});
-}
+ private:
+  void SetQuantities() {
+    out_.set_manufacture(order_.manufacture);
+    out_.set_remanufacture(order_.remanufacture);
+    double spend = 0;
+    double emissions = 0;
+    for (const auto& [process, units] : {std::pair(&plan_.manufacture, order_.manufacture),
+                                         {&plan_.remanufacture, order_.remanufacture}}) {
+      spend += process->Cost(units) - process->carbon_cost * units;
+      emissions += process->emissions * units;
+    }
+    out_.set_spend(Rounded(spend, 0.01));
+    out_.set_emissions(Tidy(emissions));
+  }
+
+  void SetCover() {
+    const int covered = plan_.LeadTime() + 1;
+    double demand = 0;
+    for (int period = item_.now; period < item_.now + covered; ++period)
+      demand += std::max<double>(plan_.In(period).demand, dated_.CustomerOrders(period));
+    out_.set_forecast(Rounded(demand / covered, 0.001 * plan_.unit));
+    const std::optional<double> before = CoverOf(dated_);
+    if (!before || demand + item_.TotalDemand(PeriodsPerYear(item_.span)) == 0) return;
+    out_.set_cover_before(Rounded(*before, 0.01));
+    if (const std::optional<double> after = CoverOf(dated_, plan_.Output(order_)))
+      out_.set_cover_after(Rounded(*after, 0.01));
+  }
+
+  void SetRisks() {
+    const Projection with = ThroughArrival(dated_, order_);
+    out_.set_stockout_probability(Rounded(with.risk(), 0.001));
+    out_.set_expected_shortage(Rounded(with.shortage(), 0.001 * plan_.unit));
+    out_.set_stockout_probability_without(order_ == Order()
+                                              ? out_.stockout_probability()
+                                              : Rounded(ThroughArrival(dated_, {}).risk(), 0.001));
+  }
+
+  void SetAlternatives() {
+    const Process& remake = plan_.remanufacture;
+    const double cores = dated_.position().cores;
+    const Order waiting = {
+        0, std::min(remake.AtLeast(plan_.cores.min_share * cores), remake.AtMost(cores))};
+    if (waiting != order_) out_.set_cost_of_waiting(Rounded(curve_.Cost(waiting) - cost_, 0.01));
+    // As many cores as may be started, in place of as many new units.
+    const double all = remake.AtMost(cores);
+    if (all <= order_.remanufacture) return;
+    const double rest = order_.manufacture - plan_.yield * (all - order_.remanufacture);
+    const double cost = std::min(curve_.Cost({plan_.manufacture.AtLeast(rest), all}),
+                                 curve_.Cost({plan_.manufacture.AtMost(rest), all}));
+    out_.set_cost_of_remaking_all(Rounded(cost - cost_, 0.01));
+  }
+
+  std::string StockWords() const {
+    std::string words = StrCat("You have ", Pretty(out_.on_hand()), " on hand");
+    if (out_.on_order() > 0) StrAppend(&words, ", ", Pretty(out_.on_order()), " due");
+    if (out_.committed() > 0) StrAppend(&words, ", ", Pretty(out_.committed()), " promised");
+    if (plan_.cores.capacity > 0)
+      StrAppend(&words, " and ",
+                Counted(out_.cores(), plan_.cores.code.empty() ? "core" : "shared core"));
+    double ordered = 0;
+    for (int ahead = 0; ahead <= plan_.LeadTime(); ++ahead)
+      ordered += dated_.CustomerOrders(item_.now + ahead);
+    if (ordered > 0) {
+      StrAppend(&words, ". Customers have ordered ", Pretty(ordered), " for the next ",
+                PeriodsText(plan_.LeadTime() + 1, item_.span));
+    }
+    if (!out_.has_cover_before()) {
+      return words + (out_.forecast() > 0 ? ", which is more than is ever forecast to sell"
+                                          : ", and no demand is forecast");
+    }
+    const double net = out_.on_hand() + out_.on_order() - out_.committed();
+    const double lasting = out_.cover_before() * out_.forecast();
+    const bool mismatch = out_.cover_before() > 0 && net > 0 &&
+                          std::max(net, lasting) > kCoverMismatch * std::min(net, lasting);
+    const bool gap = CoverOf(dated_) != dated_.Cover(dated_.position().Net(), item_.now);
+    return StrCat(words, ". At a forecast of ", Roughly(out_.forecast()), " a ", Name(item_.span),
+                  !mismatch || gap ? ""
+                  : lasting < net  ? " now and more later"
+                                   : " now and less later",
+                  ", that is ", PeriodsText(out_.cover_before(), item_.span), " of cover",
+                  gap ? ", since some of what is due comes too late" : "");
+  }
+
+  std::string QuantityWords(const Order& order) const {
+    std::vector<std::string> doing;
+    if (order.manufacture > 0)
+      doing.push_back((context_.bought ? "buy " : "make ") + Pretty(order.manufacture));
+    if (order.remanufacture > 0) doing.push_back("remake " + Pretty(order.remanufacture));
+    return doing.empty() ? "order nothing" : absl::StrJoin(doing, " and ");
+  }
+
+  std::string OrderWords() const {
+    std::string words = QuantityWords(order_);
+    words[0] = absl::ascii_toupper(words[0]);
+    if (order_ != Order() && out_.has_cover_after())
+      StrAppend(&words, ", for ", PeriodsText(out_.cover_after(), item_.span));
+    return words;
+  }
+
+  std::string ChangeWords(const Order& recommended) const {
+    if (recommended == order_) return "That is your own order, and the recommended one too";
+    return StrCat("That keeps to your own figures. The advice was to ", QuantityWords(recommended),
+                  ", which for this item ", CostWords(-out_.cost_of_change()));
+  }
+
+  // Why nothing is ordered for a period that will probably be short.
+  std::string WhyNothing() const {
+    if (order_ != Order()) return "";
+    const int arrival = item_.now + plan_.manufacture.lead_time;
+    const Projection stock = Project(dated_, {}, arrival);
+    if (stock.Mean() >=
+        Demand(dated_.DemandIn(arrival), plan_.unit).Quantile(kLikelyShortage) - plan_.unit / 2)
+      return "";
+    if (plan_.lost_sale_cost <= plan_.manufacture.unit_cost && plan_.max_backlog == 0)
+      return "A new unit costs more than a lost sale does, so check its lost_sale_cost";
+    std::optional<Bid::Option> best;
+    curve_.ForEachOrder([&](const Order& other, double cost) {
+      if (other != Order() && (!best || cost < best->cost)) best = {other, cost};
+    });
+    if (!best) return "No lot fits its capacity or its store";
+    return StrCat(
+        "The best order would be to ", QuantityWords(best->order), ", which ",
+        best->cost > cost_ + 0.005
+            ? StrCat("would cost about ", About(best->cost - cost_), " more than")
+            : "would cost about as much as",
+        plan_.max_backlog > 0 ? " letting customers wait" : " the sales that are lost without it");
+  }
+
+  std::string RiskWords() const {
+    const double risk = out_.stockout_probability();
+    return StrCat(
+        "The chance of running out within ", PeriodsText(plan_.LeadTime() + 1, item_.span), " is ",
+        order_ == Order() ? "" : "then ", ChanceText(risk),
+        risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
+  }
+
+  std::string WaitingWords() const {
+    if (!out_.has_cost_of_waiting()) return "";
+    const std::string later = ChanceText(out_.stockout_probability_without());
+    return StrCat("Waiting a ", Name(item_.span), " ",
+                  later == ChanceText(out_.stockout_probability())
+                      ? ""
+                      : StrCat("would make that chance ", later, ", and "),
+                  CostWords(out_.cost_of_waiting()));
+  }
+
+  const PlannedItem& item_;
+  const ItemPlan& plan_;
+  DatedItem dated_;
+  OrderCurve curve_;
+  Order order_;
+  const OrderContext& context_;
+  double cost_;
+  v1::Order out_;
+};
 
 }  // namespace
 
-std::string Roughly(double value) {
-  const double size = std::abs(value);
-  return Pretty(Rounded(value, size >= 20 ? 1 : size >= 0.95 ? 0.1 : 0.01));
-}
-
-std::string PeriodsText(double count, Span span) {
-  const std::string figure = Roughly(Rounded(count, 0.1));
-  return StrCat(figure, " ", Name(span), figure == "1" ? "" : "s");
-}
-
-absl::StatusOr<ReasonedOrder> OrderFor(const PlannedItem& item, const Stock& stock) {
-  const Dynamics& dynamics = item.dynamics;
-  ASSIGN_OR_RETURN(const Decision decision, item.Decide(stock));
-  const Action decided = ActionOf(dynamics.rules, decision);
-  const Rollout rollout(item, stock);
-  ReasonedOrder reasoned = {.outcome = rollout.Run(decided)};
-  v1::Order& order = reasoned.order;
-  order.set_item(std::string(item.policy.name()));
-  order.set_manufacture(decision[Output::kManufacture]);
-  order.set_remanufacture(decision[Output::kRemanufacture]);
-  order.set_emissions(decision[Output::kEmissions]);
-  Flows made = dynamics.Act(decided, 0);
-  made[Flow::kEmissions] = made[Flow::kPaid] = 0;
-  order.set_spend(Rounded(dynamics.Cost(made), 0.01));
-
-  order.set_on_hand(stock.on_hand);
-  order.set_on_order(stock.on_order);
-  order.set_committed(stock.committed);
-  order.set_cores(stock.cores);
-  order.set_forecast(
-      Rounded(item.TotalDemand(dynamics.lead_time + 1) / (dynamics.lead_time + 1), 0.001));
-  if (const std::optional<double> cover = item.Cover(stock.Position());
-      cover && item.TotalDemand(PeriodsPerYear(item.span)) > 0)
-    order.set_cover_before(Rounded(*cover, 0.01));
-  const double output = order.manufacture() + dynamics.yield() * order.remanufacture();
-  if (const std::optional<double> cover = item.Cover(stock.Position() + output);
-      cover && order.has_cover_before())
-    order.set_cover_after(Rounded(*cover, 0.01));
-
-  order.set_stockout_probability(Rounded(reasoned.outcome.stockout, 0.001));
-  order.set_stockout_probability_without(order.stockout_probability());
-  if (const Action waiting = dynamics.rules.Repair({}, {ToFixed(stock.cores)});
-      waiting != decided) {
-    const Rollout::Outcome later = rollout.Run(waiting);
-    order.set_stockout_probability_without(Rounded(later.stockout, 0.001));
-    order.set_cost_of_waiting(Rounded(Rollout::ExtraCost(reasoned.outcome, later), 0.01));
+std::optional<double> CoverOf(const DatedItem& item, double more) {
+  const Position& position = item.position();
+  double units = position.Net() + more;
+  std::optional<double> cover = item.Cover(units, item.now());
+  for (int ahead = static_cast<int>(position.receipts.size()); ahead > item.plan().LeadTime();
+       --ahead) {
+    if (position.Receipt(ahead) == 0) continue;
+    const std::optional<double> without = item.Cover(units -= position.Receipt(ahead), item.now());
+    if (without && *without < ahead) cover = without;
   }
-  if (const Action all = RemakingAll(dynamics, decided, stock.cores);
-      all.remanufacture > decided.remanufacture)
-    order.set_cost_of_remaking_all(
-        Rounded(Rollout::ExtraCost(reasoned.outcome, rollout.Run(all)), 0.01));
-  order.set_reason(ReasonOf(order, reasoned.outcome, item));
-  return reasoned;
+  return cover;
+}
+
+v1::Order DescribeOrder(const PlannedItem& item, const Position& position, const Order& order,
+                        const OrderContext& context) {
+  return OrderWriter(item, position, order, context).Write();
 }
 
 }  // namespace capstock

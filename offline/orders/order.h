@@ -1,23 +1,29 @@
 // One item's order, with the figures and the words behind it.
 #pragma once
 
-#include "absl/status/statusor.h"
+#include <optional>
+#include <span>
+
 #include "capstock/v1/orders.pb.h"
-#include "offline/orders/rollout.h"
+#include "engine/item/fit.h"
+#include "offline/orders/planned_item.h"
 
 namespace capstock {
 
-struct ReasonedOrder {
-  v1::Order order;  // Without its version and its hours.
-  Rollout::Outcome outcome;
+// What an order's reason draws on, besides the item itself.
+struct OrderContext {
+  std::span<const Limit> limits;     // Of the period, once they are shared out.
+  std::optional<Order> recommended;  // Set if the order is the planner's own.
+  bool bought = false;
 };
 
-// InvalidArgument if a figure of `stock` is impossible.
-absl::StatusOr<ReasonedOrder> OrderFor(const PlannedItem& item, const Stock& stock);
+// Without its version, its hours and its schedule.
+v1::Order DescribeOrder(const PlannedItem& item, const Position& position, const Order& order,
+                        const OrderContext& context = {});
 
-// A figure as a planner would say it: 0.4, 12.5, 1,250.
-std::string Roughly(double value);
-// Such as "1 week" and "2.5 weeks".
-std::string PeriodsText(double count, Span span);
+// For how many periods the mean demand is met by the stock, the open orders and `more` units. An
+// order that comes after the lead time counts only if the rest lasts until then. Nothing if that is
+// for ever.
+std::optional<double> CoverOf(const DatedItem& item, double more = 0);
 
 }  // namespace capstock

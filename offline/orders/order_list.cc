@@ -1,14 +1,22 @@
 #include "offline/orders/order_list.h"
 
 #include <algorithm>
+#include <memory>
+#include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/orders/exceptions.h"
+#include "offline/orders/list_notes.h"
+#include "offline/orders/order.h"
 #include "offline/orders/picture.h"
+#include "offline/orders/plant_load.h"
+#include "offline/orders/receipt_exceptions.h"
+#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -48,70 +56,113 @@ int64_t Staleness(int64_t first, absl::CivilDay date, Span span) {
   return age > (span == Span::kDay ? 3 : 1) ? age : 0;
 }
 
+// What is found for one policy.
 struct PlannedLine {
-  std::optional<v1::Order> order;
-  std::optional<v1::ItemPicture> picture;
+  std::unique_ptr<ScheduledItem> scheduled;  // Until it is moved among the others.
   std::vector<Exception> exceptions;
   double turnover = 0;  // A period's demand at cost.
 };
 
 class OrderPlanner {
  public:
-  OrderPlanner(const OrderRequest& request, bool pictures)
-      : request_(request), records_(request.night), pictures_(pictures) {}
+  OrderPlanner(const OrderRequest& request, Span span)
+      : request_(request),
+        span_(span),
+        records_(request.night),
+        positions_(request.position, request.date, span) {
+    for (const v1::ItemRecord& record : request.night.item_records()) {
+      if (!record.core().empty()) items_by_core_[record.core()].push_back(record.item());
+    }
+  }
 
-  PlannedLine Plan(const ServedPolicy& served) const {
+  // Finds the item's position, or why it can have no order.
+  PlannedLine Prepare(const ServedPolicy& served) const {
     const absl::string_view name = served.policy.name();
     const v1::ItemRecord& record = records_.Of(name);
-    const auto listed = request_.stocks.find(std::string(name));
-    const bool missing = listed == request_.stocks.end();
+    const bool missing = !positions_.HasStock(name);
     PlannedLine line;
     const auto flag = [&](const char* kind, const auto&... words) {
       line.exceptions.push_back(ExceptionOf(name, kind, line.turnover, absl::StrCat(words...)));
-      return line;
     };
-    const absl::StatusOr<PlannedItem> item = PlannedItem::Of(
+    absl::StatusOr<PlannedItem> item = PlannedItem::Of(
         served.policy,
         {request_.date, SpanOf(request_.night, &served.policy), request_.allowance_price});
-    if (!item.ok())
-      return missing ? line : flag("failed", "It has no order: ", item.status().message(), ".");
-    line.turnover = item->Demand(0).mean() * item->UnitCost();
-    if (!record.fault().empty())
+    if (!item.ok()) {
+      if (!missing) flag("failed", "It has no order: ", item.status().message(), ".");
+      return line;
+    }
+    line.turnover = item->TotalDemand(1) * item->UnitCost();
+    if (!record.fault().empty()) {
       flag("failed",
            "The last night failed for it, so its policy is an older one: ", record.fault());
-    if (const auto& forecast = item->dynamics.forecast;
-        forecast && record.fault().empty() &&
-        Staleness(forecast->first, request_.date, item->span) > NightStaleness()) {
-      flag("stale", "Its forecast is ", PeriodsText(item->first, item->span),
+    } else if (const int64_t first = item->plan().first_period;
+               first >= 0 && Staleness(first, request_.date, item->span) > NightStaleness()) {
+      flag("stale", "Its forecast is ", PeriodsText(item->now, item->span),
            " old: it is rolled back, or no longer in the plant.");
     }
-    if (missing && !request_.missing_as_zero)
-      return flag("missing",
-                  "It is not in the stock file, so it has no order; if it has none, give "
-                  "--missing-as-zero.");
-
-    const absl::StatusOr<Stock> stock = missing ? Stock() : listed->second;
-    const absl::StatusOr<ReasonedOrder> reasoned =
-        stock.ok() ? OrderFor(*item, *stock) : stock.status();
-    if (!reasoned.ok()) return flag("failed", "It has no order: ", reasoned.status().message());
-    v1::Order& order = line.order.emplace(reasoned->order);
-    order.set_version(served.version);
-    const auto hours = [](double units, float each) {
-      return std::round(units * each * 100) / 100;
-    };
-    order.set_manufacture_hours(hours(order.manufacture(), record.manufacture_hours()));
-    order.set_remanufacture_hours(hours(order.remanufacture(), record.remanufacture_hours()));
-    const v1::ItemRecord& own = served.held ? v1::ItemRecord::default_instance() : record;
-    std::ranges::move(FindExceptions(*item, *stock, reasoned->outcome, own),
-                      std::back_inserter(line.exceptions));
-    if (pictures_) line.picture = PictureOf(*item, request_.night, own, &*reasoned);
+    if (missing && !request_.missing_as_zero) {
+      flag("missing",
+           "It is not in the stock file, so it has no order; if it has none, give "
+           "--missing-as-zero.");
+      return line;
+    }
+    absl::StatusOr<Position> position = PositionOf(*item, record);
+    if (!position.ok()) {
+      flag("failed", "It has no order: ", position.status().message());
+      return line;
+    }
+    for (const std::string& resource : record.resources()) {
+      const ItemPlan& plan = item->plan();
+      if (resource != plan.manufacture.resource && resource != plan.remanufacture.resource)
+        flag("over_limit", "Its policy is from before it ran on ", resource,
+             ", so its orders are neither fitted to those hours nor counted in their load.");
+    }
+    const auto fixed = request_.fixed.find(std::string(name));
+    line.scheduled = std::make_unique<ScheduledItem>(
+        ScheduledItem{*std::move(item), *std::move(position),
+                      fixed != request_.fixed.end() ? fixed->second : FixedOrder()});
     return line;
+  }
+
+  // The order of an item that has been scheduled. Adds its exceptions to `line`.
+  v1::Order Describe(const ServedPolicy& served, const ScheduledItem& scheduled,
+                     std::span<const Limit> limits, PlannedLine& line) const {
+    const v1::ItemRecord& record = records_.Of(served.policy.name());
+    v1::Order order = DescribeOrder(
+        scheduled.item, scheduled.position, scheduled.Today(),
+        {.limits = limits,
+         .recommended = scheduled.fixed.any() ? std::optional(scheduled.recommended) : std::nullopt,
+         .bought = !record.supplier().empty()});
+    order.set_version(served.version);
+    order.set_supplier(record.supplier());
+    order.set_description(record.description());
+    const auto hours = [](double units, float each, float setup) {
+      return units > 0 ? Rounded(setup + units * each, 0.01) : 0;
+    };
+    order.set_manufacture_hours(
+        hours(order.manufacture(), record.manufacture_hours(), record.manufacture_setup_hours()));
+    order.set_remanufacture_hours(hours(order.remanufacture(), record.remanufacture_hours(),
+                                        record.remanufacture_setup_hours()));
+    const auto add = std::back_inserter(line.exceptions);
+    std::ranges::move(FindExceptions(scheduled, OwnRecord(served), MarginOf(scheduled)), add);
+    std::ranges::move(
+        CheckReceipts(scheduled, positions_.ReceiptsOf(served.policy.name()), MarginOf(scheduled)),
+        add);
+    return order;
+  }
+
+  double MarginOf(const ScheduledItem& scheduled) const {
+    return scheduled.item.Margin(records_.Of(scheduled.item.policy.name()).price());
+  }
+
+  // Empty for a policy that is rolled back.
+  const v1::ItemRecord& OwnRecord(const ServedPolicy& served) const {
+    return served.held ? v1::ItemRecord::default_instance() : records_.Of(served.policy.name());
   }
 
   int64_t NightStaleness() const {
     const std::optional<absl::CivilDay> next = ParseIsoDay(request_.night.next_period());
-    const Span span = SpanOf(request_.night, nullptr);
-    return next ? Staleness(PeriodOf(*next, span), request_.date, span) : 0;
+    return next ? Staleness(PeriodOf(*next, span_), request_.date, span_) : 0;
   }
 
   // The items that have no policy.
@@ -123,23 +174,44 @@ class OrderPlanner {
         *list.add_exceptions() = ExceptionOf(
             record.item(), "failed", 0, "It has no policy, and so no order: " + record.fault());
     }
-    std::vector<std::string> unknown;
-    for (const auto& [item, stock] : request_.stocks) {
-      if (!known.contains(item)) unknown.push_back(item);
-    }
-    if (unknown.empty()) return;
-    *list.add_exceptions() = ExceptionOf(
-        "", "unknown", 0,
-        absl::StrCat("The stock file has ", Quoted(unknown[0]),
-                     unknown.size() > 1 ? absl::StrCat(" and ", unknown.size() - 1, " more") : "",
-                     " without a policy; check the codes, or add them to the item master."));
   }
 
  private:
+  absl::StatusOr<Position> PositionOf(const PlannedItem& item, const v1::ItemRecord& record) const {
+    ASSIGN_OR_RETURN(Position position, positions_.Of(item.policy.name()));
+    if (const auto users = items_by_core_.find(record.core()); users != items_by_core_.end()) {
+      // A policy that is rolled back to before its cores were shared must not take all of them.
+      if (users->second.size() == 1 || !item.plan().cores.code.empty()) {
+        ASSIGN_OR_RETURN(position.cores, positions_.Cores(users->first, users->second));
+      }
+    }
+    const double ordered =
+        position.customer_orders ? std::ranges::max(*position.customer_orders) : 0;
+    for (const double units : {position.OnOrder(), position.promised, position.cores, ordered}) {
+      if (units > kMaxQuantity) return Invalid("its quantities add up to more than ", kMaxQuantity);
+    }
+    return position;
+  }
+
   const OrderRequest& request_;
+  Span span_;
   Records records_;
-  bool pictures_;
+  PlantPositions positions_;
+  std::map<std::string, std::vector<std::string>> items_by_core_;
 };
+
+// Each of the planner's own orders must be for an item of the list, and for a process that it has.
+absl::Status CheckFixed(const OrderRequest& request, std::span<const ScheduledItem> items) {
+  for (const auto& [code, fixed] : request.fixed) {
+    const auto name_of = [](const ScheduledItem& one) { return one.item.policy.name(); };
+    const auto found = std::ranges::lower_bound(items, absl::string_view(code), {}, name_of);
+    if (found == items.end() || name_of(*found) != code)
+      return Invalid("--set: ", Quoted(code), " is not in the list; check its code and its stock");
+    if (fixed.remanufacture.value_or(0) > 0 && !found->item.plan().IsRemade())
+      return Invalid("--set: ", Quoted(code), " is not remanufactured; give it only `manufacture`");
+  }
+  return absl::OkStatus();
+}
 
 void AddTotals(const v1::Order& order, v1::OrderList::Totals& totals) {
   const auto sum = [](double one, double other) { return std::round((one + other) * 1e6) / 1e6; };
@@ -150,29 +222,102 @@ void AddTotals(const v1::Order& order, v1::OrderList::Totals& totals) {
   totals.set_remanufacture_hours(sum(totals.remanufacture_hours(), order.remanufacture_hours()));
 }
 
+// `first` is the first item of the stock file.
+absl::Status NothingToPlan(const v1::PlantPosition::Stock& first,
+                           std::span<const PlannedLine> lines) {
+  std::string why = "; `capstock policies list` shows the codes that the store has";
+  for (const PlannedLine& line : lines) {
+    for (const Exception& exception : line.exceptions) {
+      if (exception.item() == first.item() && exception.kind() == "failed")
+        why = ". " + exception.message();
+    }
+  }
+  return Invalid("no item of the stock file could be planned, such as ", Quoted(first.item()), why);
+}
+
+// Orders by their spend, and exceptions by their money.
+void Rank(v1::OrderList& list) {
+  std::stable_sort(list.mutable_items()->pointer_begin(), list.mutable_items()->pointer_end(),
+                   [](const auto* a, const auto* b) { return a->spend() > b->spend(); });
+  // A broken limit comes first, since the list cannot be released with it. So does a failure whose
+  // worth is not known, since nothing is ordered for that item.
+  const auto rank = [](const Exception* one) {
+    const bool first =
+        one->kind() == "over_limit" || (one->kind() == "failed" && one->money() == 0);
+    return first ? HUGE_VAL : one->money();
+  };
+  std::stable_sort(list.mutable_exceptions()->pointer_begin(),
+                   list.mutable_exceptions()->pointer_end(),
+                   [&rank](const auto* a, const auto* b) { return rank(a) > rank(b); });
+}
+
 }  // namespace
 
-v1::OrderList PlanOrders(const OrderRequest& request, std::vector<v1::ItemPicture>* pictures) {
-  const OrderPlanner planner(request, pictures != nullptr);
-  std::vector<PlannedLine> lines(request.policies.size());
-  ParallelFor(lines.size(), [&](size_t i) { lines[i] = planner.Plan(request.policies[i]); });
-
+absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
+                                         std::vector<v1::ItemPicture>* pictures) {
   v1::OrderList list;
+  RETURN_IF_ERROR(CompletePosition(request, list));
   Span span = Span::kWeek;
-  double turnover = 0;
-  for (size_t i = 0; i < lines.size(); ++i) {
-    if (span == Span::kWeek) span = SpanOf(request.night, &request.policies[i].policy);
-    PlannedLine& line = lines[i];
-    turnover += line.turnover;
-    for (Exception& exception : line.exceptions) *list.add_exceptions() = std::move(exception);
-    if (line.picture) pictures->push_back(*std::move(line.picture));
-    if (!line.order) continue;
-    AddTotals(*line.order, *list.mutable_totals());
-    *list.add_items() = *std::move(line.order);
+  for (const ServedPolicy& served : request.policies)
+    span = span == Span::kWeek ? SpanOf(request.night, &served.policy) : span;
+  const int most =
+      std::max(PeriodsPerYear(span) + (span == Span::kWeek ? 1 : 0), kLeastPeriodsScheduled);
+  if (request.periods < kLeastPeriodsScheduled || request.periods > most)
+    return Invalid("--periods: want a number from ", kLeastPeriodsScheduled, " to ", most, ", got ",
+                   request.periods);
+  // Hours are known only from the night's first period on, and must stay with their own dates.
+  if (const std::optional<absl::CivilDay> next = ParseIsoDay(request.night.next_period());
+      next && request.date < *next &&
+      std::ranges::any_of(request.night.item_records(),
+                          [](const auto& record) { return !record.resources().empty(); })) {
+    request.date = *next;
+    list.add_notes(absl::StrCat("The date lies within the history, so this plans ",
+                                PeriodText(*next, span), "."));
   }
   list.set_period(std::string(Name(span)));
-  list.set_date(absl::FormatCivilTime(FirstDayOf(PeriodOf(request.date, span), span)));
+  for (int ahead = 0; ahead < request.periods; ++ahead)
+    list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(request.date, span) + ahead, span)));
+  list.set_date(list.periods(0));
+
+  const OrderPlanner planner(request, span);
+  std::vector<PlannedLine> lines(request.policies.size());
+  ParallelFor(lines.size(), [&](size_t i) { lines[i] = planner.Prepare(request.policies[i]); });
+  std::vector<ScheduledItem> items;
+  std::vector<size_t> line_of;  // By item.
+  for (size_t i = 0; i < lines.size(); ++i) {
+    if (!lines[i].scheduled) continue;
+    items.push_back(std::move(*std::exchange(lines[i].scheduled, nullptr)));
+    line_of.push_back(i);
+  }
+  if (items.empty()) return NothingToPlan(request.position.stock().items(0), lines);
+  RETURN_IF_ERROR(CheckFixed(request, items));
+  const PlantSchedule plant = Schedule(items, request.periods);
+  AddLoads(
+      plant, items, [&](const ScheduledItem& one) { return planner.MarginOf(one); }, list);
+
+  for (size_t k = 0; k < items.size(); ++k) list.add_items();
+  if (pictures != nullptr) pictures->resize(items.size());
+  ParallelFor(items.size(), [&](size_t k) {
+    const ServedPolicy& served = request.policies[line_of[k]];
+    v1::Order& order = *list.mutable_items(static_cast<int>(k)) =
+        planner.Describe(served, items[k], plant.limits[0], lines[line_of[k]]);
+    if (pictures != nullptr) {
+      (*pictures)[k] =
+          PictureOf(items[k].item, request.night, planner.OwnRecord(served), &items[k]);
+      (*pictures)[k].set_reason(order.reason());
+    }
+    *order.mutable_schedule() = std::move(items[k].schedule);
+  });
+  for (const v1::Order& order : list.items()) AddTotals(order, *list.mutable_totals());
+  if (!request.fixed.empty())
+    list.mutable_totals()->set_cost_of_changes(Rounded(plant.cost_of_changes, 0.01));
+  double turnover = 0;
+  for (PlannedLine& line : lines) {
+    turnover += line.turnover;
+    for (Exception& exception : line.exceptions) *list.add_exceptions() = std::move(exception);
+  }
   planner.AddUnplanned(list);
+  NoteAssumptions(request, list);
   if (const int64_t age = planner.NightStaleness(); age > 0) {
     *list.add_exceptions() =
         ExceptionOf("", "stale", turnover,
@@ -186,15 +331,7 @@ v1::OrderList PlanOrders(const OrderRequest& request, std::vector<v1::ItemPictur
     list.add_notes(absl::StrCat("The date lies within the history, so the forecast is that from ",
                                 request.night.next_period(), "."));
 
-  std::stable_sort(list.mutable_items()->pointer_begin(), list.mutable_items()->pointer_end(),
-                   [](const auto* a, const auto* b) { return a->spend() > b->spend(); });
-  // A failure whose worth is not known comes first, since nothing is ordered for it.
-  const auto rank = [](const Exception* one) {
-    return one->kind() == "failed" && one->money() == 0 ? HUGE_VAL : one->money();
-  };
-  std::stable_sort(list.mutable_exceptions()->pointer_begin(),
-                   list.mutable_exceptions()->pointer_end(),
-                   [&rank](const auto* a, const auto* b) { return rank(a) > rank(b); });
+  Rank(list);
   return list;
 }
 

@@ -1,4 +1,4 @@
-// From a store's policies and a plant's stock to the period's orders and exceptions.
+// From a store's policies and a plant's position to the period's orders, schedules and exceptions.
 #pragma once
 
 #include <map>
@@ -8,31 +8,36 @@
 
 #include "capstock/v1/orders.pb.h"
 #include "capstock/v1/plant.pb.h"
+#include "engine/item/fit.h"
 #include "offline/orders/planned_item.h"
 
 namespace capstock {
 
+inline constexpr int kLeastPeriodsScheduled = 13;
+
 struct ServedPolicy {
   Policy policy;
   uint32_t version = 0;
-  bool held =
-      false;  // Whether it is rolled back, so that the last night's forecast is not its own.
+  // Whether it is rolled back, so that the last night's forecast is not its own.
+  bool held = false;
 };
-
-// By item: its stock, or why that could not be read.
-using Stocks = std::map<std::string, absl::StatusOr<Stock>>;
 
 struct OrderRequest {
-  std::span<const ServedPolicy> policies;
+  std::span<const ServedPolicy> policies;  // In the order of their names.
   const v1::NightRecord& night;
-  Stocks stocks;
+  // Each table that is set stands in place of the one that the night was given.
+  v1::PlantPosition position;
+  std::map<std::string, FixedOrder> fixed;  // By item.
   absl::CivilDay date;
   std::optional<double> allowance_price;
-  bool missing_as_zero = false;  // Whether an item that `stocks` lacks has none.
+  bool missing_as_zero = false;  // Whether an item that the stock lacks has none.
+  int periods = kLeastPeriodsScheduled;
 };
 
-// Adds to `pictures` one for each order, unless it is null.
-v1::OrderList PlanOrders(const OrderRequest& request, std::vector<v1::ItemPicture>* pictures);
+// Adds to `pictures` one for each order, unless it is null. InvalidArgument if there is no stock,
+// if no item can be planned, or if a fixed order or the number of periods cannot be used.
+absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
+                                         std::vector<v1::ItemPicture>* pictures);
 
 // Of the items among `policies`, in the first period after the night's history.
 std::vector<v1::ItemPicture> PicturesOf(std::span<const Policy> policies,

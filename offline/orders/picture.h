@@ -3,12 +3,13 @@
 
 #include "capstock/v1/orders.pb.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/orders/order.h"
+#include "offline/orders/schedule.h"
 
 namespace capstock {
 
-// `record` is the item's in `night`, or is empty. Without `reasoned`, there is no stock to project.
+// `record` is the item's in `night`, or is empty. Without `scheduled`, there is no stock to
+// project. The picture has no reason yet.
 v1::ItemPicture PictureOf(const PlannedItem& item, const v1::NightRecord& night,
-                          const v1::ItemRecord& record, const ReasonedOrder* reasoned);
+                          const v1::ItemRecord& record, const ScheduledItem* scheduled);
 
 }  // namespace capstock

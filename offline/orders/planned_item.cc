@@ -3,74 +3,63 @@
 #include <algorithm>
 
 #include "engine/base/status.h"
+#include "engine/policy/plan_period.h"
 #include "offline/compiler/compile.h"
-#include "offline/compiler/service_target.h"
+#include "offline/model/prices.h"
 
 namespace capstock {
 
 absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const PlanningDay& day) {
-  ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(policy));
-  const v1::RecoveryModel& model = origin.model().recovery();
-  const int season = std::max(model.demand_by_period_size(), model.returns_by_period_size());
-  if (!origin.model().has_recovery() || model.has_horizon() || model.carbon().has_bank_limit() ||
-      (season > 1 && season != SeasonLength(day.span)))
-    return Invalid("its policy needs more than a stock and a date; ask `capstock decide`");
-  PlannedItem item = {policy, Dynamics(AsPriced(model, origin.result())),
-                      origin.result().mean_stocks().serviceable()};
-  Dynamics& dynamics = item.dynamics;
-  item.span = dynamics.forecast ? dynamics.forecast->span : day.span;
-  const int64_t period = PeriodOf(day.date, item.span);
-  item.date = FirstDayOf(period, item.span);
-  if (dynamics.forecast) {
-    item.first =
-        static_cast<int>(std::clamp<int64_t>(period - dynamics.forecast->first, 0, kMaxQuantity));
-  } else if (season > 1) {
-    item.first = SeasonPosition(period, item.span);
+  ASSIGN_OR_RETURN(Policy planned, WithItemPlan(policy));
+  PlannedItem item = {std::move(planned)};
+  const ItemPlan& plan = item.plan();
+  item.span = plan.first_period >= 0 ? plan.span : day.span;
+  item.period = PeriodOf(day.date, item.span);
+  if (plan.first_period >= 0) {
+    item.now = static_cast<int>(
+        std::clamp<int64_t>(item.period - plan.first_period, 0, ItemPlan::kMostPeriods));
+  } else if (plan.periods.size() > 1) {
+    if (std::ssize(plan.periods) != SeasonLength(item.span))
+      return Invalid("its season is not the plant's; ask `capstock decide`");
+    item.now = SeasonPosition(item.period, item.span);
   }
-  if (day.allowance_price) {
-    const auto nearest = std::ranges::min_element(dynamics.prices, {}, [&day](const Price& price) {
-      return std::abs(price.buy - *day.allowance_price);
-    });
-    dynamics.start.price_level = static_cast<int>(nearest - dynamics.prices.begin());
+  item.allowance_price = day.allowance_price.value_or(0);
+  if (!day.allowance_price &&
+      std::ranges::count(policy.axes(), Input::kAllowancePrice, &Axis::input) > 0) {
+    ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(policy));
+    const v1::RecoveryModel& model = origin.model().recovery();
+    item.allowance_price = PricesOf(model.carbon())[model.start().price_level()].buy;
   }
   return item;
 }
 
-absl::StatusOr<Decision> PlannedItem::Decide(const Stock& stock) const {
-  const bool counts_orders = dynamics.lead_time > 1;
+absl::StatusOr<Order> PlannedItem::Decide(const Position& position, int ahead) const {
   State state;
-  state[Input::kServiceable] = stock.on_hand + (counts_orders ? 0 : stock.on_order);
-  state[Input::kReturned] = stock.cores;
-  state[Input::kOnOrder] = stock.on_order;
-  state[Input::kAllowancePrice] = dynamics.prices[dynamics.start.price_level].buy;
-  if (!dynamics.forecast) state[Input::kPeriod] = first + 1;
-  state.date = date;
-  state.due = stock.due;
-  state.committed = stock.committed;
-  return policy.Decide(state);
-}
-
-double PlannedItem::TotalDemand(int periods) const {
-  double total = 0;
-  for (int ahead = 0; ahead < periods; ++ahead) total += Demand(ahead).mean();
-  return total;
-}
-
-std::optional<double> PlannedItem::Cover(double units) const {
-  if (units <= 0) return 0;
-  const int year = PeriodsPerYear(span);
-  for (int ahead = 0; ahead < year; ++ahead) {
-    const double demand = Demand(ahead).mean();
-    if (units <= demand) return ahead + units / demand;
-    units -= demand;
+  state[Input::kServiceable] = position.on_hand;
+  state[Input::kReturned] = position.cores;
+  state[Input::kOnOrder] = position.OnOrder();
+  state[Input::kAllowancePrice] = allowance_price;
+  if (plan().first_period < 0) {
+    state[Input::kPeriod] = now + ahead + 1;
+  } else {
+    state.date = FirstDayOf(plan().first_period + now + ahead, span);
   }
-  const bool ends = dynamics.forecast && dynamics.forecast->ends;
-  const double rate = TotalDemand(year) / year;
-  return rate > 1e-6 && !ends ? std::optional(year + units / rate) : std::nullopt;
+  state.due = position.receipts;
+  if (position.customer_orders) state.customer_orders = *position.customer_orders;
+  state.committed = position.promised;
+  state.count_on_order = true;
+  ASSIGN_OR_RETURN(const Decision decision, policy.Decide(state));
+  return OrderIn(decision);
 }
 
-double PlannedItem::UsualPeak() const {
-  return 2 * mean_stock + TotalDemand(dynamics.lead_time + 1);
+bool PlannedItem::IsTabled(int ahead) const {
+  return policy.has_table() &&
+         (plan().first_period < 0 || std::cmp_less(now + ahead, policy.axes()[0].count));
+}
+
+double PlannedItem::Margin(double price) const {
+  return std::max(
+      {(price > 0 ? price : plan().lost_sale_cost) - UnitCost(), plan().backlog_cost, 0.0});
 }
 
 }  // namespace capstock

@@ -1,25 +1,12 @@
-// An item's policy and model, as of the period that is being planned.
+// An item's policy and plan, as of the period that is being planned.
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "engine/policy/policy.h"
-#include "offline/recovery/dynamics.h"
 
 namespace capstock {
-
-// In units, summed over an item's shelves.
-struct Stock {
-  double Position() const { return on_hand + on_order - committed; }
-
-  double on_hand = 0;
-  double cores = 0;
-  double committed = 0;
-  double on_order = 0;      // At least the sum of `due`.
-  std::vector<double> due;  // As in a request.
-};
 
 struct PlanningDay {
   absl::CivilDay date;
@@ -29,28 +16,34 @@ struct PlanningDay {
 
 class PlannedItem {
  public:
-  // InvalidArgument for a policy that needs more than a stock and a day.
+  // InvalidArgument for a policy that needs more than a position and a day.
   static absl::StatusOr<PlannedItem> Of(const Policy& policy, const PlanningDay& day);
 
-  // What is on order counts at any lead time.
-  absl::StatusOr<Decision> Decide(const Stock& stock) const;
+  const ItemPlan& plan() const { return *policy.plan(); }
+  // These take a `position` so many periods after the one being planned.
+  DatedItem At(const Position& position, int ahead = 0) const {
+    return {plan(), position, now + ahead};
+  }
+  // The engine's own answer. What is on order counts at any lead time.
+  absl::StatusOr<Order> Decide(const Position& position, int ahead = 0) const;
+  // Whether the policy has a table for that period, and not just the nearest.
+  bool IsTabled(int ahead) const;
+  absl::CivilDay FirstDay(int ahead) const { return FirstDayOf(period + ahead, span); }
 
-  // So many periods after the one being planned.
-  const Pmf& Demand(int ahead) const { return dynamics.Demand(first + ahead); }
-  // Of so many periods from it.
-  double TotalDemand(int periods) const;
-  // For how many periods `units` last. Nothing if that is for ever.
-  std::optional<double> Cover(double units) const;
+  // The mean demand of so many periods from the one being planned.
+  double TotalDemand(int periods) const { return plan().TotalDemand(now, periods); }
   // The stock and orders that the policy has at the most, roughly, just after it has ordered.
-  double UsualPeak() const;
-  double UnitCost() const { return dynamics.rates[Flow::kManufactured]; }
+  double UsualPeak() const { return 2 * plan().mean_stock + TotalDemand(plan().LeadTime() + 1); }
+  // Of a new unit, without its carbon.
+  double UnitCost() const { return plan().manufacture.unit_cost - plan().manufacture.carbon_cost; }
+  // What a unit that is short costs beyond making it: by its selling `price`, unless that is 0.
+  double Margin(double price) const;
 
   Policy policy;
-  Dynamics dynamics;
-  double mean_stock = 0;
   Span span = Span::kWeek;
-  absl::CivilDay date;  // The first day of the period being planned.
-  int first = 0;        // That period, as `dynamics` counts them.
+  int64_t period = 0;  // The number of the period being planned.
+  int now = 0;         // That period, as the plan counts them.
+  double allowance_price = 0;
 };
 
 }  // namespace capstock

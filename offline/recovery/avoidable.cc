@@ -27,8 +27,12 @@ UnitValues ValuesAt(const Dynamics& dynamics, double demand, double returns, dou
   const double yield = dynamics.yield();
   const double remade =
       std::min(unit_cost(kRemanufactured, dynamics.rules.remanufacture) / yield, made);
-  return yield * returns < demand ? UnitValues{made, yield * (made - remade)}
-                                  : UnitValues{remade, 0};
+  const double made_tonnes = ToDouble(dynamics.rules.manufacture.emissions_per_unit);
+  const double remade_tonnes =
+      remade < made ? ToDouble(dynamics.rules.remanufacture.emissions_per_unit) / yield
+                    : made_tonnes;
+  if (yield * returns >= demand) return {.finished = remade, .finished_tonnes = remade_tonnes};
+  return {made, yield * (made - remade), made_tonnes, yield * (made_tonnes - remade_tonnes)};
 }
 
 Price MeanOf(const std::vector<Price>& prices) {

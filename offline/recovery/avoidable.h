@@ -13,6 +13,9 @@ namespace capstock {
 struct UnitValues {
   double finished = 0;
   double returned = 0;
+  // The emissions that it spares.
+  double finished_tonnes = 0;
+  double returned_tonnes = 0;
 };
 
 // For a plant that has these returns for this demand, and pays its market price for carbon.

@@ -95,6 +95,8 @@ Dynamics::Dynamics(const v1::RecoveryModel& model)
              .last_emissions = ToFixed(model.start().last_emissions()),
              .price_level = model.start().price_level()}) {
   start.pipeline.resize(std::max(lead_time - 1, 0));
+  is_item = model.has_item();
+  cores_first = is_item && !HasTwoLeadTimes();
   if (horizon > 0) charged_periods = horizon;
   if (model.has_forecast()) AddForecast(model);
 }
@@ -102,7 +104,6 @@ Dynamics::Dynamics(const v1::RecoveryModel& model)
 void Dynamics::AddForecast(const v1::RecoveryModel& model) {
   const v1::Forecast& ahead = model.forecast();
   const Span span = PeriodNamed(ahead.period()).value_or(Span::kWeek);
-  auto long_run = std::make_shared<const Dynamics>(*this);
   periods = ahead.decided_periods();
   const auto any_sketched = [](const auto& list) {
     return std::ranges::any_of(list, Pmf::IsSketched);
@@ -113,7 +114,7 @@ void Dynamics::AddForecast(const v1::RecoveryModel& model) {
               .ends = ahead.ends(),
               .sketched = any_sketched(ahead.demand()) || any_sketched(ahead.returns()) ||
                           Pmf::IsSketched(model.demand()) || Pmf::IsSketched(model.returns()),
-              .long_run = std::move(long_run)};
+              .usual_demand = demand[0]};
   if (ahead.ends()) {
     demand = {Pmf()};
     charged_periods = ahead.demand_size();
@@ -125,6 +126,17 @@ void Dynamics::AddForecast(const v1::RecoveryModel& model) {
   };
   prepend(ahead.demand(), demand);
   prepend(ahead.returns(), returns);
+}
+
+Dynamics Dynamics::LongRun() const {
+  Dynamics steady = *this;
+  if (!forecast) return steady;
+  steady.demand = {forecast->usual_demand};
+  steady.returns = {returns.back()};
+  steady.periods = 1;
+  steady.charged_periods = std::numeric_limits<int>::max();
+  steady.forecast.reset();
+  return steady;
 }
 
 double Dynamics::Cost(const Flows& flows) const {

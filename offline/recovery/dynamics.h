@@ -3,7 +3,6 @@
 #pragma once
 
 #include <limits>
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -50,6 +49,9 @@ struct Dynamics {
     return forecast ? PlaceInCalendar(forecast->first + period, forecast->span) : period + 1;
   }
 
+  // The same plant in the long run after its forecast.
+  Dynamics LongRun() const;
+
   bool HasTwoLeadTimes() const { return make_lead_time != remake_lead_time; }
   double yield() const { return ToDouble(rules.yield); }
   double Cost(const Flows& flows) const;
@@ -85,14 +87,17 @@ struct Dynamics {
   std::vector<Price> prices;                           // By level; at least one.
   std::vector<std::vector<double>> price_transitions;  // By level, then next level.
   PlantState start;
+  // Whether the model is a plant's item, whose orders keep the rules of dp/planner_rules.h.
+  bool is_item = false;
+  bool cores_first = false;
 
   struct Forecast {
     Span span;
     int64_t first;  // The number of its first period.
     int periods;    // All of them, and not only those that the policy covers.
     bool ends;
-    bool sketched;                             // Whether any distribution is, as in Pmf::Sketch.
-    std::shared_ptr<const Dynamics> long_run;  // The same plant after it.
+    bool sketched;     // Whether any distribution is, as in Pmf::Sketch.
+    Pmf usual_demand;  // Of the long run, which for an item that ends only sizes the grid.
   };
   std::optional<Forecast> forecast;
 

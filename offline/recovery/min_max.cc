@@ -11,6 +11,23 @@ double EconomicLot(double mean, double setup_cost, double holding_cost) {
   return std::min(std::sqrt(2 * setup_cost * mean / std::max(holding_cost, 1e-300)), 200 * mean);
 }
 
+double LeastServiceMargin(const LotCycle& cycle) {
+  // An order is placed once the period's expected loss passes what a period of the cycle costs.
+  // With this factor on that cost, a third of the period's demand is then at stake.
+  constexpr double kCycleFactor = 3;
+  constexpr double kHoldingFactor = 1.8;  // On the one period for which every unit is held.
+  if (cycle.rate <= 0) return 0;
+  const double lot = std::max(cycle.lot, cycle.rate);
+  const bool last_lots = cycle.demand_left < 2 * lot + (cycle.lead_time + 2) * cycle.rate;
+  const double sold = last_lots ? std::min(lot, cycle.demand_left / 2) : lot;
+  // What is left of the last lot is written off, so the units that sell must earn its cost too.
+  const double written_off = last_lots ? cycle.unit_cost * std::max(lot / sold - 1, 1.0) : 0;
+  const double lasts = std::min(lot, cycle.demand_left) / cycle.rate;
+  return kCycleFactor *
+             (cycle.setup_cost / sold + cycle.holding_cost * (lasts - 1) / 2 * lot / sold) +
+         kHoldingFactor * cycle.holding_cost + written_off;
+}
+
 MinMax MinMax::Textbook(const Dynamics& dynamics, double mean, double sd, double service) {
   const double periods = dynamics.lead_time + 1;
   const int64_t min = std::llround(periods * mean + quantile(boost::math::normal(), service) * sd *

@@ -25,4 +25,22 @@ struct MinMax {
 // The economic order quantity, held to 200 periods' worth where holding costs next to nothing.
 double EconomicLot(double mean, double setup_cost, double holding_cost);
 
+// How an item is made new in its usual lots. Quantities and costs may be in any one unit.
+struct LotCycle {
+  double rate = 0;  // Of demand, a period.
+  double lot = 0;
+  double setup_cost = 0;
+  double holding_cost = 0;
+  double unit_cost = 0;
+  int lead_time = 0;
+  double demand_left = 0;  // Before the item ends. Infinite if it does not.
+};
+
+// The least margin on a lost sale that an item with a service target is solved at.
+//
+// A target is a mean, and a lot lasts for many periods. So the cheapest way to meet it could be to
+// leave the shelf empty for whole periods between lots. At this margin the next lot is always
+// ordered before that.
+double LeastServiceMargin(const LotCycle& cycle);
+
 }  // namespace capstock

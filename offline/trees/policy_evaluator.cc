@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "engine/base/status.h"
-#include "offline/dp/bellman.h"
-#include "offline/dp/markov_chain.h"
+#include "offline/dp/evaluation/markov_chain.h"
+#include "offline/dp/sweep/bellman.h"
 #include "offline/writer/recovery_policy.h"
 
 namespace capstock {

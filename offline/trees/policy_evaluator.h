@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "offline/dp/kernels.h"
 #include "offline/dp/solve.h"
+#include "offline/dp/sweep/kernels.h"
 #include "offline/simulation/simulate.h"
 
 namespace capstock {

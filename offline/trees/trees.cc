@@ -246,7 +246,14 @@ absl::StatusOr<GrownTree> GrowTree(const PolicyEvaluator& evaluator,
 absl::StatusOr<PolicyTree> TreeOf(const Policy& policy) {
   if (policy.compliance() != nullptr)
     return Invalid("an account under a compliance year is no tree; ask the engine or the library");
-  if (policy.quick_process()) {
+  if (!policy.has_table()) {
+    return Invalid(
+        "this item is decided by its order curve, which is no tree; ask the engine or the library, "
+        "or export it as minmax");
+  }
+  const ItemPlan* plan = policy.plan();
+  if (policy.quick_process() || (plan != nullptr && plan->IsRemade() &&
+                                 plan->manufacture.lead_time != plan->remanufacture.lead_time)) {
     return Invalid(
         "a policy with two lead times is no single tree; ask the engine or the library, "
         "or export it as csv");

@@ -6,6 +6,8 @@ namespace capstock {
 
 double ValueAt(const Policy& policy, const Axis& axis, uint32_t point) {
   const Fixed value = PointValue(axis, point);
+  if (axis.input <= Input::kReturned && policy.rules())
+    return Tidy(ToDouble(value) * policy.rules()->unit);
   if (axis.lookup != Lookup::kSaleCeiling || !policy.rules() || policy.rules()->min_cut == kOne)
     return ToDouble(value);
   // Rounded up, so that the ceiling is reached.

@@ -1,11 +1,12 @@
 #include "offline/writer/recovery_policy.h"
 
 #include <atomic>
+#include <cmath>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "offline/base/parallel.h"
-#include "offline/dp/lead_time.h"
+#include "offline/dp/mdp/lead_time.h"
 
 namespace capstock {
 namespace {
@@ -143,19 +144,20 @@ Action ServedAction(const dp::Mdp& mdp, dp::Choice choice) {
 }
 
 Action ActionOf(const Rules& rules, const Decision& decision) {
-  return {.manufacture = static_cast<int64_t>(decision[Output::kManufacture]),
-          .remanufacture = static_cast<int64_t>(decision[Output::kRemanufacture]),
+  return {.manufacture = std::llround(decision[Output::kManufacture] / rules.unit),
+          .remanufacture = std::llround(decision[Output::kRemanufacture] / rules.unit),
           .trade = rules.scheme == Scheme::kBank
                        ? ToFixed(decision[Output::kBuy] - decision[Output::kSell])
                        : 0};
 }
 
-Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period,
-           const PlantState& state) {
+State InputsFor(const Policy& policy, const Dynamics& dynamics, int64_t period,
+                const PlantState& state, DueUnits& due) {
   State inputs;
-  inputs[Input::kServiceable] = static_cast<double>(state.serviceable);
-  inputs[Input::kOnOrder] = static_cast<double>(state.on_order);
-  inputs[Input::kReturned] = static_cast<double>(state.returned);
+  const double unit = policy.rules()->unit;
+  inputs[Input::kServiceable] = unit * static_cast<double>(state.serviceable);
+  inputs[Input::kOnOrder] = unit * static_cast<double>(state.on_order);
+  inputs[Input::kReturned] = unit * static_cast<double>(state.returned);
   inputs[Input::kAllowances] = ToDouble(state.allowances);
   // From a million tonnes the engine keeps six decimals, which must not lower the sale ceiling.
   inputs[Input::kLastEmissions] =
@@ -164,27 +166,42 @@ Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period,
   inputs[Input::kPeriod] = first.lookup == Lookup::kCalendar
                                ? ToDouble(first.levels[std::min<size_t>(period, first.count - 1)])
                                : static_cast<double>(period % dynamics.periods + 1);
-  const absl::InlinedVector<double, 16> due(state.pipeline.begin(), state.pipeline.end());
+  for (const int64_t units : state.pipeline) due.push_back(unit * static_cast<double>(units));
   inputs.due = due;
   inputs[Input::kAllowancePrice] = dynamics.prices[state.price_level].buy;
-  return ActionOf(*policy.rules(),
-                  policy.Decide(inputs).value());  // Every input is given and in range.
+  return inputs;
+}
+
+Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period,
+           const PlantState& state) {
+  DueUnits due;
+  const State inputs = InputsFor(policy, dynamics, period, state, due);
+  return ActionOf(*policy.rules(), policy.Decide(inputs).value());  // Every input is in range.
 }
 
 absl::Status VerifyServed(const Policy& policy, const dp::RecoverySolution& solution) {
+  // A prime, so that the sample falls on every point of each axis.
+  constexpr int64_t kOneIn = 23;
   const dp::Mdp& mdp = solution.mdp;
+  const Rules& rules = mdp.dynamics->rules;
   std::atomic<int64_t> wrong = 0;
   ParallelFor(mdp.dynamics->periods * mdp.Slices(), [&](size_t task) {
     const int64_t period = static_cast<int64_t>(task) / mdp.Slices();
-    const dp::Choice* choices = solution.choices.data() + period * mdp.grid.States();
-    mdp.ForEachInSlice(
-        static_cast<int64_t>(task) % mdp.Slices(),
-        [&](int64_t index, const dp::Position& position) {
-          const std::optional<PlantState> state = StateAt(mdp, position);
-          if (state && Ask(policy, *mdp.dynamics, period, *state) != mdp.ActionOf(choices[index])) {
-            ++wrong;
-          }
-        });
+    const int64_t first = period * mdp.grid.States();
+    mdp.ForEachInSlice(static_cast<int64_t>(task) % mdp.Slices(),
+                       [&](int64_t index, const dp::Position& position) {
+                         if (!mdp.grid.exact && (first + index) % kOneIn != 0) return;
+                         const std::optional<PlantState> state = StateAt(mdp, position);
+                         if (!state) return;
+                         const dp::Choice choice = solution.choices[first + index];
+                         // A coarse grid's trades are not whole lots, and the engine has to repair
+                         // those.
+                         const Action solved =
+                             mdp.grid.exact
+                                 ? mdp.ActionOf(choice)
+                                 : rules.Repair(ServedAction(mdp, choice), state->holdings());
+                         if (Ask(policy, *mdp.dynamics, period, *state) != solved) ++wrong;
+                       });
   });
   if (wrong == 0) return absl::OkStatus();
   return absl::InternalError(absl::StrCat("the compiled policy differs from the solver's in ",

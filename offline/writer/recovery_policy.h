@@ -31,11 +31,16 @@ GridPoint GridPointOf(const Dynamics& dynamics, int64_t period, const PlantState
 Action ServedAction(const dp::Mdp& mdp, dp::Choice choice);
 Action ActionOf(const Rules& rules, const Decision& decision);
 
+// A simulated state as the engine takes it. The result refers to `due`, which must be empty.
+using DueUnits = absl::InlinedVector<double, 16>;
+State InputsFor(const Policy& policy, const Dynamics& dynamics, int64_t period,
+                const PlantState& state, DueUnits& due);
+
 // What the engine answers in `period`, counted from 0, and `state`.
 Action Ask(const Policy& policy, const Dynamics& dynamics, int64_t period, const PlantState& state);
 
-// Asks `policy` in every state of a solution on an exact grid. Internal unless each answer is the
-// solver's own action, in which case the policy as served has the solver's cost.
+// Asks `policy` in every state of a solution on an exact grid, and in a sample of those of a coarse
+// one. Internal unless each answer is the solver's own action.
 absl::Status VerifyServed(const Policy& policy, const dp::RecoverySolution& solution);
 
 }  // namespace capstock

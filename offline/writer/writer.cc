@@ -1,6 +1,7 @@
 #include "offline/writer/writer.h"
 
 #include <algorithm>
+#include <type_traits>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/types/span.h"
@@ -31,6 +32,17 @@ class Bytes {
       for (bits += width; bits >= 8; bits -= 8, pending >>= 8) Put(static_cast<uint8_t>(pending));
     }
     if (bits > 0) Put(static_cast<uint8_t>(pending));
+  }
+
+  // Writes a field of an item's plan: a number or an array of them, or a list with its count.
+  template <typename Field>
+  void operator()(const Field& field) {
+    if constexpr (std::is_trivially_copyable_v<Field>) {
+      Put(field);
+    } else {
+      Put32(field.size());
+      for (const auto& element : field) Put(element);
+    }
   }
 
   void PutSection(absl::string_view tag, absl::string_view content) {
@@ -118,6 +130,23 @@ std::string ComplianceSection(const ComplianceRule& rule) {
   out.Put(rule.rest);
   out.Put32(rule.closing_years.size());
   for (const int32_t year : rule.closing_years) out.Put(year);
+  return out.str();
+}
+
+std::string PlanSection(const ItemPlan& plan) {
+  Bytes out;
+  ForEachField(plan, out);
+  return out.str();
+}
+
+// The whole policy, from its sections.
+std::string Sealed(const Bytes& body) {
+  Bytes out;
+  out.PutText(kPolicyMagic);
+  out.Put(kPolicyFormatVersion);
+  out.Put(uint64_t{body.str().size()});
+  out.PutText(body.str());
+  out.Put(Checksum(out.str()));
   return out.str();
 }
 
@@ -240,21 +269,29 @@ std::string WritePolicy(const PolicyParts& parts) {
     yield.Put(parts.rules->yield);
     body.PutSection(kYieldTag, yield.str());
   }
-  if (parts.tree.nodes.empty()) {
+  if (parts.plan) {
+    const bool has_table = !parts.tree.nodes.empty() || !parts.outputs.empty();
+    body.PutSection(has_table && parts.plan->unit == 1 ? kOptionalItemTag : kItemTag,
+                    PlanSection(*parts.plan));
+  }
+  if (!parts.tree.nodes.empty()) {
+    body.PutSection(kTreeTag, TreeSection(parts.tree));
+  } else if (!parts.outputs.empty()) {
     body.PutSection(kLeavesTag, LeavesSection(parts));
     body.PutSection(kTableTag, TableSection(parts.table));
-  } else {
-    body.PutSection(kTreeTag, TreeSection(parts.tree));
   }
   body.PutSection(kProvenanceTag, parts.provenance);
+  return Sealed(body);
+}
 
-  Bytes out;
-  out.PutText(kPolicyMagic);
-  out.Put(kPolicyFormatVersion);
-  out.Put(uint64_t{body.str().size()});
-  out.PutText(body.str());
-  out.Put(Checksum(out.str()));
-  return out.str();
+std::string WithPlan(const Policy& policy, const ItemPlan& plan) {
+  absl::string_view sections = policy.bytes();
+  sections.remove_prefix(kPolicyMagic.size() + sizeof kPolicyFormatVersion + sizeof(uint64_t));
+  sections.remove_suffix(sizeof policy.checksum());
+  Bytes body;
+  body.PutText(sections);
+  body.PutSection(kItemTag, PlanSection(plan));
+  return Sealed(body);
 }
 
 }  // namespace capstock

@@ -17,6 +17,7 @@ namespace capstock {
 struct PolicyParts {
   std::string name;
   std::vector<Axis> axes;
+  // Without outputs or a tree, it decides by its compliance rule or its plan, and has no table.
   std::vector<Output> outputs;
   std::vector<double> leaves;  // By leaf, then output.
   std::vector<TrieLevel> table;
@@ -24,6 +25,7 @@ struct PolicyParts {
   std::optional<Pipeline> pipeline;
   std::optional<QuickProcess> quick;
   std::optional<ComplianceRule> compliance;
+  std::optional<ItemPlan> plan;
   std::string provenance;
   Tree tree;  // If it has nodes, it stands in place of the outputs, the leaves and the table.
 };
@@ -43,5 +45,8 @@ void SetRows(std::span<const double> rows, PolicyParts& parts);
 
 // The same parts always give the same bytes.
 std::string WritePolicy(const PolicyParts& parts);
+
+// The bytes of `policy`, which has no plan, with `plan` added.
+std::string WithPlan(const Policy& policy, const ItemPlan& plan);
 
 }  // namespace capstock

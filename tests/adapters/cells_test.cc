@@ -1,6 +1,6 @@
-#include "adapters/files/csv.h"
-#include "adapters/files/dates.h"
-#include "adapters/files/numbers.h"
+#include "adapters/files/cells/dates.h"
+#include "adapters/files/cells/numbers.h"
+#include "adapters/files/tables/csv.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

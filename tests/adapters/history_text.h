@@ -4,7 +4,7 @@
 #include <google/protobuf/text_format.h>
 
 #include "absl/strings/str_join.h"
-#include "adapters/erp/history.h"
+#include "adapters/erp/history/history.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

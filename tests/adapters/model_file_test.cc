@@ -1,4 +1,4 @@
-#include "adapters/files/model_file.h"
+#include "adapters/files/documents/model_file.h"
 
 #include "absl/strings/str_replace.h"
 #include "tests/support/fixtures.h"

@@ -5,14 +5,15 @@ import tempfile
 from pathlib import Path
 
 from decisions import engine, lookups
+from lines import lines
 from plants import backtest, grids, group, histories, nights
 from solvers import genetic, ladder, others, threads, warm
 
 
 def main() -> None:
     parts = {part.__name__: part for part in [ladder, threads, warm, lookups, engine, histories,
-                                              nights, grids, backtest, group, genetic,
-                                              others]}
+                                              nights, grids, backtest, group, lines,
+                                              genetic, others]}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rungs", nargs="+", metavar="CASE", default=[

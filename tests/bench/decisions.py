@@ -35,13 +35,13 @@ def lookups(_: argparse.Namespace, scratch: Path) -> None:
 
 
 @contextlib.contextmanager
-def server(*words: object) -> Iterator[tuple[str, int]]:
-    """Yields the address that it prints once it is ready, and its process id."""
+def server(*words: object, line: int = 1) -> Iterator[tuple[str, int]]:
+    """Yields the address that it prints on that line once it is ready, and its process id."""
     with subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
                           text=True) as process:
         try:
             assert process.stdout
-            yield process.stdout.readline().split()[-1], process.pid
+            yield [process.stdout.readline() for _ in range(line)][-1].split()[-1], process.pid
         finally:
             process.terminate()
 

@@ -86,3 +86,36 @@ class Plant:
 
     def forecast(self):
         return capstock_json("forecast", self.path, "--item", "X")["items"][0]
+
+    def table(self, name, *rows):
+        write_table(self.path.with_name(name), rows)
+        return self.path.with_name(name)
+
+    def plan(self, stocks, *flags, **columns):
+        """The order list for this Monday. `columns` are the stock file's, and hold for each row."""
+        stock = self.table("stock.csv", ["item", "serviceable", *columns],
+                           *([item, units, *columns.values()] for item, units in stocks.items()))
+        found = capstock_json("plan", "--store", self.store, "--stock", stock, "--date", MONDAY,
+                              *flags)
+        return found | {"by": {order["item"]: order for order in found["items"]}}
+
+
+def told(plan, item="X"):
+    """The messages of an item's exceptions, by their kind."""
+    return {one["kind"]: one["message"] for one in plan["exceptions"]
+            if one.get("item", "") == item}
+
+
+class Works(Plant):
+    """Items that sell 40 a week. Each has its own columns, and takes an hour on `line`."""
+
+    def __init__(self, folder, items, line=None, returns=0, seed=1, **settings):
+        on_line = {"manufacture_resource": "Line A", "manufacture_hours": 1} if line else {}
+        super().__init__(
+            folder, {item: poisson([40] * 104, 10 * seed + i) for i, item in enumerate(items)},
+            returns={item: poisson([returns] * 104, seed + 50) for item in items}, others=0,
+            defaults=COSTS | {"holding_cost": 0.1} | on_line,
+            **({"resources": [{"name": "Line A", **line}]} if line else {}), **settings)
+        names = sorted({name for own in items.values() for name in own})
+        self.table("items.csv", ["item", *names],
+                   *([item, *(own.get(name, "") for name in names)] for item, own in items.items()))

@@ -59,7 +59,7 @@ def test_every_client_gives_the_command_s_answer(prefix, store, tmp_path, genera
 
 def test_the_library_is_light_and_the_engine_has_no_solver(prefix):
     [library] = prefix.rglob("libcapstock.so.0")
-    linked = output("ldd", library).lower()
+    linked = " ".join(line.split()[0] for line in output("ldd", library).lower().splitlines())
     assert not any(name in linked for name in ["grpc", "protobuf", "sqlite", "cbc", "tbb"])
     exported = [line.split()[-1] for line in output("nm", "-D", "--defined-only", library)
                 .splitlines()]

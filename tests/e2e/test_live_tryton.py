@@ -81,6 +81,11 @@ def test_a_pull_gives_the_history_and_the_stock_in_base_units(works, erp, tmp_pa
     assert {row[0]: row[3:] for row in stock} == {
         "PUMP": list("0300000"), "VALVE": ["2", "0", "0", "70", "0", "0", "0"],
         ODD: list("0000000"), "FULL": ["63", "0", "9", "0", "0", "0", "4"]}
+    for name, column in [("receipts.csv", 5), ("customer_orders.csv", 6)]:
+        listed = rows_of(tmp_path / name)
+        assert listed and all(
+            sum(float(order[1]) for order in listed if order[0] == row[0]) == float(row[column])
+            for row in stock)
     assert [one["message"][:9] for one in report["skipped"]] == ["has never", "has no co"]
 
     append(tmp_path / "plant.yaml", "# Mine.\n")

@@ -176,7 +176,7 @@ def test_erp_push_takes_the_file(works, tmp_path, name):
     assert "password is wrong" in done.stderr
     if name.endswith("xlsx"):
         book = openpyxl.load_workbook(out)
-        assert book.sheetnames == ["orders", "exceptions", "summary"]
+        assert book.sheetnames == ["orders", "exceptions", "summary", "schedule"]
         assert book["orders"]["C2"].value > 0 and book["orders"]["L2"].number_format == "0%"
 
 

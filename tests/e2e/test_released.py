@@ -1,6 +1,6 @@
-"""What release 0.1 wrote, and a client written against it, give the same answers today.
+"""What earlier releases wrote, and clients written against them, give the same answers today.
 
-tests/data/release-0.1 was made by that release's own programs. Never change it.
+The folders in tests/data were made by those releases' own programs. Never change them.
 """
 
 import shutil
@@ -13,6 +13,11 @@ from conftest import BUILD, DATA, EXAMPLES, capstock, capstock_json
 @pytest.fixture
 def released(tmp_path):
     return shutil.copytree(DATA / "release-0.1", tmp_path / "released")
+
+
+@pytest.fixture
+def second(tmp_path):
+    return shutil.copytree(DATA / "second-release", tmp_path / "second")
 
 
 def replayed(folder):
@@ -38,11 +43,25 @@ def test_an_order_list_comes_from_its_store(released):
     assert [one["manufacture"] for one in found["items"]] == [225]
 
 
-def test_its_c_client_and_header_work_with_today_s_library(released):
-    library = BUILD / "lib/libcapstock.so.0"
-    subprocess.run(["cc", f"-I{released}", released / "decide.c", library,
-                    f"-Wl,-rpath,{library.parent}", "-o", released / "decide"], check=True)
-    assert [subprocess.check_output([released / "decide", released / "pump.bin", *stocks.split()],
+def test_the_second_release_s_log_replays_and_its_store_gives_the_same_orders(second):
+    store = ["--store", second / "plant.sqlite"]
+    assert replayed(second) == 103
+    found = capstock_json("plan", *store, "--stock", EXAMPLES / "plant/stock.csv", "--date",
+                          "2026-01-05")
+    assert [(one["manufacture"], one["remanufacture"]) for one in found["items"][:2]] == [
+        (169, 0), (56, 12)]
+    capstock("nightly", EXAMPLES / "plant/eu.yaml", *store, "--max-states", 600)
+    assert replayed(second) == 103
+    assert capstock_json("policies", "rollback", "--night", *store)["count"] == 5
+    assert capstock_json("policies", "verify", *store)["faults"] == []
+
+
+@pytest.mark.parametrize("release, answers", [("release-0.1", [(225, 0), (0, 184), (0, 0)]),
+                                              ("second-release", [(182, 0), (0, 135), (0, 0)])])
+def test_a_released_c_client_and_header_work_with_today_s_library(tmp_path, release, answers):
+    folder, library = DATA / release, BUILD / "lib/libcapstock.so.0"
+    subprocess.run(["cc", f"-I{folder}", DATA / "release-0.1/decide.c", library,
+                    f"-Wl,-rpath,{library.parent}", "-o", tmp_path / "decide"], check=True)
+    assert [subprocess.check_output([tmp_path / "decide", folder / "pump.bin", *stocks.split()],
                                     text=True) for stocks in ["45 10", "20 200", "500 0"]] == [
-        f"manufacture {made}, remanufacture {remade}\n"
-        for made, remade in [(225, 0), (0, 184), (0, 0)]]
+        f"manufacture {made}, remanufacture {remade}\n" for made, remade in answers]

@@ -62,6 +62,20 @@ TEST(FormatTest, APolicyWithTwoLeadTimesStillAnswers) {
   EXPECT_THAT(made_and_remade(2, 0, 0), testing::Pair(4, 0));
 }
 
+// It shares a line of 24 hours, which is closed in February, and a core. So it has no table.
+TEST(FormatTest, AnItemThatDecidesByItsOrderCurveStillAnswers) {
+  const Policy policy = Policy::Open(Sample("item-1")).value();
+  const auto made_and_remade = [&policy](double serviceable, double returned, int month) {
+    State state = StateOf({{kServiceable, serviceable}, {kReturned, returned}});
+    state.date = absl::CivilDay(2026, month, 1);
+    const Decision decision = policy.Decide(state).value();
+    return std::pair(decision[Output::kManufacture], decision[Output::kRemanufacture]);
+  };
+  EXPECT_THAT(made_and_remade(10, 0, 1), testing::Pair(23, 0));
+  EXPECT_THAT(made_and_remade(10, 6, 1), testing::Pair(18, 6));
+  EXPECT_THAT(made_and_remade(0, 6, 2), testing::Pair(0, 6));
+}
+
 TEST(FormatTest, AnAccountUnderAComplianceYearStillAnswers) {
   State state = StateOf({{kAllowances, 0}});
   state.date = absl::CivilDay(2026, 1, 1);
@@ -111,6 +125,27 @@ TEST_P(DamageTest, DamageBehindAGoodChecksumIsRefusedOrHarmless) {
     }
   }
   EXPECT_GT(refused, 400);
+}
+
+// An order curve is slow to ask under the sanitizers, so this takes a seeded sample of damages.
+TEST(FormatTest, ADamagedItemPlanIsRefusedOrHarmless) {
+  const std::string sample = Sample("item-1");
+  std::mt19937 random(1);
+  int refused = 0;
+  for (size_t i = sample.find("ITEM"); i < sample.find("prov"); ++i) {
+    std::string bytes = sample;
+    bytes[i] = std::array{'\x00', '\x01', '\x7f', '\xff'}[random() % 4];
+    const absl::StatusOr<Policy> policy = Policy::Open(Resealed(bytes));
+    if (!policy.ok()) {
+      ++refused;
+      continue;
+    }
+    const double cores = i % 2 == 0 ? 2 : 1e9;
+    const absl::StatusOr<Decision> decision =
+        policy->Decide(StateOf({{kServiceable, i % 3 == 0 ? 1e9 : 0}, {kReturned, cores}}));
+    ASSERT_TRUE(!decision.ok() || (*decision)[Output::kRemanufacture] <= cores) << i;
+  }
+  EXPECT_GT(refused, 50);
 }
 
 // Promised units take a stock below 1, where no period is.

@@ -1,6 +1,6 @@
 // YAML and JSON: model files with their validation, plant files, and requests over HTTP.
 
-#include "adapters/files/document.h"
+#include "adapters/files/documents/document.h"
 
 #include "capstock/v1/plant.pb.h"
 #include "capstock/v1/service.pb.h"

@@ -1,12 +1,14 @@
 // Tables and workbooks, with their gzip, encodings, cells, numbers and dates: as a history, items,
-// a forecast, prices, states and stock.
+// a forecast, prices, states, stock and orders.
 
-#include "adapters/erp/forecast_file.h"
-#include "adapters/erp/history.h"
-#include "adapters/erp/item_master.h"
-#include "adapters/erp/states_file.h"
-#include "adapters/erp/stock_file.h"
-#include "adapters/files/price_history.h"
+#include "adapters/erp/history/history.h"
+#include "adapters/erp/plant/forecast_file.h"
+#include "adapters/erp/plant/item_master.h"
+#include "adapters/erp/position/open_orders_file.h"
+#include "adapters/erp/position/own_orders_file.h"
+#include "adapters/erp/position/states_file.h"
+#include "adapters/erp/position/stock_file.h"
+#include "adapters/files/tables/price_history.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const auto source =
@@ -21,7 +23,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     capstock::ReadQuotes(source, "prices", {}).IgnoreError();
   } else {
     capstock::StatesFile::Read(source, {}, "policy").IgnoreError();
-    capstock::StockFile::Read(source, {}).IgnoreError();
+    capstock::ReadStockFile(source, {}).IgnoreError();
+    capstock::ReadOpenOrders(source, {}, capstock::OrderKind::kReceipts).IgnoreError();
+    capstock::ReadOwnOrders(source, {}).IgnoreError();
   }
   return 0;
 }

@@ -1,7 +1,7 @@
 // The XML of a workbook. A fuzzer would rarely get it past a zip's checksums, so this packs the
 // input, split at each NUL, into the parts of one.
 
-#include "adapters/files/workbook.h"
+#include "adapters/files/tables/workbook.h"
 
 #include <zip.h>
 

@@ -12,8 +12,8 @@ def faults(root: Path) -> list[str]:
     found = []
     uses: dict[str, set[str]] = {}
     for rank, layer in enumerate(LAYERS):
-        for file in sorted([*(root / layer).glob("*/*.h"), *(root / layer).glob("*/*.cc")]):
-            own = f"{layer}/{file.parent.name}"
+        for file in sorted([*(root / layer).rglob("*.h"), *(root / layer).rglob("*.cc")]):
+            own = "/".join(file.relative_to(root).parts[:2])
             for other in re.findall(r'^#include "(\w+/\w+)/', file.read_text(), re.M):
                 if other.split("/")[0] in LAYERS[rank + 1:]:
                     found.append(f"{file.relative_to(root)} includes {other}, of a later layer")

@@ -331,11 +331,9 @@ TEST(RecoveryTest, TheBoundsOfAnUnfinishedSolveAreRealAndHold) {
   const Dynamics dynamics(Busy().recovery());
   v1::SolveOptions options = WithMaxStates(100'000);
   options.set_tolerance(1e-6);
-  Monitor monitor(3600, nullptr);
-  const Progress expire = [&monitor](absl::string_view line) {
+  Monitor monitor(3600, [&monitor](absl::string_view line) {
     if (absl::StartsWith(line, "sweep 2:")) monitor.Expire();
-  };
-  monitor = Monitor(3600, expire);
+  });
   const v1::SolveResult result = dp::SolveRecovery(dynamics, options, monitor).value().result;
   EXPECT_EQ(result.stop_reason(), v1::STOP_REASON_TIME_LIMIT);
   EXPECT_THAT(result.lower_bound(), testing::AllOf(testing::Gt(-1e4), testing::Lt(1126.6)));

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "absl/strings/str_cat.h"
-#include "adapters/files/model_file.h"
+#include "adapters/files/documents/model_file.h"
 #include "offline/compiler/batch.h"
 #include "offline/compiler/compile.h"
 #include "offline/writer/grid_points.h"
@@ -53,6 +53,11 @@ recovery:
   for (const double mean : {30, 50, 70, 400, 20, 60})
     forecast.add_demand()->mutable_poisson()->set_mean(mean);
   AppendDecisions(ahead, ItemOptions({}), text);
+  v1::Model planned = ahead;  // An item of a plant, with a table and with its order curve alone.
+  planned.mutable_recovery()->mutable_item();
+  AppendDecisions(planned, ItemOptions({}), text);
+  planned.mutable_recovery()->mutable_manufacture()->set_min_lot(5000);
+  AppendDecisions(planned, ItemOptions({}), text);
   v1::Model quick = item;
   quick.mutable_recovery()->mutable_remanufacture()->set_lead_time(1);
   AppendDecisions(quick, options, text);
@@ -85,7 +90,7 @@ account:
 TEST(RevisionTest, ChangesWheneverTheSolversDecideOtherwise) {
   const std::map<int, uint64_t> fingerprints = {
       {2, 8830562607473627866U}, {3, 8171188956052412833U},  {4, 476333882534104348U},
-      {5, 7419829812405988686U}, {6, 12418698777622100072U},
+      {5, 7419829812405988686U}, {6, 12418698777622100072U}, {7, 3009482377057479978U},
   };
   // The plainest instructions, so that every processor breaks a near tie the same way.
   hwy::SetSupportedTargetsForTest(hwy::SupportedAndGeneratedTargets().back());

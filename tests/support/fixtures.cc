@@ -6,7 +6,7 @@
 #include <sstream>
 
 #include "absl/strings/match.h"
-#include "adapters/files/model_file.h"
+#include "adapters/files/documents/model_file.h"
 #include "offline/compiler/compile.h"
 
 namespace capstock {

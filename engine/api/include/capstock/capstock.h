@@ -40,6 +40,11 @@ enum {
 /* Optional inputs. The date is written as a number, such as 20250131. CAPSTOCK_DUE_1 + k gives the
  * units that can be sold from k + 1 periods after this one, for k up to 99. */
 enum { CAPSTOCK_COMMITTED = 999, CAPSTOCK_DATE = 1000, CAPSTOCK_DUE_1 = 1001 };
+/* CAPSTOCK_CUSTOMER_ORDERS_0 + k gives the units that customers have ordered for k periods after
+ * this one, for k up to 99. Without any, the orders that the night knew of stand. */
+enum { CAPSTOCK_CUSTOMER_ORDERS_0 = 2000 };
+/* If not 0, and the lead time is not above 1, CAPSTOCK_ON_ORDER counts as stock. */
+enum { CAPSTOCK_COUNT_ON_ORDER = 996 };
 /* An account under a compliance year needs these and the date, beyond what capstock_inputs shows.
  */
 enum { CAPSTOCK_EMITTED = 998, CAPSTOCK_OWED = 997 };
@@ -73,6 +78,18 @@ typedef struct capstock_decision {
   uint32_t adjusted;  /* 1 if the tabled decision had to be changed to be feasible. */
 } capstock_decision;
 
+/* One item of a plan. Items that share a core each give its whole stock as CAPSTOCK_RETURNED. */
+typedef struct capstock_item {
+  const capstock_policy* policy;
+  const capstock_input* inputs;
+  size_t count; /* Of the inputs. */
+} capstock_item;
+
+typedef struct capstock_order {
+  double manufacture;
+  double remanufacture;
+} capstock_order;
+
 /* Set on failure, to UTF-8 text. Wherever one is asked for, NULL will do. */
 typedef struct capstock_error {
   char message[512];
@@ -99,10 +116,16 @@ CAPSTOCK_API uint32_t capstock_inputs(const capstock_policy* policy);
 CAPSTOCK_API uint32_t capstock_outputs(const capstock_policy* policy);
 
 /* What to do, given `count` inputs; feasible for those very numbers. Inputs that the policy does
- * not need are ignored. Does no I/O, and allocates only to report an error. */
+ * not need are ignored. Does no I/O, and allocates only to report an error or for inputs more
+ * than 53 periods ahead. */
 CAPSTOCK_API int capstock_decide(const capstock_policy* policy, const capstock_input* inputs,
                                  size_t count, uint32_t flags, capstock_decision* decision,
                                  capstock_error* error);
+
+/* This period's orders for `count` items, at most 100,000, fitted to the hours and the cores that
+ * they share. Sets one of `orders` for each item. Open orders count at any lead time. */
+CAPSTOCK_API int capstock_plan(const capstock_item* items, size_t count, capstock_order* orders,
+                               capstock_error* error);
 
 #ifdef __cplusplus
 }

@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace capstock::api {
 
@@ -44,6 +45,8 @@ class Policy {
     return decision;
   }
 
+  // For a capstock_item. It is valid as long as this policy or a copy of it is.
+  const capstock_policy* get() const { return policy_.get(); }
   std::string_view name() const { return capstock_name(policy_.get()); }
   uint32_t version() const { return capstock_version(policy_.get()); }
 
@@ -61,5 +64,14 @@ class Policy {
 
   std::shared_ptr<capstock_policy> policy_;
 };
+
+// As capstock_plan.
+inline std::vector<capstock_order> Plan(const std::vector<capstock_item>& items) {
+  std::vector<capstock_order> orders(items.size());
+  capstock_error error;
+  const int code = capstock_plan(items.data(), items.size(), orders.data(), &error);
+  if (code != CAPSTOCK_OK) throw Error(code, error.message);
+  return orders;
+}
 
 }  // namespace capstock::api

@@ -1,0 +1,92 @@
+#include "adapters/cli/output/night_report.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "adapters/cli/output/print.h"
+#include "adapters/cli/output/print_policies.h"
+
+namespace capstock {
+namespace {
+
+void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
+  const std::string per = "a " + period;
+  TextTable table("lrl");
+  table.Add(
+      {"Internal carbon price", Money(carbon.internal_price()), "a tonne: " + carbon.reason()});
+  table.Add({"Expected emissions", Pretty(carbon.emissions()), "t " + per});
+  if (!carbon.account().empty()) {
+    table.Add({carbon.yearly() ? "Allocation" : "Grant", Pretty(carbon.grant()), "t " + per});
+    table.Add({carbon.sold() > 0 ? "Sales" : "Purchases", Pretty(carbon.sold() + carbon.bought()),
+               "t " + per});
+    table.Add({"Cost", Money(carbon.cost()),
+               per + "; no plan can cost less than " + Money(carbon.lower_bound())});
+  }
+  if (!carbon.account().empty() && !carbon.yearly()) {
+    table.Add({"Chance to overshoot", Percent(carbon.overshoot_probability()),
+               "a year's grant and permitted purchases"});
+    table.Add({"Account short", Percent(carbon.shortfall_probability()),
+               absl::StrCat("of ", period, "s, following the policy ", carbon.account())});
+  }
+  std::vector<v1::CarbonReport::ItemEmissions> items(carbon.items().begin(), carbon.items().end());
+  std::ranges::stable_sort(items, std::greater(), &v1::CarbonReport::ItemEmissions::emissions);
+  items.resize(std::min<size_t>(items.size(), kMostListed));
+  for (const auto& item : items)
+    table.Add({"  from " + item.item(), Pretty(item.emissions()), "t " + per});
+  table.Print();
+  Say();
+}
+
+void PrintMoved(const v1::PublishReport& report) {
+  if (report.moved().empty()) return;
+  TextTable table("lrrr");
+  table.Add({"Moved most", "Decisions", "Cost before", "Cost now"});
+  for (const v1::PolicyDiff& diff : report.moved()) {
+    table.Add({diff.after().name(), Percent(diff.movement()), Money(diff.before().cost()),
+               Money(diff.after().cost())});
+  }
+  table.Print();
+  Say();
+}
+
+void PrintReport(const PublishFlags& flags, const v1::PublishReport& report,
+                 const std::string& shard) {
+  const v1::HistorySize& history = report.history();
+  Say(absl::StrCat("Read ", Counted(history.rows(), "row"), ": ", Counted(history.items(), "item"),
+                   " over ", Counted(history.periods(), history.period()), "."));
+  if (!history.left_out().empty()) Say(absl::StrCat("Rows left out: ", history.left_out(), "."));
+  if (shard.empty() && report.policies_size() > 0 && report.policies_size() <= kMostListed) {
+    Say();
+    PrintPolicies(report.policies());
+    Say();
+  }
+  if (report.has_carbon()) PrintCarbon(report.carbon(), history.period());
+  PrintRemarks("Season", report.seasons(), kMostListed);
+  PrintMoved(report);
+  PrintHeld(report);
+  PrintRemarks("Warning", report.warnings(), kMostListed);
+  Say(absl::StrCat(
+      flags.store, ": ", report.compiled(), " compiled, ", report.unchanged(), " unchanged, ",
+      report.failed(), " failed.",
+      report.pruned() > 0 ? " Deleted " + Counted(report.pruned(), "old version") + "." : "",
+      report.dry_run() ? " This was a dry run, and changed nothing." : ""));
+  if (!shard.empty())
+    Say("This is shard " + shard + "; `capstock policies merge` publishes all the parts together.");
+}
+
+}  // namespace
+
+absl::StatusOr<Done> ReportNight(const PublishFlags& flags, const v1::PublishReport& report,
+                                 const std::string& shard) {
+  flags.json ? PrintJson(report) : PrintReport(flags, report, shard);
+  for (const v1::PublishReport::Remark& failure : report.failures()) {
+    Complain(absl::StrCat(failure.item(), ": ", failure.message()));
+  }
+  if (report.failed() == 0) return Done::kAll;
+  // A small share may hold only bad items, and its part is whole all the same.
+  if (report.policies().empty() && shard.empty())
+    return absl::AbortedError("no item could be compiled");
+  return Done::kSome;
+}
+
+}  // namespace capstock

@@ -1,0 +1,283 @@
+#include "adapters/erp/history/doubts.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "adapters/erp/row_meaning.h"
+#include "adapters/files/cells/words.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+using View = absl::string_view;
+using About = Doubt::About;
+
+constexpr size_t kMostSeries = 8;
+// A document has fewer lines than this, as a rule, so a number that comes more often names a kind.
+constexpr int64_t kMostLines = 10;
+
+// Whether a value is a known word for a row that is not demand.
+bool NamesAnotherKind(const ColumnProfile& profile) {
+  return std::ranges::any_of(profile.values(), [](const auto& entry) {
+    return IsWordForAnotherKind(Simplified(entry.first));
+  });
+}
+
+// Whether at least 1% of the rows are marked, and 1% are not: by a memo that starts with "Received"
+// or "VOID", or by an amount that is negative on credit notes whose quantity is not.
+bool HasMarks(const ColumnProfile& profile) {
+  std::array<int64_t, 2> rows{};
+  for (const auto& [mark, tally] : profile.Marks()) rows[mark == "*" ? 0 : 1] += tally.rows;
+  return 100 * std::ranges::min(rows) >= std::max<int64_t>(rows[0] + rows[1], 1);
+}
+
+// Whether documents are numbered in several series, such as PO-17 and SO-203, each of some weight.
+bool HasSeveralSeries(const ColumnProfile& profile) {
+  if ((!profile.HasDigitsThroughout() && profile.IsFew()) || profile.IsNumbers() ||
+      profile.IsDates() || profile.series().size() > kMostSeries)
+    return false;
+  return std::ranges::count_if(profile.series(), [&profile](const auto& entry) {
+           return 100 * entry.second.rows >= profile.rows();
+         }) > 1;
+}
+
+bool AllAreDone(const ColumnProfile& profile) {
+  return std::ranges::all_of(profile.values(), [](const auto& entry) {
+    return AnySystemHas(&System::done, Simplified(entry.first));
+  });
+}
+
+// Whether the cells tell kinds of rows apart, however harmless the header is.
+bool IsMarked(View header, const ColumnProfile& profile) {
+  if (MentionsStem(header, topic::kCustomer) || MentionsStem(header, topic::kParty)) return false;
+  if (!profile.IsNumbers()) return HasMarks(profile);
+  const bool credited = Mentions(header, topic::kCredited) ||
+                        (Mentions(header, topic::kReturns) && Mentions(header, topic::kMoney));
+  return (credited && profile.HasZerosAndMore()) ||
+         (HasMarks(profile) && !Mentions(header, topic::kEitherSign));
+}
+
+}  // namespace
+
+bool SaysKind(View header) {
+  return MentionsStem(header, topic::kEvent) ||
+         (Mentions(header, topic::kType) && !Mentions(header, topic::kItem));
+}
+
+bool IsHarmless(const Table& table, int column, const ColumnProfile& profile) {
+  const View header = table.header()[column];
+  const auto is_address = [](View cell) { return MentionsStem(cell, topic::kAddress); };
+  if (table.columns().IsOneOf(column, "state estado"))
+    return std::ranges::any_of(table.header().cells, is_address);
+  if (MentionsStem(header, topic::kEvent) || MentionsStem(header, topic::kVendor) ||
+      Mentions(header, topic::kReturns))
+    return false;
+  if (MentionsStem(header, topic::kParty)) return true;
+  if (Mentions(header, topic::kQuantity)) return false;
+  if (MentionsStem(header, topic::kCustomer) || Mentions(header, "payment")) return true;
+  if (Mentions(header, topic::kType) || Mentions(header, topic::kStore) ||
+      Mentions(header, topic::kSite))
+    return false;
+  if (is_address(header) || AnySystemHas(&System::date, Simplified(header))) return true;
+  if (profile.IsNumbers() && Mentions(header, topic::kMoney)) return true;
+  // One harmless word is not enough: "Descrizione causale" describes the kind of movement.
+  const std::string harmless = absl::StrCat(topic::kHarmless, " ", topic::kMoney);
+  return Mentions(header, harmless) &&
+         MentionsOnly(header, absl::StrCat(harmless, " ", topic::kItem, " ", topic::kFiller));
+}
+
+DoubtFinder::DoubtFinder(const Table& table, const HistoryLayout& layout,
+                         std::span<const int> settled)
+    : table_(table),
+      layout_(layout),
+      half_settled_(std::ranges::count(settled, layout.half_of_layout) > 0) {
+  std::vector<bool> skipped(table.columns().size());
+  const auto skip = [&skipped](std::span<const int> columns) {
+    for (const int column : columns) {
+      if (column >= 0) skipped[column] = true;
+    }
+  };
+  skip(layout.AllColumns());
+  if (layout.status >= 0) skipped[layout.status] = false;
+  skip(layout.explained);
+  skip(settled);
+  for (int column = 0; column < std::ssize(skipped); ++column) {
+    if (!skipped[column]) profiles_.emplace_back(column, ColumnProfile());
+  }
+}
+
+void DoubtFinder::Add(const Row& row, View item, double units) {
+  fractions_ |= units != std::floor(units);
+  negatives_ |= units < 0;
+  if (layout_.returns >= 0) {
+    returns_.Add(row[layout_.returns], 0, 0, 0);
+    demand_.Add(row[layout_.demand], 0, 0, 0);
+  }
+  if (profiles_.empty()) return;
+  const absl::Hash<View> hash;
+  const size_t of_item = hash(item);
+  const size_t kind = hash(row[layout_.movement_type]) + hash(row[layout_.source]) +
+                      3 * hash(row[layout_.destination]);
+  for (auto& [column, profile] : profiles_) profile.Add(row[column], units, of_item, kind);
+}
+
+void DoubtFinder::AddUnknownType(const Row& row, double units) {
+  unknown_types_.Add(row[layout_.movement_type], units, 0, 0);
+}
+
+std::optional<About> DoubtFinder::JudgeNumbers(int column, const ColumnProfile& profile) const {
+  const View header = table_.header()[column];
+  const Header& columns = table_.columns();
+  if (profile.RepeatsTheQuantity())  // On some rows only, it marks those.
+    return profile.HasBlanks() ? std::optional(About::kKind) : std::nullopt;
+  if (SaysKind(header) && profile.values().size() > 1 &&
+      (profile.IsFew() || Mentions(header, topic::kQuantity)))
+    return About::kKind;
+  const bool may_be_returns = layout_.returns < 0 && !layout_.IsDirected();
+  if (Mentions(header, topic::kReturns) && may_be_returns) return About::kQuantity;
+  const bool chosen =
+      columns.IsNamed("quantity") || columns.IsNamed("demand") || !layout_.periods.empty();
+  if (Mentions(header, topic::kQuantity))
+    return chosen ? std::nullopt : std::optional(About::kQuantity);
+  if (profile.values().size() < 2) return std::nullopt;
+  const bool few = profile.IsFew() && 2 * std::ssize(profile.values()) <= profile.rows();
+  if (Mentions(header, topic::kDocument) || Mentions(header, "id")) {
+    const bool names_kinds = profile.IsFew() && !profile.IsSerialNumbers() &&
+                             kMostLines * std::ssize(profile.values()) <= profile.rows();
+    return names_kinds ? std::optional(About::kKind) : std::nullopt;
+  }
+  if (!profile.IsWholeNumbers() && !layout_.may_be_money) return std::nullopt;
+  if (few) return About::kKind;
+  return profile.IsSerialNumbers() || chosen ? std::nullopt : std::optional(About::kQuantity);
+}
+
+std::optional<About> DoubtFinder::Judge(int column, const ColumnProfile& profile) const {
+  const View header = table_.header()[column];
+  const bool varies = profile.values().size() > 1;
+  if (!varies && (profile.HasBlanks() || profile.rows() == 0)) return std::nullopt;
+  if (column == layout_.status)
+    return varies && !AllAreDone(profile) ? std::optional(About::kKind) : std::nullopt;
+  if (layout_.IsDirected() && profile.FollowsKind()) return std::nullopt;
+  if (profile.IsFew() && !layout_.IsDirected() && NamesAnotherKind(profile)) return About::kKind;
+  if (!layout_.IsDirected() && IsMarked(header, profile)) return About::kKind;
+  if (IsHarmless(table_, column, profile)) return std::nullopt;
+  if (Mentions(header, topic::kSite) || Mentions(header, topic::kStore)) {
+    const bool summed = layout_.IsDirected() && !Mentions(header, topic::kSite);
+    return varies && !summed ? std::optional(About::kPlace) : std::nullopt;
+  }
+  // What never changes for an item describes the item, and not the row.
+  const bool of_item =
+      profile.FollowsItem() && (profile.AnyItemRepeats() || !layout_.periods.empty() ||
+                                Mentions(header, topic::kGroup) || Mentions(header, topic::kItem));
+  const bool says_kind = SaysKind(header) &&
+                         !table_.columns().IsOneOf(column, "type typ art tipo") &&
+                         !Mentions(header, topic::kItem);
+  if (of_item && !says_kind && !Mentions(header, topic::kQuantity) &&
+      !Mentions(header, topic::kReturns))
+    return std::nullopt;
+  // A vendor on some rows marks the receipts.
+  if (profile.HasBlanks() && MentionsStem(header, topic::kVendor)) return About::kKind;
+  if (profile.IsNumbers() && !profile.IsDates()) return JudgeNumbers(column, profile);
+  if (!varies) return std::nullopt;
+  if (Mentions(header, topic::kUnit)) return About::kUnit;
+  if (profile.IsDates()) return profile.HasBlanks() ? std::optional(About::kKind) : std::nullopt;
+  if (!layout_.IsDirected() && HasSeveralSeries(profile)) return About::kKind;
+  const bool names_documents = profile.HasDigitsThroughout() && Mentions(header, topic::kDocument);
+  if (names_documents) return std::nullopt;
+  if (layout_.item < 0) return About::kItem;
+  const bool each_its_own = profile.HasDigitsThroughout() &&
+                            std::ssize(profile.values()) == profile.rows() &&
+                            profile.series().size() < 2;
+  return (profile.IsFew() && !each_its_own) || says_kind ? std::optional(About::kKind)
+                                                         : std::nullopt;
+}
+
+int DoubtFinder::SignOfAllReturns() const {
+  if (layout_.kind != HistoryLayout::Kind::kSigned || negatives_ ||
+      table_.columns().IsNamed("quantity"))
+    return -1;
+  // A remanufacturer's sale too has a core's number, and a date for the core to be back.
+  const auto says_return = [this](int column) {
+    const View header = table_.header()[column];
+    return Mentions(header, topic::kReturns) && !Mentions(header, "core cores");
+  };
+  if (says_return(layout_.date)) return layout_.date;
+  for (const auto& [column, profile] : profiles_) {
+    const View header = table_.header()[column];
+    const bool numbers_rows = profile.rows() > 0 && !profile.HasBlanks() &&
+                              profile.HasDigitsThroughout() && profile.values().size() > 1;
+    if (numbers_rows && says_return(column) &&
+        (Mentions(header, topic::kDocument) || Mentions(header, "rma id")))
+      return column;
+  }
+  return -1;
+}
+
+Doubt DoubtFinder::DoubtOf(About about, int column, const ColumnProfile& profile) const {
+  Doubt doubt = {about, std::string(table_.header()[column])};
+  const bool many =
+      2 * std::ssize(profile.values()) > std::min<int64_t>(profile.rows(), ColumnProfile::kFew);
+  const bool by_series = many && HasSeveralSeries(profile);
+  const bool by_marks =
+      (many || profile.IsNumbers() || IsHarmless(table_, column, profile)) && HasMarks(profile);
+  if (about == About::kKind && (by_series || by_marks)) {
+    const ColumnProfile::Tallies patterns = by_series ? profile.series() : profile.Marks();
+    doubt.values.assign(patterns.begin(), patterns.end());
+    doubt.by_series = true;
+  } else {
+    doubt.values.assign(profile.values().begin(), profile.values().end());
+    doubt.has_more_values = !profile.IsFew();
+  }
+  std::ranges::stable_sort(doubt.values, std::greater(),
+                           [](const auto& entry) { return entry.second.rows; });
+  return doubt;
+}
+
+std::optional<Doubt> DoubtFinder::UnknownTypes() const {
+  if (unknown_types_.rows() == 0) return std::nullopt;
+  return DoubtOf(About::kMovementType, layout_.movement_type, unknown_types_);
+}
+
+std::vector<Doubt> DoubtFinder::Doubts() const {
+  std::vector<Doubt> doubts;
+  if (layout_.half_of_layout >= 0 && !half_settled_) {
+    doubts.push_back({.about = About::kHalfLayout,
+                      .header = std::string(table_.header()[layout_.half_of_layout]),
+                      .role = std::string(layout_.missing_role)});
+  }
+  const int all_returns = SignOfAllReturns();
+  if (all_returns >= 0) {
+    doubts.push_back({.about = About::kAllReturns,
+                      .header = std::string(table_.header()[layout_.quantity]),
+                      .role = Quoted(table_.header()[all_returns])});
+  }
+  bool has_price = false;
+  for (const auto& [column, profile] : profiles_) {
+    has_price |= profile.IsNumbers() && Mentions(table_.header()[column], topic::kMoney);
+    if (const std::optional<About> about = Judge(column, profile);
+        about && column != layout_.half_of_layout)
+      doubts.push_back(DoubtOf(*about, column, profile));
+  }
+  if (layout_.may_be_money && (fractions_ || has_price)) {
+    doubts.push_back(
+        {.about = About::kMoney,
+         .header = std::string(table_.header()[std::max(layout_.quantity, layout_.demand)])});
+  }
+  if (returns_.LooksLikeMoney() && !demand_.LooksLikeMoney() &&
+      !table_.columns().IsNamed("returns"))
+    doubts.push_back(DoubtOf(About::kReturnsMoney, layout_.returns, returns_));
+  return doubts;
+}
+
+std::vector<std::string> DoubtFinder::Notes() const {
+  std::vector<std::string> notes;
+  for (const auto& [column, profile] : profiles_) {
+    const View header = table_.header()[column];
+    if (profile.values().size() > 1 && Mentions(header, topic::kStore))
+      notes.push_back(absl::StrCat("The rows are summed over every ", Quoted(header), "."));
+  }
+  return notes;
+}
+
+}  // namespace capstock

@@ -1,0 +1,14 @@
+// Reads the planner's own forecast: a table of item, date, demand and, optionally, sd.
+#pragma once
+
+#include "absl/status/statusor.h"
+#include "adapters/files/bytes/source.h"
+#include "offline/nightly/night_plan.h"
+
+namespace capstock {
+
+// Rows of one item in one period of `span` are summed. A row whose demand is blank says nothing.
+absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
+                                                 const v1::TableFormat& format, Span span);
+
+}  // namespace capstock

@@ -1,0 +1,177 @@
+#include "adapters/erp/plant/item_master.h"
+
+#include <google/protobuf/util/message_differencer.h>
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_map.h"
+#include "absl/strings/strip.h"
+#include "adapters/files/cells/words.h"
+#include "adapters/files/tables/optional_dates.h"
+#include "adapters/files/tables/table.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "offline/model/numbers.h"
+
+namespace capstock {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+
+// Fields that may be written as percentages.
+constexpr std::array<int, 3> kShares = {v1::Item::kMinShareFieldNumber,
+                                        v1::Item::kFillRateFieldNumber,
+                                        v1::Item::kRemanufactureYieldFieldNumber};
+
+struct FieldColumn {
+  const FieldDescriptor* field;
+  int column;
+};
+
+std::vector<FieldColumn> FindFields(const Header& header) {
+  std::vector<FieldColumn> found;
+  for (int i = 0; i < v1::Item::descriptor()->field_count(); ++i) {
+    const FieldDescriptor* field = v1::Item::descriptor()->field(i);
+    const int column = header.Find(field->name());
+    if (column >= 0 && field->type() != FieldDescriptor::TYPE_STRING && !field->is_map())
+      found.push_back({field, column});
+  }
+  return found;
+}
+
+absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
+                                                        std::span<const int> used) {
+  std::vector<std::string> names;
+  for (int i = 1; i < v1::Item::descriptor()->field_count(); ++i) {
+    // Too many words are near `min`, `max`, `fill_rate`, the texts and the columns from the hours
+    // on.
+    const FieldDescriptor& field = *v1::Item::descriptor()->field(i);
+    if (field.name().size() > 3 && field.type() != FieldDescriptor::TYPE_STRING &&
+        field.number() != v1::Item::kFillRateFieldNumber &&
+        field.number() < v1::Item::kManufactureHoursFieldNumber)
+      names.push_back(field.name());
+  }
+  std::vector<std::string> ignored;
+  const Row header = table.header();
+  for (int column = 0; column < std::ssize(header.cells); ++column) {
+    if (header[column].empty() || std::ranges::find(used, column) != used.end()) continue;
+    RETURN_IF_ERROR(table.CheckSpelling(column, names));
+    ignored.emplace_back(header[column]);
+  }
+  return ignored;
+}
+
+// Returns what is wrong with the cell, if anything.
+std::optional<std::string> ReadCell(const Row& row, int column, DecimalMark mark,
+                                    const FieldDescriptor& field, v1::Item& item) {
+  const absl::string_view cell = row[column];
+  if (cell.empty()) return std::nullopt;
+  absl::string_view digits = cell;
+  const bool percent =
+      std::ranges::count(kShares, field.number()) > 0 && absl::ConsumeSuffix(&digits, "%");
+  if (const std::optional<double> number =
+          percent ? ParseNumber(Trim(digits), mark) : row.Number(column, mark)) {
+    return SetNumber(item, field, percent ? *number / 100 : *number);
+  }
+  return absl::StrCat("want a number, with a decimal ",
+                      mark == DecimalMark::kPoint ? "point" : "comma", " if any, got ",
+                      Quoted(cell));
+}
+
+// An export may have this column for its own ends, so one that is no target is only cleared. 97 can
+// mean nothing but 97%.
+bool SettleFillRate(v1::Item& item) {
+  if (item.fill_rate() >= 50) item.set_fill_rate(item.fill_rate() / 100);
+  if (item.fill_rate() <= 0 || item.fill_rate() >= 1) item.clear_fill_rate();
+  return item.has_fill_rate();
+}
+
+// An export may repeat an item for each of its suppliers or its descriptions, and the first stands.
+bool HaveTheSameValues(const v1::Item& one, const v1::Item& other) {
+  google::protobuf::util::MessageDifferencer differencer;
+  for (const char* name : {"supplier", "description", "price"})
+    differencer.IgnoreField(v1::Item::descriptor()->FindFieldByName(name));
+  return differencer.Compare(one, other);
+}
+
+}  // namespace
+
+absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format) {
+  TableRequest request = {.format = format,
+                          .format_key = "items_format",
+                          .lacking = [](const Header& header, const Row& /*row*/) {
+                            return Lacking({{"item", header.FindItem()}});
+                          }};
+  for (int i = 0; i < v1::Item::descriptor()->field_count(); ++i)
+    request.roles.push_back(v1::Item::descriptor()->field(i)->name());
+  ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
+  const int code_column = table.columns().FindItem();
+  const std::vector<FieldColumn> fields = FindFields(table.columns());
+  std::vector<int> columns(fields.size());
+  std::ranges::transform(fields, columns.begin(), &FieldColumn::column);
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
+  columns.push_back(code_column);
+  RETURN_IF_ERROR(table.CheckDistinct(columns));
+  std::vector<FieldColumn> texts;
+  for (const char* name : {"like", "manufacture_resource", "remanufacture_resource", "core",
+                           "supplier", "description"}) {
+    texts.push_back({v1::Item::descriptor()->FindFieldByName(name), table.columns().Find(name)});
+    columns.push_back(texts.back().column);
+  }
+  const OptionalDates end_dates(table, table.columns().Find("end_date"));
+  columns.push_back(end_dates.column());
+
+  ItemMaster master;
+  ASSIGN_OR_RETURN(master.ignored_columns, IgnoredColumns(table, columns));
+  absl::flat_hash_map<std::string, size_t> index;
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
+    const absl::string_view code = row[code_column];
+    if (IsTotalRow(row, {code_column})) return absl::OkStatus();
+    RETURN_IF_ERROR(table.CodeAt(row, code_column).status());
+    ItemRow read = {.where = table.Where(row)};
+    read.item.set_item(std::string(code));
+    for (const auto& [field, column] : texts)
+      v1::Item::GetReflection()->SetString(&read.item, field, std::string(row[column]));
+    if (const absl::StatusOr<std::optional<absl::CivilDay>> end = end_dates.At(row); !end.ok()) {
+      read.warning = absl::StrCat(end.status().message(), "; it is not used");
+    } else if (const std::optional<absl::CivilDay>& date = *end) {
+      read.item.set_end_date(absl::FormatCivilTime(*date));
+    }
+    for (const auto& [field, column] : fields) {
+      const std::optional<std::string> fault =
+          ReadCell(row, column, conventions.decimal, *field, read.item);
+      if (field->number() == v1::Item::kFillRateFieldNumber) {
+        if (!row[column].empty() && !SettleFillRate(read.item)) {
+          read.fill_rate_fault =
+              absl::StrCat(table.Where(row, column), ": want a share below 1, such as 0.97, got ",
+                           Quoted(row[column]));
+          read.warning = read.fill_rate_fault + "; it is not used";
+        }
+        continue;
+      }
+      // An export may have had this column before it meant anything here, so it cannot fail an
+      // item.
+      if (field->number() == v1::Item::kPriceFieldNumber && (fault || read.item.price() <= 0)) {
+        if (fault)
+          read.warning = absl::StrCat(table.Where(row, column), ": ", *fault, "; it is not used");
+        read.item.clear_price();
+        continue;
+      }
+      if (fault && read.fault.empty())
+        read.fault = absl::StrCat(table.Where(row, column), ": ", *fault);
+    }
+    const auto [entry, fresh] = index.try_emplace(code, master.rows.size());
+    if (fresh) {
+      master.rows.push_back(std::move(read));
+    } else if (ItemRow& first = master.rows[entry->second];
+               !read.fault.empty() || !HaveTheSameValues(first.item, read.item)) {
+      first.fault = absl::StrCat(read.where, ": this item is also at ", first.where,
+                                 ", with other values; remove one row");
+    }
+    return absl::OkStatus();
+  }));
+  if (master.rows.empty()) return Invalid(table.name(), ": has a header but no items");
+  return master;
+}
+
+}  // namespace capstock

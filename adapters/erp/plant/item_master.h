@@ -1,0 +1,31 @@
+// Reads the table of items and their costs.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "adapters/files/bytes/source.h"
+#include "capstock/v1/plant.pb.h"
+
+namespace capstock {
+
+struct ItemRow {
+  v1::Item item;      // With only the cells that are not blank.
+  std::string where;  // FILE:LINE
+  std::string fault;  // Why the row could not be read, if it could not.
+  std::string warning;
+  // Why its fill_rate cannot be used. That is a fault only if nothing else prices a shortage.
+  std::string fill_rate_fault;
+};
+
+struct ItemMaster {
+  std::vector<ItemRow> rows;  // One for each item, in the file's order.
+  std::vector<std::string> ignored_columns;
+};
+
+// A cell that cannot be read is a fault of its item alone. A header that nearly names a field is
+// InvalidArgument, since ignoring it would quietly leave that cost at its default.
+absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format);
+
+}  // namespace capstock

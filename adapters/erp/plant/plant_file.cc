@@ -1,0 +1,236 @@
+#include "adapters/erp/plant/plant_file.h"
+
+#include <filesystem>
+#include <set>
+#include <tuple>
+
+#include "absl/strings/str_join.h"
+#include "absl/time/clock.h"
+#include "adapters/erp/history/history.h"
+#include "adapters/erp/plant/forecast_file.h"
+#include "adapters/erp/plant/item_master.h"
+#include "adapters/erp/position/open_orders_file.h"
+#include "adapters/erp/position/stock_file.h"
+#include "adapters/files/documents/document.h"
+#include "adapters/files/documents/model_file.h"
+#include "adapters/files/tables/price_history.h"
+#include "adapters/files/tables/table.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "offline/carbon/plant_carbon.h"
+#include "offline/nightly/item_model.h"
+#include "offline/nightly/resources.h"
+
+namespace capstock {
+namespace {
+
+std::vector<Fault> FindFaults(const v1::Plant& plant) {
+  std::vector<Fault> faults;
+  const Checker check(faults);
+  if (check.Present("period", !plant.period().empty(), "day, week or month")) {
+    check.Require("period", PeriodNamed(plant.period()).has_value(),
+                  "want day, week or month, got " + Quoted(plant.period()));
+  }
+  check.Present("history.file", !plant.history().file().empty(), "the export of sales and returns");
+  CheckHistorySource(plant.history(), check.In("history"));
+  CheckTableFormat(plant.items_format(), check.In("items_format"));
+  check.Require("defaults.item", plant.defaults().item().empty(),
+                "has no effect; list items in the item master");
+  // Without an item master, the defaults have to make a whole item.
+  CheckItem(WithDefaults(plant, {}), /*whole=*/plant.items().empty(), check.In("defaults"));
+  check.OneOf("seasons", plant.seasons(), {"auto", "off"});
+  const v1::ForecastSettings& forecast = plant.forecast();
+  const Checker in_forecast = check.In("forecast");
+  in_forecast.OneOf("method", forecast.method(), {"auto", "stationary"});
+  if (forecast.has_horizon()) in_forecast.Between("horizon", forecast.horizon(), 1, 1000);
+  in_forecast.Require("file", forecast.file().empty() || forecast.method() != "stationary",
+                      "has no effect with method stationary; remove one of them");
+  CheckTableFormat(forecast.format(), in_forecast.In("format"));
+  if (plant.has_stock()) CheckStockSource(plant.stock(), check.In("stock"));
+  for (const auto& [key, given, source] :
+       {std::tuple("receipts", plant.has_receipts(), &plant.receipts()),
+        {"customer_orders", plant.has_customer_orders(), &plant.customer_orders()}}) {
+    if (!given) continue;
+    check.In(key).Present("file", !source->file().empty(), "the export of open orders");
+    CheckTableFormat(source->format(), check.In(key).In("format"));
+  }
+  CheckResources(plant, check);
+  CheckResourcesOf(plant.defaults(), plant, check.In("defaults"));
+  CheckPlantCarbon(plant.carbon(), check.In("carbon"));
+  return faults;
+}
+
+class PlantReader {
+ public:
+  explicit PlantReader(const Document& document) : document_(document) {}
+
+  absl::Status ReadItems(PlantInputs& inputs) const {
+    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("items", inputs.plant.items()));
+    ASSIGN_OR_RETURN(ItemMaster master, ReadItemMaster(source, inputs.plant.items_format()));
+    const auto prices_shortage = [](const v1::Item& item) {
+      return item.has_lost_sale_cost() || item.has_fill_rate() || item.has_price();
+    };
+    for (ItemRow& row : master.rows) {
+      if (row.fault.empty() && !row.fill_rate_fault.empty() && !prices_shortage(row.item) &&
+          !prices_shortage(inputs.plant.defaults()))
+        row.fault = row.fill_rate_fault + "; no stock can meet all demand for certain";
+      inputs.items.push_back({std::move(row.item), std::move(row.where), std::move(row.fault),
+                              std::move(row.warning)});
+    }
+    if (!master.ignored_columns.empty()) {
+      inputs.warnings.push_back(absl::StrCat(
+          source.name(), ": these columns are not used: ",
+          absl::StrJoin(master.ignored_columns, ", ",
+                        [](std::string* out, const std::string& name) { *out += Quoted(name); })));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadHistory(PlantInputs& inputs, const Progress& progress) const {
+    const v1::Plant& plant = inputs.plant;
+    ASSIGN_OR_RETURN(const Source source,
+                     document_.OpenBeside("history.file", plant.history().file()));
+    const HistoryRequest request = {.settings = plant.history(),
+                                    .period = PeriodNamed(plant.period()).value_or(Span::kWeek),
+                                    .from_plant_file = true};
+    ASSIGN_OR_RETURN(inputs.history, capstock::ReadHistory(source, request, progress));
+    for (const std::string& warning : inputs.history.warnings()) inputs.warnings.push_back(warning);
+    if (!plant.items().empty()) return absl::OkStatus();
+    for (const v1::ItemHistory& item : inputs.history.items()) {
+      inputs.items.emplace_back(PlantItem{.where = source.name()}).item.set_item(item.item());
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadForecast(PlantInputs& inputs) const {
+    const v1::ForecastSettings& settings = inputs.plant.forecast();
+    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("forecast.file", settings.file()));
+    const Timeline timeline(inputs.history);
+    ASSIGN_OR_RETURN(inputs.planned, ReadForecastFile(source, settings.format(), timeline.span));
+    std::set<std::string> unknown;
+    bool any_ahead = false;
+    for (const auto& [code, periods] : inputs.planned) {
+      unknown.insert(code);
+      any_ahead |= periods.rbegin()->first >= timeline.Next();
+    }
+    for (const PlantItem& listed : inputs.items) unknown.erase(listed.item.item());
+    if (!unknown.empty()) {
+      inputs.warnings.push_back(
+          absl::StrCat(source.name(), ": the figures for ", Quoted(*unknown.begin()),
+                       unknown.size() > 1 ? absl::StrCat(" and ", unknown.size() - 1, " more") : "",
+                       " are not used; check the codes, or add those items to the item master"));
+    }
+    if (!any_ahead)
+      inputs.warnings.push_back(
+          absl::StrCat(source.name(), ": has no figure for a period after the history"));
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadPosition(PlantInputs& inputs) const {
+    const v1::Plant& plant = inputs.plant;
+    v1::PlantPosition& position = inputs.position;
+    if (plant.has_stock()) {
+      ASSIGN_OR_RETURN(const Source source,
+                       document_.OpenBeside("stock.file", plant.stock().file()));
+      ASSIGN_OR_RETURN(*position.mutable_stock(), ReadStockFile(source, plant.stock(), "stock"));
+    }
+    const auto read = [this](const std::string& key, const v1::TableSource& table,
+                             OrderKind kind) -> absl::StatusOr<v1::PlantPosition::OpenOrders> {
+      ASSIGN_OR_RETURN(const Source source, document_.OpenBeside(key + ".file", table.file()));
+      return ReadOpenOrders(source, table, kind, key);
+    };
+    if (plant.has_receipts()) {
+      ASSIGN_OR_RETURN(*position.mutable_receipts(),
+                       read("receipts", plant.receipts(), OrderKind::kReceipts));
+    }
+    if (plant.has_customer_orders()) {
+      ASSIGN_OR_RETURN(
+          *position.mutable_customer_orders(),
+          read("customer_orders", plant.customer_orders(), OrderKind::kCustomerOrders));
+    }
+    return absl::OkStatus();
+  }
+
+  // Turns a price history into levels, and reads any strategy.
+  absl::Status ReadCarbon(PlantInputs& inputs) const {
+    if (!inputs.plant.has_carbon()) return absl::OkStatus();
+    v1::PlantCarbon& carbon = *inputs.plant.mutable_carbon();
+    if (carbon.has_price_history()) {
+      v1::Carbon prices = MarketPrices(carbon);
+      v1::PriceHistory& history = *prices.mutable_price_history() = carbon.price_history();
+      if (!history.period().empty() && history.period() != inputs.plant.period()) {
+        return document_.Report(
+            {{"carbon.price_history.period", "differs from the plant's period; remove it"}});
+      }
+      history.set_period(inputs.plant.period());
+      ASSIGN_OR_RETURN(inputs.prices, ReadPriceHistory(document_, "carbon", prices));
+      carbon.clear_price_history();
+      FitPriceLevels(inputs);
+    }
+    if (carbon.strategy().empty()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const Source source,
+                     document_.OpenBeside("carbon.strategy", carbon.strategy()));
+    ASSIGN_OR_RETURN(inputs.strategy, ReadModel(source));
+    if (!carbon.has_year()) {
+      carbon.set_year(
+          static_cast<int32_t>(absl::ToCivilYear(absl::Now(), absl::LocalTimeZone()).year()));
+    }
+    const v1::StrategyModel& plan = inputs.strategy.strategy();
+    std::vector<Fault> faults;
+    const Checker check(faults, "carbon");
+    if (check.Require("strategy", inputs.strategy.has_strategy(),
+                      "want the file of a strategy model")) {
+      check.Between("year", carbon.year(), plan.first_year(), plan.first_year() + plan.years() - 1);
+    }
+    return document_.Report(faults);
+  }
+
+  void ReadModels(PlantInputs& inputs) const {
+    for (int i = 0; i < inputs.plant.models_size(); ++i) {
+      const std::string& name = inputs.plant.models(i);
+      const absl::StatusOr<Source> source =
+          document_.OpenBeside(absl::StrCat("models[", i, "]"), name);
+      inputs.models.push_back({name, source.ok() ? ReadModel(*source) : source.status()});
+    }
+  }
+
+ private:
+  const Document& document_;
+};
+
+// As much of a plant as the file at `path` holds, whatever its faults.
+v1::Plant Glance(const std::string& path) {
+  v1::Plant plant;
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return plant;
+  if (const absl::StatusOr<Source> source = Source::Open(path); source.ok())
+    Document::Read(*source, plant).IgnoreError();
+  return plant;
+}
+
+}  // namespace
+
+bool IsPlantFile(const std::string& path) { return Glance(path).has_history(); }
+
+std::string PeriodOfPlantFile(const std::string& path) { return Glance(path).period(); }
+
+absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress) {
+  PlantInputs inputs;
+  ASSIGN_OR_RETURN(const Source source, Source::Open(path));
+  ASSIGN_OR_RETURN(const Document document, Document::Read(source, inputs.plant));
+  RETURN_IF_ERROR(document.Report(FindFaults(inputs.plant)));
+  const PlantReader reader(document);
+  RETURN_IF_ERROR(reader.ReadCarbon(inputs));
+  if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
+  RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
+  if (!inputs.plant.forecast().file().empty()) RETURN_IF_ERROR(reader.ReadForecast(inputs));
+  RETURN_IF_ERROR(reader.ReadPosition(inputs));
+  reader.ReadModels(inputs);
+  return inputs;
+}
+
+absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress) {
+  ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress));
+  return PlanNight(inputs);
+}
+
+}  // namespace capstock

@@ -1,0 +1,32 @@
+// Reads back the table that `decide --states` wrote, which a person may since have edited.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/time/civil_time.h"
+#include "adapters/files/bytes/source.h"
+#include "capstock/v1/plant.pb.h"
+
+namespace capstock {
+
+struct DecisionsFile {
+  struct Entry {
+    std::string item;
+    double manufacture = 0;
+    double remanufacture = 0;
+    uint32_t version = 0;
+    std::string fault;  // Why the row has no decision, if it has none.
+  };
+
+  // `date` is for a table without that column. Rows of policies that produce nothing are left out.
+  static absl::StatusOr<DecisionsFile> Read(const Source& source, const v1::TableFormat& format,
+                                            std::optional<absl::CivilDay> date);
+
+  absl::CivilDay date;  // The first day of the period that the decisions are for.
+  std::vector<Entry> entries;
+};
+
+}  // namespace capstock

@@ -1,0 +1,55 @@
+#include "adapters/erp/position/own_orders_file.h"
+
+#include "adapters/erp/position/states_file.h"
+#include "adapters/files/tables/table.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/policy/fixed.h"
+
+namespace capstock {
+
+absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& source,
+                                                                const v1::TableFormat& format) {
+  const auto find = [](const Header& header) {
+    return std::array{header.Find("manufacture", "manufacture make buy"),
+                      header.Find("remanufacture", "remanufacture remake")};
+  };
+  const auto lacking = [&find](const Header& header, const Row& /*row*/) {
+    return Lacking(
+        {{"item", FindPolicyColumn(header)}, {"manufacture", std::ranges::max(find(header))}});
+  };
+  ASSIGN_OR_RETURN(const Table table, Table::Open(source, {.format = format, .lacking = lacking}));
+  const int item = FindPolicyColumn(table.columns());
+  const std::array<int, 2> columns = find(table.columns());
+  RETURN_IF_ERROR(table.CheckDistinct(std::array{item, columns[0], columns[1]}));
+  const std::vector<std::string> names = {"manufacture", "remanufacture"};
+  for (int column = 0; column < table.columns().size(); ++column) {
+    if (column != item && std::ranges::count(columns, column) == 0)
+      RETURN_IF_ERROR(table.CheckSpelling(column, names));
+  }
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
+
+  std::map<std::string, FixedOrder> orders;
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
+    if (IsTotalRow(row, {item})) return absl::OkStatus();
+    FixedOrder fixed;
+    for (const auto& [column, units] :
+         {std::pair(columns[0], &fixed.manufacture), {columns[1], &fixed.remanufacture}}) {
+      if (row[column].empty()) continue;
+      *units = row.Number(column, conventions.decimal);
+      if (!*units || **units < 0 || **units > kMaxQuantity)
+        return Invalid(table.Where(row, column), ": want a quantity from 0, got ",
+                       Quoted(row[column]));
+    }
+    if (!fixed.any()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, item));
+    if (orders.size() == StatesFile::kMaxRows)
+      return Invalid(table.Where(row), ": more than the limit of ", StatesFile::kMaxRows, " items");
+    if (!orders.emplace(code, fixed).second)
+      return Invalid(table.Where(row), ": ", Quoted(code), " is there twice; keep one row");
+    return absl::OkStatus();
+  }));
+  return orders;
+}
+
+}  // namespace capstock

@@ -1,0 +1,370 @@
+#include "adapters/erp/position/stock_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
+#include "adapters/erp/history/column_profile.h"
+#include "adapters/erp/history/doubts.h"
+#include "adapters/erp/history/outline.h"
+#include "adapters/erp/history/total_labels.h"
+#include "adapters/erp/position/states_file.h"
+#include "adapters/erp/position/stock_layout.h"
+#include "adapters/erp/row_meaning.h"
+#include "adapters/files/cells/words.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/item/item_plan.h"
+#include "engine/policy/fixed.h"
+#include "offline/base/figures.h"
+
+namespace capstock {
+namespace {
+
+// A figure that an export may give for each shelf, or repeat on all of an item's.
+struct Figure {
+  bool Repeats() const { return rows > 1 && alike && first > 0; }
+  void Add(double units) {
+    if (rows++ == 0) first = units;
+    alike &= units == first;
+    sum += units;
+  }
+
+  double first = 0;
+  double sum = 0;
+  int rows = 0;
+  bool alike = true;
+};
+
+// The place of each among an item's figures. What is due in each period follows.
+enum FigureIndex : uint8_t { kCores, kOnOrder, kCommitted, kInProduction, kFirstDue };
+
+// An item's rows so far.
+struct Shelves {
+  absl::Status fault;
+  double on_hand = 0;
+  double shelved_cores = 0;  // In locations for returns.
+  double all = 0;            // Of every row, as a subtotal has it.
+  int rows = 0;
+  std::vector<Figure> figures;
+};
+
+class StockReader {
+ public:
+  StockReader(const Table& table, const v1::StockSource& settings, const v1::HistorySource& filters,
+              bool in_plant_file)
+      : table_(table),
+        in_plant_file_(in_plant_file),
+        settings_(settings),
+        at_(Usable(table, settings)),
+        filter_(table, no_layout_, filters) {}
+
+  absl::StatusOr<v1::PlantPosition::Stocks> Read() && {
+    bool repeated = false;
+    figure_columns_ = FindDueColumns(table_, repeated);
+    if (repeated) return Invalid(table_.Where(table_.header()), ": a due column is there twice");
+    figure_columns_.insert(figure_columns_.begin(),
+                           {at_.cores, at_.on_order, at_.committed, at_.in_production});
+    std::vector<int> used = figure_columns_;
+    used.push_back(at_.on_hand);
+    RETURN_IF_ERROR(table_.CheckCountsUnits(at_.on_hand, "serviceable"));
+    RETURN_IF_ERROR(table_.CheckCountsUnits(at_.on_order, "on_order"));
+    ASSIGN_OR_RETURN(conventions_, table_.Survey(used, -1));
+    used.push_back(at_.item);
+    RETURN_IF_ERROR(table_.CheckDistinct(used));
+    for (const std::string& header : settings_.ignore_columns())
+      used.push_back(table_.columns().Headed(header));
+    at_.FindLabels(table_.header(), used);
+    ChooseColumnsToWatch(used);
+    RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) { return ReadRow(row); }));
+    RETURN_IF_ERROR(CheckDoubts());
+    for (const auto& [key, value] : filter_.Unmatched())
+      return Invalid(table_.name(), in_plant_file_ ? ": stock.only" : ": --only",
+                     " has no effect for ", Quoted(value), ", which is in no row");
+    if (items_.empty()) return Invalid(table_.name(), ": has no rows of stock");
+    return Finish();
+  }
+
+ private:
+  static StockLayout Usable(const Table& table, const v1::StockSource& settings) {
+    Header header = table.columns();
+    for (const std::string& ignored : settings.ignore_columns())
+      header.Reserve(header.Headed(ignored));
+    return StockLayout(header);
+  }
+
+  void ChooseColumnsToWatch(std::vector<int> used) {
+    used.insert(used.end(), at_.locations.begin(), at_.locations.end());
+    // A status that --only asks for counts, whatever it says.
+    std::erase_if(at_.labels, [&](int column) {
+      return filter_.IsFiltered(column) && std::ranges::count(at_.locations, column) == 0;
+    });
+    for (int column = 0; column < table_.columns().size(); ++column) {
+      if (std::ranges::count(used, column) == 0 && !filter_.IsFiltered(column))
+        watched_.emplace_back(column, ColumnProfile());
+    }
+  }
+
+  // A total has a label, or nothing but figures.
+  bool IsTotalOrRemark(const Row& row, absl::string_view code, bool placed) const {
+    const auto is_total = [&row](int column) {
+      return IsTotalLabel(row[column]) || IsSubtotalLabel(row[column]);
+    };
+    const auto is_text = [&row](const auto& entry) {
+      return std::ranges::any_of(row[entry.first], absl::ascii_isalpha) &&
+             !IsSubtotalLabel(row[entry.first]);
+    };
+    if (IsTotalLabel(code) || std::ranges::any_of(at_.locations, is_total)) return true;
+    if (std::ranges::any_of(row.cells, IsTotalLabel))
+      return code.empty() || (!placed && !at_.locations.empty());
+    return !placed &&
+           (IsSubtotalLabel(code) || (code.empty() && (row[at_.on_hand].empty() ||
+                                                       std::ranges::none_of(watched_, is_text))));
+  }
+
+  absl::StatusOr<double> UnitsAt(const Row& row, int column) const {
+    if (row[column].empty() || row[column] == "-") return 0;
+    const std::optional<double> units = row.Number(column, conventions_.decimal);
+    if (units && std::abs(*units) <= kMaxQuantity && (*units >= 0 || column == at_.on_hand))
+      return *units;
+    return Invalid(table_.Where(row, column), ": want a quantity",
+                   column == at_.on_hand ? "" : " from 0", ", got ", Quoted(row[column]));
+  }
+
+  absl::Status ReadRow(const Row& row) {
+    const absl::string_view code = CodeOf(row[at_.item]);
+    const bool placed = at_.HasLocation(row);
+    ASSIGN_OR_RETURN(const bool labelled, total_labels_.MarkATotal(row));
+    if (labelled || IsTotalOrRemark(row, code, placed)) {
+      ++left_out_["of totals or remarks"].rows;
+      return absl::OkStatus();
+    }
+    if (const RowMeaning::Verdict verdict = filter_.Of(row); verdict.effect == Effect::kOther) {
+      ++left_out_[verdict.reason].rows;
+      return absl::OkStatus();
+    }
+    RETURN_IF_ERROR(table_.CodeAt(row, at_.item).status());
+    if (items_.size() > StatesFile::kMaxRows)
+      return Invalid(table_.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
+                     " items");
+    Shelves& shelves = items_[std::string(code)];
+    const absl::StatusOr<double> on_hand = UnitsAt(row, at_.on_hand);
+    shelves.fault.Update(on_hand.status());
+    const double units = on_hand.value_or(0);
+    if (!at_.locations.empty() && !placed && shelves.rows > 0 && units != 0) {
+      if (std::abs(units - shelves.all) > 1e-6)
+        shelves.fault.Update(Invalid(table_.Where(row),
+                                     ": this row has no location, and is not the sum of those "
+                                     "above; give it one, or remove it"));
+      ++left_out_["of totals or remarks"].rows;
+      return absl::OkStatus();
+    }
+    ++shelves.rows;
+    shelves.all += units;
+    if (const absl::string_view why = at_.WhyUnusable(row); !why.empty()) {
+      left_out_[absl::StrCat("of stock in ", Quoted(why))].Add(units);
+    } else if (const absl::string_view returns = at_.CoreLocation(row); !returns.empty()) {
+      core_locations_[std::string(returns)].Add(units);
+      shelves.shelved_cores += units;
+    } else {
+      Watch(row, code, units);
+      shelves.on_hand += units;
+    }
+    shelves.fault.Update(AddFigures(row, shelves));
+    return absl::OkStatus();
+  }
+
+  void Watch(const Row& row, absl::string_view code, double units) {
+    std::string shelf(code);
+    for (const int column : at_.locations) absl::StrAppend(&shelf, "\t", row[column]);
+    const absl::Hash<absl::string_view> hash;
+    for (auto& [column, profile] : watched_)
+      profile.Add(row[column], units, hash(code), hash(shelf));
+    if (!at_.locations.empty()) first_location_.Add(row[at_.locations[0]], units, 0, 0);
+  }
+
+  absl::Status AddFigures(const Row& row, Shelves& shelves) const {
+    shelves.figures.resize(figure_columns_.size());
+    for (size_t i = 0; i < figure_columns_.size(); ++i) {
+      ASSIGN_OR_RETURN(const double units, UnitsAt(row, figure_columns_[i]));
+      shelves.figures[i].Add(units);
+    }
+    return absl::OkStatus();
+  }
+
+  // Several plants are never summed unasked, nor an item's rows that differ in something that is
+  // not known to be harmless.
+  bool IsInDoubt(int column, const ColumnProfile& profile) const {
+    const absl::string_view header = table_.header()[column];
+    if (profile.values().size() < 2) return false;
+    if (Mentions(header, topic::kSite)) return true;
+    if (profile.FollowsItem()) return false;
+    // One date for each shelf describes it. Several are snapshots of it.
+    if (profile.IsDates()) return !profile.FollowsKind() && !has_batches_;
+    if (IsHarmless(table_, column, profile)) return false;
+    return SaysKind(header) || (profile.IsFew() && !profile.IsNumbers());
+  }
+
+  absl::Status CheckDoubts() const {
+    for (const auto& [column, profile] : watched_) {
+      if (!IsInDoubt(column, profile)) continue;
+      const Doubt doubt = {.about = Mentions(table_.header()[column], topic::kSite)
+                                        ? Doubt::About::kPlace
+                                        : Doubt::About::kStock,
+                           .header = std::string(table_.header()[column]),
+                           .values = {profile.values().begin(), profile.values().end()},
+                           .has_more_values = !profile.IsFew()};
+      return Invalid(table_.Where(table_.header()), ": ", doubt.Evidence(),
+                     doubt.Remedies(in_plant_file_));
+    }
+    return absl::OkStatus();
+  }
+
+  // For each figure, whether every row gives the item's total. One that differs between any item's
+  // rows does not.
+  absl::StatusOr<std::vector<bool>> FiguresPerItem() const {
+    std::vector<bool> per_item(figure_columns_.size());
+    for (size_t i = 0; i < per_item.size() && settings_.open_orders() != "per-row"; ++i) {
+      const std::string* repeating = nullptr;
+      bool differs = false;
+      for (const auto& [code, shelves] : items_) {
+        if (shelves.figures[i].Repeats()) repeating = &code;
+        differs |= !shelves.figures[i].alike;
+      }
+      per_item[i] = repeating != nullptr && !differs;
+      if (per_item[i] && settings_.open_orders().empty()) {
+        return Invalid(table_.name(), ": every row of ", Quoted(*repeating), " has the same ",
+                       Quoted(table_.header()[figure_columns_[i]]),
+                       in_plant_file_ ? "; give stock.open_orders" : "; give --open-orders",
+                       " per-item if that is the item's total, or else per-row");
+      }
+    }
+    return per_item;
+  }
+
+  absl::StatusOr<v1::PlantPosition::Stocks> Finish() const {
+    ASSIGN_OR_RETURN(const std::vector<bool> per_item, FiguresPerItem());
+    v1::PlantPosition::Stocks file;
+    for (std::string& note : Notes()) file.add_notes(std::move(note));
+    file.set_has_cores(at_.cores >= 0 || !core_locations_.empty());
+    file.set_has_orders(at_.on_order >= 0 || figure_columns_.size() > kFirstDue);
+    for (const auto& [code, shelves] : items_) {
+      std::vector<double> totals(per_item.size());
+      for (size_t i = 0; i < totals.size(); ++i)
+        totals[i] = per_item[i] ? shelves.figures[i].first : shelves.figures[i].sum;
+      v1::PlantPosition::Stock& stock = *file.add_items();
+      stock.set_item(code);
+      stock.set_fault(std::string(shelves.fault.message()));
+      stock.set_on_hand(Tidy(shelves.on_hand));
+      stock.set_cores(Tidy(std::max(shelves.shelved_cores + totals[kCores], 0.0)));
+      stock.set_committed(totals[kCommitted]);
+      const double due = std::accumulate(totals.begin() + kFirstDue, totals.end(), 0.0);
+      stock.set_on_order(std::max(totals[kOnOrder] + totals[kInProduction], due));
+      if (due > 0) stock.mutable_due()->Add(totals.begin() + kFirstDue, totals.end());
+    }
+    return file;
+  }
+
+  std::vector<std::string> Notes() const {
+    std::string columns = absl::StrCat("on hand from ", Quoted(table_.header()[at_.on_hand]));
+    for (const auto& [role, column] : {std::pair("cores", at_.cores),
+                                       {"on order", at_.on_order},
+                                       {"and", at_.in_production},
+                                       {"promised", at_.committed}}) {
+      if (column >= 0)
+        absl::StrAppend(&columns, ", ", role, " from ", Quoted(table_.header()[column]));
+    }
+    int64_t rows = 0;
+    for (const auto& [code, shelves] : items_) rows += shelves.rows;
+    std::vector<std::string> notes = {absl::StrCat("Read ", rows, " rows of stock for ",
+                                                   items_.size(), " items: ", columns, ".")};
+    const auto list = [&notes](const char* what, const ColumnProfile::Tallies& locations) {
+      if (locations.empty() || locations.size() > kMostReasons) return;
+      notes.push_back(absl::StrCat(what,
+                                   absl::StrJoin(locations, ", ",
+                                                 [](std::string* out, const auto& entry) {
+                                                   absl::StrAppend(out, Pretty(entry.second.units),
+                                                                   " in ", Quoted(entry.first));
+                                                 }),
+                                   "."));
+    };
+    list("On hand: ", first_location_.values());
+    list("Taken as cores: ", core_locations_);
+    size_t reasons = 0;
+    for (const auto& [reason, tally] : left_out_) {
+      if (++reasons > kMostReasons) break;
+      notes.push_back(absl::StrCat("Rows left out: ", tally.rows, " ", reason,
+                                   tally.units != 0 ? ", with " + Counted(tally.units, "unit") : "",
+                                   "."));
+    }
+    return notes;
+  }
+
+  static constexpr size_t kMostReasons = 10;
+
+  const Table& table_;
+  bool in_plant_file_;
+  const v1::StockSource& settings_;
+  StockLayout at_;
+  HistoryLayout no_layout_;
+  RowMeaning filter_;
+  Table::Conventions conventions_;
+  std::vector<int> figure_columns_;  // By FigureIndex.
+  TotalLabels total_labels_{table_, at_.item, -1, [this](const Row& row) {
+                              return UnitsAt(row, at_.on_hand).value_or(0);
+                            }};
+  std::vector<std::pair<int, ColumnProfile>> watched_;
+  bool has_batches_ = std::ranges::any_of(table_.header().cells, [](absl::string_view cell) {
+    return Mentions(cell, "batch lot serial charge lote lotto");
+  });
+  ColumnProfile first_location_;
+  std::map<std::string, Shelves> items_;
+  ColumnProfile::Tallies core_locations_;
+  ColumnProfile::Tallies left_out_;
+};
+
+}  // namespace
+
+void CheckStockSource(const v1::StockSource& settings, const Checker& check) {
+  check.Present("file", !settings.file().empty(), "the export of stock");
+  CheckTableFormat(settings.format(), check.In("format"));
+  check.OneOf("open_orders", settings.open_orders(), {"per-item", "per-row"});
+  for (const std::string& text : settings.only())
+    check.Require("only", absl::StrContains(text, '='), "want HEADER=VALUE, got " + Quoted(text));
+}
+
+absl::StatusOr<v1::PlantPosition::Stocks> ReadStockFile(const Source& source,
+                                                        const v1::StockSource& settings,
+                                                        const std::string& key) {
+  ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Open(source, {.format = settings.format(),
+                           .format_key = key.empty() ? "" : key + ".format",
+                           .roles = {"item", "policy", "serviceable", "returned", "on_order",
+                                     "committed", "due_"},
+                           .lacking = [](const Header& header, const Row& /*row*/) {
+                             const StockLayout at(header);
+                             return Lacking({{"item", at.item}, {"serviceable", at.on_hand}});
+                           }}));
+  v1::HistorySource filters;
+  std::vector<std::string> headers(settings.ignore_columns().begin(),
+                                   settings.ignore_columns().end());
+  for (const std::string& condition : settings.only()) {
+    filters.add_only(condition);
+    headers.push_back(SplitCondition(condition).first);
+  }
+  for (const std::string& header : headers) {
+    const int column = table.columns().Headed(header);
+    if (column < 0 || (column == StockLayout(table.columns()).on_hand))
+      return Invalid(table.Where(table.header()), ": ", Quoted(header),
+                     column < 0 ? " heads no column" : " is the stock on hand",
+                     key.empty() ? "; correct --only or --ignore-column"
+                                 : "; correct stock.only or stock.ignore_columns");
+  }
+  return StockReader(table, settings, filters, !key.empty()).Read();
+}
+
+}  // namespace capstock

@@ -1,0 +1,60 @@
+// Finds a table's columns by their roles, such as item or date.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "adapters/files/tables/row.h"
+#include "capstock/v1/model.pb.h"
+
+namespace capstock {
+
+// Columns are numbered from 0, and -1 is one that the table does not have.
+class Header {
+ public:
+  Header() = default;
+  Header(const Row& row, const v1::TableFormat& format);
+
+  // The column that the format names for `role`. If it names none, the first with one of the
+  // `usual` headers, which are as Simplified gives them, between spaces, the best first. A header
+  // may also end in a unit or remark in brackets. A column that is named for one role has no other.
+  int Find(absl::string_view role, absl::string_view usual) const;
+  // The same, where the usual header is the role itself.
+  int Find(absl::string_view role) const;
+  // By the usual headers of an item's code, in several languages.
+  int FindItem() const;
+
+  // Keeps `column` from being found by a usual header.
+  void Reserve(int column) { cells_[column].named = true; }
+
+  // The column with this header, whatever its role.
+  int Headed(absl::string_view text) const;
+  // Whether the header of `column` is one of `usual`.
+  bool IsOneOf(int column, absl::string_view usual) const;
+  bool IsNamed(absl::string_view role) const;
+  // The role that the format names `column` for, or "".
+  std::string RoleOf(int column) const;
+  // Those of the format's headers that are not here, each as: item ("Nr").
+  std::vector<std::string> NamedButAbsent() const;
+  int size() const { return static_cast<int>(cells_.size()); }
+
+ private:
+  struct Cell {
+    std::string whole;
+    std::string stem;  // Without what is in brackets.
+    bool named = false;
+  };
+  struct Naming {
+    std::string role;
+    std::string header;
+    int column = -1;
+  };
+
+  int Best(absl::string_view usual, bool among_named) const;
+
+  std::vector<Cell> cells_;
+  std::vector<Naming> namings_;
+};
+
+}  // namespace capstock

@@ -1,0 +1,39 @@
+#include "adapters/files/tables/optional_dates.h"
+
+#include <algorithm>
+
+#include "absl/strings/match.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+
+namespace {
+
+constexpr auto kYearsForNoDate =
+    std::to_array<absl::string_view>({"9999", "0000", "0001", "1753", "1899", "1900"});
+
+}  // namespace
+
+OptionalDates::OptionalDates(const Table& table, int column)
+    : table_(table),
+      column_(column),
+      conventions_(column >= 0 ? table.Survey({}, column) : Table::Conventions()) {}
+
+absl::StatusOr<std::optional<absl::CivilDay>> OptionalDates::At(const Row& row) const {
+  const absl::string_view cell = row[column_];
+  const auto is_in_cell = [cell](absl::string_view year) {
+    return absl::StrContains(cell.substr(0, cell.find(':')), year);  // And not in its time of day.
+  };
+  if (cell.empty() || std::ranges::any_of(kYearsForNoDate, is_in_cell)) return std::nullopt;
+  std::optional<Date> date = ParseDate(cell, DateOrder::kYearFirst);
+  if (!ParseIsoDay(cell)) {
+    RETURN_IF_ERROR(conventions_.status());
+    date = ParseDate(cell, conventions_->date_order);
+  }
+  if (date && date->span == Span::kDay) return date->first_day;
+  return Invalid(table_.Where(row, column_), ": want a day, such as 2025-01-31, got ",
+                 Quoted(cell));
+}
+
+}  // namespace capstock

@@ -1,0 +1,27 @@
+// A column of dates that a table does not depend on, so that its faults need not stop the reading.
+#pragma once
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "adapters/files/tables/table.h"
+
+namespace capstock {
+
+class OptionalDates {
+ public:
+  // `column` may be -1. `table` must outlive this.
+  OptionalDates(const Table& table, int column);
+
+  // Nothing for a blank, or for a year that ERPs write for "none", such as 9999 or 1753.
+  // InvalidArgument, with the file and the line, for a cell that is not a day or could be two.
+  absl::StatusOr<std::optional<absl::CivilDay>> At(const Row& row) const;
+  int column() const { return column_; }
+
+ private:
+  const Table& table_;
+  int column_;
+  absl::StatusOr<Table::Conventions> conventions_;
+};
+
+}  // namespace capstock

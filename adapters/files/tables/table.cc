@@ -1,0 +1,352 @@
+#include "adapters/files/tables/table.h"
+
+#include <algorithm>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "adapters/files/cells/words.h"
+#include "adapters/files/tables/workbook.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+using View = absl::string_view;
+
+constexpr int64_t kMaxTitleLines = 100;
+
+struct Separator {
+  char mark;
+  View name;
+};
+constexpr std::array<Separator, 4> kSeparators = {
+    {{',', "commas"}, {';', "semicolons"}, {'\t', "tabs"}, {'|', "bars"}}};
+
+// Such as "history.format.date_order", or "--date-order".
+std::string KeyName(const TableRequest& request, View field) {
+  return request.format_key.empty() ? "--" + absl::StrReplaceAll(field, {{"_", "-"}})
+                                    : absl::StrCat(request.format_key, ".", field);
+}
+
+// Such as "set history.format.decimal to point or comma".
+std::string Setting(const TableRequest& request, View field, View values) {
+  return absl::StrCat("set ", KeyName(request, field), " to ", values);
+}
+
+// In the order of DecimalMark and of DateOrder.
+constexpr std::array<View, 2> kDecimalMarks = {"point", "comma"};
+constexpr std::array<View, 3> kDateOrders = {"dmy", "mdy", "ymd"};
+
+// The index of a setting's `value` among `words`; nothing if it is not set.
+std::optional<int> Chosen(View value, std::span<const View> words) {
+  const auto found = std::ranges::find(words, value);
+  return found == words.end() ? std::nullopt : std::optional<int>(found - words.begin());
+}
+
+bool IsBlank(View cell) { return cell.empty(); }
+
+constexpr View kTotalWords =
+    "total totals grandtotal subtotal sum summe gesamt gesamtsumme zwischensumme ergebnis "
+    "gesamtergebnis totalgeneral soustotal totaux somme suma totales totale totaal subtotaal "
+    "subtotale razem summa totalt celkem toplam yhteensa osszesen итого всего 合计 合計 小计 小計";
+
+absl::Status CheckRoles(const TableRequest& request) {
+  for (const auto& [role, header] : request.format.columns()) {
+    const std::string stem = role.substr(0, role.find_last_not_of("0123456789") + 1);
+    if (std::ranges::count(request.roles, stem) > 0 && stem.ends_with('_') == (stem != role))
+      continue;
+    return Invalid(request.format_key.empty() ? "--column" : request.format_key + ".columns",
+                   ": this table has no role ", Quoted(role), "; want one of ",
+                   absl::StrReplaceAll(absl::StrJoin(request.roles, ", ") + ".",
+                                       {{"_,", "_1,"}, {"_.", "_1"}, {".", ""}}));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void CheckTableFormat(const v1::TableFormat& format, const Checker& check) {
+  check.OneOf("decimal", format.decimal(), kDecimalMarks);
+  check.OneOf("date_order", format.date_order(), kDateOrders);
+  for (const auto& [role, header] : format.columns())
+    check.In("columns").Require(role, !Simplified(header).empty(), "want the text of a header");
+}
+
+std::vector<std::string> Lacking(std::initializer_list<std::pair<const char*, int>> columns) {
+  std::vector<std::string> roles;
+  for (const auto& [role, column] : columns) {
+    if (column < 0) roles.emplace_back(role);
+  }
+  return roles;
+}
+
+bool IsTotalLabel(absl::string_view cell) {
+  constexpr size_t kLongestLabel = 24;
+  if (cell.empty() || cell.size() > kLongestLabel || absl::ascii_isdigit(cell.back())) return false;
+  return std::ranges::all_of(cell, [](char c) { return c == '*' || c == ' '; }) ||
+         IsAmong(Simplified(cell), kTotalWords);
+}
+
+bool IsSubtotalLabel(absl::string_view cell) {
+  const size_t space = cell.find(' ');
+  return space != View::npos && (IsAmong(Simplified(cell.substr(0, space)), kTotalWords) ||
+                                 IsAmong(Simplified(cell.substr(cell.rfind(' '))), kTotalWords));
+}
+
+bool IsTotalRow(const Row& row, std::initializer_list<int> keys) {
+  return std::ranges::any_of(
+      keys, [&row](int key) { return IsTotalLabel(row[key].empty() ? row[0] : row[key]); });
+}
+
+bool IsErrorValue(absl::string_view cell) {
+  // Excel's, and their German, French and Spanish forms in a saved CSV.
+  return absl::StartsWith(cell, "#") &&
+         IsAmong(cell,
+                 "#N/A #REF! #VALUE! #NAME? #DIV/0! #NULL! #NUM! #SPILL! #CALC! #NV #BEZUG! #WERT! "
+                 "#ZAHL! #VALEUR! #NOM? #NOMBRE! #N/D #¡REF! #¡VALOR! #¿NOMBRE? #¡DIV/0!");
+}
+
+absl::StatusOr<Table> Table::Open(Source source, TableRequest request) {
+  RETURN_IF_ERROR(CheckRoles(request));
+  Table table(source.name(), std::move(request));
+  ASSIGN_OR_RETURN(const std::vector<Reading> readings, table.Readings(std::move(source)));
+  RETURN_IF_ERROR(table.FindHeader(readings));
+  const v1::TableFormat& format = table.request_.format;
+  if (!(table.is_workbook() ? format.encoding() : format.sheet()).empty()) {
+    return Invalid(
+        table.name(), ": ", KeyName(table.request_, table.is_workbook() ? "encoding" : "sheet"),
+        " has no effect, since this is ", table.is_workbook() ? "a" : "no", " workbook; remove it");
+  }
+  return table;
+}
+
+absl::StatusOr<std::vector<Table::Reading>> Table::Readings(Source source) const {
+  std::vector<Reading> readings;
+  ASSIGN_OR_RETURN(const std::shared_ptr<const Workbook> workbook, Workbook::Open(source));
+  if (workbook != nullptr) {
+    const std::string& wanted = request_.format.sheet();
+    for (const Workbook::Sheet& sheet : workbook->sheets()) {
+      if (wanted.empty() ? sheet.hidden : Simplified(sheet.name) != Simplified(wanted)) continue;
+      readings.push_back(
+          {.scan = [workbook,
+                    &sheet](RowVisitor visit) { return OkIfEnough(workbook->Scan(sheet, visit)); },
+           .description = "the sheet " + Quoted(sheet.name),
+           .sheet = sheet.name});
+    }
+    if (readings.empty())
+      return Invalid(name_, ": has no sheet ", wanted.empty() ? "that is shown" : Quoted(wanted));
+    return readings;
+  }
+  ASSIGN_OR_RETURN(const Text text,
+                   Text::Open(std::move(source), request_.format.encoding(),
+                              Setting(request_, "encoding", "its name, such as windows-1251")));
+  for (const Separator& separator : kSeparators) {
+    const auto scan = [text, &separator](RowVisitor visit) {
+      CsvSplitter splitter(text.name(), separator.mark);
+      const absl::Status status =
+          text.Read([&](View piece) { return splitter.Feed(piece, visit); });
+      return OkIfEnough(status.ok() ? splitter.Finish(visit) : status);
+    };
+    readings.push_back({scan, absl::StrCat(text.encoding(), " text, separated by ", separator.name),
+                        separator.mark});
+  }
+  return readings;
+}
+
+absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
+  std::vector<std::string> header;
+  // Of the rows seen, the one to show if none is the header.
+  std::vector<std::string> nearest;
+  std::vector<std::string> nearest_lacks;
+  int64_t nearest_line = 1;
+  absl::Status first_failure;
+  for (const Reading& reading : readings) {
+    const bool sheet = reading.separator == '\0';
+    bool rival = false;
+    first_failure.Update(reading.scan([&](const Row& row) {
+      if (row.line > (header.empty() || sheet ? kMaxTitleLines : header_line_)) return Enough();
+      if (std::ranges::all_of(row.cells, IsBlank)) return absl::OkStatus();
+      const Header columns(row, request_.format);
+      std::vector<std::string> lacks = request_.lacking(columns, row);
+      std::erase_if(lacks, [&columns](const std::string& role) { return columns.IsNamed(role); });
+      std::ranges::move(columns.NamedButAbsent(), std::back_inserter(lacks));
+      if (!lacks.empty()) {
+        if (nearest.empty() || std::pair(lacks.size(), nearest.size()) <
+                                   std::pair(nearest_lacks.size(), row.cells.size())) {
+          nearest = {row.cells.begin(), row.cells.end()};
+          nearest_lacks = std::move(lacks);
+          nearest_line = row.line;
+        }
+        return absl::OkStatus();
+      }
+      rival = sheet && !header.empty();
+      if (!rival && (row.line != header_line_ || row.cells.size() > header.size())) {
+        header = {row.cells.begin(), row.cells.end()};
+        header_line_ = row.line;
+        reading_ = reading;
+      }
+      return Enough();
+    }));
+    if (rival) {
+      return Invalid(name_, ": the sheets ", Quoted(reading_.sheet), " and ", Quoted(reading.sheet),
+                     " would both do; ", Setting(request_, "sheet", "the one to read"));
+    }
+  }
+  if (header.empty()) {
+    RETURN_IF_ERROR(first_failure);
+    return NoHeader(nearest_line, nearest, nearest_lacks);
+  }
+  header_text_ = std::make_shared<const std::vector<std::string>>(std::move(header));
+  header_.assign(header_text_->begin(), header_text_->end());
+  columns_ = Header(this->header(), request_.format);
+  return absl::OkStatus();
+}
+
+absl::Status Table::NoHeader(int64_t line, const std::vector<std::string>& nearest,
+                             const std::vector<std::string>& lacking) const {
+  if (nearest.empty()) return Invalid(name(), ": the file is empty");
+  const std::string role = lacking[0].substr(0, lacking[0].find(' '));
+  return Invalid(
+      name(), ":", line, ": found no header with a column for ", absl::StrJoin(lacking, " or for "),
+      "; the nearest is ", Quoted(absl::StrJoin(nearest, ", ")), "; name ",
+      lacking.size() > 1 ? "each" : "it",
+      request_.format_key.empty()
+          ? absl::StrCat(" as in --column ", role, "=HEADER")
+          : absl::StrCat(" as in ", request_.format_key, ".columns: {", role, ": HEADER}"));
+}
+
+bool Table::IsFurniture(const Row& row) const {
+  const auto is_rule = [](View cell) {
+    return cell.find_first_not_of("-=_+:\f\x1a") == View::npos;
+  };
+  if (std::ranges::all_of(row.cells, is_rule) || std::ranges::equal(row.cells, header_))
+    return true;
+  // In a framed list, whatever stands outside the frame is a page's title or footer.
+  return reading_.separator == '|' && header_[0].empty() && !row[0].empty();
+}
+
+absl::Status Table::ForEachRow(RowVisitor visit) const {
+  const auto filled = [](std::span<const View> cells) {
+    return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), IsBlank);
+  };
+  const ptrdiff_t columns = filled(header_);
+  return reading_.scan([&](const Row& row) {
+    if (row.line <= header_line_ || IsFurniture(row)) return absl::OkStatus();
+    if (filled(row.cells) > columns && reading_.separator != '\0') {
+      return Invalid(Where(row), ": this row has ", filled(row.cells), " cells and the header ",
+                     columns, "; put quotes round any cell that holds the separator");
+    }
+    return visit(row);
+  });
+}
+
+// What the rest of the file suggests, where the numbers that are wanted leave the mark open.
+absl::StatusOr<std::optional<DecimalMark>> Table::DecimalHint(int date_column,
+                                                              const DateSurvey& dates,
+                                                              DateOrder order) const {
+  const int item_column = columns_.FindItem();
+  DecimalSurvey others;
+  RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
+    for (int column = 0; column < std::ssize(row.cells); ++column) {
+      if (column != item_column && column != date_column && !row.IsNumber(column))
+        others.Add(row[column], row.line);
+    }
+    return absl::OkStatus();
+  }));
+  if (others.Shown()) return others.Shown();
+  if (dates.matters() && order == DateOrder::kMonthFirst) return DecimalMark::kPoint;
+  if (dates.dotted() && reading_.separator == ';') return DecimalMark::kComma;
+  // Where the comma separates cells, an unquoted number has a decimal point.
+  if (reading_.separator == ',' && !others.ambiguous_with_comma()) return DecimalMark::kPoint;
+  return std::nullopt;
+}
+
+absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_columns,
+                                                 int date_column) const {
+  const v1::TableFormat& format = request_.format;
+  const std::optional<int> decimal = Chosen(format.decimal(), kDecimalMarks);
+  const std::optional<int> order = Chosen(format.date_order(), kDateOrders);
+  DecimalSurvey numbers;
+  DateSurvey dates;
+  if (date_column == kDatesInHeader) {
+    for (const View cell : header_) dates.Add(cell, header_line_);
+  }
+  RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
+    for (const int column : number_columns) {
+      if (!row.IsNumber(column)) numbers.Add(row[column], row.line);
+    }
+    if (date_column >= 0) dates.Add(row[date_column], row.line);
+    return absl::OkStatus();
+  }));
+
+  const absl::StatusOr<DateOrder> date_order =
+      order ? static_cast<DateOrder>(*order)
+            : dates.Decide(Setting(request_, "date_order", "dmy, mdy or ymd"));
+  if (!date_order.ok()) return Invalid(name(), ":", date_order.status().message());
+  if (decimal)
+    return Conventions{static_cast<DecimalMark>(*decimal), *date_order, false, dates.matters()};
+  std::optional<DecimalMark> hint;
+  if (numbers.matters() && !numbers.Shown()) {
+    ASSIGN_OR_RETURN(hint, DecimalHint(date_column, dates, *date_order));
+  }
+  const absl::StatusOr<DecimalMark> mark =
+      numbers.Decide(hint, Setting(request_, "decimal", "point or comma"));
+  if (!mark.ok()) return Invalid(name(), ":", mark.status().message());
+  return Conventions{*mark, *date_order, numbers.Shown().has_value(), dates.matters()};
+}
+
+void Table::Record(const Conventions& conventions, v1::TableFormat& format) {
+  if (conventions.decimal_shown)
+    format.set_decimal(std::string(kDecimalMarks[static_cast<size_t>(conventions.decimal)]));
+  if (conventions.date_order_shown)
+    format.set_date_order(std::string(kDateOrders[static_cast<size_t>(conventions.date_order)]));
+}
+
+absl::StatusOr<absl::string_view> Table::CodeAt(const Row& row, int column) const {
+  if (!row[column].empty() && !IsErrorValue(row[column])) return row[column];
+  return Invalid(Where(row, column), ": is ",
+                 row[column].empty() ? "blank" : absl::StrCat("the error ", row[column]),
+                 "; give the item's code, or remove the row");
+}
+
+absl::Status Table::CheckDistinct(std::span<const int> columns) const {
+  std::vector<std::string> simple(header_.size());
+  std::ranges::transform(header_, simple.begin(), Simplified);
+  for (const int column : columns) {
+    if (column >= 0 && std::ranges::count(simple, simple[column]) > 1) {
+      return Invalid(Where(header()), ": more than one column is headed ", Quoted(header_[column]),
+                     "; rename or remove all but one");
+    }
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Table::CheckCountsUnits(int column, View role) const {
+  constexpr View kMoneyOrScale =
+      "eur usd gbp chf pln czk sek dkk nok brl mxn cad aud jpy cny inr value amount cost wert "
+      "valor valeur valore k 000 000s 1000 1000s thousand thousands tsd mio mln miles milliers";
+  if (column < 0 || !columns_.RoleOf(column).empty()) return absl::OkStatus();
+  const View header = header_[column];
+  const View remark = header.substr(std::min(header.find_first_of("(["), header.size()));
+  if (!Mentions(remark, kMoneyOrScale) && !HasCurrencySign(header)) return absl::OkStatus();
+  return Invalid(Where(this->header()), ": the column ", Quoted(header),
+                 " may hold money or thousands; name the column of units, even if it is this one: ",
+                 request_.format_key.empty()
+                     ? absl::StrCat("--column ", role, "=HEADER")
+                     : absl::StrCat(request_.format_key, ".columns: {", role, ": HEADER}"));
+}
+
+absl::Status Table::CheckSpelling(int column, std::span<const std::string> known) const {
+  const std::string near = Suggest(header()[column], known);
+  if (near.empty()) return absl::OkStatus();
+  return Invalid(Where(header()), ": unknown column ", Quoted(header()[column]), "; did you mean ",
+                 near, "? If so, name it as that column; if not, rename it");
+}
+
+std::string Table::Where(const Row& row, int column) const {
+  return absl::StrCat(name(), ":", row.line, column >= 0 ? ": " : "", header()[column]);
+}
+
+}  // namespace capstock

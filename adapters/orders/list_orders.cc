@@ -1,0 +1,77 @@
+#include "adapters/orders/list_orders.h"
+
+#include "adapters/erp/position/open_orders_file.h"
+#include "adapters/erp/position/own_orders_file.h"
+#include "adapters/erp/position/stock_file.h"
+#include "adapters/stores/publish.h"
+#include "engine/base/status.h"
+#include "engine/store/store.h"
+
+namespace capstock {
+namespace {
+
+// The night's settings for a list, which a flag's file is read with too, under those of the flags.
+v1::TableSource ListSettings(const PositionFiles& files, const v1::TableSource& nights) {
+  v1::TableFormat common = files.format;
+  common.clear_columns();
+  common.clear_sheet();
+  v1::TableSource settings = nights;
+  settings.mutable_format()->MergeFrom(common);
+  if (!files.only.empty()) settings.mutable_only()->Assign(files.only.begin(), files.only.end());
+  return settings;
+}
+
+absl::StatusOr<v1::PlantPosition> ReadPosition(const PositionFiles& files,
+                                               const v1::PlantPosition& nights) {
+  v1::PlantPosition position;
+  if (!files.stock.empty()) {
+    v1::StockSource settings;
+    *settings.mutable_format() = files.format;
+    settings.mutable_only()->Add(files.only.begin(), files.only.end());
+    settings.mutable_ignore_columns()->Add(files.ignored_columns.begin(),
+                                           files.ignored_columns.end());
+    settings.set_open_orders(files.open_orders);
+    ASSIGN_OR_RETURN(const Source source, Source::Open(files.stock));
+    ASSIGN_OR_RETURN(*position.mutable_stock(), ReadStockFile(source, settings));
+  }
+  if (!files.receipts.empty()) {
+    ASSIGN_OR_RETURN(const Source source, Source::Open(files.receipts));
+    ASSIGN_OR_RETURN(*position.mutable_receipts(),
+                     ReadOpenOrders(source, ListSettings(files, nights.receipts().settings()),
+                                    OrderKind::kReceipts));
+  }
+  if (!files.customer_orders.empty()) {
+    ASSIGN_OR_RETURN(const Source source, Source::Open(files.customer_orders));
+    ASSIGN_OR_RETURN(
+        *position.mutable_customer_orders(),
+        ReadOpenOrders(source, ListSettings(files, nights.customer_orders().settings()),
+                       OrderKind::kCustomerOrders));
+  }
+  return position;
+}
+
+}  // namespace
+
+absl::StatusOr<v1::OrderList> ListOrders(const ListRequest& request,
+                                         const std::function<void(absl::string_view)>& complain,
+                                         std::vector<v1::ItemPicture>* pictures) {
+  ASSIGN_OR_RETURN(Store store, Store::Open(request.store));
+  ASSIGN_OR_RETURN(const v1::NightRecord night, ReadRecord(store));
+  ASSIGN_OR_RETURN(v1::PlantPosition position, ReadPosition(request.files, night.position()));
+  std::map<std::string, FixedOrder> fixed;
+  if (!request.own_orders.empty()) {
+    ASSIGN_OR_RETURN(const Source source, Source::Open(request.own_orders));
+    ASSIGN_OR_RETURN(fixed, ReadOwnOrders(source, ListSettings(request.files, {}).format()));
+  }
+  ASSIGN_OR_RETURN(const Store::Active active, store.LoadActive());
+  for (const Store::Refusal& refusal : active.refused) complain(refusal.reason.message());
+  std::vector<ServedPolicy> policies;
+  policies.reserve(active.policies.size());
+  for (const StoredPolicy& stored : active.policies)
+    policies.push_back({stored.policy, stored.version, stored.held});
+  return PlanOrders({policies, night, std::move(position), std::move(fixed), request.date,
+                     request.allowance_price, request.missing_as_zero, request.periods},
+                    pictures);
+}
+
+}  // namespace capstock

@@ -1,0 +1,81 @@
+// An item's cost-to-go: what all periods from some period on are expected to cost, by the stock
+// that is expected at the start of that period, before its receipts and its order arrive.
+//
+// The stock is the one that is expected when the period's order is placed, a lead time earlier: the
+// projected inventory level of van Jaarsveld and Arts. So one number stands for the whole pipeline,
+// and a receipt on any date simply adds to it in its own period. Cores and hours have prices in
+// place of axes. Only differences between stocks mean anything. docs/solver.md gives the recursion.
+//
+// Nothing here allocates.
+#pragma once
+
+#include "engine/item/dated_item.h"
+
+namespace capstock {
+
+// Where `stock` lies among the plan's stocks, as an index with a fraction.
+float PlaceAmong(const ByStock& stocks, double stock);
+// `values` at such a place. Past the last stock, they go on in a straight line.
+inline double ValueAt(const ByStock& values, float place) {
+  const int below = static_cast<int>(std::min<float>(place, kStockPoints - 2));
+  return values[below] + (place - static_cast<float>(below)) * (values[below + 1] - values[below]);
+}
+
+// How the stock that is expected for the next period spreads as one more period's demand is seen.
+class NextStock {
+ public:
+  using Places = std::array<float, Demand::kSliceChances.size()>;
+
+  // For the demand of `period`. `item` must outlive this.
+  NextStock(const DatedItem& item, int period);
+
+  // The mean of `next`, the cost-to-go of the next period, if `left` units are expected to be left.
+  double Later(double left, const ByStock& next) const;
+
+ private:
+  friend struct PeriodTable;
+  struct Windows;
+  NextStock(const DatedItem& item, const Windows& windows);
+  // For each slice of the news. `equivalent` is the stock which, if it were all on hand when the
+  // period's order is placed, would leave `left`. Both count from the deepest backlog.
+  Places PlacesAfter(double equivalent, double left) const;
+
+  const ItemPlan& plan_;
+  // The demand from the period in which this period's order is placed: up to this period, through
+  // it, and through it without that first period, whose demand is the news.
+  Moments before_;
+  Demand through_;
+  Demand after_news_;
+  Demand::SliceMeans news_;
+};
+
+// What one period's demand does to each stock, whatever the prices of hours and cores are.
+struct PeriodTable {
+  PeriodTable(const DatedItem& item, int period);
+
+  double demand;
+  ByStock held, waiting, lost;
+  // A low stock is surer than a high one, since lost sales cut off its spread, and what is ordered
+  // adds none. `spread` is the standard deviation of a stock less the period's demand, and
+  // `exposure` is how many more units are both held and lost for each unit more of it.
+  ByStock spread, exposure;
+  std::array<NextStock::Places, kStockPoints> next;
+};
+
+// One step of the recursion: the cost-to-go of a period, from `next`, that of the period after it.
+// `orders`, unless null, gets the best good units to order at each stock.
+ByStock StepBack(const ItemPlan& plan, const PeriodTable& table, const Supply& supply,
+                 double receipt, const ByStock& next, ByStock* orders = nullptr);
+ByStock StepBack(const DatedItem& item, int period, const ByStock& next);
+
+// The cost-to-go of a period so far off that the item may be taken to sell just what is forecast
+// from then on, and to be made in its economic lot.
+ByStock FarCostToGo(const DatedItem& item, int period);
+// The period from which to work back to `period`, so that FarCostToGo hardly matters.
+int FarPeriod(const DatedItem& item, int period);
+
+// The cost-to-go after the period in which an order placed now arrives at the latest. That is a
+// lookup, unless the position has later receipts, or customer orders that the night did not know.
+ByStock CostToGoAfterArrival(const DatedItem& item);
+
+}  // namespace capstock

@@ -1,0 +1,286 @@
+#include "engine/item/fit.h"
+
+#include <cmath>
+#include <map>
+
+namespace capstock {
+namespace {
+
+// Prices are searched for between these, in so many steps, which leave them within 0.01%.
+constexpr double kLowestLimitPrice = 1e-9;
+constexpr double kHighestLimitPrice = 1e15;
+constexpr int kBisections = 20;
+// Limits affect each other's prices. After so many rounds a price may only rise, so that they
+// settle.
+constexpr int kFreeRounds = 3;
+constexpr int kMostRounds = 40;
+// Two limits can pass an order back and forth for tiny rises, so the least rise grows with each
+// round.
+constexpr double kFirstLeastRise = 0.002;
+constexpr double kLeastRiseGrowth = 1.3;
+constexpr int kMostFillingPasses = 30;
+constexpr double kLoadRounding = 1e-9;
+
+// What an order takes of the limits that its item shares: one entry for each way of taking any.
+enum Use : uint8_t { kMakingHours, kRemakingHours, kSharedCores };
+using Loads = std::array<double, 3>;
+
+struct Bidder {
+  // Where both processes run on one resource, the first entry has the hours of both.
+  Loads LoadsOf(const Order& order) const {
+    const double making = bid->plan->manufacture.Load(order.manufacture);
+    const double remaking = bid->plan->remanufacture.Load(order.remanufacture);
+    return {making + (on_one_resource ? remaking : 0), remaking, order.remanufacture};
+  }
+
+  const Bid* bid;
+  std::array<int, 3> limits = {-1, -1, -1};  // By Use.
+  bool on_one_resource = false;
+  std::vector<Loads> loads;  // By option.
+  Bid::Option chosen;
+};
+
+class Fitter {
+ public:
+  explicit Fitter(std::span<const Bid> bids) {
+    for (const Bid& bid : bids) AddBidder(bid);
+  }
+
+  FittedPeriod Run() && {
+    FindPrices();
+    for (int pass = 0; pass < kMostFillingPasses && Fill(&Fitter::BestOption); ++pass) {
+    }
+    Fill(&Fitter::BestTopUp);
+    FittedPeriod fitted = {.limits = std::move(limits_)};
+    for (const Bidder& bidder : bidders_) fitted.chosen.push_back(bidder.chosen);
+    for (Limit& limit : fitted.limits) {
+      limit.load = std::max(Tidy(limit.load), 0.0);
+      if (limit.price >= kHighestLimitPrice) limit.price = 0;
+    }
+    return fitted;
+  }
+
+ private:
+  struct Change {
+    double rank = 0;  // The saving, for each unit of money's worth of the limits that it takes.
+    Bid::Option option;
+  };
+
+  // `night` orders the policies by their age.
+  int AddLimit(const Limit& limit, Use use, int64_t night) {
+    const auto [entry, fresh] = index_.try_emplace({limit.name, limit.of_cores}, limits_.size());
+    if (fresh) {
+      limits_.push_back(limit);
+      users_.emplace_back();
+      nights_.push_back(night);
+    } else if (Limit& known = limits_[entry->second];
+               std::pair(nights_[entry->second], limit.Most()) < std::pair(night, known.Most())) {
+      known = limit;
+      nights_[entry->second] = night;
+    }
+    users_[entry->second].emplace_back(bidders_.size(), use);
+    return entry->second;
+  }
+
+  void AddBidder(const Bid& bid) {
+    const ItemPlan& plan = *bid.plan;
+    Bidder bidder = {.bid = &bid,
+                     .on_one_resource = plan.manufacture.resource == plan.remanufacture.resource};
+    for (const auto& [process, use] :
+         {std::pair(&plan.manufacture, kMakingHours), {&plan.remanufacture, kRemakingHours}}) {
+      if (process->resource.empty() || (use == kRemakingHours && bidder.on_one_resource)) continue;
+      const Hours hours = process->HoursIn(bid.period);
+      bidder.limits[use] = AddLimit(
+          {process->resource, false, hours.regular, hours.overtime, process->overtime_cost}, use,
+          plan.first_period);
+    }
+    if (!plan.cores.code.empty())
+      bidder.limits[kSharedCores] = AddLimit({plan.cores.code, true, bid.cores}, kSharedCores, 0);
+    for (const Bid::Option& option : bid.options)
+      bidder.loads.push_back(bidder.LoadsOf(option.order));
+    bidders_.push_back(std::move(bidder));
+  }
+
+  Loads PricesOf(const Bidder& bidder) const {
+    Loads prices{};
+    for (size_t use = 0; use < prices.size(); ++use)
+      prices[use] = bidder.limits[use] >= 0 ? limits_[bidder.limits[use]].price : 0;
+    return prices;
+  }
+
+  // The index of the bidder's cheapest option at the present prices.
+  size_t Choice(const Bidder& bidder) const {
+    const Loads prices = PricesOf(bidder);
+    size_t best = 0;
+    double least = HUGE_VAL;
+    for (size_t i = 0; i < bidder.loads.size(); ++i) {
+      const Loads& loads = bidder.loads[i];
+      const double cost = bidder.bid->options[i].cost + prices[0] * loads[0] +
+                          prices[1] * loads[1] + prices[2] * loads[2];
+      if (cost < least) best = i, least = cost;
+    }
+    return best;
+  }
+
+  // Sets a limit's price, and says whether its users then keep it.
+  bool KeptAt(size_t index, double price) {
+    Limit& limit = limits_[index];
+    limit.price = price;
+    double load = 0;
+    for (const auto& [user, use] : users_[index])
+      load += bidders_[user].loads[Choice(bidders_[user])][use];
+    return load <= (price >= limit.overtime_cost ? limit.Most() : limit.regular) + kLoadRounding;
+  }
+
+  // The lowest price from `low` up at which the limit is kept.
+  void FindPrice(size_t index, double low) {
+    if (KeptAt(index, low)) return;
+    low = std::max(low, kLowestLimitPrice);
+    double high = kHighestLimitPrice;
+    for (int step = 0; step < kBisections; ++step) {
+      const double middle = std::sqrt(low * high);
+      (KeptAt(index, middle) ? high : low) = middle;
+    }
+    const double overtime_cost = limits_[index].overtime_cost;
+    if (low < overtime_cost && overtime_cost < high && KeptAt(index, overtime_cost)) return;
+    limits_[index].price = high;
+  }
+
+  void FindPrices() {
+    double least_rise = kFirstLeastRise;
+    for (int round = 0; round < kMostRounds; ++round) {
+      bool moved = false;
+      for (const auto& [name, index] : index_) {
+        const double before = limits_[index].price;
+        if (round < kFreeRounds) {
+          FindPrice(index, 0);
+        } else if (!KeptAt(index, before)) {
+          FindPrice(index, std::min(before * (1 + least_rise), kHighestLimitPrice));
+        }
+        moved |= limits_[index].price != before;
+      }
+      if (!moved || limits_.size() == 1) break;
+      if (round >= kFreeRounds) least_rise *= kLeastRiseGrowth;
+    }
+    // A limit that is still broken starts from nothing, and so does any that this then breaks.
+    for (bool moved = true; moved;) {
+      moved = false;
+      for (const auto& [name, index] : index_) {
+        const double price = limits_[index].price;
+        if (price >= kHighestLimitPrice || KeptAt(index, price)) continue;
+        limits_[index].price = kHighestLimitPrice;
+        moved = true;
+      }
+    }
+    for (Bidder& bidder : bidders_) Choose(bidder, bidder.bid->options[Choice(bidder)]);
+  }
+
+  void Choose(Bidder& bidder, const Bid::Option& option) {
+    const Loads before = bidder.LoadsOf(bidder.chosen.order);
+    const Loads after = bidder.LoadsOf(option.order);
+    for (size_t use = 0; use < after.size(); ++use) {
+      if (bidder.limits[use] >= 0) limits_[bidder.limits[use]].load += after[use] - before[use];
+    }
+    bidder.chosen = option;
+  }
+
+  // Makes `option` the `best` change, if it fits, saves money and ranks higher.
+  void Consider(const Bidder& bidder, const Bid::Option& option, Change& best) const {
+    double saving = bidder.chosen.cost - option.cost;
+    if (saving <= 0) return;
+    const Loads before = bidder.LoadsOf(bidder.chosen.order);
+    const Loads after = bidder.LoadsOf(option.order);
+    double worth = 1e-12;
+    for (size_t use = 0; use < after.size(); ++use) {
+      if (bidder.limits[use] < 0) continue;
+      const Limit& limit = limits_[bidder.limits[use]];
+      const double more = after[use] - before[use];
+      if (more > 0 && limit.load + more > limit.Most() + kLoadRounding) return;
+      saving -= limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load);
+      worth += std::max(more, 0.0) * limit.price;
+    }
+    if (saving / worth > best.rank) best = {saving / worth, option};
+  }
+
+  Change BestOption(const Bidder& bidder) const {
+    Change best;
+    for (const Bid::Option& option : bidder.bid->options) Consider(bidder, option, best);
+    return best;
+  }
+
+  // As much of the step to a larger option as still fits, at that share of its saving.
+  Change BestTopUp(const Bidder& bidder) const {
+    Change best;
+    const auto& [now, cost] = bidder.chosen;
+    const Loads before = bidder.LoadsOf(now);
+    for (const auto& [larger, larger_cost] : bidder.bid->options) {
+      const bool makes = larger.remanufacture == now.remanufacture;
+      const auto units = makes ? &Order::manufacture : &Order::remanufacture;
+      if ((!makes && larger.manufacture != now.manufacture) || now.*units == 0 ||
+          larger.*units <= now.*units)
+        continue;
+      const Loads after = bidder.LoadsOf(larger);
+      for (const bool overtime : {false, true}) {
+        double share = 1;
+        for (size_t use = 0; use < after.size(); ++use) {
+          if (bidder.limits[use] < 0 || after[use] == before[use]) continue;
+          const Limit& limit = limits_[bidder.limits[use]];
+          share = std::min(share, ((overtime ? limit.Most() : limit.regular) - limit.load) /
+                                      (after[use] - before[use]));
+        }
+        const ItemPlan& plan = *bidder.bid->plan;
+        Order order = now;
+        order.*units = (makes ? plan.manufacture : plan.remanufacture)
+                           .AtMost(std::lerp(now.*units, larger.*units, share));
+        share = (order.*units - now.*units) / (larger.*units - now.*units);
+        if (share > 0) Consider(bidder, {order, std::lerp(cost, larger_cost, share)}, best);
+      }
+    }
+    return best;
+  }
+
+  // Lets each bidder, those with the best changes first, make one. Returns whether any did.
+  bool Fill(Change (Fitter::*best_change)(const Bidder&) const) {
+    std::vector<std::pair<double, size_t>> ranked;
+    for (size_t i = 0; i < bidders_.size(); ++i) {
+      if (const double rank = (this->*best_change)(bidders_[i]).rank; rank > 0)
+        ranked.emplace_back(-rank, i);
+    }
+    std::ranges::stable_sort(ranked, {}, &std::pair<double, size_t>::first);
+    for (const auto& [rank, i] : ranked) {
+      if (const Change change = (this->*best_change)(bidders_[i]); change.rank > 0)
+        Choose(bidders_[i], change.option);
+    }
+    return !ranked.empty();
+  }
+
+  std::vector<Bidder> bidders_;
+  std::vector<Limit> limits_;
+  std::vector<std::vector<std::pair<size_t, Use>>> users_;  // By limit.
+  std::vector<int64_t> nights_;                             // By limit.
+  std::map<std::pair<std::string, bool>, int> index_;
+};
+
+}  // namespace
+
+Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed) {
+  Bid bid = {&item.plan(), item.now(), item.position().cores};
+  const auto add = [&](const Order& order, double cost) {
+    const Order own = fixed.Over(order);
+    if (!fixed.any()) {
+      bid.options.push_back({order, cost});
+    } else if (std::ranges::count(bid.options, own, &Option::order) == 0) {
+      bid.options.push_back({own, curve.Cost(own)});
+    }
+  };
+  curve.ForEachOrder(add);
+  // A minimum share of remanufacture gives way where the limits leave no room for it.
+  constexpr double kBrokenRuleCost = 1e9;
+  if (const Order least = fixed.Over({}); bid.options[0].order != least)
+    bid.options.push_back({least, bid.options[0].cost + kBrokenRuleCost});
+  return bid;
+}
+
+FittedPeriod FitPeriod(std::span<const Bid> bids) { return Fitter(bids).Run(); }
+
+}  // namespace capstock

@@ -1,0 +1,67 @@
+// Fits one period's orders to the hours and the cores that items share.
+//
+// It picks one point on each item's order curve, which is a multiple-choice knapsack. Every limit,
+// of hours or of cores, gets the lowest price at which the items' own best choices keep it. What
+// those choices leave unused then goes to the items that gain most by it.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "engine/item/order_curve.h"
+
+namespace capstock {
+
+// A planner's own quantities. They stand, even if they break a lot rule or a limit.
+struct FixedOrder {
+  bool any() const { return manufacture || remanufacture; }
+  Order Over(const Order& order) const {
+    return {manufacture.value_or(order.manufacture), remanufacture.value_or(order.remanufacture)};
+  }
+
+  std::optional<double> manufacture;
+  std::optional<double> remanufacture;
+};
+
+// The orders that one item could place, and what each costs.
+struct Bid {
+  struct Option {
+    Order order;
+    double cost = 0;
+  };
+
+  // The item's plan must outlive the bid.
+  static Bid Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed = {});
+
+  const ItemPlan* plan = nullptr;
+  int period = 0;
+  double cores = 0;             // In stock. If they are shared, all of them.
+  std::vector<Option> options;  // At least one.
+};
+
+// A resource's hours, or a shared core's stock.
+struct Limit {
+  double Most() const { return regular + overtime; }
+  double OvertimeCost(double used) const { return std::max(used - regular, 0.0) * overtime_cost; }
+
+  std::string name;
+  bool of_cores = false;
+  double regular = 0;
+  double overtime = 0;
+  double overtime_cost = 0;
+  double load = 0;   // Above Most() only where fixed orders alone are.
+  double price = 0;  // What one more hour, or one more core, would save.
+};
+
+struct FittedPeriod {
+  std::vector<Bid::Option> chosen;  // By bid.
+  std::vector<Limit> limits;
+};
+
+// Where bids disagree about a resource's hours, those with the latest forecast hold. Among those,
+// and for cores, the lowest figure does. Ties go to the earlier bid.
+FittedPeriod FitPeriod(std::span<const Bid> bids);
+
+}  // namespace capstock

@@ -1,0 +1,51 @@
+// An item's position: what it has, what is coming in and what is owed to customers. The rules by
+// which those are netted against each other are here, and nowhere else.
+#pragma once
+
+#include <optional>
+
+#include "absl/container/inlined_vector.h"
+
+namespace capstock {
+
+// Quantities are in the plant's own units. Only `on_hand` may be negative, for a backlog.
+struct Position {
+  // One quantity for each period. A year of weeks fits without an allocation.
+  using ByPeriod = absl::InlinedVector<double, 53>;
+
+  // The units that can first be sold `ahead` periods after this one.
+  double Receipt(int ahead) const {
+    return ahead >= 1 && ahead <= std::ssize(receipts) ? receipts[ahead - 1] : 0;
+  }
+  // Units that can be sold at once, with an `ahead` of 0, join the stock on hand.
+  void AddReceipt(int ahead, double units);
+  // All open orders, with a date or without.
+  double OnOrder() const;
+  // The inventory position: the stock on hand and on order, less what is promised.
+  double Net() const { return on_hand + OnOrder() - promised; }
+
+  // Gives the undated orders dates. They were placed in earlier periods, so they are spread evenly
+  // over the periods before an order placed now would arrive. With a lead time of 0 or 1 there are
+  // no such periods, and they count as on hand.
+  void DateOpenOrders(int lead_time);
+  // Takes the receipts that are due after `last` periods as due in that period.
+  void BringForward(int last);
+  // Sets aside the promised units: from the stock on hand, and then from the receipts of the next
+  // `last` periods, the earliest first. What those cannot cover stays promised.
+  void KeepPromises(int last);
+  // The same from the receipts alone, from `first` to `last` periods ahead.
+  void KeepPromisesFromReceipts(int first, int last);
+  // Multiplies every quantity by `factor`.
+  void Scale(double factor);
+
+  double on_hand = 0;
+  double cores = 0;
+  // Owed to customers already. These units wait, even where other demand is lost.
+  double promised = 0;
+  double undated = 0;  // On order, without a due date.
+  ByPeriod receipts;   // The first entry can be sold from the next period on.
+  // The first entry is due in this period. If unset, those that the night knew of still stand.
+  std::optional<ByPeriod> customer_orders;
+};
+
+}  // namespace capstock

@@ -1,0 +1,71 @@
+// Projects an item's stock through the coming periods, as a distribution. Every risk and every
+// expected shortage that Capstock shows comes from here.
+#pragma once
+
+#include <array>
+
+#include "engine/item/dated_item.h"
+
+namespace capstock {
+
+// The means of what a period's demand does to a stock.
+struct Outcome {
+  double Cost(const ItemPlan& plan) const {
+    return plan.holding_cost * held + plan.backlog_cost * waiting + plan.lost_sale_cost * lost;
+  }
+
+  double held = 0;     // Units left on hand.
+  double waiting = 0;  // The backlog afterwards.
+  double lost = 0;
+};
+
+// The stock on hand at one moment; negative for a backlog. It never allocates.
+class Projection {
+ public:
+  // Starts from the item's position, which must outlive this.
+  explicit Projection(const DatedItem& item);
+
+  // The period whose demand comes next. Its receipts are already in the stock.
+  int period() const { return period_; }
+  double Mean() const;
+  double Variance() const;
+  // The least stock that is reached or undercut with that chance.
+  double Quantile(double chance) const;
+  // Promised units that nothing has covered yet.
+  double promised() const { return promised_; }
+  // Since the start: the chance that any demand was not met on time, and the mean units of it. A
+  // unit that waits for several periods counts once.
+  double risk() const { return risk_; }
+  double shortage() const { return shortage_; }
+
+  // Adds units that arrive now. Promised units take theirs first.
+  void Receive(double units);
+  // What `demand` would do if so many more units arrived first.
+  Outcome Expect(const Demand& demand, double arriving) const;
+  // Meets this period's demand, and moves on to the next period, whose receipts are not yet added.
+  void MeetDemand();
+  // The same for each period up to `period`, and adds their receipts.
+  void AdvanceTo(int period);
+
+ private:
+  static constexpr int kMostStocks = 48;
+
+  double Stock(int i) const { return first_ + i * step_; }
+
+  const DatedItem* item_;
+  int period_;
+  double promised_;
+  double risk_ = 0;
+  double shortage_ = 0;
+  double first_;
+  double step_ = 1;
+  int size_ = 1;
+  // By stock: its chance, and the part of that chance in which there has been no shortage yet.
+  std::array<double, kMostStocks + 1> chances_;
+  std::array<double, kMostStocks + 1> never_short_;
+};
+
+// The projection at the start of period `until`, with `order` placed now.
+Projection Project(const DatedItem& item, const Order& order, int until);
+
+}  // namespace capstock

@@ -1,0 +1,223 @@
+// Decides for a position that has more than plain stocks: open orders, promises or customer orders.
+//
+// A table knows one stock, which stands for all that arrives before today's order would. What comes
+// later, and customer orders beyond the forecast, only the order curve can weigh.
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/item/order_curve.h"
+#include "engine/policy/place.h"
+
+namespace capstock {
+namespace {
+
+// An entry's name in an error is `name`, an underscore and its number, counted from `first`.
+absl::Status CheckList(absl::string_view name, int first, std::span<const double> list) {
+  if (list.size() > State::kMostDue)
+    return Invalid(name, ": want at most ", State::kMostDue, " entries, got ", list.size());
+  const auto wrong = std::ranges::find_if_not(list, IsQuantity);
+  if (wrong == list.end()) return absl::OkStatus();
+  return CheckAmount(absl::StrCat(name, "_", wrong - list.begin() + first), *wrong);
+}
+
+// Whether customers have ordered more than is forecast for any period, or more than can be shipped
+// on time.
+bool HasUnforeseenOrders(const DatedItem& item) {
+  const ItemPlan& plan = item.plan();
+  const auto& listed = item.position().customer_orders;
+  const auto end = static_cast<int>(listed ? item.now() + listed->size() : plan.periods.size());
+  for (int period = item.now(); period < end; ++period) {
+    const double ordered = item.CustomerOrders(period);
+    if (ordered > plan.In(period).demand || (ordered > 0 && item.position().promised > 0))
+      return true;
+  }
+  return false;
+}
+
+// Whether a receipt that the table did not count arrives before `order` is used up.
+bool HasReceiptWithin(const DatedItem& item, const Order& order) {
+  const ItemPlan& plan = item.plan();
+  const Position& position = item.position();
+  double left = plan.Output(order);
+  for (int ahead = 1; ahead <= std::ssize(position.receipts) && left > 0; ++ahead) {
+    if (ahead >= plan.LeadTime() && position.Receipt(ahead) > 0) return true;
+    // The stock that is still there when the order arrives may last one period more.
+    if (ahead > plan.LeadTime()) left -= plan.In(item.now() + ahead).demand;
+  }
+  return false;
+}
+
+}  // namespace
+
+int Policy::LeadTime() const {
+  const Body& body = *body_;
+  if (body.plan) return body.plan->LeadTime();
+  if (body.pipeline) return static_cast<int>(body.pipeline->lead_time);
+  // The first release recorded only whether it is above 1.
+  return std::ranges::count(body.axes, Lookup::kAdded, &Axis::lookup) > 0 ? 2 : 1;
+}
+
+int Policy::PeriodOfPlan(const State& state, const Place& place) const {
+  const ItemPlan& plan = *body_->plan;
+  if (plan.first_period >= 0 && state.date && !state[Input::kPeriod]) {
+    return static_cast<int>(std::clamp<int64_t>(
+        PeriodOf(*state.date, plan.span) - plan.first_period, 0, ItemPlan::kMostPeriods));
+  }
+  const bool by_period = axes()[0].input == Input::kPeriod;
+  return by_period ? static_cast<int>(std::min<uint32_t>(place.indexes[0], ItemPlan::kMostPeriods))
+                   : 0;
+}
+
+absl::StatusOr<Position> Policy::ReadPosition(const State& state, Place& place) const {
+  const Body& body = *body_;
+  RETURN_IF_ERROR(PlaceAny(state, OffGrid::kClamp, place));
+  absl::StatusOr<Position> result(absl::in_place);
+  Position& position = *result;
+  position.on_hand = ToDouble(place.given[Input::kServiceable]);
+  position.cores = ToDouble(place.given[Input::kReturned]);
+  position.promised = state.committed.value_or(0);
+  RETURN_IF_ERROR(CheckAmount("committed", position.promised));
+  if (body.plan && !state.customer_orders.empty()) {
+    RETURN_IF_ERROR(CheckList("customer_orders", 0, state.customer_orders));
+    position.customer_orders.emplace(state.customer_orders.begin(), state.customer_orders.end());
+  }
+
+  // With a lead time of 0 or 1, released callers rely on open orders without dates being ignored.
+  const int lead_time = LeadTime();
+  if (lead_time <= 1 && !state.count_on_order && (state.due.empty() || !body.plan)) return result;
+  RETURN_IF_ERROR(CheckList("due", 1, state.due));
+  position.receipts.assign(state.due.begin(), state.due.end());
+  const double undated = state[Input::kOnOrder].value_or(0) - position.OnOrder();
+  const bool counted = lead_time > 1 || state.count_on_order;
+  position.undated = counted && undated > 0 ? std::min<double>(undated, kMaxQuantity) : 0;
+  position.DateOpenOrders(lead_time);
+  if (!body.plan) position.BringForward(lead_time - 1);  // It has no way to weigh a later date.
+  return result;
+}
+
+absl::StatusOr<Policy::DatedPosition> Policy::PositionIn(const State& state) const {
+  if (plan() == nullptr) return Invalid("policy ", Quoted(name()), " has no item plan");
+  Place place;
+  ASSIGN_OR_RETURN(Position position, ReadPosition(state, place));
+  return DatedPosition{std::move(position), PeriodOfPlan(state, place)};
+}
+
+void Policy::ToTableTerms(State& state, Position& position) const {
+  if (const double unit = rules() ? rules()->unit : 1; unit != 1) {
+    position.Scale(1 / unit);
+    if (state[Input::kReturned]) state[Input::kReturned] = position.cores;
+  }
+  position.KeepPromises(0);
+  // Units that arrive with today's order can still keep a promise that nothing earlier does.
+  const int lead_time = std::max(LeadTime(), 1);
+  const double with_order = position.Receipt(lead_time);
+  position.receipts.resize(std::min<size_t>(position.receipts.size(), lead_time - 1));
+  position.promised -= std::clamp(position.promised - position.OnOrder(), 0.0, with_order);
+  state[Input::kOnOrder] = 0;
+  state.due = state.customer_orders = {};
+  state.committed.reset();
+}
+
+int64_t Policy::FoldIntoStock(Position position, const Place& place, State& state) const {
+  position.KeepPromises(kMaxLeadTime);
+  // The grid may stop short of the backlog that customers accept, and the rest is owed all the
+  // same.
+  if (const double deepest =
+          ToDouble(std::ranges::find(axes(), Input::kServiceable, &Axis::input)->origin);
+      plan() != nullptr && plan()->max_backlog > -deepest * plan()->unit &&
+      position.on_hand < deepest) {
+    position.promised += deepest - std::exchange(position.on_hand, deepest);
+    position.KeepPromises(kMaxLeadTime);
+  }
+  const uint32_t period = axes()[0].input == Input::kPeriod ? place.indexes[0] : 0;
+  state[Input::kServiceable] =
+      pipeline() ? pipeline()->EquivalentStock(period, position.on_hand, position.receipts)
+                 : position.on_hand + position.OnOrder();
+  return CeilDiv(ToFixed(position.promised), kOne);
+}
+
+absl::StatusOr<uint32_t> Policy::PointOf(const State& state) const {
+  Place place;
+  ASSIGN_OR_RETURN(Position position, ReadPosition(state, place));
+  State netted = state;
+  ToTableTerms(netted, position);
+  FoldIntoStock(std::move(position), place, netted);
+  RETURN_IF_ERROR(PlaceAny(netted, OffGrid::kClamp, place));
+  uint32_t point = 0;
+  for (size_t i = 0; i < axes().size(); ++i) point = point * axes()[i].count + place.indexes[i];
+  return point;
+}
+
+absl::StatusOr<Decision> Policy::AskTable(const State& state, const Position& position,
+                                          const Place& place, OffGrid off_grid,
+                                          std::vector<std::string>* path) const {
+  const Body& body = *body_;
+  State netted = state;
+  Position counted = position;
+  ToTableTerms(netted, counted);
+  State folded = netted;
+  const int64_t promised = FoldIntoStock(counted, place, folded);
+  if (!body.quick) return LookUp(folded, promised, off_grid, path);
+
+  Place whole;
+  RETURN_IF_ERROR(PlaceAny(folded, off_grid, whole));
+  const uint32_t period = body.axes[0].input == Input::kPeriod ? place.indexes[0] : 0;
+  const auto [order, slow] = body.quick->Project(netted, std::move(counted), period,
+                                                 body.pipeline ? &*body.pipeline : nullptr);
+  ASSIGN_OR_RETURN(
+      Decision decision,
+      LookUp(slow, CeilDiv(ToFixed(slow.committed.value_or(0)), kOne), OffGrid::kClamp, nullptr));
+  decision[body.quick->output] = order;
+  decision.clamped = whole.clamped;
+  Action action = ActionIn(decision);
+  if (body.rules->scheme != Scheme::kBank) action.trade = 0;
+  ApplyRules(*body.rules, action, whole.holdings(), decision);
+  return decision;
+}
+
+absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid off_grid,
+                                                  std::vector<std::string>* path) const {
+  const Body& body = *body_;
+  if (std::ranges::count(body.axes, Input::kServiceable, &Axis::input) == 0)
+    return LookUp(state, 0, off_grid, path);
+  Place place;
+  absl::StatusOr<Position> position = ReadPosition(state, place);
+  RETURN_IF_ERROR(position.status());
+  absl::StatusOr<Decision> answer =
+      body.has_table ? AskTable(state, *position, place, off_grid, path) : Decision();
+  if (!answer.ok() || !body.plan) return answer;
+
+  const ItemPlan& plan = *body.plan;
+  Decision& decision = *answer;
+  Order order = {Tidy(decision[Output::kManufacture] * plan.unit),
+                 Tidy(decision[Output::kRemanufacture] * plan.unit)};
+  const bool has_dates = std::ssize(position->receipts) >= std::max(plan.LeadTime(), 1) ||
+                         position->customer_orders || !body.table_suffices;
+  if (has_dates) {
+    const DatedItem item(plan, *std::move(position), PeriodOfPlan(state, place));
+    const bool by_curve = !body.has_table || HasUnforeseenOrders(item);
+    if (by_curve || HasReceiptWithin(item, order)) {
+      const Order best = OrderCurve(item).Best();
+      if (by_curve || plan.Output(best) < plan.Output(order)) {
+        order = best;
+        if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
+        const double emissions = Tidy(plan.manufacture.emissions * order.manufacture +
+                                      plan.remanufacture.emissions * order.remanufacture);
+        decision[Output::kEmissions] = emissions;
+        decision[Output::kBuy] = body.rules->scheme == Scheme::kPayAsEmitted ? emissions : 0;
+        decision.adjusted = false;
+      }
+    }
+    if (!body.has_table) {
+      const auto period = static_cast<size_t>(Input::kPeriod);
+      decision.clamped[period] = place.clamped[period];
+    }
+  }
+  decision[Output::kManufacture] = order.manufacture;
+  decision[Output::kRemanufacture] = order.remanufacture;
+  return answer;
+}
+
+}  // namespace capstock

@@ -1,0 +1,97 @@
+#include "offline/backtest/shared_limits.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "engine/base/status.h"
+#include "engine/policy/plan_period.h"
+#include "offline/writer/recovery_policy.h"
+
+namespace capstock {
+namespace {
+
+const ItemPlan& PlanIn(const Turn& turn) { return *turn.policy->plan(); }
+
+// Takes the cores that an item lacks from the others of its family that have some to spare.
+void HandOverCores(std::span<Turn* const> family) {
+  const auto spare = [](const Turn* turn) {
+    return turn->state->returned - turn->action.remanufacture;
+  };
+  for (Turn* taker : family) {
+    for (Turn* giver : family) {
+      const int64_t cores = std::min(-spare(taker), spare(giver));
+      if (cores <= 0) continue;
+      giver->state->returned -= cores;
+      taker->state->returned += cores;
+    }
+    taker->action.remanufacture = std::min(taker->action.remanufacture, taker->state->returned);
+  }
+}
+
+double OvertimeShare(const Process& process, double units, std::span<const Limit> limits) {
+  const auto limit = std::ranges::find_if(
+      limits, [&](const Limit& one) { return !one.of_cores && one.name == process.resource; });
+  if (limit == limits.end() || limit->load == 0) return 0;
+  return limit->OvertimeCost(limit->load) * process.Load(units) / limit->load;
+}
+
+}  // namespace
+
+absl::Status PlanTogether(std::span<Turn> turns) {
+  std::map<std::string, std::vector<Turn*>> families;
+  for (Turn& turn : turns) {
+    if (const std::string& core = PlanIn(turn).cores.code; !core.empty())
+      families[core].push_back(&turn);
+  }
+  std::vector<ItemRequest> requests;
+  std::vector<DueUnits> due(turns.size());
+  for (size_t i = 0; i < turns.size(); ++i) {
+    const Turn& turn = turns[i];
+    State state = InputsFor(*turn.policy, *turn.dynamics, turn.period, *turn.state, due[i]);
+    if (const auto family = families.find(PlanIn(turn).cores.code); family != families.end()) {
+      double cores = 0;
+      for (const Turn* member : family->second)
+        cores += PlanIn(*member).unit * static_cast<double>(member->state->returned);
+      state[Input::kReturned] = cores;
+    }
+    requests.push_back({turn.policy, state});
+  }
+  ASSIGN_OR_RETURN(const PeriodOrders planned, PlanPeriod(requests));
+  for (size_t i = 0; i < turns.size(); ++i) {
+    const ItemPlan& plan = PlanIn(turns[i]);
+    const Order& order = planned.orders[i];
+    turns[i].action = {.manufacture = std::llround(order.manufacture / plan.unit),
+                       .remanufacture = std::llround(order.remanufacture / plan.unit)};
+    turns[i].overtime_cost = OvertimeShare(plan.manufacture, order.manufacture, planned.limits) +
+                             OvertimeShare(plan.remanufacture, order.remanufacture, planned.limits);
+  }
+  for (const auto& [core, family] : families) HandOverCores(family);
+  return absl::OkStatus();
+}
+
+void CutToFit(std::span<Turn> turns) {
+  std::vector<Turn*> by_cover;
+  for (Turn& turn : turns) by_cover.push_back(&turn);
+  std::ranges::stable_sort(by_cover, {}, [](const Turn* turn) {
+    const ItemPlan& plan = PlanIn(*turn);
+    return plan.unit * static_cast<double>(turn->state->serviceable + turn->state->on_order) /
+           (plan.In(turn->period).demand + 1e-9);
+  });
+  std::map<std::string, double> loads;
+  for (Turn* turn : by_cover) {
+    const ItemPlan& plan = PlanIn(*turn);
+    const auto cut = [&](const Process& process, int64_t& steps) {
+      if (process.resource.empty()) return;
+      double& load = loads[process.resource];
+      const double units = std::min(plan.unit * static_cast<double>(steps),
+                                    process.Within(process.HoursIn(turn->period).regular - load));
+      load += process.Load(units);
+      steps = std::llround(units / plan.unit);
+    };
+    cut(plan.remanufacture, turn->action.remanufacture);
+    cut(plan.manufacture, turn->action.manufacture);
+  }
+}
+
+}  // namespace capstock

@@ -1,0 +1,100 @@
+#include "offline/item/plant_position.h"
+
+#include <algorithm>
+
+#include "engine/base/status.h"
+#include "engine/item/item_plan.h"
+#include "engine/policy/fields.h"
+
+namespace capstock {
+
+PlantPositions::PlantPositions(const v1::PlantPosition& tables, absl::CivilDay today, Span span)
+    : tables_(tables), today_(today), span_(span) {
+  for (const auto& stock : tables.stock().items()) by_item_[stock.item()].stock = &stock;
+  for (const auto& row : tables.receipts().rows()) by_item_[row.item()].receipts.push_back(&row);
+  for (const auto& row : tables.customer_orders().rows())
+    by_item_[row.item()].customer_orders.push_back(&row);
+}
+
+const PlantPositions::Rows& PlantPositions::Find(absl::string_view item) const {
+  static const Rows none;
+  const auto found = by_item_.find(item);
+  return found != by_item_.end() ? found->second : none;
+}
+
+std::vector<OpenReceipt> PlantPositions::ReceiptsOf(absl::string_view item) const {
+  const Rows& rows = Find(item);
+  const int64_t now = PeriodOf(today_, span_);
+  std::vector<OpenReceipt> receipts;
+  for (const auto* row : rows.receipts) {
+    const std::optional<absl::CivilDay> date = ParseIsoDay(row->date());
+    if (!date || row->quantity() == 0) continue;
+    const bool overdue = *date < today_;
+    const int64_t ahead = overdue ? 1 : PeriodOf(*date - 1, span_) + 1 - now;
+    receipts.push_back({row->quantity(),
+                        static_cast<int>(std::min<int64_t>(ahead, State::kMostDue)), date,
+                        row->reference(), overdue});
+  }
+  std::ranges::stable_sort(receipts, {}, &OpenReceipt::date);
+  for (int k = 0; rows.stock != nullptr && rows.receipts.empty() && k < rows.stock->due_size();
+       ++k) {
+    if (rows.stock->due(k) > 0) receipts.push_back({rows.stock->due(k), k + 1});
+  }
+  return receipts;
+}
+
+absl::StatusOr<Position> PlantPositions::Of(absl::string_view item) const {
+  const Rows& rows = Find(item);
+  const auto& stock =
+      rows.stock != nullptr ? *rows.stock : v1::PlantPosition::Stock::default_instance();
+  if (!stock.fault().empty()) return Invalid(stock.fault());
+  Position position = {.on_hand = stock.on_hand(), .cores = stock.cores()};
+
+  double listed = 0;
+  for (const auto* row : rows.receipts) {
+    if (!row->fault().empty()) return Invalid(row->fault());
+    listed += row->quantity();
+  }
+  position.undated = std::max(stock.on_order(), listed);
+  for (const OpenReceipt& receipt : ReceiptsOf(item)) {
+    position.AddReceipt(receipt.ahead, receipt.units);
+    position.undated = std::max(Tidy(position.undated - receipt.units), 0.0);
+  }
+
+  position.promised = stock.committed();
+  if (!tables_.has_customer_orders()) return position;
+  Position::ByPeriod& orders = position.customer_orders.emplace(1, 0);
+  const int64_t now = PeriodOf(today_, span_);
+  listed = 0;
+  double dated = 0;
+  for (const auto* row : rows.customer_orders) {
+    if (!row->fault().empty()) return Invalid(row->fault());
+    listed += row->quantity();
+    const std::optional<absl::CivilDay> date = ParseIsoDay(row->date());
+    const int64_t ahead = date ? PeriodOf(*date, span_) - now : -1;
+    if (ahead < 0) continue;
+    dated += row->quantity();
+    if (ahead >= int64_t{State::kMostDue}) continue;
+    orders.resize(std::max<size_t>(orders.size(), ahead + 1));
+    orders[ahead] += row->quantity();
+  }
+  position.promised = std::max(Tidy(std::max(position.promised, listed) - dated), 0.0);
+  return position;
+}
+
+absl::StatusOr<double> PlantPositions::Cores(absl::string_view core,
+                                             std::span<const std::string> items) const {
+  double cores = 0;
+  if (const auto* stock = Find(core).stock; stock != nullptr) {
+    if (!stock->fault().empty()) return Invalid(stock->fault());
+    // A core that goes by the code of one of its items has that item's finished units on hand.
+    if (std::ranges::count(items, core) == 0)
+      cores = std::max(stock->on_hand(), 0.0) + stock->cores();
+  }
+  for (const std::string& item : items) {
+    if (const auto* stock = Find(item).stock) cores += stock->cores();
+  }
+  return cores;
+}
+
+}  // namespace capstock

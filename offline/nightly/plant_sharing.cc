@@ -1,0 +1,106 @@
+#include "offline/nightly/plant_sharing.h"
+
+#include "absl/strings/ascii.h"
+#include "engine/base/text.h"
+#include "offline/allocation/hour_prices.h"
+#include "offline/carbon/plant_carbon.h"
+#include "offline/item/plan_of_model.h"
+#include "offline/nightly/item_model.h"
+
+namespace capstock {
+namespace {
+
+PlantPositions PositionsAtNight(const PlantInputs& inputs) {
+  const Timeline timeline(inputs.history);
+  return {inputs.position, FirstDayOf(timeline.Next(), timeline.span), timeline.span};
+}
+
+}  // namespace
+
+PlantSharing::PlantSharing(const PlantInputs& inputs)
+    : inputs_(inputs),
+      calendar_(inputs.plant, Timeline(inputs.history)),
+      positions_(PositionsAtNight(inputs)) {
+  const v1::Item& defaults = inputs.plant.defaults();
+  for (const PlantItem& listed : inputs.items) {
+    const v1::Item& item = listed.item;
+    const std::string& core = item.core().empty() ? defaults.core() : item.core();
+    if (!core.empty() && (item.has_remanufacture_cost() || defaults.has_remanufacture_cost()))
+      items_by_core_[core].push_back(item.item());
+  }
+}
+
+v1::ItemTerms PlantSharing::TermsOf(const v1::Item& item) const {
+  v1::ItemTerms terms;
+  calendar_.AddResources(item, terms);
+  if (const auto users = items_by_core_.find(item.core());
+      users != items_by_core_.end() && users->second.size() > 1 && item.has_remanufacture_cost())
+    terms.mutable_cores()->set_code(item.core());
+  if (!inputs_.position.has_customer_orders()) return terms;
+  const absl::StatusOr<Position> position = positions_.Of(item.item());
+  if (position.ok() && *position->customer_orders != Position::ByPeriod{0})
+    terms.mutable_customer_orders()->Add(position->customer_orders->begin(),
+                                         position->customer_orders->end());
+  return terms;
+}
+
+void PlantSharing::Describe(v1::NightPlan& plan) const {
+  std::map<std::string, int> users;
+  for (int i = 0; i < std::ssize(inputs_.items) && !inputs_.plant.resources().empty(); ++i) {
+    v1::NightPlan::Entry& entry = *plan.mutable_entries(i);
+    v1::ItemTerms terms;
+    const v1::Item item = WithDefaults(inputs_.plant, inputs_.items[i].item);
+    calendar_.AddResources(item, terms);
+    for (const auto& [process, use] : {std::pair("manufacture", &terms.manufacture()),
+                                       {"remanufacture", &terms.remanufacture()}}) {
+      if (use->name().empty()) continue;
+      ++users[use->name()];
+      if (std::ranges::count(entry.record().resources(), use->name()) == 0)
+        entry.mutable_record()->add_resources(use->name());
+      if (use->unit_hours() + use->setup_hours() == 0 &&
+          *use->hours().rbegin() < kUnlimitedHours / 2) {
+        entry.add_warnings(absl::StrCat("it runs on ", use->name(),
+                                        " but takes none of its hours; give its ", process,
+                                        "_hours"));
+      }
+    }
+  }
+  for (const v1::Resource& resource : inputs_.plant.resources()) {
+    if (users.contains(resource.name())) continue;
+    plan.add_warnings(
+        absl::StrCat("no item has ", Quoted(resource.name()),
+                     " as its resource or its supplier, so that limits nothing; check "
+                     "how the item master spells it"));
+  }
+  std::map<std::string, std::string> spellings;
+  for (const auto& [core, items] : items_by_core_) {
+    if (const auto [first, fresh] = spellings.try_emplace(absl::AsciiStrToLower(core), core);
+        !fresh) {
+      plan.add_warnings(absl::StrCat("the cores ", Quoted(first->second), " and ", Quoted(core),
+                                     " are not pooled; if they are one core, spell them alike"));
+    }
+  }
+}
+
+void PlantSharing::SetPrices(v1::NightPlan& plan) const {
+  const v1::PlantCarbon& carbon = inputs_.plant.carbon();
+  std::vector<SharingItem> items;
+  for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
+    if (!entry.has_model() || !SharesLimits(entry.model().recovery())) continue;
+    SharingItem& item = items.emplace_back(SharingItem{entry.mutable_model()->mutable_recovery()});
+    // The internal price is not found yet, and lies near the market's unless the cap binds.
+    if (HasInternalPrice(carbon)) *item.model->mutable_carbon() = MarketPrices(carbon);
+    absl::StatusOr<Position> position = positions_.Of(entry.name());
+    if (!positions_.HasStock(entry.name()) || !position.ok()) continue;
+    if (const auto users = items_by_core_.find(entry.record().core());
+        users != items_by_core_.end())
+      position->cores = positions_.Cores(users->first, users->second).value_or(0);
+    item.position = *std::move(position);
+  }
+  PriceSharedLimits(items);
+  for (const SharingItem& item : items) {
+    if (HasInternalPrice(carbon)) item.model->clear_carbon();
+  }
+}
+
+}  // namespace capstock

@@ -1,0 +1,36 @@
+// Ties a night's items to their plant: to its resources, its shared cores and its open orders.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "offline/item/plant_position.h"
+#include "offline/nightly/night_plan.h"
+#include "offline/nightly/resources.h"
+
+namespace capstock {
+
+class PlantSharing {
+ public:
+  // `inputs` must outlive this.
+  explicit PlantSharing(const PlantInputs& inputs);
+
+  // What `item`, which has the plant's defaults, shares, and its customer orders. There are no
+  // prices yet.
+  v1::ItemTerms TermsOf(const v1::Item& item) const;
+
+  // Records each item's resources in `plan`, and warns of names and hours that seem to be missing.
+  void Describe(v1::NightPlan& plan) const;
+
+  // Prices the hours and the cores in the models of `plan`, whose entries are the plant's items.
+  void SetPrices(v1::NightPlan& plan) const;
+
+ private:
+  const PlantInputs& inputs_;
+  ResourceCalendar calendar_;
+  PlantPositions positions_;
+  std::map<std::string, std::vector<std::string>> items_by_core_;  // Those that are remade.
+};
+
+}  // namespace capstock

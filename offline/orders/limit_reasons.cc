@@ -1,0 +1,115 @@
+#include "offline/orders/limit_reasons.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "offline/base/figures.h"
+#include "offline/orders/words.h"
+
+namespace capstock {
+namespace {
+
+// A quantity within this share of the unlimited one needs no reason.
+constexpr double kSmallChange = 0.08;
+constexpr int kUnlimitedLookahead = 13;
+
+ItemPlan WithUnlimitedHours(ItemPlan plan) {
+  for (Process* process : {&plan.manufacture, &plan.remanufacture}) {
+    process->resource.clear();
+    process->hours.clear();
+  }
+  plan.cost_to_go.clear();
+  plan.lookahead = std::min(plan.lookahead, kUnlimitedLookahead);
+  return plan;
+}
+
+double MostHours(const Process& process) {
+  float most = process.hours.empty() ? kUnlimitedHours : 0;
+  for (const Hours& hours : process.hours) most = std::max(most, hours.regular + hours.overtime);
+  return most;
+}
+
+// What keeps `process` from running more today, such as "Line A is full". Empty if nothing does.
+std::string Obstacle(const ItemPlan& plan, const Process& process, int now, double wanted,
+                     std::span<const Limit> limits) {
+  const Hours hours = process.HoursIn(now);
+  if (hours.regular == 0) return process.resource + " is closed";
+  for (const Limit& limit : limits) {
+    if (limit.price == 0) continue;
+    if (!limit.of_cores && limit.name == process.resource) return limit.name + " is full";
+    if (limit.of_cores && limit.name == plan.cores.code && &process == &plan.remanufacture)
+      return absl::StrCat("The cores ", limit.name, " are worth more to another item");
+  }
+  return process.Load(wanted) > hours.regular ? process.resource + " is full" : "";
+}
+
+// Why `process` runs early, such as "Line A is closed in the week of 2026-02-16".
+std::string ComingObstacle(const PlannedItem& item, const Process& process) {
+  const int periods = static_cast<int>(process.hours.size()) - item.now;
+  int full = 0;
+  for (int ahead = 1; ahead < periods; ++ahead) {
+    const Hours hours = process.HoursIn(item.now + ahead);
+    if (hours.regular == 0)
+      return absl::StrCat(process.resource, " closes in ",
+                          PeriodText(item.FirstDay(ahead), item.span));
+    if (hours.price > 0 && full == 0) full = ahead;
+    // A closure that comes after the resource has had hours to spare again is not the cause.
+    if (hours.price == 0 && full > 0) break;
+  }
+  return full == 0 ? ""
+                   : absl::StrCat(process.resource, " will be full from ",
+                                  PeriodText(item.FirstDay(full), item.span));
+}
+
+}  // namespace
+
+LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Order& order,
+                       std::span<const Limit> limits) {
+  const ItemPlan& plan = item.plan();
+  if (!plan.SharesLimits()) return {};
+  const ItemPlan unlimited = WithUnlimitedHours(plan);
+  const DatedItem alone(unlimited, dated.position(), dated.now());
+  const OrderCurve own_curve(alone);
+  const Order wanted = own_curve.Best();
+
+  for (const auto& [process, units] : {std::pair(&plan.manufacture, &Order::manufacture),
+                                       {&plan.remanufacture, &Order::remanufacture}}) {
+    if (order.*units >= (1 - kSmallChange) * wanted.*units) continue;
+    const std::string obstacle = Obstacle(plan, *process, item.now, wanted.*units, limits);
+    // To this item alone, and if it has the hours that it wants from the next period on.
+    const double cost = own_curve.Cost(order) - own_curve.Cost(wanted);
+    if (const double least = process->Load(process->AtLeast(plan.unit));
+        least > MostHours(*process)) {
+      return {absl::StrCat("Its smallest lot takes ", Pretty(least), " hours, which is more than ",
+                           process->resource, " has in any ", Name(item.span)),
+              cost};
+    }
+    if (obstacle.empty() || cost < 0.005) continue;
+    const bool replaced = plan.Output(order) >= (1 - kSmallChange) * plan.Output(wanted);
+    const std::string effect =
+        replaced ? (process == &plan.manufacture ? "is remade instead" : "is made new instead")
+        : order == Order() ? (process->HoursIn(item.now + 1).regular > 0
+                                  ? absl::StrCat("waits a ", Name(item.span))
+                                  : "has to wait")
+                           : absl::StrCat("is cut from ", Pretty(wanted.*units),
+                                          process == &plan.manufacture ? "" : " cores");
+    return {absl::StrCat(obstacle, ", so this ", effect, ", at a cost of about ", About(cost)),
+            cost};
+  }
+
+  const double early = plan.Output(order) - plan.Output(wanted);
+  if (early <= kSmallChange * plan.Output(wanted)) return {};
+  for (const Process* process : {&plan.manufacture, &plan.remanufacture}) {
+    const bool runs = (process == &plan.manufacture ? order.manufacture : order.remanufacture) > 0;
+    const std::string obstacle = runs ? ComingObstacle(item, *process) : "";
+    if (obstacle.empty()) continue;
+    const double cost = std::max(own_curve.Cost(order) - own_curve.Cost(wanted), 0.0);
+    return {absl::StrCat(obstacle, ", so ",
+                         wanted == Order() ? "this is" : Roughly(early) + " of these are",
+                         " ordered early, at a cost of about ", About(cost)),
+            cost};
+  }
+  return {};
+}
+
+}  // namespace capstock

@@ -1,0 +1,98 @@
+#include "offline/orders/list_notes.h"
+
+#include <algorithm>
+#include <set>
+
+#include "absl/container/flat_hash_set.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "offline/orders/exceptions.h"
+
+namespace capstock {
+
+absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list) {
+  const v1::PlantPosition& recorded = request.night.position();
+  v1::PlantPosition& position = request.position;
+  const auto note = [&list](const char* what, const char* flag) {
+    list.add_notes(absl::StrCat("The ", what, " are those that the last night read; ", flag,
+                                " FILE gives newer ones."));
+  };
+  if (!position.has_stock()) {
+    if (!recorded.has_stock())
+      return Invalid("give --stock FILE, or name a `stock` file in the plant file for the night");
+    *position.mutable_stock() = recorded.stock();
+    note("stocks", "--stock");
+  }
+  if (!position.has_receipts() && recorded.has_receipts()) {
+    *position.mutable_receipts() = recorded.receipts();
+    note("receipts", "--receipts");
+  }
+  if (!position.has_customer_orders() && recorded.has_customer_orders()) {
+    *position.mutable_customer_orders() = recorded.customer_orders();
+    note("customer orders", "--customer-orders");
+  }
+  return absl::OkStatus();
+}
+
+void NoteAssumptions(const OrderRequest& request, v1::OrderList& list) {
+  const v1::PlantPosition& position = request.position;
+  for (const auto* notes : {&position.stock().notes(), &position.receipts().notes(),
+                            &position.customer_orders().notes()})
+    list.mutable_notes()->Add(notes->begin(), notes->end());
+
+  absl::flat_hash_set<absl::string_view> known;
+  absl::flat_hash_set<absl::string_view> cores;
+  absl::flat_hash_set<absl::string_view> stocked;
+  for (const ServedPolicy& served : request.policies) known.insert(served.policy.name());
+  for (const v1::ItemRecord& record : request.night.item_records()) {
+    known.insert(record.item());
+    cores.insert(record.core());
+  }
+  bool has_cores = position.stock().has_cores();
+  std::set<absl::string_view> unknown;
+  for (const v1::PlantPosition::Stock& stock : position.stock().items()) {
+    stocked.insert(stock.item());
+    has_cores |= cores.contains(stock.item());
+    if (!known.contains(stock.item()) && !cores.contains(stock.item()))
+      unknown.insert(stock.item());
+  }
+  const auto flag_unknown = [&](const char* table) {
+    if (unknown.empty()) return;
+    *list.add_exceptions() = ExceptionOf(
+        "", "unknown", 0,
+        absl::StrCat(table, " has ", Quoted(*unknown.begin()),
+                     unknown.size() > 1 ? absl::StrCat(" and ", unknown.size() - 1, " more") : "",
+                     " without a policy; check the codes, or add them to the item master."));
+    unknown.clear();
+  };
+  flag_unknown("The stock file");
+  for (const auto& [table, orders] :
+       {std::pair("The list of receipts", &position.receipts()),
+        {"The list of customer orders", &position.customer_orders()}}) {
+    for (const v1::PlantPosition::OpenOrder& row : orders->rows()) {
+      if (!known.contains(row.item())) unknown.insert(row.item());
+    }
+    flag_unknown(table);
+  }
+
+  const auto any_uses = [&](Input input) {
+    return std::ranges::any_of(request.policies, [&](const ServedPolicy& one) {
+      return stocked.contains(one.policy.name()) &&
+             std::ranges::count(one.policy.axes(), input, &Axis::input) > 0;
+    });
+  };
+  if (request.allowance_price && !any_uses(Input::kAllowancePrice))
+    list.add_notes("--allowance-price is not used, since the items were solved for one price.");
+  if (!has_cores && any_uses(Input::kReturned)) {
+    list.add_notes(
+        "The stock file shows no cores, so none are remade; name them with --column "
+        "returned=HEADER.");
+  }
+  if (!position.stock().has_orders() && !position.has_receipts() && any_uses(Input::kOnOrder)) {
+    list.add_notes(
+        "The stock file shows no open orders, so any are ordered again; list them with --receipts "
+        "FILE, or name them with --column on_order=HEADER.");
+  }
+}
+
+}  // namespace capstock

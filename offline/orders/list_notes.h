@@ -1,0 +1,16 @@
+// What an order list says of its inputs: how they were read, and what had to be assumed.
+#pragma once
+
+#include "offline/orders/order_list.h"
+
+namespace capstock {
+
+// Puts the night's tables in place of those that `request` lacks, and adds a note to `list` for
+// each. InvalidArgument if neither has a stock.
+absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list);
+
+// Adds the notes of the request's tables, and those on what they do not give, which is taken as
+// none. Also an exception for the codes in them that no policy has.
+void NoteAssumptions(const OrderRequest& request, v1::OrderList& list);
+
+}  // namespace capstock

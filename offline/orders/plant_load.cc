@@ -1,0 +1,105 @@
+#include "offline/orders/plant_load.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "offline/base/figures.h"
+#include "offline/orders/exceptions.h"
+#include "offline/orders/words.h"
+
+namespace capstock {
+namespace {
+
+// A shortage below this share of a period's demand is a rounding of lots, and no bottleneck.
+constexpr double kSmallShortage = 0.05;
+
+// Of the limit with that index in every period.
+v1::OrderList::Resource LoadOn(const PlantSchedule& plant, size_t index) {
+  v1::OrderList::Resource resource;
+  bool unlimited = false;
+  for (const std::vector<Limit>& limits : plant.limits) {
+    const Limit& limit = limits[index];
+    resource.set_name(limit.name);
+    resource.add_hours(Rounded(limit.regular, 0.01));
+    resource.add_load(Rounded(limit.load, 0.01));
+    resource.add_overtime(
+        Rounded(std::clamp(limit.load - limit.regular, 0.0, limit.overtime), 0.01));
+    resource.add_hour_value(Rounded(limit.price, 0.01));
+    unlimited |= limit.regular >= kUnlimitedHours;
+  }
+  if (unlimited) resource.clear_hours();
+  return resource;
+}
+
+// The shortages that come of orders which the resource had no hours for.
+void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const ScheduledItem> items,
+                     absl::FunctionRef<double(const ScheduledItem&)> margin_of,
+                     v1::OrderList& list) {
+  const std::string& name = plant.limits[0][index].name;
+  const auto periods = static_cast<int>(plant.limits.size());
+  int first = periods;
+  int cause = 0;
+  double units = 0;
+  double money = 0;
+  std::vector<std::pair<double, const ScheduledItem*>> short_items;
+  for (const ScheduledItem& scheduled : items) {
+    const ItemPlan& plan = scheduled.item.plan();
+    const Process& process = plan.cores.share > 0.5 ? plan.remanufacture : plan.manufacture;
+    double own = 0;
+    for (int ahead = process.lead_time; ahead < periods && process.resource == name; ++ahead) {
+      const Limit& limit = plant.limits[ahead - process.lead_time][index];
+      const double shortage = scheduled.schedule.shortage(ahead);
+      const bool full = limit.price > 0 || limit.regular == 0 ||
+                        limit.Most() - limit.load < process.Load(process.AtLeast(plan.unit));
+      if (!full || shortage <= kSmallShortage * scheduled.schedule.demand(ahead)) continue;
+      own += shortage;
+      if (ahead < first) first = ahead, cause = ahead - process.lead_time;
+    }
+    if (own == 0) continue;
+    units += own;
+    money += own * margin_of(scheduled);
+    short_items.emplace_back(own * margin_of(scheduled), &scheduled);
+  }
+  if (short_items.empty()) return;
+  const PlannedItem& worst =
+      std::ranges::max(short_items, {}, [](const auto& one) { return one.first; }).second->item;
+  double value = 0;
+  for (const std::vector<Limit>& limits : plant.limits)
+    value = std::max(value, limits[index].price);
+  *list.add_exceptions() = ExceptionOf(
+      "", "bottleneck", money,
+      absl::StrCat(
+          name, plant.limits[cause][index].regular == 0 ? " is closed in " : " is full in ",
+          PeriodText(worst.FirstDay(cause), worst.span), ". From ",
+          PeriodText(worst.FirstDay(first), worst.span), ", about ", Roughly(units), " units of ",
+          short_items.size() > 1
+              ? absl::StrCat(short_items.size(), " items will be short, above all ",
+                             worst.policy.name())
+              : absl::StrCat(worst.policy.name(), " will be short"),
+          ".",
+          value >= 0.005 ? absl::StrCat(" One more hour would save up to ", About(value), ".")
+                         : ""));
+}
+
+}  // namespace
+
+void AddLoads(const PlantSchedule& plant, std::span<const ScheduledItem> items,
+              absl::FunctionRef<double(const ScheduledItem&)> margin_of, v1::OrderList& list) {
+  for (size_t index = 0; index < plant.limits[0].size(); ++index) {
+    const Limit& today = plant.limits[0][index];
+    if (today.load > today.Most() + 1e-6) {
+      *list.add_exceptions() =
+          ExceptionOf("", "over_limit", 0,
+                      absl::StrCat("Your own orders take ", Pretty(today.load),
+                                   today.of_cores ? " cores " : " hours on ", today.name,
+                                   ", and there are only ", Pretty(today.Most()), "."));
+    }
+    if (today.of_cores) continue;
+    *list.add_resources() = LoadOn(plant, index);
+    CheckBottleneck(plant, index, items, margin_of, list);
+  }
+  std::sort(list.mutable_resources()->pointer_begin(), list.mutable_resources()->pointer_end(),
+            [](const auto* a, const auto* b) { return a->name() < b->name(); });
+}
+
+}  // namespace capstock

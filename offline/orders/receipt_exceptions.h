@@ -1,0 +1,17 @@
+// Which of an item's open orders a planner should chase, put off or cancel.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "offline/item/plant_position.h"
+#include "offline/orders/exceptions.h"
+
+namespace capstock {
+
+// `receipts` are those of the item's position, the earliest first. `margin` is what a unit costs if
+// it is short.
+std::vector<Exception> CheckReceipts(const ScheduledItem& scheduled,
+                                     std::span<const OpenReceipt> receipts, double margin);
+
+}  // namespace capstock

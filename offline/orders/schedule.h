@@ -1,0 +1,35 @@
+// Planned orders and projected stock, period by period, if each period's demand is its mean.
+//
+// Each period is decided as today's is, from the position that the periods before it leave. So the
+// orders are whole lots, and keep the same limits.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "capstock/v1/orders.pb.h"
+#include "engine/item/fit.h"
+#include "offline/orders/planned_item.h"
+
+namespace capstock {
+
+struct ScheduledItem {
+  Order Today() const { return {schedule.manufacture(0), schedule.remanufacture(0)}; }
+
+  PlannedItem item;
+  Position position;  // One that the item's policy accepts.
+  FixedOrder fixed;   // For today.
+  // What scheduling finds: the schedule, and today's order if the planner had fixed none.
+  v1::Schedule schedule;
+  Order recommended;
+};
+
+struct PlantSchedule {
+  std::vector<std::vector<Limit>> limits;  // By period.
+  double cost_of_changes = 0;              // Of all fixed orders, with what they do to the others.
+};
+
+// Schedules `items`, which are in the order of their codes, for so many periods.
+PlantSchedule Schedule(std::span<ScheduledItem> items, int periods);
+
+}  // namespace capstock

@@ -1,0 +1,24 @@
+// Figures as a planner would say them.
+#pragma once
+
+#include <string>
+
+#include "absl/time/civil_time.h"
+#include "engine/base/calendar.h"
+
+namespace capstock {
+
+// To the nearest multiple of `step`, which is a power of ten.
+double Rounded(double value, double step);
+// 0.4, 12.5, 1,250.
+std::string Roughly(double value);
+// To two digits, for a cost that is only expected: 0.37, 42, 1,300.
+std::string About(double cost);
+// Such as "1 week" and "2.5 weeks".
+std::string PeriodsText(double count, Span span);
+// Such as "the week of 2026-01-05", or for a day its date.
+std::string PeriodText(absl::CivilDay first_day, Span span);
+// Such as "under 1%" and "37%".
+std::string ChanceText(double probability);
+
+}  // namespace capstock

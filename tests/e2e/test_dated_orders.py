@@ -1,0 +1,123 @@
+"""Receipts and customer orders count on their dates, and the schedule shows what follows."""
+
+import csv
+import re
+
+import pytest
+from conftest import capstock, capstock_json
+from plants import Plant, poisson, told, week, write_table
+
+seeds = pytest.mark.parametrize("seed", [1, 2, 3])
+HEADER = ["Order No", "Part No", "Open Qty", "Due Date"]
+
+
+def steady(folder, seed=1, mean=30, **columns):
+    return Plant(folder, {"X": poisson([mean] * 104, seed)}, columns, others=8, seed=seed).night()
+
+
+def with_receipts(plant, stock, *receipts):
+    rows = ([f"WO-{i}", "X", units, week(ahead)] for i, (units, ahead) in enumerate(receipts))
+    return plant.plan({"X": stock}, "--receipts", plant.table("receipts.csv", HEADER, *rows))
+
+
+@seeds
+def test_a_late_receipt_does_not_cover_the_weeks_before_it(tmp_path, seed):
+    plant = steady(tmp_path, seed, lead_time=2)
+    found = plant.plan({"X": 35}, **{f"due_{k}": 400 * (k == 7) for k in range(1, 8)})
+    order = found["by"]["X"]
+    assert 27 <= order["manufacture"] <= 60 and order["stockout_probability"] > 0.9
+    assert "expedite" in told(found)
+    decided = capstock("decide", "--store", plant.store, "--states", tmp_path / "stock.csv").stdout
+    assert float(next(csv.DictReader(decided.splitlines()))["manufacture"]) == order["manufacture"]
+
+
+@seeds
+def test_a_list_of_receipts_counts_each_on_its_date(tmp_path, seed):
+    plant = steady(tmp_path, seed, lead_time=3)
+    assert with_receipts(plant, 70, (150, 1), (90, 2))["by"]["X"]["manufacture"] == 0
+    assert 27 <= with_receipts(plant, 70, (150, 9), (90, 10))["by"]["X"]["manufacture"] <= 65
+
+
+@seeds
+def test_a_gap_is_bridged_and_no_more(tmp_path, seed):
+    plant = steady(tmp_path, seed, manufacture_setup_cost=2000, lost_sale_cost=200)
+    assert plant.plan({"X": 30})["by"]["X"]["manufacture"] > 280
+    assert 55 <= with_receipts(plant, 30, (400, 3))["by"]["X"]["manufacture"] <= 120
+
+
+def test_receipts_that_are_overdue_early_or_needless_are_exceptions(tmp_path):
+    plant = steady(tmp_path)
+    assert "WO-0" in told(with_receipts(plant, 60, (40, -2)))["overdue"]
+    assert "WO-0" in told(with_receipts(plant, 300, (200, 1)))["postpone"]
+    assert "WO-0" in told(with_receipts(plant, 5000, (200, 1)))["cancel"]
+    assert told(with_receipts(plant, 50, (30, 1))) == {}
+
+
+def ordered(folder, seed, *orders):
+    write_table(folder / "orders.csv",
+                [HEADER, *(["SO", "X", units, week(ahead)] for units, ahead in orders)])
+    plant = Plant(folder, {"X": poisson([30] * 104, seed)}, others=8, seed=seed,
+                  customer_orders={"file": "orders.csv"}).night()
+    return plant.plan({"X": 40})["by"]["X"]
+
+
+@seeds
+def test_a_customer_order_is_made_for_its_date(tmp_path, seed):
+    made = ordered(tmp_path, seed, (300, 8))["schedule"]["manufacture"]
+    assert max(made[:7]) <= 60 and made[7] >= 270
+
+
+@seeds
+def test_customer_orders_consume_the_forecast(tmp_path, seed):
+    order = ordered(tmp_path, seed, *((22, ahead) for ahead in range(8)))
+    assert 150 <= sum(order["schedule"]["manufacture"][:6]) <= 230
+
+
+@seeds
+def test_a_backorder_is_counted_once(tmp_path, seed):
+    plant = steady(tmp_path, seed, mean=12, lead_time=4, max_backlog=300, backlog_cost=2)
+    message = told(plant.plan({"X": 0}, on_order=0))["runs_out"]
+    assert 40 <= float(re.search(r"by about ([\d.]+\d)", message)[1]) <= 58
+
+
+def test_plan_and_decide_agree_on_open_orders_at_a_lead_time_of_one(tmp_path):
+    plant = steady(tmp_path)
+    listed = plant.plan({"X": 10}, on_order=50)["by"]["X"]["manufacture"]
+    decided = capstock_json("decide", "--store", plant.store, "--policy", "X", "--serviceable", 10,
+                            "--on-order", 50, "--count-on-order")
+    assert listed == decided["manufacture"] < 20
+    assert plant.order(serviceable=10, on_order=50) == plant.order(serviceable=10) > 25
+    assert plant.order(serviceable=10, on_order=50, due=0) == plant.order(serviceable=10)
+
+
+def test_the_schedule_is_whole_lots_for_up_to_a_year(tmp_path):
+    plant = steady(tmp_path, manufacture_setup_cost=100, manufacture_lot_multiple=25)
+    order = plant.plan({"X": 20}, "--periods", 52, "--schedule", tmp_path / "mps.csv")["by"]["X"]
+    made = order["schedule"]["manufacture"]
+    assert len(made) == len(order["schedule"]["stock"]) == 52 and made[0] == order["manufacture"]
+    assert all(units % 25 == 0 for units in made)
+    assert sum(made) == pytest.approx(52 * 30, rel=0.12)
+    with (tmp_path / "mps.csv").open(encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if row["item"] == "X"]
+    assert [(float(row["quantity"]), row["start_date"], row["due_date"]) for row in rows] == [
+        (units, week(ahead), week(ahead + 1)) for ahead, units in enumerate(made) if units]
+
+
+@pytest.mark.parametrize("columns, cells", [
+    (["Due Date"], [week(8) + "T00:00:00+0000"]),
+    (["Confirmed Date", "Due Date"], ["", week(8)]),
+    (["Due Date", "Status"], [week(8), "Shipped"]),
+])
+def test_a_receipt_is_not_lost_and_keeps_its_date(tmp_path, columns, cells):
+    plant = steady(tmp_path)
+    receipts = plant.table("receipts.csv", ["Part No", "Open Qty", *columns], ["X", 500, *cells])
+    order = plant.plan({"X": 0}, "--receipts", receipts)["by"]["X"]
+    assert order["schedule"]["receipts"][8] == 500 and order["manufacture"] > 25
+
+
+def test_customer_orders_are_not_taken_for_receipts(tmp_path):
+    plant = steady(tmp_path)
+    orders = plant.table("orders.csv", ["Sales Order", *HEADER[1:]], ["S1", "X", 50, week(1)])
+    stock = plant.table("stock.csv", ["item", "stock"], ["X", 0])
+    assert "seem to be customer orders" in capstock(
+        "plan", "--store", plant.store, "--stock", stock, "--receipts", orders, expect=2).stderr

@@ -1,0 +1,196 @@
+"""Items that share a line or a core get a plan that the plant can run."""
+
+import csv
+import json
+import shutil
+import subprocess
+
+import grpc
+import pytest
+from conftest import (BUILD, EXAMPLES, ROOT, active_bytes, ask, capstock, capstock_json,
+                      running_engine)
+from plants import MONDAY, Works, day, told, week
+
+seeds = pytest.mark.parametrize("seed", [1, 2, 3])
+LINES = EXAMPLES / "plant/lines.yaml"
+
+
+def closed(first, weeks):
+    return [{"from": week(first), "to": day(7 * (first + weeks) - 1), "hours": 0}]
+
+
+def made(plan):
+    return {item: order["manufacture"] for item, order in plan["by"].items()}
+
+
+@seeds
+def test_scarce_hours_go_to_the_dearer_item(tmp_path, seed):
+    items = {"A": {"lost_sale_cost": 90}, "B": {"lost_sale_cost": 12}}
+    found = Works(tmp_path, items, {"hours": 64}, seed=seed).night().plan({"A": 0, "B": 0})
+    assert sum(made(found).values()) == 64 and made(found)["A"] >= 45
+    assert "Line A is full" in found["by"]["B"]["reason"]
+    assert "Line A" in told(found, "")["bottleneck"]
+
+
+@seeds
+def test_the_schedule_builds_ahead_of_a_shutdown(tmp_path, seed):
+    items = {"A": {}, "B": {}, "C": {}, "D": {"holding_cost": 0.5}}
+    works = Works(tmp_path, items, {"hours": 230, "calendar": closed(5, 2)}, seed=seed).night()
+    found = works.plan(dict.fromkeys(items, 55))
+    plans = {item: order["schedule"]["manufacture"] for item, order in found["by"].items()}
+    load = [sum(week) for week in zip(*plans.values())]
+    assert load == found["resources"][0]["load"] and max(load) <= 230 and load[5:7] == [0, 0]
+    assert sum(load[:5]) >= 0.93 * 7 * 160
+    assert sum(plans["D"][:3]) < sum(plans["A"][:3])  # It is the dearest to hold.
+
+
+@seeds
+def test_a_single_decision_builds_ahead_and_keeps_a_shutdown(tmp_path, seed):
+    works = Works(tmp_path, {"X": {}}, {"hours": 400, "calendar": closed(1, 2)}, seed=seed).night()
+    assert 115 <= works.order(serviceable=40, date=week(0)) <= 185
+    assert works.order(serviceable=0, date=week(1)) == 0
+
+
+@seeds
+@pytest.mark.parametrize("cost, least, most", [(1, 105, 130), (400, 80, 80)])
+def test_overtime_is_worked_only_where_it_pays(tmp_path, seed, cost, least, most):
+    line = {"hours": 80, "overtime_hours": 50, "overtime_cost": cost}
+    works = Works(tmp_path, dict.fromkeys("ABC", {}), line, seed=seed).night()
+    assert least <= sum(made(works.plan(dict.fromkeys("ABC", 0))).values()) <= most
+
+
+@seeds
+def test_shared_cores_go_where_they_are_worth_most(tmp_path, seed):
+    items = {"A": {"remanufacture_cost": 2, "core": "K"},
+             "B": {"remanufacture_cost": 7, "core": "K"}}
+    found = Works(tmp_path, items, returns=12, seed=seed).night().plan({"A": 0, "B": 0, "K": 45})
+    remade = {item: order["remanufacture"] for item, order in found["by"].items()}
+    assert 40 <= remade["A"] <= remade["A"] + remade["B"] <= 45
+
+
+def test_the_planner_has_the_last_word(tmp_path):
+    works = Works(tmp_path, {"A": {}, "B": {}}, {"hours": 110}).night()
+
+    def fixing(units):
+        own = works.table("own.csv", ["item", "manufacture"], ["A", units])
+        return works.plan({"A": 0, "B": 0}, "--set", own)
+
+    assert made(fixing(85)) == {"A": 85, "B": 25} and fixing(85)["totals"]["cost_of_changes"] > 0
+    assert made(fixing(150)) == {"A": 150, "B": 0}
+    assert "Line A" in told(fixing(150), "")["over_limit"]
+
+
+@pytest.fixture(scope="module")
+def lines(tmp_path_factory):
+    """The example plant with its limits, and the states and the orders of its first week."""
+    store = tmp_path_factory.mktemp("lines") / "lines.db"
+    capstock("nightly", LINES, "--store", store)
+    listed = capstock_json("plan", "--store", store, "--date", MONDAY)["items"]
+    states = {"PUMP-100": {"serviceable": 45, "returned": 30},
+              "PUMP-250": {"serviceable": 12, "returned": 30, "due": [10]},
+              "MOTOR-7": {"serviceable": 40, "returned": 15},
+              "SEAL-KIT": {"serviceable": 700, "due": [0, 0, 0, 0, 0, 1000]}}
+    orders = {one["item"]: (one["manufacture"], one["remanufacture"]) for one in listed}
+    return store, states, orders
+
+
+def test_the_engine_plans_as_the_order_list_does_and_its_log_replays(lines, tmp_path, pb, connect):
+    store, states, orders = lines
+    items = [{"policy": item, "state": state} for item, state in states.items()]
+    log = tmp_path / "log.db"
+    with running_engine(store, "--http", "127.0.0.1:0", "--log", log) as engine, \
+            grpc.insecure_channel(engine.address) as channel:
+        answer = connect(channel).Plan(pb.PlanRequest(date=str(MONDAY), items=items))
+        assert {one.policy: (one.manufacture, one.remanufacture) for one in answer.orders} == orders
+        status, text = ask(engine.http, "/v1/plan", {"date": str(MONDAY), "items": items[::-1]})
+        assert status == 200
+        assert orders == {one["policy"]: (one["manufacture"], one["remanufacture"])
+                          for one in json.loads(text)["orders"]}
+        assert ask(engine.http, "/v1/plan", {"items": [items[0], items[0]]})[0] == 400
+        assert ask(engine.http, "/v1/plan", {"items": [{"policy": "none"}]})[0] == 404
+        assert "Plan" in ask(engine.http, "/metrics")[1]
+    assert capstock_json("log", "replay", log, "--store", store)["count"] == 8
+
+
+def test_the_c_library_plans_as_the_order_list_does(tmp_path):
+    works = Works(tmp_path, {"A": {"lost_sale_cost": 60}, "B": {}}, {"hours": 70}).night()
+    for item in "AB":
+        capstock("export", item, "--store", works.store, "--out", tmp_path / f"{item}.bin")
+    library = BUILD / "lib/libcapstock.so.0"
+    subprocess.run(["cc", f"-I{ROOT}/engine/api/include", EXAMPLES / "clients/plan.c", library,
+                    f"-Wl,-rpath,{library.parent}", "-o", tmp_path / "plan"], check=True)
+    printed = subprocess.check_output([tmp_path / "plan", "A.bin", "10", "0", "B.bin", "5", "0"],
+                                      cwd=tmp_path, text=True)
+    assert printed.splitlines() == [
+        f"{item}.bin: manufacture {units:g}, remanufacture 0"
+        for item, units in sorted(made(works.plan({"A": 10, "B": 5})).items())]
+
+
+def test_shards_skipping_and_rollback_work_with_resources(lines, tmp_path):
+    folder = shutil.copytree(EXAMPLES / "plant", tmp_path / "plant")
+    plant, store = folder / "lines.yaml", ["--store", tmp_path / "plant.db"]
+    shards = [tmp_path / f"{i}.shard" for i in (1, 2)]
+    for i, shard in enumerate(shards):
+        capstock("nightly", plant, "--shard", f"{i}/2", "--store", shard)
+    capstock("policies", "merge", *shards, *store)
+    assert active_bytes(store[1]) == active_bytes(lines[0])
+    assert capstock_json("nightly", plant, *store)["unchanged"] == 4
+    plant.write_text(plant.read_text().replace("overtime_hours: 8", "overtime_hours: 2"))
+    assert capstock_json("nightly", plant, *store)["unchanged"] == 1  # The kit is bought.
+    capstock("policies", "rollback", "--night", *store)
+    assert active_bytes(store[1]) == active_bytes(lines[0])
+
+
+def test_a_backtest_keeps_to_the_hours(tmp_path):
+    items = {"A": {"lost_sale_cost": 90}, "B": {"lost_sale_cost": 12}}
+    works = Works(tmp_path, items, {"hours": 50})
+    contest = capstock_json("backtest", works.path, "--fit", 78)
+    ours, theirs = contest["capstock"], contest["min_max"]
+    assert 0.55 < ours["fill_rate"] < 0.8 and 0.55 < theirs["fill_rate"] < 0.8
+    assert ours["avoidable_cost"] < 0.5 * theirs["avoidable_cost"]
+
+
+def test_an_item_on_a_line_is_exported_as_levels_and_not_as_a_table(lines):
+    source = ["export", "PUMP-100", "--store", lines[0], "--format"]
+    for kind in ["csv", "sql"]:
+        assert "order curve" in capstock(*source, kind, expect=2).stderr
+    [levels] = csv.DictReader(capstock(*source, "minmax").stdout.splitlines())
+    assert 0 < float(levels["min"]) < float(levels["max"])
+
+
+def test_mistakes_in_the_item_master_that_would_lift_a_limit_are_warned_of(tmp_path):
+    remade = {"remanufacture_cost": 4}
+    works = Works(tmp_path, {"A": {"manufacture_hours": 0, "core": "Case"} | remade,
+                             "B": {"core": "CASE"} | remade}, {"hours": 90})
+    plant = json.loads(works.path.read_text())
+    plant["resources"].append({"name": "ACME Ltd", "calendar": closed(2, 1)})
+    works.path.write_text(json.dumps(plant))
+    assert "takes none of its hours" in works.night().warnings("A")
+    assert "ACME Ltd" in works.warnings("") and "are not pooled" in works.warnings("")
+
+
+def test_a_date_within_the_history_does_not_move_a_shutdown(tmp_path):
+    works = Works(tmp_path, {"A": {}}, {"hours": 200, "calendar": closed(2, 1)}).night()
+    stock = works.table("stock.csv", ["item", "stock"], ["A", 40])
+    found = capstock_json("plan", "--store", works.store, "--stock", stock, "--date", day(-3))
+    assert found["periods"][found["resources"][0]["hours"].index(0)] == week(2)
+
+
+def test_an_older_policy_that_does_not_know_its_line_is_an_exception(tmp_path):
+    Works(tmp_path, {"A": {}, "B": {}}).night()
+    works = Works(tmp_path, {"A": {}, "B": {"holding_cost": "dear"}}, {"hours": 50})
+    stock = works.night(expect=3).table("stock.csv", ["item", "stock"], ["A", 0], ["B", 0])
+    found = capstock_json("plan", "--store", works.store, "--stock", stock, "--date", MONDAY,
+                          expect=3)
+    assert "Line A" in told(found, "B")["over_limit"]
+
+
+def test_a_lot_that_can_never_fit_says_so(tmp_path):
+    works = Works(tmp_path, {"A": {"manufacture_min_lot": 60}}, {"hours": 48}).night()
+    assert "smallest lot takes 60 hours" in works.plan({"A": 0})["by"]["A"]["reason"]
+
+
+def test_an_item_with_stock_for_years_remakes_nothing(tmp_path):
+    works = Works(tmp_path, {"X": {"remanufacture_cost": 4}}, {"hours": 99}, returns=10).night()
+    assert [works.decide(serviceable=units, returned=30)["remanufacture"]
+            for units in [5000, 20_000, 10**6]] == [0, 0, 0]
