@@ -38,10 +38,12 @@ bool HasFailures(const v1::Part& part) {
 
 class SlurmNight {
  public:
-  SlurmNight(const SlurmRequest& request, std::string folder, std::string plan_hash)
+  SlurmNight(const SlurmRequest& request, std::string folder, std::string plan_hash,
+             std::string last_night)
       : request_(request),
         folder_(std::move(folder)),
         plan_hash_(std::move(plan_hash)),
+        last_night_(std::move(last_night)),
         program_(fs::read_symlink("/proc/self/exe")),
         jobs_(absl::StrFormat("capstock-%08x", Checksum(folder_) >> 32), folder_, SbatchOptions()) {
   }
@@ -52,9 +54,8 @@ class SlurmNight {
     std::error_code error;
     for (const char* file : {"/merge.json", "/merge.log"}) fs::remove(folder_ + file, error);
     for (const uint32_t index : wanted) fs::remove(LogOf(index), error);
-    ASSIGN_OR_RETURN(const std::string last_night, LastNight());
     ASSIGN_OR_RETURN(const std::string array, wanted.empty() ? "" : SubmitShards(wanted));
-    ASSIGN_OR_RETURN(const std::string merge, SubmitMerge(array, last_night));
+    ASSIGN_OR_RETURN(const std::string merge, SubmitMerge(array));
     tell(absl::StrCat("submitted ", wanted.size(), " of ", Counted(request_.shards, "shard"),
                       wanted.empty() ? "" : " as job " + array, ", and the merge as job ", merge));
     RETURN_IF_ERROR(jobs_.Await("", tell, progress));
@@ -77,15 +78,6 @@ class SlurmNight {
     return options;
   }
 
-  // The merge may wait long in the queue, and must not then undo a later night.
-  absl::StatusOr<std::string> LastNight() const {
-    absl::StatusOr<Store> store = Store::Open(request_.target.store);
-    if (absl::IsNotFound(store.status())) return RecordHash({});
-    RETURN_IF_ERROR(store.status());
-    ASSIGN_OR_RETURN(const v1::NightRecord record, ReadRecord(*store));
-    return RecordHash(record);
-  }
-
   // With `to_retry`, also the shards in which something could not be compiled.
   std::vector<uint32_t> Missing(bool to_retry = true) const {
     std::vector<uint32_t> missing;
@@ -100,7 +92,8 @@ class SlurmNight {
   }
 
   absl::StatusOr<std::string> SubmitShards(const std::vector<uint32_t>& indexes) {
-    std::vector<std::string> words = {program_, "nightly", fs::absolute(request_.plant)};
+    std::vector<std::string> words = {program_, "nightly", fs::absolute(request_.plant),
+                                      "--published", fs::absolute(request_.target.store)};
     for (const std::string& word : request_.solver_flags) words.push_back(word);
     const char* const index = R"("$SLURM_ARRAY_TASK_ID")";
     // Exit code 3 leaves a whole part, so it is no failure of the job.
@@ -111,10 +104,10 @@ class SlurmNight {
         "shard-%a.log", {"--array=" + absl::StrJoin(indexes, ",")});
   }
 
-  absl::StatusOr<std::string> SubmitMerge(const std::string& array, const std::string& last_night) {
+  absl::StatusOr<std::string> SubmitMerge(const std::string& array) {
     std::vector<std::string> words = {
-        program_, "policies", "merge",   "--store",  fs::absolute(request_.target.store),
-        "--plan", plan_hash_, "--after", last_night, "--json"};
+        program_, "policies", "merge",   "--store",   fs::absolute(request_.target.store),
+        "--plan", plan_hash_, "--after", last_night_, "--json"};
     if (request_.target.dry_run) words.emplace_back("--dry-run");
     if (request_.target.force) words.emplace_back("--force");
     if (request_.target.keep > 0) words.push_back(absl::StrCat("--keep=", request_.target.keep));
@@ -153,6 +146,8 @@ class SlurmNight {
   const SlurmRequest& request_;
   std::string folder_;
   std::string plan_hash_;
+  // The hash of its record. The merge may wait long in the queue, and must not undo a later night.
+  std::string last_night_;
   std::string program_;
   SlurmJobs jobs_;
 };
@@ -170,8 +165,10 @@ absl::StatusOr<v1::PublishReport> RunOnSlurm(const SlurmRequest& request,
   if (error)
     return Invalid(folder, ": cannot make this folder; check that the store's may be written to");
   RETURN_IF_ERROR(LockStore(folder + "/run", tell));
-  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlan(request.plant, progress));
-  return SlurmNight(request, folder, PlanHash(plan, options)).Run(tell, progress);
+  ASSIGN_OR_RETURN(const v1::NightRecord earlier, LastNightIn(request.target.store));
+  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlan(request.plant, progress, earlier));
+  return SlurmNight(request, folder, PlanHash(plan, options), RecordHash(earlier))
+      .Run(tell, progress);
 }
 
 }  // namespace capstock

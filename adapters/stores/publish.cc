@@ -1,5 +1,7 @@
 #include "adapters/stores/publish.h"
 
+#include <filesystem>
+
 #include "absl/strings/str_replace.h"
 #include "engine/base/status.h"
 #include "engine/catalog/messages.h"
@@ -45,6 +47,14 @@ absl::StatusOr<v1::NightRecord> ReadRecord(Store& store) {
   v1::NightRecord record;
   if (!record.ParseFromString(bytes)) record.Clear();
   return record;
+}
+
+absl::StatusOr<v1::NightRecord> LastNightIn(const std::string& path) {
+  std::error_code error;
+  if (!std::filesystem::exists(path, error) || std::filesystem::is_empty(path, error))
+    return v1::NightRecord();
+  ASSIGN_OR_RETURN(Store store, Store::Open(path));
+  return ReadRecord(store);
 }
 
 absl::StatusOr<PreviousNight> LoadPrevious(Store& store) {

@@ -20,6 +20,9 @@ absl::Status Publish(Store& store, std::span<const CompileOutcome> outcomes,
 // The record of the last night in `store`; empty if there was none.
 absl::StatusOr<v1::NightRecord> ReadRecord(Store& store);
 
+// The same for the store at `path`, and empty too if there is no such store yet.
+absl::StatusOr<v1::NightRecord> LastNightIn(const std::string& path);
+
 // The latest version of each policy in `store`, and the record of its last night.
 absl::StatusOr<PreviousNight> LoadPrevious(Store& store);
 

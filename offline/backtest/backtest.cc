@@ -9,6 +9,7 @@
 #include "offline/backtest/contest.h"
 #include "offline/backtest/earlier_night.h"
 #include "offline/backtest/shared_limits.h"
+#include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/carbon/emissions_estimator.h"
 #include "offline/carbon/shared_account.h"
@@ -294,6 +295,13 @@ void NoteWhatIsLeftOut(const PlantInputs& inputs, int fitted, v1::Contest& conte
   if (!inputs.planned.empty() || !inputs.plant.defaults().end_date().empty() ||
       std::ranges::any_of(inputs.items, ends)) {
     contest.add_notes("The forecast file and end dates are not used: they may have come later.");
+  }
+  if (!inputs.plant.forecast().adjustments().empty())
+    contest.add_notes("The adjustments are not used, since they may have come later.");
+  if (!inputs.known.drivers.names.empty()) {
+    contest.add_notes(absl::StrCat("Each night is taken to have known the drivers ",
+                                   Counted(DriversKnownAhead(inputs), inputs.history.period()),
+                                   " ahead; forecast.drivers_known_ahead changes that."));
   }
   if (!inputs.plant.resources().empty()) {
     contest.add_notes(

@@ -4,6 +4,12 @@
 
 namespace capstock {
 
+int DriversKnownAhead(const PlantInputs& inputs) {
+  const v1::ForecastSettings& settings = inputs.plant.forecast();
+  return settings.has_drivers_known_ahead() ? settings.drivers_known_ahead()
+                                            : PeriodsPerYear(Timeline(inputs.history).span) / 4;
+}
+
 PlantInputs AsOf(PlantInputs inputs, int periods) {
   v1::History& history = inputs.history;
   history.mutable_periods()->DeleteSubrange(periods, history.periods_size() - periods);
@@ -21,9 +27,14 @@ PlantInputs AsOf(PlantInputs inputs, int periods) {
   }
   inputs.models.clear();
   inputs.planned.clear();
+  inputs.shelves.clear();
+  inputs.known.drivers.ForgetFrom(Timeline(history).Next() + DriversKnownAhead(inputs));
   inputs.position.Clear();
   inputs.plant.mutable_defaults()->clear_end_date();
-  for (PlantItem& listed : inputs.items) listed.item.clear_end_date();
+  for (PlantItem& listed : inputs.items) {
+    listed.item.clear_end_date();
+    listed.adjustments.clear();
+  }
   if (inputs.prices) {
     const Timeline timeline(history);
     const int64_t today = PeriodOf(FirstDayOf(timeline.Next(), timeline.span), Span::kDay);

@@ -5,6 +5,9 @@
 
 namespace capstock {
 
+// For how many periods an earlier night is shown the drivers.
+int DriversKnownAhead(const PlantInputs& inputs);
+
 // With only the first `periods` of the history, and the carbon prices quoted by then. The forecast
 // file and the end dates are left out, since nothing says when they became known, and so are the
 // model files.

@@ -84,6 +84,7 @@ void Describe(const ItemFacts& facts, const ItemForecast& forecast, int periods,
     entry.add_returns(rounded(forecast.returns.means[k]));
     entry.add_low(low);
     entry.add_high(high);
+    if (!forecast.effects.empty()) entry.add_effects(forecast.effects[k]);
   }
 }
 
@@ -102,12 +103,13 @@ v1::ForecastReport ReportForecasts(const PlantInputs& inputs, const Progress& pr
 
   std::vector<v1::ForecastReport::Entry> entries(inputs.items.size());
   std::vector<std::vector<double>> actuals(entries.size());
-  const std::vector<absl::Status> faults =
-      ForecastItems(inputs, /*intervals=*/true,
-                    [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
-                      Describe(facts, forecast, shown, entries[i]);
-                      actuals[i] = ActualsOf(inputs.history, facts.past).demand;
-                    });
+  const ForecastOutcome outcome =
+      ForecastItems(inputs, [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
+        Describe(facts, forecast, shown, entries[i]);
+        actuals[i] = ActualsOf(inputs.history, facts.past).demand;
+      });
+  const std::vector<absl::Status>& faults = outcome.faults;
+  report.mutable_notes()->Add(outcome.notes.begin(), outcome.notes.end());
   // Over the last third of the history at most.
   const int nights = std::min(timeline.whole / 3 / tried, kMostNightsTried);
   report.set_nights_tried(nights);
@@ -115,12 +117,11 @@ v1::ForecastReport ReportForecasts(const PlantInputs& inputs, const Progress& pr
   for (int back = 1; back <= nights; ++back) {
     if (progress) progress(absl::StrCat("trying earlier night ", back, " of ", nights));
     const int night = timeline.whole - back * tried;
-    ForecastItems(AsOf(inputs, night), /*intervals=*/true,
-                  [&](size_t i, const ItemFacts& /*facts*/, const ItemForecast& forecast) {
-                    if (!faults[i].ok()) return;
-                    TryForecast(forecast.demand, actuals[i], night, tried,
-                                *entries[i].mutable_accuracy());
-                  });
+    ForecastItems(AsOf(inputs, night), [&](size_t i, const ItemFacts& /*facts*/,
+                                           const ItemForecast& forecast) {
+      if (!faults[i].ok()) return;
+      TryForecast(forecast.demand, actuals[i], night, tried, *entries[i].mutable_accuracy());
+    });
   }
   for (size_t i = 0; i < entries.size(); ++i) {
     if (!faults[i].ok()) {

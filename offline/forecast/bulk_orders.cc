@@ -60,6 +60,8 @@ BulkOrders FindBulkOrders(Span span, const Series& series, std::span<const doubl
   return bulk;
 }
 
+bool BulkOrders::StandsOut(double quantity) const { return quantity >= kGapFactor * next_largest; }
+
 double BulkOrders::Excess(std::span<const double> quantities) const {
   double excess = 0;
   for (const size_t i : indexes) excess += quantities[i] - next_largest;

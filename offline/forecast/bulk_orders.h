@@ -10,6 +10,8 @@
 namespace capstock {
 
 struct BulkOrders {
+  // Whether a quantity lies as far above the next largest as a bulk order does.
+  bool StandsOut(double quantity) const;
   // The units of `quantities` that lie beyond the next largest.
   double Excess(std::span<const double> quantities) const;
   // Names them, as `what`: demand or returns. They are `cut` down, or else kept.

@@ -4,41 +4,54 @@
 #include <numeric>
 
 #include "offline/base/parallel.h"
+#include "offline/forecast/closures.h"
 #include "offline/forecast/regression.h"
 
 namespace capstock {
 namespace {
 
+// The regressions learn from at most so many cases, of the last two years or so many periods.
 constexpr size_t kMostCases = 20'000;
-// The mean is learnt for these, and is interpolated between their middles.
+constexpr int kFewestPeriodsLearnt = 36;
+// The mean is learnt for each of these windows, and is interpolated between their middles.
 constexpr auto kMeanWindows = std::to_array<Window>({{0, 1}, {1, 2}, {3, 4}, {7, 8}});
-// The spread is learnt for these. BaseExcess carries it to the windows near each.
-constexpr auto kSpreadWindows =
-    std::to_array<Window>({{0, 1}, {0, 2}, {0, 3}, {0, 5}, {0, 8}, {0, 13}, {3, 1}, {8, 1}});
-// In the information of cases. A plant with far fewer keeps to the base level and the base excess.
+// A ridge holds a regression to its base until the cases bring more information than this.
 constexpr double kMeanRidge = 120;
 constexpr double kSpreadRidge = 10;
-constexpr double kPersistenceRidge = 600;
+// Cases overlap and move together, so their information is overstated, however many there are. The
+// ridge therefore grows by a share of it, and by a further one over the number of items, since one
+// item's cases all tell of the same few swings.
+constexpr double kOverlapShare = 0.003;
+constexpr double kOneItemShare = 0.3;
+// No single case may move every forecast by more than about this share, however small the plant.
+constexpr double kMostInfluence = 0.02;
+// While the mean is learnt, a case's variance is taken to grow by this share of its squared mean.
+constexpr double kRelativeVariance = 0.2;
 // An error counts as at most about so many standard deviations, or one freak order would widen
 // every forecast.
 constexpr double kLargestError = 3;
+// No regression corrects its base by more than e to this power.
+constexpr double kLargestCorrection = 3.5;
 // An item that is unlike any case can send the regression far off. So no forecast exceeds the
 // item's highest smoothed level by more than this factor.
 constexpr double kMostGrowth = 2;
 
-Window NearestSpreadWindow(Window window) {
-  return std::ranges::min(kSpreadWindows, {}, [window](Window other) {
-    return std::abs(std::log((other.first + 1.0) / (window.first + 1))) +
-           std::abs(std::log(static_cast<double>(other.count) / window.count));
-  });
-}
+// A standing order varies far less than any negative binomial. It is an item that has sold in
+// nearly each of at least so many periods, with a dispersion below this.
+constexpr double kStandingDispersion = 0.3;
+constexpr double kStandingSelling = 0.99;
+constexpr double kStandingAge = 8;
+// It is planned with twice the variance that it has shown, and this share of its mean as a doubt.
+constexpr double kStandingDoubt = 0.02;
 
 // A regression's factor on its base.
-double Correction(double linear) { return std::exp(std::clamp(linear, -3.5, 3.5)); }
+double Correction(double linear) {
+  return std::exp(std::clamp(linear, -kLargestCorrection, kLargestCorrection));
+}
 
 template <typename Number>
-double SumOver(const Number* values, Window window) {
-  return std::accumulate(values + window.first, values + window.end(), 0.0);
+double SumOfFirst(const std::vector<Number>& values, int count) {
+  return std::accumulate(values.begin(), values.begin() + count, 0.0);
 }
 
 }  // namespace
@@ -56,121 +69,78 @@ std::vector<float> DemandModel::IndexOf(const Sales& sales) const {
   return seasonality_ ? seasonality_->IndexOf(sales) : std::vector<float>(periods_ + ahead_, 1);
 }
 
-// A holiday or a campaign moves all items at once. It is kept out of their levels, and the
-// regression learns from the momentum how much of it lasts.
-void DemandModel::LearnShocks(const Panel& panel, Indexes indexes) {
-  std::vector<double> actual(periods_, 50);  // So that a few items' luck is no shock.
-  std::vector<double> expected = actual;
-  for (size_t i = 0; i < panel.items.size(); ++i) {
-    Smoother smoother(span_);
-    for (int t = 0; t < periods_; ++t) {
-      const float demand = panel.items[i][t];
-      if (smoother.has_sold() && Known(demand)) {
-        const ItemState state = smoother.State();
-        const double mean = state.levels[kMedium] * indexes[i][t];
-        const double dispersion = std::max(state.dispersion, 1.0) + 0.05 * mean;
-        actual[t] +=
-            std::min<double>(demand, mean + 4 * std::sqrt((mean + 1) * dispersion)) / dispersion;
-        expected[t] += mean / dispersion;
-      }
-      smoother.Add(demand, indexes[i][t]);
-    }
-  }
-  double usual = 0;
-  double weight = 0;
-  momentum_.emplace_back();
-  for (int t = 0; t < periods_; ++t) {
-    const double surprise = std::log(actual[t] / expected[t]);
-    weight = 0.9 * weight + 1;
-    usual += (surprise - usual) / weight;
-    shocks_.push_back(std::exp(surprise - usual));
-    momentum_.push_back({surprise, 0.75 * momentum_.back().lately + 0.25 * surprise});
-  }
-}
-
-// From the last two years, or three of months, with the weight halving for each year back.
-std::vector<DemandModel::Case> DemandModel::Cases(const Panel& panel, Indexes indexes) const {
+// A case's weight halves for each year back.
+std::vector<DemandModel::Case> DemandModel::Cases(
+    const Panel& panel, std::span<const std::vector<float>> indexes) const {
   const int year = PeriodsPerYear(span_);
-  const int first = std::max(periods_ - std::max(2 * year, 36), 1);
+  const int first = std::max(periods_ - std::max(2 * year, kFewestPeriodsLearnt), 1);
   const size_t stride = 1 + panel.items.size() * std::max(periods_ - first, 0) / kMostCases;
-  std::vector<Case> cases;
-  for (size_t i = 0; i < panel.items.size(); ++i) {
+  std::vector<std::vector<Case>> by_item(panel.items.size());
+  ParallelFor(by_item.size(), [&](size_t i) {
     Smoother smoother(span_);
     for (int t = 0; t < periods_; ++t) {
+      if (closed_[t]) continue;
       if (t >= first && (i + t) % stride == 0 && smoother.has_sold()) {
         const ItemState state = smoother.State();
-        cases.push_back({std::span(panel.items[i]).subspan(t), &indexes[i][t],
-                         std::exp2(static_cast<double>(t - periods_) / year), state,
-                         MeanPredictors(state, momentum_[t])});
+        by_item[i].push_back({std::span(panel.items[i]).subspan(t), &indexes[i][t],
+                              std::exp2(static_cast<double>(t - periods_) / year), state,
+                              MeanPredictors(state)});
       }
-      smoother.Add(panel.items[i][t], indexes[i][t] * shocks_[t]);
+      smoother.Add(panel.items[i][t], indexes[i][t]);
     }
-  }
+  });
+  std::vector<Case> cases;
+  cases.reserve(kMostCases);
+  for (const std::vector<Case>& own : by_item) cases.insert(cases.end(), own.begin(), own.end());
   return cases;
 }
 
-// A predictor that is the same for all, as the size is in a plant of one item, then says nothing.
-// The levels of steady items lie close together, so those are spread out, or the ridge would hide
-// what they say.
-void DemandModel::Standardise(std::span<Case> cases) {
-  row_scales_.fill(1);
+// Each predictor is taken from its median. One that is the same for all, as the size is in a plant
+// of one item, then says nothing.
+void DemandModel::Centre(std::span<Case> cases) {
   std::vector<float> values(cases.size());
   const auto median = values.begin() + std::ssize(values) / 2;
   for (size_t j = 1; j < usual_row_.size() && !cases.empty(); ++j) {
     std::ranges::transform(cases, values.begin(), [j](const Case& one) { return one.row[j]; });
     std::ranges::nth_element(values, median);
     usual_row_[j] = *median;
-    if (j > kMemoryCount) continue;
-    double squares = 1e-9;
-    for (const float value : values) squares += std::pow(value - *median, 2);
-    const double deviation = std::sqrt(squares / static_cast<double>(values.size()));
-    row_scales_[j] = static_cast<float>(std::clamp(0.4 / deviation, 1.0, 8.0));
   }
-  for (Case& one : cases) one.row = Standardised(one.row);
+  for (Case& one : cases) one.row = Centred(one.row);
 }
 
-MeanRow DemandModel::Standardised(MeanRow row) const {
-  for (size_t j = 0; j < row.size(); ++j) row[j] = (row[j] - usual_row_[j]) * row_scales_[j];
+MeanRow DemandModel::Centred(MeanRow row) const {
+  std::ranges::transform(row, usual_row_, row.begin(), std::minus());
   return row;
 }
 
 // By quasi-likelihood, with a variance that grows with the item's dispersion and with its mean.
-// Larger items count for somewhat more, as they do in the plant's costs.
 DemandModel::Coefficients DemandModel::LearnMean(std::span<const Case> cases, Window window) const {
   struct Outcome {
-    double Weight(double mean) const { return weight / (dispersion + 0.2 * mean); }
+    double Weight(double mean) const { return weight / (dispersion + kRelativeVariance * mean); }
 
     double demand, base, weight, dispersion;
   };
   std::vector<float> rows;
   std::vector<Outcome> outcomes;
   double information = 0;
-  const auto size_of = [](const Case& one) { return std::pow(1 + one.state.level, 0.4); };
-  const double usual_size =
-      std::transform_reduce(cases.begin(), cases.end(), 0.0, std::plus(), size_of) /
-      static_cast<double>(cases.size());
   for (const Case& one : cases) {
     if (std::ssize(one.later) < window.end()) continue;
     double demand = 0;
     double index = 0;
     for (int k = window.first; k < window.end(); ++k) {
-      if (!Known(one.later[k])) continue;
+      if (!Known(one.later[k]) || closed_[periods_ - one.later.size() + k]) continue;
       demand += one.later[k];
       index += one.index[k];
     }
     if (index == 0) continue;
     rows.insert(rows.end(), one.row.begin(), one.row.end());
     const Outcome& outcome = outcomes.emplace_back(
-        Outcome{demand, BaseLevel(one.state) * index,
-                one.weight * size_of(one) / usual_size / std::sqrt(window.count),
+        Outcome{demand, BaseLevel(one.state) * index, one.weight / std::sqrt(window.count),
                 std::sqrt(std::max(one.state.dispersion, 1.0))});
     information += outcome.Weight(outcome.base) * outcome.base;
   }
-  // Cases overlap and move together, so their information is overstated, however many there are.
-  // One item's cases all tell of the same few swings, so a plant of few items is held closer still.
-  const double ridge = kMeanRidge + (0.003 + 0.3 / items_) * information;
-  // No one case may move every forecast by more than about 2%, however small the plant.
-  const double most = 0.02 * (ridge + information);
+  const double ridge = kMeanRidge + (kOverlapShare + kOneItemShare / items_) * information;
+  const double most = kMostInfluence * (ridge + information);
   return FitRidge(rows, MeanRow().size(), ridge, [&](size_t i, double linear) {
     const Outcome& outcome = outcomes[i];
     const double mean = outcome.base * Correction(linear);
@@ -195,78 +165,63 @@ void DemandModel::FillMeans(double base, const MeanRow& row, const float* index,
   for (; k < std::ssize(means); ++k) means[k] = level * index[k];
 }
 
-// By the squared errors about the mean that was learnt. A negative binomial's likelihood would take
-// a lumpy item's many zeros for the sign of a long tail, and so double its variance.
-//
-// How far errors persist takes many more cases to measure than their size does, so each window
-// departs from the `single` period's coefficients, if it is given them, only as far as it must.
-DemandModel::Coefficients DemandModel::LearnSpread(std::span<const Case> cases, Window window,
-                                                   const Coefficients& single) const {
+// By the squared errors one period ahead, about the mean that was learnt. A negative binomial's
+// likelihood would take a lumpy item's many zeros for the sign of a long tail, and so double its
+// variance.
+DemandModel::Coefficients DemandModel::LearnSpread(std::span<const Case> cases) const {
   struct Outcome {
     double demand, mean, excess, weight;
   };
   std::vector<float> rows;
   std::vector<Outcome> outcomes;
-  std::vector<double> means(window.end());
   for (const Case& one : cases) {
-    if (std::ssize(one.later) < window.end()) continue;
-    const double demand = SumOver(one.later.data(), window);
-    if (std::isnan(demand)) continue;
-    FillMeans(BaseLevel(one.state), one.row, one.index, means);
-    const double mean = SumOver(means.data(), window) + 1e-6;
-    const SpreadRow row =
-        SpreadPredictors(one.state, mean / window.count, SumOver(one.index, window) / window.count);
+    if (!Known(one.later[0])) continue;
+    double mean = 0;
+    FillMeans(BaseLevel(one.state), one.row, one.index, {&mean, 1});
+    mean += 1e-6;
+    const SpreadRow row = SpreadPredictors(one.state, mean, one.index[0]);
     rows.insert(rows.end(), row.begin(), row.end());
-    const double known = single.empty() ? 1 : Correction(LinearPredictor(single, row.data()));
-    outcomes.push_back({demand, mean, known * BaseExcess(one.state, mean, window),
-                        one.weight * std::pow(1 + one.state.level, 0.1) / std::sqrt(window.count)});
+    outcomes.push_back({one.later[0], mean, BaseExcess(one.state, mean, 1), one.weight});
   }
-  const double ridge = single.empty() ? kSpreadRidge : kPersistenceRidge;
-  Coefficients learnt = FitRidge(rows, SpreadRow().size(), ridge, [&](size_t i, double linear) {
+  return FitRidge(rows, SpreadRow().size(), kSpreadRidge, [&](size_t i, double linear) {
     const auto [demand, mean, base, weight] = outcomes[i];
     const double excess = base * Correction(linear);
     const double share = excess / (mean + excess);
     const double square = (demand - mean) * (demand - mean) / (mean + excess);
     const double slope = std::min(share * (square - 1), kLargestError * kLargestError - 1) / 2;
-    // Only near the curvature, which sets how fast scoring ends, and not where.
-    const double curvature = std::max(slope, 0.0) / 2 + 0.4 * share * share;
+    // This is only near the curvature, which sets how fast scoring ends, and not where.
+    constexpr double kUsualCurvature = 0.4;
+    const double curvature = std::max(slope, 0.0) / 2 + kUsualCurvature * share * share;
     return Score{weight * slope, weight * curvature};
   });
-  for (size_t j = 0; j < single.size(); ++j) learnt[j] += single[j];
-  return learnt;
 }
 
-DemandModel::DemandModel(const Panel& panel, int ahead, std::span<const Window> windows,
-                         bool seasons)
+DemandModel::DemandModel(const Panel& panel, int ahead, bool seasons)
     : span_(panel.span),
       periods_(panel.periods),
       ahead_(ahead),
       items_(std::max(static_cast<double>(panel.items.size()), 1.0)),
+      closed_(ClosedPeriods(panel)),
       means_(kMeanWindows.size()) {
   if (seasons) seasonality_.emplace(panel, ahead);
   std::vector<std::vector<float>> indexes(panel.items.size());
   ParallelFor(indexes.size(), [&](size_t i) { indexes[i] = IndexOf(panel.items[i]); });
-  LearnShocks(panel, indexes);
   std::vector<Case> cases = Cases(panel, indexes);
-  Standardise(cases);
+  Centre(cases);
   ParallelFor(means_.size(), [&](size_t i) { means_[i] = LearnMean(cases, kMeanWindows[i]); });
-  const Coefficients single = LearnSpread(cases, Window(), {});
-  for (const Window window : windows) spreads_[NearestSpreadWindow(window)];
-  ParallelFor(spreads_.size(), [&](size_t i) {
-    auto& [window, coefficients] = *std::next(spreads_.begin(), static_cast<ptrdiff_t>(i));
-    coefficients = window == Window() ? single : LearnSpread(cases, window, single);
-  });
+  spread_ = LearnSpread(cases);
 }
 
 Prediction DemandModel::Predict(const Sales& sales) const {
   const std::vector<float> index = IndexOf(sales);
   Smoother smoother(span_);
-  for (int t = 0; t < periods_; ++t) smoother.Add(sales[t], index[t] * shocks_[t]);
+  for (int t = 0; t < periods_; ++t) {
+    if (!closed_[t]) smoother.Add(sales[t], index[t]);
+  }
   Prediction prediction = {.means = std::vector<double>(ahead_),
                            .index = {index.begin() + periods_, index.end()},
                            .state = smoother.State()};
-  FillMeans(BaseLevel(prediction.state),
-            Standardised(MeanPredictors(prediction.state, momentum_.back())),
+  FillMeans(BaseLevel(prediction.state), Centred(MeanPredictors(prediction.state)),
             prediction.index.data(), prediction.means);
   const double most = kMostGrowth * std::ranges::max(prediction.state.levels);
   for (int k = 0; k < ahead_; ++k)
@@ -274,17 +229,15 @@ Prediction DemandModel::Predict(const Sales& sales) const {
   return prediction;
 }
 
-double DemandModel::Variance(const Prediction& prediction, Window window) const {
+double DemandModel::Variance(const Prediction& prediction, int periods) const {
   const ItemState& state = prediction.state;
-  const double mean = SumOver(prediction.means.data(), window);
-  // A standing order varies far less than any negative binomial.
-  if (state.dispersion < 0.3 && state.selling > 0.99 && state.age >= 8)
-    return 2 * state.dispersion * mean + std::pow(0.02 * mean, 2);
-  const SpreadRow row = SpreadPredictors(state, mean / window.count,
-                                         SumOver(prediction.index.data(), window) / window.count);
-  return mean +
-         BaseExcess(state, mean, window) *
-             Correction(LinearPredictor(spreads_.at(NearestSpreadWindow(window)), row.data()));
+  const double mean = SumOfFirst(prediction.means, periods);
+  if (state.dispersion < kStandingDispersion && state.selling > kStandingSelling &&
+      state.age >= kStandingAge)
+    return 2 * state.dispersion * mean + std::pow(kStandingDoubt * mean, 2);
+  const SpreadRow row =
+      SpreadPredictors(state, mean / periods, SumOfFirst(prediction.index, periods) / periods);
+  return mean + BaseExcess(state, mean, periods) * Correction(LinearPredictor(spread_, row.data()));
 }
 
 }  // namespace capstock

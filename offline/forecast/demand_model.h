@@ -1,7 +1,6 @@
 // The forecast of demand, learnt from all of a plant's items together. docs/forecast.md explains.
 #pragma once
 
-#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -12,6 +11,14 @@
 
 namespace capstock {
 
+// Some consecutive periods. The first after the history is 0.
+struct Window {
+  int end() const { return first + count; }
+
+  int first = 0;
+  int count = 1;
+};
+
 struct Prediction {
   std::vector<double> means;  // Of the coming periods.
   std::vector<float> index;   // Their seasonal indexes.
@@ -21,27 +28,24 @@ struct Prediction {
 // Immutable once built. The same panel gives the same model with any number of threads.
 class DemandModel {
  public:
-  // Learns to forecast `ahead` periods, and how far the sums of demand over `windows` stray.
-  DemandModel(const Panel& panel, int ahead, std::span<const Window> windows, bool seasons);
+  // Learns to forecast `ahead` periods, and how far demand strays from that.
+  DemandModel(const Panel& panel, int ahead, bool seasons);
 
   // `sales` are of the panel's periods, and need not be among its items.
   Prediction Predict(const Sales& sales) const;
-  // The variance of the demand summed over `window`, which is one of those learnt.
-  double Variance(const Prediction& prediction, Window window) const;
+  // The variance of the demand summed over so many of the coming `periods`.
+  double Variance(const Prediction& prediction, int periods) const;
 
  private:
   struct Case;
   using Coefficients = std::vector<double>;
-  using Indexes = std::span<const std::vector<float>>;
 
   std::vector<float> IndexOf(const Sales& sales) const;
-  void LearnShocks(const Panel& panel, Indexes indexes);
-  std::vector<Case> Cases(const Panel& panel, Indexes indexes) const;
-  void Standardise(std::span<Case> cases);
-  MeanRow Standardised(MeanRow row) const;
+  std::vector<Case> Cases(const Panel& panel, std::span<const std::vector<float>> indexes) const;
+  void Centre(std::span<Case> cases);
+  MeanRow Centred(MeanRow row) const;
   Coefficients LearnMean(std::span<const Case> cases, Window window) const;
-  Coefficients LearnSpread(std::span<const Case> cases, Window window,
-                           const Coefficients& single) const;
+  Coefficients LearnSpread(std::span<const Case> cases) const;
   void FillMeans(double base, const MeanRow& row, const float* index,
                  std::span<double> means) const;
 
@@ -49,14 +53,11 @@ class DemandModel {
   int periods_;
   int ahead_;
   double items_;
+  std::vector<bool> closed_;  // By past period.
   std::optional<Seasonality> seasonality_;
-  // By past period: the factor by which all items sold more in it than in those around it.
-  std::vector<double> shocks_;
-  std::vector<Momentum> momentum_;  // At the start of each, and of the first to come.
   MeanRow usual_row_{};
-  MeanRow row_scales_{};
-  std::vector<Coefficients> means_;
-  std::map<Window, Coefficients> spreads_;
+  std::vector<Coefficients> means_;  // One for each window of the coming periods.
+  Coefficients spread_;
 };
 
 }  // namespace capstock

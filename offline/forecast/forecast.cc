@@ -11,7 +11,6 @@
 #include "engine/policy/format.h"
 #include "offline/base/figures.h"
 #include "offline/base/parallel.h"
-#include "offline/forecast/bulk_orders.h"
 #include "offline/forecast/fit.h"
 #include "offline/forecast/stationary.h"
 #include "offline/forecast/thin_history.h"
@@ -24,20 +23,13 @@ namespace {
 constexpr int kMostItemsLearnt = 2000;
 // A season is worth a remark where its highest index is this many times its lowest.
 constexpr double kMarkedSeason = 2;
-// The spread is fitted to errors in periods that the mean was fitted to as well, and later ones run
-// a little larger. So an interval gets this much more of the variance beyond the Poisson's.
-constexpr double kIntervalAllowance = 0.1;
 
 bool IsStationary(const v1::Plant& plant) { return plant.forecast().method() == "stationary"; }
 
-// The periods that an order must cover: until it arrives, and the one that it is for.
-Window ProtectionInterval(int lead_time) { return {0, lead_time + 1}; }
-
-// Gives each period a part of the window's variance, the more the larger its mean.
-std::vector<double> PlanningVariances(std::span<const double> means, Window window,
-                                      double variance) {
+// Gives each period a part of the `variance` of the first `count`, the more the larger its mean.
+std::vector<double> PlanningVariances(std::span<const double> means, int count, double variance) {
   const auto share = [](double mean) { return mean * std::sqrt(mean + 1); };
-  const std::span<const double> covered = means.first(window.count);
+  const std::span<const double> covered = means.first(count);
   const double mean = std::accumulate(covered.begin(), covered.end(), 1e-12);
   const double shares =
       std::transform_reduce(covered.begin(), covered.end(), 1e-12, std::plus(), share);
@@ -52,6 +44,7 @@ std::vector<double> PlanningVariances(std::span<const double> means, Window wind
 // idle in the same periods of the year before is only out of season.
 bool IsDormant(const ItemState& state, const Sales& sales, Span span) {
   constexpr double kUsualGaps = 10;
+  constexpr double kOffSeasonShare = 0.25;
   const auto is_sale = [](float units) { return units > 0; };
   const int year = PeriodsPerYear(span);
   const auto idle = static_cast<int>(state.idle);
@@ -61,7 +54,8 @@ bool IsDormant(const ItemState& state, const Sales& sales, Span span) {
   if (idle < year / 4 || idle * selling < kUsualGaps) return false;
   if (state.age < year + idle) return true;
   const auto then = sales.end() - year;
-  return static_cast<double>(std::count_if(then - idle, then, is_sale)) > idle * selling / 4;
+  return static_cast<double>(std::count_if(then - idle, then, is_sale)) >
+         kOffSeasonShare * idle * selling;
 }
 
 // Of an item's first sales, and not of its code, so that renaming items changes no forecast. It
@@ -75,12 +69,46 @@ uint64_t FingerprintOf(const v1::ItemHistory& past) {
   return Checksum({reinterpret_cast<const char*>(first.data()), first.size() * sizeof first[0]});
 }
 
-// Raises the last warning of `forecast` as an exception.
-void AddFinding(const char* kind, double units, ItemForecast& forecast) {
-  v1::ItemRecord::Finding& finding = forecast.findings.emplace_back();
-  finding.set_kind(kind);
-  finding.set_message(forecast.warnings.back());
-  finding.set_units(units);
+// The items to learn from: all, or about kMostItemsLearnt. Their sales decide which, and their
+// order.
+std::vector<const v1::ItemHistory*> SampleOf(const v1::History& history) {
+  const uint64_t one_in = std::bit_ceil<uint64_t>(history.items_size() / kMostItemsLearnt + 1);
+  std::vector<std::pair<uint64_t, const v1::ItemHistory*>> chosen;
+  for (const v1::ItemHistory& past : history.items()) {
+    if (const uint64_t mark = FingerprintOf(past); past.fault().empty() && mark % one_in == 0)
+      chosen.emplace_back(mark, &past);
+  }
+  const auto key = [](const v1::ItemHistory* past) {
+    return std::tuple(std::vector(past->demand().begin(), past->demand().end()),
+                      std::vector(past->returns().begin(), past->returns().end()),
+                      std::vector(past->unknown_periods().begin(), past->unknown_periods().end()));
+  };
+  std::ranges::sort(chosen, [&key](const auto& one, const auto& other) {
+    return one.first != other.first ? one.first < other.first : key(one.second) < key(other.second);
+  });
+  std::vector<const v1::ItemHistory*> sample(chosen.size());
+  std::ranges::transform(chosen, sample.begin(), [](const auto& one) { return one.second; });
+  return sample;
+}
+
+// Its sales, or else what stands in for them, set the unit. Its lots must be whole steps of it.
+double UnitOf(const ItemFacts& facts, const Series& series) {
+  std::vector<double> quantities = series.demand;
+  const auto is_sale = [](double units) { return units > 0; };
+  if (std::ranges::none_of(quantities, is_sale) && facts.like != nullptr)
+    quantities.assign(facts.like->demand().begin(), facts.like->demand().end());
+  double unit = CountingUnit(quantities);
+  for (const auto& [field, quantity] : facts.item.fractions()) {
+    if (absl::StrContains(field, "lot")) unit = std::min(unit, LastDecimalOf(quantity));
+  }
+  return unit;
+}
+
+// What the item would have sold in ordinary periods.
+Sales OrdinaryDemand(const CleanHistory& clean) {
+  Sales sales = clean.demand;
+  clean.effects.TakeOut(sales);
+  return sales;
 }
 
 std::string SeasonWords(const Timeline& timeline, std::span<const float> index) {
@@ -99,142 +127,110 @@ std::string SeasonWords(const Timeline& timeline, std::span<const float> index) 
 }  // namespace
 
 Forecaster::Forecaster(const v1::Plant& plant, const v1::History& history,
-                       std::span<const int> lead_times, bool intervals)
+                       const PlantKnowledge& known, int longest_lead_time)
     : plant_(plant),
       history_(history),
       timeline_(history),
-      ahead_(std::max(PeriodsPerYear(timeline_.span), plant.forecast().horizon())),
-      intervals_(intervals) {
-  std::vector<Window> windows;
-  for (const int lead_time : lead_times) windows.push_back(ProtectionInterval(lead_time));
-  ahead_ += lead_times.empty() ? 0 : std::ranges::max(lead_times);
+      ahead_(std::max(PeriodsPerYear(timeline_.span), plant.forecast().horizon()) +
+             longest_lead_time),
+      cleaner_(history, known, /*keep_bulk_orders=*/IsStationary(plant)) {
   if (IsStationary(plant)) return;
-  for (int k = 0; intervals && k < ahead_; ++k) windows.push_back({k, 1});
 
-  // Each item of the history that can be read, in steps of its own unit, and with its fingerprint.
-  std::vector<std::pair<uint64_t, Series>> known(history.items_size());
-  const uint64_t one_in = std::bit_ceil<uint64_t>(history.items_size() / kMostItemsLearnt + 1);
-  ParallelFor(known.size(), [&](size_t i) {
-    const v1::ItemHistory& past = history.items(static_cast<int>(i));
-    known[i].first = FingerprintOf(past);
-    if (!past.fault().empty() || known[i].first % one_in != 0) return;
-    ItemForecast unused;
-    const Series series = SeriesOf(past, unused);
-    known[i].second = series.InSteps(CountingUnit(series.demand));
+  const std::vector<const v1::ItemHistory*> items = SampleOf(history);
+  cleaner_.LearnDrivers(items, ahead_);
+  Panel panel = {timeline_.span, timeline_.whole, std::vector<Sales>(items.size())};
+  std::vector<Series> sample(items.size());
+  ParallelFor(items.size(), [&](size_t i) {
+    const CleanHistory clean = cleaner_.Clean(items[i]->item(), items[i]);
+    const double unit = CountingUnit(clean.series.demand);
+    sample[i] = clean.series.InSteps(unit);
+    ToSteps(unit, panel.items[i] = OrdinaryDemand(clean));
   });
-  std::erase_if(known, [](const auto& one) { return one.second.demand.empty(); });
-  std::ranges::sort(known, {}, [](const auto& one) {
-    return std::tie(one.first, one.second.demand, one.second.returns, one.second.periods);
-  });
-  Panel panel = {timeline_.span, timeline_.whole};
-  std::vector<Series> sample;
-  for (auto& [fingerprint, series] : known) {
-    if (Sales sales = SalesOf(series); std::ranges::any_of(sales, Known))
-      panel.items.push_back(std::move(sales));
-    sample.push_back(std::move(series));
-  }
-  model_.emplace(panel, ahead_, windows, plant.seasons() != "off");
+  std::erase_if(sample, [](const Series& series) { return series.demand.empty(); });
+  std::erase_if(panel.items, [](const Sales& sales) { return std::ranges::none_of(sales, Known); });
+  model_.emplace(panel, ahead_, plant.seasons() != "off");
   returns_model_.emplace(timeline_, sample);
 }
 
-Series Forecaster::SeriesOf(const v1::ItemHistory& past, ItemForecast& forecast) const {
-  Series series = UsablePeriods(history_, past, forecast.warnings);
-  const bool cut = !IsStationary(plant_);
-  for (const auto& [name, quantities] :
-       {std::pair("demand", &series.demand), {"returns", &series.returns}}) {
-    const BulkOrders bulk = FindBulkOrders(timeline_.span, series, *quantities);
-    if (bulk.indexes.empty()) continue;
-    forecast.warnings.push_back(bulk.Words(history_, series, *quantities, name, cut));
-    if (cut && quantities == &series.demand)
-      AddFinding("bulk_order", bulk.Excess(*quantities), forecast);
-    for (const size_t i : bulk.indexes)
-      (*quantities)[i] = cut ? bulk.next_largest : (*quantities)[i];
-  }
-  return series;
-}
-
-// Its sales, or else what stands in for them, set the unit. Its lots must be whole steps of it.
-double Forecaster::UnitOf(const ItemFacts& facts, const Series& series) const {
-  std::vector<double> quantities = series.demand;
-  const auto is_sale = [](double units) { return units > 0; };
-  if (std::ranges::none_of(quantities, is_sale) && facts.like != nullptr)
-    quantities.assign(facts.like->demand().begin(), facts.like->demand().end());
-  double unit = CountingUnit(quantities);
-  for (const auto& [field, quantity] : facts.item.fractions()) {
-    if (absl::StrContains(field, "lot")) unit = std::min(unit, LastDecimalOf(quantity));
-  }
-  return unit;
-}
-
-// An item's life starts with the period before its first sale. That one zero makes up for the first
-// period's having been picked for its sale.
-Sales Forecaster::SalesOf(const Series& series) const {
-  Sales sales(timeline_.whole, NAN);
-  const size_t launch =
-      std::ranges::find_if(series.demand, [](double units) { return units > 0; }) -
-      series.demand.begin();
-  if (launch == series.demand.size()) return sales;
-  for (size_t i = std::max<size_t>(launch, 1) - 1; i < series.demand.size(); ++i)
-    sales[series.periods[i]] = static_cast<float>(series.demand[i]);
-  return sales;
-}
-
-void Forecaster::Predict(const ItemFacts& facts, const Series& series, double unit,
+void Forecaster::Predict(const ItemFacts& facts, double unit, CleanHistory& own,
                          ItemForecast& forecast) const {
   const v1::Item& item = facts.item;
-  std::vector<std::string>& warnings = forecast.warnings;
-  const Sales own = SalesOf(series);
-  Sales sales = own;
+  std::vector<std::string>& warnings = own.warnings;
+  Sales sales = OrdinaryDemand(own);
   forecast.basis = absl::StrCat(
-      "from ", Counted(static_cast<double>(std::ranges::count_if(own, Known)), history_.period()));
+      "from ",
+      Counted(static_cast<double>(std::ranges::count_if(own.demand, Known)), history_.period()));
   if (facts.like == nullptr && !item.like().empty() && item.like() != item.item())
     warnings.push_back(absl::StrCat("it is like ", Quoted(item.like()), ", which has no history"));
   if (facts.like != nullptr) {
-    ItemForecast of_the_other;
-    BorrowHistory(item.like(), SalesOf(SeriesOf(*facts.like, of_the_other)), sales, warnings);
+    BorrowHistory(item.like(), OrdinaryDemand(cleaner_.Clean(facts.like->item(), facts.like)),
+                  sales, warnings);
     absl::StrAppend(&forecast.basis, " and from ", Quoted(item.like()));
   }
-  for (float& units : sales) units = static_cast<float>(units / unit);
+  ToSteps(unit, sales);
   Prediction prediction = model_->Predict(sales);
   const ItemState& state = prediction.state;
   if (facts.like == nullptr && facts.planned == nullptr && state.age <= kLeastPeriods) {
-    warnings.push_back(
-        absl::StrCat(state.age == 0 ? "it has never sold, so none is forecast"
-                                    : "it has only just begun to sell, so its forecast is rough",
-                     "; give it a `like` item, or figures in a forecast file"));
+    const bool sold_lately = facts.past != nullptr && *facts.past->demand().rbegin() > 0;
+    warnings.push_back(absl::StrCat(
+        state.age > 0 ? "it has only just begun to sell, so its forecast is rough"
+        : sold_lately ? "it has sold only in a period that is not yet whole, so none is forecast"
+                      : "it has no sale in any whole period, so none is forecast",
+        "; give it a `like` item, or figures in a forecast file"));
   }
   forecast.season = SeasonWords(timeline_, prediction.index);
-  forecast.dormant = facts.planned == nullptr && IsDormant(state, sales, timeline_.span);
+  forecast.dormant = facts.planned == nullptr && facts.adjustments.empty() &&
+                     IsDormant(state, sales, timeline_.span);
   Outlook& outlook = forecast.demand;
-  const Window window = ProtectionInterval(LeadTimeOf(item));
-  outlook.planning_variances =
-      PlanningVariances(prediction.means, window, model_->Variance(prediction, window));
-  for (int k = 0; intervals_ && k < ahead_; ++k) {
-    const double variance = model_->Variance(prediction, {k, 1});
-    outlook.variances.push_back(variance +
-                                kIntervalAllowance * std::max(variance - prediction.means[k], 0.0));
-  }
+  // An order must cover the periods until it arrives, and the one that it is for.
+  const int covered = LeadTimeOf(item) + 1;
+  outlook.variances =
+      PlanningVariances(prediction.means, covered, model_->Variance(prediction, covered));
   outlook.means = std::move(prediction.means);
   if (const std::optional<ThinHistory> thin = ThinHistory::Of(sales, timeline_.span)) {
     thin->Restrain(prediction.index, outlook);
     if (facts.planned == nullptr) {
       warnings.push_back(thin->Words(unit, timeline_.span));
-      AddFinding("thin_history", thin->sold * unit, forecast);
+      own.AddFinding("thin_history", thin->sold * unit);
     }
   }
+  own.effects.PutIn(timeline_.whole, outlook);
+  forecast.effects = std::move(own.effects.words);
   outlook.FromSteps(unit);
+}
 
+// The planner's own figures, then the adjustments, and then any end of the item's life.
+void Forecaster::AddPlannersWord(const ItemFacts& facts, CleanHistory& own,
+                                 ItemForecast& forecast) const {
+  Outlook& outlook = forecast.demand;
   if (facts.planned != nullptr) {
-    const int periods = Override(timeline_, *facts.planned, own, outlook, warnings);
+    const int periods = Override(timeline_, *facts.planned, own.demand, outlook, own.warnings);
     absl::StrAppend(&forecast.basis, ", with ", Counted(periods, history_.period()),
                     " from the planner");
+    for (int k = 0; k < std::ssize(forecast.effects); ++k) {
+      if (facts.planned->contains(timeline_.Next() + k)) forecast.effects[k].clear();
+    }
   }
-  if (const std::optional<absl::CivilDay> end = ParseIsoDay(item.end_date())) {
-    EndOn(timeline_, *end, own, outlook, warnings);
-    absl::StrAppend(&forecast.basis, ", until ", item.end_date());
+  for (const Adjustment& adjustment : facts.adjustments) {
+    const std::vector<double> added = Adjust(timeline_, adjustment, outlook);
+    forecast.effects.resize(added.size());
+    for (size_t k = 0; k < added.size(); ++k) {
+      if (added[k] == 0) continue;
+      absl::StrAppend(&forecast.effects[k], forecast.effects[k].empty() ? "" : ", ",
+                      added[k] > 0 ? "+" : "-", Pretty(ThreeDigits(std::abs(added[k]))),
+                      " for your adjustment", adjustment.reason.empty() ? "" : " ",
+                      adjustment.reason.empty() ? "" : Quoted(adjustment.reason));
+    }
+    if (added[0] == 0) continue;
+    forecast.adjustments.emplace_back().set_name(adjustment.name);
+    forecast.adjustments.back().set_units(added[0]);
+  }
+  if (const std::optional<absl::CivilDay> end = ParseIsoDay(facts.item.end_date())) {
+    EndOn(timeline_, *end, own.demand, outlook, own.warnings);
+    absl::StrAppend(&forecast.basis, ", until ", facts.item.end_date());
   }
   absl::StrAppend(&forecast.basis, "; demand in the next: ",
-                  Described(outlook.InSteps(outlook.means[0], outlook.planning_variances[0])));
+                  Described(outlook.InSteps(outlook.means[0], outlook.variances[0])));
 }
 
 void Forecaster::RepeatStationary(const Series& series, ItemForecast& forecast) const {
@@ -250,35 +246,12 @@ void Forecaster::RepeatStationary(const Series& series, ItemForecast& forecast) 
   for (int k = 0; k < ahead_; ++k) {
     const Pmf& pmf = pmfs[timeline_.SeasonPosition(timeline_.whole + k) % pmfs.size()];
     forecast.demand.means.push_back(pmf.mean());
-    forecast.demand.planning_variances.push_back(pmf.Variance());
-    if (intervals_) forecast.demand.variances.push_back(pmf.Variance());
+    forecast.demand.variances.push_back(pmf.Variance());
   }
 }
 
-absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const {
-  const v1::Item& item = facts.item;
-  ItemForecast forecast;
-  const Series series = facts.past != nullptr ? SeriesOf(*facts.past, forecast) : Series();
-  const bool helped = model_ && (facts.like != nullptr || facts.planned != nullptr);
-  if (series.demand.size() < kLeastPeriods && !helped) {
-    return Invalid("has ", series.demand.size(), " whole ", history_.period(),
-                   "(s) of history, and needs ", kLeastPeriods,
-                   "; wait for more, or give it a `like` item or a model file");
-  }
-
-  const double unit = UnitOf(facts, series);
-  const Series steps = series.InSteps(unit);
-  if (model_) {
-    Predict(facts, series, unit, forecast);
-  } else {
-    RepeatStationary(steps, forecast);
-    forecast.demand.FromSteps(unit);
-    if (!item.end_date().empty() || !item.like().empty())
-      forecast.warnings.emplace_back("end_date and like are not used by the stationary method");
-  }
-  if (unit != 1) absl::StrAppend(&forecast.basis, ", in steps of ", NumberText(unit));
-  forecast.returns.means.resize(ahead_);
-  if (!item.has_remanufacture_cost()) return forecast;
+void Forecaster::AddReturns(const Series& steps, ItemForecast& forecast) const {
+  const double unit = forecast.demand.unit;
   if (returns_model_) {
     std::vector<double> coming = forecast.demand.means;
     for (double& units : coming) units /= unit;
@@ -288,10 +261,47 @@ absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const 
   } else if (forecast.stationary) {
     const v1::Distribution& returns = *forecast.stationary->mutable_returns() = Fit(steps.returns);
     std::ranges::fill(forecast.returns.means, Pmf(returns).mean());
-    forecast.returns.planning_variances.assign(ahead_, Pmf(returns).Variance());
+    forecast.returns.variances.assign(ahead_, Pmf(returns).Variance());
     absl::StrAppend(&forecast.basis, "; returns: ", Described(returns));
   }
   forecast.returns.FromSteps(unit);
+}
+
+ItemForecast Forecaster::OfSuperseded(const std::string& successor) const {
+  const Outlook none = {std::vector<double>(ahead_), std::vector<double>(ahead_), 0};
+  return {.demand = none,
+          .returns = none,
+          .basis = absl::StrCat("replaced by ", Quoted(successor), ", which has its demand")};
+}
+
+absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const {
+  if (!facts.replaced_by.empty()) return OfSuperseded(facts.replaced_by);
+  const v1::Item& item = facts.item;
+  CleanHistory own = cleaner_.Clean(item.item(), facts.past);
+  const bool helped = model_ && (facts.like != nullptr || facts.planned != nullptr);
+  if (own.series.demand.size() < kLeastPeriods && !helped) {
+    return Invalid("has ", own.series.demand.size(), " whole ", history_.period(),
+                   "(s) of history, and needs ", kLeastPeriods,
+                   "; wait for more, or give it a `like` item or a model file");
+  }
+
+  ItemForecast forecast = {.was_out_of_stock = own.was_out_of_stock};
+  const double unit = UnitOf(facts, own.series);
+  const Series steps = own.series.InSteps(unit);
+  if (model_) {
+    Predict(facts, unit, own, forecast);
+    AddPlannersWord(facts, own, forecast);
+  } else {
+    RepeatStationary(steps, forecast);
+    forecast.demand.FromSteps(unit);
+    if (!item.end_date().empty() || !item.like().empty())
+      own.warnings.emplace_back("end_date and like are not used by the stationary method");
+  }
+  forecast.warnings = std::move(own.warnings);
+  forecast.findings = std::move(own.findings);
+  if (unit != 1) absl::StrAppend(&forecast.basis, ", in steps of ", NumberText(unit));
+  forecast.returns.means.resize(ahead_);
+  if (item.has_remanufacture_cost()) AddReturns(steps, forecast);
   return forecast;
 }
 

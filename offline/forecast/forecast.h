@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "capstock/v1/plant.pb.h"
+#include "offline/forecast/clean_history.h"
 #include "offline/forecast/demand_model.h"
 #include "offline/forecast/outlook.h"
 #include "offline/forecast/planner.h"
@@ -22,6 +23,8 @@ struct ItemFacts {
   const v1::ItemHistory* past = nullptr;
   const v1::ItemHistory* like = nullptr;
   const PlannedDemand* planned = nullptr;
+  std::vector<Adjustment> adjustments;  // With this item's share of a family's units.
+  std::string replaced_by;              // Empty unless it is superseded.
 };
 
 struct ItemForecast {
@@ -33,35 +36,39 @@ struct ItemForecast {
   std::vector<std::string> warnings;
   // What the order list should raise. Each is among the warnings too.
   std::vector<v1::ItemRecord::Finding> findings;
-  std::string basis;   // What it rests on, in words.
+  // By period: the drivers and adjustments that move it, as in "+85% for the promotion".
+  std::vector<std::string> effects;
+  std::vector<v1::ItemRecord::Adjustment> adjustments;  // Those of the first period.
+  bool was_out_of_stock = false;                        // In the history's last period.
+  std::string basis;                                    // What it rests on, in words.
   std::string season;  // Describes the season, if it has a marked one.
 };
 
 // Learns from the whole history once. Any thread may then ask it.
 class Forecaster {
  public:
-  // `lead_times` are those of the items to come. With `intervals`, outlooks have the variance of
-  // each period alone too. `plant` and `history` must outlive this.
-  Forecaster(const v1::Plant& plant, const v1::History& history, std::span<const int> lead_times,
-             bool intervals = false);
+  // `longest_lead_time` is that of the items to come. The other arguments must outlive this.
+  Forecaster(const v1::Plant& plant, const v1::History& history, const PlantKnowledge& known,
+             int longest_lead_time);
 
   // InvalidArgument where there is too little to go on.
   absl::StatusOr<ItemForecast> Forecast(const ItemFacts& facts) const;
+  // What was learnt of the plant as a whole, in sentences.
+  std::vector<std::string> Notes() const { return cleaner_.Notes(); }
 
  private:
-  // Its warnings and findings go to `forecast`.
-  Series SeriesOf(const v1::ItemHistory& past, ItemForecast& forecast) const;
-  double UnitOf(const ItemFacts& facts, const Series& series) const;
-  Sales SalesOf(const Series& series) const;
-  void Predict(const ItemFacts& facts, const Series& series, double unit,
+  void Predict(const ItemFacts& facts, double unit, CleanHistory& own,
                ItemForecast& forecast) const;
+  void AddPlannersWord(const ItemFacts& facts, CleanHistory& own, ItemForecast& forecast) const;
   void RepeatStationary(const Series& series, ItemForecast& forecast) const;
+  void AddReturns(const Series& steps, ItemForecast& forecast) const;
+  ItemForecast OfSuperseded(const std::string& successor) const;
 
   const v1::Plant& plant_;
   const v1::History& history_;
   Timeline timeline_;
   int ahead_;
-  bool intervals_;
+  HistoryCleaner cleaner_;
   std::optional<DemandModel> model_;  // Unless the method is stationary.
   std::optional<ReturnsModel> returns_model_;
 };

@@ -13,8 +13,7 @@ struct Outlook {
   std::vector<double> means;
   // The solver takes periods as independent, and errors persist. So these are wide enough that
   // their sum over the time an order must cover is the variance measured for that time.
-  std::vector<double> planning_variances;
-  std::vector<double> variances;    // Of each period alone, if they were asked for.
+  std::vector<double> variances;
   std::optional<int> periods_left;  // Before the item ends, if that is among these.
   // The step in which the item is counted, such as 0.01 kg. The figures are in the plant's units.
   double unit = 1;

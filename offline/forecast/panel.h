@@ -13,6 +13,11 @@ using Sales = std::vector<float>;
 
 inline bool Known(float demand) { return !std::isnan(demand); }
 
+// Counts `sales` in steps of `unit`.
+inline void ToSteps(double unit, Sales& sales) {
+  for (float& units : sales) units = static_cast<float>(units / unit);
+}
+
 struct Panel {
   Span span = Span::kWeek;
 

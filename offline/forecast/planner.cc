@@ -17,6 +17,10 @@ constexpr int kLastingPeriods = 4;
 // The least standard deviation of a planner's figure that comes without one, as a share of it.
 constexpr double kPlannerError = 0.1;
 
+// Two totals contradict each other from this factor, and so many standard deviations apart.
+constexpr double kFarApart = 2;
+constexpr double kBeyondChance = 3;
+
 struct Total {
   void Add(double units) { sum += units, ++count; }
   double Mean() const { return sum / std::max(count, 1); }
@@ -34,16 +38,15 @@ Total LatestSales(const Sales& sales, int64_t first, int64_t end, int most) {
   return total;
 }
 
-// Whether two totals lie a factor of two apart, and further than chance would put them.
 bool Contradict(double one, double other, double dispersion) {
   const auto [low, high] = std::minmax(one, other);
-  return high > 2 * low && high - low > 3 * std::sqrt(dispersion * (low + high) / 2);
+  return high > kFarApart * low &&
+         high - low > kBeyondChance * std::sqrt(dispersion * (low + high) / 2);
 }
 
 void CheckPlanned(const Timeline& timeline, const PlannedDemand& planned, const Sales& sales,
                   const Outlook& outlook, std::vector<std::string>& warnings) {
-  const double dispersion =
-      std::max(outlook.planning_variances[0] / (outlook.means[0] + 1e-9), 1.0);
+  const double dispersion = std::max(outlook.variances[0] / (outlook.means[0] + 1e-9), 1.0);
   const std::string periods = absl::StrCat(Name(timeline.span), "s");
   Total foreseen;
   Total sold;
@@ -70,6 +73,15 @@ void CheckPlanned(const Timeline& timeline, const PlannedDemand& planned, const 
                                     coming.count, " coming ", periods, ", where sales point to ",
                                     Pretty(std::round(expected.sum)), "; its figures are used"));
   }
+}
+
+// Keeps the forecast's ratio of variance to mean, if that leaves the planner's figure uncertain
+// enough.
+void MoveMean(double mean, size_t period, Outlook& outlook) {
+  outlook.variances[period] =
+      std::max(outlook.variances[period] / (outlook.means[period] + 1e-9) * mean,
+               mean * outlook.unit + std::pow(kPlannerError * mean, 2));
+  outlook.means[period] = mean;
 }
 
 }  // namespace
@@ -104,16 +116,32 @@ int Override(const Timeline& timeline, const PlannedDemand& planned, const Sales
   for (const auto& [period, figure] : planned) {
     const int64_t k = period - timeline.Next();
     if (k < 0 || k >= std::ssize(outlook.means)) continue;
-    const double least = figure.demand * outlook.unit + std::pow(kPlannerError * figure.demand, 2);
-    for (std::vector<double>* variances : {&outlook.planning_variances, &outlook.variances}) {
-      if (variances->empty()) continue;
-      (*variances)[k] = figure.variance.value_or(
-          std::max((*variances)[k] / (outlook.means[k] + 1e-9) * figure.demand, least));
-    }
-    outlook.means[k] = figure.demand;
+    MoveMean(figure.demand, k, outlook);
+    outlook.variances[k] = figure.variance.value_or(outlook.variances[k]);
     ++count;
   }
   return count;
+}
+
+std::vector<double> Adjust(const Timeline& timeline, const Adjustment& adjustment,
+                           Outlook& outlook) {
+  const auto all_days = static_cast<double>(adjustment.to - adjustment.from + 1);
+  std::vector<double> added(outlook.means.size());
+  for (int k = 0; k < std::ssize(added); ++k) {
+    const absl::CivilDay first = FirstDayOf(timeline.Next() + k, timeline.span);
+    const absl::CivilDay end = FirstDayOf(timeline.Next() + k + 1, timeline.span);
+    const auto days =
+        static_cast<double>(std::min(adjustment.to + 1, end) - std::max(adjustment.from, first));
+    if (days <= 0) continue;
+    const double before = outlook.means[k];
+    const double factor = 1 + adjustment.share * days / static_cast<double>(end - first);
+    outlook.means[k] *= factor;
+    outlook.variances[k] *= factor;
+    if (adjustment.units != 0)
+      MoveMean(std::max(outlook.means[k] + adjustment.units * days / all_days, 0.0), k, outlook);
+    added[k] = outlook.means[k] - before;
+  }
+  return added;
 }
 
 void EndOn(const Timeline& timeline, absl::CivilDay end, const Sales& sales, Outlook& outlook,
@@ -136,8 +164,7 @@ void EndOn(const Timeline& timeline, absl::CivilDay end, const Sales& sales, Out
   const absl::CivilDay first_day = FirstDayOf(last, timeline.span);
   const double last_share = static_cast<double>(end - first_day) /
                             static_cast<double>(FirstDayOf(last + 1, timeline.span) - first_day);
-  for (std::vector<double>* values :
-       {&outlook.means, &outlook.planning_variances, &outlook.variances}) {
+  for (std::vector<double>* values : {&outlook.means, &outlook.variances}) {
     for (int64_t k = std::max<int64_t>(left - 1, 0); k < std::ssize(*values); ++k)
       (*values)[k] *= k < left ? last_share : 0;
   }

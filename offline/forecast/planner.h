@@ -18,6 +18,18 @@ struct PlannedPeriod {
 };
 using PlannedDemand = std::map<int64_t, PlannedPeriod>;  // By the period's number.
 
+// A planner's change to the forecast of an item, of a family or, with neither, of every item.
+struct Adjustment {
+  std::string name;  // Tells it from the others, night after night.
+  std::string reason;
+  std::string item;
+  std::string family;
+  absl::CivilDay from;
+  absl::CivilDay to;  // Included.
+  double share = 0;   // Of the forecast, to be added to it.
+  double units = 0;   // To be added over all those days together.
+};
+
 // In these, `sales` are the item's own in the timeline's whole periods.
 
 // Puts the sales of `like` before the item's first, scaled towards what it has sold since.
@@ -28,6 +40,10 @@ void BorrowHistory(const std::string& like_code, const Sales& like, Sales& sales
 // forecast's ratio of variance to mean. Returns how many periods that was.
 int Override(const Timeline& timeline, const PlannedDemand& planned, const Sales& sales,
              Outlook& outlook, std::vector<std::string>& warnings);
+
+// Returns the units that `adjustment` adds to each period.
+std::vector<double> Adjust(const Timeline& timeline, const Adjustment& adjustment,
+                           Outlook& outlook);
 
 // Takes out the demand from the day `end` on.
 void EndOn(const Timeline& timeline, absl::CivilDay end, const Sales& sales, Outlook& outlook,

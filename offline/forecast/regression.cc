@@ -13,7 +13,8 @@ constexpr double kSettledStep = 0.01;
 // A step is shortened to this, since scoring overshoots when it starts far from the answer.
 constexpr double kLongestStep = 1;
 
-// Solves matrix * x = vector by Cholesky's method, into `vector`. Reads only the lower triangle.
+}  // namespace
+
 void SolvePositiveDefinite(std::vector<double> matrix, std::vector<double>& vector) {
   const size_t size = vector.size();
   for (size_t i = 0; i < size; ++i) {
@@ -29,8 +30,6 @@ void SolvePositiveDefinite(std::vector<double> matrix, std::vector<double>& vect
     vector[i] /= matrix[i * size + i];
   }
 }
-
-}  // namespace
 
 double LinearPredictor(std::span<const double> coefficients, const float* row) {
   return std::inner_product(coefficients.begin(), coefficients.end(), row, 0.0);

@@ -22,6 +22,9 @@ struct Score {
 std::vector<double> FitRidge(std::span<const float> rows, size_t width, double ridge,
                              absl::FunctionRef<Score(size_t, double)> score);
 
+// Solves matrix * x = vector by Cholesky's method, into `vector`. Reads only the lower triangle.
+void SolvePositiveDefinite(std::vector<double> matrix, std::vector<double>& vector);
+
 double LinearPredictor(std::span<const double> coefficients, const float* row);
 
 }  // namespace capstock

@@ -14,6 +14,15 @@ namespace {
 constexpr double kPriorReturns = 2;
 constexpr size_t kMostItemsWeighed = 300;
 constexpr int kLearningRounds = 5;
+// Before the history, an item is taken to have sold as in so many of its first periods.
+constexpr size_t kFirstPeriods = 8;
+// This share of sales may come back at any time.
+constexpr double kStrayShare = 0.02;
+// About so many lags are tried between one mean lag and twice that. The narrowest of each spreads
+// over one part in kNarrowLag of it on either side.
+constexpr int kLagsPerDoubling = 8;
+constexpr int kNarrowLag = 9;
+constexpr double kLeastChanceOfALag = 1e-4;
 
 double SumOf(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
@@ -35,7 +44,7 @@ class ReturnsModel::PastSales {
   // An unknown period sold as the one before. Before the history, the item sold as it first did.
   PastSales(const Series& series, int periods, std::span<const double> coming) : sums_{0} {
     const std::span<const double> first =
-        std::span(series.demand).first(std::min<size_t>(series.demand.size(), 8));
+        std::span(series.demand).first(std::min<size_t>(series.demand.size(), kFirstPeriods));
     const bool sold_before = !series.periods.empty() && series.periods[0] <= 1;
     before_ = sold_before ? SumOf(first) / static_cast<double>(first.size()) : 0;
     double sold = before_;
@@ -83,7 +92,7 @@ ReturnsModel::Evidence ReturnsModel::Weigh(const Series& series, const PastSales
   }
   // So that one which comes back at an odd time does not rule a lag out.
   const double strays =
-      0.02 * SumOf(series.demand) / static_cast<double>(returns.size() + 1) + 1e-3;
+      kStrayShare * SumOf(series.demand) / static_cast<double>(returns.size() + 1) + 1e-3;
   for (const Lag lag : lags_) {
     double exposure = kPriorReturns / usual_share_;
     double fit = 0;
@@ -102,8 +111,9 @@ ReturnsModel::Evidence ReturnsModel::Weigh(const Series& series, const PastSales
 
 ReturnsModel::ReturnsModel(const Timeline& timeline, std::span<const Series> items)
     : timeline_(timeline), lags_{{0, 0}, {0, 1}} {
-  for (int mean = 1; mean <= 2 * PeriodsPerYear(timeline.span); mean += 1 + mean / 8) {
-    for (const int reach : {(mean + 4) / 9, (mean + 1) / 2, mean}) {
+  for (int mean = 1; mean <= 2 * PeriodsPerYear(timeline.span);
+       mean += 1 + mean / kLagsPerDoubling) {
+    for (const int reach : {(mean + kNarrowLag / 2) / kNarrowLag, (mean + 1) / 2, mean}) {
       if (lags_.back().least != mean - reach || lags_.back().most != mean + reach)
         lags_.push_back({mean - reach, mean + reach});
     }
@@ -141,7 +151,7 @@ ReturnsModel::Returns ReturnsModel::Predict(const Series& series,
   double share = 0;
   double delay = 0;
   for (size_t i = 0; i < lags_.size(); ++i) {
-    if (chances[i] < 1e-4) continue;
+    if (chances[i] < kLeastChanceOfALag) continue;
     share += chances[i] * evidence.shares[i];
     delay += chances[i] * (lags_[i].least + lags_[i].most) / 2;
     for (int k = 0; k < std::ssize(demand); ++k)
@@ -149,7 +159,7 @@ ReturnsModel::Returns ReturnsModel::Predict(const Series& series,
           chances[i] * evidence.shares[i] * sales.Lagged(timeline_.whole + k, lags_[i]);
   }
   for (const double mean : outlook.means)
-    outlook.planning_variances.push_back(mean * (evidence.dispersion + mean / evidence.returns));
+    outlook.variances.push_back(mean * (evidence.dispersion + mean / evidence.returns));
   return {std::move(outlook),
           absl::StrFormat("%s%.0f%% of sales, about %.0f %ss later",
                           SumOf(series.returns) > 0 ? "" : "none yet, and by other items' at most ",

@@ -11,6 +11,10 @@ namespace {
 constexpr double kLeastRepeats = 3;
 constexpr double kLeastExplained = 0.4;
 constexpr double kSeasonSignificance = 0.001;
+// Between these ratios of the variance to the mean, or below this mean, a period is Poisson.
+constexpr double kNarrowDispersion = 0.9;
+constexpr double kWideDispersion = 1.1;
+constexpr double kLeastNormalMean = 10;
 
 double Mean(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
@@ -45,10 +49,10 @@ bool DifferByPosition(std::vector<double> shares, std::span<const int> positions
 
 v1::Distribution WithMoments(double mean, double dispersion) {
   v1::Distribution distribution;
-  if (mean > 0 && dispersion > 1.1) {
+  if (mean > 0 && dispersion > kWideDispersion) {
     distribution.mutable_negative_binomial()->set_mean(mean);
     distribution.mutable_negative_binomial()->set_sd(std::sqrt(dispersion * mean));
-  } else if (mean >= 10 && dispersion < 0.9) {
+  } else if (mean >= kLeastNormalMean && dispersion < kNarrowDispersion) {
     distribution.mutable_normal()->set_mean(mean);
     distribution.mutable_normal()->set_sd(std::sqrt(dispersion * mean));
   } else {

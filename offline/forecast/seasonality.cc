@@ -18,6 +18,17 @@ constexpr double kStandsOut = 12;
 // blurred by a broad stroke.
 constexpr double kSharpSeason = 0.9;
 constexpr double kLeastIndex = 0.02;
+constexpr double kHighestCorrelation = 0.999;
+// The guessed correlation counts as much as this share of a cycle that has been seen twice.
+constexpr double kGuessedCycleShare = 1.0 / 6;
+// What the items do together must exceed what chance would give by this factor.
+constexpr double kChanceMargin = 1.5;
+// In the shared season, this share of an item's level is added to its dispersion.
+constexpr double kLargeItemDispersion = 0.05;
+// Items' own seasons are learnt as if so much had already been seen of items without one.
+constexpr double kSeasonlessWeight = 100;
+// The broad stroke takes a week together with so many on either side.
+constexpr int kBroadReach = 5;
 
 // Of the mean of `cycles` observations that correlate so, the share that will come again (the
 // Spearman-Brown formula).
@@ -94,9 +105,10 @@ Seasonality::Repetition Seasonality::RepetitionOf(const Record& record, int reac
   }
   if (pairs < 2 || squares < 1e-12 * weights) return {};
   // Periods without sales agree with each other all too easily.
-  return {.z = std::atanh(std::clamp(products / squares, -0.999, 0.999)),
-          .weight = std::min(pairs - 1, 2 * selling) / (reach + 1),
-          .noise = (squares - std::max(products, 0.0)) / weights};
+  return {
+      .z = std::atanh(std::clamp(products / squares, -kHighestCorrelation, kHighestCorrelation)),
+      .weight = std::min(pairs - 1, 2 * selling) / (reach + 1),
+      .noise = (squares - std::max(products, 0.0)) / weights};
 }
 
 // Calls visit(period, deviation, cycles) with how far demand lay above what was expected, as a
@@ -141,7 +153,8 @@ void Seasonality::LearnShared(std::span<const Record> records) {
   for (const Record& record : records) {
     const double dispersion = DispersionOf(record.actual, record.expected);
     // A large or erratic item counts for less, so that it cannot pass its season to the rest.
-    const double weight = 1 / (std::max(dispersion, 1.0) + 0.05 * record.expected[periods / 2]);
+    const double weight =
+        1 / (std::max(dispersion, 1.0) + kLargeItemDispersion * record.expected[periods / 2]);
     for (size_t t = 0; t < periods; ++t) {
       plant.actual[t] += weight * record.actual[t];
       plant.expected[t] += weight * record.expected[t];
@@ -155,49 +168,30 @@ void Seasonality::LearnShared(std::span<const Record> records) {
     squares += std::pow(plant.actual[t] / plant.expected[t] - 1, 2);
     by_chance += chance[t] / std::pow(plant.expected[t], 2);
   }
-  const double together = std::max(1 - 1.5 * by_chance / squares, 0.0);
+  const double together = std::max(1 - kChanceMargin * by_chance / squares, 0.0);
   const double guess = kUnseenCorrelation * together;
-  const double guess_weight = length_ / 6.0;
+  const double guess_weight = length_ * kGuessedCycleShare;
   const Repetition seen = RepetitionOf(plant, 0);
   const double weights = seen.weight + guess_weight;
-  const double doubt = 1.5 * (1 - together) * std::sqrt(seen.weight);
+  const double doubt = kChanceMargin * (1 - together) * std::sqrt(seen.weight);
   const double correlation = std::tanh(
       std::max((seen.z * seen.weight - doubt + std::atanh(guess) * guess_weight) / weights, 0.0));
   const double noise = (seen.noise * seen.weight +
                         (1 - guess) * squares / static_cast<double>(periods) * guess_weight) /
                        weights;
-  shared_.resize(size_);
+  shared_.assign(size_, 1);
   ForEachFromOtherCycles(plant, [&](size_t t, double deviation, double cycles) {
     // A peak far beyond the noise is believed, however flat the rest of the cycle is.
     const double share =
         std::max(Reliability(correlation, cycles),
                  together * (1 - noise / cycles / (deviation * deviation + 1e-12)));
-    shared_[t] = std::log(std::max(1 + share * deviation, kLeastIndex));
+    shared_[t] = static_cast<float>(std::max(1 + share * deviation, kLeastIndex));
   });
 }
 
-// An item takes the shared index to a power from 0 to 2: one step of a Poisson regression from 1.
 void Seasonality::AddShared(Record& record, std::vector<float>& index) const {
-  const size_t periods = record.actual.size();
-  std::vector<double> expected(periods);
-  std::vector<double> slopes(periods + 1);  // These two are summed over the periods before.
-  std::vector<double> information(periods + 1);
-  for (size_t t = 0; t < periods; ++t) {
-    expected[t] = record.expected[t] * std::exp(shared_[t]);
-    slopes[t + 1] = slopes[t] + (record.actual[t] - expected[t]) * shared_[t];
-    information[t + 1] = information[t] + expected[t] * shared_[t] * shared_[t];
-  }
-  const double ridge = 80 * std::max(DispersionOf(record.actual, expected), 1.0);
-  for (size_t t = 0; t < size_; ++t) {
-    // A past period is left out, and those around it.
-    const size_t from = t < periods ? t - std::min<size_t>(t, length_ / 4) : 0;
-    const size_t to = t < periods ? std::min<size_t>(t + length_ / 4 + 1, periods) : 0;
-    const double power =
-        1 + (slopes[periods] - slopes[to] + slopes[from]) /
-                (information[periods] - information[to] + information[from] + ridge);
-    index[t] = static_cast<float>(std::exp(std::clamp(power, 0.0, 2.0) * shared_[t]));
-    if (t < periods) record.expected[t] *= index[t];
-  }
+  index = shared_;
+  for (size_t t = 0; t < record.expected.size(); ++t) record.expected[t] *= index[t];
 }
 
 void Seasonality::LearnStroke(std::span<const Record> records, Stroke& stroke) const {
@@ -205,7 +199,7 @@ void Seasonality::LearnStroke(std::span<const Record> records, Stroke& stroke) c
   ParallelFor(records.size(), [&](size_t i) {
     repetitions[i] = RepetitionOf(Smoothed(records[i], stroke.reach), stroke.reach);
   });
-  double weights = 100;  // As if so much had been seen of items without a season.
+  double weights = kSeasonlessWeight;
   double sum = 0;
   double squares = 0;  // Less the 1 that chance gives each.
   for (const Repetition& own : repetitions) {
@@ -255,7 +249,7 @@ Seasonality::Seasonality(const Panel& panel, int ahead)
   LearnShared(records);
   for_each_record([this](Record& record, auto& index) { AddShared(record, index); });
   if (panel.span == Span::kWeek) {
-    LearnStroke(records, strokes_.emplace_back(Stroke{.reach = 5}));
+    LearnStroke(records, strokes_.emplace_back(Stroke{.reach = kBroadReach}));
     for_each_record([this](Record& record, auto& index) { AddOwn(strokes_[0], record, index); });
   }
   LearnStroke(records, strokes_.emplace_back(Stroke{.reach = panel.span == Span::kWeek ? 1 : 0}));

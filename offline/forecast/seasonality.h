@@ -1,4 +1,4 @@
-// Seasonal indexes: one that the plant's items share, how strongly each follows it, and its own.
+// Seasonal indexes: one that the plant's items share, and each item's own.
 #pragma once
 
 #include <span>
@@ -52,10 +52,10 @@ class Seasonality {
   void AddShared(Record& record, std::vector<float>& index) const;
   void AddOwn(const Stroke& stroke, Record& record, std::vector<float>& index) const;
 
-  int length_;                  // Of a cycle, in whole periods.
-  double cycle_;                // The same exactly: a year is a little over 52 weeks.
-  size_t size_;                 // The periods that have an index.
-  std::vector<double> shared_;  // The logarithm of the shared index. Empty without a whole cycle.
+  int length_;                 // Of a cycle, in whole periods.
+  double cycle_;               // The same exactly: a year is a little over 52 weeks.
+  size_t size_;                // The periods that have an index.
+  std::vector<float> shared_;  // The shared index. It is empty without a whole cycle.
   std::vector<Stroke> strokes_;
 };
 

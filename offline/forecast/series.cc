@@ -13,6 +13,11 @@ namespace {
 
 // One or two first sales say little about a rate, so a launch leaves at least this many periods.
 constexpr size_t kLeastSinceLaunch = 6;
+// First periods without sales came before the item's launch if their chance is below this.
+constexpr double kChanceOfALateLaunch = 0.01;
+// An order that comes back is large from so many units, and so many times the item's mean demand.
+constexpr double kFewestCancelled = 10;
+constexpr double kCancelledFactor = 2;
 
 // A very short history keeps even its partial periods.
 bool CanSparePartials(const v1::History& history) {
@@ -42,7 +47,7 @@ void NetCancellations(const v1::History& history, const v1::ItemHistory& past, S
     double& returned = series.returns[reversal.return_period()];
     const double quantity = std::min({reversal.quantity(), ordered, returned});
     const double usual = (total - quantity) / periods;
-    if (quantity < std::max(2 * usual, 10.0)) break;
+    if (quantity < std::max(kCancelledFactor * usual, kFewestCancelled)) break;
     ordered -= quantity;
     returned -= quantity;
     total -= quantity;
@@ -60,7 +65,7 @@ size_t PeriodsBeforeLaunch(std::span<const double> demand) {
   const auto zeros = static_cast<double>(std::count(first, demand.end(), 0.0));
   const double chance = (zeros + 1) / (static_cast<double>(demand.end() - first) + 1);
   const auto run = static_cast<size_t>(first - demand.begin());
-  if (std::pow(chance, run) >= 0.01 || demand.size() < kLeastSinceLaunch) return 0;
+  if (std::pow(chance, run) >= kChanceOfALateLaunch || demand.size() < kLeastSinceLaunch) return 0;
   return std::min(run, demand.size() - kLeastSinceLaunch);
 }
 

@@ -10,6 +10,14 @@ constexpr std::array<std::array<double, kMemoryCount>, 3> kMemoryPeriods = {
     {{1, 4, 10, 28, 90, 600}, {1, 2, 4, 9, 22, 140}, {1, 1.8, 3, 6, 13, 80}}};
 // Each level's weight before any has been scored.
 constexpr std::array<double, kMemoryCount> kPriorWeights = {0.02, 0.1, 0.2, 0.3, 0.25, 0.6};
+// How fast a level loses its weight, for each period in which it has done worse than the best.
+constexpr double kBlendRate = 0.025;
+// An error is weighed against the item's level, to which this is added for the slowest items.
+constexpr double kSlowLevel = 0.5;
+// A new item has no errors yet. It starts with this share of a period in which the error was this
+// share of its level.
+constexpr double kGuessedShare = 0.25;
+constexpr double kGuessedError = 0.5;
 
 }  // namespace
 
@@ -23,7 +31,7 @@ void Smoother::AddErrors(double demand, double index) {
   const double error = demand - expected;
   const double scale = (expected + demand) / 2;
   // Not by the period's own demand, which would forgive a level for missing a large order.
-  const double weight = 1 / (state_.levels[kVeryLong] * index + 0.5);
+  const double weight = 1 / (state_.levels[kVeryLong] * index + kSlowLevel);
   for (size_t k = 0; k < kMemoryCount; ++k) {
     const double own = demand - state_.levels[k] * index;
     losses_[k] = losses_[k] * keeps_[kVeryLong] + weight * own * own;
@@ -39,7 +47,7 @@ void Smoother::AddErrors(double demand, double index) {
 // its extra loss, and not exponentially.
 void Smoother::Blend() {
   const double least = std::ranges::min(losses_) + 1e-9;
-  const double doubt = 0.025 * scored_ / least;
+  const double doubt = kBlendRate * scored_ / least;
   double sum = 0;
   double total = 0;
   for (size_t k = 0; k < kMemoryCount; ++k) {
@@ -66,14 +74,13 @@ void Smoother::Add(float demand, double index) {
 
 ItemState Smoother::State() const {
   ItemState state = state_;
-  // A new item has no errors yet, so it starts with part of a period's, of half its level.
-  const double weight = state.level * unseen_ / 4 + 1e-7;
+  const double weight = state.level * unseen_ * kGuessedShare + 1e-7;
   const auto with_guess = [weight](const Ratio& ratio, double guess) {
     return (ratio.sum + guess * weight) / (ratio.total + weight);
   };
-  state.dispersion = with_guess(squares_, 1 + state.level / 4);
-  state.error = with_guess(error_, 0.5);
-  state.recent_error = with_guess(recent_error_, 0.5);
+  state.dispersion = with_guess(squares_, 1 + kGuessedError * kGuessedError * state.level);
+  state.error = with_guess(error_, kGuessedError);
+  state.recent_error = with_guess(recent_error_, kGuessedError);
   state.selling = selling_.sum / std::max(selling_.total, 1.0);
   return state;
 }

@@ -39,9 +39,8 @@ std::optional<ThinHistory> ThinHistory::Of(const Sales& sales, Span span) {
 void ThinHistory::Restrain(std::span<const float> index, Outlook& outlook) const {
   for (size_t k = 0; k < outlook.means.size(); ++k) {
     const double mean = std::min(outlook.means[k], rate * index[k]);
-    // A spread as large as the mean is the most that is planned for. The intervals stay as
-    // measured.
-    outlook.planning_variances[k] = std::min(outlook.planning_variances[k], mean + mean * mean);
+    // A spread as large as the mean is the most that is planned for.
+    outlook.variances[k] = std::min(outlook.variances[k], mean + mean * mean);
     outlook.means[k] = mean;
   }
 }

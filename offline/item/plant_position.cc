@@ -8,6 +8,46 @@
 
 namespace capstock {
 
+namespace {
+
+void AddStock(const v1::PlantPosition::Stock& old, v1::PlantPosition::Stock& to) {
+  to.set_on_hand(to.on_hand() + old.on_hand());
+  to.set_cores(to.cores() + old.cores());
+  to.set_committed(to.committed() + old.committed());
+  to.set_on_order(to.on_order() + old.on_order());
+  to.mutable_due()->Resize(std::max(to.due_size(), old.due_size()), 0);
+  for (int k = 0; k < old.due_size(); ++k) to.set_due(k, to.due(k) + old.due(k));
+  to.mutable_lots()->MergeFrom(old.lots());
+  if (to.fault().empty()) to.set_fault(old.fault());
+}
+
+}  // namespace
+
+v1::PlantPosition WithSuccessors(v1::PlantPosition tables,
+                                 const std::map<std::string, std::string>& replaced_by) {
+  if (replaced_by.empty()) return tables;
+  const auto code_for = [&replaced_by](const std::string& item) {
+    const auto found = replaced_by.find(item);
+    return found != replaced_by.end() ? found->second : item;
+  };
+  if (tables.has_stock()) {
+    std::map<std::string, v1::PlantPosition::Stock> stocks;
+    for (const auto& stock : tables.stock().items())
+      AddStock(stock, stocks[code_for(stock.item())]);
+    tables.mutable_stock()->clear_items();
+    for (auto& [code, stock] : stocks) {
+      stock.set_item(code);
+      *tables.mutable_stock()->add_items() = std::move(stock);
+    }
+  }
+  const auto rename = [&code_for](v1::PlantPosition::OpenOrders& orders) {
+    for (auto& row : *orders.mutable_rows()) row.set_item(code_for(row.item()));
+  };
+  if (tables.has_receipts()) rename(*tables.mutable_receipts());
+  if (tables.has_customer_orders()) rename(*tables.mutable_customer_orders());
+  return tables;
+}
+
 PlantPositions::PlantPositions(const v1::PlantPosition& tables, absl::CivilDay today, Span span)
     : tables_(tables), today_(today), span_(span) {
   for (const auto& stock : tables.stock().items()) by_item_[stock.item()].stock = &stock;
@@ -20,6 +60,15 @@ const PlantPositions::Rows& PlantPositions::Find(absl::string_view item) const {
   static const Rows none;
   const auto found = by_item_.find(item);
   return found != by_item_.end() ? found->second : none;
+}
+
+double PlantPositions::Expired(absl::string_view item) const {
+  const v1::PlantPosition::Stock* stock = Find(item).stock;
+  if (stock == nullptr) return 0;
+  double units = 0;
+  for (const auto& lot : stock->lots())
+    units += ParseIsoDay(lot.expires()).value_or(today_) < today_ ? lot.quantity() : 0;
+  return Tidy(units);
 }
 
 std::vector<OpenReceipt> PlantPositions::ReceiptsOf(absl::string_view item) const {
@@ -48,7 +97,7 @@ absl::StatusOr<Position> PlantPositions::Of(absl::string_view item) const {
   const auto& stock =
       rows.stock != nullptr ? *rows.stock : v1::PlantPosition::Stock::default_instance();
   if (!stock.fault().empty()) return Invalid(stock.fault());
-  Position position = {.on_hand = stock.on_hand(), .cores = stock.cores()};
+  Position position = {.on_hand = Tidy(stock.on_hand() - Expired(item)), .cores = stock.cores()};
 
   double listed = 0;
   for (const auto* row : rows.receipts) {

@@ -1,6 +1,7 @@
 // From a plant's exports of stock and open orders to each item's position.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -23,6 +24,11 @@ struct OpenReceipt {
   bool overdue = false;
 };
 
+// `tables` with the stock and the open orders of each superseded part under the code that it is
+// `replaced_by`, so that they are used up before any more is ordered.
+v1::PlantPosition WithSuccessors(v1::PlantPosition tables,
+                                 const std::map<std::string, std::string>& replaced_by);
+
 // The lists date the stock file's columns of open orders and promised units, and are not added to
 // them: only what a column has beyond its list stays without a date.
 //
@@ -37,6 +43,8 @@ class PlantPositions {
   bool HasStock(absl::string_view item) const { return Find(item).stock != nullptr; }
   // An item that the stock file lacks has none. InvalidArgument if one of its rows has a fault.
   absl::StatusOr<Position> Of(absl::string_view item) const;
+  // The units of its stock that do not count, since they have expired.
+  double Expired(absl::string_view item) const;
   // Those with dates, the earliest first.
   std::vector<OpenReceipt> ReceiptsOf(absl::string_view item) const;
   // The stock of the core with the code `core`, and the cores that are listed under its `items`.

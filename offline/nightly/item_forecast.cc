@@ -68,9 +68,8 @@ void SetForecast(const Timeline& timeline, const ItemForecast& item, int horizon
   const int year = PeriodsPerYear(timeline.span);
   const auto set = [&](const Outlook& from, auto& by_period, v1::Distribution& long_run) {
     for (int k = 0; k < periods; ++k)
-      *by_period.Add() = from.InSteps(from.means[k], from.planning_variances[k]);
-    long_run =
-        from.InSteps(MeanOfFirst(from.means, year), MeanOfFirst(from.planning_variances, year));
+      *by_period.Add() = from.InSteps(from.means[k], from.variances[k]);
+    long_run = from.InSteps(MeanOfFirst(from.means, year), MeanOfFirst(from.variances, year));
   };
   set(outlook, *forecast.mutable_demand(), *model.mutable_demand());
   v1::ItemTerms& terms = *model.mutable_item();
@@ -79,7 +78,7 @@ void SetForecast(const Timeline& timeline, const ItemForecast& item, int horizon
     for (const double value : values) list.Add(static_cast<float>(ThreeDigits(value)));
   };
   keep(outlook.means, *terms.mutable_demand());
-  keep(outlook.planning_variances, *terms.mutable_demand_variance());
+  keep(outlook.variances, *terms.mutable_demand_variance());
   if (!model.has_remanufacture()) return;
   keep(item.returns.means, *terms.mutable_returns());
   set(item.returns, *forecast.mutable_returns(), *model.mutable_returns());

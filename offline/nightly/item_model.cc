@@ -80,7 +80,7 @@ v1::RecoveryModel CostsOf(const v1::Item& item, bool remanufactured, double unit
 void LimitBacklog(const Outlook& demand, v1::RecoveryModel& model) {
   v1::ServiceableStock& stock = *model.mutable_serviceable();
   const double peak = std::ranges::max(demand.means) / demand.unit;
-  const double deviation = std::sqrt(std::ranges::max(demand.planning_variances)) / demand.unit;
+  const double deviation = std::sqrt(std::ranges::max(demand.variances)) / demand.unit;
   const double periods = std::max(model.lead_time(), model.remanufacture().lead_time()) + 2;
   const double lot = std::max<double>(
       EconomicLot(peak, model.manufacture().setup_cost(),

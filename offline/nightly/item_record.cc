@@ -17,6 +17,9 @@ void Carry(const v1::ItemRecord& before, int gained, v1::ItemRecord& now) {
   std::vector<float> forecasts(before.forecasts().begin(), before.forecasts().end());
   forecasts.resize(forecasts.size() + gained, kNotKnown);
   forecasts.back() = now.ahead(0);
+  // A shard that was not shown the earlier nights has none of their stock-outs.
+  if (now.shelf().empty_periods().empty() && !before.shelf().empty_periods().empty())
+    *now.mutable_shelf()->mutable_empty_periods() = before.shelf().empty_periods();
   now.mutable_forecasts()->Assign(
       forecasts.end() - std::min<ptrdiff_t>(std::ssize(forecasts), kRemembered + 1),
       forecasts.end());
@@ -41,6 +44,14 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   record.set_supplier(facts.item.supplier());
   record.set_description(facts.item.description());
   record.set_price(facts.item.price());
+  record.set_unit_cost(facts.item.manufacture_cost());
+  record.set_was_out_of_stock(forecast.was_out_of_stock);
+  record.mutable_adjustments()->Add(forecast.adjustments.begin(), forecast.adjustments.end());
+  // As far as the orders of the next few periods can reach.
+  std::span<const std::string> effects = forecast.effects;
+  effects = effects.first(std::min<size_t>(effects.size(), LeadTimeOf(facts.item) + kCompared));
+  while (!effects.empty() && effects.back().empty()) effects = effects.first(effects.size() - 1);
+  record.mutable_effects()->Add(effects.begin(), effects.end());
   record.mutable_findings()->Add(forecast.findings.begin(), forecast.findings.end());
   const std::vector<double>& means = forecast.demand.means;
   record.mutable_ahead()->Add(means.begin(), means.begin() + kRemembered);
@@ -61,12 +72,16 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   return record;
 }
 
-void RememberForecasts(const v1::NightRecord& before, v1::NightRecord& night) {
+std::optional<int> PeriodsGained(const v1::NightRecord& before, const v1::NightRecord& night) {
   const std::optional<Span> span = PeriodNamed(night.period());
   const std::optional<absl::CivilDay> then = ParseIsoDay(before.next_period());
   const std::optional<absl::CivilDay> now = ParseIsoDay(night.next_period());
-  if (!span || !then || !now || before.period() != night.period()) return;
-  const int64_t gained = PeriodOf(*now, *span) - PeriodOf(*then, *span);
+  if (!span || !then || !now || before.period() != night.period()) return std::nullopt;
+  return static_cast<int>(PeriodOf(*now, *span) - PeriodOf(*then, *span));
+}
+
+void RememberForecasts(const v1::NightRecord& before, v1::NightRecord& night) {
+  const int gained = PeriodsGained(before, night).value_or(-1);
   if (gained < 0 || gained > kRemembered) return;
   absl::flat_hash_map<absl::string_view, const v1::ItemRecord*> earlier;
   for (const v1::ItemRecord& record : before.item_records()) {
@@ -75,7 +90,7 @@ void RememberForecasts(const v1::NightRecord& before, v1::NightRecord& night) {
   for (v1::ItemRecord& record : *night.mutable_item_records()) {
     if (const auto found = earlier.find(record.item());
         found != earlier.end() && !record.ahead().empty())
-      Carry(*found->second, static_cast<int>(gained), record);
+      Carry(*found->second, gained, record);
   }
 }
 

@@ -8,6 +8,7 @@
 #include "offline/carbon/shared_account.h"
 #include "offline/nightly/item_record.h"
 #include "offline/nightly/remark.h"
+#include "offline/nightly/review.h"
 
 namespace capstock {
 namespace {
@@ -108,6 +109,7 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
   night.record.set_period(plan.history().period());
   night.record.set_next_period(plan.history().next_period());
   night.record.set_items(std::ranges::count_if(plan.entries(), &v1::NightPlan::Entry::is_item));
+  *night.record.mutable_replacements() = plan.replacements();
   if (plan.has_position()) *night.record.mutable_position() = plan.position();
   *night.report.mutable_history() = plan.history();
   for (const std::string& warning : plan.warnings())
@@ -138,6 +140,12 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
     }
   }
   RememberForecasts(previous.record, night.record);
+  Review(previous.record, night.record);
+  *night.report.mutable_notes() = plan.notes();
+  for (const v1::AdjustmentResult& result : night.record.adjustment_results()) {
+    if (result.last_period() == previous.record.next_period())
+      night.report.add_notes(Verdict(result, night.record.period()));
+  }
   RefuseRepeatedNames(night.outcomes);
   return night;
 }

@@ -1,7 +1,6 @@
 #include "offline/nightly/night_plan.h"
 
 #include <algorithm>
-#include <set>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
@@ -57,13 +56,21 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   ItemFacts facts;
   v1::Item& item = facts.item = WithDefaults(inputs.plant, listed.item);
   std::string twin;
-  if (item.like() != item.item()) facts.like = index.Find(item.like(), twin);
+  const auto successor_of = [&inputs](const std::string& code) {
+    const auto found = inputs.replaced_by.find(code);
+    return found != inputs.replaced_by.end() ? found->second : code;
+  };
+  if (successor_of(item.item()) != item.item()) facts.replaced_by = successor_of(item.item());
+  if (const std::string like = successor_of(item.like()); like != item.item())
+    facts.like = index.Find(like, twin);
   if (facts.like != nullptr && !facts.like->fault().empty()) facts.like = nullptr;
   if (const auto planned = inputs.planned.find(item.item()); planned != inputs.planned.end())
     facts.planned = &planned->second;
+  facts.adjustments = listed.adjustments;
   twin.clear();
   facts.past = index.Find(item.item(), twin);
-  if (facts.past == nullptr && facts.like == nullptr && facts.planned == nullptr) {
+  if (facts.past == nullptr && facts.like == nullptr && facts.planned == nullptr &&
+      facts.replaced_by.empty()) {
     return Invalid(
         listed.where, ": the history has no rows for this item",
         item.like().empty() ? "" : ", nor for " + Quoted(item.like()) + ", which it is like",
@@ -155,16 +162,15 @@ std::vector<absl::StatusOr<ItemFacts>> PrepareItems(const PlantInputs& inputs) {
   return items;
 }
 
-std::vector<absl::Status> ForecastItems(
-    const PlantInputs& inputs, bool intervals,
+ForecastOutcome ForecastItems(
+    const PlantInputs& inputs,
     absl::FunctionRef<void(size_t, const ItemFacts&, const ItemForecast&)> use) {
   const std::vector<absl::StatusOr<ItemFacts>> items = PrepareItems(inputs);
-  std::set<int> lead_times;
+  int longest_lead_time = 0;
   for (const absl::StatusOr<ItemFacts>& facts : items) {
-    if (facts.ok()) lead_times.insert(LeadTimeOf(facts->item));
+    if (facts.ok()) longest_lead_time = std::max(longest_lead_time, LeadTimeOf(facts->item));
   }
-  const Forecaster forecaster(inputs.plant, inputs.history,
-                              std::vector(lead_times.begin(), lead_times.end()), intervals);
+  const Forecaster forecaster(inputs.plant, inputs.history, inputs.known, longest_lead_time);
   std::vector<absl::Status> faults(items.size());
   ParallelFor(items.size(), [&](size_t i) {
     faults[i] = items[i].status();
@@ -176,7 +182,9 @@ std::vector<absl::Status> ForecastItems(
     if (!listed.warning.empty()) forecast->warnings.push_back(listed.warning);
     use(i, *items[i], *forecast);
   });
-  return faults;
+  std::vector<std::string> notes = forecaster.Notes();
+  notes.insert(notes.end(), inputs.notes.begin(), inputs.notes.end());
+  return {std::move(faults), std::move(notes)};
 }
 
 v1::NightPlan PlanNight(const PlantInputs& inputs) {
@@ -210,14 +218,23 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   }
   const HistoryIndex index(history);
   const PlantSharing sharing(inputs);
-  const std::vector<absl::Status> faults =
-      ForecastItems(inputs, /*intervals=*/false,
-                    [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
-                      PlanItem(inputs, facts, forecast, index, sharing.TermsOf(facts.item),
-                               *plan.mutable_entries(static_cast<int>(i)));
-                    });
+  const auto [faults, notes] =
+      ForecastItems(inputs, [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
+        PlanItem(inputs, facts, forecast, index, sharing.TermsOf(facts.item),
+                 *plan.mutable_entries(static_cast<int>(i)));
+      });
   for (int i = 0; i < std::ssize(faults); ++i) {
     if (!faults[i].ok()) plan.mutable_entries(i)->set_fault(std::string(faults[i].message()));
+  }
+  plan.mutable_notes()->Add(notes.begin(), notes.end());
+  for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
+    if (const auto shelf = inputs.shelves.find(entry.name()); shelf != inputs.shelves.end())
+      *entry.mutable_record()->mutable_shelf() = shelf->second;
+  }
+  for (const auto& [old, successor] : inputs.replaced_by) {
+    v1::Replacement& replacement = *plan.add_replacements();
+    replacement.set_item(old);
+    replacement.set_replaced_by(successor);
   }
   sharing.Describe(plan);
   sharing.SetPrices(plan);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
@@ -20,6 +21,7 @@ struct PlantItem {
   std::string where;  // Starts each message about it, such as items.csv:7.
   std::string fault;  // Why it could not be read, if it could not.
   std::string warning;
+  std::vector<Adjustment> adjustments;  // Those that concern it, with its share of their units.
 };
 
 struct PlantModel {
@@ -37,9 +39,14 @@ struct PlantInputs {
   std::vector<PlantItem> items;
   v1::History history;
   PlannerForecast planned;
+  PlantKnowledge known;
+  std::map<std::string, std::string> replaced_by;  // By the code of each superseded part.
   v1::PlantPosition position;
+  absl::flat_hash_map<std::string, v1::ItemRecord::Shelf> shelves;  // By item.
   std::vector<PlantModel> models;
-  std::vector<std::string> warnings;  // About the plant as a whole.
+  // About the plant as a whole.
+  std::vector<std::string> warnings;
+  std::vector<std::string> notes;
 };
 
 // Sets the plant's price levels, and the current one, from its past prices.
@@ -48,10 +55,14 @@ void FitPriceLevels(PlantInputs& inputs);
 // For each item, what is known of it, or InvalidArgument if that has a fault.
 std::vector<absl::StatusOr<ItemFacts>> PrepareItems(const PlantInputs& inputs);
 
+struct ForecastOutcome {
+  std::vector<absl::Status> faults;  // For each item, why it could not be forecast.
+  std::vector<std::string> notes;    // About the plant as a whole.
+};
+
 // Calls use(position, facts, forecast), from several threads, for each item that can be forecast.
-// Returns, for each item, why not. `intervals` is as for a Forecaster.
-std::vector<absl::Status> ForecastItems(
-    const PlantInputs& inputs, bool intervals,
+ForecastOutcome ForecastItems(
+    const PlantInputs& inputs,
     absl::FunctionRef<void(size_t, const ItemFacts&, const ItemForecast&)> use);
 
 // Forecasts every item. One that has a fault gets an entry that says so.

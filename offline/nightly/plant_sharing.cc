@@ -10,9 +10,8 @@
 namespace capstock {
 namespace {
 
-PlantPositions PositionsAtNight(const PlantInputs& inputs) {
-  const Timeline timeline(inputs.history);
-  return {inputs.position, FirstDayOf(timeline.Next(), timeline.span), timeline.span};
+PlantPositions PositionsAtNight(const v1::PlantPosition& tables, const Timeline& timeline) {
+  return {tables, FirstDayOf(timeline.Next(), timeline.span), timeline.span};
 }
 
 }  // namespace
@@ -20,7 +19,8 @@ PlantPositions PositionsAtNight(const PlantInputs& inputs) {
 PlantSharing::PlantSharing(const PlantInputs& inputs)
     : inputs_(inputs),
       calendar_(inputs.plant, Timeline(inputs.history)),
-      positions_(PositionsAtNight(inputs)) {
+      tables_(WithSuccessors(inputs.position, inputs.replaced_by)),
+      positions_(PositionsAtNight(tables_, Timeline(inputs.history))) {
   const v1::Item& defaults = inputs.plant.defaults();
   for (const PlantItem& listed : inputs.items) {
     const v1::Item& item = listed.item;

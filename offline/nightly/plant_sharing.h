@@ -29,6 +29,7 @@ class PlantSharing {
  private:
   const PlantInputs& inputs_;
   ResourceCalendar calendar_;
+  v1::PlantPosition tables_;
   PlantPositions positions_;
   std::map<std::string, std::vector<std::string>> items_by_core_;  // Those that are remade.
 };

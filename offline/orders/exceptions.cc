@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
@@ -16,6 +17,8 @@ constexpr double kLikelyStockout = 0.25;
 constexpr double kJump = 1.5;
 constexpr double kMiss = 1.25;
 constexpr int kPeriodsCompared = 4;
+// A run of periods without sales needs a cause if its chance was below this.
+constexpr double kChanceOfAQuietRun = 0.01;
 
 // Whether two totals of units differ by `factor`, and by more than chance would make them.
 bool AreFarApart(double one, double other, double factor, double unit) {
@@ -123,6 +126,28 @@ class ExceptionFinder {
                                          : " will not be needed within half a year.");
   }
 
+  // Sales that have stopped may have been held back by the empty shelf, and not by the customers.
+  void CheckEmptyShelf(double margin) {
+    if (position_.on_hand > 0 || record_.was_out_of_stock()) return;
+    const auto& sales = record_.sales();
+    const auto last =
+        std::find_if(sales.rbegin(), sales.rend(), [](float one) { return one != 0; });
+    const auto idle = static_cast<double>(last - sales.rbegin());
+    const auto first = last + std::min<ptrdiff_t>(sales.rend() - last, half_year_);
+    const auto known =
+        static_cast<double>(std::count_if(last, first, [](float one) { return one >= 0; }));
+    const auto zeros = static_cast<double>(std::count(last, first, 0.0F));
+    if (std::pow((zeros + 1) / (known + 2), idle) >= kChanceOfAQuietRun) return;
+    const double rate =
+        std::accumulate(last, first, 0.0,
+                        [](double sum, float one) { return sum + std::max(one, 0.0F); }) /
+        known;
+    Add("maybe_out_of_stock", rate * idle * margin, "It sold about ", Roughly(rate), " a ",
+        Name(item_.span), ", has sold nothing for ", PeriodsText(idle, item_.span),
+        ", and has no stock. If the empty shelf is why, list those days under `stockouts` in the "
+        "plant file, or its forecast will stay too low.");
+  }
+
   void CheckForecast() {
     if (record_.has_earlier_rate() &&
         AreFarApart(kPeriodsCompared * record_.rate(), kPeriodsCompared * record_.earlier_rate(),
@@ -185,6 +210,7 @@ std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::
   finder.AddFindings();
   finder.CheckExcess();
   finder.CheckCores();
+  finder.CheckEmptyShelf(margin);
   finder.CheckForecast();
   return std::move(finder.found);
 }

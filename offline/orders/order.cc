@@ -58,7 +58,9 @@ class OrderWriter {
     SetCover();
     SetRisks();
     SetAlternatives();
-    std::vector<std::string> sentences = {StockWords(), OrderWords()};
+    std::vector<std::string> sentences = {StockWords()};
+    sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
+    sentences.insert(sentences.end(), {EffectWords(), OrderWords()});
     if (context_.recommended) {
       out_.set_cost_of_change(Rounded(cost_ - curve_.Cost(*context_.recommended), 0.01));
       sentences.push_back(ChangeWords(*context_.recommended));
@@ -158,6 +160,18 @@ class OrderWriter {
                                    : " now and less later",
                   ", that is ", PeriodsText(out_.cover_before(), item_.span), " of cover",
                   gap ? ", since some of what is due comes too late" : "");
+  }
+
+  // What moves the forecast in the period that this order is for, or else in the last one before.
+  std::string EffectWords() const {
+    if (context_.effects == nullptr) return "";
+    for (int ahead = plan_.LeadTime(); ahead >= 0; --ahead) {
+      const int period = item_.now + ahead;
+      if (period >= context_.effects->size() || context_.effects->at(period).empty()) continue;
+      return StrCat("The forecast for ", PeriodText(item_.FirstDay(ahead), item_.span),
+                    " includes ", context_.effects->at(period));
+    }
+    return "";
   }
 
   std::string QuantityWords(const Order& order) const {

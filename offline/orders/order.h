@@ -15,6 +15,8 @@ struct OrderContext {
   std::span<const Limit> limits;     // Of the period, once they are shared out.
   std::optional<Order> recommended;  // Set if the order is the planner's own.
   bool bought = false;
+  std::vector<std::string> stock_remarks;  // Sentences about its stock, without their full stops.
+  const google::protobuf::RepeatedPtrField<std::string>* effects = nullptr;  // As in ItemRecord.
 };
 
 // Without its version, its hours and its schedule.

@@ -16,6 +16,7 @@
 #include "offline/orders/picture.h"
 #include "offline/orders/plant_load.h"
 #include "offline/orders/receipt_exceptions.h"
+#include "offline/orders/supersessions.h"
 #include "offline/orders/words.h"
 
 namespace capstock {
@@ -65,8 +66,9 @@ struct PlannedLine {
 
 class OrderPlanner {
  public:
-  OrderPlanner(const OrderRequest& request, Span span)
+  OrderPlanner(const OrderRequest& request, Span span, const Supersessions& supersessions)
       : request_(request),
+        supersessions_(supersessions),
         span_(span),
         records_(request.night),
         positions_(request.position, request.date, span) {
@@ -81,6 +83,7 @@ class OrderPlanner {
     const v1::ItemRecord& record = records_.Of(name);
     const bool missing = !positions_.HasStock(name);
     PlannedLine line;
+    if (supersessions_.IsReplaced(name)) return line;
     const auto flag = [&](const char* kind, const auto&... words) {
       line.exceptions.push_back(ExceptionOf(name, kind, line.turnover, absl::StrCat(words...)));
     };
@@ -132,7 +135,9 @@ class OrderPlanner {
         scheduled.item, scheduled.position, scheduled.Today(),
         {.limits = limits,
          .recommended = scheduled.fixed.any() ? std::optional(scheduled.recommended) : std::nullopt,
-         .bought = !record.supplier().empty()});
+         .bought = !record.supplier().empty(),
+         .stock_remarks = StockRemarks(served.policy.name()),
+         .effects = &OwnRecord(served).effects()});
     order.set_version(served.version);
     order.set_supplier(record.supplier());
     order.set_description(record.description());
@@ -177,6 +182,14 @@ class OrderPlanner {
   }
 
  private:
+  std::vector<std::string> StockRemarks(absl::string_view item) const {
+    std::vector<std::string> remarks = {supersessions_.OldStockWords(item)};
+    if (const double expired = positions_.Expired(item); expired > 0)
+      remarks.push_back(
+          absl::StrCat("Another ", Pretty(expired), " have expired, and do not count"));
+    return remarks;
+  }
+
   absl::StatusOr<Position> PositionOf(const PlannedItem& item, const v1::ItemRecord& record) const {
     ASSIGN_OR_RETURN(Position position, positions_.Of(item.policy.name()));
     if (const auto users = items_by_core_.find(record.core()); users != items_by_core_.end()) {
@@ -194,6 +207,7 @@ class OrderPlanner {
   }
 
   const OrderRequest& request_;
+  const Supersessions& supersessions_;
   Span span_;
   Records records_;
   PlantPositions positions_;
@@ -257,6 +271,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
                                          std::vector<v1::ItemPicture>* pictures) {
   v1::OrderList list;
   RETURN_IF_ERROR(CompletePosition(request, list));
+  const Supersessions supersessions(request);
   Span span = Span::kWeek;
   for (const ServedPolicy& served : request.policies)
     span = span == Span::kWeek ? SpanOf(request.night, &served.policy) : span;
@@ -279,7 +294,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(request.date, span) + ahead, span)));
   list.set_date(list.periods(0));
 
-  const OrderPlanner planner(request, span);
+  const OrderPlanner planner(request, span, supersessions);
   std::vector<PlannedLine> lines(request.policies.size());
   ParallelFor(lines.size(), [&](size_t i) { lines[i] = planner.Prepare(request.policies[i]); });
   std::vector<ScheduledItem> items;
@@ -331,6 +346,8 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     list.add_notes(absl::StrCat("The date lies within the history, so the forecast is that from ",
                                 request.night.next_period(), "."));
 
+  *list.mutable_past_periods() = request.night.past_periods();
+  *list.mutable_adjustment_results() = request.night.adjustment_results();
   Rank(list);
   return list;
 }

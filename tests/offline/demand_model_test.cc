@@ -46,20 +46,19 @@ TEST(DemandModelTest, IntervalsCoverLaterDemandOverOneWeekAndOverFive) {
     }
   }
   const Panel past = Before(panel, 80);
-  const std::array windows = {Window{0, 1}, Window{0, 5}};
-  const DemandModel model(past, 5, windows, /*seasons=*/true);
-  for (const Window window : windows) {
+  const DemandModel model(past, 5, /*seasons=*/true);
+  for (const int weeks : {1, 5}) {
     double covered = 0;
     for (size_t i = 0; i < past.items.size(); ++i) {
       const Prediction prediction = model.Predict(past.items[i]);
       const Pmf pmf = Pmf::Sketch(DistributionOf(
-          std::accumulate(prediction.means.begin(), prediction.means.begin() + window.count, 0.0),
-          model.Variance(prediction, window)));
+          std::accumulate(prediction.means.begin(), prediction.means.begin() + weeks, 0.0),
+          model.Variance(prediction, weeks)));
       const auto later = panel.items[i].begin() + 80;
-      const auto sold = std::llround(std::accumulate(later, later + window.count, 0.0));
+      const auto sold = std::llround(std::accumulate(later, later + weeks, 0.0));
       covered += sold >= pmf.Exceeded(0.95) && sold <= pmf.Exceeded(0.05) ? 1 : 0;
     }
-    EXPECT_NEAR(covered / 500, 0.9, 0.045) << window.count;
+    EXPECT_NEAR(covered / 500, 0.9, 0.045) << weeks;
   }
 }
 
@@ -71,11 +70,11 @@ TEST(DemandModelTest, AnItemTooYoungForASeasonGetsThePlants) {
   }
   Sales young(34, NAN);
   std::fill(young.begin() + 28, young.end(), 100);
-  const std::vector<double> means = DemandModel(panel, 3, {}, true).Predict(young).means;
+  const std::vector<double> means = DemandModel(panel, 3, true).Predict(young).means;
   EXPECT_THAT(means,
               testing::ElementsAre(testing::DoubleNear(100, 15), testing::DoubleNear(300, 50),
                                    testing::DoubleNear(100, 15)));
-  EXPECT_LT(DemandModel(panel, 3, {}, false).Predict(young).means[1], 150);
+  EXPECT_LT(DemandModel(panel, 3, false).Predict(young).means[1], 150);
 }
 
 // After six years of 52 weeks, the same date lies a week later.
@@ -87,7 +86,7 @@ TEST(DemandModelTest, APeakKeepsItsDateRatherThanItsWeeksNumber) {
   for (Sales& sales : panel.items) {
     for (int t = 0; t < kWeeks; ++t) sales.push_back(DrawSales(has_the_day(t) ? 200 : 40, random));
   }
-  const std::vector<double> means = DemandModel(panel, 8, {}, true).Predict(panel.items[0]).means;
+  const std::vector<double> means = DemandModel(panel, 8, true).Predict(panel.items[0]).means;
   EXPECT_TRUE(
       has_the_day(kWeeks + static_cast<int>(std::ranges::max_element(means) - means.begin())));
   EXPECT_GT(std::ranges::max(means), 130);
@@ -101,9 +100,9 @@ TEST(DemandModelTest, ALumpyItemInASmallPlantGetsItsOwnSpread) {
     while (sales.size() < 156)
       sales.push_back(Uniform(random) < 0.2 ? static_cast<float>(40 + random() % 21) : 0);
   }
-  const DemandModel model(panel, 1, std::array{Window()}, /*seasons=*/true);
+  const DemandModel model(panel, 1, /*seasons=*/true);
   for (const Sales& sales : panel.items)
-    EXPECT_NEAR(std::sqrt(model.Variance(model.Predict(sales), Window())), 20, 5);
+    EXPECT_NEAR(std::sqrt(model.Variance(model.Predict(sales), 1)), 20, 5);
 }
 
 TEST(DemandModelTest, ASharpSeasonOfOneItemKeepsItsEdges) {
@@ -115,7 +114,7 @@ TEST(DemandModelTest, ASharpSeasonOfOneItemKeepsItsEdges) {
       panel.items[i].push_back(DrawSales(i == 0 && t % 52 / 5 == 3 ? 300 : 30, random));
   }
   // The peak comes in the fifth to the ninth week ahead.
-  const std::vector<double> means = DemandModel(panel, 13, {}, true).Predict(panel.items[0]).means;
+  const std::vector<double> means = DemandModel(panel, 13, true).Predict(panel.items[0]).means;
   EXPECT_NEAR(means[6], 300, 90);
   EXPECT_NEAR(means[1], 30, 12);
   EXPECT_NEAR(means[12], 30, 12);
@@ -125,7 +124,7 @@ TEST(DemandModelTest, OneFreakOrderDoesNotMoveTheOtherItems) {
   Panel panel = {Span::kMonth, 12,
                  std::vector<Sales>(4, {18, 22, 25, 16, 20, 19, 23, 17, 21, 24, 15, 20})};
   panel.items[0][4] = 9000;
-  EXPECT_NEAR(DemandModel(panel, 1, {}, true).Predict(panel.items[1]).means[0], 20, 3.5);
+  EXPECT_NEAR(DemandModel(panel, 1, true).Predict(panel.items[1]).means[0], 20, 3.5);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "adapters/cli/output/print.h"
 #include "adapters/cli/output/print_policies.h"
 #include "adapters/erp/plant/plant_file.h"
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/backtest/forecast_report.h"
@@ -18,6 +19,7 @@ constexpr int kPeriodsInOverview = 4;
 struct ForecastFlags {
   std::string plant;
   std::string item;
+  std::string store;
   bool json = false;
 };
 
@@ -54,11 +56,13 @@ void PrintOneItem(const v1::ForecastReport& report) {
   const v1::ForecastReport::Entry& entry = report.items(0);
   Say(absl::StrCat(entry.item(), ": ", entry.basis()));
   Say();
-  TextTable table("lrrr");
-  table.Add({absl::StrCat("The ", report.period(), " from"), "Demand", "90% interval", "Returns"});
+  TextTable table("lrrrl");
+  const bool moved = std::ranges::count(entry.effects(), "") < entry.effects_size();
+  table.Add({absl::StrCat("The ", report.period(), " from"), "Demand", "90% interval", "Returns",
+             moved ? "The demand includes" : ""});
   for (int k = 0; k < report.periods_size(); ++k)
     table.Add({report.periods(k), MeanText(entry.demand(k)), IntervalText(entry, k),
-               MeanText(entry.returns(k))});
+               MeanText(entry.returns(k)), moved ? entry.effects(k) : ""});
   table.Print();
   PrintAccuracy(report, entry.accuracy());
 }
@@ -86,6 +90,7 @@ void PrintOverview(const v1::ForecastReport& report) {
 
 void PrintForecasts(const v1::ForecastReport& report) {
   report.items_size() == 1 ? PrintOneItem(report) : PrintOverview(report);
+  for (const std::string& note : report.notes()) Say(note);
   google::protobuf::RepeatedPtrField<v1::PublishReport::Remark> warnings;
   for (const std::string& warning : report.warnings()) Remark(warnings.Add(), "", warning);
   for (const v1::ForecastReport::Entry& entry : report.items()) {
@@ -99,7 +104,9 @@ absl::StatusOr<Done> RunForecastCommand(const ForecastFlags& flags) {
   v1::ForecastReport report;
   {
     ProgressLine line;
-    ASSIGN_OR_RETURN(PlantInputs inputs, ReadPlant(flags.plant, line.Sink()));
+    if (!flags.store.empty()) RETURN_IF_ERROR(Store::Open(flags.store).status());
+    ASSIGN_OR_RETURN(const v1::NightRecord earlier, LastNightIn(flags.store));
+    ASSIGN_OR_RETURN(PlantInputs inputs, ReadPlant(flags.plant, line.Sink(), earlier));
     if (!flags.item.empty()) {
       std::erase_if(inputs.items,
                     [&](const PlantItem& listed) { return listed.item.item() != flags.item; });
@@ -128,6 +135,8 @@ void AddForecast(Command capstock) {
   ForecastFlags& flags = command.Runs(RunForecastCommand);
   command.Argument("PLANT", &flags.plant, "A plant file");
   command.Option("--item", "CODE", &flags.item, "Show only this item, with all its periods");
+  command.Option("--store", "DB", &flags.store,
+                 "The plant's store, so that the stock-outs which its nights saw are allowed for");
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

@@ -9,6 +9,7 @@
 #include "adapters/erp/plant/plant_file.h"
 #include "adapters/stores/lock.h"
 #include "adapters/stores/parts.h"
+#include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -22,6 +23,7 @@ struct NightlyFlags {
   PublishFlags publish;
   SolverFlags solver;
   std::optional<std::string> shard;
+  std::string published;
   uint32_t slurm = 0;
   std::vector<std::string> sbatch;
 };
@@ -38,12 +40,19 @@ absl::StatusOr<Shard> ParseShard(const std::string& text) {
                  kMaxShards, ", got ", Quoted(text));
 }
 
+// `store` holds the earlier nights, if there are any.
+absl::StatusOr<v1::NightPlan> ReadPlanAfter(const std::string& store, const NightlyFlags& flags,
+                                            const Progress& progress) {
+  ASSIGN_OR_RETURN(const v1::NightRecord earlier, LastNightIn(store));
+  return ReadPlan(flags.plant, progress, earlier);
+}
+
 absl::StatusOr<v1::PublishReport> RunWhole(const NightlyFlags& flags,
                                            const v1::SolveOptions& options,
                                            const Progress& progress) {
   // First, so that a run that had to wait does not publish an older export over a newer one.
   if (!flags.publish.dry_run) RETURN_IF_ERROR(LockStore(flags.publish.store, Complain));
-  ASSIGN_OR_RETURN(v1::NightPlan plan, ReadPlan(flags.plant, progress));
+  ASSIGN_OR_RETURN(v1::NightPlan plan, ReadPlanAfter(flags.publish.store, flags, progress));
   return PublishNight(flags.publish, std::move(plan), {}, options, progress);
 }
 
@@ -57,7 +66,7 @@ absl::StatusOr<v1::PublishReport> RunShard(const NightlyFlags& flags,
         "merge`");
   const std::string& path = flags.publish.store;
   RETURN_IF_ERROR(LockStore(path, Complain));
-  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlan(flags.plant, progress));
+  ASSIGN_OR_RETURN(const v1::NightPlan plan, ReadPlanAfter(flags.published, flags, progress));
   return PublishShard(path, plan, shard, options, progress);
 }
 
@@ -75,6 +84,7 @@ absl::StatusOr<v1::PublishReport> RunSlurm(const NightlyFlags& flags,
 
 absl::StatusOr<Done> RunNightlyCommand(const NightlyFlags& flags) {
   if (flags.shard && flags.slurm > 0) return Invalid("give --shard or --slurm, not both");
+  if (!flags.published.empty() && !flags.shard) return Invalid("--published goes with --shard");
   if (!flags.sbatch.empty() && flags.slurm == 0) return Invalid("--sbatch goes with --slurm");
   if (flags.solver.warm_start && (flags.shard || flags.slurm > 0))
     return Invalid("--warm-start: a shard cannot see the published policies; leave it out");
@@ -103,6 +113,8 @@ void AddNightly(Command capstock) {
   flags.solver.DeclareWarmStart(command);
   command.Option("--shard", "I/N", &flags.shard,
                  "Solve only share I of N, from 0, into a store for `capstock policies merge`");
+  command.Option("--published", "DB", &flags.published,
+                 "For a shard: the store of the whole plant, whose nights show past stock-outs");
   command.Option("--slurm", "N", &flags.slurm,
                  "Run N shards and their merge on Slurm, and wait for them");
   command.Option("--sbatch", "OPTION", &flags.sbatch,

@@ -40,7 +40,7 @@ void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
 void PrintMoved(const v1::PublishReport& report) {
   if (report.moved().empty()) return;
   TextTable table("lrrr");
-  table.Add({"Moved most", "Decisions", "Cost before", "Cost now"});
+  table.Add({"Policies that changed most", "Change in their orders", "Cost before", "Cost now"});
   for (const v1::PolicyDiff& diff : report.moved()) {
     table.Add({diff.after().name(), Percent(diff.movement()), Money(diff.before().cost()),
                Money(diff.after().cost())});
@@ -62,6 +62,7 @@ void PrintReport(const PublishFlags& flags, const v1::PublishReport& report,
   }
   if (report.has_carbon()) PrintCarbon(report.carbon(), history.period());
   PrintRemarks("Season", report.seasons(), kMostListed);
+  for (const std::string& note : report.notes()) Say(note);
   PrintMoved(report);
   PrintHeld(report);
   PrintRemarks("Warning", report.warnings(), kMostListed);

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "adapters/erp/plant/dated_rows.h"
 #include "adapters/erp/systems.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/table.h"
@@ -15,7 +16,7 @@ namespace {
 struct ForecastColumns {
   explicit ForecastColumns(const Header& header)
       : item(header.FindItem()),
-        date(header.Find("date", "date period week month datum fecha")),
+        date(header.Find("date", kPeriodHeaders)),
         demand(header.Find("demand", "demand forecast quantity qty menge")),
         sd(header.Find("sd", "sd standarddeviation")),
         unit(header.Find("", UsualHeaders(&System::unit))) {}
@@ -28,18 +29,6 @@ absl::StatusOr<double> UnitsAt(const Table& table, const Row& row, int column, D
   if (units && *units >= 0 && *units <= kMaxQuantity) return *units;
   return Invalid(table.Where(row, column), ": want a number from 0 to ", kMaxQuantity, ", got ",
                  Quoted(row[column]));
-}
-
-absl::StatusOr<Date> DateAt(const Table& table, const Row& row, int column, DateOrder order,
-                            Span span) {
-  const std::optional<Date> date = ParseDate(row[column], order);
-  if (!date) {
-    return Invalid(table.Where(row, column), ": want a date, such as 2025-01-31, got ",
-                   Quoted(row[column]));
-  }
-  if (date->span == Span::kDay || date->span == span) return *date;
-  return Invalid(table.Where(row, column), ": ", Quoted(row[column]), " is a whole ",
-                 Name(date->span), "; give a row for each ", Name(span));
 }
 
 }  // namespace

@@ -114,7 +114,7 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
   RETURN_IF_ERROR(table.CheckDistinct(columns));
   std::vector<FieldColumn> texts;
   for (const char* name : {"like", "manufacture_resource", "remanufacture_resource", "core",
-                           "supplier", "description"}) {
+                           "supplier", "description", "replaces", "family"}) {
     texts.push_back({v1::Item::descriptor()->FindFieldByName(name), table.columns().Find(name)});
     columns.push_back(texts.back().column);
   }

@@ -1,13 +1,12 @@
 #include "adapters/erp/plant/plant_file.h"
 
 #include <filesystem>
-#include <set>
 #include <tuple>
 
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "adapters/erp/history/history.h"
-#include "adapters/erp/plant/forecast_file.h"
+#include "adapters/erp/plant/forecast_inputs.h"
 #include "adapters/erp/plant/item_master.h"
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/stock_file.h"
@@ -18,11 +17,16 @@
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/carbon/plant_carbon.h"
+#include "offline/nightly/complete_history.h"
 #include "offline/nightly/item_model.h"
 #include "offline/nightly/resources.h"
+#include "offline/nightly/shelves.h"
+#include "offline/nightly/supersession.h"
 
 namespace capstock {
 namespace {
+
+absl::CivilDay LocalDay() { return absl::ToCivilDay(absl::Now(), absl::LocalTimeZone()); }
 
 std::vector<Fault> FindFaults(const v1::Plant& plant) {
   std::vector<Fault> faults;
@@ -39,13 +43,13 @@ std::vector<Fault> FindFaults(const v1::Plant& plant) {
   // Without an item master, the defaults have to make a whole item.
   CheckItem(WithDefaults(plant, {}), /*whole=*/plant.items().empty(), check.In("defaults"));
   check.OneOf("seasons", plant.seasons(), {"auto", "off"});
-  const v1::ForecastSettings& forecast = plant.forecast();
-  const Checker in_forecast = check.In("forecast");
-  in_forecast.OneOf("method", forecast.method(), {"auto", "stationary"});
-  if (forecast.has_horizon()) in_forecast.Between("horizon", forecast.horizon(), 1, 1000);
-  in_forecast.Require("file", forecast.file().empty() || forecast.method() != "stationary",
-                      "has no effect with method stationary; remove one of them");
-  CheckTableFormat(forecast.format(), in_forecast.In("format"));
+  check.Require("defaults.replaces", plant.defaults().replaces().empty(),
+                "has no effect; give it in the item master");
+  const std::string& until = plant.history().complete_until();
+  check.Require("history.complete_until",
+                until.empty() || until == "yesterday" || ParseIsoDay(until),
+                "want a day, such as 2025-01-31, or the word yesterday, got " + Quoted(until));
+  CheckForecastInputs(plant, check);
   if (plant.has_stock()) CheckStockSource(plant.stock(), check.In("stock"));
   for (const auto& [key, given, source] :
        {std::tuple("receipts", plant.has_receipts(), &plant.receipts()),
@@ -95,34 +99,16 @@ class PlantReader {
                                     .from_plant_file = true};
     ASSIGN_OR_RETURN(inputs.history, capstock::ReadHistory(source, request, progress));
     for (const std::string& warning : inputs.history.warnings()) inputs.warnings.push_back(warning);
+    if (const std::string& until = plant.history().complete_until(); !until.empty()) {
+      const absl::Status status =
+          CompleteUntil(ParseIsoDay(until).value_or(LocalDay() - 1), inputs);
+      if (!status.ok())
+        return document_.Report({{"history.complete_until", std::string(status.message())}});
+    }
     if (!plant.items().empty()) return absl::OkStatus();
     for (const v1::ItemHistory& item : inputs.history.items()) {
       inputs.items.emplace_back(PlantItem{.where = source.name()}).item.set_item(item.item());
     }
-    return absl::OkStatus();
-  }
-
-  absl::Status ReadForecast(PlantInputs& inputs) const {
-    const v1::ForecastSettings& settings = inputs.plant.forecast();
-    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("forecast.file", settings.file()));
-    const Timeline timeline(inputs.history);
-    ASSIGN_OR_RETURN(inputs.planned, ReadForecastFile(source, settings.format(), timeline.span));
-    std::set<std::string> unknown;
-    bool any_ahead = false;
-    for (const auto& [code, periods] : inputs.planned) {
-      unknown.insert(code);
-      any_ahead |= periods.rbegin()->first >= timeline.Next();
-    }
-    for (const PlantItem& listed : inputs.items) unknown.erase(listed.item.item());
-    if (!unknown.empty()) {
-      inputs.warnings.push_back(
-          absl::StrCat(source.name(), ": the figures for ", Quoted(*unknown.begin()),
-                       unknown.size() > 1 ? absl::StrCat(" and ", unknown.size() - 1, " more") : "",
-                       " are not used; check the codes, or add those items to the item master"));
-    }
-    if (!any_ahead)
-      inputs.warnings.push_back(
-          absl::StrCat(source.name(), ": has no figure for a period after the history"));
     return absl::OkStatus();
   }
 
@@ -171,10 +157,7 @@ class PlantReader {
     ASSIGN_OR_RETURN(const Source source,
                      document_.OpenBeside("carbon.strategy", carbon.strategy()));
     ASSIGN_OR_RETURN(inputs.strategy, ReadModel(source));
-    if (!carbon.has_year()) {
-      carbon.set_year(
-          static_cast<int32_t>(absl::ToCivilYear(absl::Now(), absl::LocalTimeZone()).year()));
-    }
+    if (!carbon.has_year()) carbon.set_year(static_cast<int32_t>(LocalDay().year()));
     const v1::StrategyModel& plan = inputs.strategy.strategy();
     std::vector<Fault> faults;
     const Checker check(faults, "carbon");
@@ -213,7 +196,8 @@ bool IsPlantFile(const std::string& path) { return Glance(path).has_history(); }
 
 std::string PeriodOfPlantFile(const std::string& path) { return Glance(path).period(); }
 
-absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress) {
+absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress,
+                                      const v1::NightRecord& earlier) {
   PlantInputs inputs;
   ASSIGN_OR_RETURN(const Source source, Source::Open(path));
   ASSIGN_OR_RETURN(const Document document, Document::Read(source, inputs.plant));
@@ -222,14 +206,17 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   RETURN_IF_ERROR(reader.ReadCarbon(inputs));
   if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
   RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
-  if (!inputs.plant.forecast().file().empty()) RETURN_IF_ERROR(reader.ReadForecast(inputs));
+  ApplySupersessions(inputs);
+  RETURN_IF_ERROR(ReadForecastInputs(document, inputs));
   RETURN_IF_ERROR(reader.ReadPosition(inputs));
   reader.ReadModels(inputs);
+  RecallShelves(earlier, inputs);
   return inputs;
 }
 
-absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress) {
-  ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress));
+absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress,
+                                       const v1::NightRecord& earlier) {
+  ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress, earlier));
   return PlanNight(inputs);
 }
 

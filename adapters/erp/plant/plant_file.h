@@ -16,9 +16,12 @@ std::string PeriodOfPlantFile(const std::string& path);
 
 // What concerns one item or model alone is recorded with it, and fails only that one later.
 // InvalidArgument, with file, line and field, is for what stops the whole plant.
-absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress = nullptr);
+// `earlier` is the record of the last night, whose stocks show past stock-outs.
+absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& progress = nullptr,
+                                      const v1::NightRecord& earlier = {});
 
 // The same, and then PlanNight. It keeps only the plan, which is far smaller than the history.
-absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress);
+absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress,
+                                       const v1::NightRecord& earlier = {});
 
 }  // namespace capstock

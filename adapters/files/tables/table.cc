@@ -263,11 +263,28 @@ absl::StatusOr<std::optional<DecimalMark>> Table::DecimalHint(int date_column,
   return std::nullopt;
 }
 
+absl::StatusOr<DateOrder> Table::OrderOf(const DateSurvey& dates) const {
+  if (const std::optional<int> order = Chosen(request_.format.date_order(), kDateOrders))
+    return static_cast<DateOrder>(*order);
+  const absl::StatusOr<DateOrder> shown =
+      dates.Decide(Setting(request_, "date_order", "dmy, mdy or ymd"));
+  if (!shown.ok()) return Invalid(name(), ":", shown.status().message());
+  return *shown;
+}
+
+absl::StatusOr<DateOrder> Table::OrderOfDates(std::span<const int> columns) const {
+  DateSurvey dates;
+  RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
+    for (const int column : columns) dates.Add(row[column], row.line);
+    return absl::OkStatus();
+  }));
+  return OrderOf(dates);
+}
+
 absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_columns,
                                                  int date_column) const {
   const v1::TableFormat& format = request_.format;
   const std::optional<int> decimal = Chosen(format.decimal(), kDecimalMarks);
-  const std::optional<int> order = Chosen(format.date_order(), kDateOrders);
   DecimalSurvey numbers;
   DateSurvey dates;
   if (date_column == kDatesInHeader) {
@@ -281,20 +298,17 @@ absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_col
     return absl::OkStatus();
   }));
 
-  const absl::StatusOr<DateOrder> date_order =
-      order ? static_cast<DateOrder>(*order)
-            : dates.Decide(Setting(request_, "date_order", "dmy, mdy or ymd"));
-  if (!date_order.ok()) return Invalid(name(), ":", date_order.status().message());
+  ASSIGN_OR_RETURN(const DateOrder date_order, OrderOf(dates));
   if (decimal)
-    return Conventions{static_cast<DecimalMark>(*decimal), *date_order, false, dates.matters()};
+    return Conventions{static_cast<DecimalMark>(*decimal), date_order, false, dates.matters()};
   std::optional<DecimalMark> hint;
   if (numbers.matters() && !numbers.Shown()) {
-    ASSIGN_OR_RETURN(hint, DecimalHint(date_column, dates, *date_order));
+    ASSIGN_OR_RETURN(hint, DecimalHint(date_column, dates, date_order));
   }
   const absl::StatusOr<DecimalMark> mark =
       numbers.Decide(hint, Setting(request_, "decimal", "point or comma"));
   if (!mark.ok()) return Invalid(name(), ":", mark.status().message());
-  return Conventions{*mark, *date_order, numbers.Shown().has_value(), dates.matters()};
+  return Conventions{*mark, date_order, numbers.Shown().has_value(), dates.matters()};
 }
 
 void Table::Record(const Conventions& conventions, v1::TableFormat& format) {

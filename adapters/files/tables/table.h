@@ -72,6 +72,9 @@ class Table {
   static constexpr int kDatesInHeader = -2;
   absl::StatusOr<Conventions> Survey(std::span<const int> number_columns, int date_column) const;
 
+  // The same for dates alone, in several columns. Ignores -1.
+  absl::StatusOr<DateOrder> OrderOfDates(std::span<const int> columns) const;
+
   // Adds to `format` what the cells showed, so that a later file need not show it again.
   static void Record(const Conventions& conventions, v1::TableFormat& format);
 
@@ -110,6 +113,7 @@ class Table {
   absl::Status NoHeader(int64_t line, const std::vector<std::string>& nearest,
                         const std::vector<std::string>& lacking) const;
   bool IsFurniture(const Row& row) const;
+  absl::StatusOr<DateOrder> OrderOf(const DateSurvey& dates) const;
   absl::StatusOr<std::optional<DecimalMark>> DecimalHint(int date_column, const DateSurvey& dates,
                                                          DateOrder order) const;
 

@@ -1,0 +1,45 @@
+// What the planner's own tables have in common: their dates.
+#pragma once
+
+#include "absl/status/statusor.h"
+#include "adapters/files/tables/table.h"
+
+namespace capstock {
+
+// The usual headers of a period's date, and of the two ends of a run of days.
+inline constexpr absl::string_view kPeriodHeaders =
+    "date period week month day weekstarting datum woche monat fecha semana mes semaine mois";
+inline constexpr absl::string_view kFromHeaders =
+    "from start startdate fromdate datefrom validfrom since begin von ab desde du debut";
+inline constexpr absl::string_view kToHeaders =
+    "to end enddate todate dateto validto until through bis hasta au fin";
+
+// A day, or a whole period of the plant's `span`.
+absl::StatusOr<Date> DateAt(const Table& table, const Row& row, int column, DateOrder order,
+                            Span span);
+
+// Reads the columns `from` and `to` of a table as runs of days, both ends included. A week or a
+// month in either column stands for all its days.
+class DayRuns {
+ public:
+  // `to` may be -1. `table` must outlive this.
+  static absl::StatusOr<DayRuns> Of(const Table& table, int from, int to);
+
+  struct Run {
+    absl::CivilDay first;
+    absl::CivilDay last;  // The end of `from` if the row has no `to`.
+    bool open = false;    // Whether it has none.
+  };
+  absl::StatusOr<Run> At(const Row& row) const;
+
+ private:
+  DayRuns(const Table& table, int from, int to, DateOrder order)
+      : table_(&table), from_(from), to_(to), order_(order) {}
+
+  const Table* table_;
+  int from_;
+  int to_;
+  DateOrder order_;
+};
+
+}  // namespace capstock
