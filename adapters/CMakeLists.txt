@@ -9,17 +9,22 @@ capstock_folder(orders NAME order_files GLUE USES capstock_erp capstock_stores)
 capstock_folder(cluster GLUE USES capstock_erp capstock_stores)
 capstock_folder(export GLUE USES capstock_files capstock_insight)
 capstock_folder(report GLUE USES capstock_catalog capstock_export)
-# Each page carries its style and its script.
-foreach(kind IN ITEMS css js)
-  file(READ report/page.${kind} page_${kind})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page.${kind})
+# Each page carries its style, its scripts and Chart.js, so that it needs nothing else.
+find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
+file(READ ${CHART_JS} chart_js)
+string(REGEX REPLACE "//# sourceMappingURL=[^\n]*" "" chart_js "${chart_js}")
+foreach(name IN ITEMS page.css base.js tables.js charts.js item.js edits.js orders.js views.js start.js)
+  cmake_path(GET name EXTENSION kind)
+  file(READ report/page/${name} text)
+  string(APPEND page${kind} "${text}\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page/${name})
 endforeach()
 configure_file(report/page_assets.h.in generated/page_assets.h @ONLY)
 target_include_directories(capstock_report SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 capstock_folder(cli GLUE ALONE command.cc
   USES capstock_audit capstock_backtest capstock_cluster capstock_grpc capstock_order_files
        capstock_report
-       capstock_tryton CLI11::CLI11)
+       capstock_tryton capstock_whatif CLI11::CLI11)
 # CLI11 takes three times as long to compile when optimised.
 set_source_files_properties(cli/command.cc PROPERTIES COMPILE_OPTIONS -O0)
 

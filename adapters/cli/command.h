@@ -80,6 +80,7 @@ void AddReport(Command capstock);
 void AddSimulate(Command capstock);
 void AddSolve(Command capstock);
 void AddSweep(Command capstock);
+void AddWhatIf(Command capstock);
 // The commands of `policies` that need the store itself.
 void AddPoliciesOfStore(Command policies);
 void AddMerge(Command policies);

@@ -34,6 +34,7 @@ struct ListRequest {
   std::optional<double> allowance_price;
   bool missing_as_zero = false;
   int periods = kLeastPeriodsScheduled;
+  bool outlook = false;
 };
 
 // `complain` is told of each stored policy that does not open. The rest is as for PlanOrders.

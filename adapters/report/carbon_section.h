@@ -4,10 +4,17 @@
 #include <string>
 #include <vector>
 
+#include "adapters/files/tables/sheet.h"
 #include "adapters/report/html.h"
 #include "capstock/v1/insight.pb.h"
 
 namespace capstock {
+
+// Today's trade, whether every deadline is covered, any penalty, and the calendar year's cost.
+std::vector<Page::Headline> CarbonHeadlines(const v1::CarbonPosition& position);
+
+// The days, the deadlines and a summary.
+std::vector<Sheet> PositionSheets(const v1::CarbonPosition& position);
 
 void AddPosition(const v1::CarbonPosition& position, Page& page);
 

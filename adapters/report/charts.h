@@ -1,4 +1,4 @@
-// Charts as inline SVG. Their colours are safe for the colour-blind, and lines differ in dash too.
+// Charts, as figures whose data attributes the page's script draws.
 #pragma once
 
 #include <string>
@@ -19,8 +19,10 @@ struct Labels {
 };
 
 // Each returns a <figure>, and takes plain text.
-// An x labelled "Date" is a day as engine/base/calendar.h numbers them.
-std::string LineChart(const Labels& labels, const std::vector<Line>& lines);
+// An x labelled "Date" is a day as engine/base/calendar.h numbers them. Each of `marks` is a
+// label and the x at which it stands.
+std::string LineChart(const Labels& labels, const std::vector<Line>& lines,
+                      const std::vector<std::pair<std::string, double>>& marks = {});
 // `values` are by y, then x.
 std::string HeatMap(const Labels& labels, const std::vector<double>& xs,
                     const std::vector<double>& ys, const std::vector<double>& values);

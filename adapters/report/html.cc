@@ -1,5 +1,7 @@
 #include "adapters/report/html.h"
 
+#include <google/protobuf/struct.pb.h>
+
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
@@ -7,6 +9,8 @@
 #include "absl/strings/str_replace.h"
 #include "adapters/export/exports.h"
 #include "engine/catalog/json.h"
+#include "engine/policy/format.h"
+#include "offline/base/parallel.h"
 #include "page_assets.h"
 
 namespace capstock {
@@ -19,6 +23,12 @@ constexpr const char* kHead = R"(<!doctype html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,">
 )";
+
+// Within a script, only "<" could end the text early.
+std::string JsonScript(const char* id, const std::string& attributes, const std::string& json) {
+  return absl::StrCat(R"(<script type="application/json" id=")", id, R"(" )", attributes, ">",
+                      absl::StrReplaceAll(json, {{"<", "\\u003c"}}), "</script>\n");
+}
 
 }  // namespace
 
@@ -56,43 +66,54 @@ void Page::Charts(const std::vector<std::string>& figures) {
   StrAppend(&body_, R"(<div class="charts">)", absl::StrJoin(figures, "\n"), "</div>\n");
 }
 
-void Page::Table(const std::vector<std::vector<std::string>>& rows, size_t shown) {
+void Page::Table(const std::vector<std::vector<std::string>>& rows) {
   std::vector<bool> text(rows[0].size());
   for (size_t row = 1; row < rows.size(); ++row) {
     for (size_t i = 0; i < text.size(); ++i)
       text[i] = text[i] || rows[row][i].find_first_not_of("0123456789.,-%") != std::string::npos;
   }
   text[0] = text[0] || rows[0][0] == "Item";
-  StrAppend(&body_, R"(<div class="scroll"><table data-shown=")", shown, R"("><thead>)");
+  StrAppend(&body_, R"(<table class="plain"><thead>)");
   for (size_t row = 0; row < rows.size(); ++row) {
-    body_ += row > shown ? "<tr hidden>" : "<tr>";
+    body_ += "<tr>";
     for (size_t i = 0; i < text.size(); ++i) {
       const std::string cell = Escaped(rows[row][i]);
+      const bool linked = row > 0 && i == 0 && pictured_.contains(rows[row][i]);
       StrAppend(&body_, row == 0 ? "<th" : "<td", text[i] ? R"( class="text">)" : ">",
-                row == 0 ? absl::StrCat("<button>", cell, "</button>")
-                : i == 0 && pictured_.contains(rows[row][i])
-                    ? absl::StrCat(R"(<a href="#item">)", cell, "</a>")
-                    : cell);
+                linked ? absl::StrCat("<a>", cell, "</a>") : cell, row == 0 ? "</th>" : "</td>");
     }
-    body_ += row == 0 ? "</thead><tbody>\n" : "\n";
+    body_ += row == 0 ? "</tr></thead><tbody>\n" : "</tr>\n";
   }
-  body_ += "</table></div>\n";
+  body_ += "</table>\n";
 }
 
-void Page::Pictures(std::span<const v1::ItemPicture> pictures) {
+void Page::Pictures(std::span<const v1::ItemPicture> pictures, const std::string& store) {
+  std::vector<std::string> texts(pictures.size());
+  ParallelFor(texts.size(), [&](size_t i) { texts[i] = ToJson(pictures[i], Zeros::kLeftOut); });
+  for (const v1::ItemPicture& picture : pictures) pictured_.insert(picture.item());
+  data_ += JsonScript("pictures", absl::StrCat(R"(data-store=")", Escaped(store), "\""),
+                      absl::StrCat("[", absl::StrJoin(texts, ",\n"), "]"));
+}
+
+void Page::Desk(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures) {
+  const std::string json = ToJson(list, Zeros::kLeftOut);
+  // The browser keeps the planner's edits under this key, so that no other list gets them.
+  data_ += JsonScript("list", absl::StrCat(R"(data-key=")", Checksum(json), "\""), json);
+  // The table needs to know this before the pictures are read.
+  google::protobuf::ListValue remade;
   for (const v1::ItemPicture& picture : pictures) {
-    pictured_.insert(picture.item());
-    // Within a script, only "<" could end the text early.
-    StrAppend(&pictures_, pictures_.empty() ? "" : ",\n",
-              absl::StrReplaceAll(ToJson(picture, Zeros::kLeftOut), {{"<", "\\u003c"}}));
+    if (picture.has_remaking()) remade.add_values()->set_string_value(picture.item());
   }
+  data_ += JsonScript("remade", "", ToJson(remade));
+  Pictures(pictures);
 }
 
 std::string Page::Html() const {
-  return absl::StrCat(kHead, "<style>\n", kPageStyle, "</style><title>", Escaped(title_),
-                      "</title></head><body>\n", body_,
-                      R"(<script type="application/json" id="pictures">[)", pictures_,
-                      "]</script>\n<script>\n", kPageScript, "</script></body></html>\n");
+  return absl::StrCat(
+      kHead, "<style>\n", kPageStyle, "</style><title>", Escaped(title_), "</title></head><body>\n",
+      body_, "<noscript>This page needs JavaScript for its charts and its orders.</noscript>\n",
+      data_.empty() ? JsonScript("pictures", "", "[]") : data_, "<script>\n", kChartLibrary,
+      "</script>\n<script>\n", kPageScript, "</script></body></html>\n");
 }
 
 }  // namespace capstock

@@ -15,6 +15,8 @@ class Page {
   Page(std::string title, const std::string& subtitle);
 
   struct Headline {
+    std::string Sentence() const { return label + ": " + figure + ", " + unit + "."; }
+
     std::string label;
     std::string figure;
     std::string unit;
@@ -26,18 +28,19 @@ class Page {
   void Outline(const std::vector<std::string>& lines);
   // From charts.h, side by side.
   void Charts(const std::vector<std::string>& figures);
-  // The first row is the header, and a click on one of its cells sorts by that column. Only so many
-  // rows are `shown` at first.
-  void Table(const std::vector<std::vector<std::string>>& rows, size_t shown = 100);
-  // In the tables that follow, these items' names open their charts.
-  void Pictures(std::span<const v1::ItemPicture> pictures);
+  // The first row is the header, and a click on one of its cells sorts by that column.
+  void Table(const std::vector<std::vector<std::string>>& rows);
+  // In the tables that follow, these items' names open their charts. `store` has their policies.
+  void Pictures(std::span<const v1::ItemPicture> pictures, const std::string& store = "");
+  // Makes the page the planner's desk for `list`, whose items have these `pictures`.
+  void Desk(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures);
 
   std::string Html() const;
 
  private:
   std::string title_;
   std::string body_;
-  std::string pictures_;
+  std::string data_;  // For the scripts.
   std::set<std::string> pictured_;
 };
 

@@ -9,26 +9,12 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/report/html.h"
+#include "adapters/report/outlook_tables.h"
 #include "offline/base/figures.h"
 #include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
-
-constexpr size_t kExceptionsShown = 10;
-
-std::vector<Page::Headline> TotalsOf(const v1::OrderList& list) {
-  const v1::OrderList::Totals& totals = list.totals();
-  std::vector<Page::Headline> headlines = {
-      {"Orders", Pretty(totals.orders()), "of " + Counted(list.items_size(), "item")},
-      {"Spend", Pretty(std::round(totals.spend())), "to make, remake and set up"},
-      {"Emissions", Roughly(totals.emissions()), "tonnes"}};
-  if (totals.manufacture_hours() > 0)
-    headlines.push_back({"Making", Roughly(totals.manufacture_hours()), "hours"});
-  if (totals.remanufacture_hours() > 0)
-    headlines.push_back({"Remaking", Roughly(totals.remanufacture_hours()), "hours"});
-  return headlines;
-}
 
 // A sheet with a column for each period, after one for the `subject` and one for the figure.
 class PeriodGrid {
@@ -92,6 +78,9 @@ std::vector<std::vector<std::string>> OrderRows(const v1::OrderList& list) {
   std::vector<std::vector<std::string>> rows = {{"Item", "Make", "Remake", "On hand", "Due",
                                                  "Promised", "Cores", "Forecast", "Cover", "After",
                                                  "Risk", "Spend"}};
+  if (std::ranges::any_of(list.items(),
+                          [](const v1::Order& one) { return !one.supplier().empty(); }))
+    rows[0][1] = "Make or buy";
   const auto unless_zero = [](double units) { return units != 0 ? Pretty(units) : ""; };
   const auto cover = [](bool any, double periods) {
     return any ? absl::StrFormat("%.1f", periods) : "";
@@ -175,7 +164,9 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
     orders.header.emplace_back(name);
     orders.formats.emplace_back(format);
   }
-  orders.header.emplace_back("reason");
+  orders.header.insert(orders.header.end(),
+                       {"reason", "description", "supplier", "reorder_point", "safety_stock",
+                        "lead_time", "remanufacture_lead_time", "period"});
   const google::protobuf::Reflection& fields = *v1::Order::GetReflection();
   for (const v1::Order& order : list.items()) {
     std::vector<Sheet::Cell>& row =
@@ -186,7 +177,13 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
                         ? Sheet::Cell("")
                         : fields.GetDouble(order, field));
     }
-    row.insert(row.end(), {static_cast<double>(order.version()), order.reason()});
+    row.insert(
+        row.end(),
+        {static_cast<double>(order.version()), order.reason(), order.description(),
+         order.supplier(), order.has_reorder_point() ? Sheet::Cell(order.reorder_point()) : "",
+         order.has_safety_stock() ? Sheet::Cell(order.safety_stock()) : "",
+         static_cast<double>(order.schedule().manufacture_lead_time()),
+         static_cast<double>(order.schedule().remanufacture_lead_time()), list.period()});
   }
   Sheet exceptions = {.name = "exceptions",
                       .header = {"item", "money", "kind", "message"},
@@ -198,6 +195,7 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
   std::vector sheets = {std::move(orders), std::move(exceptions), std::move(summary),
                         ScheduleGrid(list)};
   if (!list.resources().empty()) sheets.push_back(LoadGrid(list));
+  if (!list.outlook().empty()) sheets.push_back(OutlookSheet(list.outlook()));
   return sheets;
 }
 
@@ -226,24 +224,9 @@ Sheet MasterSchedule(const v1::OrderList& list) {
 
 std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures) {
   Page page(absl::StrCat("Orders for the ", list.period(), " of ", list.date()),
-            "Open an item for its reasons and its charts. Click a heading to sort by it.");
-  page.Pictures(pictures);
-  page.Headlines(TotalsOf(list));
-  if (!list.exceptions().empty()) {
-    page.Heading("Needs a look");
-    page.Table(ExceptionRows(list), kExceptionsShown);
-  }
-  if (const auto loads = LoadRows(list); loads.size() > 1) {
-    page.Heading("Resources");
-    page.Table(loads);
-  }
-  page.Heading("Orders");
-  page.Table(OrderRows(list));
-  page.Paragraph(absl::StrCat("The forecast is for a ", list.period(), ". Cover is in ",
-                              list.period(),
-                              "s, before and after the order. Risk is the chance of running out "
-                              "before the next order could arrive."));
-  for (const std::string& note : list.notes()) page.Paragraph(note);
+            "Type a quantity to see what it costs, tick the orders that you approve, and download "
+            "them. Open an item for its reason, its schedule and its charts.");
+  page.Desk(list, pictures);
   return page.Html();
 }
 

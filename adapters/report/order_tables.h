@@ -20,8 +20,8 @@ std::vector<std::vector<std::string>> LoadRows(const v1::OrderList& list);
 // The totals in a sentence.
 std::string TotalsText(const v1::OrderList& list);
 
-// The orders, as `erp push` reads them; then the exceptions, the totals, the schedules and any
-// resources' loads.
+// The orders, as `erp push` reads them; then the exceptions, the totals, the schedules, any
+// resources' loads and any outlook.
 std::vector<Sheet> OrderSheets(const v1::OrderList& list);
 
 // A row for each planned order, as an ERP's MRP takes a master schedule.

@@ -367,7 +367,8 @@ std::string SweepReport(const std::string& name, const v1::SweepResult& sweep) {
   return page.Html();
 }
 
-absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const Policy> policies,
+absl::StatusOr<std::string> PlantReport(const std::string& name, const std::string& store,
+                                        std::span<const Policy> policies,
                                         const v1::NightRecord& night,
                                         std::vector<std::string> left_out) {
   const v1::CarbonReport& carbon = night.carbon();
@@ -418,8 +419,9 @@ absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const
   for (const auto& [policy, account] : accounts)
     RETURN_IF_ERROR(AddAccount(*policy, account, page));
   page.Heading("Items");
-  page.Paragraph("Open an item for its charts. Click a heading to sort by it.");
-  page.Pictures(PicturesOf(policies, night));
+  page.Paragraph(
+      "Open an item for its charts and the way to its tree. Click a heading to sort by it.");
+  page.Pictures(PicturesOf(policies, night), store);
   page.Table(rows);
   if (!left_out.empty()) page.Heading("Not in these figures");
   for (const std::string& sentence : left_out) page.Paragraph(sentence);

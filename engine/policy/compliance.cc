@@ -76,7 +76,8 @@ ComplianceRule::Assessment ComplianceRule::Assess(const Books& books) const {
   const double high_gap = found.gap + allowance_share * kHighEstimate * found.rest.deviation;
   const double share = SurrenderShare(year);
   found.due = today <= collected || share == 1 ? allowance_share * share * books.owed : 0;
-  const double lacking = found.due - found.usable - (allocated < collected ? found.to_come : 0);
+  const double lacking = found.due - (found.due > 0 ? ForDeadline(found.usable) : found.usable) -
+                         (allocated < collected ? found.to_come : 0);
   found.surplus = std::max(std::min({-high_gap, -lacking, found.usable}), 0.0);
 
   const auto buy_at_least = [&](double lots, Assessment::Motive motive) {

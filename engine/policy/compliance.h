@@ -76,6 +76,12 @@ struct ComplianceRule {
   // whole, so this is below 0 if less is held, and a purchase makes up for that too.
   double Usable(double held, absl::CivilDay day) const;
 
+  // Of those, the ones that this year's deadline accepts. Where allocations come in advance, as in
+  // California, it accepts no vintage later than the emissions, so this year's is set aside too.
+  double ForDeadline(double usable) const {
+    return allocation_in_advance ? usable - allocation : usable;
+  }
+
   Span span = Span::kWeek;  // It trades once in each.
   MonthDay allocation_date;
   MonthDay deadline;

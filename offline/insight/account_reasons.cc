@@ -96,6 +96,18 @@ absl::StatusOr<std::vector<std::string>> GrantWords(const Policy& policy,
 
 }  // namespace
 
+std::optional<double> ExpectedIfDoubtful(const ComplianceRule& rule,
+                                         const ComplianceRule::Books& books) {
+  constexpr double kDoubtfulFactor = 2;
+  constexpr double kDoubtfulShareOfAYear = 0.15;
+  const double year = rule.rest[0].mean;
+  const double expected = year - rule.RestOfYear(books.today).mean;
+  const auto [low, high] = std::minmax(expected, books.emitted);
+  return high > kDoubtfulFactor * low && high - low > kDoubtfulShareOfAYear * year
+             ? std::optional(expected)
+             : std::nullopt;
+}
+
 std::vector<std::string> TradeReasons(const ComplianceRule& rule,
                                       const ComplianceRule::Books& books) {
   const ComplianceRule::Assessment found = rule.Assess(books);
@@ -120,6 +132,15 @@ std::vector<std::string> TradeReasons(const ComplianceRule& rule,
     words.push_back(StrCat(Tonnes(found.due),
                            books.today <= deadline ? " are due on " : " were due on ",
                            absl::FormatCivilTime(deadline), "."));
+    if (rule.allocation_in_advance && rule.allocation > 0) {
+      words.push_back(StrCat("That deadline does not accept this year's allocation, so ",
+                             Tonnes(std::max(rule.ForDeadline(found.usable), 0.0)),
+                             " count towards it."));
+    }
+  }
+  if (const std::optional<double> expected = ExpectedIfDoubtful(rule, books)) {
+    words.push_back(
+        StrCat("Check what you have emitted: about ", Tonnes(*expected), " were expected by now."));
   }
   words.push_back(StrCat(
       TradeWords(found.trade), ": ", MotiveWords(rule, found),

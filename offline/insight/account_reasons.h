@@ -11,6 +11,11 @@
 
 namespace capstock {
 
+// The tonnes that the year was expected to have emitted by now, if the books are so far from that
+// that they may be mistyped.
+std::optional<double> ExpectedIfDoubtful(const ComplianceRule& rule,
+                                         const ComplianceRule::Books& books);
+
 // Sentences that lead from `books` to the trade.
 std::vector<std::string> TradeReasons(const ComplianceRule& rule,
                                       const ComplianceRule::Books& books);

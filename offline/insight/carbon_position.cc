@@ -23,8 +23,13 @@ class AccountPath {
  public:
   // Without `random`, they are as expected.
   AccountPath(const ComplianceRule& rule, const v1::AccountModel& model,
-              const ComplianceRule::Books& start, std::mt19937_64* random)
-      : books(start), rule_(rule), model_(model), random_(random), first_(start.today) {
+              const ComplianceRule::Books& start, bool may_sell, std::mt19937_64* random)
+      : books(start),
+        rule_(rule),
+        model_(model),
+        may_sell_(may_sell),
+        random_(random),
+        first_(start.today) {
     level_ = 1 + model.outlook().level_error() * Draw();
     timing_ =
         model.outlook().timing_error() * Draw() / std::max(rule.RestOfYear(first_).mean, 1e-9);
@@ -40,7 +45,7 @@ class AccountPath {
     if (day != first_ && day == rule_.allocation_date.In(day.year()))
       books.held += rule_.allocation;
     if (day == first_ || PeriodOf(day, rule_.span) != PeriodOf(day - 1, rule_.span)) {
-      const double trade = rule_.Assess(books).trade;
+      const double trade = std::max(rule_.Assess(books).trade, may_sell_ ? -HUGE_VAL : 0);
       books.held += trade;
       (trade > 0 ? bought : sold) += std::abs(trade);
       period_ = 1 + model_.outlook().period_error() * Draw();
@@ -51,7 +56,7 @@ class AccountPath {
         known_);
     if (day != rule_.deadline.In(day.year())) return std::nullopt;
     const double due = rule_.allowance_share * rule_.SurrenderShare(day.year()) * books.owed;
-    const double usable = std::max(rule_.Usable(books.held, day), 0.0);
+    const double usable = std::max(rule_.ForDeadline(rule_.Usable(books.held, day)), 0.0);
     const double surrendered = std::min(due, usable);
     books.held -= surrendered;
     books.owed = std::max(books.owed - surrendered / std::max(rule_.allowance_share, 1e-9), 0.0);
@@ -71,6 +76,7 @@ class AccountPath {
 
   const ComplianceRule& rule_;
   const v1::AccountModel& model_;
+  bool may_sell_;
   std::mt19937_64* random_;
   absl::CivilDay first_;
   double level_ = 1;
@@ -80,6 +86,23 @@ class AccountPath {
 };
 
 double Tenths(double tonnes) { return std::round(tonnes * 10) / 10; }
+
+// Whether the deadlines of `position` are covered, and what the calendar year costs.
+void AddVerdict(const ComplianceRule& rule, const ComplianceRule::Books& books, double penalty,
+                v1::CarbonPosition& position) {
+  constexpr double kAcceptedChance = 0.05;
+  const ComplianceRule::Assessment found = rule.Assess(books);
+  if (books.today > rule.deadline.In(books.today.year())) {
+    position.set_overdue(Tenths(found.due));
+    position.set_overdue_penalty(penalty * found.due);
+  }
+  *position.mutable_worst_deadline() = *std::ranges::max_element(
+      position.deadlines(), {}, &v1::CarbonPosition::Deadline::shortfall_probability);
+  position.set_covered(position.overdue() == 0 &&
+                       position.worst_deadline().shortfall_probability() < kAcceptedChance);
+  position.set_year_cost(
+      books.price * (rule.allowance_share * (books.emitted + found.rest.mean) - rule.allocation));
+}
 
 }  // namespace
 
@@ -96,8 +119,8 @@ State StartOfYear(const v1::AccountModel& model) {
 }
 
 absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
-                                                  const v1::AccountModel& model,
-                                                  const State& state) {
+                                                  const v1::AccountModel& model, const State& state,
+                                                  bool emitted_is_right) {
   if (policy.compliance() == nullptr)
     return Invalid(Quoted(policy.name()),
                    " has no compliance year; give the plant a carbon.compliance");
@@ -110,6 +133,15 @@ absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
   position.set_buy(decision[Output::kBuy]);
   position.set_sell(decision[Output::kSell]);
   for (std::string& reason : TradeReasons(rule, books)) position.add_reasons(std::move(reason));
+  const bool may_sell =
+      emitted_is_right || ExpectedIfDoubtful(rule, books).value_or(0) <= books.emitted;
+  if (!may_sell && position.sell() > 0) {
+    position.set_sale_withheld(position.sell());
+    position.set_sell(0);
+    *position.mutable_reasons()->rbegin() =
+        absl::StrCat("Sell nothing yet. If the figure is right, give --emitted-is-right, and ",
+                     Pretty(position.sale_withheld()), " t will be sold.");
+  }
   if (decision.clamped.any()) {
     position.add_warnings(
         absl::StrCat("the items were solved for a price near ", Money(rule.price),
@@ -117,10 +149,10 @@ absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
   }
 
   std::mt19937_64 random(1);
-  AccountPath expected(rule, model, books, nullptr);
+  AccountPath expected(rule, model, books, may_sell, nullptr);
   std::vector<AccountPath> paths;
   paths.reserve(kPaths);
-  for (int i = 0; i < kPaths; ++i) paths.emplace_back(rule, model, books, &random);
+  for (int i = 0; i < kPaths; ++i) paths.emplace_back(rule, model, books, may_sell, &random);
   const double penalty = PenaltyOf(model.compliance(), books.price);
   std::vector<double> liabilities(kPaths);
   for (absl::CivilDay day = books.today; day <= rule.deadline.In(books.today.year() + 1); ++day) {
@@ -150,6 +182,7 @@ absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
     point.set_bought(expected.bought);
     point.set_sold(expected.sold);
   }
+  AddVerdict(rule, books, penalty, position);
   const double sale_share = rule.price > 0 ? MeanPrice(model.carbon()).sell / rule.price : 0;
   position.set_cost(books.price * (expected.bought - sale_share * expected.sold));
   return position;

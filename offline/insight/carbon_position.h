@@ -9,10 +9,11 @@
 namespace capstock {
 
 // Follows `policy` from `state` to the deadline for that year's emissions. It is compiled from
-// `model`. InvalidArgument if that has no compliance year, or an input is missing.
+// `model`. InvalidArgument if that has no compliance year, or an input is missing. Unless
+// `emitted_is_right`, nothing is sold on emissions that lie far below the forecast.
 absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
-                                                  const v1::AccountModel& model,
-                                                  const State& state);
+                                                  const v1::AccountModel& model, const State& state,
+                                                  bool emitted_is_right = false);
 
 // The first day of the outlook's year, with nothing owed, and nothing held but an allocation that
 // comes in advance.

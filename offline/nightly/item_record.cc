@@ -64,8 +64,14 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   const int first =
       std::clamp(timeline.whole - PeriodsPerYear(timeline.span),
                  std::min(history.first_period_partial() ? 1 : 0, timeline.whole), timeline.whole);
-  record.mutable_sales()->Add(facts.past->demand().begin() + first,
-                              facts.past->demand().begin() + timeline.whole);
+  // Without the orders that were cancelled.
+  std::vector<std::string> warnings;
+  const Series usable = UsablePeriods(history, *facts.past, warnings);
+  record.mutable_sales()->Resize(timeline.whole - first, 0);
+  for (size_t i = 0; i < usable.periods.size(); ++i) {
+    if (usable.periods[i] >= first)
+      record.set_sales(usable.periods[i] - first, static_cast<float>(usable.demand[i]));
+  }
   for (const int period : facts.past->unknown_periods()) {
     if (period >= first && period < timeline.whole) record.set_sales(period - first, kNotKnown);
   }

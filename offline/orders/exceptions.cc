@@ -82,7 +82,7 @@ class ExceptionFinder {
     for (const v1::ItemRecord::Finding& finding : record_.findings()) {
       std::string sentence = finding.message() + ".";
       sentence[0] = absl::ascii_toupper(sentence[0]);
-      Add(finding.kind().c_str(), finding.units() * item_.UnitCost(), sentence);
+      Add(finding.kind().c_str(), item_.YearlyHolding(finding.units()), sentence);
     }
   }
 
@@ -96,7 +96,8 @@ class ExceptionFinder {
     for (int period = item_.now; period < item_.now + 2 * half_year_; ++period)
       coming += std::max<double>(plan_.In(period).demand, dated_.CustomerOrders(period));
     if (free > 0 && (coming == 0 || (unsold && coming < free))) {
-      return Add("dead_stock", free * item_.UnitCost(), "It has ", Pretty(free), " in stock, and ",
+      return Add("dead_stock", item_.YearlyHolding(free), "It has ", Pretty(free),
+                 " in stock, and ",
                  unsold ? "has not sold for half a year or more." : "no demand is forecast.");
     }
     const double net = position_.Net();
@@ -104,7 +105,7 @@ class ExceptionFinder {
     const double needed = cover ? item_.UsualPeak() : coming;
     if (net <= (cover ? 2 * needed + plan_.unit : needed) || cover.value_or(HUGE_VAL) <= half_year_)
       return;
-    Add("excess", (net - needed) * item_.UnitCost(), "Its ", Pretty(net), " in stock and on order ",
+    Add("excess", item_.YearlyHolding(net - needed), "Its ", Pretty(net), " in stock and on order ",
         cover ? "last " + PeriodsText(*cover, item_.span) : "outlast its demand", ", and about ",
         Roughly(needed), " would do.");
   }
@@ -153,7 +154,7 @@ class ExceptionFinder {
         AreFarApart(kPeriodsCompared * record_.rate(), kPeriodsCompared * record_.earlier_rate(),
                     kJump, plan_.unit)) {
       Add("forecast_jumped",
-          kPeriodsCompared * std::abs(record_.rate() - record_.earlier_rate()) * item_.UnitCost(),
+          item_.YearlyHolding(kPeriodsCompared * std::abs(record_.rate() - record_.earlier_rate())),
           "Its forecast went from ", Roughly(record_.earlier_rate()), " to ",
           Roughly(record_.rate()), " a ", Name(item_.span), " with the latest sales.");
     }
@@ -170,7 +171,7 @@ class ExceptionFinder {
       forecast += expected;
     }
     if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss, plan_.unit)) return;
-    Add("forecast_misses", std::abs(sold - forecast) * item_.UnitCost(), "It has sold ",
+    Add("forecast_misses", item_.YearlyHolding(std::abs(sold - forecast)), "It has sold ",
         sold > forecast ? "more" : "less", " than forecast for ", PeriodsText(run, item_.span),
         " in a row: ", Roughly(sold), " against ", Roughly(forecast), ".");
   }

@@ -1,6 +1,7 @@
 #include "offline/orders/order.h"
 
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
@@ -28,13 +29,6 @@ std::string CostWords(double extra) {
                    : StrCat("might save about ", About(extra));
 }
 
-// The projection through the period in which the slower process's order arrives.
-Projection ThroughArrival(const DatedItem& item, const Order& order) {
-  Projection projection = Project(item, order, item.now() + item.plan().LeadTime());
-  projection.MeetDemand();
-  return projection;
-}
-
 class OrderWriter {
  public:
   OrderWriter(const PlannedItem& item, const Position& position, const Order& order,
@@ -58,6 +52,7 @@ class OrderWriter {
     SetCover();
     SetRisks();
     SetAlternatives();
+    SetLevels();
     std::vector<std::string> sentences = {StockWords()};
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
     sentences.insert(sentences.end(), {EffectWords(), OrderWords()});
@@ -129,6 +124,37 @@ class OrderWriter {
     const double cost = std::min(curve_.Cost({plan_.manufacture.AtLeast(rest), all}),
                                  curve_.Cost({plan_.manufacture.AtMost(rest), all}));
     out_.set_cost_of_remaking_all(Rounded(cost - cost_, 0.01));
+  }
+
+  // Whether the item would order with so many units, and with today's cores. Its open orders are
+  // taken to come in evenly, as far as those units go.
+  bool OrdersAt(double units) const {
+    Position position = {.cores = dated_.position().cores,
+                         .customer_orders = dated_.position().customer_orders};
+    const int lead_time = plan_.LeadTime();
+    const double each =
+        std::min(plan_.unit * std::round(out_.forecast() / plan_.unit),
+                 plan_.unit * std::floor(units / plan_.unit / std::max(lead_time, 1)));
+    for (int ahead = 1; ahead < lead_time; ++ahead) position.AddReceipt(ahead, each);
+    position.on_hand = Tidy(units - position.OnOrder());
+    return item_.Decide(position).value_or(Order()) != Order();
+  }
+
+  // Finds the reorder point by bisection, to within about 1%.
+  void SetLevels() {
+    constexpr double kPrecision = 0.01;
+    if (!OrdersAt(0)) return;
+    const double demand = out_.forecast() * (plan_.LeadTime() + 1);
+    double low = 0;  // In steps of the unit. It orders here, and does not at `high`.
+    double high = std::ceil(2 * demand / plan_.unit) + 1;
+    while (high * plan_.unit < kMaxQuantity / 2 && OrdersAt(high * plan_.unit))
+      low = std::exchange(high, 2 * high);
+    while (high - low > std::max(1.0, kPrecision * low)) {
+      const double middle = std::floor((low + high) / 2);
+      (OrdersAt(middle * plan_.unit) ? low : high) = middle;
+    }
+    out_.set_reorder_point(Tidy(low * plan_.unit));
+    out_.set_safety_stock(Tidy(std::max(low - std::round(demand / plan_.unit), 0.0) * plan_.unit));
   }
 
   std::string StockWords() const {
@@ -248,6 +274,12 @@ class OrderWriter {
 };
 
 }  // namespace
+
+Projection ThroughArrival(const DatedItem& item, const Order& order) {
+  Projection projection = Project(item, order, item.now() + item.plan().LeadTime());
+  projection.MeetDemand();
+  return projection;
+}
 
 std::optional<double> CoverOf(const DatedItem& item, double more) {
   const Position& position = item.position();

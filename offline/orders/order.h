@@ -23,6 +23,9 @@ struct OrderContext {
 v1::Order DescribeOrder(const PlannedItem& item, const Position& position, const Order& order,
                         const OrderContext& context = {});
 
+// The projection through the period in which the slower process's order arrives.
+Projection ThroughArrival(const DatedItem& item, const Order& order);
+
 // For how many periods the mean demand is met by the stock, the open orders and `more` units. An
 // order that comes after the lead time counts only if the rest lasts until then. Nothing if that is
 // for ever.

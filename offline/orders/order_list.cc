@@ -1,6 +1,7 @@
 #include "offline/orders/order_list.h"
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 #include <utility>
 
@@ -18,6 +19,7 @@
 #include "offline/orders/receipt_exceptions.h"
 #include "offline/orders/supersessions.h"
 #include "offline/orders/words.h"
+#include "offline/orders/year_ahead.h"
 
 namespace capstock {
 namespace {
@@ -156,8 +158,12 @@ class OrderPlanner {
     return order;
   }
 
+  const v1::ItemRecord& RecordOf(const ScheduledItem& scheduled) const {
+    return records_.Of(scheduled.item.policy.name());
+  }
+
   double MarginOf(const ScheduledItem& scheduled) const {
-    return scheduled.item.Margin(records_.Of(scheduled.item.policy.name()).price());
+    return scheduled.item.Margin(RecordOf(scheduled).price());
   }
 
   // Empty for a policy that is rolled back.
@@ -306,6 +312,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   }
   if (items.empty()) return NothingToPlan(request.position.stock().items(0), lines);
   RETURN_IF_ERROR(CheckFixed(request, items));
+  if (request.outlook) AddOutlook(items, std::bind_front(&OrderPlanner::RecordOf, &planner), list);
   const PlantSchedule plant = Schedule(items, request.periods);
   AddLoads(
       plant, items, [&](const ScheduledItem& one) { return planner.MarginOf(one); }, list);

@@ -32,6 +32,7 @@ struct OrderRequest {
   std::optional<double> allowance_price;
   bool missing_as_zero = false;  // Whether an item that the stock lacks has none.
   int periods = kLeastPeriodsScheduled;
+  bool outlook = false;
 };
 
 // Adds to `pictures` one for each order, unless it is null. InvalidArgument if there is no stock,

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "offline/orders/order.h"
+
 namespace capstock {
 namespace {
 
@@ -20,13 +22,14 @@ void AddSteps(double most, int steps, double unit, google::protobuf::RepeatedFie
     values.Add(static_cast<float>(i * step));
 }
 
-void AddMap(const PlannedItem& item, double cores_in_stock, v1::ItemPicture& picture) {
+void AddMap(const PlannedItem& item, const Position& today, v1::ItemPicture& picture) {
   const bool remade = item.plan().cores.capacity > 0;
   const double unit = item.plan().unit;
   const double peak = item.UsualPeak();
-  AddSteps(0.6 * peak, remade ? 10 : 24, unit, *picture.mutable_stocks());
+  AddSteps(std::clamp(today.Net(), 0.6 * peak, 2 * peak), remade ? 10 : 24, unit,
+           *picture.mutable_stocks());
   if (remade) {
-    AddSteps(std::clamp(cores_in_stock, 0.6 * peak, 2 * peak), 7, unit, *picture.mutable_cores());
+    AddSteps(std::clamp(today.cores, 0.6 * peak, 2 * peak), 7, unit, *picture.mutable_cores());
   } else {
     picture.add_cores(0);
   }
@@ -45,30 +48,61 @@ void AddPoint(double mean, double low, double high, v1::ItemPicture::Band& band)
   band.add_high(Hundredths(high));
 }
 
-// Adds the stock at the end of the period so many `ahead`, under the schedule. Later orders react
-// to the demand before them, so a period's stock is uncertain only by the demand since its own
-// order.
-void AddStock(const ScheduledItem& scheduled, int ahead, v1::ItemPicture::Band& band) {
-  const v1::Schedule& schedule = scheduled.schedule;
-  const int from = std::max(ahead - scheduled.item.plan().LeadTime(), 0);
-  Position position;
-  if (from == 0) {
-    position = scheduled.position;
-    position.DateOpenOrders(scheduled.item.plan().LeadTime());
-  } else {
-    position.on_hand = std::max(schedule.stock(from - 1), -scheduled.item.plan().max_backlog);
-    position.promised = position.on_hand - schedule.stock(from - 1);
-    position.customer_orders.emplace(schedule.customer_orders().begin() + from,
-                                     schedule.customer_orders().end());
+// From 0 to several times `usual`, and closer around `ordered`, which is among them.
+std::vector<double> QuantitiesAround(double ordered, double usual, double most, double unit,
+                                     std::span<const double> shares) {
+  std::vector<double> quantities = {0, unit, ordered};
+  for (const double share : shares)
+    quantities.push_back(
+        std::min(Tidy(unit * std::round(share * usual / unit)), std::max(most, unit)));
+  std::ranges::sort(quantities);
+  quantities.erase(std::unique(quantities.begin(), quantities.end()), quantities.end());
+  return quantities;
+}
+
+void DescribeProcess(const Process& process, std::span<const double> quantities,
+                     v1::ItemPicture::Process& out) {
+  out.mutable_quantities()->Add(quantities.begin(), quantities.end());
+  out.set_unit_cost(process.unit_cost - process.carbon_cost);
+  out.set_setup_cost(process.setup_cost);
+  out.set_emissions(process.emissions);
+  out.set_min_lot(process.min_lot);
+  out.set_lot_multiple(process.lot_multiple);
+  out.set_capacity(process.capacity);
+  out.set_resource(process.resource);
+  out.set_unit_hours(process.unit_hours);
+  out.set_setup_hours(process.setup_hours);
+}
+
+// The order curve and the risk, on a grid of quantities between which the page interpolates.
+void AddCurve(const ScheduledItem& scheduled, const DatedItem& item, v1::ItemPicture& picture) {
+  constexpr std::array kMadeShares = {0.15, 0.3, 0.45, 0.6, 0.8, 1.0,
+                                      1.25, 1.6, 2.2,  3.0, 5.0, 10.0};
+  constexpr std::array kRemadeShares = {0.25, 0.5, 0.75, 1.0, 1.5, 3.0};
+  const ItemPlan& plan = item.plan();
+  const Order today = scheduled.Today();
+  const double usual = std::max(
+      {plan.Output(today), scheduled.item.TotalDemand(plan.LeadTime() + 1), 4 * plan.unit});
+  const std::vector<double> made =
+      QuantitiesAround(today.manufacture, std::max(usual, plan.manufacture.min_lot), kMaxQuantity,
+                       plan.unit, kMadeShares);
+  std::vector<double> remade = {0};
+  DescribeProcess(plan.manufacture, made, *picture.mutable_making());
+  if (plan.IsRemade()) {
+    const double cores = item.position().cores;
+    remade = QuantitiesAround(today.remanufacture, std::min(usual, cores), cores, plan.unit,
+                              kRemadeShares);
+    DescribeProcess(plan.remanufacture, remade, *picture.mutable_remaking());
+    picture.set_shared_core(plan.cores.code);
   }
-  for (int k = from; k <= ahead; ++k)
-    position.AddReceipt(k - from,
-                        schedule.planned_receipts(k) + (from > 0 ? schedule.receipts(k) : 0));
-  const DatedItem dated = scheduled.item.At(position, from);
-  Projection stock(dated);
-  stock.AdvanceTo(scheduled.item.now + ahead);
-  stock.MeetDemand();
-  AddPoint(stock.Mean(), stock.Quantile(kTail), stock.Quantile(1 - kTail), band);
+  const OrderCurve curve(item);
+  const double listed = curve.Cost(today);
+  for (const double remake : remade) {
+    for (const double make : made) {
+      picture.add_extra_costs(Hundredths(curve.Cost({make, remake}) - listed));
+      picture.add_risks(Hundredths(ThroughArrival(item, {make, remake}).risk()));
+    }
+  }
 }
 
 }  // namespace
@@ -89,9 +123,12 @@ v1::ItemPicture PictureOf(const PlannedItem& item, const v1::NightRecord& night,
     const Demand demand(dated.DemandIn(item.now + ahead), item.plan().unit);
     AddPoint(demand.mean(), demand.Quantile(kTail), demand.Quantile(1 - kTail),
              *picture.mutable_demand());
-    if (scheduled != nullptr) AddStock(*scheduled, ahead, *picture.mutable_stock());
+    if (scheduled == nullptr) continue;
+    const ProjectedStock stock = ProjectStock(*scheduled, ahead);
+    AddPoint(stock.mean, stock.low, stock.high, *picture.mutable_stock());
   }
-  AddMap(item, dated.position().cores, picture);
+  AddMap(item, dated.position(), picture);
+  if (scheduled != nullptr) AddCurve(*scheduled, dated, picture);
   return picture;
 }
 

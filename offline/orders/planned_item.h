@@ -36,6 +36,10 @@ class PlannedItem {
   double UsualPeak() const { return 2 * plan().mean_stock + TotalDemand(plan().LeadTime() + 1); }
   // Of a new unit, without its carbon.
   double UnitCost() const { return plan().manufacture.unit_cost - plan().manufacture.carbon_cost; }
+  // What it costs to keep so many finished units for a year.
+  double YearlyHolding(double units) const {
+    return units * plan().holding_cost * PeriodsPerYear(span);
+  }
   // What a unit that is short costs beyond making it: by its selling `price`, unless that is 0.
   double Margin(double price) const;
 

@@ -27,6 +27,8 @@ v1::OrderList::Resource LoadOn(const PlantSchedule& plant, size_t index) {
     resource.add_hour_value(Rounded(limit.price, 0.01));
     unlimited |= limit.regular >= kUnlimitedHours;
   }
+  resource.set_overtime_hours(Rounded(plant.limits[0][index].overtime, 0.01));
+  resource.set_overtime_cost(plant.limits[0][index].overtime_cost);
   if (unlimited) resource.clear_hours();
   return resource;
 }

@@ -181,6 +181,32 @@ void ScheduleTogether(std::span<Walker> walkers, int periods, PlantSchedule& pla
 
 }  // namespace
 
+ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
+  constexpr double kBandTail = 0.05;
+  const v1::Schedule& schedule = scheduled.schedule;
+  const int from = std::max(ahead - scheduled.item.plan().LeadTime(), 0);
+  Position position;
+  if (from == 0) {
+    position = scheduled.position;
+    position.DateOpenOrders(scheduled.item.plan().LeadTime());
+  } else {
+    position.on_hand = std::max(schedule.stock(from - 1), -scheduled.item.plan().max_backlog);
+    position.promised = position.on_hand - schedule.stock(from - 1);
+    position.customer_orders.emplace(schedule.customer_orders().begin() + from,
+                                     schedule.customer_orders().end());
+  }
+  for (int k = from; k <= ahead; ++k)
+    position.AddReceipt(k - from,
+                        schedule.planned_receipts(k) + (from > 0 ? schedule.receipts(k) : 0));
+  const DatedItem dated = scheduled.item.At(position, from);
+  Projection stock(dated);
+  stock.AdvanceTo(scheduled.item.now + ahead);
+  const double before = stock.shortage();
+  stock.MeetDemand();
+  return {stock.Mean(), stock.Quantile(kBandTail), stock.Quantile(1 - kBandTail),
+          stock.shortage() - before};
+}
+
 PlantSchedule Schedule(std::span<ScheduledItem> items, int periods) {
   std::vector<double> extra(items.size());
   ParallelFor(items.size(), [&](size_t i) {

@@ -29,6 +29,17 @@ struct PlantSchedule {
   double cost_of_changes = 0;              // Of all fixed orders, with what they do to the others.
 };
 
+// An item's stock at the end of a period of its schedule, before the next delivery.
+struct ProjectedStock {
+  double mean = 0;
+  double low = 0;  // The stock lies from `low` to `high` with a chance of 90%.
+  double high = 0;
+  double shortage = 0;  // The mean of the period's demand that is not met on time.
+};
+// Later orders react to the demand before them, so a period's stock is uncertain only by the demand
+// since its own order.
+ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead);
+
 // Schedules `items`, which are in the order of their codes, for so many periods.
 PlantSchedule Schedule(std::span<ScheduledItem> items, int periods);
 

@@ -1,30 +1,33 @@
-// Opens a page in Chromium, clicks the column heading named second, and prints what it saw.
+// Opens a page in Chromium and runs the script on standard input, which has `page`, `seen` and the
+// helpers below. Prints `seen`, with any errors and any requests that the page made.
+import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const [file, heading] = process.argv.slice(1);
-const address = pathToFileURL(file).href;
+const address = pathToFileURL(process.argv[1]).href;
 const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
-const page = await browser.newPage({ offline: true });
+const page = await browser.newPage({ offline: true, viewport: { width: 1300, height: 900 } });
 const seen = { errors: [], requests: [] };
+page.setDefaultTimeout(60_000);
 page.on("console", (line) => line.type() === "error" && seen.errors.push(line.text()));
 page.on("pageerror", (error) => seen.errors.push(error.message));
-page.on("request", (request) => request.url() !== address && seen.requests.push(request.url()));
+page.on("request", (request) => request.url().startsWith(address) || seen.requests.push(request.url()));
 await page.goto(address);
-seen.text = await page.innerText("body");
-seen.charts = await page.locator("svg").count();
-if (heading) {
-  const cell = page.locator("th", { hasText: heading }).first();
-  seen.orders = [];
-  for (let i = 0; i < 2; ++i) {
-    await cell.click();
-    seen.orders.push(await cell.evaluate((th) =>
-      [...th.closest("table").tBodies[0].rows].map((row) => row.cells[0].innerText)));
-  }
+
+const helpers = {
+  page, seen, address,
+  // The rows of the last table outside an open item, each as its cells by their headings.
+  rows: () => page.locator(".scroll table:not(dialog *)").last().evaluate((table) =>
+    [...table.tBodies[0].rows].map((row) => Object.fromEntries([...row.cells].map((cell, i) =>
+      [table.tHead.rows[0].cells[i].textContent, cell.querySelector("[type=number]")?.value ?? cell.textContent])))),
+  charts: (within = "body") => page.locator(within).locator("canvas[width], table.map").count(),
+  text: (within = "body") => page.locator(within).first().innerText(),
+  click: (name) => page.getByText(name, { exact: true }).first().click(),
+};
+const AsyncFunction = (async () => {}).constructor;
+try {
+  await new AsyncFunction(...Object.keys(helpers), readFileSync(0, "utf8"))(...Object.values(helpers));
+} finally {
+  await browser.close();
 }
-if (await page.locator("td a").count()) {
-  await page.locator("td a").first().click();
-  seen.itemCharts = await page.locator("dialog svg").count();
-}
-await browser.close();
 console.log(JSON.stringify(seen));

@@ -47,6 +47,13 @@ def node(script, *words, **options):
     return json.loads(done.stdout)
 
 
+def browse(page, script):
+    """Runs JavaScript beside a page in Chromium, as browser.mjs says, and returns what it saw."""
+    seen = node("browser.mjs", page, input=script)
+    assert (seen["errors"], seen["requests"]) == ([], [])
+    return seen
+
+
 @contextlib.contextmanager
 def running_engine(store, *flags, listen="127.0.0.1:0", expect=0, **options):
     """Yields the process, with its addresses as `address` and, with --http, `http`."""

@@ -2,8 +2,9 @@
 
 import math
 
+import openpyxl
 import pytest
-from conftest import EXAMPLES, active_bytes, capstock, capstock_json
+from conftest import EXAMPLES, active_bytes, browse, capstock, capstock_json
 from plants import Plant, poisson
 
 SCHEME = {"allocation": 2080, "allocation_date": "06-30", "deadline": "09-30", "penalty": 100}
@@ -39,7 +40,14 @@ def test_the_position_shows_a_covered_year_and_its_cost(tmp_path):
     assert found["cost"] == pytest.approx(78 * found["days"][-1]["bought"])
     assert [(one["date"], one["shortfall_probability"]) for one in found["deadlines"]] == [
         ("2026-09-30", 0), ("2027-09-30", 0)]
-    assert "<polygon" in (tmp_path / "page.html").read_text()
+    assert found["covered"] and found["year_cost"] == pytest.approx(78 * (3600 - 2080), rel=0.1)
+    seen = browse(tmp_path / "page.html", "seen.top = await text('.headlines');"
+                  "seen.marks = await page.evaluate(() => "
+                  "Object.values(Chart.instances)[0].options.plugins.marks.marks.length)")
+    assert seen["top"].startswith(f"Today's trade\nBuy {found['buy']:g} t") and seen["marks"] == 2
+    assert "Covered at every deadline\nYes" in seen["top"]
+    position(plant, "--out", tmp_path / "p.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "p.xlsx").sheetnames == ["days", "deadlines", "summary"]
     asked = ["--store", plant.store, "--policy", "carbon-account", *books()]
     assert capstock_json("decide", *asked)["buy"] == found["buy"] > 0
     assert capstock("explain", *asked).stdout.splitlines() == found["reasons"]
@@ -61,6 +69,33 @@ def test_a_limit_that_leaves_the_plant_short_costs_the_penalty(tmp_path):
     first = position(plant, date="2026-07-06", allowances=2080, owed=3300)["deadlines"][0]
     assert first["shortfall_probability"] == 1
     assert first["expected_penalty"] == pytest.approx(100 * (3300 - 2080 - 13 * 5))
+
+
+def test_the_verdict_is_for_the_worst_deadline_and_a_missed_one_has_its_penalty(tmp_path):
+    plant = complying(tmp_path, buy_limit=5)
+    found = position(plant, allowances=1000, owed=1800)
+    assert found["deadlines"][0]["shortfall_probability"] == 0
+    assert not found["covered"] and found["worst_deadline"]["date"] == "2027-09-30"
+    missed = position(plant, date="2026-10-12", allowances=2080, emitted=2400, owed=300)
+    assert (missed["overdue"], missed["overdue_penalty"]) == (300, 30_000)
+
+
+def test_nothing_is_sold_on_emissions_far_below_the_forecast_until_they_are_confirmed(tmp_path):
+    plant, state = complying(tmp_path), {"date": "2026-11-16", "allowances": 3000, "emitted": 70}
+    found = position(plant, **state)
+    assert found["sell"] == found["days"][-1]["sold"] == 0 and found["sale_withheld"] > 2000
+    assert "Check what you have emitted" in " ".join(found["reasons"])
+    assert position(plant, "--emitted-is-right", **state)["sell"] == found["sale_withheld"]
+
+
+def test_a_deadline_in_california_accepts_no_later_vintage(tmp_path):
+    plant = complying(tmp_path, buy_limit=100, scheme={
+        "allocation": 900, "allocation_date": "10-24", "allocation_in_advance": True,
+        "deadline": "11-01"})
+    first = position(plant, date="2027-10-11", allowances=2650, emitted=2400,
+                     owed=2750)["deadlines"][0]
+    # Of the 2,650 t, 900 are this year's vintage. Four more Mondays buy 100 t each.
+    assert (first["due"] - first["held"], first["shortfall_probability"]) == (600, 1)
 
 
 def test_a_night_in_shards_gives_the_same_account(tmp_path):

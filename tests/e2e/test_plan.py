@@ -176,21 +176,5 @@ def test_erp_push_takes_the_file(works, tmp_path, name):
     assert "password is wrong" in done.stderr
     if name.endswith("xlsx"):
         book = openpyxl.load_workbook(out)
-        assert book.sheetnames == ["orders", "exceptions", "summary", "schedule"]
+        assert book.sheetnames == ["orders", "exceptions", "summary", "schedule", "outlook"]
         assert book["orders"]["C2"].value > 0 and book["orders"]["L2"].number_format == "0%"
-
-
-def test_the_page_is_searched_sorted_and_opened_in_chromium(tmp_path):
-    odd = "</script><b>"
-    plant = Plant(tmp_path, {"X": poisson([40] * 30), odd: poisson([9] * 30)}, REMADE,
-                  others=120).night()
-    page = tmp_path / "orders.html"
-    found = plan(plant, "item,stock\nX,5\n", "--missing-as-zero", "--out", page)
-    seen = node("orders.mjs", page, input=json.dumps(["X", odd]))
-    assert (seen["errors"], seen["requests"]) == ([], [])
-    assert (seen["shown"], seen["shownAfterMore"]) == (100, 122)
-    assert seen["mostForecast"] == max(found["items"], key=lambda one: one["forecast"])["item"]
-    reasons = {one["item"]: one["reason"] for one in found["items"]}
-    assert [(one["title"], one["reason"], one["charts"]) for one in seen["opened"]] == [
-        ("X", reasons["X"], 4), (odd, reasons[odd], 3)]
-    assert "NaN" not in json.dumps(seen["opened"])

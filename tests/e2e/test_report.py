@@ -1,13 +1,24 @@
 """Reports, opened in Chromium."""
 
+import shlex
+
 import pytest
-from conftest import EXAMPLES, capstock, capstock_json, node
+from conftest import EXAMPLES, browse, capstock, capstock_json
 
 
 def look(tmp_path, *words, heading=""):
+    """Sorts by the heading, down and then up, and opens the first item."""
     capstock("report", *words, "--out", tmp_path / "report.html")
-    seen = node("browser.mjs", tmp_path / "report.html", heading)
-    assert (seen["errors"], seen["requests"]) == ([], [])
+    seen = browse(tmp_path / "report.html", """
+        Object.assign(seen, { text: await text(), charts: await charts(), orders: [] });
+        """ + ("" if not heading else f"""
+        for (const _ of [1, 2]) {{
+          await page.locator("th", {{ hasText: "{heading}" }}).last().click();
+          seen.orders.push((await rows()).map((row) => row.Item));
+        }}
+        await page.locator("td a").first().click();
+        Object.assign(seen, {{ itemCharts: await charts("dialog"), command: await text("code") }});
+        """))
     assert seen["charts"] > 0
     return seen
 
@@ -26,6 +37,13 @@ def test_a_plant_shows_names_as_text_and_sorts_them(tmp_path, plant):
     ascending = ["<script>", "aluminium", "PUMP-100", "PUMP-250", "SEAL-KIT"]
     assert seen["orders"] == [ascending[::-1], ascending]
     assert seen["itemCharts"] == 3
+
+
+def test_a_plants_item_gives_the_command_for_its_tree(tmp_path, store):
+    words = shlex.split(look(tmp_path, "--store", store, heading="Cost")["command"])
+    capstock(*words[1:], cwd=tmp_path)
+    assert "As a tree" in (tmp_path / "item.html").read_text()
+    assert "is a page" in capstock("report", "--store", store, "--out", "x.xlsx", expect=2).stderr
 
 
 def test_a_plant_sorts_figures_as_numbers(tmp_path, plant):

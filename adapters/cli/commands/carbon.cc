@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/flags/state_flags.h"
 #include "adapters/cli/output/print.h"
@@ -22,10 +23,13 @@ struct CarbonFlags {
   std::string policy = "carbon-account";
   StateFlags state;
   std::string out;
+  bool emitted_is_right = false;
   bool json = false;
 };
 
 void PrintPosition(const v1::CarbonPosition& position) {
+  for (const Page::Headline& headline : CarbonHeadlines(position)) Say(headline.Sentence());
+  Say();
   for (const std::string& reason : position.reasons()) Say(reason);
   Say();
   double most = 1;
@@ -62,10 +66,13 @@ absl::StatusOr<Done> RunCarbonCommand(const CarbonFlags& flags) {
   ASSIGN_OR_RETURN(const v1::State asked, flags.state.Message());
   ASSIGN_OR_RETURN(State state, FromMessage(asked));
   state.date = state.date.value_or(Today());
-  ASSIGN_OR_RETURN(const v1::CarbonPosition position,
-                   ProjectAccount(stored.policy, origin.model().account(), state));
+  ASSIGN_OR_RETURN(
+      const v1::CarbonPosition position,
+      ProjectAccount(stored.policy, origin.model().account(), state, flags.emitted_is_right));
   for (const std::string& warning : position.warnings()) Complain(warning);
-  if (!flags.out.empty()) {
+  if (IsWorkbookName(flags.out) || absl::EndsWithIgnoreCase(flags.out, ".csv")) {
+    RETURN_IF_ERROR(WriteSheets(flags.out, PositionSheets(position)));
+  } else if (!flags.out.empty()) {
     Page page(flags.policy, "From today to the deadline for this year's emissions.");
     AddPosition(position, page);
     RETURN_IF_ERROR(WriteFile(flags.out, page.Html()));
@@ -85,7 +92,10 @@ void AddCarbon(Command capstock) {
   command.Option("--policy", "NAME", &flags.policy, "The account (default carbon-account)");
   flags.state.DeclareAccount(command);
   command.Option("--date", "DAY", &flags.state.date, "The day that these are for (default: today)");
-  command.Option("--out", "FILE", &flags.out, "Also write an HTML page with its charts");
+  command.Option("--out", "FILE", &flags.out,
+                 "Also write a page with its charts, or .xlsx or .csv");
+  command.Flag("--emitted-is-right", &flags.emitted_is_right,
+               "Sell even though --emitted lies far below the forecast");
   command.Flag("--json", &flags.json, "Print one JSON object");
 }
 

@@ -8,6 +8,7 @@
 #include "adapters/files/bytes/output_file.h"
 #include "adapters/orders/list_orders.h"
 #include "adapters/report/order_tables.h"
+#include "adapters/report/outlook_tables.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/catalog/messages.h"
@@ -28,6 +29,7 @@ struct PlanFlags {
   std::vector<std::string> items;
   uint32_t periods = kLeastPeriodsScheduled;
   bool missing_as_zero = false;
+  bool outlook = false;
   bool json = false;
 };
 
@@ -58,6 +60,7 @@ void PrintOrders(const v1::OrderList& list, const PlanFlags& flags) {
     Say();
   }
   if (auto loads = LoadRows(list); loads.size() > 1) print(std::move(loads), kMostListed, "lrrrl");
+  if (flags.outlook) print(OutlookRows(list.outlook()), SIZE_MAX - 1, "lrrrrrrrr");
   Say(TotalsText(list));
   if (quiet > 0)
     Say(absl::StrCat("Items without an order: ", quiet, "; --out FILE lists them too."));
@@ -78,6 +81,7 @@ absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
   RETURN_IF_ERROR(CheckPlanFlags(flags));
   ASSIGN_OR_RETURN(const v1::State asked, flags.state.Message());
   ASSIGN_OR_RETURN(const State state, FromMessage(asked));
+  const bool for_a_page = std::ranges::any_of(flags.out, IsPageName);
   std::vector<v1::ItemPicture> pictures;
   ASSIGN_OR_RETURN(
       const v1::OrderList list,
@@ -87,8 +91,10 @@ absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
                   .date = state.date.value_or(Today()),
                   .allowance_price = state[Input::kAllowancePrice],
                   .missing_as_zero = flags.missing_as_zero,
-                  .periods = static_cast<int>(std::min<uint32_t>(flags.periods, kMaxQuantity))},
-                 Complain, std::ranges::any_of(flags.out, IsPageName) ? &pictures : nullptr));
+                  .periods = static_cast<int>(std::min<uint32_t>(flags.periods, kMaxQuantity)),
+                  .outlook = flags.outlook || for_a_page ||
+                             std::ranges::any_of(flags.out, IsWorkbookName)},
+                 Complain, for_a_page ? &pictures : nullptr));
   for (const std::string& item : flags.items) {
     if (std::ranges::count(list.items(), item, &v1::Order::item) == 0)
       return Invalid("--why: ", Quoted(item), " is not in the list");
@@ -129,6 +135,8 @@ void AddPlan(Command capstock) {
                  "Write the planned orders as a master schedule, as CSV or .xlsx");
   command.Option("--periods", "N", &flags.periods,
                  "How many periods to schedule, up to a year (default 13)");
+  command.Flag("--outlook", &flags.outlook,
+               "Also give the coming year by month, as a page and a workbook always do");
   command.Option("--why", "ITEM", &flags.items, "Also print this item's reason");
   command.Flag("--missing-as-zero", &flags.missing_as_zero,
                "An item that is not in the file has no stock");

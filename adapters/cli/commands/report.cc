@@ -2,10 +2,13 @@
 
 #include <filesystem>
 
+#include "absl/strings/match.h"
 #include "adapters/cli/flags/sweep_flags.h"
 #include "adapters/cli/output/print.h"
+#include "adapters/cluster/slurm.h"
 #include "adapters/erp/plant/plant_file.h"
 #include "adapters/files/bytes/output_file.h"
+#include "adapters/files/tables/sheet.h"
 #include "adapters/stores/publish.h"
 #include "offline/nightly/night.h"
 
@@ -24,7 +27,8 @@ absl::StatusOr<std::string> OfStore(const std::string& path) {
   std::vector<Policy> policies;
   policies.reserve(active.policies.size());
   for (const StoredPolicy& stored : active.policies) policies.push_back(stored.policy);
-  return PlantReport(std::filesystem::path(path).stem(), policies, record, {});
+  return PlantReport(std::filesystem::path(path).stem(), ShellLine({&path, 1}), policies, record,
+                     {});
 }
 
 absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOptions& options,
@@ -40,11 +44,13 @@ absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOpti
           absl::StrCat(outcome.name, " is left out: ", outcome.compiled.status().message())));
     }
   }
-  return PlantReport(std::filesystem::path(path).stem(), policies, night.record, failures);
+  return PlantReport(std::filesystem::path(path).stem(), "STORE", policies, night.record, failures);
 }
 
 absl::StatusOr<Done> RunReportCommand(const ReportFlags& flags) {
   const PolicySource& source = flags.sweep.source;
+  if (IsWorkbookName(flags.out) || absl::EndsWithIgnoreCase(flags.out, ".csv"))
+    return Invalid("--out: a report is a page, so give it a name that ends in .html");
   absl::StatusOr<std::string> html;
   const bool of_store = source.name.empty() && !source.store.empty();
   const bool of_plant = source.store.empty() && IsPlantFile(source.name);

@@ -1,0 +1,81 @@
+// The views of an order list that are only read: exceptions, lines, the outlook and the past.
+
+const paragraph = (...text) => element("p", {}, ...text);
+const chartRow = (...figures) => element("div", { className: "charts" }, ...figures);
+
+function exceptionsView({ exceptions, items }) {
+  const descriptions = new Map(items.map((order) => [order.item, order.description]));
+  return [new Table("exceptions", [
+    { title: "Item", text: true, value: (one) => one.item, show: (code) => descriptions.has(code) ? itemLink(code) : code },
+    { title: "Description", text: true, optional: true, value: (one) => descriptions.get(one.item) },
+    { title: "At stake", value: (one) => one.money,
+      means: "For a shortage, the margin that is expected to be lost. For too much stock, or a doubtful forecast, what it costs to hold those units for a year." },
+    { title: "Kind", text: true, value: (one) => one.kind.replaceAll("_", " ") },
+    { title: "What", text: true, long: true, value: (one) => one.message }], exceptions).node];
+}
+
+function linesView(edits) {
+  const { resources, periods, period } = edits.list;
+  const labels = periods.map((date) => date.slice(5));
+  return [paragraph(`The load is the hours that the planned orders take. The first ${period} includes your changes.`),
+    ...resources.flatMap((resource) => {
+      const load = [edits.load(resource), ...resource.load.slice(1)];
+      const hours = resource.hours ? [{ name: "Hours", data: resource.hours, colour: RED, stepped: true }] : [];
+      return [element("h2", {}, resource.name),
+        chart({ title: `Load against hours, by ${period}`, up: "Hours", labels,
+          series: [{ name: "Load", bars: true, data: load }, ...hours] }),
+        periodGrid(labels, [["Hours", resource.hours, (value) => value ? roughly(value) : "shut"], ["Load", load],
+          ["Overtime", resource.overtime?.some(Boolean) ? resource.overtime : undefined],
+          ["One more hour saves", resource.hour_value]])];
+    })];
+}
+
+function outlookView({ outlook }) {
+  const labels = outlook.map((month) => month.month);
+  const of = (name) => outlook.map((month) => month[name] ?? 0);
+  const column = (title, name, means, show = whole) =>
+    ({ title, means, optional: true, value: (month) => month[name], show: (value) => show(value ?? 0) });
+  const bars = (name, field) => ({ name, bars: true, data: of(field) });
+  return [paragraph("This is the plan for a year ahead if demand is as forecast. It does not include your changes on this page. The first and the last month may be partial."),
+    new Table("outlook", [{ title: "Month", text: true, value: (month) => month.month },
+      column("Sales", "sales", "The units that are expected to be sold on time."),
+      column("Sales value", "sales_value", "At each item's price, or at its cost if it has none."),
+      column("Fill rate", "fill_rate", "The share of demand that is expected to be met on time.", (share) => `${(100 * share).toFixed(1)}%`),
+      column("Made", "made"), column("Remade", "remade"), column("Bought", "bought"),
+      column("Production", "production_cost", "What it costs to make and remake, with the set-ups."),
+      column("Purchases", "purchase_cost", "What the bought items cost."),
+      column("Stock value", "stock_value", "The mean of the finished stock, at cost."),
+      column("Hours", "hours", "For all orders, with their set-ups."), column("Overtime", "overtime"),
+      column("Emissions", "emissions", "Tonnes.", roughly),
+      column("Carbon cost", "carbon_cost", "Those tonnes at the price that the items were solved for.")],
+    outlook, { fixed: true }).node,
+    chartRow(chart({ title: "Sales, production and purchases", up: "Money", labels,
+      series: [bars("Sales", "sales_value"), bars("Production", "production_cost"), bars("Purchases", "purchase_cost")] }),
+    chart({ title: "Stock value", up: "Money", labels, series: [{ data: of("stock_value") }] }))];
+}
+
+function pastView({ past_periods: past = [], adjustment_results: adjustments = [], period }) {
+  if (past.length < 2) return [paragraph(`There is nothing to show until nights have run in two ${period}s.`)];
+  const labels = past.map((one) => one.date);
+  const error = (one) => one.sales ? one.error / one.sales : null;
+  const figure = (title, of, bars) => past.some((one) => of(one) !== null) ?
+    chart({ title, labels, series: [{ bars, data: past.map(of) }] }) : null;
+  const money = (title, name, means) => ({ title, means, value: (one) => one[name],
+    show: (value) => value === undefined ? "" : whole(value) });
+  return [paragraph("These figures come from the nights' forecasts, the sales since, and the stock files that the nights were given. They claim no saving, since nobody has measured what another plan would have done."),
+    chartRow(figure("Forecast error, % of sales", (one) => error(one) && 100 * error(one), true),
+      figure("Stock value", (one) => one.stock_value ?? null), figure("Empty shelves", (one) => one.empty_shelves ?? null, true)),
+    new Table("past", [{ title: `The ${period} of`, text: true, value: (one) => one.date },
+      money("Forecast", "forecast", "At cost, as forecast on the last night before."), money("Sales", "sales", "At cost."),
+      { title: "Error", value: error, show: (share) => share === null ? "" : percent(share),
+        means: "Each item's distance from its forecast, summed, as a share of the sales." },
+      money("Stock value", "stock_value", `The finished stock at the start of the ${period}, at cost.`),
+      money("Empty shelves", "empty_shelves", "The items that then had a demand and no stock.")],
+    [...past].reverse(), { fixed: true }).node,
+    ...adjustments.length === 0 ? [] : [element("h2", {}, "Your adjustments to the forecast"), new Table("adjustments", [
+      { title: "Adjustment", text: true, value: (one) => one.name },
+      { title: "Helped", text: true, value: (one) => (one.error_with ?? 0) < one.error_without ? "yes" : "no" },
+      { title: `${period[0].toUpperCase()}${period.slice(1)}s`, value: (one) => one.periods },
+      { title: "Error with it", value: (one) => one.error_with, means: "In units, over those periods." },
+      { title: "Error without it", value: (one) => one.error_without }], adjustments).node]];
+}
