@@ -64,6 +64,21 @@ RowMeaning::RowMeaning(const Table& table, const HistoryLayout& layout,
     conditions_.push_back({table.columns().Headed(header), std::string(Trim(value)), setting});
   }
   std::ranges::stable_sort(conditions_, {}, &Condition::column);
+  for (int column = 0; layout.date >= 0 && column < table.columns().size(); ++column) {
+    const View header = table.header()[column];
+    if (column == layout.status || IsFiltered(column) || column == layout.movement_type) continue;
+    if (Mentions(header, topic::kVoid) &&
+        MentionsOnly(header, absl::StrCat(topic::kVoid, " is flag"))) {
+      void_flags_.push_back(column);
+    } else if (Mentions(header, topic::kStatus) && !Mentions(header, topic::kItem) &&
+               !MentionsStem(header, topic::kCustomer)) {
+      statuses_.push_back(column);
+    }
+  }
+  for (const std::string& header : settings.ignore_columns()) {
+    const int column = table.columns().Headed(header);
+    if (!IsFiltered(column) && !MentionsStem(header, topic::kCustomer)) ignored_.push_back(column);
+  }
 }
 
 bool RowMeaning::IsFiltered(int column) const {
@@ -73,7 +88,7 @@ bool RowMeaning::IsFiltered(int column) const {
 RowMeaning::Verdict RowMeaning::Of(const Row& row) {
   if (std::string reason = WhyNotCounted(row); !reason.empty())
     return {Effect::kOther, std::move(reason)};
-  if (layout_.kind == HistoryLayout::Kind::kMovementType) return OfType(row);
+  if (layout_.kind == HistoryLayout::Kind::kMovementType) return WithDocument(row, OfType(row));
   return layout_.kind == HistoryLayout::Kind::kLocations ? OfMove(row) : Verdict();
 }
 
@@ -96,12 +111,47 @@ std::string RowMeaning::WhyNotCounted(const Row& row) {
     }
     if (!any) return absl::StrCat("with ", table_.header()[column], " ", Quoted(row[column]));
   }
+  if (std::string reason = WhyVoid(row); !reason.empty()) return reason;
   if (layout_.status < 0 || IsFiltered(layout_.status)) return "";
   const std::string status = Simplified(row[layout_.status]);
   const bool counts = layout_.kind == HistoryLayout::Kind::kLocations
                           ? AnySystemHas(&System::done, status)
                           : !AnySystemHas(&System::cancelled, status);
   return counts ? "" : "with status " + Quoted(row[layout_.status]);
+}
+
+std::string RowMeaning::WhyVoid(const Row& row) const {
+  const auto reason = [&](int column) {
+    return absl::StrCat("with ", table_.header()[column], " ", Quoted(row[column]));
+  };
+  for (const int column : statuses_) {
+    if (AnySystemHas(&System::cancelled, Simplified(row[column]))) return reason(column);
+  }
+  for (const int column : ignored_) {
+    if (IsAmong(Simplified(row[column].substr(0, row[column].find(':'))), topic::kVoid))
+      return reason(column);
+  }
+  for (const int column : void_flags_) {
+    if (IsAmong(Simplified(row[column]), "y yes true t 1 x j ja oui si")) return reason(column);
+  }
+  return "";
+}
+
+RowMeaning::Verdict RowMeaning::OfProductionUse(int sign, Verdict otherwise) const {
+  if (settings_.production_use() == "demand")
+    return {.effect = sign > 0 ? Effect::kDemand : Effect::kDemandReversal, .sign_reverses = true};
+  otherwise.production_use = settings_.production_use().empty() ? sign : 0;
+  return otherwise;
+}
+
+// Business Central undoes a shipment with a second one of the opposite sign.
+RowMeaning::Verdict RowMeaning::WithDocument(const Row& row, Verdict verdict) const {
+  if (layout_.document_type < 0 || verdict.effect != Effect::kDemand) return verdict;
+  const std::string document = Simplified(row[layout_.document_type]);
+  if (AnySystemHas(&System::return_receipts, document))
+    return {.effect = Effect::kReturn, .sign_reverses = true};
+  verdict.sign_reverses |= AnySystemHas(&System::shipments, document);
+  return verdict;
 }
 
 RowMeaning::Verdict RowMeaning::OfType(const Row& row) {
@@ -114,6 +164,10 @@ RowMeaning::Verdict RowMeaning::OfType(const Row& row) {
       verdict.effect &&
       (std::ranges::any_of(type, absl::ascii_isalpha) ||
        table_.columns().IsOneOf(layout_.movement_type, UsualHeaders(&System::movement_type)));
+  if (known && AnySystemHas(&System::consumed, Simplified(type)))
+    verdict = OfProductionUse(1, verdict);
+  if (known && AnySystemHas(&System::consumption_reversed, Simplified(type)))
+    verdict = OfProductionUse(-1, verdict);
   std::pair<size_t, View> closest;
   for (const auto& [own, effect] : settings_.movement_types()) {
     const bool exact = !IsPattern(own);
@@ -122,6 +176,7 @@ RowMeaning::Verdict RowMeaning::OfType(const Row& row) {
     const std::pair<size_t, View> closeness(exact ? SIZE_MAX : own.size(), own);
     if (closeness < closest || (own == "*" && known)) continue;
     verdict.by_pattern = !exact;
+    verdict.production_use = 0;
     closest = closeness;
     verdict.effect =
         static_cast<Effect>(std::ranges::find(kEffectNames, effect) - kEffectNames.begin());
@@ -145,7 +200,9 @@ RowMeaning::Verdict RowMeaning::OfMove(const Row& row) {
                         RootOf(source) == RootOf(destination);
   if (from == Place::kOwn && to == Place::kCustomer && !siblings) return {Effect::kDemand};
   if (from == Place::kCustomer && to == Place::kOwn && !siblings) return {Effect::kReturn};
-  return {Effect::kOther, absl::StrCat("from ", Quoted(source), " to ", Quoted(destination))};
+  const Verdict other = {Effect::kOther,
+                         absl::StrCat("from ", Quoted(source), " to ", Quoted(destination))};
+  return from == Place::kOwn && to == Place::kProduction ? OfProductionUse(1, other) : other;
 }
 
 RowMeaning::Place RowMeaning::PlaceOf(View location) {
@@ -156,7 +213,7 @@ RowMeaning::Place RowMeaning::PlaceOf(View location) {
   Place place = Place::kOwn;
   if (!in_warehouse && !Mentions(location, topic::kOwnStock)) {
     if (Mentions(location, topic::kVendor) || Mentions(location, topic::kVirtual))
-      place = Place::kElsewhere;
+      place = Mentions(location, "production") ? Place::kProduction : Place::kElsewhere;
     if (Mentions(location, topic::kCustomer) && !Mentions(location, topic::kReturns))
       place = Place::kCustomer;
   }

@@ -32,6 +32,11 @@ class RowMeaning {
     std::string reason;            // With Effect::kOther, such as: with status "Cancelled".
     bool unknown_type = false;
     bool by_pattern = false;  // Whether a setting such as Return* gave the effect.
+    // In a ledger: whether the unusual sign undoes the effect, and does not make a return of a
+    // sale.
+    bool sign_reverses = false;
+    int production_use =
+        0;  // Of a row left out: 1 if production used it, and -1 if that is undone.
   };
   // Takes the rows in their order.
   Verdict Of(const Row& row);
@@ -41,7 +46,7 @@ class RowMeaning {
   bool IsFiltered(int column) const;
 
  private:
-  enum class Place : uint8_t { kOwn, kCustomer, kElsewhere };
+  enum class Place : uint8_t { kOwn, kCustomer, kProduction, kElsewhere };
   struct Condition {
     int column;
     std::string value;
@@ -49,6 +54,9 @@ class RowMeaning {
   };
 
   Verdict OfType(const Row& row);
+  Verdict OfProductionUse(int sign, Verdict otherwise) const;
+  Verdict WithDocument(const Row& row, Verdict verdict) const;
+  std::string WhyVoid(const Row& row) const;
   Verdict OfMove(const Row& row);
   std::string WhyNotCounted(const Row& row);
   Place PlaceOf(absl::string_view location);
@@ -57,6 +65,8 @@ class RowMeaning {
   const HistoryLayout& layout_;
   const v1::HistorySource& settings_;
   std::vector<Condition> conditions_;
+  // Besides the layout's status: other statuses and ignored columns, and flags such as "Voided".
+  std::vector<int> statuses_, ignored_, void_flags_;
   absl::flat_hash_map<std::string, Verdict> types_;
   absl::flat_hash_map<std::string, Place> places_;
   std::set<std::string> matched_;

@@ -16,7 +16,7 @@ namespace {
 constexpr std::array<System, 7> kSystems = {{
     {.name = "any",
      .date = "date postingdate buchungsdatum datecomptable datum fecha effectivedate movementdate "
-             "transactiondate shipdate deliverydate invoicedate orderdate lieferdatum "
+             "transactiondate shipdate shipmentdate deliverydate invoicedate orderdate lieferdatum "
              "rechnungsdatum datedelivraison datedefacture fechadeentrega fechadefactura",
      .quantity = "quantitydone qtydone quantity qty menge quantite qte cantidad cant quantidade "
                  "quantita aantal anzahl stuckzahl stueckzahl unidades units quantityordered "
@@ -37,7 +37,8 @@ constexpr std::array<System, 7> kSystems = {{
                "wareneingang umlagerung inventur achat reception transfert compra transferencia "
                "traspaso ajuste acquisto trasferimento carico inkoop ontvangst zakup"},
      .done = "shipped delivered invoiced completed complete closed posted fulfilled geliefert "
-             "versendet livre expedie entregado enviado entregue",
+             "versendet livre expedie entregado enviado entregue paid unpaid overdue partiallypaid "
+             "partlypaid bezahlt",
      .cancelled = "cancelled canceled void voided rejected draft storniert storno annule annulee "
                   "anulado cancelado cancelada annullato geannuleerd"},
 
@@ -55,8 +56,11 @@ constexpr std::array<System, 7> kSystems = {{
      .movement_type = "mvt mvttype bwart bwa codemouvement clasedemovimiento cmv",
      .explained = "item itm zeile mjahr lgort sloc charg usnam cputm dmbtr waers kunnr",
      // 601 delivers to a customer, and 633 sells from consignment. 651 to 657 take returns into
-     // four kinds of stock. The next number reverses each.
-     .types = {"601 633", "602 634", "651 653 655 657", "652 654 656 658", ""}},
+     // four kinds of stock. Without deliveries, 231 and 251 issue goods for a sale and 451 takes
+     // them back. The next number reverses each.
+     .types = {"601 633 231 251", "602 634 232 252", "651 653 655 657 451", "652 654 656 658 452", ""},
+     .consumed = "261",
+     .consumption_reversed = "262"},
 
     // Stock moves and move lines. From 18 on, the destination is the "Intermediate Location".
     {.name = "Odoo",
@@ -83,7 +87,11 @@ constexpr std::array<System, 7> kSystems = {{
      .explained = "documenttype unitofmeasurecode qtyperunitofmeasure remainingquantity "
                   "invoicedquantity reservedquantity open entryno ordertype sourcetype",
      .types = {"", "", "", "", "positiveadjmt negativeadjmt consumption output assemblyconsumption "
-                               "assemblyoutput"}},
+                               "assemblyoutput"},
+     .consumed = "consumption assemblyconsumption",
+     .document_type = "documenttype belegart",
+     .shipments = "salesshipment serviceshipment verkaufslieferung",
+     .return_receipts = "salesreturnreceipt"},
 
     // The stock ledger, as entries or as the report.
     {.name = "ERPNext",
@@ -210,7 +218,21 @@ const absl::string_view kDocument =
     "rechnung auftrag facture commande piece documento factura pedido referencia";
 const absl::string_view kAddress =
     "country city town region territory zip postcode postal address street land stadt ort plz "
+    "province county district prefecture bundesland departement "
     "pays ville pais ciudad cidade provincia paese citta kraj nazione regio plaats miasto";
+const absl::string_view kRowNumber =
+    "index idx row rowid rowno rownum rownumber unnamed0 sno srno slno seq sequence lfdnr "
+    "line lineno linenum linenumber lineid orderline orderlineno orderlinenumber invoiceline "
+    "invoicelineno invoicelinenumber documentlineno solineno pos posnr position zeile zeilennr "
+    "ligne linea riga";
+const absl::string_view kIncidental =
+    "zip zipcode postcode postal postalcode plz postleitzahl cep phone telephone tel telefon "
+    "telefono mobile fax tax taxes vat gst mwst ust steuer steuersatz iva tva btw payment "
+    "zahlungsart zahlart zahlungsmethode paiement reglement pago pagamento betaalmethode";
+const absl::string_view kStatus = "status statut state estado stato etat situacao";
+const absl::string_view kVoid =
+    "void voided cancelled canceled storniert annule annulee anulado anulada cancelado cancelada "
+    "annullato geannuleerd";
 const absl::string_view kItem =
     "item product material part article artikel produkt produit producto articulo produto prodotto "
     "articolo towaru";

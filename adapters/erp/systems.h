@@ -49,6 +49,14 @@ struct System {
 
   // Labels of a movement type, by Effect.
   std::array<Words, kEffectNames.size()> types;
+  // Labels of a movement type for what production used, and for the reversal of that.
+  Words consumed;
+  Words consumption_reversed;
+  // A ledger's header for the kind of document, and its labels for those whose sign only undoes
+  // them.
+  Words document_type;
+  Words shipments;
+  Words return_receipts;
   // Labels of a status.
   Words done;
   Words cancelled;
@@ -84,6 +92,10 @@ extern const absl::string_view kSite;
 extern const absl::string_view kStore;
 extern const absl::string_view kDocument;
 extern const absl::string_view kAddress;
+extern const absl::string_view kRowNumber;   // Whole headers, also those of a document's lines.
+extern const absl::string_view kIncidental;  // Postcodes, phones, taxes and ways to pay.
+extern const absl::string_view kStatus;
+extern const absl::string_view kVoid;  // A status that no other kind of column has as a value.
 extern const absl::string_view kItem;
 extern const absl::string_view kGroup;  // Harmless only if it is fixed for the item.
 extern const absl::string_view kHarmless;

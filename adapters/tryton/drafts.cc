@@ -49,7 +49,8 @@ absl::Status CreateDraft(Tryton& tryton, const Warehouse& warehouse, const Draft
                                   {"unit_price", {{"__class__", "Decimal"}, {"decimal", "0"}}}}));
   }
   order["reference"] = draft.reference;
-  order["planned_date"] = order["planned_start_date"] = DateToJson(draft.day);
+  order["planned_start_date"] = DateToJson(draft.start);
+  order["planned_date"] = DateToJson(draft.end);
   order["inputs"] = Json::array({Json::array({"create", inputs})});
   order["outputs"] = Json::array({Json::array({"create", outputs})});
   return tryton.Change("production.create", Json::array({Json::array({order})})).status();

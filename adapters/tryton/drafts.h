@@ -12,7 +12,8 @@ struct Draft {
   const Product* product = nullptr;
   bool remake = false;
   double quantity = 0;
-  absl::CivilDay day;
+  absl::CivilDay start;
+  absl::CivilDay end;
 };
 
 // In one call, so wholly or not at all. What is made follows the product's first bill of materials,

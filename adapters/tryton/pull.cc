@@ -141,13 +141,14 @@ class Puller {
   }
 
   // A customer's return waits in the input zone until its shipment is done. Then it goes to the
-  // returns location, if there is one; until then, it is not known to be fit for sale.
+  // returns location, if there is one; until then, it is not known to be fit for sale. The moves
+  // out of that zone exist from its receipt on, so the shipment itself, which the group Production
+  // may not read, is not needed.
   absl::Status SetAsideReceivedReturns() {
     if (!warehouse_.receiving || warehouse_.receiving == warehouse_.returns)
       return absl::OkStatus();
     return ForEachOpenMove(Json::array({Within("from_location", *warehouse_.receiving),
-                                        Json::array({"shipment.state", "=", "received",
-                                                     "stock.shipment.out.return"})}),
+                                        Clause("shipment", "like", "stock.shipment.out.return,%")}),
                            [this](int64_t product, double units, const Json& /*move*/) {
                              waiting_returns_[product] += units;
                              serviceable_[product] -= units;

@@ -58,7 +58,7 @@ class Pusher {
         {Clause("reference", "like", "Capstock %"), Clause("warehouse", "=", warehouse_.id),
          Json::array({"OR", Clause("state", "=", "draft"),
                       Clause("reference", "like", "Capstock " + date_ + " %"),
-                      Clause("planned_date", ">", DateToJson(decisions_.date))})});
+                      Clause("planned_start_date", ">", DateToJson(decisions_.date))})});
     RETURN_IF_ERROR(tryton_.ForEach(
         "production", domain,
         Json::array({"reference", "product", "quantity", "state", "create_uid", "create_date",
@@ -101,18 +101,30 @@ class Pusher {
     line.set_quantity(remake ? entry.remanufacture : entry.manufacture);
     if (!entry.fault.empty()) return absl::FailedPreconditionError(entry.fault);
     const auto product = products_.find(entry.item);
+    const bool bought = !remake && !entry.supplier.empty();
+    if (bought && line.quantity() > 0) {
+      line.set_action("leave");
+      line.set_reason(absl::StrCat("it is bought, and purchases are not pushed; order it from ",
+                                   entry.supplier, " yourself"));
+      return absl::OkStatus();
+    }
     if (product == products_.end() || !product->second.fault.empty()) {
       if (line.quantity() == 0) return absl::OkStatus();
       return absl::FailedPreconditionError(product == products_.end()
                                                ? "no active, producible product has this code"
                                                : product->second.fault);
     }
+    // It ends on the eve of the period from which the plan counts on selling it.
+    const absl::CivilDay usable =
+        FirstDayOf(PeriodOf(decisions_.date, decisions_.period) + entry.lead_times[remake ? 1 : 0],
+                   decisions_.period);
     const Draft draft = {.reference = absl::StrCat("Capstock ", date_, " ", line.process(), " ",
                                                    entry.item, " v", entry.version),
                          .product = &product->second,
                          .remake = remake,
                          .quantity = line.quantity(),
-                         .day = day};
+                         .start = day,
+                         .end = std::max(day, usable - 1)};
     const Orders::key_type key = {product->second.id, line.process()};
     const Reconciliation plan = Reconcile(orders[key], date_, draft);
     line.set_action(plan.action);

@@ -18,6 +18,7 @@ void AddStock(const v1::PlantPosition::Stock& old, v1::PlantPosition::Stock& to)
   to.mutable_due()->Resize(std::max(to.due_size(), old.due_size()), 0);
   for (int k = 0; k < old.due_size(); ++k) to.set_due(k, to.due(k) + old.due(k));
   to.mutable_lots()->MergeFrom(old.lots());
+  if (to.blank_at().empty()) to.set_blank_at(old.blank_at());
   if (to.fault().empty()) to.set_fault(old.fault());
 }
 
@@ -60,6 +61,11 @@ const PlantPositions::Rows& PlantPositions::Find(absl::string_view item) const {
   static const Rows none;
   const auto found = by_item_.find(item);
   return found != by_item_.end() ? found->second : none;
+}
+
+absl::string_view PlantPositions::BlankAt(absl::string_view item) const {
+  const v1::PlantPosition::Stock* stock = Find(item).stock;
+  return stock != nullptr ? absl::string_view(stock->blank_at()) : "";
 }
 
 double PlantPositions::Expired(absl::string_view item) const {

@@ -41,6 +41,8 @@ class PlantPositions {
   PlantPositions(const v1::PlantPosition& tables, absl::CivilDay today, Span span);
 
   bool HasStock(absl::string_view item) const { return Find(item).stock != nullptr; }
+  // Where the stock file leaves its quantity blank, if it gives none at all.
+  absl::string_view BlankAt(absl::string_view item) const;
   // An item that the stock file lacks has none. InvalidArgument if one of its rows has a fault.
   absl::StatusOr<Position> Of(absl::string_view item) const;
   // The units of its stock that do not count, since they have expired.

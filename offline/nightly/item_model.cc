@@ -130,6 +130,7 @@ v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item) {
   // Of two ways to say one thing, an item that has either takes neither default.
   if (item.has_fill_rate()) whole.clear_lost_sale_cost();
   if (item.has_lost_sale_cost()) whole.clear_fill_rate();
+  if (item.has_holding_rate()) whole.clear_holding_cost();
   if (item.has_lead_time()) whole.clear_lead_time_days();
   if (item.has_lead_time_days()) whole.clear_lead_time();
   if (item.has_remanufacture_lead_time()) whole.clear_remanufacture_lead_time_days();
@@ -148,7 +149,11 @@ v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item) {
   }
   whole.MergeFrom(item);
 
-  const double days = MeanDays(PeriodNamed(plant.period()).value_or(Span::kWeek));
+  const Span period = PeriodNamed(plant.period()).value_or(Span::kWeek);
+  if (whole.has_holding_rate() && !whole.has_holding_cost())
+    whole.set_holding_cost(whole.holding_rate() * whole.manufacture_cost() /
+                           PeriodsPerYear(period));
+  const double days = MeanDays(period);
   // 31 days are one month.
   const auto periods = [days](double lead_time) {
     return static_cast<int32_t>(std::clamp(std::ceil(lead_time / std::ceil(days)), -1.0, 1e6));
@@ -187,6 +192,7 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
   check.Between("lead_time_days", item.lead_time_days(), 0, most_days);
   check.Between("remanufacture_lead_time_days", item.remanufacture_lead_time_days(), 0, most_days);
   check.Money("price", item.price());
+  check.Between("holding_rate", item.holding_rate(), 0, 10);
   check.Require("end_date", item.end_date().empty() || ParseIsoDay(item.end_date()),
                 "want a day, such as 2025-01-31, got " + Quoted(item.end_date()));
   check.Require("holding_cost",

@@ -111,6 +111,12 @@ class OrderPlanner {
            "--missing-as-zero.");
       return line;
     }
+    if (const absl::string_view at = positions_.BlankAt(name);
+        !at.empty() && !request_.missing_as_zero) {
+      flag("missing", "Its stock is blank at ", at,
+           ", so it has no order; if a blank means none, give --missing-as-zero.");
+      return line;
+    }
     absl::StatusOr<Position> position = PositionOf(*item, record);
     if (!position.ok()) {
       flag("failed", "It has no order: ", position.status().message());

@@ -117,9 +117,10 @@ absl::StatusOr<bool> ChangeItem(const FieldDescriptor& field, NewValue value, v1
     return Invalid(*fault);
   // Of two ways to say one thing, the one that is changed holds.
   for (const auto& [one, other] : {std::pair("fill_rate", "lost_sale_cost"),
+                                   {"holding_cost", "holding_rate"},
                                    {"lead_time", "lead_time_days"},
                                    {"remanufacture_lead_time", "remanufacture_lead_time_days"}}) {
-    if (!value.is_factor && (field.name() == one || field.name() == other))
+    if (field.name() == one || field.name() == other)
       fields->ClearField(
           &item, v1::Item::descriptor()->FindFieldByName(field.name() == one ? other : one));
   }

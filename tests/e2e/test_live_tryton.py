@@ -31,7 +31,7 @@ def erp(works):
 
 
 def command(address, *words, expect=0):
-    return capstock("erp", *words, "--url", f"http://{address}/erp", "--user", "admin",
+    return capstock("erp", *words, "--url", f"http://{address}/erp", "--user", "capstock",
                     "--returns-location", "RET", "--json",
                     env={"CAPSTOCK_ERP_PASSWORD": PASSWORD}, expect=expect)
 
@@ -129,6 +129,22 @@ def test_pushing_twice_leaves_one_draft_for_each_decision_to_produce(works, erp,
     inputs = made["inputs."] + remade["inputs."]
     assert [(move["product"], move["quantity"]) for move in inputs] == [
         (works.products["STEEL"], 3 * made["quantity"]), (works.products["PUMP"], 3)]
+
+
+def test_an_order_comes_back_as_due_after_its_lead_time_and_a_purchase_is_left_out(erp, tmp_path):
+    (tmp_path / "orders.csv").write_text(
+        "item,manufacture,remanufacture,version,lead_time,remanufacture_lead_time,supplier\n"
+        "PUMP,5,2,1,3,1,\nVALVE,6,0,1,2,2,Acme\n")
+    report = json.loads(command(erp.address, "push", tmp_path / "orders.csv", "--date", MONDAY,
+                                "--apply").stdout)
+    assert [order["action"] for order in report["orders"]] == ["create", "create", "leave"]
+    assert "order it from Acme" in report["orders"][2]["reason"]
+    erp.call("production.wait", [one["id"] for one in orders(erp)])
+    command(erp.address, "pull", "--out", tmp_path / "pulled")
+    assert [row[1:] for row in rows_of(tmp_path / "pulled" / "receipts.csv") if row[0] == "PUMP"] == [
+        [units, str(MONDAY + datetime.timedelta(days=days))] for units, days in [("2", 6), ("5", 20)]]
+    assert [row[7:] for row in rows_of(tmp_path / "pulled" / "stock.csv") if row[0] == "PUMP"] == [
+        ["2", "0", "5"]]
 
 
 def test_a_confirmed_edited_or_cancelled_order_is_left_alone(erp, tmp_path):

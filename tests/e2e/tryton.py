@@ -98,6 +98,10 @@ class Works:
         self.products["STEEL"] = self.add_product("STEEL", producible=False)
         self.add_bill()
         self.add_moves()
+        # The user that the manual prescribes.
+        group = erp.find("res.group", [], ["name", "=", "Production"])[0]["id"]
+        erp.create("res.user", name="Capstock", login="capstock", password=PASSWORD,
+                   groups=[["add", [group]]], companies=[["add", [company]]], company=company)
 
     def add_product(self, code, producible=True):
         template = self.erp.create("product.template", name=code or "Nameless", type="goods",

@@ -18,7 +18,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         source, {.period = size % 4 == 0 ? capstock::Span::kMonth : capstock::Span::kWeek})
         .IgnoreError();
   } else if (size % 4 == 2) {
-    capstock::ReadItemMaster(source, {}).IgnoreError();
+    capstock::ReadItemMaster(source, {}, capstock::Span::kWeek).IgnoreError();
     capstock::ReadForecastFile(source, {}, capstock::Span::kWeek).IgnoreError();
     capstock::ReadQuotes(source, "prices", {}).IgnoreError();
   } else {

@@ -130,8 +130,10 @@ absl::StatusOr<Done> Push(const ErpFlags& flags) {
   ASSIGN_OR_RETURN(const TrytonOptions options, OptionsOf(flags));
   ASSIGN_OR_RETURN(const std::optional<absl::CivilDay> date, DayOf("--date", flags.date));
   ASSIGN_OR_RETURN(const Source source, Source::Open(flags.decisions));
-  ASSIGN_OR_RETURN(const DecisionsFile decisions, DecisionsFile::Read(source, flags.format, date));
-  RETURN_IF_ERROR(At(flags.decisions, CheckDate(decisions.date, *PeriodNamed(flags.period))));
+  const Span period = PeriodNamed(flags.period).value_or(Span::kWeek);
+  ASSIGN_OR_RETURN(const DecisionsFile decisions,
+                   DecisionsFile::Read(source, flags.format, date, period));
+  RETURN_IF_ERROR(At(flags.decisions, CheckDate(decisions.date, period)));
   ASSIGN_OR_RETURN(const v1::PushReport report,
                    PushToTryton(options, decisions, Today(), flags.apply, ProgressLine().Sink()));
   flags.json ? PrintJson(report) : PrintPush(report);

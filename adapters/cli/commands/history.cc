@@ -4,6 +4,7 @@
 
 #include "adapters/cli/command.h"
 #include "adapters/cli/flags/history_flags.h"
+#include "adapters/cli/flags/interview.h"
 #include "adapters/cli/output/print.h"
 #include "engine/base/status.h"
 
@@ -41,9 +42,11 @@ void PrintHistory(const v1::History& history) {
 }
 
 absl::StatusOr<Done> RunHistoryCommand(const HistoryCommandFlags& flags) {
-  ASSIGN_OR_RETURN(const HistoryRequest request, flags.history.Request());
+  ASSIGN_OR_RETURN(HistoryRequest request, flags.history.Request());
   ASSIGN_OR_RETURN(const Source source, Source::Open(flags.file));
-  ASSIGN_OR_RETURN(const v1::History history, ReadHistory(source, request, ProgressLine().Sink()));
+  ASSIGN_OR_RETURN(
+      const v1::History history,
+      ReadHistoryAsking(source, request, {.settings_file = flags.history.settings_file}));
   std::vector<Fault> faults;
   for (const v1::ItemHistory& item : history.items()) {
     if (!item.fault().empty() && faults.size() < kMostFaults) faults.push_back({"", item.fault()});

@@ -2,11 +2,15 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/flags/history_flags.h"
 #include "adapters/cli/flags/interview.h"
 #include "adapters/cli/output/print.h"
+#include "adapters/erp/plant/item_master.h"
+#include "adapters/erp/position/open_orders_file.h"
+#include "adapters/erp/position/stock_file.h"
 #include "adapters/files/bytes/output_file.h"
 #include "adapters/files/tables/csv.h"
 #include "engine/base/status.h"
@@ -18,24 +22,24 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kPlant =
-    R"(# A starter plant. `capstock nightly` runs on it as it is, but its costs are made up:
+    R"(# A starter plant. `capstock nightly` runs on it as it is, but its defaults are made up:
 # put in your own before you act on its answers.
 
 # day, week or month. Costs, capacities and decisions are per period.
 period: $PERIOD
 
 # A row per item. Remove the rows that you do not plan; blank cells take the defaults below.
-items: items.csv
+items: $ITEMS
 
 # Point this at the export that your ERP writes each night.
 history:$HISTORY
-
+$POSITION
 defaults:
   fill_rate: 0.97               # the share of demand to meet from stock; or give a lost_sale_cost
   manufacture_cost: 10          # a unit
   manufacture_setup_cost: 50    # each $PERIOD that any is made
   manufacture_emissions: 0      # tonnes a unit
-  holding_cost: $HOLDING        # a unit and $PERIOD; here 25% of its cost a year
+  holding_rate: 0.25            # of a unit's cost, each year; or give a holding_cost for each $PERIOD
   lead_time: 1                  # 1: what is made now is there for the next $PERIOD
   # These make every item's returns remade. Remove them if only some items are.
   $REMAKEremanufacture_cost: 6
@@ -51,6 +55,7 @@ carbon:
 struct InitFlags {
   std::string file;
   std::string folder = ".";
+  std::string items, stock, receipts, customer_orders;
   HistoryFlags history;
   bool json = false;
 };
@@ -67,72 +72,170 @@ std::string AsYaml(const nlohmann::json& entries, const std::string& indent) {
   return text;
 }
 
-std::string PlantText(const v1::History& history, const v1::HistorySource& settings) {
+absl::StatusOr<Source> OpenSaved(const std::string& file) {
+  ASSIGN_OR_RETURN(Source source, Source::Open(file));
+  if (source.bytes() != nullptr)
+    return Invalid(file, ": the plant has to name a file; save the export first");
+  return source;
+}
+
+// As the plant file has to name it.
+std::string FromFolder(const InitFlags& flags, const std::string& file) {
+  std::error_code error;
+  return fs::relative(file, flags.folder, error);
+}
+
+// The tables besides the history, each of which is read to show that it can be.
+class OtherTables {
+ public:
+  OtherTables(const InitFlags& flags, Span period) : flags_(flags) {
+    Try(flags.items, [&](const Source& source) -> absl::Status {
+      ASSIGN_OR_RETURN(const ItemMaster master, ReadItemMaster(source, {}, period));
+      notes.insert(notes.end(), master.notes.begin(), master.notes.end());
+      notes.insert(notes.end(), master.warnings.begin(), master.warnings.end());
+      item_count = static_cast<int>(master.rows.size());
+      return absl::OkStatus();
+    });
+    Try(flags.stock,
+        [&](const Source& source) { return Note(ReadStockFile(source, {}, "stock")); });
+    Try(flags.receipts, [&](const Source& source) {
+      return Note(ReadOpenOrders(source, {}, OrderKind::kReceipts, "receipts"));
+    });
+    Try(flags.customer_orders, [&](const Source& source) {
+      return Note(ReadOpenOrders(source, {}, OrderKind::kCustomerOrders, "customer_orders"));
+    });
+  }
+
+  // The plant file's lines for the stock and the open orders.
+  std::string PositionText() const {
+    std::string text;
+    for (const auto& [key, file] : {std::pair("stock", flags_.stock),
+                                    {"receipts", flags_.receipts},
+                                    {"customer_orders", flags_.customer_orders}}) {
+      if (!file.empty())
+        absl::StrAppend(&text, key, ":", AsYaml({{"file", FromFolder(flags_, file)}}, "  "), "\n");
+    }
+    return text.empty()
+               ? ""
+               : "\n# What is there and what is open. `capstock plan` can be given newer files.\n" +
+                     text;
+  }
+
+  std::vector<std::string> notes;
+  std::vector<std::string> faults;
+  int item_count = 0;
+
+ private:
+  void Try(const std::string& file, absl::FunctionRef<absl::Status(const Source&)> read) {
+    if (file.empty()) return;
+    const absl::StatusOr<Source> source = OpenSaved(file);
+    const absl::Status status = source.ok() ? read(*source) : source.status();
+    if (!status.ok()) faults.emplace_back(status.message());
+  }
+
+  template <typename Read>
+  absl::Status Note(const absl::StatusOr<Read>& read) {
+    if (read.ok()) notes.insert(notes.end(), read->notes().begin(), read->notes().end());
+    return read.status();
+  }
+
+  const InitFlags& flags_;
+};
+
+std::string PlantText(const InitFlags& flags, const v1::History& history,
+                      const OtherTables& others) {
   const bool returns = std::ranges::any_of(history.items(), [](const v1::ItemHistory& item) {
     return std::ranges::max(item.returns()) > 0;
   });
-  const std::string& period = history.period();
+  v1::HistorySource settings = history.settings();
+  settings.set_file(FromFolder(flags, flags.file));
+  // An item master says for itself which items are remade.
+  const bool remakes_all = returns && flags.items.empty();
   return absl::StrReplaceAll(
-      kPlant, {{"$PERIOD", period},
-               {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
-               {"$HOLDING", period == "day"    ? "0.0068"
-                            : period == "week" ? "0.0481"
-                                               : "0.2083"},
-               {"$REMAKE", returns ? "" : "# "}});
+      kPlant,
+      {{"$PERIOD", history.period()},
+       {"$ITEMS",
+        flags.items.empty() ? "items.csv" : nlohmann::json(FromFolder(flags, flags.items)).dump()},
+       {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
+       {"$POSITION", others.PositionText()},
+       {"$REMAKE", remakes_all ? "" : "# "}});
 }
 
-absl::StatusOr<Done> RunInitCommand(const InitFlags& flags) {
-  ASSIGN_OR_RETURN(HistoryRequest request, flags.history.Request());
-  ASSIGN_OR_RETURN(const Source source, Source::Open(flags.file));
-  if (source.bytes() != nullptr)
-    return Invalid(flags.file, ": the plant has to name a file; save the export first");
-  std::error_code error;
-  const fs::path folder = flags.folder;
-  const std::string plant_path = (folder / "plant.yaml").lexically_normal();
-  const std::string items_path = (folder / "items.csv").lexically_normal();
-  for (const std::string& path : {plant_path, items_path}) {
-    if (fs::exists(path, error))
-      return Invalid(path, ": exists already; move it, or give another folder with --out");
-  }
-  ASSIGN_OR_RETURN(const v1::History history, ReadHistoryAsking(source, request));
-  fs::create_directories(folder, error);
-  v1::HistorySource settings = history.settings();
-  settings.set_file(fs::relative(flags.file, folder, error));
+std::string BlankItemMaster(const v1::History& history) {
   std::string items =
       "item,manufacture_cost,holding_cost,lost_sale_cost,remanufacture_cost,fill_rate\n";
   for (const v1::ItemHistory& item : history.items())
     items += CsvLine(std::array<std::string, 6>{item.item()});
-  RETURN_IF_ERROR(WriteFile(items_path, items));
-  RETURN_IF_ERROR(WriteFile(plant_path, PlantText(history, settings)));
+  return items;
+}
 
-  for (const std::string& note : history.notes()) flags.json ? Complain(note) : Say(note);
-  int faults = 0;
-  for (const v1::ItemHistory& item : history.items()) {
-    if (!item.fault().empty() && ++faults <= kMostFaults)
+absl::StatusOr<Done> RunInitCommand(const InitFlags& flags) {
+  ASSIGN_OR_RETURN(HistoryRequest request, flags.history.Request());
+  ASSIGN_OR_RETURN(const Source source, OpenSaved(flags.file));
+  for (const std::string& file :
+       {flags.items, flags.stock, flags.receipts, flags.customer_orders}) {
+    if (!file.empty()) RETURN_IF_ERROR(OpenSaved(file).status());
+  }
+  std::error_code error;
+  const auto in_folder = [&flags](const char* name) -> std::string {
+    return (fs::path(flags.folder) / name).lexically_normal();
+  };
+  const std::string plant_path = in_folder("plant.yaml");
+  const std::string items_path = flags.items.empty() ? in_folder("items.csv") : "";
+  for (const std::string& path : {plant_path, items_path}) {
+    if (fs::exists(path, error))
+      return Invalid(path, ": exists already; move it, or give another folder with --out");
+  }
+  fs::create_directories(flags.folder, error);
+  const std::string& settings = flags.history.settings_file;
+  const absl::StatusOr<v1::History> history = ReadHistoryAsking(
+      source, request,
+      {.asks = true, .settings_file = settings.empty() ? in_folder("settings.txt") : settings});
+  const OtherTables others(flags, request.period);
+  const std::string faults = absl::StrJoin(others.faults, "\n");
+  if (!history.ok())
+    return absl::Status(history.status().code(), absl::StrCat(faults, faults.empty() ? "" : "\n",
+                                                              history.status().message()));
+  if (!items_path.empty()) RETURN_IF_ERROR(WriteFile(items_path, BlankItemMaster(*history)));
+  RETURN_IF_ERROR(WriteFile(plant_path, PlantText(flags, *history, others)));
+  if (!faults.empty())
+    return Invalid(faults, "\n", plant_path,
+                   " is written; put those settings into it, and run `capstock nightly` on it");
+
+  for (const std::string& note : history->notes()) flags.json ? Complain(note) : Say(note);
+  for (const std::string& note : others.notes) flags.json ? Complain(note) : Say(note);
+  int failed = 0;
+  for (const v1::ItemHistory& item : history->items()) {
+    if (!item.fault().empty() && ++failed <= kMostFaults)
       Complain(absl::StrCat(item.item(), ": ", item.fault()));
   }
+  const int count = items_path.empty() ? others.item_count : history->items_size();
   if (flags.json) {
     v1::StoreReport report;
-    report.set_count(history.items_size());
+    report.set_count(count);
     PrintJson(report);
     return Done::kAll;
   }
-  Say(absl::StrCat("Wrote ", plant_path, ", and ", items_path, " with ",
-                   Counted(history.items_size(), "item"), "."));
+  Say(absl::StrCat("Wrote ", plant_path, items_path.empty() ? "" : ", and ", items_path, " with ",
+                   Counted(count, "item"), "."));
   Say(absl::StrCat("Put in your costs, then run: capstock nightly ", plant_path, " --store ",
-                   (folder / "plant.db").lexically_normal().string()));
+                   in_folder("plant.db")));
   return Done::kAll;
 }
 
 }  // namespace
 
 void AddInit(Command capstock) {
-  Command command = capstock.Add("init", "Write a starter plant for an export of sales and returns",
+  Command command = capstock.Add("init", "Write a plant file for your ERP's exports",
                                  "capstock init examples/plant/history.csv --out my-plant");
   InitFlags& flags = command.Runs(RunInitCommand);
-  command.Argument("FILE", &flags.file, "The export");
-  command.Option("--out", "FOLDER", &flags.folder,
-                 "Where to write plant.yaml and items.csv (default: here)");
+  command.Argument("FILE", &flags.file, "The export of sales and returns");
+  command.Option("--items", "FILE", &flags.items,
+                 "The item master; without it, a blank one is written");
+  command.Option("--stock", "FILE", &flags.stock, "The export of stock");
+  command.Option("--receipts", "FILE", &flags.receipts, "The open work orders and purchase orders");
+  command.Option("--customer-orders", "FILE", &flags.customer_orders, "The open customer orders");
+  command.Option("--out", "FOLDER", &flags.folder, "Where to write plant.yaml (default: here)");
   flags.history.Declare(command);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }

@@ -1,6 +1,7 @@
 #include "adapters/cli/flags/history_flags.h"
 
 #include "absl/strings/numbers.h"
+#include "adapters/cli/flags/settings_file.h"
 #include "adapters/cli/flags/table_flags.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -8,6 +9,11 @@
 namespace capstock {
 
 absl::StatusOr<HistoryRequest> HistoryFlags::Request() const {
+  if (!settings_file.empty()) {
+    HistoryFlags with_file = *this;
+    RETURN_IF_ERROR(ReadSettingsFile(std::exchange(with_file.settings_file, ""), with_file));
+    return with_file.Request();
+  }
   std::vector<Fault> faults;
   const Checker check(faults);
   HistoryRequest request = {.settings = given};
@@ -33,6 +39,8 @@ void HistoryFlags::Declare(Command command) {
   DeclareTableFlags(command, *given.mutable_format(), /*has_dates=*/true);
   command.Option("--negative-is", "returns|demand", given.mutable_negative_is(),
                  "What a negative quantity is (default returns)");
+  command.Option("--production-use", "demand|other", given.mutable_production_use(),
+                 "Whether what production used counts as demand (default other)");
   command.Option("--only", "HEADER=VALUE", &only,
                  "Count only rows with such a value; it may start and end in *");
   command.Option("--ignore-column", "HEADER", &ignored, "A column that makes no difference");
@@ -48,6 +56,8 @@ void HistoryFlags::Declare(Command command) {
       "How many base units a unit of measure holds");
   command.Option("--customer-location", "NAME", &customer_locations,
                  "A location that stands for customers");
+  command.Option("--settings", "FILE", &settings_file,
+                 "A file of these flags, to which any doubts are added as questions to answer");
 }
 
 }  // namespace capstock

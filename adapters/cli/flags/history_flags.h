@@ -14,6 +14,7 @@ struct HistoryFlags {
   void Declare(Command command);
   absl::StatusOr<HistoryRequest> Request() const;
 
+  std::string settings_file;
   std::string period_name = "week";
   v1::HistorySource given;
   std::map<std::string, std::string> units;

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
+#include "adapters/cli/flags/settings_file.h"
 #include "adapters/cli/output/print.h"
 #include "adapters/erp/history/doubts.h"
 #include "engine/base/status.h"
@@ -58,6 +59,7 @@ bool AskAboutValues(const Doubt& doubt, v1::HistorySource& settings) {
 // False if the answer settles nothing.
 bool AskAbout(const Doubt& doubt, v1::HistorySource& settings) {
   using enum Doubt::About;
+  if (!doubt.question.empty() || doubt.about == kNotTheItem) return false;
   const std::string evidence = doubt.Evidence();
   for (const absl::string_view line : absl::StrSplit(evidence, '\n')) Complain(line);
   if (doubt.about <= kPlace && !doubt.has_more_values) return AskAboutValues(doubt, settings);
@@ -81,14 +83,24 @@ bool AskAbout(const Doubt& doubt, v1::HistorySource& settings) {
 
 }  // namespace
 
-absl::StatusOr<v1::History> ReadHistoryAsking(const Source& source, HistoryRequest& request) {
-  const bool at_terminal = isatty(STDIN_FILENO) != 0 && isatty(STDERR_FILENO) != 0;
+absl::StatusOr<v1::History> ReadHistoryAsking(const Source& source, HistoryRequest& request,
+                                              const Interview& interview) {
+  const bool asks = interview.asks && isatty(STDIN_FILENO) != 0 && isatty(STDERR_FILENO) != 0;
   while (true) {
     std::vector<Doubt> doubts;
     absl::StatusOr<v1::History> history =
         ReadHistory(source, request, ProgressLine().Sink(), &doubts);
+    if (doubts.empty()) return history;
     // One at a time, since an answer often settles the others.
-    if (doubts.empty() || !at_terminal || !AskAbout(doubts[0], request.settings)) return history;
+    if (asks && AskAbout(doubts[0], request.settings)) continue;
+    if (interview.settings_file.empty()) return history;
+    const absl::Status written = AddToSettingsFile(interview.settings_file, doubts);
+    return Invalid(history.status().message(), "\n",
+                   written.ok()
+                       ? absl::StrCat("the questions are also in ", interview.settings_file,
+                                      "; answer them there, and run this again with --settings ",
+                                      interview.settings_file)
+                       : written.message());
   }
 }
 

@@ -1,12 +1,21 @@
-// Settles a history's doubtful columns by asking the person at the terminal.
+// Settles a history's doubts with the person who runs the command.
 #pragma once
+
+#include <string>
 
 #include "adapters/erp/history/history.h"
 
 namespace capstock {
 
-// As ReadHistory, but if standard input and error are a terminal, it asks about each doubt and adds
-// the answers to the request's settings.
-absl::StatusOr<v1::History> ReadHistoryAsking(const Source& source, HistoryRequest& request);
+struct Interview {
+  // Whether to ask about each doubt, if standard input and error are a terminal. The answers are
+  // added to the request's settings.
+  bool asks = false;
+  // Where the doubts that remain are written, to be answered there. Empty for nowhere.
+  std::string settings_file;
+};
+
+absl::StatusOr<v1::History> ReadHistoryAsking(const Source& source, HistoryRequest& request,
+                                              const Interview& interview);
 
 }  // namespace capstock

@@ -14,9 +14,6 @@
 namespace capstock {
 namespace {
 
-// The shape of a column's cells shows in its first rows.
-constexpr int64_t kRowsForShape = 5000;
-
 // False if there is no room for another value.
 bool Count(ColumnProfile::Tallies& tallies, absl::string_view value, double units) {
   auto found = tallies.find(std::string_view(value.data(), value.size()));
@@ -99,6 +96,9 @@ void ColumnProfile::AddShape(absl::string_view cell, double units) {
       return (point && holds(*point)) || (comma && holds(*comma));
     };
     numbers_ = point || comma;
+    const double value = point.value_or(-1);
+    rising_ &= value > previous_;
+    steps_of_one_ += value == std::exchange(previous_, value) + 1 ? 1 : 0;
     currency_ |= HasCurrencySign(cell);
     whole_ &= either([](double number) { return number == std::floor(number); });
     repeats_quantity_ &=

@@ -1,6 +1,7 @@
 // What a column of a table holds, over the rows that would count.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <string>
 
@@ -54,6 +55,11 @@ class ColumnProfile {
   bool LooksLikeMoney() const { return numbers_ && (!whole_ || currency_); }
   // Whether, beside quantities above 0, some are zero or blank and some are not.
   bool HasZerosAndMore() const { return has_zero_ && has_nonzero_; }
+  bool HasNonZeros() const { return has_nonzero_; }
+  // Whether they rise from row to row, and mostly by one.
+  bool CountsRows() const {
+    return rising_ && steps_of_one_ >= 4 && 2 * steps_of_one_ > std::min(rows_, kRowsForShape);
+  }
   bool IsDates() const { return dates_; }
   bool HasDigitsThroughout() const { return digits_; }
   // Whether they are numbers of about one length, of four digits or more.
@@ -63,6 +69,9 @@ class ColumnProfile {
   bool RepeatsTheQuantity() const { return numbers_ && repeats_quantity_; }
 
  private:
+  // The shape of a column's cells shows in its first rows.
+  static constexpr int64_t kRowsForShape = 5000;
+
   struct Dependence {
     void Add(size_t key, size_t value);
 
@@ -82,6 +91,9 @@ class ColumnProfile {
   Dependence by_kind_;
   int64_t rows_ = 0;
   int64_t blanks_ = 0;
+  int64_t steps_of_one_ = 0;
+  double previous_ = -1;
+  bool rising_ = true;
   size_t shortest_ = SIZE_MAX;
   size_t longest_ = 0;
   bool many_ = false;

@@ -60,12 +60,19 @@ std::string Doubt::Evidence() const {
       "may hold returns and no demand, since every row has a ",
       "may be the item, for which the headings were taken",
       "belongs to a layout that also has a column for ",
+      "was taken for the item, but may number documents, since its codes hardly ever come on two "
+      "dates",
+      "shows that these are orders, of which some have not been shipped",
+      "",
+      "",
+      "",
       "may mix stock that should not be summed"};
   std::string text = absl::StrCat("the column ", Quoted(header), " ",
                                   kSuspicions[static_cast<size_t>(about)], role);
-  const size_t shown = about == About::kQuantity || about == About::kReturnsMoney
-                           ? kMostNumbersShown
-                           : values.size();
+  const size_t shown =
+      about == About::kQuantity || about == About::kReturnsMoney || about == About::kOpenOrders
+          ? kMostNumbersShown
+          : values.size();
   for (const auto& [value, tally] : std::span(values).first(std::min(shown, values.size()))) {
     absl::StrAppend(&text, "\n    ", by_series && value == "*" ? "all others, as " : "",
                     Quoted(value), ": ", Counted(static_cast<double>(tally.rows), "row"));
@@ -120,6 +127,18 @@ std::string Doubt::Remedies(bool in_plant_file) const {
     case About::kItem:
       offer("if it is: ", spell.Column("item", header));
       break;
+    case About::kNotTheItem:
+      for (const std::string& other : others)
+        offer("if the item is in ", Quoted(other), ": ", spell.Column("item", other));
+      offer("if it is the item: ", spell.Column("item", header));
+      return text;
+    case About::kOpenOrders:
+      offer("export what was shipped instead, and give the open orders to `capstock plan`");
+      break;
+    case About::kDateOrder:
+    case About::kDecimalMark:
+    case About::kSigns:
+      return text;
     case About::kHalfLayout:
       offer("export that column too, or name it: ", spell.Column(role, "HEADER"));
       break;
@@ -128,6 +147,63 @@ std::string Doubt::Remedies(bool in_plant_file) const {
                                                          : "if it makes no difference: ",
         spell.Listed("--ignore-column", "ignore_columns", header));
   return text;
+}
+
+std::vector<Doubt::Choice> Doubt::Choices() const {
+  const auto column = [this](const char* as) {
+    return absl::StrCat("--column ", as, "=", header);
+  };
+  const auto for_each_value = [this](const std::string& before, const char* after) {
+    std::vector<std::string> flags;
+    flags.reserve(values.size());
+    for (const auto& [value, tally] : values) flags.push_back(absl::StrCat(before, value, after));
+    return flags;
+  };
+  const Choice ignore = {"If it makes no difference", {"--ignore-column " + header}};
+  const Choice only = {"To count only some of its values",
+                       for_each_value("--only " + header + "=", "")};
+  Choice types = {"To say what each value is, with demand, return or other in place of the ?",
+                  for_each_value("--movement-type ", "=?")};
+  switch (about) {
+    case About::kKind:
+      types.flags.insert(types.flags.begin(), column("movement_type"));
+      return HasCatchAll() ? std::vector{types, ignore} : std::vector{only, types, ignore};
+    case About::kMovementType:
+      return {types};
+    case About::kPlace:
+    case About::kStock:
+      return {only, {"To sum them all", ignore.flags}};
+    case About::kUnit:
+      return {{"If it holds units", {column("unit")}}, ignore};
+    case About::kQuantity:
+      return {{"If it is the quantity", {column("quantity")}},
+              {"If it is the returns", {column("returns")}},
+              ignore};
+    case About::kMoney:
+    case About::kAllReturns:
+      return {{"If it counts the units sold", {column("quantity")}}};
+    case About::kReturnsMoney:
+      return {{"If it counts the units returned", {column("returns")}},
+              {"If it is money", ignore.flags}};
+    case About::kItem:
+      return {{"If it is the item", {column("item")}}, ignore};
+    case About::kNotTheItem: {
+      Choice items = {"The column that holds the item", {column("item")}};
+      for (const std::string& other : others) items.flags.push_back("--column item=" + other);
+      return {items};
+    }
+    case About::kHalfLayout:
+    case About::kOpenOrders:
+      return {ignore};
+    case About::kDateOrder:
+      return {{"The order of day, month and year",
+               {"--date-order dmy", "--date-order mdy", "--date-order ymd"}}};
+    case About::kDecimalMark:
+      return {{"The decimal mark", {"--decimal point", "--decimal comma"}}};
+    case About::kSigns:
+      return {{"What a negative quantity is", {"--negative-is demand", "--negative-is returns"}}};
+  }
+  return {};
 }
 
 }  // namespace capstock

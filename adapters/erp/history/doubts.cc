@@ -65,6 +65,39 @@ bool SaysKind(View header) {
          (Mentions(header, topic::kType) && !Mentions(header, topic::kItem));
 }
 
+bool IsIncidental(const Table& table, int column, const ColumnProfile& profile) {
+  const View header = table.header()[column];
+  const auto any_value = [&profile](const auto& holds) {
+    return std::ranges::any_of(profile.values(),
+                               [&](const auto& entry) { return holds(entry.first); });
+  };
+  if (profile.IsWholeNumbers() && !Mentions(header, topic::kQuantity) &&
+      (profile.CountsRows() || header == "#" || table.columns().IsOneOf(column, topic::kRowNumber)))
+    return true;
+  if (MentionsStem(header, topic::kEvent) || MentionsStem(header, topic::kVendor) ||
+      Mentions(header, topic::kReturns) || Mentions(header, topic::kQuantity) ||
+      any_value([](View cell) {
+        return Mentions(cell, "refund refunded return returned") || Mentions(cell, topic::kVoid);
+      }))
+    return false;
+  if (Mentions(header, "state") || Mentions(header, "estado")) {
+    const auto is_status = [](View cell) {
+      const std::string word = Simplified(cell);
+      return AnySystemHas(&System::done, word) || IsWordForAnotherKind(word) ||
+             IsAmong(word, "open new pending waiting confirmed assigned processing active hold ok");
+    };
+    return !profile.IsNumbers() && !any_value(is_status) &&
+           MentionsOnly(header,
+                        "state billing bill shipping ship to delivery customer province code name");
+  }
+  // An amount of tax is negative on a credit note, which its rate is not.
+  if (profile.IsNumbers() && HasMarks(profile) &&
+      !MentionsStem(header, "phone telefon mobile postal"))
+    return false;
+  return MentionsStem(header, topic::kIncidental) ||
+         (Mentions(header, topic::kAddress) && !Mentions(header, topic::kStore));
+}
+
 bool IsHarmless(const Table& table, int column, const ColumnProfile& profile) {
   const View header = table.header()[column];
   const auto is_address = [](View cell) { return MentionsStem(cell, topic::kAddress); };
@@ -91,6 +124,8 @@ DoubtFinder::DoubtFinder(const Table& table, const HistoryLayout& layout,
                          std::span<const int> settled)
     : table_(table),
       layout_(layout),
+      item_is_vague_(layout.date >= 0 && !table.columns().IsNamed("item") &&
+                     table.columns().IsOneOf(layout.item, kVagueItemHeaders)),
       half_settled_(std::ranges::count(settled, layout.half_of_layout) > 0) {
   std::vector<bool> skipped(table.columns().size());
   const auto skip = [&skipped](std::span<const int> columns) {
@@ -114,8 +149,14 @@ void DoubtFinder::Add(const Row& row, View item, double units) {
     returns_.Add(row[layout_.returns], 0, 0, 0);
     demand_.Add(row[layout_.demand], 0, 0, 0);
   }
-  if (profiles_.empty()) return;
   const absl::Hash<View> hash;
+  if (item_is_vague_) {
+    const size_t date = hash(row[layout_.date]);
+    several_dates_ |= rows_++ > 0 && first_dates_.begin()->second != date;
+    rows_on_later_dates_ +=
+        first_dates_.try_emplace(hash(item), date).first->second != date ? 1 : 0;
+  }
+  if (profiles_.empty()) return;
   const size_t of_item = hash(item);
   const size_t kind = hash(row[layout_.movement_type]) + hash(row[layout_.source]) +
                       3 * hash(row[layout_.destination]);
@@ -159,6 +200,11 @@ std::optional<About> DoubtFinder::Judge(int column, const ColumnProfile& profile
   if (column == layout_.status)
     return varies && !AllAreDone(profile) ? std::optional(About::kKind) : std::nullopt;
   if (layout_.IsDirected() && profile.FollowsKind()) return std::nullopt;
+  if (IsIncidental(table_, column, profile)) return std::nullopt;
+  if (Mentions(header, topic::kStatus) && AllAreDone(profile)) return std::nullopt;
+  if (Mentions(header, "outstanding") && Mentions(header, topic::kQuantity) &&
+      profile.HasNonZeros())
+    return About::kOpenOrders;
   if (profile.IsFew() && !layout_.IsDirected() && NamesAnotherKind(profile)) return About::kKind;
   if (!layout_.IsDirected() && IsMarked(header, profile)) return About::kKind;
   if (IsHarmless(table_, column, profile)) return std::nullopt;
@@ -234,6 +280,21 @@ Doubt DoubtFinder::DoubtOf(About about, int column, const ColumnProfile& profile
   return doubt;
 }
 
+// An item comes again on later dates, and a document's number does not.
+std::optional<Doubt> DoubtFinder::DoubtOfItem() const {
+  constexpr int64_t kFewestCodes = 4;
+  if (!several_dates_ || std::ssize(first_dates_) < kFewestCodes ||
+      10 * rows_on_later_dates_ >= rows_)
+    return std::nullopt;
+  Doubt doubt = {About::kNotTheItem, std::string(table_.header()[layout_.item])};
+  for (const auto& [column, profile] : profiles_) {
+    if (!profile.IsDates() && profile.values().size() > 1 &&
+        (!profile.IsNumbers() || profile.IsSerialNumbers()))
+      doubt.others.emplace_back(table_.header()[column]);
+  }
+  return doubt;
+}
+
 std::optional<Doubt> DoubtFinder::UnknownTypes() const {
   if (unknown_types_.rows() == 0) return std::nullopt;
   return DoubtOf(About::kMovementType, layout_.movement_type, unknown_types_);
@@ -246,6 +307,7 @@ std::vector<Doubt> DoubtFinder::Doubts() const {
                       .header = std::string(table_.header()[layout_.half_of_layout]),
                       .role = std::string(layout_.missing_role)});
   }
+  if (std::optional<Doubt> doubt = DoubtOfItem()) doubts.push_back(*std::move(doubt));
   const int all_returns = SignOfAllReturns();
   if (all_returns >= 0) {
     doubts.push_back({.about = About::kAllReturns,

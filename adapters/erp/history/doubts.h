@@ -23,13 +23,24 @@ struct Doubt {
     kAllReturns,    // It was taken for demand, and the column `role` makes each row a return.
     kItem,          // It may be the item, where headings were taken for that.
     kHalfLayout,    // It belongs to a layout that needs `role` too.
-    kStock,         // In a stock file: it may tell rows apart that should not be summed.
+    kNotTheItem,    // It was taken for the item, and may number documents.
+    kOpenOrders,    // It shows that the rows are orders, which may not have been shipped.
+    kDateOrder,     // These three are about the whole file, and have a `question`.
+    kDecimalMark,
+    kSigns,
+    kStock,  // In a stock file: it may tell rows apart that should not be summed.
   };
 
   // A line for the column, then one for each value, with its rows and their total quantity.
   std::string Evidence() const;
   // A line for each setting that would settle it: in a plant file, or else as flags.
   std::string Remedies(bool in_plant_file) const;
+  // The same as flags, with each of the values filled in, and with what each choice means.
+  struct Choice {
+    std::string meaning;
+    std::vector<std::string> flags;
+  };
+  std::vector<Choice> Choices() const;
   // Whether one of `values` is the pattern *, with which `only` would count every row.
   bool HasCatchAll() const;
 
@@ -39,10 +50,16 @@ struct Doubt {
   bool has_more_values = false;
   bool by_series = false;  // Whether `values` are patterns, such as PO-*.
   std::string role;
+  std::vector<std::string> others;  // The columns that may be the item instead.
+  std::string question;             // The whole message, for a doubt that is not about a column.
 };
 
 // Whether a header, such as "Movement" or "Doc. type", says that its column tells kinds of rows.
 bool SaysKind(absl::string_view header);
+// Whether a column holds row or line numbers, postcodes, regions, phones, taxes or ways to pay.
+// They say nothing about what a row is, whatever signs, series or words such as "Transfer" they
+// have.
+bool IsIncidental(const Table& table, int column, const ColumnProfile& profile);
 // Whether a column is known to change nothing, as a customer, a price or a description does.
 bool IsHarmless(const Table& table, int column, const ColumnProfile& profile);
 
@@ -67,6 +84,7 @@ class DoubtFinder {
   std::optional<Doubt::About> JudgeNumbers(int column, const ColumnProfile& profile) const;
   // The column that shows every row to be a return, or -1.
   int SignOfAllReturns() const;
+  std::optional<Doubt> DoubtOfItem() const;
   Doubt DoubtOf(Doubt::About about, int column, const ColumnProfile& profile) const;
 
   const Table& table_;
@@ -74,6 +92,12 @@ class DoubtFinder {
   std::vector<std::pair<int, ColumnProfile>> profiles_;
   ColumnProfile unknown_types_;
   ColumnProfile demand_, returns_;  // Where each has a column.
+  // Under a header that may not be the item's: each code's first date, as hashes.
+  bool item_is_vague_;
+  absl::flat_hash_map<size_t, size_t> first_dates_;
+  int64_t rows_ = 0;
+  int64_t rows_on_later_dates_ = 0;
+  bool several_dates_ = false;
   bool half_settled_;
   bool fractions_ = false;
   bool negatives_ = false;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "adapters/files/cells/words.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/text.h"
 
@@ -27,7 +29,10 @@ constexpr std::array<std::pair<View, int HistoryLayout::*>, 10> kRoles = {{
 // Headers that count only where no better one is there.
 constexpr View kVagueDates =
     "day week weekending weekstarting weekcommencing month period tag woche monat periode jour "
-    "semaine mois data dia semana mes periodo timestamp";
+    "semaine mois data dia semana mes periodo timestamp yearweek calendarweek isoweek weekno "
+    "weeknumber wk kalenderwoche kw yearmonth";
+constexpr View kWeeks =
+    "week weeks wk woche kw cw semaine semana settimana yearweek isoweek kalenderwoche";
 constexpr View kUnitsOrMoney = "sales ventes ventas";
 constexpr View kDoneQuantity = "done erledigt fait termine hecho";
 
@@ -35,6 +40,11 @@ bool IsPeriodHeader(View cell) {
   return std::ranges::any_of(
       std::array{DateOrder::kDayFirst, DateOrder::kMonthFirst, DateOrder::kYearFirst},
       [cell](DateOrder order) { return ParseDate(cell, order).has_value(); });
+}
+
+void FindDate(const Header& header, const Row& row, HistoryLayout& at) {
+  at.date = header.Find("date", absl::StrCat(UsualHeaders(&System::date), kVagueDates));
+  at.counts_weeks = Mentions(row[at.date], kWeeks);
 }
 
 class Recogniser {
@@ -45,7 +55,7 @@ class Recogniser {
 
   HistoryLayout Run(const Row& row, const HistoryLayout::Hints& hints) && {
     at_.item = header_.FindItem();
-    at_.date = header_.Find("date", absl::StrCat(UsualHeaders(&System::date), kVagueDates));
+    FindDate(header_, row, at_);
     at_.unit = Find("unit", &System::unit);
     if (at_.date < 0) {
       at_.kind = HistoryLayout::Kind::kPeriodColumns;
@@ -56,7 +66,7 @@ class Recogniser {
       at_.periods.clear();
     }
     FindMeaning(hints);
-    FindQuantities();
+    FindQuantities(row);
     FindUnits();
     FindSystem();
     return std::move(at_);
@@ -92,14 +102,14 @@ class Recogniser {
     at_.cancelled_on = Find("cancelled_on", &System::cancelled_on);
   }
 
-  void FindQuantities() {
+  void FindQuantities(const Row& row) {
     at_.quantity = header_.Find("quantity", absl::StrCat(at_.source >= 0 ? kDoneQuantity : "", " ",
                                                          UsualHeaders(&System::quantity),
                                                          UsualHeaders(&System::entry_quantity)));
     at_.demand = Find("demand", &System::demand);
     if (at_.quantity < 0 && at_.demand < 0) {
       at_.demand = header_.Find("demand", kUnitsOrMoney);
-      at_.may_be_money = at_.demand >= 0;
+      at_.may_be_money = at_.demand >= 0 && !Mentions(row[at_.demand], topic::kQuantity);
     }
     at_.returns = at_.IsDirected() ? -1 : Find("returns", &System::returns);
     const bool demand_first =
@@ -150,6 +160,7 @@ class Recogniser {
         continue;
       }
       at_.system = &system;
+      at_.document_type = whole_.Find("", system.document_type);
       at_.order = header_.Find("order", system.order);
       at_.order_status = header_.Find("order_status", system.order_status);
       for (int column = 0; column < header_.size(); ++column) {
@@ -171,6 +182,28 @@ HistoryLayout HistoryLayout::Of(const Header& header, const Row& row, const Hint
   return Recogniser(header, ignored).Run(row, hints);
 }
 
+std::optional<HistoryLayout> HistoryLayout::WithItemColumns(const Header& header, const Row& row,
+                                                            std::span<const int> ignored) {
+  HistoryLayout at = {.kind = Kind::kItemColumns};
+  FindDate(header, row, at);
+  if (at.date < 0 || header.FindItem() >= 0) return std::nullopt;
+  const std::string measures =
+      absl::StrCat(topic::kQuantity, " ", topic::kMoney, " ", topic::kReturns, " ", kUnitsOrMoney,
+                   " ", topic::kOwnStock, " ", topic::kItem);
+  const std::string labels = absl::StrCat(topic::kHarmless, " ", topic::kFiller, " ", kVagueDates);
+  for (int column = 0; column < header.size(); ++column) {
+    const View cell = row[column];
+    const bool has_digit = std::ranges::any_of(cell, absl::ascii_isdigit);
+    if (column == at.date || cell.empty() || IsTotalLabel(cell) ||
+        std::ranges::count(ignored, column) > 0)
+      continue;
+    if (!has_digit && Mentions(cell, measures)) return std::nullopt;
+    if (has_digit || !(MentionsOnly(cell, labels) || header.IsOneOf(column, topic::kRowNumber)))
+      at.items.push_back(column);
+  }
+  return at.items.size() >= 2 ? std::optional(at) : std::nullopt;
+}
+
 std::vector<std::string> HistoryLayout::Roles() {
   std::vector<std::string> roles;
   roles.reserve(kRoles.size() + 1);
@@ -180,13 +213,14 @@ std::vector<std::string> HistoryLayout::Roles() {
 }
 
 std::vector<std::string> HistoryLayout::Lacking() const {
+  if (kind == Kind::kItemColumns) return {};
   if (kind == Kind::kPeriodColumns) return capstock::Lacking({{"item", item}});
   return capstock::Lacking(
       {{"item", item}, {"date", date}, {"quantity", std::max(quantity, demand)}});
 }
 
 std::vector<int> HistoryLayout::NumberColumns() const {
-  std::vector<int> columns = periods;
+  std::vector<int> columns = items.empty() ? periods : items;
   for (const int column : {quantity, demand, returns, inflow}) {
     if (column >= 0) columns.push_back(column);
   }
@@ -194,7 +228,7 @@ std::vector<int> HistoryLayout::NumberColumns() const {
 }
 
 std::vector<int> HistoryLayout::AllColumns() const {
-  std::vector<int> columns = periods;
+  std::vector<int> columns = items.empty() ? periods : items;
   for (const auto& [role, column] : ByRole()) columns.push_back(column);
   columns.insert(columns.end(), {inflow, base_unit, cancelled_on, order, order_status});
   return columns;
@@ -209,7 +243,11 @@ std::vector<std::pair<std::string, int>> HistoryLayout::ByRole() const {
 }
 
 std::string HistoryLayout::Description(const Row& header) const {
-  std::string text = item < 0 ? "item from the headings" : "";
+  std::string text = item >= 0       ? ""
+                     : items.empty() ? "item from the headings"
+                                     : absl::StrCat("an item in each of the ", items.size(),
+                                                    " columns ", Quoted(header[items.front()]),
+                                                    " to ", Quoted(header[items.back()]));
   for (const auto& [role, column] : ByRole())
     absl::StrAppend(&text, text.empty() ? "" : ", ", role, " from ", Quoted(header[column]));
   if (!periods.empty()) {

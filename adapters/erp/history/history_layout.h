@@ -1,6 +1,7 @@
 // Recognises from its header what kind of export a history is.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,11 +13,12 @@ namespace capstock {
 // Columns are numbered from 0, and -1 is one that the export does not have.
 struct HistoryLayout {
   enum class Kind : uint8_t {
-    kSigned,        // A quantity whose sign says what it is.
-    kTwoColumns,    // Demand and returns side by side.
-    kMovementType,  // As in SAP's material documents.
-    kLocations,     // As in Odoo's stock moves.
-    kPeriodColumns  // A row per item, and a column of demand per period.
+    kSigned,         // A quantity whose sign says what it is.
+    kTwoColumns,     // Demand and returns side by side.
+    kMovementType,   // As in SAP's material documents.
+    kLocations,      // As in Odoo's stock moves.
+    kPeriodColumns,  // A row per item, and a column of demand per period.
+    kItemColumns,    // A row per period, and a column of demand per item.
   };
 
   // What the rows show of columns whose header, such as "Type" or "State", could mean anything.
@@ -28,6 +30,11 @@ struct HistoryLayout {
   // None of the columns `ignored` gets a role, except a status.
   static HistoryLayout Of(const Header& header, const Row& row, const Hints& hints,
                           std::span<const int> ignored = {});
+
+  // The layout with a column per item, if the header could be that of one. Only the rows can show
+  // it.
+  static std::optional<HistoryLayout> WithItemColumns(const Header& header, const Row& row,
+                                                      std::span<const int> ignored = {});
 
   // The roles that settings may name a column for.
   static std::vector<std::string> Roles();
@@ -59,11 +66,14 @@ struct HistoryLayout {
   int cancelled_on = -1;
   int order = -1;
   int order_status = -1;
+  int document_type = -1;  // In a ledger, where it tells an undone sale from a return.
   std::vector<int> periods;
+  std::vector<int> items;
 
   const System* system = nullptr;  // If the headers show one.
   std::vector<int> explained;      // Columns that need no reading in such a file.
   bool is_ledger = false;          // Whether what leaves is negative.
+  bool counts_weeks = false;       // Whether 202601 is a week, and not a month.
   bool may_be_money = false;       // Whether the quantity has a header such as "Sales".
   // A column that shows the file to need a role that no column has.
   int half_of_layout = -1;

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "adapters/erp/history/column_profile.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -25,16 +28,44 @@ v1::TableFormat WholeFormat(const v1::HistorySource& settings) {
   return format;
 }
 
-absl::StatusOr<Table> OpenWith(const Source& source, const HistoryRequest& request,
-                               bool needs_item) {
+// Where a table may have its items, in the order in which that is tried.
+enum class Items : uint8_t { kInAColumn, kInHeadings, kOverColumns };
+
+absl::StatusOr<Table> OpenWith(const Source& source, const HistoryRequest& request, Items items) {
+  const auto lacking = [items](const Header& header, const Row& row) {
+    if (items == Items::kOverColumns)
+      return Lacking({{"item", HistoryLayout::WithItemColumns(header, row) ? 0 : -1}});
+    HistoryLayout layout = HistoryLayout::Of(header, row, {});
+    if (items == Items::kInHeadings && layout.periods.empty()) layout.item = 0;
+    return layout.Lacking();
+  };
   return Table::Open(source, {.format = WholeFormat(request.settings),
                               .format_key = request.from_plant_file ? "history.format" : "",
                               .roles = HistoryLayout::Roles(),
-                              .lacking = [needs_item](const Header& header, const Row& row) {
-                                HistoryLayout layout = HistoryLayout::Of(header, row, {});
-                                if (!needs_item && layout.periods.empty()) layout.item = 0;
-                                return layout.Lacking();
-                              }});
+                              .lacking = lacking});
+}
+
+// Whether the rows bear out a column per item: each date comes once, and each column holds numbers
+// that are not one long code over and over.
+bool HoldsItemColumns(const Table& table, const HistoryLayout& layout) {
+  absl::flat_hash_set<std::string> dates;
+  std::vector<ColumnProfile> profiles(layout.items.size());
+  bool repeats = false;
+  const absl::Status read = table.ForEachRow([&](const Row& row) {
+    if (row[layout.date].empty() || IsTotalLabel(row[layout.date])) return absl::OkStatus();
+    repeats = !dates.emplace(row[layout.date]).second;
+    for (size_t i = 0; i < profiles.size(); ++i) {
+      const absl::string_view cell = row[layout.items[i]];
+      if (std::ranges::any_of(cell, absl::ascii_isalnum) && !IsAmong(cell, "NA N/A NaN NULL"))
+        profiles[i].Add(cell, 0, 0, 0);
+    }
+    return repeats || std::ssize(dates) == kRowsForHints ? Enough() : absl::OkStatus();
+  });
+  return read.ok() && !repeats && std::ranges::all_of(profiles, [](const ColumnProfile& profile) {
+           const bool is_code =
+               profile.rows() > 1 && profile.IsSerialNumbers() && profile.values().size() == 1;
+           return profile.IsNumbers() && !is_code;
+         });
 }
 
 // A column with a vague header has a role if one of its first labels is known in that role.
@@ -73,6 +104,10 @@ absl::Status CheckSettingsApply(const HistoryTable& history, const HistoryReques
            : "no column holds a movement type; name it as the column movement_type"},
       {!settings.customer_locations().empty() && layout.kind != kLocations, "customer_locations",
        "the rows are not read as moves; name the columns source and destination"},
+      {!settings.only().empty() && layout.kind == kItemColumns, "only",
+       "each item has a column of its own; ignore the columns that are not to count"},
+      {!settings.production_use().empty() && !layout.IsDirected(), "production_use",
+       "no type or location says which rows production used; remove it"},
       {!settings.units().empty() && layout.unit < 0, "units",
        "no column holds a unit; name it as the column unit"},
       {!settings.negative_is().empty() && layout.IsDirected() && !layout.is_ledger &&
@@ -104,9 +139,11 @@ std::string SettingName(const HistoryRequest& request, absl::string_view key) {
 
 absl::StatusOr<HistoryTable> HistoryTable::Open(const Source& source,
                                                 const HistoryRequest& request) {
-  absl::StatusOr<Table> table = OpenWith(source, request, /*needs_item=*/true);
+  absl::StatusOr<Table> table = OpenWith(source, request, Items::kInAColumn);
   const absl::Status with_item = table.status();
-  if (!table.ok()) table = OpenWith(source, request, /*needs_item=*/false);
+  if (!table.ok()) table = OpenWith(source, request, Items::kInHeadings);
+  const bool over_columns = !table.ok();
+  if (over_columns) table = OpenWith(source, request, Items::kOverColumns);
   if (!table.ok()) return with_item;
   HistoryTable history = {.table = *std::move(table), .if_no_headings = with_item};
   const Header& header = history.table.columns();
@@ -126,6 +163,12 @@ absl::StatusOr<HistoryTable> HistoryTable::Open(const Source& source,
                    HintsOf(history.table, request.settings, ignored));
   const HistoryLayout& layout = history.layout =
       HistoryLayout::Of(header, history.table.header(), hints, ignored);
+  if (over_columns) {
+    const auto by_item = HistoryLayout::WithItemColumns(header, history.table.header(), ignored);
+    if (!by_item || !HoldsItemColumns(history.table, *by_item)) return with_item;
+    history.layout = *by_item;
+    history.if_no_headings = absl::OkStatus();
+  }
   for (const std::string& role : layout.Lacking()) {
     if (role != "item" || with_item.ok())
       return Invalid(history.table.name(), ": no column is left for the ", role, "; correct ",
@@ -138,8 +181,8 @@ absl::StatusOr<HistoryTable> HistoryTable::Open(const Source& source,
   RETURN_IF_ERROR(history.table.CheckCountsUnits(layout.returns, "returns"));
   ASSIGN_OR_RETURN(
       history.conventions,
-      history.table.Survey(layout.NumberColumns(),
-                           layout.periods.empty() ? layout.date : Table::kDatesInHeader));
+      history.table.Guess(layout.NumberColumns(),
+                          layout.periods.empty() ? layout.date : Table::kDatesInHeader));
   return history;
 }
 

@@ -5,39 +5,18 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/strings/strip.h"
+#include "absl/strings/str_join.h"
+#include "adapters/erp/plant/item_columns.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/optional_dates.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/model/numbers.h"
 
 namespace capstock {
 namespace {
 
 using google::protobuf::FieldDescriptor;
-
-// Fields that may be written as percentages.
-constexpr std::array<int, 3> kShares = {v1::Item::kMinShareFieldNumber,
-                                        v1::Item::kFillRateFieldNumber,
-                                        v1::Item::kRemanufactureYieldFieldNumber};
-
-struct FieldColumn {
-  const FieldDescriptor* field;
-  int column;
-};
-
-std::vector<FieldColumn> FindFields(const Header& header) {
-  std::vector<FieldColumn> found;
-  for (int i = 0; i < v1::Item::descriptor()->field_count(); ++i) {
-    const FieldDescriptor* field = v1::Item::descriptor()->field(i);
-    const int column = header.Find(field->name());
-    if (column >= 0 && field->type() != FieldDescriptor::TYPE_STRING && !field->is_map())
-      found.push_back({field, column});
-  }
-  return found;
-}
 
 absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
                                                         std::span<const int> used) {
@@ -56,26 +35,9 @@ absl::StatusOr<std::vector<std::string>> IgnoredColumns(const Table& table,
   for (int column = 0; column < std::ssize(header.cells); ++column) {
     if (header[column].empty() || std::ranges::find(used, column) != used.end()) continue;
     RETURN_IF_ERROR(table.CheckSpelling(column, names));
-    ignored.emplace_back(header[column]);
+    ignored.push_back(Quoted(header[column]));
   }
   return ignored;
-}
-
-// Returns what is wrong with the cell, if anything.
-std::optional<std::string> ReadCell(const Row& row, int column, DecimalMark mark,
-                                    const FieldDescriptor& field, v1::Item& item) {
-  const absl::string_view cell = row[column];
-  if (cell.empty()) return std::nullopt;
-  absl::string_view digits = cell;
-  const bool percent =
-      std::ranges::count(kShares, field.number()) > 0 && absl::ConsumeSuffix(&digits, "%");
-  if (const std::optional<double> number =
-          percent ? ParseNumber(Trim(digits), mark) : row.Number(column, mark)) {
-    return SetNumber(item, field, percent ? *number / 100 : *number);
-  }
-  return absl::StrCat("want a number, with a decimal ",
-                      mark == DecimalMark::kPoint ? "point" : "comma", " if any, got ",
-                      Quoted(cell));
 }
 
 // An export may have this column for its own ends, so one that is no target is only cleared. 97 can
@@ -96,7 +58,8 @@ bool HaveTheSameValues(const v1::Item& one, const v1::Item& other) {
 
 }  // namespace
 
-absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format) {
+absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format,
+                                          Span period) {
   TableRequest request = {.format = format,
                           .format_key = "items_format",
                           .lacking = [](const Header& header, const Row& /*row*/) {
@@ -106,23 +69,25 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
     request.roles.push_back(v1::Item::descriptor()->field(i)->name());
   ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
   const int code_column = table.columns().FindItem();
-  const std::vector<FieldColumn> fields = FindFields(table.columns());
-  std::vector<int> columns(fields.size());
-  std::ranges::transform(fields, columns.begin(), &FieldColumn::column);
+  ASSIGN_OR_RETURN(ItemColumns found, ItemColumns::Of(table, period));
+  std::vector<int> columns;
+  int end_date = -1;
+  for (const ItemColumn& field : found.fields) {
+    if (!field.is_text()) columns.insert(columns.end(), {field.column, field.price_unit});
+    if (field.field->name() == "end_date") end_date = field.column;
+  }
   ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
   columns.push_back(code_column);
   RETURN_IF_ERROR(table.CheckDistinct(columns));
-  std::vector<FieldColumn> texts;
-  for (const char* name : {"like", "manufacture_resource", "remanufacture_resource", "core",
-                           "supplier", "description", "replaces", "family"}) {
-    texts.push_back({v1::Item::descriptor()->FindFieldByName(name), table.columns().Find(name)});
-    columns.push_back(texts.back().column);
-  }
-  const OptionalDates end_dates(table, table.columns().Find("end_date"));
-  columns.push_back(end_dates.column());
+  for (const ItemColumn& field : found.fields) columns.push_back(field.column);
+  const OptionalDates end_dates(table, end_date);
 
-  ItemMaster master;
-  ASSIGN_OR_RETURN(master.ignored_columns, IgnoredColumns(table, columns));
+  ItemMaster master = {.notes = std::move(found.notes), .warnings = std::move(found.warnings)};
+  ASSIGN_OR_RETURN(const std::vector<std::string> ignored, IgnoredColumns(table, columns));
+  if (!ignored.empty()) {
+    master.warnings.push_back(
+        absl::StrCat(table.name(), ": these columns are not used: ", absl::StrJoin(ignored, ", ")));
+  }
   absl::flat_hash_map<std::string, size_t> index;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
     const absl::string_view code = row[code_column];
@@ -130,16 +95,16 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
     RETURN_IF_ERROR(table.CodeAt(row, code_column).status());
     ItemRow read = {.where = table.Where(row)};
     read.item.set_item(std::string(code));
-    for (const auto& [field, column] : texts)
-      v1::Item::GetReflection()->SetString(&read.item, field, std::string(row[column]));
     if (const absl::StatusOr<std::optional<absl::CivilDay>> end = end_dates.At(row); !end.ok()) {
       read.warning = absl::StrCat(end.status().message(), "; it is not used");
     } else if (const std::optional<absl::CivilDay>& date = *end) {
       read.item.set_end_date(absl::FormatCivilTime(*date));
     }
-    for (const auto& [field, column] : fields) {
-      const std::optional<std::string> fault =
-          ReadCell(row, column, conventions.decimal, *field, read.item);
+    for (const ItemColumn& one : found.fields) {
+      const FieldDescriptor* const field = one.field;
+      const int column = one.column;
+      if (column == end_date) continue;
+      const std::optional<std::string> fault = one.Read(row, conventions.decimal, read.item);
       if (field->number() == v1::Item::kFillRateFieldNumber) {
         if (!row[column].empty() && !SettleFillRate(read.item)) {
           read.fill_rate_fault =

@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "adapters/files/bytes/source.h"
 #include "capstock/v1/plant.pb.h"
+#include "engine/base/calendar.h"
 
 namespace capstock {
 
@@ -20,12 +21,14 @@ struct ItemRow {
 };
 
 struct ItemMaster {
-  std::vector<ItemRow> rows;  // One for each item, in the file's order.
-  std::vector<std::string> ignored_columns;
+  std::vector<ItemRow> rows;       // One for each item, in the file's order.
+  std::vector<std::string> notes;  // How its headers were understood.
+  std::vector<std::string> warnings;
 };
 
 // A cell that cannot be read is a fault of its item alone. A header that nearly names a field is
 // InvalidArgument, since ignoring it would quietly leave that cost at its default.
-absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format);
+absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format,
+                                          Span period);
 
 }  // namespace capstock

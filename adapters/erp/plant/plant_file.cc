@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <tuple>
 
-#include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "adapters/erp/history/history.h"
 #include "adapters/erp/plant/forecast_inputs.h"
@@ -70,7 +69,9 @@ class PlantReader {
 
   absl::Status ReadItems(PlantInputs& inputs) const {
     ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("items", inputs.plant.items()));
-    ASSIGN_OR_RETURN(ItemMaster master, ReadItemMaster(source, inputs.plant.items_format()));
+    ASSIGN_OR_RETURN(ItemMaster master,
+                     ReadItemMaster(source, inputs.plant.items_format(),
+                                    PeriodNamed(inputs.plant.period()).value_or(Span::kWeek)));
     const auto prices_shortage = [](const v1::Item& item) {
       return item.has_lost_sale_cost() || item.has_fill_rate() || item.has_price();
     };
@@ -81,12 +82,7 @@ class PlantReader {
       inputs.items.push_back({std::move(row.item), std::move(row.where), std::move(row.fault),
                               std::move(row.warning)});
     }
-    if (!master.ignored_columns.empty()) {
-      inputs.warnings.push_back(absl::StrCat(
-          source.name(), ": these columns are not used: ",
-          absl::StrJoin(master.ignored_columns, ", ",
-                        [](std::string* out, const std::string& name) { *out += Quoted(name); })));
-    }
+    std::ranges::move(master.warnings, std::back_inserter(inputs.warnings));
     return absl::OkStatus();
   }
 

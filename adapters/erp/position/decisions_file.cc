@@ -7,6 +7,7 @@
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/policy/fixed.h"
+#include "engine/policy/pipeline.h"
 
 namespace capstock {
 namespace {
@@ -21,7 +22,7 @@ absl::StatusOr<double> ReadCount(const Table& table, const Row& row, int column,
 
 absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
                                                   const v1::TableFormat& format,
-                                                  std::optional<absl::CivilDay> date) {
+                                                  std::optional<absl::CivilDay> date, Span period) {
   const auto lacking = [](const Header& header, const Row& /*row*/) {
     return Lacking({{"item", FindPolicyColumn(header)},
                     {"manufacture", header.Find("manufacture")},
@@ -33,11 +34,16 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
       Table::Open(source, {.format = format,
                            .roles = {"item", "date", "manufacture", "remanufacture", "version"},
                            .lacking = lacking}));
+  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
   const Row header = table.header();
   const Header& columns = table.columns();
   const int item = FindPolicyColumn(columns);
   const int dates = columns.Find("date");
+  const int periods = columns.Find("period");
   const int error = columns.Find("error");
+  const int supplier = columns.Find("supplier");
+  const std::array lead_times = {columns.Find("lead_time"),
+                                 columns.Find("remanufacture_lead_time")};
   const std::array numbers = {columns.Find("manufacture"), columns.Find("remanufacture"),
                               columns.Find("version")};
   RETURN_IF_ERROR(table.CheckDistinct(std::array{item, dates, numbers[0], numbers[1], numbers[2]}));
@@ -46,18 +52,18 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
                    ": no column is headed date; give the first day of the period with --date");
   ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(numbers, dates));
 
-  DecisionsFile file;
+  DecisionsFile file = {.period = period};
   std::map<std::string, int64_t> lines;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
     if (IsTotalLabel(row[0]) && row[numbers[2]].empty()) return absl::OkStatus();
-    if (lines.size() == StatesFile::kMaxRows)
-      return Invalid(table.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
-                     " rows; split the file");
     RETURN_IF_ERROR(table.CodeAt(row, item).status());
     Entry entry = {.item = std::string(row[item])};
     if (const auto [other, fresh] = lines.emplace(entry.item, row.line); !fresh)
       return Invalid(table.Where(row), ": ", Quoted(entry.item), " is also on line ", other->second,
                      "; keep one row");
+    if (const absl::string_view own = row[periods]; PeriodNamed(own).value_or(period) != period)
+      return Invalid(table.Where(row, periods), ": this plan is by the ", own, "; give --period ",
+                     own);
     if (dates >= 0) {
       const std::optional<Date> own = ParseDate(row[dates], conventions.date_order);
       if (!own || own->first_day != date.value_or(own->first_day)) {
@@ -78,6 +84,13 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
       ASSIGN_OR_RETURN(const double version,
                        ReadCount(table, row, numbers[2], conventions.decimal));
       entry.version = static_cast<uint32_t>(version);
+      entry.supplier = std::string(row[supplier]);
+      for (size_t process = 0; process < lead_times.size(); ++process) {
+        if (row[lead_times[process]].empty()) continue;
+        ASSIGN_OR_RETURN(const double lead_time,
+                         ReadCount(table, row, lead_times[process], conventions.decimal));
+        entry.lead_times[process] = static_cast<int>(std::min<double>(lead_time, kMaxLeadTime));
+      }
     }
     file.entries.push_back(std::move(entry));
     return absl::OkStatus();

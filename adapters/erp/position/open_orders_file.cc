@@ -173,9 +173,6 @@ class OpenOrderReader {
       return absl::OkStatus();
     }
     RETURN_IF_ERROR(table_.CodeAt(row, at_.item).status());
-    if (std::cmp_equal(orders_.rows_size(), StatesFile::kMaxRows))
-      return Invalid(table_.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
-                     " orders");
     for (auto& [column, first] : sites_) {
       if (first.empty()) first = std::string(row[column]);
       if (row[column].empty() || row[column] == first) continue;
@@ -256,6 +253,7 @@ absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOpenOrders(const Source& sourc
                            .format_key = own_key + ".format",
                            .roles = {"item", "quantity", "delivered", "date", "order", "status"},
                            .lacking = lacking}));
+  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
   v1::HistorySource filters;
   for (const std::string& condition : settings.only()) {
     if (table.columns().Headed(SplitCondition(condition).first) >= 0) {

@@ -19,6 +19,7 @@ absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& so
         {{"item", FindPolicyColumn(header)}, {"manufacture", std::ranges::max(find(header))}});
   };
   ASSIGN_OR_RETURN(const Table table, Table::Open(source, {.format = format, .lacking = lacking}));
+  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
   const int item = FindPolicyColumn(table.columns());
   const std::array<int, 2> columns = find(table.columns());
   RETURN_IF_ERROR(table.CheckDistinct(std::array{item, columns[0], columns[1]}));
@@ -43,8 +44,6 @@ absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& so
     }
     if (!fixed.any()) return absl::OkStatus();
     ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, item));
-    if (orders.size() == StatesFile::kMaxRows)
-      return Invalid(table.Where(row), ": more than the limit of ", StatesFile::kMaxRows, " items");
     if (!orders.emplace(code, fixed).second)
       return Invalid(table.Where(row), ": ", Quoted(code), " is there twice; keep one row");
     return absl::OkStatus();

@@ -174,6 +174,7 @@ std::vector<int> FindDueColumns(const Table& table, bool& repeated) {
 absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::TableFormat& format,
                                             const std::string& policy) {
   ASSIGN_OR_RETURN(const Table table, Table::Open(source, StatesRequest(format)));
+  RETURN_IF_ERROR(table.CheckRows(kMaxRows));
   const Row header = table.header();
   const int policy_column = FindPolicyColumn(table.columns());
   if (policy_column < 0 && policy.empty()) {
@@ -202,10 +203,6 @@ absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::Tabl
                      .input_columns = columns};
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
     if (IsTotalRow(row, {policy_column})) return absl::OkStatus();
-    if (file.entries.size() == kMaxRows) {
-      return Invalid(table.Where(row), ": more than the limit of ", kMaxRows,
-                     " rows; split the file");
-    }
     Entry& entry = file.entries.emplace_back(
         Entry{.cells = {row.cells.begin(), row.cells.end()}, .line = row.line});
     entry.cells.resize(file.header.size());

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -11,10 +10,12 @@
 #include "adapters/erp/history/doubts.h"
 #include "adapters/erp/history/outline.h"
 #include "adapters/erp/history/total_labels.h"
+#include "adapters/erp/position/shelves.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/position/stock_layout.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/optional_dates.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/item/item_plan.h"
@@ -23,34 +24,6 @@
 
 namespace capstock {
 namespace {
-
-// A figure that an export may give for each shelf, or repeat on all of an item's.
-struct Figure {
-  bool Repeats() const { return rows > 1 && alike && first > 0; }
-  void Add(double units) {
-    if (rows++ == 0) first = units;
-    alike &= units == first;
-    sum += units;
-  }
-
-  double first = 0;
-  double sum = 0;
-  int rows = 0;
-  bool alike = true;
-};
-
-// The place of each among an item's figures. What is due in each period follows.
-enum FigureIndex : uint8_t { kCores, kOnOrder, kCommitted, kInProduction, kFirstDue };
-
-// An item's rows so far.
-struct Shelves {
-  absl::Status fault;
-  double on_hand = 0;
-  double shelved_cores = 0;  // In locations for returns.
-  double all = 0;            // Of every row, as a subtotal has it.
-  int rows = 0;
-  std::vector<Figure> figures;
-};
 
 class StockReader {
  public:
@@ -73,7 +46,7 @@ class StockReader {
     RETURN_IF_ERROR(table_.CheckCountsUnits(at_.on_hand, "serviceable"));
     RETURN_IF_ERROR(table_.CheckCountsUnits(at_.on_order, "on_order"));
     ASSIGN_OR_RETURN(conventions_, table_.Survey(used, -1));
-    used.push_back(at_.item);
+    used.insert(used.end(), {at_.item, at_.expiry});
     RETURN_IF_ERROR(table_.CheckDistinct(used));
     for (const std::string& header : settings_.ignore_columns())
       used.push_back(table_.columns().Headed(header));
@@ -81,6 +54,10 @@ class StockReader {
     ChooseColumnsToWatch(used);
     RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) { return ReadRow(row); }));
     RETURN_IF_ERROR(CheckDoubts());
+    // A file that repeats codes elsewhere has not left these out for being repeats.
+    for (const auto& [code, fault] : continued_) {
+      if (!repeats_codes_) items_[code].fault.Update(fault);
+    }
     for (const auto& [key, value] : filter_.Unmatched())
       return Invalid(table_.name(), in_plant_file_ ? ": stock.only" : ": --only",
                      " has no effect for ", Quoted(value), ", which is in no row");
@@ -128,10 +105,37 @@ class StockReader {
   absl::StatusOr<double> UnitsAt(const Row& row, int column) const {
     if (row[column].empty() || row[column] == "-") return 0;
     const std::optional<double> units = row.Number(column, conventions_.decimal);
-    if (units && std::abs(*units) <= kMaxQuantity && (*units >= 0 || column == at_.on_hand))
-      return *units;
-    return Invalid(table_.Where(row, column), ": want a quantity",
-                   column == at_.on_hand ? "" : " from 0", ", got ", Quoted(row[column]));
+    if (units && std::abs(*units) <= kMaxQuantity) return *units;
+    if (IsAmong(Simplified(row[column]), "notstocked nostock outofstock none nil")) return 0;
+    return Invalid(table_.Where(row, column), ": want a quantity, got ", Quoted(row[column]));
+  }
+
+  // A report may give a code only on the first of its item's rows. Such a row has another place or
+  // lot than the one above it, and no description of its own.
+  bool MayContinue(const Row& row) const {
+    const auto describes = [&](const auto& entry) {
+      return Mentions(table_.header()[entry.first], "description name bezeichnung") &&
+             !row[entry.first].empty();
+    };
+    return !last_code_.empty() &&
+           (has_batches_ || (at_.HasLocation(row) && PlaceOf(row) != last_place_)) &&
+           std::ranges::none_of(watched_, describes);
+  }
+
+  std::string PlaceOf(const Row& row) const {
+    std::string place;
+    for (const int column : at_.locations) absl::StrAppend(&place, "\t", row[column]);
+    return place;
+  }
+
+  void LeaveOutWithoutCode(const Row& row) {
+    left_out_["without an item's code"].Add(UnitsAt(row, at_.on_hand).value_or(0));
+    if (!row[at_.item].empty() || !MayContinue(row)) return;
+    continued_.try_emplace(
+        last_code_,
+        Invalid(
+            table_.Where(row, at_.item),
+            ": is blank, and this row may belong to the item above; give its code, or remove it"));
   }
 
   absl::Status ReadRow(const Row& row) {
@@ -146,7 +150,13 @@ class StockReader {
       ++left_out_[verdict.reason].rows;
       return absl::OkStatus();
     }
-    RETURN_IF_ERROR(table_.CodeAt(row, at_.item).status());
+    if (code.empty() || IsErrorValue(code)) {
+      LeaveOutWithoutCode(row);
+      return absl::OkStatus();
+    }
+    repeats_codes_ |= items_.contains(std::string(code));
+    last_code_ = std::string(code);
+    last_place_ = PlaceOf(row);
     if (items_.size() > StatesFile::kMaxRows)
       return Invalid(table_.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
                      " items");
@@ -164,6 +174,8 @@ class StockReader {
     }
     ++shelves.rows;
     shelves.all += units;
+    if (row[at_.on_hand].empty() && shelves.blank_rows++ == 0)
+      shelves.first_blank = table_.Where(row, at_.on_hand);
     if (const absl::string_view why = at_.WhyUnusable(row); !why.empty()) {
       left_out_[absl::StrCat("of stock in ", Quoted(why))].Add(units);
     } else if (const absl::string_view returns = at_.CoreLocation(row); !returns.empty()) {
@@ -172,25 +184,30 @@ class StockReader {
     } else {
       Watch(row, code, units);
       shelves.on_hand += units;
+      const absl::StatusOr<std::optional<absl::CivilDay>> expiry = expiries_.EndAt(row);
+      if (units > 0) shelves.fault.Update(expiry.status());
+      if (const std::optional<absl::CivilDay> day = expiry.value_or(std::nullopt); day && units > 0)
+        shelves.expiring[*day] += units;
     }
     shelves.fault.Update(AddFigures(row, shelves));
     return absl::OkStatus();
   }
 
   void Watch(const Row& row, absl::string_view code, double units) {
-    std::string shelf(code);
-    for (const int column : at_.locations) absl::StrAppend(&shelf, "\t", row[column]);
+    const std::string shelf = absl::StrCat(code, last_place_);
     const absl::Hash<absl::string_view> hash;
     for (auto& [column, profile] : watched_)
       profile.Add(row[column], units, hash(code), hash(shelf));
     if (!at_.locations.empty()) first_location_.Add(row[at_.locations[0]], units, 0, 0);
   }
 
-  absl::Status AddFigures(const Row& row, Shelves& shelves) const {
+  absl::Status AddFigures(const Row& row, Shelves& shelves) {
     shelves.figures.resize(figure_columns_.size());
     for (size_t i = 0; i < figure_columns_.size(); ++i) {
       ASSIGN_OR_RETURN(const double units, UnitsAt(row, figure_columns_[i]));
-      shelves.figures[i].Add(units);
+      // An order that was more than filled leaves a negative rest.
+      if (units < 0) ++negatives_[figure_columns_[i]];
+      shelves.figures[i].Add(std::max(units, 0.0));
     }
     return absl::OkStatus();
   }
@@ -204,11 +221,12 @@ class StockReader {
     if (profile.FollowsItem()) return false;
     // One date for each shelf describes it. Several are snapshots of it.
     if (profile.IsDates()) return !profile.FollowsKind() && !has_batches_;
-    if (IsHarmless(table_, column, profile)) return false;
+    if (IsHarmless(table_, column, profile) || IsIncidental(table_, column, profile)) return false;
     return SaysKind(header) || (profile.IsFew() && !profile.IsNumbers());
   }
 
   absl::Status CheckDoubts() const {
+    std::vector<std::string> doubts;
     for (const auto& [column, profile] : watched_) {
       if (!IsInDoubt(column, profile)) continue;
       const Doubt doubt = {.about = Mentions(table_.header()[column], topic::kSite)
@@ -217,10 +235,10 @@ class StockReader {
                            .header = std::string(table_.header()[column]),
                            .values = {profile.values().begin(), profile.values().end()},
                            .has_more_values = !profile.IsFew()};
-      return Invalid(table_.Where(table_.header()), ": ", doubt.Evidence(),
-                     doubt.Remedies(in_plant_file_));
+      doubts.push_back(absl::StrCat(table_.Where(table_.header()), ": ", doubt.Evidence(),
+                                    doubt.Remedies(in_plant_file_)));
     }
-    return absl::OkStatus();
+    return doubts.empty() ? absl::OkStatus() : Invalid(absl::StrJoin(doubts, "\n"));
   }
 
   // For each figure, whether every row gives the item's total. One that differs between any item's
@@ -252,18 +270,8 @@ class StockReader {
     file.set_has_cores(at_.cores >= 0 || !core_locations_.empty());
     file.set_has_orders(at_.on_order >= 0 || figure_columns_.size() > kFirstDue);
     for (const auto& [code, shelves] : items_) {
-      std::vector<double> totals(per_item.size());
-      for (size_t i = 0; i < totals.size(); ++i)
-        totals[i] = per_item[i] ? shelves.figures[i].first : shelves.figures[i].sum;
-      v1::PlantPosition::Stock& stock = *file.add_items();
+      v1::PlantPosition::Stock& stock = *file.add_items() = shelves.AsStock(per_item);
       stock.set_item(code);
-      stock.set_fault(std::string(shelves.fault.message()));
-      stock.set_on_hand(Tidy(shelves.on_hand));
-      stock.set_cores(Tidy(std::max(shelves.shelved_cores + totals[kCores], 0.0)));
-      stock.set_committed(totals[kCommitted]);
-      const double due = std::accumulate(totals.begin() + kFirstDue, totals.end(), 0.0);
-      stock.set_on_order(std::max(totals[kOnOrder] + totals[kInProduction], due));
-      if (due > 0) stock.mutable_due()->Add(totals.begin() + kFirstDue, totals.end());
     }
     return file;
   }
@@ -273,7 +281,8 @@ class StockReader {
     for (const auto& [role, column] : {std::pair("cores", at_.cores),
                                        {"on order", at_.on_order},
                                        {"and", at_.in_production},
-                                       {"promised", at_.committed}}) {
+                                       {"promised", at_.committed},
+                                       {"expiry", at_.expiry}}) {
       if (column >= 0)
         absl::StrAppend(&columns, ", ", role, " from ", Quoted(table_.header()[column]));
     }
@@ -293,6 +302,10 @@ class StockReader {
     };
     list("On hand: ", first_location_.values());
     list("Taken as cores: ", core_locations_);
+    for (const auto& [column, count] : negatives_) {
+      notes.push_back(absl::StrCat(Quoted(table_.header()[column]), " is negative on ",
+                                   Counted(count, "row"), ", where it counts as 0."));
+    }
     size_t reasons = 0;
     for (const auto& [reason, tally] : left_out_) {
       if (++reasons > kMostReasons) break;
@@ -320,6 +333,12 @@ class StockReader {
   bool has_batches_ = std::ranges::any_of(table_.header().cells, [](absl::string_view cell) {
     return Mentions(cell, "batch lot serial charge lote lotto");
   });
+  OptionalDates expiries_{table_, at_.expiry};
+  std::string last_code_, last_place_;
+  bool repeats_codes_ = false;
+  std::map<std::string, absl::Status>
+      continued_;                 // The items that a row without a code may belong to.
+  std::map<int, int> negatives_;  // Rows, by column.
   ColumnProfile first_location_;
   std::map<std::string, Shelves> items_;
   ColumnProfile::Tallies core_locations_;
@@ -344,7 +363,7 @@ absl::StatusOr<v1::PlantPosition::Stocks> ReadStockFile(const Source& source,
       Table::Open(source, {.format = settings.format(),
                            .format_key = key.empty() ? "" : key + ".format",
                            .roles = {"item", "policy", "serviceable", "returned", "on_order",
-                                     "committed", "due_"},
+                                     "committed", "expiry", "due_"},
                            .lacking = [](const Header& header, const Row& /*row*/) {
                              const StockLayout at(header);
                              return Lacking({{"item", at.item}, {"serviceable", at.on_hand}});

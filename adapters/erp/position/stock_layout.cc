@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
 #include "adapters/erp/history/doubts.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/systems.h"
@@ -17,12 +18,28 @@ constexpr absl::string_view kOnHandHeaders =
     "serviceable unrestricted unrestricteduse unrestrictedstock labst freiverwendbar "
     "libreutilizacion utilisationlibre onhand quantityonhand qtyonhand onhandquantity onhandqty "
     "stockonhand instock actualqty balanceqty inventory stock lagerbestand bestand quantiteenstock "
-    "existencias giacenza voorraad estoque "
+    "existencias giacenza voorraad estoque closingbalancequantity closingbalanceqty "
+    "closingstockquantity closingstockqty "
+    "closingquantity closingqty closingstock endingquantity endingqty closingbalance onhandunits "
+    "physicalstock physicalinventory currentstock stockqty stockquantity soh qoh "
     "quantity qty menge quantite cantidad quantidade quantita aantal";
 constexpr absl::string_view kCoreHeaders = "returned cores coresonhand returns altteile";
 constexpr absl::string_view kOnOrderHeaders =
     "onorder qtyonorder quantityonorder incoming incomingqty incomingquantity orderedqty "
-    "qtyonpurchorder qtyonprodorder openorders bestellt bestellbestand";
+    "qtyonpurchorder onpurchaseorder onpo qtyonpo openpoqty qtyonprodorder openorders bestellt "
+    "bestellbestand";
+// Those of them that leave out what the plant is making, and the headers for that. "Planned Qty" is
+// ERPNext's for submitted work orders, and elsewhere it may hold proposals.
+constexpr absl::string_view kPurchaseHeaders =
+    "orderedqty qtyonpurchorder onpurchaseorder onpo qtyonpo openpoqty bestellbestand";
+constexpr absl::string_view kInProductionHeaders =
+    "qtyonprodorder onworkorder onwo qtyonwo openwoqty inproduction qtyinproduction";
+constexpr absl::string_view kExpiryHeaders =
+    "expirydate expiry expirationdate expiration expdate expires expireson batchexpiry "
+    "batchexpirydate lotexpiry lotexpirationdate "
+    "bestbefore bestbeforedate useby usebydate bbd sled sledbbd shelflifeexpirationdate vfdat mhd "
+    "verfallsdatum ablaufdatum datedexpiration datedeperemption dlc caducidad fechadecaducidad "
+    "scadenza";
 constexpr absl::string_view kCommittedHeaders =
     "committed promised outgoing outgoingqty qtyonsalesorder reserved reservedqty reservedquantity "
     "allocated reserviert";
@@ -43,9 +60,14 @@ StockLayout::StockLayout(const Header& header)
       cores(header.Find("returned", kCoreHeaders)),
       on_order(header.Find("on_order", kOnOrderHeaders)),
       committed(header.Find("committed", kCommittedHeaders)),
-      in_production(header.IsOneOf(on_order, "qtyonpurchorder") && !header.IsNamed("on_order")
-                        ? header.Find("", "qtyonprodorder")
-                        : -1) {}
+      expiry(header.Find("expiry", kExpiryHeaders)) {
+  if (header.IsNamed("on_order") || (on_order >= 0 && !header.IsOneOf(on_order, kPurchaseHeaders)))
+    return;
+  const bool of_erpnext = header.IsOneOf(on_hand, "actualqty");
+  in_production =
+      header.Find("", absl::StrCat(kInProductionHeaders, of_erpnext ? " plannedqty" : ""));
+  if (on_order < 0) std::swap(on_order, in_production);
+}
 
 void StockLayout::FindLabels(const Row& header, std::span<const int> used) {
   for (int column = 0; column < std::ssize(header.cells); ++column) {

@@ -28,7 +28,8 @@ struct StockLayout {
   int cores;
   int on_order;
   int committed;
-  int in_production;  // Where `on_order` holds only the purchases.
+  int in_production = -1;  // Where `on_order` holds only the purchases.
+  int expiry;
   std::vector<int> locations;
   std::vector<int> labels;  // The locations, and columns such as a status.
 };

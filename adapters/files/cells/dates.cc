@@ -170,6 +170,18 @@ std::optional<Date> ParseDate(absl::string_view text, DateOrder order) {
               numbers[day_first ? 0 : 1].value);
 }
 
+std::optional<Date> ParseWeekNumber(absl::string_view text) {
+  const std::optional<Parts> parts = text.size() > kLongestDate ? std::nullopt : Split(text);
+  if (!parts || parts->month != 0 || parts->named) return std::nullopt;
+  const auto& numbers = parts->numbers;
+  if (numbers.size() == 1 && numbers[0].digits == 6)
+    return MakeWeekOrQuarter(Span::kWeek, numbers[0].value / 100, numbers[0].value % 100);
+  if (numbers.size() != 2) return std::nullopt;
+  const size_t year = numbers[0].digits == 4 ? 0 : 1;
+  if (numbers[year].digits != 4 || numbers[1 - year].digits > 2) return std::nullopt;
+  return MakeWeekOrQuarter(Span::kWeek, numbers[year].value, numbers[1 - year].value);
+}
+
 void DateSurvey::Add(absl::string_view text, int64_t line) {
   if (text == previous_) return;
   previous_ = std::string(text);

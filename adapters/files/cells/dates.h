@@ -28,6 +28,9 @@ struct Date {
 // last or in two digits. Nothing unless it is a real date from 1950 to 2099.
 std::optional<Date> ParseDate(absl::string_view text, DateOrder order);
 
+// Reads 202601, 2026-01 or 01.2026 as a week of ISO 8601, for a column that is known to hold weeks.
+std::optional<Date> ParseWeekNumber(absl::string_view text);
+
 // Works out a file's order of day, month and year from its dates.
 class DateSurvey {
  public:

@@ -91,6 +91,15 @@ std::string Simplified(absl::string_view text) {
   return kept.toUTF8String(simple);
 }
 
+std::vector<std::string> WordsOf(absl::string_view text) {
+  std::vector<std::string> words;
+  AnyWord(text, [&words](absl::string_view word) {
+    if (!word.empty()) words.emplace_back(word);
+    return false;
+  });
+  return words;
+}
+
 bool Mentions(absl::string_view text, absl::string_view list) {
   return AnyWord(text, [list](absl::string_view word) { return IsAmong(word, list); }) ||
          IsAmong(Simplified(text), list);

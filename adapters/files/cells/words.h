@@ -3,6 +3,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 #include "absl/strings/string_view.h"
 
@@ -21,7 +22,10 @@ inline bool IsAmong(absl::string_view word, absl::string_view list) {
   return PlaceAmong(word, list) != absl::string_view::npos;
 }
 
-// Whether `text` or one of its words is in such a list. "UnitPrice (EUR)" has unit, price and eur.
+// The words of `text`, as Simplified gives them. "UnitPrice (EUR)" has unit, price and eur.
+std::vector<std::string> WordsOf(absl::string_view text);
+
+// Whether `text` or one of its words is in such a list.
 bool Mentions(absl::string_view text, absl::string_view list);
 
 // The same, or one of the list's words of five letters or more is part of a word, as in

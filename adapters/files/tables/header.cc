@@ -9,7 +9,7 @@ namespace capstock {
 
 Header::Header(const Row& row, const v1::TableFormat& format) {
   for (const absl::string_view cell : row.cells)
-    cells_.push_back({Simplified(cell), Simplified(cell.substr(0, cell.find_first_of("([")))});
+    cells_.push_back({Simplified(cell), Simplified(cell.substr(0, cell.find_first_of("(["))), Mentions(cell, "quantity qty units menge")});
   for (const auto& [role, header] : format.columns()) {
     const int column = namings_.emplace_back(Naming{role, header, Headed(header)}).column;
     if (column >= 0) cells_[column].named = true;
@@ -23,7 +23,7 @@ int Header::Best(absl::string_view usual, bool among_named) const {
   for (int column = 0; column < size(); ++column) {
     const Cell& cell = cells_[column];
     const auto rank = std::min(std::pair(PlaceAmong(cell.whole, usual), 0),
-                               std::pair(PlaceAmong(cell.stem, usual), 1));
+                               std::pair(PlaceAmong(cell.stem, usual), cell.says_quantity ? 1 : 2));
     if (rank < best && (among_named || !cell.named)) best = rank, found = column;
   }
   return found;
@@ -44,8 +44,9 @@ int Header::FindItem() const {
               "codearticle codeproduit referencearticle narticle noarticle codigoarticulo "
               "codigodearticulo codigoproducto codigodeproducto nproducto noproducto "
               "codicearticolo artikel article articulo articolo artigo materiale product "
-              "productservice produkt produit producto produto prodotto code codigo reference "
-              "referencia");
+              "productservice produkt produit producto produto prodotto partcode partid "
+              "stockitem itemnbr " +
+                  std::string(kVagueItemHeaders));
 }
 
 int Header::Headed(absl::string_view text) const {

@@ -10,6 +10,9 @@
 
 namespace capstock {
 
+// Headers that may stand over an item's code, but also over a document's or a row's number.
+inline constexpr absl::string_view kVagueItemHeaders = "code codigo reference referencia no";
+
 // Columns are numbered from 0, and -1 is one that the table does not have.
 class Header {
  public:
@@ -43,6 +46,7 @@ class Header {
   struct Cell {
     std::string whole;
     std::string stem;  // Without what is in brackets.
+    bool says_quantity = false;  // As "Stock (Quantity)" does, beside "Stock (Value)".
     bool named = false;
   };
   struct Naming {

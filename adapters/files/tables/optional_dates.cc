@@ -36,4 +36,10 @@ absl::StatusOr<std::optional<absl::CivilDay>> OptionalDates::At(const Row& row) 
                  Quoted(cell));
 }
 
+absl::StatusOr<std::optional<absl::CivilDay>> OptionalDates::EndAt(const Row& row) const {
+  const std::optional<Date> date = ParseDate(row[column_], DateOrder::kDayFirst);
+  if (!date || date->span != Span::kMonth) return At(row);
+  return absl::CivilDay(absl::CivilMonth(date->first_day) + 1) - 1;
+}
+
 }  // namespace capstock

@@ -16,6 +16,8 @@ class OptionalDates {
   // Nothing for a blank, or for a year that ERPs write for "none", such as 9999 or 1753.
   // InvalidArgument, with the file and the line, for a cell that is not a day or could be two.
   absl::StatusOr<std::optional<absl::CivilDay>> At(const Row& row) const;
+  // The same, but a month, as on a lot's label, gives its last day.
+  absl::StatusOr<std::optional<absl::CivilDay>> EndAt(const Row& row) const;
   int column() const { return column_; }
 
  private:

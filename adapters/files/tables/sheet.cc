@@ -4,11 +4,15 @@
 
 #include <cstdio>
 #include <fstream>
+#include <ranges>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "adapters/files/bytes/output_file.h"
+#include "adapters/files/cells/words.h"
 #include "adapters/files/tables/csv.h"
+#include "adapters/files/tables/workbook.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -20,6 +24,41 @@ constexpr size_t kWidestColumn = 70;
 std::string TextOf(const Sheet::Cell& cell) {
   const double* const number = std::get_if<double>(&cell);
   return number != nullptr ? NumberText(*number) : std::get<std::string>(cell);
+}
+
+// A workbook reads _x000D_ as a character, so a text that has such a part needs its own escape.
+std::string EscapedForWorkbook(std::string text) {
+  constexpr size_t kEscapeLength = 7;
+  for (size_t at = text.find("_x"); at != std::string::npos; at = text.find("_x", at + 1)) {
+    const absl::string_view part = absl::string_view(text).substr(at, kEscapeLength);
+    if (part.size() == kEscapeLength && part.back() == '_' &&
+        std::ranges::all_of(part.substr(2, 4), absl::ascii_isxdigit)) {
+      text.insert(at, "_x005F");
+      at += kEscapeLength - 1;
+    }
+  }
+  return text;
+}
+
+// libxlsxwriter ignores a failed write to its temporary files, so what it made is read back.
+bool HoldsEveryCell(const std::string& bytes, std::span<const Sheet> sheets) {
+  const auto book = Workbook::Open(Source::FromBytes("workbook", bytes));
+  if (!book.ok() || *book == nullptr || (*book)->sheets().size() != sheets.size()) return false;
+  for (size_t i = 0; i < sheets.size(); ++i) {
+    const auto is_filled = [](const Sheet::Cell& cell) {
+      const auto* const text = std::get_if<std::string>(&cell);
+      return text == nullptr || !Trim(*text).empty();
+    };
+    int64_t missing = std::ranges::count_if(sheets[i].header, is_filled);
+    for (const std::vector<Sheet::Cell>& row : sheets[i].rows)
+      missing += std::ranges::count_if(row | std::views::take(sheets[i].header.size()), is_filled);
+    const absl::Status read = (*book)->Scan((*book)->sheets()[i], [&missing](const Row& row) {
+      missing -= std::ssize(row.cells) - std::ranges::count(row.cells, "");
+      return absl::OkStatus();
+    });
+    if (!read.ok() || missing > 0) return false;
+  }
+  return true;
 }
 
 // Sets each column's width, and returns its format.
@@ -47,7 +86,7 @@ lxw_error AddSheet(const Sheet& sheet, lxw_workbook* book) {
   lxw_format* bold = workbook_add_format(book);
   format_set_bold(bold);
   for (size_t column = 0; column < formats.size(); ++column)
-    worksheet_write_string(page, 0, column, sheet.header[column].c_str(), bold);
+    worksheet_write_string(page, 0, column, EscapedForWorkbook(sheet.header[column]).c_str(), bold);
   worksheet_freeze_panes(page, 1, 0);
   worksheet_autofilter(page, 0, 0, sheet.rows.size(), formats.size() - 1);
   for (size_t row = 0; row < sheet.rows.size(); ++row) {
@@ -57,7 +96,8 @@ lxw_error AddSheet(const Sheet& sheet, lxw_workbook* book) {
       const lxw_error error =
           number != nullptr
               ? worksheet_write_number(page, row + 1, column, *number, formats[column])
-              : worksheet_write_string(page, row + 1, column, std::get<std::string>(cell).c_str(),
+              : worksheet_write_string(page, row + 1, column,
+                                       EscapedForWorkbook(std::get<std::string>(cell)).c_str(),
                                        nullptr);
       if (error != LXW_NO_ERROR) return error;
     }
@@ -103,7 +143,10 @@ absl::StatusOr<std::string> WorkbookOf(std::span<const Sheet> sheets) {
   if (const lxw_error closed = workbook_close(book); error == LXW_NO_ERROR) error = closed;
   if (error != LXW_NO_ERROR) return absl::UnavailableError(lxw_strerror(error));
   std::ifstream written(path, std::ios::binary);
-  return std::string(std::istreambuf_iterator<char>(written), {});
+  std::string bytes(std::istreambuf_iterator<char>(written), {});
+  if (HoldsEveryCell(bytes, sheets)) return bytes;
+  return absl::UnavailableError(
+      "the workbook came out damaged, so it was not written; make room in the temporary folder");
 }
 
 bool IsWorkbookName(const std::string& path) { return absl::EndsWithIgnoreCase(path, ".xlsx"); }

@@ -156,62 +156,53 @@ absl::StatusOr<std::vector<Table::Reading>> Table::Readings(Source source) const
 }
 
 absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
-  std::vector<std::string> header;
-  // Of the rows seen, the one to show if none is the header.
-  std::vector<std::string> nearest;
-  std::vector<std::string> nearest_lacks;
-  int64_t nearest_line = 1;
+  const auto lacks = [this](const Row& row) {
+    const Header columns(row, request_.format);
+    std::vector<std::string> roles = request_.lacking(columns, row);
+    std::erase_if(roles, [&columns](const std::string& role) { return columns.IsNamed(role); });
+    std::ranges::move(columns.NamedButAbsent(), std::back_inserter(roles));
+    return roles;
+  };
+  std::optional<HeaderCandidate> header, nearest;
   absl::Status first_failure;
   for (const Reading& reading : readings) {
-    const bool sheet = reading.separator == '\0';
-    bool rival = false;
+    HeaderSearch search(lacks);
     first_failure.Update(reading.scan([&](const Row& row) {
-      if (row.line > (header.empty() || sheet ? kMaxTitleLines : header_line_)) return Enough();
-      if (std::ranges::all_of(row.cells, IsBlank)) return absl::OkStatus();
-      const Header columns(row, request_.format);
-      std::vector<std::string> lacks = request_.lacking(columns, row);
-      std::erase_if(lacks, [&columns](const std::string& role) { return columns.IsNamed(role); });
-      std::ranges::move(columns.NamedButAbsent(), std::back_inserter(lacks));
-      if (!lacks.empty()) {
-        if (nearest.empty() || std::pair(lacks.size(), nearest.size()) <
-                                   std::pair(nearest_lacks.size(), row.cells.size())) {
-          nearest = {row.cells.begin(), row.cells.end()};
-          nearest_lacks = std::move(lacks);
-          nearest_line = row.line;
-        }
-        return absl::OkStatus();
-      }
-      rival = sheet && !header.empty();
-      if (!rival && (row.line != header_line_ || row.cells.size() > header.size())) {
-        header = {row.cells.begin(), row.cells.end()};
-        header_line_ = row.line;
-        reading_ = reading;
-      }
-      return Enough();
+      return (row.line <= kMaxTitleLines || search.found()) && search.Add(row) ? absl::OkStatus()
+                                                                               : Enough();
     }));
-    if (rival) {
+    const std::optional<HeaderCandidate>& best = search.best();
+    if (!best) continue;
+    if (!search.found()) {
+      if (!nearest || IsNearer(*best, *nearest)) nearest = best;
+    } else if (header && reading.separator == '\0') {
       return Invalid(name_, ": the sheets ", Quoted(reading_.sheet), " and ", Quoted(reading.sheet),
                      " would both do; ", Setting(request_, "sheet", "the one to read"));
+    } else if (!header ||
+               std::pair(best->line - std::ssize(best->rows), header->cells.size()) <
+                   std::pair(header->line - std::ssize(header->rows), best->cells.size())) {
+      header = best;  // Of the separators, the one with the earliest header, and then the widest.
+      reading_ = reading;
     }
   }
-  if (header.empty()) {
+  if (!header) {
     RETURN_IF_ERROR(first_failure);
-    return NoHeader(nearest_line, nearest, nearest_lacks);
+    return nearest ? NoHeader(*nearest) : Invalid(name(), ": the file is empty");
   }
-  header_text_ = std::make_shared<const std::vector<std::string>>(std::move(header));
-  header_.assign(header_text_->begin(), header_text_->end());
+  found_ = std::make_shared<const HeaderCandidate>(*std::move(header));
+  header_line_ = found_->line;
+  header_.assign(found_->cells.begin(), found_->cells.end());
   columns_ = Header(this->header(), request_.format);
   return absl::OkStatus();
 }
 
-absl::Status Table::NoHeader(int64_t line, const std::vector<std::string>& nearest,
-                             const std::vector<std::string>& lacking) const {
-  if (nearest.empty()) return Invalid(name(), ": the file is empty");
+absl::Status Table::NoHeader(const HeaderCandidate& nearest) const {
+  const std::vector<std::string>& lacking = nearest.lacks;
   const std::string role = lacking[0].substr(0, lacking[0].find(' '));
   return Invalid(
-      name(), ":", line, ": found no header with a column for ", absl::StrJoin(lacking, " or for "),
-      "; the nearest is ", Quoted(absl::StrJoin(nearest, ", ")), "; name ",
-      lacking.size() > 1 ? "each" : "it",
+      name(), ":", nearest.line, ": found no header with a column for ",
+      absl::StrJoin(lacking, " or for "), "; the nearest is ",
+      Quoted(absl::StrJoin(nearest.cells, ", ")), "; name ", lacking.size() > 1 ? "each" : "it",
       request_.format_key.empty()
           ? absl::StrCat(" as in --column ", role, "=HEADER")
           : absl::StrCat(" as in ", request_.format_key, ".columns: {", role, ": HEADER}"));
@@ -221,7 +212,10 @@ bool Table::IsFurniture(const Row& row) const {
   const auto is_rule = [](View cell) {
     return cell.find_first_not_of("-=_+:\f\x1a") == View::npos;
   };
-  if (std::ranges::all_of(row.cells, is_rule) || std::ranges::equal(row.cells, header_))
+  const auto is_repeated = [&row](const HeaderCandidate::Cells& cells) {
+    return std::ranges::equal(row.cells, cells);
+  };
+  if (std::ranges::all_of(row.cells, is_rule) || std::ranges::any_of(found_->rows, is_repeated))
     return true;
   // In a framed list, whatever stands outside the frame is a page's title or footer.
   return reading_.separator == '|' && header_[0].empty() && !row[0].empty();
@@ -239,6 +233,14 @@ absl::Status Table::ForEachRow(RowVisitor visit) const {
                      columns, "; put quotes round any cell that holds the separator");
     }
     return visit(row);
+  });
+}
+
+absl::Status Table::CheckRows(int64_t most) const {
+  int64_t rows = 0;
+  return ForEachRow([&](const Row& row) {
+    if (++rows <= most) return absl::OkStatus();
+    return Invalid(Where(row), ": more than the limit of ", most, " rows; split the file");
   });
 }
 
@@ -281,8 +283,8 @@ absl::StatusOr<DateOrder> Table::OrderOfDates(std::span<const int> columns) cons
   return OrderOf(dates);
 }
 
-absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_columns,
-                                                 int date_column) const {
+absl::StatusOr<Table::Conventions> Table::Guess(std::span<const int> number_columns,
+                                                int date_column) const {
   const v1::TableFormat& format = request_.format;
   const std::optional<int> decimal = Chosen(format.decimal(), kDecimalMarks);
   DecimalSurvey numbers;
@@ -298,17 +300,35 @@ absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_col
     return absl::OkStatus();
   }));
 
-  ASSIGN_OR_RETURN(const DateOrder date_order, OrderOf(dates));
-  if (decimal)
-    return Conventions{static_cast<DecimalMark>(*decimal), date_order, false, dates.matters()};
+  // Both questions are asked at once.
+  const absl::StatusOr<DateOrder> order = OrderOf(dates);
+  const DateOrder date_order = order.value_or(DateOrder::kDayFirst);
   std::optional<DecimalMark> hint;
-  if (numbers.matters() && !numbers.Shown()) {
+  if (!decimal && numbers.matters() && !numbers.Shown()) {
     ASSIGN_OR_RETURN(hint, DecimalHint(date_column, dates, date_order));
   }
   const absl::StatusOr<DecimalMark> mark =
-      numbers.Decide(hint, Setting(request_, "decimal", "point or comma"));
-  if (!mark.ok()) return Invalid(name(), ":", mark.status().message());
-  return Conventions{*mark, date_order, numbers.Shown().has_value(), dates.matters()};
+      decimal ? static_cast<DecimalMark>(*decimal)
+              : numbers.Decide(hint, Setting(request_, "decimal", "point or comma"));
+  Conventions conventions = {mark.value_or(DecimalMark::kPoint), date_order,
+                             !decimal && numbers.Shown().has_value(), dates.matters()};
+  if (!order.ok()) conventions.date_question = std::string(order.status().message());
+  if (!mark.ok()) conventions.decimal_question = absl::StrCat(name(), ":", mark.status().message());
+  return conventions;
+}
+
+absl::StatusOr<Table::Conventions> Table::Survey(std::span<const int> number_columns,
+                                                 int date_column) const {
+  ASSIGN_OR_RETURN(Conventions conventions, Guess(number_columns, date_column));
+  const std::vector<std::string> questions = conventions.Questions();
+  if (!questions.empty()) return Invalid(absl::StrJoin(questions, "\n"));
+  return conventions;
+}
+
+std::vector<std::string> Table::Conventions::Questions() const {
+  std::vector<std::string> questions = {date_question, decimal_question};
+  std::erase(questions, "");
+  return questions;
 }
 
 void Table::Record(const Conventions& conventions, v1::TableFormat& format) {

@@ -12,6 +12,7 @@
 #include "adapters/files/cells/numbers.h"
 #include "adapters/files/tables/csv.h"
 #include "adapters/files/tables/header.h"
+#include "adapters/files/tables/header_search.h"
 #include "capstock/v1/plant.pb.h"
 #include "offline/model/faults.h"
 
@@ -59,18 +60,27 @@ class Table {
   // header. A row with more cells than the header is an error, since they would be out of line.
   // `visit` may end it early, with Enough().
   absl::Status ForEachRow(RowVisitor visit) const;
+  // InvalidArgument if there are more rows than `most`. It holds none of them, so it is quick.
+  absl::Status CheckRows(int64_t most) const;
 
   struct Conventions {
+    std::vector<std::string> Questions() const;
+
     DecimalMark decimal = DecimalMark::kPoint;
     DateOrder date_order = DateOrder::kDayFirst;
     // Whether the cells themselves showed each, and it made a difference.
     bool decimal_shown = false;
     bool date_order_shown = false;
+    // Where the file leaves one open, so that it is a guess: the message that asks for it.
+    std::string date_question;
+    std::string decimal_question;
   };
   // How numbers and dates are written: by the request's format, or else as the whole file shows.
   // `date_column` may be -1; with kDatesInHeader the dates are those in the header.
   static constexpr int kDatesInHeader = -2;
   absl::StatusOr<Conventions> Survey(std::span<const int> number_columns, int date_column) const;
+  // The same, but what the file leaves open is no error. That is for finding its other faults.
+  absl::StatusOr<Conventions> Guess(std::span<const int> number_columns, int date_column) const;
 
   // The same for dates alone, in several columns. Ignores -1.
   absl::StatusOr<DateOrder> OrderOfDates(std::span<const int> columns) const;
@@ -110,8 +120,7 @@ class Table {
 
   absl::StatusOr<std::vector<Reading>> Readings(Source source) const;
   absl::Status FindHeader(const std::vector<Reading>& readings);
-  absl::Status NoHeader(int64_t line, const std::vector<std::string>& nearest,
-                        const std::vector<std::string>& lacking) const;
+  absl::Status NoHeader(const HeaderCandidate& nearest) const;
   bool IsFurniture(const Row& row) const;
   absl::StatusOr<DateOrder> OrderOf(const DateSurvey& dates) const;
   absl::StatusOr<std::optional<DecimalMark>> DecimalHint(int date_column, const DateSurvey& dates,
@@ -121,7 +130,7 @@ class Table {
   TableRequest request_;
   Reading reading_;
   int64_t header_line_ = 0;
-  std::shared_ptr<const std::vector<std::string>> header_text_;
+  std::shared_ptr<const HeaderCandidate> found_;
   std::vector<absl::string_view> header_;
   Header columns_;
 };

@@ -1,0 +1,39 @@
+// Recognises the columns of an item master, by the fields' own names or by the trade's headers, and
+// converts each from the unit that its header or its cell names.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "adapters/files/tables/table.h"
+#include "capstock/v1/plant.pb.h"
+#include "engine/base/calendar.h"
+
+namespace capstock {
+
+struct ItemColumn {
+  bool is_text() const { return field->type() == google::protobuf::FieldDescriptor::TYPE_STRING; }
+  // Sets the field from this column's cell, unless that is blank. Returns what is wrong with it.
+  std::optional<std::string> Read(const Row& row, DecimalMark mark, v1::Item& item) const;
+
+  const google::protobuf::FieldDescriptor* field = nullptr;
+  int column = -1;
+  double scale = 1;
+  bool is_percent = false;  // Whether the header says so.
+  // Whether it has an ERP's header, and not the field's name. There, 0 stands for "not kept".
+  bool in_trade_words = false;
+  int price_unit = -1;  // The column that says how many units this cost is for.
+};
+
+struct ItemColumns {
+  // InvalidArgument if a header names a unit that cannot be converted.
+  static absl::StatusOr<ItemColumns> Of(const Table& table, Span period);
+
+  std::vector<ItemColumn> fields;  // Without the item's code.
+  std::vector<std::string> notes;  // How headers were understood, where that is not plain.
+  std::vector<std::string> warnings;
+};
+
+}  // namespace capstock
