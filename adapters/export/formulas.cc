@@ -95,7 +95,7 @@ std::map<Output, Expression> ApplyLeaf(const Rules& rules, const Dialect& dialec
   fit.returned = at.given[Input::kReturned];
   fit.allowances = at.given[Input::kAllowances];
   fit.ceiling = at.given[Input::kLastEmissions];
-  fit.WithMore(at.owed);
+  fit.WithMore(at.promised);
   fit.Remanufacture();
   fit.Production();
   fit.Trade();

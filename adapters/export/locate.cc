@@ -197,7 +197,7 @@ Located Locate(const Policy& policy, const Dialect& dialect, FormulaWriter& w) {
           in_steps(bounded(at.optional_inputs.emplace_back("committed"), 0));
       const Expression waiting = w.Max(w.Let(StrCat(committed, " - ", w.Max(units, "0"))), "0");
       const Expression spare = w.Let(StrCat(on_order, " - ", waiting));
-      at.owed = w.If(
+      at.promised = w.If(
           spare + " < 0",
           w.Div(StrCat(dialect.round(StrCat("(0 - ", spare, ") * ", kOne)), " + ", kOne - 1), kOne),
           "0");

@@ -10,7 +10,7 @@ struct Located {
   EnumArray<Input, Expression, kInputCount> given;
   EnumArray<Input, Expression, kInputCount> point;
   Expression valid;
-  Expression owed = "0";  // Promised units to add to the order.
+  Expression promised = "0";  // Promised units to add to the order.
   std::vector<std::string> optional_inputs;
 };
 

@@ -1,5 +1,5 @@
-// An item's position: what it has, what is coming in and what is owed to customers. The rules by
-// which those are netted against each other are here, and nowhere else.
+// An item's position: what it has, what is coming in and what is promised to customers. The rules
+// by which those are netted against each other are here, and nowhere else.
 #pragma once
 
 #include <optional>

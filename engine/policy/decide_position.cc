@@ -122,7 +122,7 @@ void Policy::ToTableTerms(State& state, Position& position) const {
 
 int64_t Policy::FoldIntoStock(Position position, const Place& place, State& state) const {
   position.KeepPromises(kMaxLeadTime);
-  // The grid may stop short of the backlog that customers accept, and the rest is owed all the
+  // The grid may stop short of the backlog that customers accept, and the rest is promised all the
   // same.
   if (const double deepest =
           ToDouble(std::ranges::find(axes(), Input::kServiceable, &Axis::input)->origin);

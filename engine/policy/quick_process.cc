@@ -38,7 +38,7 @@ QuickProcess::Projection QuickProcess::Project(const State& state, Position posi
   const double yield = remakes ? ToDouble(policy->rules()->yield) : 1;
   double opening = position.on_hand;
   double stock = position.on_hand;
-  double& owed = position.promised;
+  double& promised = position.promised;
   for (uint32_t k = 0; k + lead_time < slow_lead_time; ++k) {
     const Period& ahead = periods[(period + k) % periods.size()];
     const uint32_t index =
@@ -49,16 +49,16 @@ QuickProcess::Projection QuickProcess::Project(const State& state, Position posi
         (lead_time == 0 ? stock
                         : policy->pipeline()->EquivalentStock(
                               index, stock, due.subspan(k, lead_time - 1), due[k + lead_time - 1]));
-    asked.committed = k == 0 && owed > 0 ? std::optional(owed) : std::nullopt;
+    asked.committed = k == 0 && promised > 0 ? std::optional(promised) : std::nullopt;
     if (asked.committed) asked[Input::kServiceable] = std::min(stock, 0.0);
     const absl::StatusOr<Decision> decision = policy->Decide(asked);
     const double order = decision.ok() ? (*decision)[output] : 0;
     double good = yield * order;
     if (k == 0) {
       projection.order = order;
-      const double shipped = std::min(good, owed);
+      const double shipped = std::min(good, promised);
       good -= shipped;
-      owed -= shipped;
+      promised -= shipped;
       position.KeepPromisesFromReceipts(1, static_cast<int>(due.size()));
     }
     if (lead_time == 0) stock += good;
@@ -69,9 +69,10 @@ QuickProcess::Projection QuickProcess::Project(const State& state, Position posi
   }
   asked[Input::kPeriod] = state[Input::kPeriod];
   const double equivalent = slow != nullptr ? slow->EquivalentStock(period, opening, due) : opening;
-  asked[Input::kServiceable] = owed > 0 ? std::min(equivalent, 0.0)
-                                        : equivalent + periods[period % periods.size()].slow_shift;
-  asked.committed = owed > 0 ? std::optional(owed) : std::nullopt;
+  asked[Input::kServiceable] = promised > 0
+                                   ? std::min(equivalent, 0.0)
+                                   : equivalent + periods[period % periods.size()].slow_shift;
+  asked.committed = promised > 0 ? std::optional(promised) : std::nullopt;
   return projection;
 }
 

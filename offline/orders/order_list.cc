@@ -254,7 +254,7 @@ absl::Status NothingToPlan(const v1::PlantPosition::Stock& first,
   std::string why = "; `capstock policies list` shows the codes that the store has";
   for (const PlannedLine& line : lines) {
     for (const Exception& exception : line.exceptions) {
-      if (exception.item() == first.item() && exception.kind() == "failed")
+      if (exception.item() == first.item() && exception.kind() != "stale")
         why = ". " + exception.message();
     }
   }

@@ -13,7 +13,7 @@
 namespace capstock {
 namespace {
 
-using ChainFlows = MilpSolution::ChainFlows;
+using Outcome = MilpSolution::Outcome;
 
 // CBC reads its arguments through global variables.
 std::mutex& Turn() {
@@ -81,9 +81,9 @@ absl::StatusOr<MilpSolution> SolveMilp(const Milp& milp, double gap, double seco
   if (const double* best = model.bestSolution())
     solution.values.assign(best, best + milp.variables.size());
   if (model.isProvenOptimal() && !solution.values.empty()) {
-    solution.outcome = ChainFlows::kProven;
+    solution.outcome = Outcome::kProven;
   } else if (model.isSecondsLimitReached() || model.getCurrentSeconds() >= seconds) {
-    solution.outcome = ChainFlows::kTimeLimit;
+    solution.outcome = Outcome::kTimeLimit;
   } else if (!model.isProvenInfeasible()) {
     return GaveUp();
   }
@@ -101,7 +101,7 @@ absl::StatusOr<MilpSolution> SolveRelaxation(const Milp& milp) try {
   if (solver.isProvenPrimalInfeasible()) return MilpSolution();
   if (!solver.isProvenOptimal()) return GaveUp();
   const ClpSimplex& simplex = *solver.getModelPtr();
-  MilpSolution solution = {.outcome = ChainFlows::kProven, .bound = -simplex.objectiveValue()};
+  MilpSolution solution = {.outcome = Outcome::kProven, .bound = -simplex.objectiveValue()};
   solution.values.assign(simplex.getColSolution(),
                          simplex.getColSolution() + milp.variables.size());
   for (size_t row = 0; row < milp.rows.size(); ++row)

@@ -90,9 +90,9 @@ struct Milp {
 };
 
 struct MilpSolution {
-  enum class ChainFlows : uint8_t { kProven, kTimeLimit, kInfeasible };
+  enum class Outcome : uint8_t { kProven, kTimeLimit, kInfeasible };
 
-  ChainFlows outcome = ChainFlows::kInfeasible;
+  Outcome outcome = Outcome::kInfeasible;
   std::vector<double> values;  // By variable. Empty if no solution was found.
   double bound = kInfinity;    // No solution is better.
   std::vector<double> duals;   // From SolveRelaxation: by row, the gain from one more on its right.

@@ -12,7 +12,7 @@
 namespace capstock {
 namespace {
 
-using ChainFlows = MilpSolution::ChainFlows;
+using Outcome = MilpSolution::Outcome;
 
 // Without the solver's noise, so that nothing reads 1e-11 or 589999.9999999.
 double Tidy(double value) { return std::round(value * 1e6) / 1e6 + 0.0; }
@@ -104,7 +104,7 @@ absl::StatusOr<double> MostPossible(const Formulation& formulation, const Linear
   milp.objective = milp.Continuous("reached", enough);
   milp.AtMost("reached_at_most", milp.objective, amount);
   ASSIGN_OR_RETURN(const MilpSolution best, SolveMilp(milp, 1e-9, monitor.SecondsLeft()));
-  return best.outcome == ChainFlows::kProven ? Tidy(milp.objective.At(best.values)) : enough;
+  return best.outcome == Outcome::kProven ? Tidy(milp.objective.At(best.values)) : enough;
 }
 
 // Takes on the requirements one by one, and reports each that cannot join those before it.
@@ -131,11 +131,11 @@ absl::Status ExplainInfeasible(const v1::StrategyModel& model, const Formulation
 }
 
 // Leaves `result` without an NPV if no plan was found.
-absl::StatusOr<ChainFlows> SolveOnce(const v1::StrategyModel& model, const Formulation& formulation,
-                                     double gap, const Monitor& monitor, v1::SolveResult& result) {
+absl::StatusOr<Outcome> SolveOnce(const v1::StrategyModel& model, const Formulation& formulation,
+                                  double gap, const Monitor& monitor, v1::SolveResult& result) {
   result.set_lower_bound(-1e100);
   result.set_upper_bound(1e100);
-  if (monitor.OutOfTime()) return ChainFlows::kTimeLimit;
+  if (monitor.OutOfTime()) return Outcome::kTimeLimit;
   ASSIGN_OR_RETURN(const MilpSolution found,
                    SolveMilp(formulation.milp, gap, monitor.SecondsLeft()));
   if (!found.values.empty()) RETURN_IF_ERROR(ReadPlan(model, formulation, found, result));
@@ -149,11 +149,11 @@ absl::StatusOr<v1::SolveResult> SolveStrategy(const v1::StrategyModel& model, do
   monitor.Report([] { return "searching for the best plan"; });
   const Formulation formulation(model);
   v1::SolveResult result;
-  ASSIGN_OR_RETURN(const ChainFlows outcome, SolveOnce(model, formulation, gap, monitor, result));
-  if (outcome == ChainFlows::kInfeasible) return ExplainInfeasible(model, formulation, monitor);
+  ASSIGN_OR_RETURN(const Outcome outcome, SolveOnce(model, formulation, gap, monitor, result));
+  if (outcome == Outcome::kInfeasible) return ExplainInfeasible(model, formulation, monitor);
   result.set_horizon(model.years());
   result.set_states(model.years());
-  result.set_exact(outcome == ChainFlows::kProven);
+  result.set_exact(outcome == Outcome::kProven);
   result.set_stop_reason(result.exact() ? v1::STOP_REASON_CONVERGED : v1::STOP_REASON_TIME_LIMIT);
   if (!result.exact() || (!model.has_expansion() && model.abatement().empty())) return result;
 

@@ -136,6 +136,10 @@ absl::Status ChangeItems(const FieldDescriptor& field, absl::string_view name, N
     if (value.is_factor) listed.item = WithDefaults(inputs.plant, listed.item);
     ASSIGN_OR_RETURN(const bool changed, ChangeItem(field, value, listed.item));
     any |= changed;
+    std::vector<Fault> faults;
+    CheckItem(listed.item, /*whole=*/false, Checker(faults));
+    std::erase_if(faults, [&field](const Fault& fault) { return fault.path != field.name(); });
+    RETURN_IF_ERROR(ToStatus(faults));
   }
   return any ? absl::OkStatus() : Invalid("no such item has a ", field.name(), " to change");
 }

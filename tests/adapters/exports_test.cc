@@ -81,7 +81,7 @@ TEST(ExportsTest, IncidentalColumnsStopNothing) {
 }
 
 TEST(ExportsTest, EveryDoubtIsInOneMessage) {
-  EXPECT_THAT(Summary("item;date;qty;Plant;Flow\nA;01/02/2025;1.250;P1;x\nA;03/02/2025;2;P2;y\n"),
+  EXPECT_THAT(Summary("item;date;qty;Plant;Flow\nA;01/02/2025;1.251;P1;x\nA;03/02/2025;2;P2;y\n"),
               AllOf(HasSubstr("\"Plant\""), HasSubstr("\"Flow\""), HasSubstr("--date-order"),
                     HasSubstr("--decimal")));
 }

@@ -7,13 +7,14 @@ from pathlib import Path
 from decisions import engine, lookups
 from lines import lines
 from plants import backtest, grids, group, histories, nights
+from public import public
 from solvers import genetic, ladder, others, threads, warm
 
 
 def main() -> None:
     parts = {part.__name__: part for part in [ladder, threads, warm, lookups, engine, histories,
                                               nights, grids, backtest, group, lines,
-                                              genetic, others]}
+                                              genetic, others, public]}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rungs", nargs="+", metavar="CASE", default=[
@@ -22,6 +23,8 @@ def main() -> None:
                         help="holds factored.cc, a plain solver, and CASE.txt inputs for it")
     parser.add_argument("--plant", type=Path, action="append", metavar="FILE",
                         help="a plant file to time a night on; may be repeated")
+    parser.add_argument("--tables", type=Path, metavar="FOLDER",
+                        help="holds the public sales histories that docs/backtest.md names")
     parser.add_argument("--items", type=int, default=100_000, help="for the generated group")
     parser.add_argument("--no-returns", action="store_true", help="generate no remade items")
     arguments = parser.parse_args()

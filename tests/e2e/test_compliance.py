@@ -72,7 +72,7 @@ def test_a_limit_that_leaves_the_plant_short_costs_the_penalty(tmp_path):
 
 
 def test_the_verdict_is_for_the_worst_deadline_and_a_missed_one_has_its_penalty(tmp_path):
-    plant = complying(tmp_path, buy_limit=5)
+    plant = complying(tmp_path, buy_limit=5, scheme={"allocation": 1200})
     found = position(plant, allowances=1000, owed=1800)
     assert found["deadlines"][0]["shortfall_probability"] == 0
     assert not found["covered"] and found["worst_deadline"]["date"] == "2027-09-30"

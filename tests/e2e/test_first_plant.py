@@ -53,9 +53,9 @@ def test_the_doubts_are_answered_in_one_file(tmp_path):
 
 
 def test_a_blank_stock_is_not_taken_for_none_unasked(tmp_path):
-    plant = Plant(tmp_path, {"X": poisson([50] * 30)}, others=0).night()
-    blank = plant.plan({"X": ""}, on_order=5)
-    assert "stock.csv:2" in told(blank)["missing"] and not blank["items"]
+    plant = Plant(tmp_path, {"X": poisson([50] * 30)}, others=1).night()
+    blank = plant.plan({"X": "", "S0": 4}, on_order=5)
+    assert "stock.csv:2" in told(blank)["missing"] and list(blank["by"]) == ["S0"]
     assert plant.plan({"X": ""}, "--missing-as-zero", on_order=5)["by"]["X"]["on_order"] == 5
 
 

@@ -121,7 +121,7 @@ def test_exceptions_come_by_their_money(works):
     assert kinds(found) == {("X", "runs_out"), ("X", "cores"), ("OLD", "dead_stock"),
                             ("S0", "excess"), ("S1", "failed"), ("", "unknown")}
     money = [one["money"] for one in found["exceptions"]]
-    assert money == sorted(money, reverse=True) and 700 in money
+    assert money == sorted(money, reverse=True) and 70 * 52 in money  # A year of holding OLD.
     assert [one["item"] for one in found["exceptions"] if one["kind"] == "missing"] == ["S3"]
     assert len(plan(works, "item,stock\nX,300\n", "--missing-as-zero")["items"]) == 6
     assert kinds(plan(works, "item,stock\nX,200\n", date=week(1))) == set()

@@ -123,5 +123,5 @@ def test_a_reports_rules_cost_no_less_than_its_headline(tmp_path):
     page = capstock("report", "X", "--store", plant.store, "--out", "-").stdout
     [policy] = [one for one in plant.report["policies"] if one["name"] == "X"]
     costs = [float(text.replace(",", "")) for text in re.findall(
-        r"<td>([\d,.]+)<td>[\d.]+%<td>[\d.]+%", page)]
+        r"<td>([\d,.]+)(?:</td>)?<td>[\d.]+%(?:</td>)?<td>[\d.]+%", page)]
     assert costs and policy["cost"] - 0.01 <= min(costs) < 1.03 * policy["cost"]

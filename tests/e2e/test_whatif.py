@@ -63,7 +63,7 @@ def test_a_second_shift_ends_the_shortages(tmp_path):
 
 @pytest.mark.parametrize("change, message", [
     ("service=98%", "want demand, carbon_price"), ("demand=110", "want a change such as +10%"),
-    ("fill_rate=+2", "want a value such as"), ("fill_rate=120%", "with the changes, K0 fails"),
+    ("fill_rate=+2", "want a value such as"), ("fill_rate=120%", '120%": fill_rate: want a share'),
     ("hours=x2", "no such resource"), ("price@K99=30", "no such item")])
 def test_a_change_that_cannot_be_made_says_why(served, change, message):
     assert message in capstock("whatif", served.path, "--change", change, expect=2).stderr

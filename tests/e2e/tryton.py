@@ -13,7 +13,7 @@ import subprocess
 
 from conftest import ask, daemon, eventually, free_port
 
-PASSWORD = "a long enough password"
+PASSWORD = "quick brown Fox-73!"
 MONDAY = datetime.date.today() - datetime.timedelta(days=datetime.date.today().weekday())
 
 

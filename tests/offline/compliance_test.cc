@@ -66,12 +66,14 @@ TEST(ComplianceTest, KeepsWhatADeadlineNeedsBeforeTheAllocationComes) {
 
 TEST(ComplianceTest, KnowsAPartSurrenderAndNextYearsAllocation) {
   const Policy policy = PolicyFrom(YearlyAccount(absl::StrCat(kCalifornia, ", expected_price: 1")));
-  EXPECT_EQ(TradeOf(policy, BooksOn(CivilDay(2026, 10, 26), 2080, 2500, 6000)), 1800);
-  EXPECT_EQ(TradeOf(policy, BooksOn(CivilDay(2027, 10, 26), 2080, 2500, 6000)), 6000);
+  // Neither next year's allocation nor this year's, of 2,080 t each, counts for the deadline.
+  EXPECT_EQ(TradeOf(policy, BooksOn(CivilDay(2026, 10, 26), 2080, 2500, 6000)), 1800 + 2080);
+  EXPECT_EQ(TradeOf(policy, BooksOn(CivilDay(2027, 10, 26), 2080, 2500, 6000)), 6000 + 2080);
   EXPECT_EQ(TradeOf(policy, BooksOn(CivilDay(2026, 11, 2), 2080, 2600, 4200)), 0);
+  const ComplianceRule& rule = *policy.compliance();
   // With less than next year's allocation in hand, one purchase still covers the deadline.
   const double bought = TradeOf(policy, BooksOn(CivilDay(2026, 10, 26), 600, 2500, 6000));
-  EXPECT_EQ(policy.compliance()->Usable(600 + bought, CivilDay(2026, 11, 1)), 1800);
+  EXPECT_EQ(rule.ForDeadline(rule.Usable(600 + bought, CivilDay(2026, 11, 1))), 1800);
 }
 
 TEST(ComplianceTest, OffsetsCountUpToTheirShare) {

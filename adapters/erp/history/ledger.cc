@@ -12,11 +12,11 @@ namespace {
 // Sets a reversal against the latest periods that have something to reverse, and drops the dust
 // that summing decimals leaves.
 void SettleReversals(google::protobuf::RepeatedField<double>& quantities) {
-  double owed = 0;
+  double unreversed = 0;
   for (int period = quantities.size() - 1; period >= 0; --period) {
-    const double net = std::round((quantities[period] + owed) * 1e6) / 1e6;
+    const double net = std::round((quantities[period] + unreversed) * 1e6) / 1e6;
     quantities[period] = net > 0 ? net : 0;
-    owed = std::min(net, 0.0);
+    unreversed = std::min(net, 0.0);
   }
 }
 
