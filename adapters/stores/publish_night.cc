@@ -24,7 +24,10 @@ void AddMoved(const PreviousNight& previous, const Night& night, v1::PublishRepo
     if (before == nullptr || !outcome.compiled.ok() ||
         before->checksum() == outcome.compiled->policy.checksum())
       return;
-    v1::PolicyDiff diff = Compare(*before, outcome.compiled->policy, 200);
+    // An order curve takes a thousand times as long to ask as a table, so it is asked less often.
+    const Policy& after = outcome.compiled->policy;
+    v1::PolicyDiff diff =
+        Compare(*before, after, before->has_table() && after.has_table() ? 200 : 12);
     diff.clear_examples();
     diff.mutable_after()->set_name(outcome.name);
     moved[i] = diff;  // A copy, which leaves the cleared examples' memory behind.

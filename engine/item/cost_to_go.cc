@@ -17,6 +17,29 @@ double MeanAt(const ByStock& values, const NextStock::Places& places) {
   return mean;
 }
 
+// Each step of a binary search waits for the one before, so several searches take their steps
+// together.
+template <size_t kCount>
+std::array<float, kCount> PlacesAmong(const ByStock& stocks,
+                                      const std::array<double, kCount>& wanted) {
+  std::array<float, kCount> places;
+  std::array<int, kCount> below{};
+  for (size_t i = 0; i < kCount; ++i)
+    places[i] = std::max(static_cast<float>(wanted[i]), stocks[0]);
+#pragma GCC unroll 8
+  for (int half = kStockPoints / 2; half > 0; half /= 2) {
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kCount; ++i)
+      below[i] += half * static_cast<int>(stocks[below[i] + half] <= places[i]);
+  }
+  for (size_t i = 0; i < kCount; ++i) {
+    const int point = std::min(below[i], kStockPoints - 2);
+    places[i] = static_cast<float>(point) +
+                (places[i] - stocks[point]) / (stocks[point + 1] - stocks[point]);
+  }
+  return places;
+}
+
 // Reads a table by stock between its points, for stocks that never fall from one call to the next.
 class RisingReader {
  public:
@@ -43,14 +66,7 @@ class RisingReader {
 
 }  // namespace
 
-float PlaceAmong(const ByStock& stocks, double stock) {
-  const auto at = static_cast<float>(std::max<double>(stock, stocks[0]));
-  int below = 0;
-  for (int half = kStockPoints / 2; half > 0; half /= 2)
-    below += stocks[below + half] <= at ? half : 0;
-  below = std::min(below, kStockPoints - 2);
-  return static_cast<float>(below) + (at - stocks[below]) / (stocks[below + 1] - stocks[below]);
-}
+float PlaceAmong(const ByStock& stocks, double stock) { return PlacesAmong<1>(stocks, {stock})[0]; }
 
 struct NextStock::Windows {
   Windows(const DatedItem& item, int period) {
@@ -88,10 +104,8 @@ NextStock::Places NextStock::PlacesAfter(double equivalent, double left) const {
   // A unit costs far more to make than to hold, so the slices must not add or lose any in the mean.
   const double scale = mean > left ? left / mean : 1;
   const double shift = std::max(left - mean, 0.0) + plan_.stocks[0];
-  Places places;
-  for (size_t i = 0; i < stocks.size(); ++i)
-    places[i] = PlaceAmong(plan_.stocks, stocks[i] * scale + shift);
-  return places;
+  for (double& stock : stocks) stock = stock * scale + shift;
+  return PlacesAmong(plan_.stocks, stocks);
 }
 
 double NextStock::Later(double left, const ByStock& next) const {

@@ -130,7 +130,7 @@ OrderCurve::OrderCurve(const DatedItem& item, const ByStock& later)
             // A promise is kept even where losing a sale is cheaper than making the unit.
             plan_.lost_sale_cost + 2 * (plan_.manufacture.unit_cost + plan_.holding_cost) +
                 plan_.manufacture.setup_cost / std::max(item.position().promised, plan_.unit)),
-      stock_(item) {
+      stock_(item, Projection::Risk::kLeftOut) {
   if (plan_.IsRemade() && quicker_.lead_time < slower_.lead_time) {
     const int arrival = item.now() + quicker_.lead_time;
     ByStock values = later;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <span>
 
 namespace capstock {
 namespace {
@@ -11,8 +12,9 @@ constexpr double kRareOutcome = 1e-5;
 
 }  // namespace
 
-Projection::Projection(const DatedItem& item)
+Projection::Projection(const DatedItem& item, Risk risk)
     : item_(&item),
+      risk_kept_(risk),
       period_(item.now()),
       promised_(item.position().promised),
       first_(item.position().on_hand) {
@@ -71,34 +73,47 @@ void Projection::MeetDemand() {
   const double last = std::min(std::ceil((high - low) / step - 1e-9), kMostStocks - 1.0);
   const double per_step = 1 / step;
 
-  // An outcome between two stocks goes to both, with the chances that keep its mean.
-  decltype(chances_) chances{};
-  decltype(chances_) never_short{};
+  // For each next stock: the chance of the outcomes from it up to the one above, and the mean of
+  // how far up they lie. An outcome then goes to both stocks, with the chances that keep its mean.
+  struct Bin {
+    double chance = 0, upper = 0;
+  };
+  std::array<Bin, kMostStocks> all{};
+  std::array<Bin, kMostStocks> clear{};  // Without a shortage so far.
+  std::array<double, Demand::kMostPoints> drops, chances;
+  for (int k = 0; k < demand.size(); ++k)
+    drops[k] = (demand.Point(k) + low) * per_step, chances[k] = demand.Chance(k);
+  // Adds the lowest demands, up to a chance of `share`, of a stock that has a chance of `weight`.
+  const auto spread = [&](double stock, double weight, double share, std::span<Bin> bins) {
+    for (int k = 0; k < demand.size() && share > 0 && weight > 0; ++k) {
+      const double at = std::min(stock * per_step - drops[k], last);
+      if (at <= 0) {  // All higher demands end here too.
+        bins[0].chance += weight * share;
+        return;
+      }
+      const double chance = weight * std::min(chances[k], share);
+      const int below = static_cast<int>(at);
+      bins[below].chance += chance;
+      bins[below].upper += chance * (at - below);
+      share -= chances[k];
+    }
+  };
   for (int i = 0; i < size_; ++i) {
+    spread(Stock(i), chances_[i], 1, all);
     const double on_hand = std::max(Stock(i), 0.0);
     shortage_ += chances_[i] * demand.Shortfall(on_hand);
-    double served = demand.AtMost(on_hand);
+    if (risk_kept_ == Risk::kLeftOut) continue;
+    const double served = demand.AtMost(on_hand);
     risk_ += never_short_[i] * (1 - served);
-    double rest = 1;
-    for (int k = 0; k < demand.size() && rest > 0; ++k) {
-      const double at = std::clamp((Stock(i) - demand.Point(k) - low) * per_step, 0.0, last);
-      const double chance = at > 0 ? demand.Chance(k) : rest;  // All higher demands end here too.
-      const double clear = std::min(chance, served);
-      rest -= chance;
-      served -= clear;
-      const int below = static_cast<int>(at);
-      const double upper = at - below;
-      chances[below] += chances_[i] * chance * (1 - upper);
-      chances[below + 1] += chances_[i] * chance * upper;
-      never_short[below] += never_short_[i] * clear * (1 - upper);
-      never_short[below + 1] += never_short_[i] * clear * upper;
-    }
+    spread(Stock(i), never_short_[i], served, clear);
   }
   first_ = low;
   step_ = step;
   size_ = static_cast<int>(last) + 1;
-  chances_ = chances;
-  never_short_ = never_short;
+  for (int i = 0; i < size_; ++i) {
+    chances_[i] = all[i].chance - all[i].upper + (i > 0 ? all[i - 1].upper : 0);
+    never_short_[i] = clear[i].chance - clear[i].upper + (i > 0 ? clear[i - 1].upper : 0);
+  }
 }
 
 void Projection::AdvanceTo(int period) {

@@ -22,8 +22,11 @@ struct Outcome {
 // The stock on hand at one moment; negative for a backlog. It never allocates.
 class Projection {
  public:
+  // Following the risk doubles the work. If it is left out, risk() stays 0.
+  enum class Risk : uint8_t { kFollowed, kLeftOut };
+
   // Starts from the item's position, which must outlive this.
-  explicit Projection(const DatedItem& item);
+  explicit Projection(const DatedItem& item, Risk risk = Risk::kFollowed);
 
   // The period whose demand comes next. Its receipts are already in the stock.
   int period() const { return period_; }
@@ -53,6 +56,7 @@ class Projection {
   double Stock(int i) const { return first_ + i * step_; }
 
   const DatedItem* item_;
+  Risk risk_kept_;
   int period_;
   double promised_;
   double risk_ = 0;
@@ -61,8 +65,8 @@ class Projection {
   double step_ = 1;
   int size_ = 1;
   // By stock: its chance, and the part of that chance in which there has been no shortage yet.
-  std::array<double, kMostStocks + 1> chances_;
-  std::array<double, kMostStocks + 1> never_short_;
+  std::array<double, kMostStocks> chances_;
+  std::array<double, kMostStocks> never_short_;
 };
 
 // The projection at the start of period `until`, with `order` placed now.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "engine/item/order_curve.h"
@@ -177,12 +178,32 @@ absl::StatusOr<Decision> Policy::AskTable(const State& state, const Position& po
   return decision;
 }
 
+// Most questions have nothing to net: their open orders all have dates within the lead time.
+bool Policy::HasOnlyEarlyReceipts(const State& state) const {
+  const Body& body = *body_;
+  return body.table_suffices && IsQuantity(state[Input::kServiceable].value_or(-1)) &&
+         !body.quick && !state.due.empty() && std::ssize(state.due) < LeadTime() &&
+         state.customer_orders.empty() && state.committed.value_or(0) == 0 &&
+         std::ranges::all_of(state.due, IsQuantity) &&
+         state[Input::kOnOrder].value_or(0) <=
+             std::accumulate(state.due.begin(), state.due.end(), 0.0);
+}
+
 absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid off_grid,
                                                   std::vector<std::string>* path) const {
   const Body& body = *body_;
   if (std::ranges::count(body.axes, Input::kServiceable, &Axis::input) == 0)
     return LookUp(state, 0, off_grid, path);
   Place place;
+  const bool by_period = axes()[0].input == Input::kPeriod;
+  if (body.pipeline && HasOnlyEarlyReceipts(state) &&
+      (!by_period || PlaceAny(state, OffGrid::kClamp, place).ok())) {
+    State folded = state;
+    folded[Input::kServiceable] = body.pipeline->EquivalentStock(
+        by_period ? place.indexes[0] : 0, ToDouble(ToFixed(state[Input::kServiceable].value_or(0))),
+        state.due);
+    return LookUp(folded, 0, off_grid, path);
+  }
   absl::StatusOr<Position> position = ReadPosition(state, place);
   RETURN_IF_ERROR(position.status());
   absl::StatusOr<Decision> answer =

@@ -9,10 +9,16 @@
 namespace capstock {
 namespace {
 
+using Slices = std::array<double, Pipeline::kSliceChances.size()>;
+
+double SumOf(const Slices& all) {
+  return ((all[0] + all[2]) + (all[4] + all[6])) + ((all[1] + all[3]) + (all[5] + all[7]));
+}
+
 // The stock on hand that would leave `left`.
 double StockThatLeaves(const Pipeline::Leftovers& curve, double left) {
-  size_t passed = 0;
-  for (const float knot : curve.left) passed += knot <= left ? 1 : 0;
+  uint32_t passed = 0;
+  for (const float knot : curve.left) passed += knot <= static_cast<float>(left) ? 1 : 0;
   if (passed == 0) return curve.first;
   const double below = curve.left[passed - 1];
   const double stock = curve.first + static_cast<double>(passed - 1) * curve.spacing;
@@ -57,14 +63,15 @@ double Pipeline::EquivalentStock(uint32_t period, double on_hand, std::span<cons
     const Demand& demand = demands[at];
     const double spare = mean - demand.mean;
     const double deviation = std::sqrt(demand.variance + variance);
-    double squares = 0;
-    mean = 0;
+    // Without a branch, and summed in pairs, so that the processor takes the slices together.
+    Slices lefts, squares;
     for (size_t i = 0; i < kSliceChances.size(); ++i) {
-      const double left = std::max(spare - deviation * demand.shape[i], 0.0);
-      mean += kSliceChances[i] * left;
-      squares += kSliceChances[i] * left * left;
+      const double rest = spare - deviation * demand.shape[i];
+      lefts[i] = kSliceChances[i] / 2 * (rest + std::abs(rest));
+      squares[i] = lefts[i] * rest;
     }
-    variance = std::max(squares - mean * mean, 0.0);
+    mean = SumOf(lefts);
+    variance = std::max(SumOf(squares) - mean * mean, 0.0);
   }
   return std::max(StockThatLeaves(leftovers[period], mean + with_order) - max_backlog, position);
 }

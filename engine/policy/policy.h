@@ -124,6 +124,7 @@ class Policy {
   // `state` has nothing on order or promised. `promised` units are added to the order.
   absl::StatusOr<Decision> LookUp(const State& state, int64_t promised, OffGrid off_grid,
                                   std::vector<std::string>* path) const;
+  bool HasOnlyEarlyReceipts(const State& state) const;
   absl::StatusOr<Decision> DecideOnPosition(const State& state, OffGrid off_grid,
                                             std::vector<std::string>* path) const;
   absl::StatusOr<Decision> AskTable(const State& state, const Position& position,

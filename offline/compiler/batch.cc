@@ -41,6 +41,8 @@ CompileOutcome CompileItem(const v1::Model& model, const v1::SolveOptions& optio
   const v1::RecoveryModel& item = model.recovery();
   const double levels = std::max(item.carbon().price_levels_size(), 1);
   v1::SolveOptions own = ItemOptions(options);
+  // After a forecast, the long run only values what is left, and its grid loses far more than this.
+  if (own.tolerance() == 0 && item.has_forecast() && !own.has_tree()) own.set_tolerance(1e-4);
   own.set_max_work(own.max_work() * levels);
   own.set_max_states(static_cast<uint32_t>(
       std::min(own.max_states() * levels *

@@ -82,13 +82,14 @@ dp::Buffer WarmValues(const Job& job, const dp::Mdp& mdp) {
   return dp::ApproximatePolicyValues(followed.mdp, followed.choices, job.monitor);
 }
 
-absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamics) {
+absl::StatusOr<Solved> RunDynamicProgram(const Job& job, const Dynamics& dynamics,
+                                         HeadStart start = {}) {
   if (dynamics.HasTwoLeadTimes())
-    return SolveTwoLeadTimes(dynamics, job.options, /*want_policy=*/true, job.monitor);
+    return SolveTwoLeadTimes(dynamics, job.options, /*want_policy=*/true, job.monitor, start);
   const dp::InitialValues warm = [&job](const dp::Mdp& mdp) { return WarmValues(job, mdp); };
-  ASSIGN_OR_RETURN(
-      const dp::RecoverySolution solution,
-      dp::SolveRecovery(dynamics, job.options, job.monitor, job.warm != nullptr ? warm : nullptr));
+  ASSIGN_OR_RETURN(const dp::RecoverySolution solution,
+                   dp::SolveRecovery(dynamics, job.options, job.monitor,
+                                     job.warm != nullptr ? warm : start.slow.AsGuess()));
   Solved solved = {.result = solution.result,
                    .solver = dynamics.horizon > 0 ? "backward induction"
                              : dynamics.forecast  ? "policy iteration, then backward induction"
@@ -212,7 +213,7 @@ void WarnOfForcedRemaking(const Dynamics& dynamics, v1::SolveResult& result) {
 }
 
 absl::StatusOr<Solved> RunOnGrid(const Job& job) {
-  ASSIGN_OR_RETURN(const PricedModel priced,
+  ASSIGN_OR_RETURN(PricedModel priced,
                    PriceServiceTarget(job.model.recovery(), job.options, job.monitor));
   const Dynamics dynamics(priced.model);
   const v1::Method method = job.options.method();
@@ -220,9 +221,10 @@ absl::StatusOr<Solved> RunOnGrid(const Job& job) {
       dp::FitsExactly(dynamics, dp::FullReach(dynamics), dp::BudgetOf(job.options, dynamics));
   const bool both =
       method == v1::METHOD_UNSPECIFIED && dynamics.horizon > 0 && !fits && !job.options.has_tree();
-  ASSIGN_OR_RETURN(Solved solved, (method == v1::METHOD_GA ? RunGenetic
-                                   : both                  ? RunBoth
-                                                           : RunDynamicProgram)(job, dynamics));
+  ASSIGN_OR_RETURN(Solved solved, method == v1::METHOD_GA ? RunGenetic(job, dynamics)
+                                  : both
+                                      ? RunBoth(job, dynamics)
+                                      : RunDynamicProgram(job, dynamics, std::move(priced.start)));
   if (solved.result.method_reason().empty()) {
     solved.result.set_method_reason(method != v1::METHOD_UNSPECIFIED ? "it was asked for"
                                     : fits || solved.result.exact()  ? "the whole grid fits"

@@ -10,6 +10,7 @@
 #include "offline/compiler/compile.h"
 #include "offline/compiler/two_lead_times.h"
 #include "offline/dp/solve.h"
+#include "offline/item/item_program.h"
 #include "offline/item/plan_of_model.h"
 #include "offline/recovery/min_max.h"
 
@@ -22,6 +23,8 @@ constexpr double kCloseFactor = 1.04;
 constexpr double kCloseShare = 0.9;
 // How far above and below its first guess it looks.
 constexpr double kWidestFactor = 1e4;
+// The shifts of two lead times are tuned anew once the margin has moved by this factor.
+constexpr double kRetuningFactor = 3;
 
 // A unit that waits is not met from stock either, so it bears its part of the penalty.
 v1::RecoveryModel WithLostSaleCost(v1::RecoveryModel model, double cost) {
@@ -66,7 +69,7 @@ class MarginSearch {
       if (!high && margin >= guess * kWidestFactor) break;
       margin = std::max(NextMargin(low, high), least);
     }
-    if (high) return PricedModel{At(high->margin)};
+    if (high) return PricedModel{At(high->margin), "", std::move(start_)};
     return PricedModel{
         At(margin), absl::StrCat("a fill rate of ", Percent(1 - allowed_), " is out of reach, and ",
                                  Percent(1 - low.value_or(Trial()).shortage),
@@ -81,8 +84,15 @@ class MarginSearch {
 
   double MeanDemand() const { return std::max(dynamics_.demand.back().mean(), 1e-3); }
 
-  // A newsvendor's, for a unit that is held while a lot lasts.
+  // An item's order curve gives a close guess in a millisecond. Other models take a newsvendor's
+  // margin, for a unit that is held while a lot lasts.
   double FirstGuess() const {
+    if (model_.has_item() && CanHavePlan(model_) && MeanDemand() >= 1) {
+      v1::RecoveryModel long_run = model_;
+      long_run.clear_forecast();
+      ItemPlan plan = PlanOf(long_run);
+      return FindMargin(1 - allowed_, plan) * plan.unit;
+    }
     const double holding = std::max(dynamics_.rates[Flow::kHeld], 1e-6 * (unit_cost_ + 1));
     const double lot = EconomicLot(MeanDemand(), dynamics_.rates[Flow::kManufactureRuns], holding);
     return holding * (0.25 / allowed_ + (lot + 1) / MeanDemand());
@@ -124,16 +134,20 @@ class MarginSearch {
   }
 
   // With a forecast, it is the long run after it that must meet the target.
-  absl::StatusOr<Trial> Try(double margin) const {
+  absl::StatusOr<Trial> Try(double margin) {
+    if (std::abs(std::log(margin / tuned_at_)) > std::log(kRetuningFactor)) {
+      start_.shifts.reset();
+      tuned_at_ = margin;
+    }
     const Dynamics dynamics(At(margin));
     v1::SolveResult result;
     if (dynamics.HasTwoLeadTimes()) {
-      ASSIGN_OR_RETURN(Solved solved,
-                       SolveTwoLeadTimes(dynamics, options_, /*want_policy=*/false, monitor_));
+      ASSIGN_OR_RETURN(Solved solved, SolveTwoLeadTimes(dynamics, options_, /*want_policy=*/false,
+                                                        monitor_, start_));
       result = std::move(solved.result);
     } else {
       ASSIGN_OR_RETURN(dp::RecoverySolution solution,
-                       dp::SolveLongRun(dynamics, options_, monitor_));
+                       start_.slow.SolveLongRun(dynamics, options_, monitor_));
       result = std::move(solution.result);
     }
     RETURN_IF_ERROR(CheckConverged(result));
@@ -151,6 +165,8 @@ class MarginSearch {
   Dynamics dynamics_;
   double allowed_;  // The share of demand that may be short.
   double unit_cost_ = 0;
+  HeadStart start_;
+  double tuned_at_ = HUGE_VAL;  // The margin at which its shifts were found.
 };
 
 }  // namespace

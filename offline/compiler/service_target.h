@@ -11,12 +11,14 @@
 #include "capstock/v1/result.pb.h"
 #include "engine/item/item_plan.h"
 #include "offline/base/monitor.h"
+#include "offline/compiler/head_start.h"
 
 namespace capstock {
 
 struct PricedModel {
   v1::RecoveryModel model;  // With its lost_sale_cost, and without a fill_rate.
   std::string warning;      // If the target is out of reach.
+  HeadStart start;          // For solving `model`.
 };
 
 // A model without a fill_rate comes back as it is. `options` has its defaults filled in.

@@ -14,12 +14,6 @@ namespace {
 constexpr int64_t kTrialPeriods = 3000;
 constexpr int64_t kLongRunPeriods = 20'000;  // For the figures after a forecast.
 
-// What is added to each process's stock, in standard deviations of the demand that it must cover.
-struct Shifts {
-  double quick = 0;
-  double slow = 0;
-};
-
 bool RemakesQuicker(const Dynamics& plant) { return plant.remake_lead_time < plant.make_lead_time; }
 int QuickLeadTime(const Dynamics& plant) {
   return std::min(plant.make_lead_time, plant.remake_lead_time);
@@ -137,7 +131,8 @@ class DualIndex {
 }  // namespace
 
 absl::StatusOr<Solved> SolveTwoLeadTimes(const Dynamics& dynamics, const v1::SolveOptions& options,
-                                         bool want_policy, const Monitor& monitor) {
+                                         bool want_policy, const Monitor& monitor,
+                                         HeadStart& start) {
   Dynamics both_quick = WithOneLeadTime(dynamics, QuickLeadTime(dynamics), 0);
   if (dynamics.forecast)
     both_quick.periods = std::min(dynamics.periods + Gap(dynamics), dynamics.forecast->periods);
@@ -145,14 +140,17 @@ absl::StatusOr<Solved> SolveTwoLeadTimes(const Dynamics& dynamics, const v1::Sol
   const Dynamics both_slow =
       WithOneLeadTime(dynamics, dynamics.lead_time, RemakesQuicker(dynamics) ? Gap(dynamics) : 0);
   ASSIGN_OR_RETURN(dp::RecoverySolution quick,
-                   dp::SolveLongRun(both_quick, options, monitor, nullptr, dp::KeepValues::kYes));
-  ASSIGN_OR_RETURN(dp::RecoverySolution slow, dp::SolveLongRun(both_slow, options, monitor));
+                   start.quick.SolveLongRun(both_quick, options, monitor));
+  ASSIGN_OR_RETURN(dp::RecoverySolution slow, start.slow.SolveLongRun(both_slow, options, monitor));
   if (quick.choices.empty() || slow.choices.empty())
     return Solved{.result = (quick.choices.empty() ? quick : slow).result};
 
   const Dynamics long_run = dynamics.LongRun();
   ASSIGN_OR_RETURN(DualIndex policy, DualIndex::Of(long_run, quick, slow));
-  ASSIGN_OR_RETURN(const Shifts shifts, policy.Tune());
+  if (!start.shifts) {
+    ASSIGN_OR_RETURN(start.shifts, policy.Tune());
+  }
+  const Shifts shifts = start.shifts.value_or(Shifts());
   ASSIGN_OR_RETURN(const Simulated simulated,
                    dynamics.forecast
                        ? policy.Run(shifts, kLongRunPeriods, /*batches=*/8)

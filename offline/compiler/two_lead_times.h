@@ -2,6 +2,7 @@
 // method, and engine/policy/quick_process.h serves it.
 #pragma once
 
+#include "offline/compiler/head_start.h"
 #include "offline/compiler/job.h"
 #include "offline/recovery/dynamics.h"
 
@@ -11,6 +12,7 @@ namespace capstock {
 // bound is the optimum if both processes were quick. Without `want_policy`, a forecast's own
 // periods are not solved.
 absl::StatusOr<Solved> SolveTwoLeadTimes(const Dynamics& dynamics, const v1::SolveOptions& options,
-                                         bool want_policy, const Monitor& monitor);
+                                         bool want_policy, const Monitor& monitor,
+                                         HeadStart& start);
 
 }  // namespace capstock

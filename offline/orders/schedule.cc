@@ -199,7 +199,7 @@ ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
     position.AddReceipt(k - from,
                         schedule.planned_receipts(k) + (from > 0 ? schedule.receipts(k) : 0));
   const DatedItem dated = scheduled.item.At(position, from);
-  Projection stock(dated);
+  Projection stock(dated, Projection::Risk::kLeftOut);
   stock.AdvanceTo(scheduled.item.now + ahead);
   const double before = stock.shortage();
   stock.MeetDemand();
