@@ -69,10 +69,10 @@ absl::StatusOr<v1::OrderList> ListOrders(const ListRequest& request,
   policies.reserve(active.policies.size());
   for (const StoredPolicy& stored : active.policies)
     policies.push_back({stored.policy, stored.version, stored.held});
-  return PlanOrders(
-      {policies, night, std::move(position), std::move(fixed), request.date,
-       request.allowance_price, request.missing_as_zero, request.periods, request.outlook},
-      pictures);
+  return PlanOrders({policies, night, std::move(position), std::move(fixed), request.date,
+                     request.allowance_price, request.missing_as_zero, request.periods,
+                     request.outlook, request.progress},
+                    pictures);
 }
 
 }  // namespace capstock

@@ -9,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/orders.pb.h"
+#include "offline/base/monitor.h"
 #include "offline/orders/order_list.h"
 
 namespace capstock {
@@ -35,6 +36,7 @@ struct ListRequest {
   bool missing_as_zero = false;
   int periods = kLeastPeriodsScheduled;
   bool outlook = false;
+  Progress progress;
 };
 
 // `complain` is told of each stored policy that does not open. The rest is as for PlanOrders.

@@ -78,7 +78,7 @@ std::vector<std::vector<std::string>> WhatIfRows(const v1::WhatIf& comparison) {
     if (before == 0 && after == 0) continue;
     const double change = after - before;
     rows.push_back({figure.title, figure.Text(before), figure.Text(after),
-                    change == 0        ? ""
+                    figure.Text(before) == figure.Text(after) ? ""
                     : figure.IsShare() ? absl::StrFormat("%+.1f points", 100 * change)
                                        : (change > 0 ? "+" : "-") + Roughly(std::abs(change))});
   }

@@ -27,7 +27,7 @@ void AddMoved(const PreviousNight& previous, const Night& night, v1::PublishRepo
     // An order curve takes a thousand times as long to ask as a table, so it is asked less often.
     const Policy& after = outcome.compiled->policy;
     v1::PolicyDiff diff =
-        Compare(*before, after, before->has_table() && after.has_table() ? 200 : 12);
+        Compare(*before, after, before->has_table() && after.has_table() ? 64 : 12);
     diff.clear_examples();
     diff.mutable_after()->set_name(outcome.name);
     moved[i] = diff;  // A copy, which leaves the cleared examples' memory behind.

@@ -18,9 +18,6 @@ constexpr auto kMeanWindows = std::to_array<Window>({{0, 1}, {1, 2}, {3, 4}, {7,
 // A ridge holds a regression to its base until the cases bring more information than this.
 constexpr double kMeanRidge = 120;
 constexpr double kSpreadRidge = 10;
-constexpr double kPersistenceRidge = 600;
-// How far errors persist is measured over this many periods, and taken to hold for longer spans.
-constexpr int kPersistencePeriods = 5;
 // Cases overlap and move together, so their information is overstated, however many there are. The
 // ridge therefore grows by a share of it, and by a further one over the number of items, since one
 // item's cases all tell of the same few swings.
@@ -168,45 +165,35 @@ void DemandModel::FillMeans(double base, const MeanRow& row, const float* index,
   for (; k < std::ssize(means); ++k) means[k] = level * index[k];
 }
 
-// By the squared errors of the demand in so many `periods`, about the mean that was learnt. A
-// negative binomial's likelihood would take a lumpy item's many zeros for the sign of a long tail,
-// and so double its variance.
-//
-// One period gives a coefficient for each predictor. Several give only one number, by which the
-// errors of the whole plant persist more than the base assumes.
-DemandModel::Coefficients DemandModel::LearnSpread(std::span<const Case> cases, int periods) const {
+// By the squared errors one period ahead, about the mean that was learnt. A negative binomial's
+// likelihood would take a lumpy item's many zeros for the sign of a long tail, and so double its
+// variance.
+DemandModel::Coefficients DemandModel::LearnSpread(std::span<const Case> cases) const {
   struct Outcome {
     double demand, mean, excess, weight;
   };
-  const size_t width = periods == 1 ? SpreadRow().size() : 1;
   std::vector<float> rows;
   std::vector<Outcome> outcomes;
-  std::vector<double> means(periods);
   for (const Case& one : cases) {
-    if (std::ssize(one.later) < periods || !std::ranges::all_of(one.later.first(periods), Known))
-      continue;
-    FillMeans(BaseLevel(one.state), one.row, one.index, means);
-    const double mean = SumOfFirst(means, periods) + 1e-6;
-    const SpreadRow row = SpreadPredictors(
-        one.state, mean / periods, std::accumulate(one.index, one.index + periods, 0.0) / periods);
-    rows.insert(rows.end(), row.begin(), row.begin() + static_cast<ptrdiff_t>(width));
-    outcomes.push_back(
-        {std::accumulate(one.later.begin(), one.later.begin() + periods, 0.0), mean,
-         BaseExcess(one.state, mean, periods) * Correction(LinearPredictor(spread_, row.data())),
-         one.weight});
+    if (!Known(one.later[0])) continue;
+    double mean = 0;
+    FillMeans(BaseLevel(one.state), one.row, one.index, {&mean, 1});
+    mean += 1e-6;
+    const SpreadRow row = SpreadPredictors(one.state, mean, one.index[0]);
+    rows.insert(rows.end(), row.begin(), row.end());
+    outcomes.push_back({one.later[0], mean, BaseExcess(one.state, mean, 1), one.weight});
   }
-  return FitRidge(
-      rows, width, periods == 1 ? kSpreadRidge : kPersistenceRidge, [&](size_t i, double linear) {
-        const auto [demand, mean, base, weight] = outcomes[i];
-        const double excess = base * Correction(linear);
-        const double share = excess / (mean + excess);
-        const double square = (demand - mean) * (demand - mean) / (mean + excess);
-        const double slope = std::min(share * (square - 1), kLargestError * kLargestError - 1) / 2;
-        // This is only near the curvature, which sets how fast scoring ends, and not where.
-        constexpr double kUsualCurvature = 0.4;
-        const double curvature = std::max(slope, 0.0) / 2 + kUsualCurvature * share * share;
-        return Score{weight * slope, weight * curvature};
-      });
+  return FitRidge(rows, SpreadRow().size(), kSpreadRidge, [&](size_t i, double linear) {
+    const auto [demand, mean, base, weight] = outcomes[i];
+    const double excess = base * Correction(linear);
+    const double share = excess / (mean + excess);
+    const double square = (demand - mean) * (demand - mean) / (mean + excess);
+    const double slope = std::min(share * (square - 1), kLargestError * kLargestError - 1) / 2;
+    // This is only near the curvature, which sets how fast scoring ends, and not where.
+    constexpr double kUsualCurvature = 0.4;
+    const double curvature = std::max(slope, 0.0) / 2 + kUsualCurvature * share * share;
+    return Score{weight * slope, weight * curvature};
+  });
 }
 
 DemandModel::DemandModel(const Panel& panel, int ahead, bool seasons)
@@ -222,8 +209,7 @@ DemandModel::DemandModel(const Panel& panel, int ahead, bool seasons)
   std::vector<Case> cases = Cases(panel, indexes);
   Centre(cases);
   ParallelFor(means_.size(), [&](size_t i) { means_[i] = LearnMean(cases, kMeanWindows[i]); });
-  spread_ = LearnSpread(cases, 1);
-  persistence_ = LearnSpread(cases, kPersistencePeriods)[0];
+  spread_ = LearnSpread(cases);
 }
 
 Prediction DemandModel::Predict(const Sales& sales) const {
@@ -251,10 +237,7 @@ double DemandModel::Variance(const Prediction& prediction, int periods) const {
     return 2 * state.dispersion * mean + std::pow(kStandingDoubt * mean, 2);
   const SpreadRow row =
       SpreadPredictors(state, mean / periods, SumOfFirst(prediction.index, periods) / periods);
-  const double persisting =
-      persistence_ * std::min(std::log(periods) / std::log(kPersistencePeriods), 1.0);
-  return mean + BaseExcess(state, mean, periods) *
-                    Correction(LinearPredictor(spread_, row.data()) + persisting);
+  return mean + BaseExcess(state, mean, periods) * Correction(LinearPredictor(spread_, row.data()));
 }
 
 }  // namespace capstock

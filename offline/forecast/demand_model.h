@@ -45,7 +45,7 @@ class DemandModel {
   void Centre(std::span<Case> cases);
   MeanRow Centred(MeanRow row) const;
   Coefficients LearnMean(std::span<const Case> cases, Window window) const;
-  Coefficients LearnSpread(std::span<const Case> cases, int periods) const;
+  Coefficients LearnSpread(std::span<const Case> cases) const;
   void FillMeans(double base, const MeanRow& row, const float* index,
                  std::span<double> means) const;
 
@@ -58,7 +58,6 @@ class DemandModel {
   MeanRow usual_row_{};
   std::vector<Coefficients> means_;  // One for each window of the coming periods.
   Coefficients spread_;
-  double persistence_ = 0;  // The logarithm of a factor on the variance of several periods.
 };
 
 }  // namespace capstock

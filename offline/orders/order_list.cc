@@ -1,6 +1,7 @@
 #include "offline/orders/order_list.h"
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 #include <memory>
 #include <utility>
@@ -318,13 +319,21 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   }
   if (items.empty()) return NothingToPlan(request.position.stock().items(0), lines);
   RETURN_IF_ERROR(CheckFixed(request, items));
-  if (request.outlook) AddOutlook(items, std::bind_front(&OrderPlanner::RecordOf, &planner), list);
+  const auto report = [&](const auto&... words) {
+    if (request.progress) request.progress(absl::StrCat(words..., " ", items.size(), " items"));
+  };
+  if (request.outlook) {
+    report("planning the coming year for");
+    AddOutlook(items, std::bind_front(&OrderPlanner::RecordOf, &planner), list);
+  }
+  report("scheduling");
   const PlantSchedule plant = Schedule(items, request.periods);
   AddLoads(
       plant, items, [&](const ScheduledItem& one) { return planner.MarginOf(one); }, list);
 
   for (size_t k = 0; k < items.size(); ++k) list.add_items();
   if (pictures != nullptr) pictures->resize(items.size());
+  std::atomic<size_t> explained = 0;
   ParallelFor(items.size(), [&](size_t k) {
     const ServedPolicy& served = request.policies[line_of[k]];
     v1::Order& order = *list.mutable_items(static_cast<int>(k)) =
@@ -335,6 +344,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
       (*pictures)[k].set_reason(order.reason());
     }
     *order.mutable_schedule() = std::move(items[k].schedule);
+    report("explained ", ++explained, " of");
   });
   for (const v1::Order& order : list.items()) AddTotals(order, *list.mutable_totals());
   if (!request.fixed.empty())

@@ -9,6 +9,7 @@
 #include "capstock/v1/orders.pb.h"
 #include "capstock/v1/plant.pb.h"
 #include "engine/item/fit.h"
+#include "offline/base/monitor.h"
 #include "offline/orders/planned_item.h"
 
 namespace capstock {
@@ -33,6 +34,7 @@ struct OrderRequest {
   bool missing_as_zero = false;  // Whether an item that the stock lacks has none.
   int periods = kLeastPeriodsScheduled;
   bool outlook = false;
+  Progress progress;
 };
 
 // Adds to `pictures` one for each order, unless it is null. InvalidArgument if there is no stock,

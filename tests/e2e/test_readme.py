@@ -30,12 +30,30 @@ def test_the_two_commands_exist_and_the_demo_runs():
     assert "0 failed" in done.stdout and "PUMP-100: You have 45" in done.stdout
 
 
-def test_every_command_runs_in_order_and_prints_what_is_shown(folder):
-    shown = re.findall(r"^\$ capstock (.*)\n((?:[^$`].*\n)*)", README, re.M)
-    assert len(shown) >= 2
+def test_the_walk_through_runs_and_prints_what_it_shows(folder):
+    page = (ROOT / "docs/walk-through.md").read_text().replace("\\\n", " ")
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```", page, re.M | re.S)
+    assert len(blocks) >= 6
+    for kind, text in blocks:
+        if kind == "yaml":
+            with (folder / "works/plant.yaml").open("a") as plant:
+                plant.write(text)
+        elif kind == "csv":
+            (folder / "approved.csv").write_text(text)
+        else:
+            check_what_is_shown(text, folder)
+
+
+def check_what_is_shown(text, folder):
+    shown = re.findall(r"^\$ capstock (.*)\n((?:[^$`\n].*\n|\n)*)", text, re.M)
+    assert shown
     for command, output in shown:
         pattern = ".*".join(map(re.escape, output.split("...\n")))
         assert re.fullmatch(pattern, capstock(*shlex.split(command), cwd=folder).stdout, re.S)
+
+
+def test_every_command_runs_in_order_and_prints_what_is_shown(folder):
+    check_what_is_shown(README, folder)
 
     # Those in the text have arguments. The others only name a command.
     in_text = re.findall(r"`(capstockd? [^` ]+ [^`]+)`", README.replace("\n", " "))

@@ -35,7 +35,7 @@ items: $ITEMS
 history:$HISTORY
 $POSITION
 defaults:
-  fill_rate: 0.97               # the share of demand to meet from stock; or give a lost_sale_cost
+  $TARGETfill_rate: 0.97               # the share of demand to meet from stock; or give a lost_sale_cost
   manufacture_cost: 10          # a unit
   manufacture_setup_cost: 50    # each $PERIOD that any is made
   manufacture_emissions: 0      # tonnes a unit
@@ -94,6 +94,8 @@ class OtherTables {
       notes.insert(notes.end(), master.notes.begin(), master.notes.end());
       notes.insert(notes.end(), master.warnings.begin(), master.warnings.end());
       item_count = static_cast<int>(master.rows.size());
+      prices_shortages = std::ranges::all_of(
+          master.rows, [](const ItemRow& row) { return PricesShortage(row.item); });
       return absl::OkStatus();
     });
     Try(flags.stock,
@@ -124,6 +126,7 @@ class OtherTables {
   std::vector<std::string> notes;
   std::vector<std::string> faults;
   int item_count = 0;
+  bool prices_shortages = false;  // For every item, so that no default target should override it.
 
  private:
   void Try(const std::string& file, absl::FunctionRef<absl::Status(const Source&)> read) {
@@ -158,6 +161,7 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
         flags.items.empty() ? "items.csv" : nlohmann::json(FromFolder(flags, flags.items)).dump()},
        {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
        {"$POSITION", others.PositionText()},
+       {"$TARGET", others.prices_shortages ? "# " : ""},
        {"$REMAKE", remakes_all ? "" : "# "}});
 }
 

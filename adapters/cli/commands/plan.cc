@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <iostream>
 
 #include "absl/strings/match.h"
+#include "absl/strings/str_join.h"
 #include "adapters/cli/command.h"
 #include "adapters/cli/flags/state_flags.h"
 #include "adapters/cli/flags/table_flags.h"
@@ -11,7 +13,9 @@
 #include "adapters/report/outlook_tables.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/catalog/json.h"
 #include "engine/catalog/messages.h"
+#include "offline/base/parallel.h"
 
 namespace capstock {
 namespace {
@@ -77,6 +81,26 @@ absl::Status CheckPlanFlags(const PlanFlags& flags) {
   return ToStatus(faults);
 }
 
+// Protobuf's printer holds a tree of the whole message, which is many times its size. So the orders
+// are printed apart from the rest, a batch at a time and in parallel.
+void PrintListAsJson(v1::OrderList& list) {
+  constexpr int kBatch = 1024;
+  constexpr std::string_view kItems = R"("items":[)";
+  google::protobuf::RepeatedPtrField<v1::Order> orders;
+  orders.Swap(list.mutable_items());
+  const std::string rest = ToJson(list);
+  const size_t inside = rest.find(kItems) + kItems.size();
+  std::cout << rest.substr(0, inside);
+  for (int first = 0; first < orders.size(); first += kBatch) {
+    std::vector<std::string> texts(std::min(kBatch, orders.size() - first));
+    ParallelFor(texts.size(),
+                [&](size_t i) { texts[i] = ToJson(orders[first + static_cast<int>(i)]); });
+    std::cout << (first > 0 ? "," : "") << absl::StrJoin(texts, ",");
+  }
+  std::cout << rest.substr(inside) << '\n';
+  orders.Swap(list.mutable_items());
+}
+
 absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
   RETURN_IF_ERROR(CheckPlanFlags(flags));
   ASSIGN_OR_RETURN(const v1::State asked, flags.state.Message());
@@ -84,17 +108,18 @@ absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
   const bool for_a_page = std::ranges::any_of(flags.out, IsPageName);
   std::vector<v1::ItemPicture> pictures;
   ASSIGN_OR_RETURN(
-      const v1::OrderList list,
-      ListOrders({.store = flags.store,
-                  .files = flags.files,
-                  .own_orders = flags.set,
-                  .date = state.date.value_or(Today()),
-                  .allowance_price = state[Input::kAllowancePrice],
-                  .missing_as_zero = flags.missing_as_zero,
-                  .periods = static_cast<int>(std::min<uint32_t>(flags.periods, kMaxQuantity)),
-                  .outlook = flags.outlook || for_a_page ||
-                             std::ranges::any_of(flags.out, IsWorkbookName)},
-                 Complain, for_a_page ? &pictures : nullptr));
+      v1::OrderList list,
+      ListOrders(
+          {.store = flags.store,
+           .files = flags.files,
+           .own_orders = flags.set,
+           .date = state.date.value_or(Today()),
+           .allowance_price = state[Input::kAllowancePrice],
+           .missing_as_zero = flags.missing_as_zero,
+           .periods = static_cast<int>(std::min<uint32_t>(flags.periods, kMaxQuantity)),
+           .outlook = flags.outlook || for_a_page || std::ranges::any_of(flags.out, IsWorkbookName),
+           .progress = ProgressLine().Sink()},
+          Complain, for_a_page ? &pictures : nullptr));
   for (const std::string& item : flags.items) {
     if (std::ranges::count(list.items(), item, &v1::Order::item) == 0)
       return Invalid("--why: ", Quoted(item), " is not in the list");
@@ -105,7 +130,7 @@ absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
   if (!flags.schedule.empty())
     RETURN_IF_ERROR(WriteSheets(flags.schedule, std::array{MasterSchedule(list)}));
   if (std::ranges::count(flags.out, "-") == 0 && flags.schedule != "-")
-    flags.json ? PrintJson(list) : PrintOrders(list, flags);
+    flags.json ? PrintListAsJson(list) : PrintOrders(list, flags);
   if (!flags.json) std::ranges::for_each(list.notes(), Complain);
   return std::ranges::count(list.exceptions(), "failed", &v1::OrderList::Exception::kind) > 0
              ? Done::kSome

@@ -11,6 +11,7 @@
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/item/item_plan.h"
+#include "offline/base/figures.h"
 #include "offline/model/numbers.h"
 
 namespace capstock {
@@ -177,6 +178,11 @@ bool ApplyUnit(View header, Span period, ItemColumn& column) {
   return true;
 }
 
+std::string ScaleWords(double scale) {
+  if (scale == 1) return "";
+  return scale > 1 ? " times " + Pretty(scale) : " divided by " + Pretty(1 / scale);
+}
+
 // The fields' own names come first, so that a file which has one keeps its meaning.
 std::vector<ItemColumn> FindItemColumns(const Table& table) {
   const Row row = table.header();
@@ -231,9 +237,7 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
     if (column.in_trade_words && name == "manufacture_cost")
       column.price_unit = table.columns().Find("", "priceunit peinh preiseinheit");
     if (header == name) continue;
-    understood.push_back(
-        absl::StrCat(name, " from ", Quoted(header),
-                     column.scale != 1 ? " times " + NumberText(Tidy(column.scale)) : ""));
+    understood.push_back(absl::StrCat(name, " from ", Quoted(header), ScaleWords(column.scale)));
     if (absl::EndsWith(name, "lead_time") && period != Span::kDay && !named) {
       columns.warnings.push_back(
           absl::StrCat(table.Where(table.header(), column.column),

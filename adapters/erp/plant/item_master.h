@@ -26,6 +26,11 @@ struct ItemMaster {
   std::vector<std::string> warnings;
 };
 
+// Whether it says what a lost sale costs, in any of the three ways.
+inline bool PricesShortage(const v1::Item& item) {
+  return item.has_lost_sale_cost() || item.has_fill_rate() || item.has_price();
+}
+
 // A cell that cannot be read is a fault of its item alone. A header that nearly names a field is
 // InvalidArgument, since ignoring it would quietly leave that cost at its default.
 absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableFormat& format,

@@ -72,12 +72,9 @@ class PlantReader {
     ASSIGN_OR_RETURN(ItemMaster master,
                      ReadItemMaster(source, inputs.plant.items_format(),
                                     PeriodNamed(inputs.plant.period()).value_or(Span::kWeek)));
-    const auto prices_shortage = [](const v1::Item& item) {
-      return item.has_lost_sale_cost() || item.has_fill_rate() || item.has_price();
-    };
     for (ItemRow& row : master.rows) {
-      if (row.fault.empty() && !row.fill_rate_fault.empty() && !prices_shortage(row.item) &&
-          !prices_shortage(inputs.plant.defaults()))
+      if (row.fault.empty() && !row.fill_rate_fault.empty() && !PricesShortage(row.item) &&
+          !PricesShortage(inputs.plant.defaults()))
         row.fault = row.fill_rate_fault + "; no stock can meet all demand for certain";
       inputs.items.push_back({std::move(row.item), std::move(row.where), std::move(row.fault),
                               std::move(row.warning)});
@@ -213,6 +210,10 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
 absl::StatusOr<v1::NightPlan> ReadPlan(const std::string& path, const Progress& progress,
                                        const v1::NightRecord& earlier) {
   ASSIGN_OR_RETURN(const PlantInputs inputs, ReadPlant(path, progress, earlier));
+  if (progress) {
+    progress(absl::StrCat("forecasting ", inputs.items.size(), " items",
+                          inputs.plant.resources().empty() ? "" : ", and pricing their hours"));
+  }
   return PlanNight(inputs);
 }
 
