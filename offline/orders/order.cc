@@ -66,7 +66,7 @@ class OrderWriter {
     } else {
       sentences.push_back(WhyNothing());
     }
-    sentences.insert(sentences.end(), {RiskWords(), WaitingWords()});
+    sentences.insert(sentences.end(), {RiskWords(), WaitingWords(), QuickerWords()});
     if (out_.has_cost_of_remaking_all() && plan_.cores.code.empty())
       sentences.push_back("Remaking all the cores " + CostWords(out_.cost_of_remaking_all()));
     std::erase(sentences, "");
@@ -126,11 +126,11 @@ class OrderWriter {
     out_.set_cost_of_remaking_all(Rounded(cost - cost_, 0.01));
   }
 
-  // Whether the item would order with so many units, and with today's cores. Its open orders are
+  // Whether the item would order with so many units. It is asked without cores, since it may
+  // remake those long before it needs them. Its open orders are
   // taken to come in evenly, as far as those units go.
   bool OrdersAt(double units) const {
-    Position position = {.cores = dated_.position().cores,
-                         .customer_orders = dated_.position().customer_orders};
+    Position position = {.customer_orders = dated_.position().customer_orders};
     const int lead_time = plan_.LeadTime();
     const double each =
         std::min(plan_.unit * std::round(out_.forecast() / plan_.unit),
@@ -251,6 +251,15 @@ class OrderWriter {
         "The chance of running out within ", PeriodsText(plan_.LeadTime() + 1, item_.span), " is ",
         order_ == Order() ? "" : "then ", ChanceText(risk),
         risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
+  }
+
+  // The risk counts today's order alone, though cores that are remade later may still be in time.
+  std::string QuickerWords() const {
+    const int quick = plan_.remanufacture.lead_time;
+    if (!plan_.IsRemade() || quick >= plan_.LeadTime() || out_.stockout_probability() < kRiskWorthASize ||
+        out_.cores() - order_.remanufacture < plan_.remanufacture.AtLeast(plan_.unit))
+      return "";
+    return StrCat("Remanufacturing takes only ", PeriodsText(quick, item_.span), ", so a later order can still lower that risk");
   }
 
   std::string WaitingWords() const {

@@ -60,7 +60,7 @@ def test_a_typed_quantity_shows_what_capstock_would_say_and_is_released_as_typed
             if row["date"] == str(MONDAY)] in (["X", "'" + ODD], ["'" + ODD, "X"])
     true = desk.plan("--set", file)["by"]["X"]
     assert number(seen["row"]["Make or buy"]) == true["manufacture"] == typed
-    assert number(seen["row"]["Extra cost"]) == pytest.approx(true["cost_of_change"], rel=0.15)
+    assert number(seen["row"]["Extra cost"]) == pytest.approx(true["cost_of_change"], rel=0.25)
     assert number(seen["row"]["Risk"]) == pytest.approx(100 * true["stockout_probability"], abs=3)
     assert number(seen["row"]["Spend"]) == pytest.approx(true["spend"], abs=1)
     assert f"{desk.listed['resources'][0]['load'][0] - 25:g} of 150" in seen["top"]

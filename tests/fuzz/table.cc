@@ -1,5 +1,5 @@
 // Tables and workbooks, with their gzip, encodings, cells, numbers and dates: as a history, items,
-// a forecast, prices, states, stock and orders.
+// a forecast, drivers, adjustments, stock-outs, prices, states, stock and orders.
 
 #include "adapters/erp/history/history.h"
 #include "adapters/erp/plant/forecast_file.h"
@@ -9,6 +9,9 @@
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/position/stock_file.h"
 #include "adapters/files/tables/price_history.h"
+#include "adapters/erp/plant/drivers_file.h"
+#include "adapters/erp/plant/adjustments_file.h"
+#include "adapters/erp/plant/stockouts_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const auto source =
@@ -20,6 +23,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   } else if (size % 4 == 2) {
     capstock::ReadItemMaster(source, {}, capstock::Span::kWeek).IgnoreError();
     capstock::ReadForecastFile(source, {}, capstock::Span::kWeek).IgnoreError();
+    std::vector<std::string> warnings;
+    capstock::ReadDriversFile(source, {}, capstock::Span::kWeek, warnings).IgnoreError();
+    capstock::ReadAdjustmentsFile(source, {}, capstock::Span::kWeek).IgnoreError();
+    capstock::v1::History history;
+    history.set_period("week");
+    history.add_periods("2026-01-05");
+    capstock::ReadStockoutsFile(source, {}, capstock::Timeline(history)).IgnoreError();
     capstock::ReadQuotes(source, "prices", {}).IgnoreError();
   } else {
     capstock::StatesFile::Read(source, {}, "policy").IgnoreError();

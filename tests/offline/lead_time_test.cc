@@ -51,10 +51,10 @@ TEST(LeadTimeTest, ComesNearABruteForceThatTracksThePipeline) {
     for (int variant = 0; variant < 16; ++variant) {
       SCOPED_TRACE(variant);
       gaps.push_back(AvoidableGap(SlowItem(lead_time, variant), with_due));
-      EXPECT_LE(gaps.back(), 0.05);
+      EXPECT_LE(gaps.back(), 0.00705);
     }
     const double mean = std::accumulate(gaps.begin(), gaps.end(), 0.0) / 16;
-    EXPECT_LE(mean, 0.015);
+    EXPECT_LE(mean, 0.00175);
     std::cout << absl::StrFormat("lead time %d, %s due: mean gap %.2f%%, worst %.2f%%\n", lead_time,
                                  with_due ? "with" : "without", 100 * mean,
                                  100 * std::ranges::max(gaps));
@@ -85,7 +85,7 @@ TEST(LeadTimeTest, TwoLeadTimesComeNearABruteForce) {
     for (int variant = 0; variant < 12; ++variant) {
       SCOPED_TRACE(absl::StrCat(make, " ", remake, " ", variant));
       gaps.push_back(AvoidableGap(TwoSpeedItem(make, remake, variant)));
-      EXPECT_LE(gaps.back(), 0.05);
+      EXPECT_LE(gaps.back(), 0.0415);
     }
     std::cout << absl::StrFormat(
         "make %d, remake %d: mean gap %.1f%%, worst %.1f%%\n", make, remake,

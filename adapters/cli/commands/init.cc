@@ -36,7 +36,7 @@ history:$HISTORY
 $POSITION
 defaults:
   $TARGETfill_rate: 0.97               # the share of demand to meet from stock; or give a lost_sale_cost
-  manufacture_cost: 10          # a unit
+  $COSTmanufacture_cost: 10          # a unit
   manufacture_setup_cost: 50    # each $PERIOD that any is made
   manufacture_emissions: 0      # tonnes a unit
   holding_rate: 0.25            # of a unit's cost, each year; or give a holding_cost for each $PERIOD
@@ -94,6 +94,7 @@ class OtherTables {
       notes.insert(notes.end(), master.notes.begin(), master.notes.end());
       notes.insert(notes.end(), master.warnings.begin(), master.warnings.end());
       item_count = static_cast<int>(master.rows.size());
+      has_costs = std::ranges::any_of(master.rows, [](const ItemRow& row) { return row.item.has_manufacture_cost(); });
       prices_shortages = std::ranges::all_of(
           master.rows, [](const ItemRow& row) { return PricesShortage(row.item); });
       return absl::OkStatus();
@@ -126,6 +127,7 @@ class OtherTables {
   std::vector<std::string> notes;
   std::vector<std::string> faults;
   int item_count = 0;
+  bool has_costs = false;  // Then an item without one should fail, and not get a made-up cost.
   bool prices_shortages = false;  // For every item, so that no default target should override it.
 
  private:
@@ -161,7 +163,8 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
         flags.items.empty() ? "items.csv" : nlohmann::json(FromFolder(flags, flags.items)).dump()},
        {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
        {"$POSITION", others.PositionText()},
-       {"$TARGET", others.prices_shortages ? "# " : ""},
+       {"$COST", others.has_costs ? "# " : ""},
+{"$TARGET", others.prices_shortages ? "# " : ""},
        {"$REMAKE", remakes_all ? "" : "# "}});
 }
 

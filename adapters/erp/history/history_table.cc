@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 #include "adapters/erp/history/column_profile.h"
@@ -45,27 +44,31 @@ absl::StatusOr<Table> OpenWith(const Source& source, const HistoryRequest& reque
                               .lacking = lacking});
 }
 
-// Whether the rows bear out a column per item: each date comes once, and each column holds numbers
-// that are not one long code over and over.
+// Whether the rows bear out a column per item: each date comes once, and each column holds mostly
+// numbers, which are not one long code over and over.
 bool HoldsItemColumns(const Table& table, const HistoryLayout& layout) {
   absl::flat_hash_set<std::string> dates;
-  std::vector<ColumnProfile> profiles(layout.items.size());
+  std::vector<ColumnProfile> numbers(layout.items.size());
+  std::vector<int64_t> texts(layout.items.size());
   bool repeats = false;
   const absl::Status read = table.ForEachRow([&](const Row& row) {
     if (row[layout.date].empty() || IsTotalLabel(row[layout.date])) return absl::OkStatus();
     repeats = !dates.emplace(row[layout.date]).second;
-    for (size_t i = 0; i < profiles.size(); ++i) {
-      const absl::string_view cell = row[layout.items[i]];
-      if (std::ranges::any_of(cell, absl::ascii_isalnum) && !IsAmong(cell, "NA N/A NaN NULL"))
-        profiles[i].Add(cell, 0, 0, 0);
+    for (size_t i = 0; i < numbers.size(); ++i) {
+      const int column = layout.items[i];
+      if (row.Number(column, DecimalMark::kPoint) || row.Number(column, DecimalMark::kComma)) {
+        numbers[i].Add(row[column], 0, 0, 0);
+      } else if (!IsAmong(row[column], "- NA N/A n/a NaN NULL") && !row[column].empty()) {
+        ++texts[i];
+      }
     }
     return repeats || std::ssize(dates) == kRowsForHints ? Enough() : absl::OkStatus();
   });
-  return read.ok() && !repeats && std::ranges::all_of(profiles, [](const ColumnProfile& profile) {
-           const bool is_code =
-               profile.rows() > 1 && profile.IsSerialNumbers() && profile.values().size() == 1;
-           return profile.IsNumbers() && !is_code;
-         });
+  for (size_t i = 0; i < numbers.size(); ++i) {
+    const ColumnProfile& own = numbers[i];
+    if (2 * texts[i] > own.rows() || (own.rows() > 1 && own.IsSerialNumbers() && own.values().size() == 1)) return false;
+  }
+  return read.ok() && !repeats;
 }
 
 // A column with a vague header has a role if one of its first labels is known in that role.

@@ -89,10 +89,14 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
         absl::StrCat(table.name(), ": these columns are not used: ", absl::StrJoin(ignored, ", ")));
   }
   absl::flat_hash_map<std::string, size_t> index;
+  int64_t rows_without_code = 0;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
     const absl::string_view code = row[code_column];
     if (IsTotalRow(row, {code_column})) return absl::OkStatus();
-    RETURN_IF_ERROR(table.CodeAt(row, code_column).status());
+    if (const absl::Status status = table.CodeAt(row, code_column).status(); !status.ok()) {
+      if (rows_without_code++ == 0) master.warnings.push_back(absl::StrCat(status.message(), "; such rows are left out"));
+      return absl::OkStatus();
+    }
     ItemRow read = {.where = table.Where(row)};
     read.item.set_item(std::string(code));
     if (const absl::StatusOr<std::optional<absl::CivilDay>> end = end_dates.At(row); !end.ok()) {

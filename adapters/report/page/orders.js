@@ -69,7 +69,7 @@ function orderColumns(edits, remade, buying) {
     field("Cores", "cores", "In stock, and perhaps shared with other items."),
     field("Forecast", "forecast", `The mean demand in a ${period}, until the next order could arrive.`),
     field("Cover", "cover_before", `For how many ${period}s the stock and what is due will last, without this order.`),
-    field("Reorder point", "reorder_point", "The item orders once its stock and what is due, less what is promised, are this low."),
+    field("Reorder point", "reorder_point", "The item orders new units once its stock and what is due, less what is promised, are this low. Cores may be remade sooner."),
     field("Safety stock", "safety_stock", "What the reorder point holds beyond the forecast until the next order could arrive.")];
 }
 

@@ -9,7 +9,7 @@ function exceptionsView({ exceptions, items }) {
     { title: "Item", text: true, value: (one) => one.item, show: (code) => descriptions.has(code) ? itemLink(code) : code },
     { title: "Description", text: true, optional: true, value: (one) => descriptions.get(one.item) },
     { title: "At stake", value: (one) => one.money,
-      means: "For a shortage, the margin that is expected to be lost. For too much stock, or a doubtful forecast, what it costs to hold those units for a year." },
+      means: "For a shortage, the margin that is expected to be lost. For too much stock, what it costs to hold those units for a year. For a forecast that is off, what it costs to hold the difference for a quarter." },
     { title: "Kind", text: true, value: (one) => one.kind.replaceAll("_", " ") },
     { title: "What", text: true, long: true, value: (one) => one.message }], exceptions).node];
 }
@@ -44,7 +44,7 @@ function outlookView({ outlook }) {
       column("Made", "made"), column("Remade", "remade"), column("Bought", "bought"),
       column("Production", "production_cost", "What it costs to make and remake, with the set-ups."),
       column("Purchases", "purchase_cost", "What the bought items cost."),
-      column("Stock value", "stock_value", "The mean of the finished stock, at cost."),
+      column("Stock value", "stock_value", "The finished stock just before each delivery, at cost."),
       column("Hours", "hours", "For all orders, with their set-ups."), column("Overtime", "overtime"),
       column("Emissions", "emissions", "Tonnes.", roughly),
       column("Carbon cost", "carbon_cost", "Those tonnes at the price that the items were solved for.")],
