@@ -39,7 +39,8 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 add_library(capstock_options INTERFACE)
 target_include_directories(capstock_options INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(capstock_options INTERFACE
-  -Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+  -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+  $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>
   $<$<BOOL:${CAPSTOCK_WERROR}>:-Werror>)
 target_compile_definitions(capstock_options INTERFACE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_options(capstock_options INTERFACE LINKER:--as-needed)

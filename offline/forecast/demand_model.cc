@@ -18,11 +18,17 @@ constexpr auto kMeanWindows = std::to_array<Window>({{0, 1}, {1, 2}, {3, 4}, {7,
 // A ridge holds a regression to its base until the cases bring more information than this.
 constexpr double kMeanRidge = 120;
 constexpr double kSpreadRidge = 10;
+constexpr double kPersistenceRidge = 600;
+// How far errors persist is measured over this many periods, and taken to hold for longer spans.
+constexpr int kPersistencePeriods = 5;
 // Cases overlap and move together, so their information is overstated, however many there are. The
 // ridge therefore grows by a share of it, and by a further one over the number of items, since one
 // item's cases all tell of the same few swings.
 constexpr double kOverlapShare = 0.003;
 constexpr double kOneItemShare = 0.3;
+// The predictors for the levels are scaled up to this standard deviation, by at most this factor.
+constexpr double kWantedDeviation = 0.4;
+constexpr double kMostScale = 8;
 // No single case may move every forecast by more than about this share, however small the plant.
 constexpr double kMostInfluence = 0.02;
 // While the mean is learnt, a case's variance is taken to grow by this share of its squared mean.
@@ -96,20 +102,27 @@ std::vector<DemandModel::Case> DemandModel::Cases(
 }
 
 // Each predictor is taken from its median. One that is the same for all, as the size is in a plant
-// of one item, then says nothing.
-void DemandModel::Centre(std::span<Case> cases) {
+// of one item, then says nothing. The smoothed levels of steady items lie close together, so those
+// predictors are also scaled up, or the ridge would hide the trend that they show.
+void DemandModel::Standardise(std::span<Case> cases) {
+  row_scales_.fill(1);
   std::vector<float> values(cases.size());
   const auto median = values.begin() + std::ssize(values) / 2;
   for (size_t j = 1; j < usual_row_.size() && !cases.empty(); ++j) {
     std::ranges::transform(cases, values.begin(), [j](const Case& one) { return one.row[j]; });
     std::ranges::nth_element(values, median);
     usual_row_[j] = *median;
+    if (j > kMemoryCount) continue;
+    double squares = 1e-9;
+    for (const float value : values) squares += std::pow(value - *median, 2);
+    const double deviation = std::sqrt(squares / static_cast<double>(values.size()));
+    row_scales_[j] = static_cast<float>(std::clamp(kWantedDeviation / deviation, 1.0, kMostScale));
   }
-  for (Case& one : cases) one.row = Centred(one.row);
+  for (Case& one : cases) one.row = Standardised(one.row);
 }
 
-MeanRow DemandModel::Centred(MeanRow row) const {
-  std::ranges::transform(row, usual_row_, row.begin(), std::minus());
+MeanRow DemandModel::Standardised(MeanRow row) const {
+  for (size_t j = 0; j < row.size(); ++j) row[j] = (row[j] - usual_row_[j]) * row_scales_[j];
   return row;
 }
 
@@ -165,35 +178,45 @@ void DemandModel::FillMeans(double base, const MeanRow& row, const float* index,
   for (; k < std::ssize(means); ++k) means[k] = level * index[k];
 }
 
-// By the squared errors one period ahead, about the mean that was learnt. A negative binomial's
-// likelihood would take a lumpy item's many zeros for the sign of a long tail, and so double its
-// variance.
-DemandModel::Coefficients DemandModel::LearnSpread(std::span<const Case> cases) const {
+// By the squared errors of the demand in so many `periods`, about the mean that was learnt. A
+// negative binomial's likelihood would take a lumpy item's many zeros for the sign of a long tail,
+// and so double its variance.
+//
+// One period gives a coefficient for each predictor. Several give only one number, by which the
+// errors of the whole plant persist more or less than the base assumes.
+DemandModel::Coefficients DemandModel::LearnSpread(std::span<const Case> cases, int periods) const {
   struct Outcome {
     double demand, mean, excess, weight;
   };
+  const size_t width = periods == 1 ? SpreadRow().size() : 1;
   std::vector<float> rows;
   std::vector<Outcome> outcomes;
+  std::vector<double> means(periods);
   for (const Case& one : cases) {
-    if (!Known(one.later[0])) continue;
-    double mean = 0;
-    FillMeans(BaseLevel(one.state), one.row, one.index, {&mean, 1});
-    mean += 1e-6;
-    const SpreadRow row = SpreadPredictors(one.state, mean, one.index[0]);
-    rows.insert(rows.end(), row.begin(), row.end());
-    outcomes.push_back({one.later[0], mean, BaseExcess(one.state, mean, 1), one.weight});
+    if (std::ssize(one.later) < periods || !std::ranges::all_of(one.later.first(periods), Known))
+      continue;
+    FillMeans(BaseLevel(one.state), one.row, one.index, means);
+    const double mean = SumOfFirst(means, periods) + 1e-6;
+    const SpreadRow row = SpreadPredictors(
+        one.state, mean / periods, std::accumulate(one.index, one.index + periods, 0.0) / periods);
+    rows.insert(rows.end(), row.begin(), row.begin() + static_cast<ptrdiff_t>(width));
+    outcomes.push_back(
+        {std::accumulate(one.later.begin(), one.later.begin() + periods, 0.0), mean,
+         BaseExcess(one.state, mean, periods) * Correction(LinearPredictor(spread_, row.data())),
+         one.weight});
   }
-  return FitRidge(rows, SpreadRow().size(), kSpreadRidge, [&](size_t i, double linear) {
-    const auto [demand, mean, base, weight] = outcomes[i];
-    const double excess = base * Correction(linear);
-    const double share = excess / (mean + excess);
-    const double square = (demand - mean) * (demand - mean) / (mean + excess);
-    const double slope = std::min(share * (square - 1), kLargestError * kLargestError - 1) / 2;
-    // This is only near the curvature, which sets how fast scoring ends, and not where.
-    constexpr double kUsualCurvature = 0.4;
-    const double curvature = std::max(slope, 0.0) / 2 + kUsualCurvature * share * share;
-    return Score{weight * slope, weight * curvature};
-  });
+  return FitRidge(
+      rows, width, periods == 1 ? kSpreadRidge : kPersistenceRidge, [&](size_t i, double linear) {
+        const auto [demand, mean, base, weight] = outcomes[i];
+        const double excess = base * Correction(linear);
+        const double share = excess / (mean + excess);
+        const double square = (demand - mean) * (demand - mean) / (mean + excess);
+        const double slope = std::min(share * (square - 1), kLargestError * kLargestError - 1) / 2;
+        // This is only near the curvature, which sets how fast scoring ends, and not where.
+        constexpr double kUsualCurvature = 0.4;
+        const double curvature = std::max(slope, 0.0) / 2 + kUsualCurvature * share * share;
+        return Score{weight * slope, weight * curvature};
+      });
 }
 
 DemandModel::DemandModel(const Panel& panel, int ahead, bool seasons)
@@ -207,9 +230,12 @@ DemandModel::DemandModel(const Panel& panel, int ahead, bool seasons)
   std::vector<std::vector<float>> indexes(panel.items.size());
   ParallelFor(indexes.size(), [&](size_t i) { indexes[i] = IndexOf(panel.items[i]); });
   std::vector<Case> cases = Cases(panel, indexes);
-  Centre(cases);
+  Standardise(cases);
   ParallelFor(means_.size(), [&](size_t i) { means_[i] = LearnMean(cases, kMeanWindows[i]); });
-  spread_ = LearnSpread(cases);
+  spread_ = LearnSpread(cases, 1);
+  // Only a persistence below the usual one is believed. A higher one comes from shifts of level,
+  // which the next night's forecast follows, and stock held against them costs more than it saves.
+  persistence_ = std::min(LearnSpread(cases, kPersistencePeriods)[0], 0.0);
 }
 
 Prediction DemandModel::Predict(const Sales& sales) const {
@@ -221,7 +247,7 @@ Prediction DemandModel::Predict(const Sales& sales) const {
   Prediction prediction = {.means = std::vector<double>(ahead_),
                            .index = {index.begin() + periods_, index.end()},
                            .state = smoother.State()};
-  FillMeans(BaseLevel(prediction.state), Centred(MeanPredictors(prediction.state)),
+  FillMeans(BaseLevel(prediction.state), Standardised(MeanPredictors(prediction.state)),
             prediction.index.data(), prediction.means);
   const double most = kMostGrowth * std::ranges::max(prediction.state.levels);
   for (int k = 0; k < ahead_; ++k)
@@ -237,7 +263,10 @@ double DemandModel::Variance(const Prediction& prediction, int periods) const {
     return 2 * state.dispersion * mean + std::pow(kStandingDoubt * mean, 2);
   const SpreadRow row =
       SpreadPredictors(state, mean / periods, SumOfFirst(prediction.index, periods) / periods);
-  return mean + BaseExcess(state, mean, periods) * Correction(LinearPredictor(spread_, row.data()));
+  const double persisting =
+      persistence_ * std::min(std::log(periods) / std::log(kPersistencePeriods), 1.0);
+  return mean + BaseExcess(state, mean, periods) *
+                    Correction(LinearPredictor(spread_, row.data()) + persisting);
 }
 
 }  // namespace capstock

@@ -42,10 +42,10 @@ class DemandModel {
 
   std::vector<float> IndexOf(const Sales& sales) const;
   std::vector<Case> Cases(const Panel& panel, std::span<const std::vector<float>> indexes) const;
-  void Centre(std::span<Case> cases);
-  MeanRow Centred(MeanRow row) const;
+  void Standardise(std::span<Case> cases);
+  MeanRow Standardised(MeanRow row) const;
   Coefficients LearnMean(std::span<const Case> cases, Window window) const;
-  Coefficients LearnSpread(std::span<const Case> cases) const;
+  Coefficients LearnSpread(std::span<const Case> cases, int periods) const;
   void FillMeans(double base, const MeanRow& row, const float* index,
                  std::span<double> means) const;
 
@@ -56,8 +56,10 @@ class DemandModel {
   std::vector<bool> closed_;  // By past period.
   std::optional<Seasonality> seasonality_;
   MeanRow usual_row_{};
+  MeanRow row_scales_{};
   std::vector<Coefficients> means_;  // One for each window of the coming periods.
   Coefficients spread_;
+  double persistence_ = 0;  // The logarithm of a factor on the variance of several periods.
 };
 
 }  // namespace capstock
