@@ -12,7 +12,8 @@
 namespace capstock {
 namespace {
 
-// A forecast that is off corrects itself, so the units in question are held for only part of a year.
+// A forecast that is off corrects itself, so the units in question are held for only part of a
+// year.
 constexpr double kWrongForAQuarter = 0.25;
 constexpr double kLikelyStockout = 0.25;
 // As factors.
@@ -156,7 +157,9 @@ class ExceptionFinder {
         AreFarApart(kPeriodsCompared * record_.rate(), kPeriodsCompared * record_.earlier_rate(),
                     kJump, plan_.unit)) {
       Add("forecast_jumped",
-          kWrongForAQuarter * item_.YearlyHolding(kPeriodsCompared * std::abs(record_.rate() - record_.earlier_rate())),
+          kWrongForAQuarter *
+              item_.YearlyHolding(kPeriodsCompared *
+                                  std::abs(record_.rate() - record_.earlier_rate())),
           "Its forecast went from ", Roughly(record_.earlier_rate()), " to ",
           Roughly(record_.rate()), " a ", Name(item_.span), " with the latest sales.");
     }
@@ -173,9 +176,10 @@ class ExceptionFinder {
       forecast += expected;
     }
     if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss, plan_.unit)) return;
-    Add("forecast_misses", kWrongForAQuarter * item_.YearlyHolding(std::abs(sold - forecast)), "It has sold ",
-        sold > forecast ? "more" : "less", " than forecast for ", PeriodsText(run, item_.span),
-        " in a row: ", Roughly(sold), " against ", Roughly(forecast), ".");
+    Add("forecast_misses", kWrongForAQuarter * item_.YearlyHolding(std::abs(sold - forecast)),
+        "It has sold ", sold > forecast ? "more" : "less", " than forecast for ",
+        PeriodsText(run, item_.span), " in a row: ", Roughly(sold), " against ", Roughly(forecast),
+        ".");
   }
 
   std::vector<Exception> found;

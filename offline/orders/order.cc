@@ -256,10 +256,12 @@ class OrderWriter {
   // The risk counts today's order alone, though cores that are remade later may still be in time.
   std::string QuickerWords() const {
     const int quick = plan_.remanufacture.lead_time;
-    if (!plan_.IsRemade() || quick >= plan_.LeadTime() || out_.stockout_probability() < kRiskWorthASize ||
+    if (!plan_.IsRemade() || quick >= plan_.LeadTime() ||
+        out_.stockout_probability() < kRiskWorthASize ||
         out_.cores() - order_.remanufacture < plan_.remanufacture.AtLeast(plan_.unit))
       return "";
-    return StrCat("Remanufacturing takes only ", PeriodsText(quick, item_.span), ", so a later order can still lower that risk");
+    return StrCat("Remanufacturing takes only ", PeriodsText(quick, item_.span),
+                  ", so a later order can still lower that risk");
   }
 
   std::string WaitingWords() const {

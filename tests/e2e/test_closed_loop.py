@@ -127,4 +127,4 @@ def test_the_target_is_met_for_less_than_min_max_costs_at_the_same_fill_rate(tmp
     print(f"Capstock fills {fill_rate:.1%} for {cost:,.0f}; "
           f"min/max {rule_fill_rate:.1%} for {rule_cost:,.0f}: {cost / rule_cost - 1:+.1%}")
     assert abs(fill_rate - TARGET) <= 0.015 and abs(rule_fill_rate - fill_rate) < 0.003
-    assert cost < 0.77 * rule_cost  # The least of the savings that the manual states, less a margin.
+    assert cost < 0.77 * rule_cost  # The manual states the saving for each of three seeds.

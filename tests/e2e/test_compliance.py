@@ -47,7 +47,8 @@ def test_the_position_shows_a_covered_year_and_its_cost(tmp_path):
     assert seen["top"].startswith(f"Today's trade\nBuy {found['buy']:g} t") and seen["marks"] == 2
     assert "Covered at every deadline\nYes" in seen["top"]
     position(plant, "--out", tmp_path / "p.xlsx")
-    assert openpyxl.load_workbook(tmp_path / "p.xlsx").sheetnames == ["days", "deadlines", "summary"]
+    book = openpyxl.load_workbook(tmp_path / "p.xlsx")
+    assert book.sheetnames == ["days", "deadlines", "summary"]
     asked = ["--store", plant.store, "--policy", "carbon-account", *books()]
     assert capstock_json("decide", *asked)["buy"] == found["buy"] > 0
     assert capstock("explain", *asked).stdout.splitlines() == found["reasons"]

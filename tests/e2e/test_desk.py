@@ -1,4 +1,4 @@
-"""The order page in Chromium: editing, releasing, keeping the place, printing and narrow windows."""
+"""The order page in Chromium: editing, releasing, keeping the place, print and narrow windows."""
 
 import csv
 import json
@@ -75,14 +75,16 @@ def test_a_quantity_that_cannot_be_run_says_why(desk):
         page.on("dialog", (dialog) => dialog.accept());
         await click("Undo all");
         seen.after = (await rows())[0];""")
-    assert re.search("multiples of 5. That takes .* cores, and there are 10", seen["row"]["Extra cost"])
+    assert re.search("multiples of 5. That takes .* cores, and there are 10",
+                     seen["row"]["Extra cost"])
     assert "too many" in seen["top"] and seen["after"]["Extra cost"] == ""
 
 
 def test_back_forward_reload_and_a_link_keep_the_place(desk):
     seen = browse(desk.page, """
         const where = async () => [await text("[aria-current]"), (await rows()).length,
-          await page.getByLabel("Search").inputValue(), await page.locator("dialog h2").allInnerTexts()];
+          await page.getByLabel("Search").inputValue(),
+          await page.locator("dialog h2").allInnerTexts()];
         await click("Purchases");
         await page.getByLabel("Search").fill("seal");
         await click("KIT");
@@ -178,5 +180,6 @@ def test_the_past_shows_each_nights_error_stock_and_empty_shelves(tmp_path):
     assert [(one["stock_value"], one["empty_shelves"], one.get("sales")) for one in past] == [
         (700, 0, 700), (0, 1, 0), (550, 0, None)]
     assert past[0]["error"] == pytest.approx(200, abs=10)
-    seen = browse(tmp_path / "page.html", 'await click("How did we do?"); seen.rows = await rows();')
+    seen = browse(tmp_path / "page.html",
+                  'await click("How did we do?"); seen.rows = await rows();')
     assert [row["Stock value"] for row in seen["rows"]] == ["550", "0", "700"]

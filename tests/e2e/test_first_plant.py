@@ -80,5 +80,6 @@ def test_a_workbook_is_whole_or_is_not_written(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 5000,) * 2)
 
     failed = capstock("plan", "--store", plant.store, "--stock", tmp_path / "stock.csv", "--date",
-                      MONDAY, "--missing-as-zero", "--out", book, expect=1, preexec_fn=fill_the_disk)
+                      MONDAY, "--missing-as-zero", "--out", book, expect=1,
+                      preexec_fn=fill_the_disk)
     assert "temporary folder" in failed.stderr and book.read_bytes() == before

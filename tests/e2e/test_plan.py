@@ -1,11 +1,10 @@
 """The order list: its stock files, its reasons, its exceptions and its page."""
 
 import csv
-import json
 
 import openpyxl
 import pytest
-from conftest import capstock, capstock_json, node, web_server
+from conftest import capstock, capstock_json, web_server
 from plants import Plant, poisson, week, write_table
 from test_erp import PASSWORD, Script
 

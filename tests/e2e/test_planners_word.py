@@ -11,7 +11,8 @@ def superseding(folder, **replaces):
     demand = {"A": SALES[:40] + [0] * 64, "B": [0] * 40 + SALES[40:102] + [0] * 2,
               "X": [0] * 102 + SALES[102:]}
     plant = Plant(folder, demand, others=0, defaults=COSTS)
-    plant.table("items.csv", ["item", "replaces"], *([one, replaces.get(one, "")] for one in demand))
+    plant.table("items.csv", ["item", "replaces"],
+                *([one, replaces.get(one, "")] for one in demand))
     return plant
 
 

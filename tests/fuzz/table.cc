@@ -2,16 +2,16 @@
 // a forecast, drivers, adjustments, stock-outs, prices, states, stock and orders.
 
 #include "adapters/erp/history/history.h"
+#include "adapters/erp/plant/adjustments_file.h"
+#include "adapters/erp/plant/drivers_file.h"
 #include "adapters/erp/plant/forecast_file.h"
 #include "adapters/erp/plant/item_master.h"
+#include "adapters/erp/plant/stockouts_file.h"
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/own_orders_file.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/position/stock_file.h"
 #include "adapters/files/tables/price_history.h"
-#include "adapters/erp/plant/drivers_file.h"
-#include "adapters/erp/plant/adjustments_file.h"
-#include "adapters/erp/plant/stockouts_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const auto source =

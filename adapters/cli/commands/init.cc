@@ -94,7 +94,8 @@ class OtherTables {
       notes.insert(notes.end(), master.notes.begin(), master.notes.end());
       notes.insert(notes.end(), master.warnings.begin(), master.warnings.end());
       item_count = static_cast<int>(master.rows.size());
-      has_costs = std::ranges::any_of(master.rows, [](const ItemRow& row) { return row.item.has_manufacture_cost(); });
+      has_costs = std::ranges::any_of(
+          master.rows, [](const ItemRow& row) { return row.item.has_manufacture_cost(); });
       prices_shortages = std::ranges::all_of(
           master.rows, [](const ItemRow& row) { return PricesShortage(row.item); });
       return absl::OkStatus();
@@ -164,7 +165,7 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
        {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
        {"$POSITION", others.PositionText()},
        {"$COST", others.has_costs ? "# " : ""},
-{"$TARGET", others.prices_shortages ? "# " : ""},
+       {"$TARGET", others.prices_shortages ? "# " : ""},
        {"$REMAKE", remakes_all ? "" : "# "}});
 }
 

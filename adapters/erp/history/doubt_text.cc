@@ -150,9 +150,7 @@ std::string Doubt::Remedies(bool in_plant_file) const {
 }
 
 std::vector<Doubt::Choice> Doubt::Choices() const {
-  const auto column = [this](const char* as) {
-    return absl::StrCat("--column ", as, "=", header);
-  };
+  const auto column = [this](const char* as) { return absl::StrCat("--column ", as, "=", header); };
   const auto for_each_value = [this](const std::string& before, const char* after) {
     std::vector<std::string> flags;
     flags.reserve(values.size());

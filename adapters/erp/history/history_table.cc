@@ -66,7 +66,9 @@ bool HoldsItemColumns(const Table& table, const HistoryLayout& layout) {
   });
   for (size_t i = 0; i < numbers.size(); ++i) {
     const ColumnProfile& own = numbers[i];
-    if (2 * texts[i] > own.rows() || (own.rows() > 1 && own.IsSerialNumbers() && own.values().size() == 1)) return false;
+    if (2 * texts[i] > own.rows() ||
+        (own.rows() > 1 && own.IsSerialNumbers() && own.values().size() == 1))
+      return false;
   }
   return read.ok() && !repeats;
 }

@@ -94,7 +94,8 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
     const absl::string_view code = row[code_column];
     if (IsTotalRow(row, {code_column})) return absl::OkStatus();
     if (const absl::Status status = table.CodeAt(row, code_column).status(); !status.ok()) {
-      if (rows_without_code++ == 0) master.warnings.push_back(absl::StrCat(status.message(), "; such rows are left out"));
+      if (rows_without_code++ == 0)
+        master.warnings.push_back(absl::StrCat(status.message(), "; such rows are left out"));
       return absl::OkStatus();
     }
     ItemRow read = {.where = table.Where(row)};

@@ -175,7 +175,8 @@ std::optional<Date> ParseWeekNumber(absl::string_view text) {
   if (!parts || parts->month != 0 || parts->named) return std::nullopt;
   const auto& numbers = parts->numbers;
   // Some programs write a whole number as 202601.0.
-  if (!numbers.empty() && numbers[0].digits == 6 && (numbers.size() == 1 || (numbers.size() == 2 && numbers[1].value == 0)))
+  if (!numbers.empty() && numbers[0].digits == 6 &&
+      (numbers.size() == 1 || (numbers.size() == 2 && numbers[1].value == 0)))
     return MakeWeekOrQuarter(Span::kWeek, numbers[0].value / 100, numbers[0].value % 100);
   if (numbers.size() != 2) return std::nullopt;
   const size_t year = numbers[0].digits == 4 ? 0 : 1;

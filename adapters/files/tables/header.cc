@@ -9,7 +9,8 @@ namespace capstock {
 
 Header::Header(const Row& row, const v1::TableFormat& format) {
   for (const absl::string_view cell : row.cells)
-    cells_.push_back({Simplified(cell), Simplified(cell.substr(0, cell.find_first_of("(["))), Mentions(cell, "quantity qty units menge")});
+    cells_.push_back({Simplified(cell), Simplified(cell.substr(0, cell.find_first_of("(["))),
+                      Mentions(cell, "quantity qty units menge")});
   for (const auto& [role, header] : format.columns()) {
     const int column = namings_.emplace_back(Naming{role, header, Headed(header)}).column;
     if (column >= 0) cells_[column].named = true;

@@ -45,7 +45,7 @@ class Header {
  private:
   struct Cell {
     std::string whole;
-    std::string stem;  // Without what is in brackets.
+    std::string stem;            // Without what is in brackets.
     bool says_quantity = false;  // As "Stock (Quantity)" does, beside "Stock (Value)".
     bool named = false;
   };
