@@ -128,7 +128,10 @@ std::string TotalsText(const v1::OrderList& list) {
     absl::StrAppend(&text, " They take ", Roughly(totals.manufacture_hours()),
                     " hours to make, and ", Roughly(totals.remanufacture_hours()), " to remake.");
   }
-  if (totals.has_cost_of_changes()) {
+  if (totals.has_cost_of_changes() &&
+      std::ranges::count(list.exceptions(), "over_limit", &v1::OrderList::Exception::kind) > 0) {
+    text += " With your own orders, the plan breaks a limit and cannot be run as it stands.";
+  } else if (totals.has_cost_of_changes()) {
     const double extra = totals.cost_of_changes();
     absl::StrAppend(&text, " With your own orders, the plan is expected to cost ",
                     extra == 0

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <numeric>
 
@@ -51,6 +52,15 @@ class Replay {
     }
   }
 
+  // Whether cores are scarce or in surplus depends on all the items that share them.
+  static void PoolDemandAndReturns(std::span<Replay* const> family) {
+    double demand = 0;
+    double returns = 0;
+    for (const Replay* one : family) demand += one->demand_, returns += one->returns_;
+    for (Replay* one : family) one->demand_ = demand, one->returns_ = returns;
+  }
+
+  const std::string& core() const { return item_.core(); }
   bool has_known_periods() const { return known_periods_ > 0; }
   bool has_begun() const { return policy_.has_value(); }
 
@@ -88,23 +98,25 @@ class Replay {
     return policy_->plan() != nullptr && policy_->plan()->SharesLimits();
   }
 
-  // What `way` orders in period `t`, before any limit that is shared.
+  // Has what `way` orders in period `t`, unless the item shares a limit.
   Turn TurnOf(Way way, int t) {
     const int period = night_ >= 0 ? t - night_ : timeline_.SeasonPosition(t);
     PlantState& state = players_[way].state;
     state.price_level = dynamics_->start.price_level;
-    Turn turn = {&*policy_, &*dynamics_, period, &state};
-    if (way == kByMinMax) {
-      turn.action = levels_.Follow(*dynamics_, state);
-    } else if (!SharesLimits()) {
-      turn.action = Ask(*policy_, *dynamics_, period, state);
-    }
+    Turn turn = {&*policy_, &*dynamics_, period, &state, levels_, values_.returned};
+    if (SharesLimits()) return turn;
+    turn.action = way == kByMinMax ? levels_.Follow(*dynamics_, state)
+                                   : Ask(*policy_, *dynamics_, period, state);
     return turn;
   }
 
   void Take(Way way, const Turn& turn) {
-    players_[way].action = turn.action;
-    players_[way].cost += turn.overtime_cost;
+    Player& player = players_[way];
+    player.action = turn.action;
+    player.cost += turn.overtime_cost + turn.paid_for_cores;
+    // The avoidable cost takes a core that changed hands as if it had come back to its new item.
+    player.unavoidable +=
+        turn.paid_for_cores - turn.core_value * static_cast<double>(turn.cores_taken);
   }
 
   // In a period whose demand is unknown, nothing is sold.
@@ -166,7 +178,7 @@ class Replay {
   Timeline timeline_;
   v1::Item item_;
   Series actuals_;
-  // Over the periods replayed.
+  // Over the periods replayed. The first two are of all the items that share its core.
   double demand_ = 0;
   double returns_ = 0;
   int known_periods_ = 0;
@@ -197,6 +209,11 @@ class Backtester {
       if (Replay own(inputs.history, *facts, backtest.fitted); own.has_known_periods())
         replay = std::move(own);
     }
+    std::map<std::string, std::vector<Replay*>> families;
+    for (absl::StatusOr<Replay>& replay : replays_) {
+      if (replay.ok() && !replay->core().empty()) families[replay->core()].push_back(&*replay);
+    }
+    for (const auto& [core, family] : families) Replay::PoolDemandAndReturns(family);
   }
 
   // An item that fails on its first night is left out. On a later one it keeps its policy.

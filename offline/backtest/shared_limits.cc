@@ -13,6 +13,18 @@ namespace {
 
 const ItemPlan& PlanIn(const Turn& turn) { return *turn.policy->plan(); }
 
+// The turns of the items that share each core.
+using CoreFamilies = std::map<std::string, std::vector<Turn*>>;
+
+CoreFamilies FamiliesOf(std::span<Turn> turns) {
+  CoreFamilies families;
+  for (Turn& turn : turns) {
+    if (const std::string& core = PlanIn(turn).cores.code; !core.empty())
+      families[core].push_back(&turn);
+  }
+  return families;
+}
+
 // Takes the cores that an item lacks from the others of its family that have some to spare.
 void HandOverCores(std::span<Turn* const> family) {
   const auto spare = [](const Turn* turn) {
@@ -22,8 +34,11 @@ void HandOverCores(std::span<Turn* const> family) {
     for (Turn* giver : family) {
       const int64_t cores = std::min(-spare(taker), spare(giver));
       if (cores <= 0) continue;
-      giver->state->returned -= cores;
-      taker->state->returned += cores;
+      for (const auto& [turn, change] : {std::pair(giver, -cores), {taker, cores}}) {
+        turn->state->returned += change;
+        turn->cores_taken += change;
+        turn->paid_for_cores += giver->core_value * static_cast<double>(change);
+      }
     }
     taker->action.remanufacture = std::min(taker->action.remanufacture, taker->state->returned);
   }
@@ -39,11 +54,7 @@ double OvertimeShare(const Process& process, double units, std::span<const Limit
 }  // namespace
 
 absl::Status PlanTogether(std::span<Turn> turns) {
-  std::map<std::string, std::vector<Turn*>> families;
-  for (Turn& turn : turns) {
-    if (const std::string& core = PlanIn(turn).cores.code; !core.empty())
-      families[core].push_back(&turn);
-  }
+  const CoreFamilies families = FamiliesOf(turns);
   std::vector<ItemRequest> requests;
   std::vector<DueUnits> due(turns.size());
   for (size_t i = 0; i < turns.size(); ++i) {
@@ -79,8 +90,13 @@ void CutToFit(std::span<Turn> turns) {
            (plan.In(turn->period).demand + 1e-9);
   });
   std::map<std::string, double> loads;
+  std::map<std::string, int64_t> cores_left;
+  for (const Turn& turn : turns) cores_left[PlanIn(turn).cores.code] += turn.state->returned;
   for (Turn* turn : by_cover) {
     const ItemPlan& plan = PlanIn(*turn);
+    PlantState state = *turn->state;
+    if (!plan.cores.code.empty()) state.returned = cores_left[plan.cores.code];
+    turn->action = turn->levels.Follow(*turn->dynamics, state);
     const auto cut = [&](const Process& process, int64_t& steps) {
       if (process.resource.empty()) return;
       double& load = loads[process.resource];
@@ -91,7 +107,9 @@ void CutToFit(std::span<Turn> turns) {
     };
     cut(plan.remanufacture, turn->action.remanufacture);
     cut(plan.manufacture, turn->action.manufacture);
+    cores_left[plan.cores.code] -= turn->action.remanufacture;
   }
+  for (const auto& [core, family] : FamiliesOf(turns)) HandOverCores(family);
 }
 
 }  // namespace capstock

@@ -5,6 +5,7 @@
 
 #include "engine/policy/policy.h"
 #include "offline/recovery/dynamics.h"
+#include "offline/recovery/min_max.h"
 
 namespace capstock {
 
@@ -14,15 +15,21 @@ struct Turn {
   const Dynamics* dynamics;
   int period;  // Of the policy.
   PlantState* state;
+  MinMax levels;
+  double core_value = 0;  // What one of its cores saves it.
   Action action;
   double overtime_cost = 0;  // Its share, by the hours that it takes.
+  // What it took from the items that share its core, less what it gave them. It pays the giver's
+  // value for each.
+  int64_t cores_taken = 0;
+  double paid_for_cores = 0;
 };
 
 // Sets each action to what `Plan` answers, and hands each item the cores that it is to start.
 absl::Status PlanTogether(std::span<Turn> turns);
 
-// Cuts the actions as a planner would in a spreadsheet: the item with the least cover is served
-// first, within the regular hours. Each keeps to the cores that came back under its own code.
+// Sets each action by min/max, as a planner would in a spreadsheet: the item with the least cover
+// is served first, within the regular hours and from the cores that are left.
 void CutToFit(std::span<Turn> turns);
 
 }  // namespace capstock

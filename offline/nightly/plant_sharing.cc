@@ -51,6 +51,13 @@ void PlantSharing::Describe(v1::NightPlan& plan) const {
     v1::ItemTerms terms;
     const v1::Item item = WithDefaults(inputs_.plant, inputs_.items[i].item);
     calendar_.AddResources(item, terms);
+    // An ERP's routing is usually that of a new unit, so this is easy to overlook.
+    if (item.has_remanufacture_cost() && !item.manufacture_resource().empty() &&
+        item.remanufacture_resource().empty()) {
+      entry.add_warnings(
+          "remaking it takes no hours, and goes on in a shutdown; give its remanufacture_resource "
+          "and remanufacture_hours");
+    }
     for (const auto& [process, use] : {std::pair("manufacture", &terms.manufacture()),
                                        {"remanufacture", &terms.remanufacture()}}) {
       if (use->name().empty()) continue;

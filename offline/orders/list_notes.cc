@@ -1,14 +1,36 @@
 #include "offline/orders/list_notes.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "absl/container/flat_hash_set.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/item/item_plan.h"
+#include "offline/base/figures.h"
 #include "offline/orders/exceptions.h"
 
 namespace capstock {
+namespace {
+
+// A receipt that has arrived since its list was exported would be counted twice.
+void NoteReceiptsBeyondTheStockFile(const v1::PlantPosition& position, v1::OrderList& list) {
+  if (!position.stock().has_orders()) return;
+  std::map<absl::string_view, double> due;
+  for (const auto& row : position.receipts().rows()) due[row.item()] += row.quantity();
+  for (const v1::PlantPosition::Stock& stock : position.stock().items()) {
+    const auto listed = due.find(stock.item());
+    if (listed == due.end() || Tidy(listed->second) <= stock.on_order()) continue;
+    list.add_notes(absl::StrCat(
+        "The list of receipts has more due than the stock file has on order, as for ", stock.item(),
+        ": ", Pretty(listed->second), " against ", Pretty(stock.on_order()),
+        ". The list counts, so if some has arrived, give a newer one with --receipts FILE."));
+    return;
+  }
+}
+
+}  // namespace
 
 absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list) {
   const v1::PlantPosition& recorded = request.night.position();
@@ -39,6 +61,7 @@ void NoteAssumptions(const OrderRequest& request, v1::OrderList& list) {
   for (const auto* notes : {&position.stock().notes(), &position.receipts().notes(),
                             &position.customer_orders().notes()})
     list.mutable_notes()->Add(notes->begin(), notes->end());
+  NoteReceiptsBeyondTheStockFile(position, list);
 
   absl::flat_hash_set<absl::string_view> known;
   absl::flat_hash_set<absl::string_view> cores;
@@ -86,7 +109,7 @@ void NoteAssumptions(const OrderRequest& request, v1::OrderList& list) {
   if (!has_cores && any_uses(Input::kReturned)) {
     list.add_notes(
         "The stock file shows no cores, so none are remade; name them with --column "
-        "returned=HEADER.");
+        "returned=HEADER, or give the core's code under `core` in the item master.");
   }
   if (!position.stock().has_orders() && !position.has_receipts() && any_uses(Input::kOnOrder)) {
     list.add_notes(

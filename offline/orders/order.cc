@@ -22,6 +22,8 @@ constexpr double kCoverMismatch = 1.15;
 // With this chance of a shortage in the period that an order would be for, having none needs a
 // reason.
 constexpr double kLikelyShortage = 0.5;
+// Customers' orders for a period are mentioned if they are this many times its forecast.
+constexpr double kLargeCustomerOrder = 2;
 
 std::string CostWords(double extra) {
   if (extra == 0) return "would cost about the same";
@@ -55,7 +57,7 @@ class OrderWriter {
     SetLevels();
     std::vector<std::string> sentences = {StockWords()};
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
-    sentences.insert(sentences.end(), {EffectWords(), OrderWords()});
+    sentences.insert(sentences.end(), {LaterOrderWords(), EffectWords(), OrderWords()});
     if (context_.recommended) {
       out_.set_cost_of_change(Rounded(cost_ - curve_.Cost(*context_.recommended), 0.01));
       sentences.push_back(ChangeWords(*context_.recommended));
@@ -66,7 +68,8 @@ class OrderWriter {
     } else {
       sentences.push_back(WhyNothing());
     }
-    sentences.insert(sentences.end(), {RiskWords(), WaitingWords(), QuickerWords()});
+    sentences.insert(sentences.end(),
+                     {RiskWords(), TooSoonWords(), WaitingWords(), QuickerWords()});
     if (out_.has_cost_of_remaking_all() && plan_.cores.code.empty())
       sentences.push_back("Remaking all the cores " + CostWords(out_.cost_of_remaking_all()));
     std::erase(sentences, "");
@@ -127,8 +130,8 @@ class OrderWriter {
   }
 
   // Whether the item would order with so many units. It is asked without cores, since it may
-  // remake those long before it needs them. Its open orders are
-  // taken to come in evenly, as far as those units go.
+  // remake those long before it needs them. Its open orders are taken to come in evenly, as far as
+  // those units go.
   bool OrdersAt(double units) const {
     Position position = {.customer_orders = dated_.position().customer_orders};
     const int lead_time = plan_.LeadTime();
@@ -147,7 +150,7 @@ class OrderWriter {
     const double demand = out_.forecast() * (plan_.LeadTime() + 1);
     double low = 0;  // In steps of the unit. It orders here, and does not at `high`.
     double high = std::ceil(2 * demand / plan_.unit) + 1;
-    while (high * plan_.unit < kMaxQuantity / 2 && OrdersAt(high * plan_.unit))
+    while (2 * high * plan_.unit < kMaxQuantity && OrdersAt(high * plan_.unit))
       low = std::exchange(high, 2 * high);
     while (high - low > std::max(1.0, kPrecision * low)) {
       const double middle = std::floor((low + high) / 2);
@@ -186,6 +189,18 @@ class OrderWriter {
                                    : " now and less later",
                   ", that is ", PeriodsText(out_.cover_before(), item_.span), " of cover",
                   gap ? ", since some of what is due comes too late" : "");
+  }
+
+  // The first customer order beyond the lead time that is far more than the forecast.
+  std::string LaterOrderWords() const {
+    for (int ahead = plan_.LeadTime() + 1; ahead < PeriodsPerYear(item_.span) / 4; ++ahead) {
+      const double ordered = dated_.CustomerOrders(item_.now + ahead);
+      if (ordered > kLargeCustomerOrder * plan_.In(item_.now + ahead).demand) {
+        return StrCat("Customers have ordered ", Pretty(ordered), " for ",
+                      PeriodText(item_.FirstDay(ahead), item_.span));
+      }
+    }
+    return "";
   }
 
   // What moves the forecast in the period that this order is for, or else in the last one before.
@@ -251,6 +266,19 @@ class OrderWriter {
         "The chance of running out within ", PeriodsText(plan_.LeadTime() + 1, item_.span), " is ",
         order_ == Order() ? "" : "then ", ChanceText(risk),
         risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
+  }
+
+  // Says so if a likely shortage comes mostly before any order could arrive.
+  std::string TooSoonWords() const {
+    const int soonest = plan_.IsRemade() && out_.cores() > 0
+                            ? std::min(plan_.manufacture.lead_time, plan_.remanufacture.lead_time)
+                            : plan_.manufacture.lead_time;
+    if (soonest == 0 || out_.stockout_probability() < kLikelyShortage) return "";
+    Projection early = Project(dated_, order_, item_.now + soonest - 1);
+    early.MeetDemand();
+    if (early.shortage() < out_.expected_shortage() / 2) return "";
+    return StrCat("Most of that shortage comes before a new order could arrive",
+                  out_.on_order() > 0 ? ", so try to get what is due sooner" : "");
   }
 
   // The risk counts today's order alone, though cores that are remade later may still be in time.

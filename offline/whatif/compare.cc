@@ -5,6 +5,7 @@
 
 #include "engine/base/status.h"
 #include "offline/base/figures.h"
+#include "offline/nightly/item_model.h"
 #include "offline/nightly/night.h"
 #include "offline/orders/order_list.h"
 #include "offline/orders/year_ahead.h"
@@ -56,6 +57,26 @@ v1::PlantPosition::Stocks UsualStocks(const Trial& trial, absl::CivilDay date, S
   return stocks;
 }
 
+// What a change brings with it that its words do not say.
+void NoteHiddenEffects(const PlantInputs& today, const PlantInputs& changed,
+                       v1::WhatIf& comparison) {
+  const auto targets = [](const PlantInputs& inputs) {
+    return std::ranges::count_if(inputs.items, [&](const PlantItem& listed) {
+      return WithDefaults(inputs.plant, listed.item).has_fill_rate();
+    });
+  };
+  if (targets(changed) > targets(today)) {
+    comparison.add_notes(
+        "A fill_rate takes the place of an item's lost_sale_cost or price. An item that is served "
+        "better than that today is then served worse.");
+  }
+  for (const v1::Resource& resource : changed.plant.resources()) {
+    if (resource.overtime_hours() > 0 && resource.overtime_cost() == 0)
+      comparison.add_notes(absl::StrCat("Overtime on ", resource.name(),
+                                        " costs nothing here; change its overtime_cost too."));
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInputs& changed,
@@ -84,6 +105,7 @@ absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInp
         "The figures leave out ", Counted(static_cast<double>(before.failures.size()), "item"),
         " that failed, such as ", before.failures.begin()->first, "."));
   }
+  NoteHiddenEffects(today, changed, comparison);
   if (progress) progress("scheduling both years");
   const auto year_of = [&](const Trial& trial) {
     return PlanOrders({.policies = trial.policies,

@@ -38,6 +38,17 @@ def test_a_list_of_receipts_counts_each_on_its_date(tmp_path, seed):
     assert 27 <= with_receipts(plant, 70, (150, 9), (90, 10))["by"]["X"]["manufacture"] <= 65
 
 
+def test_the_reason_names_a_late_receipt_and_a_large_later_customer_order(tmp_path):
+    plant = steady(tmp_path, lead_time=5)
+    found = plant.plan(
+        {"X": 40}, "--receipts", plant.table("due.csv", HEADER, ["WO-1", "X", 400, week(5)]),
+        "--customer-orders", plant.table("sold.csv", HEADER, ["SO-1", "X", 200, week(9)]),
+        on_order=0)
+    assert "so try to get what is due sooner" in found["by"]["X"]["reason"]
+    assert f"Customers have ordered 200 for the week of {week(9)}" in found["by"]["X"]["reason"]
+    assert "as for X: 400 against 0" in " ".join(found["notes"])
+
+
 @seeds
 def test_a_gap_is_bridged_and_no_more(tmp_path, seed):
     plant = steady(tmp_path, seed, manufacture_setup_cost=2000, lost_sale_cost=200)

@@ -4,8 +4,9 @@ import resource
 import signal
 
 import openpyxl
+import pytest
 from conftest import capstock, capstock_json
-from plants import MONDAY, Plant, poisson, told, week, write_table
+from plants import COSTS, MONDAY, Plant, poisson, told, week, write_table
 
 
 def test_init_writes_the_whole_plant_from_an_erps_own_exports(tmp_path):
@@ -28,6 +29,28 @@ def test_init_writes_the_whole_plant_from_an_erps_own_exports(tmp_path):
     assert [order[key] for key in ["on_hand", "on_order", "committed", "manufacture"]] == [
         20, 30, 8, 900]
     assert order["schedule"]["manufacture_lead_time"] == 4 and "500 have expired" in order["reason"]
+
+
+def test_make_or_buy_chooses_between_the_vendor_and_the_work_centre(tmp_path):
+    says = {"MADE": "Make", "BOUGHT": "Buy", "UNSAID": ""}
+    plant = Plant(tmp_path, {code: poisson([20] * 60) for code in says}, others=0, defaults=COSTS,
+                  resources=[{"name": "Line", "hours": 500}])
+    plant.table("items.csv", ["Part No", "Make/Buy", "Vendor", "Work Center", "Run Time (min)"],
+                *([code, said, "ACME", "Line", 60] for code, said in says.items()))
+    found = plant.night().plan(dict.fromkeys(says, 0))
+    assert {code: "Buy " in order["reason"] for code, order in found["by"].items()} == {
+        "MADE": False, "BOUGHT": True, "UNSAID": False}
+    assert found["resources"][0]["load"][0] == pytest.approx(
+        found["by"]["MADE"]["manufacture"] + found["by"]["UNSAID"]["manufacture"])
+
+
+def test_flags_for_a_stock_file_are_refused_without_one(tmp_path):
+    plant = Plant(tmp_path, {"X": poisson([20] * 60)}, others=0, stock={"file": "stock.csv"})
+    plant.table("stock.csv", ["Part No", "Qty On Hand", "Qty Allocated"], ["X", 70, 20])
+    asked = ["plan", "--store", plant.night().store, "--date", MONDAY]
+    assert capstock_json(*asked)["items"][0]["committed"] == 20
+    for flag in [["--column", "returned=Cores"], ["--only", "Plant=1"]]:
+        assert "give --stock FILE too" in capstock(*asked, *flag, expect=2).stderr
 
 
 def test_the_doubts_are_answered_in_one_file(tmp_path):

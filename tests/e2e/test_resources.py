@@ -9,7 +9,7 @@ import grpc
 import pytest
 from conftest import (BUILD, EXAMPLES, ROOT, active_bytes, ask, capstock, capstock_json,
                       running_engine)
-from plants import MONDAY, Works, day, told, week
+from plants import MONDAY, Works, day, poisson, told, week
 
 seeds = pytest.mark.parametrize("seed", [1, 2, 3])
 LINES = EXAMPLES / "plant/lines.yaml"
@@ -78,6 +78,9 @@ def test_the_planner_has_the_last_word(tmp_path):
     assert made(fixing(85)) == {"A": 85, "B": 25} and fixing(85)["totals"]["cost_of_changes"] > 0
     assert made(fixing(150)) == {"A": 150, "B": 0}
     assert "Line A" in told(fixing(150), "")["over_limit"]
+    assert "cannot be run as it stands" in capstock(
+        "plan", "--store", works.store, "--stock", tmp_path / "stock.csv", "--date", MONDAY,
+        "--set", tmp_path / "own.csv").stdout
 
 
 @pytest.fixture(scope="module")
@@ -150,6 +153,20 @@ def test_a_backtest_keeps_to_the_hours(tmp_path):
     assert ours["avoidable_cost"] < 0.5 * theirs["avoidable_cost"]
 
 
+def test_a_backtest_pools_cores_for_both_ways_and_neither_item_gains_them_for_nothing(tmp_path):
+    shared = {"remanufacture_cost": 2, "core": "CASE"}
+    works = Works(tmp_path, {"A": shared, "B": shared})
+    works.table("history.csv", ["item", "date", "demand", "returns"], *(
+        [item, week(t - 104), units, back] for item, back in [("A", 70), ("B", 0)]
+        for t, units in enumerate(poisson([40] * 104, back))))
+    contest = capstock_json("backtest", works.path, "--fit", 78)
+    saved_by_pooling = 26 * 30 * 8
+    for way in ["capstock", "min_max"]:
+        assert all(0 < one[way]["avoidable_cost"] < saved_by_pooling / 3
+                   for one in contest["items"])
+        assert contest[way]["cost"] < 26 * (70 * 2 + 10 * 10) + saved_by_pooling / 2
+
+
 def test_an_item_on_a_line_is_exported_as_levels_and_not_as_a_table(lines):
     source = ["export", "PUMP-100", "--store", lines[0], "--format"]
     for kind in ["csv", "sql"]:
@@ -166,6 +183,7 @@ def test_mistakes_in_the_item_master_that_would_lift_a_limit_are_warned_of(tmp_p
     plant["resources"].append({"name": "ACME Ltd", "calendar": closed(2, 1)})
     works.path.write_text(json.dumps(plant))
     assert "takes none of its hours" in works.night().warnings("A")
+    assert "remaking it takes no hours" in works.warnings("B")
     assert "ACME Ltd" in works.warnings("") and "are not pooled" in works.warnings("")
 
 

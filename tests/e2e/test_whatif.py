@@ -61,6 +61,14 @@ def test_a_second_shift_ends_the_shortages(tmp_path):
     assert "Fill rate" in capstock("whatif", plant.path, "--change", "hours=120").stdout
 
 
+def test_a_change_says_what_else_it_brings(tmp_path):
+    plant = Works(tmp_path, {"X": {}}, line={"hours": 60})
+    said = capstock("whatif", plant.path, "--change", "fill_rate=90%", "--change",
+                    "overtime_hours=10").stdout
+    assert "takes the place of an item's lost_sale_cost" in said
+    assert "Overtime on Line A costs nothing" in said
+
+
 @pytest.mark.parametrize("change, message", [
     ("service=98%", "want demand, carbon_price"), ("demand=110", "want a change such as +10%"),
     ("fill_rate=+2", "want a value such as"), ("fill_rate=120%", '120%": fill_rate: want a share'),

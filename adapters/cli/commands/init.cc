@@ -41,9 +41,9 @@ defaults:
   manufacture_emissions: 0      # tonnes a unit
   holding_rate: 0.25            # of a unit's cost, each year; or give a holding_cost for each $PERIOD
   lead_time: 1                  # 1: what is made now is there for the next $PERIOD
-  # These make every item's returns remade. Remove them if only some items are.
+  # A cost here makes every item's returns remade. Leave it out if only some items are.
   $REMAKEremanufacture_cost: 6
-  $REMAKEremanufacture_setup_cost: 20
+  $SETUPremanufacture_setup_cost: 20  # each $PERIOD that any is remade
   $REMAKEremanufacture_yield: 1
   # remanufacture_lead_time: 1  # if it differs from lead_time
 
@@ -96,6 +96,8 @@ class OtherTables {
       item_count = static_cast<int>(master.rows.size());
       has_costs = std::ranges::any_of(
           master.rows, [](const ItemRow& row) { return row.item.has_manufacture_cost(); });
+      remakes = std::ranges::any_of(
+          master.rows, [](const ItemRow& row) { return row.item.has_remanufacture_cost(); });
       prices_shortages = std::ranges::all_of(
           master.rows, [](const ItemRow& row) { return PricesShortage(row.item); });
       return absl::OkStatus();
@@ -129,6 +131,7 @@ class OtherTables {
   std::vector<std::string> faults;
   int item_count = 0;
   bool has_costs = false;  // Then an item without one should fail, and not get a made-up cost.
+  bool remakes = false;
   bool prices_shortages = false;  // For every item, so that no default target should override it.
 
  private:
@@ -166,6 +169,7 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
        {"$POSITION", others.PositionText()},
        {"$COST", others.has_costs ? "# " : ""},
        {"$TARGET", others.prices_shortages ? "# " : ""},
+       {"$SETUP", remakes_all || others.remakes ? "" : "# "},
        {"$REMAKE", remakes_all ? "" : "# "}});
 }
 

@@ -78,6 +78,16 @@ absl::Status CheckPlanFlags(const PlanFlags& flags) {
   check.Money("--allowance-price", flags.state.numbers[Input::kAllowancePrice].value_or(0));
   for (const std::string& text : flags.files.only)
     check.Require("--only", absl::StrContains(text, '='), "want HEADER=VALUE, got " + Quoted(text));
+  const PositionFiles& files = flags.files;
+  const bool has_a_list = !files.receipts.empty() || !files.customer_orders.empty();
+  for (const auto& [flag, given] : {std::pair("--column", !files.format.columns().empty()),
+                                    {"--ignore-column", !files.ignored_columns.empty()},
+                                    {"--open-orders", !files.open_orders.empty()},
+                                    {"--only", !files.only.empty() && !has_a_list}}) {
+    check.Require(flag, !given || !files.stock.empty(),
+                  "has no effect on the stock that the night read; give --stock FILE too, or put "
+                  "the setting under `stock` in the plant file");
+  }
   return ToStatus(faults);
 }
 

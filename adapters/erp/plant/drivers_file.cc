@@ -109,7 +109,8 @@ absl::StatusOr<Drivers> ReadDriversFile(const Source& source, const v1::TableFor
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
     if (IsTotalRow(row, {item, date})) return absl::OkStatus();
     if (!row[item].empty()) RETURN_IF_ERROR(table.CodeAt(row, item).status());
-    if ((values += columns.size()) > kMostDriverValues)
+    values += columns.size();
+    if (values > kMostDriverValues)
       return Invalid(table.Where(row), ": more than the limit of ", kMostDriverValues, " values");
     ASSIGN_OR_RETURN(const Date day, DateAt(table, row, date, conventions.date_order, span));
     Drivers::Rows& rows = drivers.by_item[CodeOf(row[item])];

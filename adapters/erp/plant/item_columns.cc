@@ -29,6 +29,12 @@ struct TradeHeaders {
 constexpr View kLeadTimesInDays =
     "planneddeliverytime planneddelivtime pldelivtime plifz planlieferzeit manufacturingleadtime "
     "manufleadtime deliveryleadtime wiederbeschaffungszeit wbz";
+constexpr View kMakeOrBuyHeaders =
+    "makebuy makeorbuy makebuycode procurementtype beskz beschaffungsart replenishmentsystem "
+    "defaultmaterialrequesttype";
+// The values under those. E and F are SAP's.
+constexpr View kMade = "make made m manufacture manufactured produce prodorder assembly e";
+constexpr View kBought = "buy bought b purchase purchased p f";
 constexpr auto kTradeHeaders = std::to_array<TradeHeaders>({
     {"manufacture_cost",
      "standardcost stdcost unitcost costprice cost costunit itemcost standardprice stdprice stprs "
@@ -51,6 +57,13 @@ constexpr auto kTradeHeaders = std::to_array<TradeHeaders>({
     {"manufacture_setup_hours", "setuptime changeovertime setup rustzeit"},
     {"manufacture_resource", "workcenter workcentre productionline arbeitsplatz"},
     {"remanufacture_cost", "remancost remanufacturingcost rebuildcost refurbishmentcost"},
+    {"remanufacture_setup_cost", "remansetupcost rebuildsetupcost"},
+    {"remanufacture_hours", "remantime remanruntime rebuildtime remanufacturingtime"},
+    {"remanufacture_setup_hours", "remansetuptime rebuildsetuptime"},
+    {"remanufacture_resource", "remanworkcenter remanworkcentre remanline rebuildworkcenter"},
+    {"core",
+     "corepartno corepartnumber corepart coreitem coreitemno corecode coreno corenumber coregroup"},
+    {"family", "productfamily itemfamily partfamily productline"},
     {"remanufacture_yield", "remanyield coreyield"},
     {"remanufacture_lead_time", "remanleadtime remanufacturingleadtime"},
     {"lead_time",
@@ -223,6 +236,7 @@ std::vector<ItemColumn> FindItemColumns(const Table& table) {
 
 absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
   ItemColumns columns = {.fields = FindItemColumns(table)};
+  columns.make_or_buy = table.columns().Find("", kMakeOrBuyHeaders);
   std::vector<std::string> understood;
   for (ItemColumn& column : columns.fields) {
     const View header = table.header()[column.column];
@@ -249,6 +263,27 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
   if (!understood.empty())
     columns.notes.push_back(absl::StrCat(table.name(), ": ", absl::StrJoin(understood, ", "), "."));
   return columns;
+}
+
+// An ERP keeps a vendor and a work centre for an item whichever of them it uses today.
+void ItemColumns::SettleMakeOrBuy(const Row& row, v1::Item& item) const {
+  const auto is_erps = [this](View name) {
+    return std::ranges::any_of(fields, [name](const ItemColumn& one) {
+      return one.in_trade_words && one.field->name() == name;
+    });
+  };
+  if (item.supplier().empty()) return;
+  const std::string said = Simplified(row[make_or_buy]);
+  const bool has_work_centre =
+      is_erps("manufacture_resource") && !item.manufacture_resource().empty();
+  if (IsAmong(said, kBought)) {
+    if (!has_work_centre) return;
+    item.clear_manufacture_resource();
+    item.clear_manufacture_hours();
+    item.clear_manufacture_setup_hours();
+  } else if (IsAmong(said, kMade) || (has_work_centre && is_erps("supplier"))) {
+    item.clear_supplier();
+  }
 }
 
 std::optional<std::string> ItemColumn::Read(const Row& row, DecimalMark mark,

@@ -31,7 +31,12 @@ struct ItemColumns {
   // InvalidArgument if a header names a unit that cannot be converted.
   static absl::StatusOr<ItemColumns> Of(const Table& table, Span period);
 
+  // Leaves the item its supplier or its work centre, by its row's "Make/Buy". Without that, an item
+  // that has both under an ERP's headers is made.
+  void SettleMakeOrBuy(const Row& row, v1::Item& item) const;
+
   std::vector<ItemColumn> fields;  // Without the item's code.
+  int make_or_buy = -1;
   std::vector<std::string> notes;  // How headers were understood, where that is not plain.
   std::vector<std::string> warnings;
 };

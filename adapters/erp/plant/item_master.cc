@@ -80,13 +80,15 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
   columns.push_back(code_column);
   RETURN_IF_ERROR(table.CheckDistinct(columns));
   for (const ItemColumn& field : found.fields) columns.push_back(field.column);
+  columns.push_back(found.make_or_buy);
   const OptionalDates end_dates(table, end_date);
 
   ItemMaster master = {.notes = std::move(found.notes), .warnings = std::move(found.warnings)};
   ASSIGN_OR_RETURN(const std::vector<std::string> ignored, IgnoredColumns(table, columns));
   if (!ignored.empty()) {
     master.warnings.push_back(
-        absl::StrCat(table.name(), ": these columns are not used: ", absl::StrJoin(ignored, ", ")));
+        absl::StrCat(table.name(), ": these columns are not used: ", absl::StrJoin(ignored, ", "),
+                     "; to use one, name it under items_format.columns, as in {core: HEADER}"));
   }
   absl::flat_hash_map<std::string, size_t> index;
   int64_t rows_without_code = 0;
@@ -130,6 +132,7 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
       if (fault && read.fault.empty())
         read.fault = absl::StrCat(table.Where(row, column), ": ", *fault);
     }
+    found.SettleMakeOrBuy(row, read.item);
     const auto [entry, fresh] = index.try_emplace(code, master.rows.size());
     if (fresh) {
       master.rows.push_back(std::move(read));

@@ -42,7 +42,8 @@ constexpr absl::string_view kExpiryHeaders =
     "scadenza";
 constexpr absl::string_view kCommittedHeaders =
     "committed promised outgoing outgoingqty qtyonsalesorder reserved reservedqty reservedquantity "
-    "allocated reserviert";
+    "allocated allocatedqty allocatedquantity qtyallocated quantityallocated qtyreserved "
+    "quantityreserved committedqty qtycommitted quantitycommitted reserviert";
 
 // The row's first cell among `columns` that mentions one of `words`; empty if none does.
 absl::string_view CellWith(const Row& row, std::span<const int> columns, absl::string_view words) {
