@@ -1,7 +1,11 @@
 capstock_folder(base NAME engine_base USES absl::civil_time absl::statusor absl::strings)
 
-capstock_folder(item USES capstock_engine_base absl::inlined_vector)
-target_compile_options(capstock_item PRIVATE -fno-math-errno)
+# Highway includes by_stock.cc once for each instruction set.
+capstock_folder(item ALONE by_stock.cc USES capstock_engine_base absl::inlined_vector hwy::hwy)
+# Its loops over stocks are vectorised only with the first three. The last keeps a product and a sum
+# from being rounded as one on some processors and not on others.
+target_compile_options(capstock_item PRIVATE
+  $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=off)
 
 capstock_folder(policy USES capstock_item PkgConfig::xxhash)
 # So that in a decision, rounding is an instruction rather than a call, and a small struct is cleared

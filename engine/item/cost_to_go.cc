@@ -2,73 +2,32 @@
 
 #include <cmath>
 
-#include "engine/item/projection.h"
-
 namespace capstock {
 namespace {
 
 // In the far future, an order is placed at about this many standard deviations of safety stock.
 constexpr double kUsualSafetyFactor = 1.5;
 
-double MeanAt(const ByStock& values, const NextStock::Places& places) {
-  double mean = 0;
-  for (size_t i = 0; i < places.size(); ++i)
-    mean += Demand::kSliceChances[i] * ValueAt(values, places[i]);
+// Values are kept within this, so that sums of them stay finite.
+constexpr float kLargestValue = 1e30F;
+
+ByStock MeanAt(const ByStock& values, const NextPlaces& places) {
+  ByStock mean{};
+  for (size_t slice = 0; slice < places.size(); ++slice) {
+    const ByStock own = ValuesAt(values, places[slice]);
+    const auto chance = static_cast<float>(Demand::kSliceChances[slice]);
+    for (int i = 0; i < kStockPoints; ++i) mean[i] += chance * own[i];
+  }
   return mean;
 }
 
-// Each step of a binary search waits for the one before, so several searches take their steps
-// together.
-template <size_t kCount>
-std::array<float, kCount> PlacesAmong(const ByStock& stocks,
-                                      const std::array<double, kCount>& wanted) {
-  std::array<float, kCount> places;
-  std::array<int, kCount> below{};
-  for (size_t i = 0; i < kCount; ++i)
-    places[i] = std::max(static_cast<float>(wanted[i]), stocks[0]);
-#pragma GCC unroll 8
-  for (int half = kStockPoints / 2; half > 0; half /= 2) {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < kCount; ++i)
-      below[i] += half * static_cast<int>(stocks[below[i] + half] <= places[i]);
-  }
-  for (size_t i = 0; i < kCount; ++i) {
-    const int point = std::min(below[i], kStockPoints - 2);
-    places[i] = static_cast<float>(point) +
-                (places[i] - stocks[point]) / (stocks[point + 1] - stocks[point]);
-  }
-  return places;
+ByStock Plus(const ByStock& stocks, double units) {
+  return Tabulate([&, more = static_cast<float>(units)](int i) { return stocks[i] + more; });
 }
 
-// Reads a table by stock between its points, for stocks that never fall from one call to the next.
-class RisingReader {
- public:
-  RisingReader(const ByStock& stocks, const std::array<double, kStockPoints>& values)
-      : stocks_(stocks), values_(values) {}
-
-  double At(double stock) {
-    while (below_ + 2 < kStockPoints && stocks_[below_ + 1] <= stock) ++below_;
-    const double share = (stock - stocks_[below_]) / (stocks_[below_ + 1] - stocks_[below_]);
-    return values_[below_] + share * (values_[below_ + 1] - values_[below_]);
-  }
-  // The first point above the last stock that was read, if there is one.
-  int above() const { return below_ + 1; }
-  // The point nearest to `stock`, which was the last to be read.
-  int Nearest(double stock) const {
-    return below_ + (2 * stock > stocks_[below_] + stocks_[below_ + 1] ? 1 : 0);
-  }
-
- private:
-  const ByStock& stocks_;
-  const std::array<double, kStockPoints>& values_;
-  int below_ = 0;
-};
-
-}  // namespace
-
-float PlaceAmong(const ByStock& stocks, double stock) { return PlacesAmong<1>(stocks, {stock})[0]; }
-
-struct NextStock::Windows {
+// The demand from the period in which the order for `period` is placed: up to `period`, through it,
+// in that first period alone, which is the news, and through `period` without the news.
+struct Windows {
   Windows(const DatedItem& item, int period) {
     const ItemPlan& plan = item.plan();
     const int placed = period - item.UsualLeadTime();
@@ -82,118 +41,146 @@ struct NextStock::Windows {
     }
   }
 
-  Moments before, through, after_news, news;
+  Moments before, through, news, after_news;
 };
 
-NextStock::NextStock(const DatedItem& item, int period) : NextStock(item, Windows(item, period)) {}
-
-NextStock::NextStock(const DatedItem& item, const Windows& windows)
-    : plan_(item.plan()),
-      before_(windows.before),
-      through_(windows.through, plan_.unit),
-      after_news_(windows.after_news, plan_.unit),
-      news_(Demand(windows.news, plan_.unit).Slices()) {}
-
-NextStock::Places NextStock::PlacesAfter(double equivalent, double left) const {
-  Demand::SliceMeans stocks;
-  double mean = 0;
-  for (size_t i = 0; i < stocks.size(); ++i) {
-    stocks[i] = after_news_.Leftover(equivalent - news_[i]);
-    mean += Demand::kSliceChances[i] * stocks[i];
+// `equivalent` are the stocks which, if they were all on hand when the period's order is placed,
+// would leave `left`. Both count from the deepest backlog.
+NextPlaces PlacesAfterNews(const ItemPlan& plan, const Windows& windows, const ByStock& equivalent,
+                           const ByStock& left) {
+  const Demand::SliceMeans news = Demand(windows.news, plan.unit).Slices();
+  const DemandTable after_news(windows.after_news, plan.unit);
+  NextPlaces next;
+  ByStock mean{};
+  for (size_t slice = 0; slice < next.size(); ++slice) {
+    next[slice] = after_news.Leftovers(Plus(equivalent, -news[slice]));
+    const auto chance = static_cast<float>(Demand::kSliceChances[slice]);
+    for (int i = 0; i < kStockPoints; ++i) mean[i] += chance * next[slice][i];
   }
   // A unit costs far more to make than to hold, so the slices must not add or lose any in the mean.
-  const double scale = mean > left ? left / mean : 1;
-  const double shift = std::max(left - mean, 0.0) + plan_.stocks[0];
-  for (double& stock : stocks) stock = stock * scale + shift;
-  return PlacesAmong(plan_.stocks, stocks);
-}
-
-double NextStock::Later(double left, const ByStock& next) const {
-  left -= plan_.stocks[0];
-  // A backlog that is deeper than the grid has to be made, and waits for at least a period more.
-  if (left < 0) return next[0] - left * (plan_.manufacture.unit_cost + plan_.backlog_cost);
-  return MeanAt(next, PlacesAfter(through_.StockThatLeaves(left), left));
-}
-
-PeriodTable::PeriodTable(const DatedItem& item, int period) : demand(item.DemandIn(period).mean) {
-  const ItemPlan& plan = item.plan();
-  const NextStock later(item, period);
-  const Demand before(later.before_, plan.unit);
-  const double backlog = -plan.stocks[0];
-  const double own_variance = item.DemandIn(period).variance;
-  for (int i = 0; i < kStockPoints; ++i) {
-    const double stock = plan.stocks[i] + backlog;
-    const double equivalent = before.StockThatLeaves(stock);
-    const double left = std::clamp(later.through_.Leftover(equivalent), stock - demand, stock);
-    const double on_hand = backlog > 0 ? later.through_.Leftover(equivalent - backlog) : left;
-    held[i] = static_cast<float>(on_hand);
-    waiting[i] = static_cast<float>(std::max(backlog - left + on_hand, 0.0));
-    lost[i] = static_cast<float>(demand - (stock - left));
-    next[i] = later.PlacesAfter(equivalent, left);
-    // Both as for a normal demand, whose density is about 1.6 times the chances of either side.
-    const double middle = equivalent - plan.unit / 2;  // A demand just as large is half short.
-    const double variance = later.before_.variance * before.AtMost(middle) +
-                            stock * (equivalent - later.before_.mean - stock);
-    spread[i] = static_cast<float>(
-        std::sqrt(std::clamp(variance, 0.0, later.before_.variance) + own_variance));
-    const double served = later.through_.AtMost(middle);
-    exposure[i] = static_cast<float>(1.6 * served * (1 - served));
+  const ByStock scale = Tabulate([&](int i) { return mean[i] > left[i] ? left[i] / mean[i] : 1; });
+  const ByStock shift =
+      Tabulate([&](int i) { return std::max(left[i] - mean[i], 0.0F) + plan.stocks[0]; });
+  for (ByStock& stocks : next) {
+    stocks =
+        PlacesAmong(plan.stocks, Tabulate([&](int i) { return stocks[i] * scale[i] + shift[i]; }));
   }
+  return next;
+}
+
+// By stock: the cheapest of the plan's stocks that a valid lot could raise it to.
+// `stocked` is the cost-to-go once the order has arrived, and `lowest` the places that the smallest
+// lot reaches.
+ByStock BestLevels(const ItemPlan& plan, const ByStock& stocked, float unit_cost,
+                   const ByStock& lowest) {
+  const ByStock total = Tabulate([&](int i) { return stocked[i] + unit_cost * plan.stocks[i]; });
+  ByStock best_from;  // Among the stocks from each on.
+  float best = HUGE_VALF;
+  float least = HUGE_VALF;
+  for (int i = kStockPoints - 1; i >= 0; --i) {
+    if (total[i] <= least) best = plan.stocks[i];
+    if (plan.stocks[i] <= plan.stock_capacity) least = std::min(least, total[i]);
+    best_from[i] = best;
+  }
+  return Tabulate([&](int i) {
+    return best_from[lowest[i] < kStockPoints - 2 ? static_cast<int>(lowest[i]) + 1
+                                                  : kStockPoints - 1];
+  });
+}
+
+}  // namespace
+
+ByStock LaterByStockLeft(const DatedItem& item, int period, const ByStock& next) {
+  const ItemPlan& plan = item.plan();
+  const Windows windows(item, period);
+  const ByStock left = Plus(plan.stocks, -plan.stocks[0]);
+  const ByStock equivalent = DemandTable(windows.through, plan.unit).StocksThatLeave(left);
+  return MeanAt(next, PlacesAfterNews(plan, windows, equivalent, left));
+}
+
+PeriodTable::PeriodTable(const DatedItem& item, int period) {
+  const ItemPlan& plan = item.plan();
+  const Moments own = item.DemandIn(period);
+  demand = static_cast<float>(own.mean);
+  const Windows windows(item, period);
+  const DemandTable before(windows.before, plan.unit);
+  const DemandTable through(windows.through, plan.unit);
+  const float backlog = -plan.stocks[0];
+  const ByStock stock = Plus(plan.stocks, backlog);
+  const ByStock equivalent = before.StocksThatLeave(stock);
+  ByStock left = through.Leftovers(equivalent);
+  left = Tabulate([&](int i) { return std::min(std::max(left[i], stock[i] - demand), stock[i]); });
+  held = backlog > 0 ? through.Leftovers(Plus(equivalent, -backlog)) : left;
+  waiting = Tabulate([&](int i) { return std::max(backlog - left[i] + held[i], 0.0F); });
+  lost = Tabulate([&](int i) { return left[i] - (stock[i] - demand); });
+  next = PlacesAfterNews(plan, windows, equivalent, left);
+
+  // Both as for a normal demand, whose density is about 1.6 times the chances of either side.
+  const ByStock middle = Plus(equivalent, -plan.unit / 2);  // A demand just as large is half short.
+  const ByStock lasting = before.AtMost(middle);
+  const ByStock served = through.AtMost(middle);
+  const auto mean = static_cast<float>(windows.before.mean);
+  const auto variance = static_cast<float>(windows.before.variance);
+  spread = Tabulate([&, own_variance = static_cast<float>(own.variance)](int i) {
+    const float cut = variance * lasting[i] + stock[i] * (equivalent[i] - mean - stock[i]);
+    return std::sqrt(std::min(std::max(cut, 0.0F), variance) + own_variance);
+  });
+  exposure = Tabulate([&](int i) { return 1.6F * served[i] * (1 - served[i]); });
 }
 
 ByStock StepBack(const ItemPlan& plan, const PeriodTable& table, const Supply& supply,
                  double receipt, const ByStock& next, ByStock* orders) {
-  const ByStock& stocks = plan.stocks;
-  std::array<double, kStockPoints> stocked;  // The cost-to-go once the order has arrived.
+  const auto holding_cost = static_cast<float>(plan.holding_cost);
+  const auto backlog_cost = static_cast<float>(plan.backlog_cost);
+  const auto lost_sale_cost = static_cast<float>(plan.lost_sale_cost);
+  const auto unit_cost = static_cast<float>(supply.unit_cost);
+  const auto setup_cost = static_cast<float>(supply.setup_cost);
+  ByStock stocked = MeanAt(next, table.next);  // The cost-to-go once the order has arrived.
   for (int i = 0; i < kStockPoints; ++i) {
-    stocked[i] = Outcome{table.held[i], table.waiting[i], table.lost[i]}.Cost(plan) +
-                 MeanAt(next, table.next[i]);
+    stocked[i] += holding_cost * table.held[i] + backlog_cost * table.waiting[i] +
+                  lost_sale_cost * table.lost[i];
   }
-  // The best stock to order up to, among those from each on.
-  std::array<int, kStockPoints> best_from;
-  const auto total = [&](int i) { return stocked[i] + supply.unit_cost * stocks[i]; };
-  for (int i = kStockPoints - 1, best = i; i >= 0; --i) {
-    if (stocks[best] > plan.stock_capacity || total(i) <= total(best)) best = i;
-    best_from[i] = best;
-  }
+  // `stocked` takes the stock at each place to be as unsure as if nothing had just arrived.
+  const float mismatch_cost = std::max(lost_sale_cost - unit_cost, 0.0F) + holding_cost;
+  const auto later_at = [&](const ByStock& places) {
+    const ByStock later = ValuesAt(stocked, places);
+    const ByStock within = Tabulate([&](int i) { return std::min<float>(places[i], kStockPoints - 1); });
+    const ByStock spread = ValuesAt(table.spread, within);
+    const ByStock exposure = ValuesAt(table.exposure, within);
+    return Tabulate([&](int i) {
+      return later[i] - mismatch_cost * exposure[i] * std::max(spread[i] - table.spread[i], 0.0F);
+    });
+  };
 
-  const double mismatch_cost =
-      std::max(plan.lost_sale_cost - supply.unit_cost, 0.0) + plan.holding_cost;
-  RisingReader idle(stocks, stocked);
-  RisingReader least(stocks, stocked);
-  RisingReader most(stocks, stocked);
-  std::array<double, kStockPoints> values;
-  for (int i = 0; i < kStockPoints; ++i) {
-    const double stock = stocks[i] + receipt;
-    double order = 0;
-    values[i] = HUGE_VAL;
-    // `later` takes the stock at `level` to be as unsure as if nothing had just arrived.
-    const auto consider = [&](double units, double later, int level) {
-      const double surer = std::max(table.spread[level] - table.spread[i], 0.0F);
-      const double cost =
-          supply.Cost(units) + later - mismatch_cost * table.exposure[level] * surer;
-      if (cost < values[i]) values[i] = cost, order = units;
+  const ByStock stocks = Plus(plan.stocks, receipt);
+  ByStock values = receipt > 0 ? later_at(PlacesAmong(plan.stocks, stocks)) : stocked;
+  ByStock best{};
+  if (supply.most > 0) {
+    const auto least = static_cast<float>(supply.least);
+    const auto most = static_cast<float>(supply.most);
+    const float room = plan.stocks.back() - least;
+    const auto consider = [&](const ByStock& units, const ByStock& places) {
+      const ByStock later = later_at(places);
+      for (int i = 0; i < kStockPoints; ++i) {
+        const float cost =
+            stocks[i] < room ? setup_cost + units[i] * unit_cost + later[i] : HUGE_VALF;
+        best[i] = cost < values[i] ? units[i] : best[i];
+        values[i] = std::min(values[i], cost);
+      }
     };
-    const auto consider_lot = [&](double units, RisingReader& reader) {
-      const double later = reader.At(stock + units);
-      consider(units, later, reader.Nearest(stock + units));
-    };
-    consider_lot(0, idle);
-    if (supply.most > 0 && stock + supply.least < stocks.back()) {
-      consider_lot(supply.least, least);
-      const int level = best_from[least.above()];
-      const double units = stocks[level] - stock;
-      units <= supply.most ? consider(units, stocked[level], level)
-                           : consider_lot(supply.most, most);
-    }
-    if (orders != nullptr) (*orders)[i] = static_cast<float>(order);
+    const ByStock lowest = PlacesAmong(plan.stocks, Plus(stocks, least));
+    consider(Tabulate([least](int /*i*/) { return least; }), lowest);
+    ByStock levels = BestLevels(plan, stocked, unit_cost, lowest);
+    levels = Tabulate([&](int i) { return std::min(levels[i], stocks[i] + most); });
+    consider(Tabulate([&](int i) { return levels[i] - stocks[i]; }),
+             PlacesAmong(plan.stocks, levels));
   }
+  if (orders != nullptr) *orders = best;
   // Relative to an empty shelf, near which single precision then suffices.
-  const double empty = values[std::min<int>(PlaceAmong(stocks, 0), kStockPoints - 1)];
-  ByStock relative;
-  for (int i = 0; i < kStockPoints; ++i)
-    relative[i] = static_cast<float>(std::clamp(values[i] - empty, -1e30, 1e30));
-  return relative;
+  const float empty = values[std::min<int>(PlaceAmong(plan.stocks, 0), kStockPoints - 1)];
+  return Tabulate([&](int i) {
+    return std::min(kLargestValue, std::max(-kLargestValue, values[i] - empty));
+  });
 }
 
 ByStock StepBack(const DatedItem& item, int period, const ByStock& next) {
@@ -241,7 +228,7 @@ ByStock FarCostToGo(const DatedItem& item, int period) {
       value = -worth * (stock - unsold) - cycle_cost * (ahead + selling) +
               plan.holding_cost * (waited + rest * ahead + selling * (rest + unsold) / 2);
     }
-    values[i] = static_cast<float>(std::clamp(value, -1e30, 1e30));
+    values[i] = static_cast<float>(std::clamp<double>(value, -kLargestValue, kLargestValue));
   }
   return values;
 }

@@ -13,53 +13,25 @@
 
 namespace capstock {
 
-// Where `stock` lies among the plan's stocks, as an index with a fraction.
-float PlaceAmong(const ByStock& stocks, double stock);
-// `values` at such a place. Past the last stock, they go on in a straight line.
-inline double ValueAt(const ByStock& values, float place) {
-  const int below = static_cast<int>(std::min<float>(place, kStockPoints - 2));
-  return values[below] + (place - static_cast<float>(below)) * (values[below + 1] - values[below]);
-}
+// For each stock, the places among the plan's stocks that it may be at once one more period's demand
+// has been seen: one for each slice of that demand.
+using NextPlaces = std::array<ByStock, Demand::kSliceChances.size()>;
 
-// How the stock that is expected for the next period spreads as one more period's demand is seen.
-class NextStock {
- public:
-  using Places = std::array<float, Demand::kSliceChances.size()>;
-
-  // For the demand of `period`. `item` must outlive this.
-  NextStock(const DatedItem& item, int period);
-
-  // The mean of `next`, the cost-to-go of the next period, if `left` units are expected to be left.
-  double Later(double left, const ByStock& next) const;
-
- private:
-  friend struct PeriodTable;
-  struct Windows;
-  NextStock(const DatedItem& item, const Windows& windows);
-  // For each slice of the news. `equivalent` is the stock which, if it were all on hand when the
-  // period's order is placed, would leave `left`. Both count from the deepest backlog.
-  Places PlacesAfter(double equivalent, double left) const;
-
-  const ItemPlan& plan_;
-  // The demand from the period in which this period's order is placed: up to this period, through
-  // it, and through it without that first period, whose demand is the news.
-  Moments before_;
-  Demand through_;
-  Demand after_news_;
-  Demand::SliceMeans news_;
-};
+// The mean of `next`, the cost-to-go of the period after `period`, by the stock that is expected to
+// be left at the end of `period`.
+ByStock LaterByStockLeft(const DatedItem& item, int period, const ByStock& next);
 
 // What one period's demand does to each stock, whatever the prices of hours and cores are.
 struct PeriodTable {
   PeriodTable(const DatedItem& item, int period);
 
-  double demand;
+  float demand;
   ByStock held, waiting, lost;
   // A low stock is surer than a high one, since lost sales cut off its spread, and what is ordered
   // adds none. `spread` is the standard deviation of a stock less the period's demand, and
   // `exposure` is how many more units are both held and lost for each unit more of it.
   ByStock spread, exposure;
-  std::array<NextStock::Places, kStockPoints> next;
+  NextPlaces next;
 };
 
 // One step of the recursion: the cost-to-go of a period, from `next`, that of the period after it.

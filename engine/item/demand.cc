@@ -58,12 +58,6 @@ Demand::Demand(const Moments& moments, double unit)
   for (int i = 1; i < size_; ++i) left_[i] = left_[i - 1] + at_most_[i - 1] * step_;
 }
 
-double Demand::StockThatLeaves(double left) const {
-  const auto i = static_cast<int>(std::upper_bound(left_.begin() + 1, left_.begin() + size_, left) -
-                                  left_.begin() - 1);
-  return Point(i) + (left - left_[i]) / at_most_[i];
-}
-
 double Demand::AtMost(double stock) const {
   if (stock < first_ - kNextToNothing * unit_) return 0;
   // A point stands for the quantities up to half a step above it.
@@ -91,6 +85,46 @@ Demand::SliceMeans Demand::Slices() const {
     below = through;
   }
   return means;
+}
+
+DemandTable::DemandTable(const Moments& moments, double unit) : unit_(static_cast<float>(unit)) {
+  const Demand demand(moments, unit);
+  first_ = static_cast<float>(demand.first_);
+  step_ = static_cast<float>(demand.step_);
+  const int last = demand.size() - 1;
+  for (int i = 0; i < last; ++i) {
+    at_most_[i] = static_cast<float>(demand.at_most_[i]);
+    left_[i] = static_cast<float>(demand.left_[i]);
+  }
+  for (int i = last; i < kStockPoints; ++i) {
+    at_most_[i] = 1;
+    left_[i] = static_cast<float>(demand.left_[last] + (i - last) * demand.step_);
+  }
+}
+
+ByStock DemandTable::PlacesOf(const ByStock& stocks, float first) const {
+  const float per_step = 1 / step_;
+  return Tabulate([&](int i) { return std::max((stocks[i] - first) * per_step, 0.0F); });
+}
+
+// Beyond the table, each further unit is left over. Reading that off its last stretch would magnify
+// the rounding of two points.
+ByStock DemandTable::Leftovers(const ByStock& stocks) const {
+  const float last = first_ + step_ * (kStockPoints - 1);
+  const ByStock within = Tabulate([&](int i) { return std::min(stocks[i], last); });
+  const ByStock left = ValuesAt(left_, PlacesOf(within, first_));
+  return Tabulate([&](int i) { return left[i] + (stocks[i] - within[i]); });
+}
+
+ByStock DemandTable::StocksThatLeave(const ByStock& lefts) const {
+  const ByStock within = Tabulate([&](int i) { return std::min(lefts[i], left_.back()); });
+  const ByStock places = PlacesAmong(left_, within);
+  return Tabulate([&](int i) { return first_ + places[i] * step_ + (lefts[i] - within[i]); });
+}
+
+ByStock DemandTable::AtMost(const ByStock& stocks) const {
+  const ByStock chances = ValuesAt(at_most_, PlacesOf(stocks, first_ + (step_ - unit_) / 2));
+  return Tabulate([&](int i) { return stocks[i] < first_ ? 0 : chances[i]; });
 }
 
 Moments WithCustomerOrders(const Moments& forecast, double ordered, double unit) {

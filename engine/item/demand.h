@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <array>
 
+#include "engine/item/by_stock.h"
+
 namespace capstock {
 
 // Those of independent periods add up.
@@ -27,7 +29,8 @@ struct Moments {
 // It takes under a microsecond to build, and never allocates.
 class Demand {
  public:
-  static constexpr int kMostPoints = 96;
+  // One fewer than a table by stock has, so that the table's last stretch is beyond all demand.
+  static constexpr int kMostPoints = kStockPoints - 1;
   // The chances of the slices that Slices() cuts it into, from the lowest.
   static constexpr std::array kSliceChances = {0.08, 0.17, 0.25, 0.25, 0.15, 0.07, 0.025, 0.005};
   using SliceMeans = std::array<double, kSliceChances.size()>;
@@ -47,8 +50,6 @@ class Demand {
     return left_[i] + (stock - Point(i)) * at_most_[i];
   }
   double Shortfall(double stock) const { return std::max(mean() - stock + Leftover(stock), 0.0); }
-  // The inverse of Leftover.
-  double StockThatLeaves(double left) const;
   // The chance that `stock` meets it in full.
   double AtMost(double stock) const;
   // The least stock that meets it in full with that chance.
@@ -56,6 +57,8 @@ class Demand {
   SliceMeans Slices() const;
 
  private:
+  friend class DemandTable;
+
   double unit_;
   double first_;
   double step_;
@@ -64,6 +67,28 @@ class Demand {
   // By point: the chance of that demand or less, and the Leftover of that stock.
   std::array<double, kMostPoints> at_most_;
   std::array<double, kMostPoints> left_;
+};
+
+// A demand, laid out to be asked about a whole table of stocks at once.
+class DemandTable {
+ public:
+  DemandTable(const Moments& moments, double unit);
+
+  // These are as in Demand.
+  ByStock Leftovers(const ByStock& stocks) const;
+  ByStock AtMost(const ByStock& stocks) const;
+  // The inverse of Leftovers.
+  ByStock StocksThatLeave(const ByStock& lefts) const;
+
+ private:
+  // The places of `stocks` among the demand's points, if the first of those were `first`.
+  ByStock PlacesOf(const ByStock& stocks, float first) const;
+
+  float first_ = 0;
+  float step_ = 1;
+  float unit_ = 1;
+  ByStock at_most_;
+  ByStock left_;
 };
 
 // The moments of a demand that is at least `ordered`. Customer orders consume the forecast: those

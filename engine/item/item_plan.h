@@ -3,12 +3,12 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
 
 #include "engine/base/calendar.h"
+#include "engine/item/by_stock.h"
 
 namespace capstock {
 
@@ -30,10 +30,6 @@ struct Order {
   double manufacture = 0;
   double remanufacture = 0;
 };
-
-// A number for each stock of ItemPlan::stocks.
-inline constexpr int kStockPoints = 64;
-using ByStock = std::array<float, kStockPoints>;
 
 inline constexpr float kUnlimitedHours = 1e15F;
 

@@ -34,13 +34,16 @@ OrderCurve::Arrival::Arrival(const DatedItem& item, int own_period, const ByStoc
       period(own_period),
       moments(item.DemandIn(period)),
       demand(moments, plan.unit),
-      next(item, period),
-      later(own_later),
+      later(LaterByStockLeft(item, period, own_later)),
       promise_cost(own_promise_cost) {}
 
 double OrderCurve::Arrival::Cost(const Projection& stock, double units) const {
   const Outcome outcome = stock.Expect(demand, units);
-  return outcome.Cost(plan) + next.Later(outcome.held - outcome.waiting, later) +
+  const double left = outcome.held - outcome.waiting;
+  // A backlog that is deeper than the grid has to be made, and waits for at least a period more.
+  const double deeper = std::max(plan.stocks[0] - left, 0.0);
+  return outcome.Cost(plan) + ValueAt(later, PlaceAmong(plan.stocks, static_cast<float>(left))) +
+         deeper * (plan.manufacture.unit_cost + plan.backlog_cost) +
          promise_cost * std::max(stock.promised() - units, 0.0);
 }
 

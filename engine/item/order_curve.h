@@ -43,8 +43,7 @@ class OrderCurve {
     int period;
     Moments moments;
     Demand demand;
-    NextStock next;
-    ByStock later;
+    ByStock later;  // By the stock that is expected to be left.
     double promise_cost;  // For each promised unit that is still not covered.
   };
   class Slower;

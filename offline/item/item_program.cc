@@ -9,7 +9,7 @@
 namespace capstock {
 namespace {
 
-constexpr double kNegligibleChance = 1e-7;
+constexpr double kNegligibleChance = 1e-5;
 // An item whose stock is not known starts with this safety factor, at so many points of its cycle.
 constexpr double kOpeningSafetyFactor = 1.5;
 constexpr int kOpeningStocks = 8;
@@ -36,14 +36,14 @@ ItemProgram::Chances ItemProgram::OpeningStock(const DatedItem& item) const {
   if (position_) {
     const Projection stock = Project(item, {}, first_);
     const double units = stock.Mean() - stock.promised() - item.Receipt(first_);
-    AddAt(PlaceAmong(plan.stocks, units), 1, chances);
+    AddAt(PlaceAmong(plan.stocks, static_cast<float>(units)), 1, chances);
     return chances;
   }
   const double safety = kOpeningSafetyFactor * std::sqrt(plan.In(first_).variance * (first_ + 1.0));
   const double cycle = plan.UsualLot(plan.manufacture, item.rate()) - item.rate();
   for (int i = 0; i < kOpeningStocks; ++i) {
-    AddAt(PlaceAmong(plan.stocks, safety + cycle * (i + 0.5) / kOpeningStocks),
-          1.0 / kOpeningStocks, chances);
+    const auto stock = static_cast<float>(safety + cycle * (i + 0.5) / kOpeningStocks);
+    AddAt(PlaceAmong(plan.stocks, stock), 1.0 / kOpeningStocks, chances);
   }
   return chances;
 }
@@ -71,7 +71,9 @@ const std::vector<ItemProgram::Period>& ItemProgram::Run() {
   Chances before = OpeningStock(item);
   for (int t = 0; t < count; ++t) {
     Period& period = outcome_[first_ + t];
-    const double receipt = item.Receipt(first_ + t);
+    const auto receipt = static_cast<float>(item.Receipt(first_ + t));
+    const ByStock places = PlacesAmong(
+        plan.stocks, Tabulate([&](int i) { return plan.stocks[i] + receipt + orders[t][i]; }));
     Chances stocked{};
     for (int i = 0; i < kStockPoints; ++i) {
       if (orders[t][i] > 0)
@@ -79,7 +81,7 @@ const std::vector<ItemProgram::Period>& ItemProgram::Run() {
       if (before[i] < kNegligibleChance) continue;
       period.units += before[i] * orders[t][i];
       period.runs += orders[t][i] > 0 ? before[i] : 0;
-      AddAt(PlaceAmong(plan.stocks, plan.stocks[i] + receipt + orders[t][i]), before[i], stocked);
+      AddAt(places[i], before[i], stocked);
     }
     const PeriodTable& table = tables_[t];
     before.fill(0);
@@ -90,7 +92,7 @@ const std::vector<ItemProgram::Period>& ItemProgram::Run() {
       period.waiting += stocked[i] * table.waiting[i];
       period.lost += stocked[i] * table.lost[i];
       for (size_t k = 0; k < Demand::kSliceChances.size(); ++k)
-        AddAt(table.next[i][k], stocked[i] * Demand::kSliceChances[k], before);
+        AddAt(table.next[k][i], stocked[i] * Demand::kSliceChances[k], before);
     }
   }
   return outcome_;

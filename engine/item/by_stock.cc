@@ -1,0 +1,114 @@
+#include "engine/item/by_stock.h"
+
+#include <algorithm>
+
+// Highway compiles this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engine/item/by_stock.cc"
+#include <hwy/foreach_target.h>
+// This must come second.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace capstock::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr hn::CappedTag<float, 16> kFloats;
+constexpr hn::RebindToSigned<decltype(kFloats)> kIndexes;
+using Floats = hn::Vec<decltype(kFloats)>;
+using Indexes = hn::Vec<decltype(kIndexes)>;
+constexpr int kLanes = hn::MaxLanes(kFloats);
+
+HWY_INLINE Floats Entries(const ByStock& table, Indexes at) {
+#if HWY_TARGET <= HWY_AVX3
+  // The table fits in four registers, and picking from those is far quicker than from memory.
+  const auto lanes = hn::IndicesFromVec(kFloats, hn::And(at, hn::Set(kIndexes, kLanes - 1)));
+  Floats entries = hn::TableLookupLanes(hn::LoadU(kFloats, table.data()), lanes);
+  HWY_UNROLL(4)
+  for (int first = kLanes; first < kStockPoints; first += kLanes) {
+    entries = hn::IfThenElse(hn::RebindMask(kFloats, hn::Gt(at, hn::Set(kIndexes, first - 1))),
+                             hn::TableLookupLanes(hn::LoadU(kFloats, &table[first]), lanes), entries);
+  }
+  return entries;
+#else
+  return hn::GatherIndex(kFloats, table.data(), at);
+#endif
+}
+
+HWY_INLINE Indexes Plus(Indexes at, int more) { return hn::Add(at, hn::Set(kIndexes, more)); }
+
+// The first point of the stretch that `at` is read from. Even NaN gives one within the table.
+HWY_INLINE Indexes Stretch(Indexes at) {
+  return hn::Min(hn::Max(at, hn::Zero(kIndexes)), hn::Set(kIndexes, kStockPoints - 2));
+}
+
+ByStock PlacesKernel(const ByStock& rising, const ByStock& wanted) {
+  ByStock places;
+  HWY_UNROLL(4)
+  for (int i = 0; i < kStockPoints; i += kLanes) {
+    const Floats sought = hn::Max(hn::LoadU(kFloats, &wanted[i]), hn::Set(kFloats, rising[0]));
+    Indexes below = hn::Zero(kIndexes);
+    HWY_UNROLL(6)
+    for (int half = kStockPoints / 2; half > 0; half /= 2) {
+      const auto passed = hn::Le(Entries(rising, Plus(below, half)), sought);
+      below = hn::IfThenElse(hn::RebindMask(kIndexes, passed), Plus(below, half), below);
+    }
+    below = Stretch(below);
+    const Floats low = Entries(rising, below);
+    const Floats share =
+        hn::Div(hn::Sub(sought, low), hn::Sub(Entries(rising, Plus(below, 1)), low));
+    hn::StoreU(hn::Add(hn::ConvertTo(kFloats, below), share), kFloats, &places[i]);
+  }
+  return places;
+}
+
+ByStock ValuesKernel(const ByStock& values, const ByStock& places) {
+  ByStock found;
+  HWY_UNROLL(4)
+  for (int i = 0; i < kStockPoints; i += kLanes) {
+    const Floats place = hn::LoadU(kFloats, &places[i]);
+    const Indexes below = Stretch(hn::ConvertTo(kIndexes, place));
+    const Floats low = Entries(values, below);
+    // Not MulAdd, which rounds differently from one processor to another.
+    const Floats rise = hn::Mul(hn::Sub(place, hn::ConvertTo(kFloats, below)),
+                                hn::Sub(Entries(values, Plus(below, 1)), low));
+    hn::StoreU(hn::Add(low, rise), kFloats, &found[i]);
+  }
+  return found;
+}
+
+}  // namespace
+}  // namespace capstock::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace capstock {
+
+HWY_EXPORT(PlacesKernel);
+HWY_EXPORT(ValuesKernel);
+
+ByStock PlacesAmong(const ByStock& rising, const ByStock& wanted) {
+  return HWY_DYNAMIC_DISPATCH(PlacesKernel)(rising, wanted);
+}
+
+ByStock ValuesAt(const ByStock& values, const ByStock& places) {
+  return HWY_DYNAMIC_DISPATCH(ValuesKernel)(values, places);
+}
+
+float PlaceAmong(const ByStock& rising, float wanted) {
+  wanted = std::max(wanted, rising[0]);
+  int below = 0;
+  for (int half = kStockPoints / 2; half > 0; half /= 2)
+    below += half * static_cast<int>(rising[below + half] <= wanted);
+  below = std::min(below, kStockPoints - 2);
+  return static_cast<float>(below) + (wanted - rising[below]) / (rising[below + 1] - rising[below]);
+}
+
+float ValueAt(const ByStock& values, float place) {
+  const int below = place < kStockPoints - 2 ? static_cast<int>(place) : kStockPoints - 2;
+  return values[below] + (place - static_cast<float>(below)) * (values[below + 1] - values[below]);
+}
+
+}  // namespace capstock
+#endif

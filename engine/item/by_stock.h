@@ -1,0 +1,32 @@
+// Tables with a number for each of an item's stocks, and how they are read between their points.
+//
+// A place in such a table is an index with a fraction. Reading a whole table of places at once is
+// where the cost-to-go spends its time, so that is vector code, chosen for the processor at run
+// time. Every processor gives the same bits, so a decision replays anywhere.
+#pragma once
+
+#include <array>
+
+namespace capstock {
+
+inline constexpr int kStockPoints = 64;
+using ByStock = std::array<float, kStockPoints>;
+
+// The table of value(i) for each point i.
+template <typename Value>
+ByStock Tabulate(const Value& value) {
+  ByStock table;
+  for (int i = 0; i < kStockPoints; ++i) table[i] = static_cast<float>(value(i));
+  return table;
+}
+
+// The place of `wanted` in `rising`, which must rise from each point to the next. What is below the
+// first point has place 0. Past the last point, the table goes on in a straight line.
+float PlaceAmong(const ByStock& rising, float wanted);
+ByStock PlacesAmong(const ByStock& rising, const ByStock& wanted);
+
+// `values` at a place of 0 or more. Past the last point, they go on in a straight line.
+float ValueAt(const ByStock& values, float place);
+ByStock ValuesAt(const ByStock& values, const ByStock& places);
+
+}  // namespace capstock
