@@ -27,8 +27,9 @@ HWY_INLINE Floats Entries(const ByStock& table, Indexes at) {
   Floats entries = hn::TableLookupLanes(hn::LoadU(kFloats, table.data()), lanes);
   HWY_UNROLL(4)
   for (int first = kLanes; first < kStockPoints; first += kLanes) {
-    entries = hn::IfThenElse(hn::RebindMask(kFloats, hn::Gt(at, hn::Set(kIndexes, first - 1))),
-                             hn::TableLookupLanes(hn::LoadU(kFloats, &table[first]), lanes), entries);
+    entries =
+        hn::IfThenElse(hn::RebindMask(kFloats, hn::Gt(at, hn::Set(kIndexes, first - 1))),
+                       hn::TableLookupLanes(hn::LoadU(kFloats, &table[first]), lanes), entries);
   }
   return entries;
 #else

@@ -144,7 +144,8 @@ ByStock StepBack(const ItemPlan& plan, const PeriodTable& table, const Supply& s
   const float mismatch_cost = std::max(lost_sale_cost - unit_cost, 0.0F) + holding_cost;
   const auto later_at = [&](const ByStock& places) {
     const ByStock later = ValuesAt(stocked, places);
-    const ByStock within = Tabulate([&](int i) { return std::min<float>(places[i], kStockPoints - 1); });
+    const ByStock within =
+        Tabulate([&](int i) { return std::min<float>(places[i], kStockPoints - 1); });
     const ByStock spread = ValuesAt(table.spread, within);
     const ByStock exposure = ValuesAt(table.exposure, within);
     return Tabulate([&](int i) {
@@ -178,9 +179,8 @@ ByStock StepBack(const ItemPlan& plan, const PeriodTable& table, const Supply& s
   if (orders != nullptr) *orders = best;
   // Relative to an empty shelf, near which single precision then suffices.
   const float empty = values[std::min<int>(PlaceAmong(plan.stocks, 0), kStockPoints - 1)];
-  return Tabulate([&](int i) {
-    return std::min(kLargestValue, std::max(-kLargestValue, values[i] - empty));
-  });
+  return Tabulate(
+      [&](int i) { return std::min(kLargestValue, std::max(-kLargestValue, values[i] - empty)); });
 }
 
 ByStock StepBack(const DatedItem& item, int period, const ByStock& next) {

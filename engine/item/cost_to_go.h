@@ -13,8 +13,8 @@
 
 namespace capstock {
 
-// For each stock, the places among the plan's stocks that it may be at once one more period's demand
-// has been seen: one for each slice of that demand.
+// For each stock, the places among the plan's stocks that it may be at once one more period's
+// demand has been seen: one for each slice of that demand.
 using NextPlaces = std::array<ByStock, Demand::kSliceChances.size()>;
 
 // The mean of `next`, the cost-to-go of the period after `period`, by the stock that is expected to

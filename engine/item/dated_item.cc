@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/item/core_price.h"
+
 namespace capstock {
 namespace {
 
@@ -59,8 +61,8 @@ Supply DatedItem::SupplyFrom(const Process& process, int start) const {
   const double yield = remakes ? plan_->yield : 1;
   const Hours hours = process.HoursIn(start);
   const bool overtime = hours.price >= kNearOvertimeCost * process.overtime_cost;
-  const double unit_cost =
-      process.unit_cost + hours.price * process.unit_hours + (remakes ? plan_->cores.price : 0);
+  const double unit_cost = process.unit_cost + hours.price * process.unit_hours +
+                           (remakes ? CorePriceIn(*plan_, start) : 0);
   // A unit that arrives after a period's demand pays that period's holding.
   return {.unit_cost = unit_cost / yield + (process.lead_time > 0 ? plan_->holding_cost : 0),
           .setup_cost = process.setup_cost + hours.price * process.setup_hours,

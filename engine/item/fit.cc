@@ -37,7 +37,7 @@ struct Bidder {
   std::array<int, 3> limits = {-1, -1, -1};  // By Use.
   bool on_one_resource = false;
   std::vector<Loads> loads;  // By option.
-  Bid::Option chosen;
+  PricedOrder chosen;
 };
 
 class Fitter {
@@ -63,7 +63,7 @@ class Fitter {
  private:
   struct Change {
     double rank = 0;  // The saving, for each unit of money's worth of the limits that it takes.
-    Bid::Option option;
+    PricedOrder option;
   };
 
   // `night` orders the policies by their age.
@@ -96,7 +96,7 @@ class Fitter {
     }
     if (!plan.cores.code.empty())
       bidder.limits[kSharedCores] = AddLimit({plan.cores.code, true, bid.cores}, kSharedCores, 0);
-    for (const Bid::Option& option : bid.options)
+    for (const PricedOrder& option : bid.options)
       bidder.loads.push_back(bidder.LoadsOf(option.order));
     bidders_.push_back(std::move(bidder));
   }
@@ -175,7 +175,7 @@ class Fitter {
     for (Bidder& bidder : bidders_) Choose(bidder, bidder.bid->options[Choice(bidder)]);
   }
 
-  void Choose(Bidder& bidder, const Bid::Option& option) {
+  void Choose(Bidder& bidder, const PricedOrder& option) {
     const Loads before = bidder.LoadsOf(bidder.chosen.order);
     const Loads after = bidder.LoadsOf(option.order);
     for (size_t use = 0; use < after.size(); ++use) {
@@ -184,9 +184,18 @@ class Fitter {
     bidder.chosen = option;
   }
 
+  // Cores that other items have taken are not idle, so they are no reason against making new units.
+  double CostBesideOthers(const Bidder& bidder, const PricedOrder& option) const {
+    if (option.idle_cores_cost == 0 || bidder.limits[kSharedCores] < 0) return option.cost;
+    const Limit& cores = limits_[bidder.limits[kSharedCores]];
+    const double taken = cores.load - bidder.chosen.order.remanufacture;
+    const double left = std::max(cores.Most() - option.order.remanufacture, kLoadRounding);
+    return option.cost - option.idle_cores_cost * std::clamp(taken / left, 0.0, 1.0);
+  }
+
   // Makes `option` the `best` change, if it fits, saves money and ranks higher.
-  void Consider(const Bidder& bidder, const Bid::Option& option, Change& best) const {
-    double saving = bidder.chosen.cost - option.cost;
+  void Consider(const Bidder& bidder, const PricedOrder& option, Change& best) const {
+    double saving = CostBesideOthers(bidder, bidder.chosen) - CostBesideOthers(bidder, option);
     if (saving <= 0) return;
     const Loads before = bidder.LoadsOf(bidder.chosen.order);
     const Loads after = bidder.LoadsOf(option.order);
@@ -204,16 +213,16 @@ class Fitter {
 
   Change BestOption(const Bidder& bidder) const {
     Change best;
-    for (const Bid::Option& option : bidder.bid->options) Consider(bidder, option, best);
+    for (const PricedOrder& option : bidder.bid->options) Consider(bidder, option, best);
     return best;
   }
 
   // As much of the step to a larger option as still fits, at that share of its saving.
   Change BestTopUp(const Bidder& bidder) const {
     Change best;
-    const auto& [now, cost] = bidder.chosen;
+    const auto& [now, cost, interest] = bidder.chosen;
     const Loads before = bidder.LoadsOf(now);
-    for (const auto& [larger, larger_cost] : bidder.bid->options) {
+    for (const auto& [larger, larger_cost, larger_interest] : bidder.bid->options) {
       const bool makes = larger.remanufacture == now.remanufacture;
       const auto units = makes ? &Order::manufacture : &Order::remanufacture;
       if ((!makes && larger.manufacture != now.manufacture) || now.*units == 0 ||
@@ -233,7 +242,11 @@ class Fitter {
         order.*units = (makes ? plan.manufacture : plan.remanufacture)
                            .AtMost(std::lerp(now.*units, larger.*units, share));
         share = (order.*units - now.*units) / (larger.*units - now.*units);
-        if (share > 0) Consider(bidder, {order, std::lerp(cost, larger_cost, share)}, best);
+        if (share <= 0) continue;
+        Consider(bidder,
+                 {order, std::lerp(cost, larger_cost, share),
+                  std::lerp(interest, larger_interest, share)},
+                 best);
       }
     }
     return best;
@@ -265,11 +278,11 @@ class Fitter {
 
 Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed) {
   Bid bid = {&item.plan(), item.now(), item.position().cores};
-  const auto add = [&](const Order& order, double cost) {
-    const Order own = fixed.Over(order);
+  const auto add = [&](const PricedOrder& priced) {
+    const Order own = fixed.Over(priced.order);
     if (!fixed.any()) {
-      bid.options.push_back({order, cost});
-    } else if (std::ranges::count(bid.options, own, &Option::order) == 0) {
+      bid.options.push_back(priced);
+    } else if (std::ranges::count(bid.options, own, &PricedOrder::order) == 0) {
       bid.options.push_back({own, curve.Cost(own)});
     }
   };

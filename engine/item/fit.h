@@ -27,18 +27,13 @@ struct FixedOrder {
 
 // The orders that one item could place, and what each costs.
 struct Bid {
-  struct Option {
-    Order order;
-    double cost = 0;
-  };
-
   // The item's plan must outlive the bid.
   static Bid Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed = {});
 
   const ItemPlan* plan = nullptr;
   int period = 0;
-  double cores = 0;             // In stock. If they are shared, all of them.
-  std::vector<Option> options;  // At least one.
+  double cores = 0;                  // In stock. If they are shared, all of them.
+  std::vector<PricedOrder> options;  // At least one.
 };
 
 // A resource's hours, or a shared core's stock.
@@ -56,7 +51,7 @@ struct Limit {
 };
 
 struct FittedPeriod {
-  std::vector<Bid::Option> chosen;  // By bid.
+  std::vector<PricedOrder> chosen;  // By bid.
   std::vector<Limit> limits;
 };
 

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/item/core_price.h"
+
 namespace capstock {
 namespace {
 
@@ -68,7 +70,11 @@ class OrderCurve::Slower {
     base_ -= later_units_ > 0 ? Cheapest().second : least;
   }
 
-  double Cost(double slower) const { return base_ + OwnCost(slower); }
+  PricedOrder With(double slower) const {
+    PricedOrder priced = OwnPart(slower);
+    priced.cost += base_;
+    return priced;
+  }
   const Projection& stock() const { return stock_; }
 
  private:
@@ -76,7 +82,7 @@ class OrderCurve::Slower {
   std::pair<double, double> Cheapest() const {
     std::pair<double, double> best = {0, std::numeric_limits<double>::infinity()};
     curve_.Scan(curve_.slower_, curve_.last_, stock_, [&](double units) {
-      const double cost = OwnCost(units) + curve_.HoursCost(curve_.slower_, units);
+      const double cost = OwnPart(units).cost + curve_.HoursCost(curve_.slower_, units);
       if (cost < best.second) best = {units, cost};
       return cost;
     });
@@ -104,15 +110,18 @@ class OrderCurve::Slower {
     return plan_.IdleCoreCost() * std::clamp(idle, 0.0, order.manufacture / plan_.yield);
   }
 
-  double OwnCost(double slower) const {
+  PricedOrder OwnPart(double slower) const {
     const Order order = curve_.OrderOf(quicker_, slower);
     const double output = curve_.YieldOf(curve_.slower_) * slower;
-    double cost = curve_.last_.Cost(stock_, output) + IdleCoresCost(order, 0);
+    const double alone = curve_.last_.Cost(stock_, output);
+    double cost = alone + IdleCoresCost(order, 0);
+    double without_interest = alone;
     if (later_units_ > 0) {
-      cost = std::min(cost, later_cost_ + curve_.last_.Cost(stock_, output + later_units_) +
-                                IdleCoresCost(order, later_units_));
+      const double helped = later_cost_ + curve_.last_.Cost(stock_, output + later_units_);
+      if (helped + IdleCoresCost(order, later_units_) < cost)
+        cost = helped + IdleCoresCost(order, later_units_), without_interest = helped;
     }
-    return cost + curve_.RunCost(curve_.slower_, slower);
+    return {order, cost + curve_.RunCost(curve_.slower_, slower), cost - without_interest};
   }
 
   const OrderCurve& curve_;
@@ -168,7 +177,8 @@ double OrderCurve::RunCost(const Process& process, double units) const {
   const double periods_early =
       std::min(item_.Cover(ahead_of_it, stock_.period()).value_or(year), kLongestHolding * year);
   const double holding = std::min(cores.holding_cost, plan_.yield * plan_.holding_cost);
-  return cost + (cores.price - holding * periods_early) * units + cores.reserve_price * reserved;
+  return cost + (CorePriceIn(plan_, item_.now()) - holding * periods_early) * units +
+         cores.reserve_price * reserved;
 }
 
 double OrderCurve::HoursCost(const Process& process, double units) const {
@@ -181,7 +191,8 @@ double OrderCurve::HoursCost(const Process& process, double units) const {
 double OrderCurve::Cost(const Order& order) const {
   const bool makes_quicker = &quicker_ == &plan_.manufacture;
   return Slower(*this, makes_quicker ? order.manufacture : order.remanufacture)
-      .Cost(makes_quicker ? order.remanufacture : order.manufacture);
+      .With(makes_quicker ? order.remanufacture : order.manufacture)
+      .cost;
 }
 
 void OrderCurve::Scan(const Process& process, const Arrival& arrival, const Projection& stock,
@@ -250,15 +261,15 @@ void OrderCurve::Scan(const Process& process, const Arrival& arrival, const Proj
   }
 }
 
-void OrderCurve::ForEachOrder(absl::FunctionRef<void(const Order&, double)> visit) const {
+void OrderCurve::ForEachOrder(absl::FunctionRef<void(const PricedOrder&)> visit) const {
   Scan(quicker_, first_ ? *first_ : last_, stock_, [&](double quicker) {
     const Slower rest(*this, quicker);
     double least = std::numeric_limits<double>::infinity();
     Scan(slower_, last_, rest.stock(), [&](double slower) {
-      const double cost = rest.Cost(slower);
-      visit(OrderOf(quicker, slower), cost);
-      least = std::min(least, cost);
-      return cost;
+      const PricedOrder priced = rest.With(slower);
+      visit(priced);
+      least = std::min(least, priced.cost);
+      return priced.cost;
     });
     return least;
   });
@@ -271,10 +282,12 @@ Order OrderCurve::Best() const {
   const bool on_one_resource = !make.resource.empty() && make.resource == remake.resource;
   Order best;
   double least = std::numeric_limits<double>::infinity();
-  ForEachOrder([&](const Order& order, double cost) {
+  ForEachOrder([&](const PricedOrder& priced) {
+    const Order& order = priced.order;
     const double load = make.Load(order.manufacture) + remake.Load(order.remanufacture);
     if (on_one_resource && load > hours.regular + hours.overtime) return;
-    cost += HoursCost(make, order.manufacture) + HoursCost(remake, order.remanufacture);
+    const double cost =
+        priced.cost + HoursCost(make, order.manufacture) + HoursCost(remake, order.remanufacture);
     if (cost < least) best = order, least = cost;
   });
   return best;

@@ -14,6 +14,15 @@
 
 namespace capstock {
 
+// A point on an order curve.
+struct PricedOrder {
+  Order order;
+  double cost = 0;
+  // The part of that cost which is for making new units beside idle cores. It falls away as far as
+  // other items take those cores.
+  double idle_cores_cost = 0;
+};
+
 // It never allocates.
 class OrderCurve {
  public:
@@ -24,10 +33,10 @@ class OrderCurve {
   // Of any order, valid or not.
   double Cost(const Order& order) const;
 
-  // Calls visit(order, cost) for orders in valid lots that the item's cores and its resources'
+  // Calls `visit` for orders in valid lots that the item's cores and its resources'
   // hours allow: from nothing to a little beyond the cheapest, and closely spaced near that. Orders
   // with the same quantity of the quicker process come together.
-  void ForEachOrder(absl::FunctionRef<void(const Order&, double)> visit) const;
+  void ForEachOrder(absl::FunctionRef<void(const PricedOrder&)> visit) const;
 
   // The cheapest of those, with hours at the night's prices.
   Order Best() const;
@@ -43,7 +52,7 @@ class OrderCurve {
     int period;
     Moments moments;
     Demand demand;
-    ByStock later;  // By the stock that is expected to be left.
+    ByStock later;        // By the stock that is expected to be left.
     double promise_cost;  // For each promised unit that is still not covered.
   };
   class Slower;

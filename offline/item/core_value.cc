@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "engine/item/core_price.h"
+
 namespace capstock {
 namespace {
 
@@ -13,15 +15,16 @@ constexpr double kLeastShare = 0.01;
 constexpr double kReservedShareOfLot = 0.75;
 constexpr double kChanceReserveIsNeeded = 0.5;
 
+// A saving is known only roughly, since it depends on the lots. So items whose savings lie within
+// this share of the price take turns at the cores, and none gets them all.
+constexpr double kNearTie = 0.02;
+constexpr int kPriceBisections = 30;
+
 // Of a good unit from `process` in its usual lots, with their set-ups and their holding.
-double CostOfAUnit(const ItemPlan& plan, const Process& process, double yield, double rate,
-                   int periods) {
+double CostOfAUnit(const ItemPlan& plan, const Process& process, double yield, double rate) {
   if (process.capacity == 0) return plan.lost_sale_cost;
-  double hour_price = 0;
-  for (int t = 0; t < periods; ++t) hour_price += process.HoursIn(t).price / periods;
   const double lot = plan.UsualLot(process, rate);
-  return (process.unit_cost + hour_price * process.unit_hours) / yield +
-         (process.setup_cost + hour_price * process.setup_hours) / lot +
+  return (process.Cost(lot / yield) + MeanHoursCost(plan, process, lot / yield, 0)) / lot +
          std::min(plan.holding_cost * (lot / rate - 1) / 2, process.unit_cost);
 }
 
@@ -38,6 +41,12 @@ double RateOfAUsualUnit(const ItemPlan& plan) {
 }
 
 struct CoreUser {
+  // The cores a period that it would take at `price`.
+  double TakenAt(double price) const {
+    if (saving <= 0) return 0;
+    return usable * std::clamp(0.5 + (saving - price) / (2 * kNearTie * saving), 0.0, 1.0);
+  }
+
   ItemPlan* plan;
   double saving;  // By a core.
   double needed;  // Cores a period, to meet all its demand.
@@ -45,18 +54,35 @@ struct CoreUser {
   double lot;     // In cores.
 };
 
+// The lowest price at which `users` take no more than so many cores a period.
+double ClearingPrice(std::span<const CoreUser> users, double supply) {
+  const auto suffices = [&](double price) {
+    double taken = 0;
+    for (const CoreUser& user : users) taken += user.TakenAt(price);
+    return taken <= supply;
+  };
+  if (suffices(0)) return 0;
+  double low = 0;
+  double high = (1 + 2 * kNearTie) * std::ranges::max(users, {}, &CoreUser::saving).saving;
+  for (int step = 0; step < kPriceBisections; ++step) {
+    const double middle = (low + high) / 2;
+    (suffices(middle) ? high : low) = middle;
+  }
+  return high;
+}
+
 }  // namespace
 
 void ValueCores(std::span<ItemPlan* const> family, std::optional<double> in_stock) {
-  const int quarter = std::min(PeriodsPerYear(family[0]->span) / 4, 30);
+  const int quarter = CorePeriods(*family[0]);
   std::vector<CoreUser> users;
   double supply = 0;  // A period.
   double usual_stock = 0;
   for (ItemPlan* plan : family) {
     const double rate = std::max(plan->TotalDemand(plan->LeadTime(), quarter) / quarter, 1e-9);
     const double usual = RateOfAUsualUnit(*plan);
-    const double saving = CostOfAUnit(*plan, plan->manufacture, 1, usual, quarter) -
-                          CostOfAUnit(*plan, plan->remanufacture, plan->yield, usual, quarter);
+    const double saving = CostOfAUnit(*plan, plan->manufacture, 1, usual) -
+                          CostOfAUnit(*plan, plan->remanufacture, plan->yield, usual);
     users.push_back({plan, plan->yield * saving, rate / plan->yield,
                      std::min(rate / plan->yield, plan->remanufacture.capacity),
                      plan->UsualLot(plan->remanufacture, rate) / plan->yield});
@@ -64,28 +90,28 @@ void ValueCores(std::span<ItemPlan* const> family, std::optional<double> in_stoc
     for (int t = 0; t < quarter; ++t) supply += plan->In(t).returns / quarter;
   }
   if (in_stock) supply = std::max(supply + (*in_stock - usual_stock) / quarter, 0.0);
-  std::ranges::stable_sort(users, std::greater(), &CoreUser::saving);
 
-  std::optional<double> price;
-  double reserve = 0;
+  const double price = ClearingPrice(users, supply);
+  double reserve = 0;  // For the items that get all the cores that they can use.
   double reserved_saving = 0;
   for (const CoreUser& user : users) {
-    ItemPlan::Cores& cores = user.plan->cores;
-    const bool served = !price && user.saving > 0;
-    if (served && supply < user.usable) price = user.saving;
-    const double taken = served ? std::min(supply, user.usable) : 0;
-    supply -= taken;
-    cores.share = served ? std::max(taken / user.needed, kLeastShare) : 0;
-    cores.reserve = price ? reserve : 0;
-    cores.reserve_price =
-        cores.reserve > 0 ? kChanceReserveIsNeeded * (reserved_saving / reserve - *price) : 0;
-    if (price || !served) continue;
+    if (user.TakenAt(price) < user.usable) continue;
     reserve += kReservedShareOfLot * user.lot;
     reserved_saving += kReservedShareOfLot * user.lot * user.saving;
   }
-  for (ItemPlan* plan : family) {
-    plan->cores.price = price.value_or(0);
-    plan->cores.reserve_price = std::max(plan->cores.reserve_price, 0.0);
+  for (const CoreUser& user : users) {
+    ItemPlan::Cores& cores = user.plan->cores;
+    const double taken = user.TakenAt(price);
+    const bool goes_short = price > 0 && taken < user.usable;
+    const bool served = user.saving > 0 && price <= (1 + 1.5 * kNearTie) * user.saving;
+    cores.share = served ? std::max(taken / user.needed, kLeastShare) : 0;
+    // An item that takes its turn is indifferent between its two processes.
+    cores.price = served && goes_short ? user.saving : price;
+    cores.reserve = goes_short ? reserve : 0;
+    cores.reserve_price =
+        cores.reserve > 0
+            ? std::max(kChanceReserveIsNeeded * (reserved_saving / reserve - price), 0.0)
+            : 0;
   }
 }
 

@@ -14,7 +14,7 @@ namespace capstock {
 //
 // The items that save most by a core get all that they can use. The price is what a core saves the
 // first item that has to go short, so that this item is indifferent between its two processes.
-// Hours count at the prices in the plans.
+// Items that save about as much share what is left. Hours count at the prices in the plans.
 void ValueCores(std::span<ItemPlan* const> family, std::optional<double> in_stock);
 
 }  // namespace capstock
