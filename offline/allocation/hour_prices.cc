@@ -16,10 +16,12 @@ namespace capstock {
 namespace {
 
 // The prices are the means of the last rounds', which even out their last swings.
-constexpr int kRounds = 60;
-constexpr int kRoundsAveraged = 15;
+constexpr int kRounds = 40;
+constexpr int kRoundsAveraged = 10;
 // A larger plant is priced on about so many items, which stand for others with about their load.
-constexpr size_t kMostItemsPriced = 1500;
+constexpr size_t kMostItemsPriced = 400;
+// The share of a resource's hours that goes to the items which are dearest to hold.
+constexpr double kDearlyHeldShare = 0.1;
 // Under a service target, an item's margin follows its fill rate by at most this factor in a round,
 // and by at most this factor in all.
 constexpr double kMostMarginStep = 1.1;
@@ -29,21 +31,36 @@ struct PricedItem {
   ItemPlan given;  // Its costs before any service target.
   ItemPlan plan;
   double first_margin = 0;
-  double margin = 0;
-  double weight = 0;  // How many items it stands for. 0 if it is not in the sample.
+  double margin_rise = 1;  // A factor on that.
+  size_t stand_in = 0;     // The item of the sample that stands for it.
+  double weight = 0;       // How many items it stands for. 0 if it is not in the sample.
   std::optional<ItemProgram> program;
   const std::vector<ItemProgram::Period>* run = nullptr;
 };
 
-// The hours that `item` takes in a usual period.
-double UsualLoad(const ItemPlan& plan) {
+// The hours that an item takes for `process` in a usual period.
+double UsualLoad(const ItemPlan& plan, const Process& process) {
   const double rate = plan.In(plan.LeadTime()).demand;
-  const auto load = [&](const Process& process, double share) {
-    const double lot = plan.UsualLot(process, rate);
-    return process.resource.empty() ? 0 : share * rate * process.Load(lot) / lot;
-  };
-  return load(plan.manufacture, 1 - plan.cores.share) + load(plan.remanufacture, plan.cores.share);
+  const double lot = plan.UsualLot(process, rate);
+  const double share = &process == &plan.remanufacture ? plan.cores.share : 1 - plan.cores.share;
+  return process.resource.empty() ? 0 : share * rate * process.Load(lot) / lot;
 }
+
+// Those who use one resource.
+struct ResourceUsers {
+  PricePath::Holding Holding() {
+    std::ranges::sort(holding_and_load);
+    double total = 0;
+    for (const auto& [holding, load] : holding_and_load) total += load;
+    auto high = holding_and_load.rbegin();
+    for (double left = kDearlyHeldShare * total; left > high->second; ++high) left -= high->second;
+    return {holding_and_load[holding_and_load.size() / 2].first, high->first};
+  }
+
+  const Process* any = nullptr;
+  // For each: what it costs to hold an hour's output for a period, and its usual hours.
+  std::vector<std::pair<double, double>> holding_and_load;
+};
 
 class LimitPricer {
  public:
@@ -60,8 +77,7 @@ class LimitPricer {
       if (!item.plan.has_service_target) return;
       item.given = {.lost_sale_cost = item.plan.lost_sale_cost,
                     .backlog_cost = item.plan.backlog_cost};
-      item.margin = item.first_margin =
-          FindMargin(items[i].model->serviceable().fill_rate(), item.plan);
+      item.first_margin = FindMargin(items[i].model->serviceable().fill_rate(), item.plan);
     });
     AddPaths();
     ChooseSample();
@@ -91,7 +107,10 @@ class LimitPricer {
       };
       if (terms.has_manufacture()) write(plan.manufacture, *terms.mutable_manufacture());
       if (terms.has_remanufacture()) write(plan.remanufacture, *terms.mutable_remanufacture());
-      if (plan.has_service_target) terms.set_margin(ThreeDigits(items_[i].margin));
+      if (plan.has_service_target) {
+        terms.set_margin(
+            ThreeDigits(items_[i].first_margin * items_[items_[i].stand_in].margin_rise));
+      }
       if (!plan.IsRemade()) continue;
       v1::ItemTerms::CoreUse& cores = *terms.mutable_cores();
       cores.set_price(ThreeDigits(plan.cores.price));
@@ -116,23 +135,20 @@ class LimitPricer {
 
   // A path's steps are sized by what it costs to hold an hour's output for a period.
   void AddPaths() {
-    std::map<std::string, std::pair<const Process*, std::vector<double>>> users;
+    std::map<std::string, ResourceUsers> users;
     for (const PricedItem& item : items_) {
       const ItemPlan& plan = item.plan;
       for (const Process* process : {&plan.manufacture, &plan.remanufacture}) {
         const double lot = plan.UsualLot(*process, plan.In(plan.LeadTime()).demand);
         if (process->resource.empty() || process->Load(lot) == 0) continue;
-        auto& [any, costs] = users[process->resource];
-        any = process;
-        costs.push_back(plan.holding_cost * lot / process->Load(lot));
+        ResourceUsers& own = users[process->resource];
+        own.any = process;
+        own.holding_and_load.emplace_back(plan.holding_cost * lot / process->Load(lot),
+                                          UsualLoad(plan, *process));
         periods_ = static_cast<int>(process->hours.size()) - 1;
       }
     }
-    for (auto& [name, user] : users) {
-      auto& [process, costs] = user;
-      std::ranges::sort(costs);
-      paths_.emplace(name, PricePath(*process, costs[costs.size() / 2]));
-    }
+    for (auto& [name, own] : users) paths_.emplace(name, PricePath(*own.any, own.Holding()));
   }
 
   // The heaviest items stand for themselves. Of the rest, those on the same resources are taken in
@@ -142,7 +158,10 @@ class LimitPricer {
     std::iota(order.begin(), order.end(), 0);
     std::vector<double> loads;
     loads.reserve(items_.size());
-    for (const PricedItem& item : items_) loads.push_back(UsualLoad(item.plan));
+    for (const PricedItem& item : items_) {
+      loads.push_back(UsualLoad(item.plan, item.plan.manufacture) +
+                      UsualLoad(item.plan, item.plan.remanufacture));
+    }
     const auto resources = [&](size_t i) {
       return std::tie(items_[i].plan.manufacture.resource, items_[i].plan.remanufacture.resource);
     };
@@ -158,6 +177,7 @@ class LimitPricer {
              resources(order[end]) == resources(order[first]))
         load += loads[order[end++]];
       const size_t i = order[(first + end) / 2];
+      for (size_t k = first; k < end; ++k) items_[order[k]].stand_in = i;
       items_[i].weight = loads[i] > 0 ? load / loads[i] : 1;
       if (periods_ > 0) items_[i].program.emplace(items_[i].plan, given_[i].position, periods_);
     }
@@ -187,10 +207,10 @@ class LimitPricer {
       PricedItem& item = items_[i];
       if (!item.plan.has_service_target || !item.program) continue;
       const double allowed = 1 - given_[i].model->serviceable().fill_rate();
-      item.margin *= std::clamp(std::pow(item.program->ShortShare() / allowed, 0.25),
-                                1 / kMostMarginStep, kMostMarginStep);
-      item.margin = std::clamp(item.margin, item.first_margin, kMostMarginRise * item.first_margin);
-      SetMargin(item.given, item.margin, item.plan);
+      const double step = std::clamp(std::pow(item.program->ShortShare() / allowed, 0.25),
+                                     1 / kMostMarginStep, kMostMarginStep);
+      item.margin_rise = std::clamp(item.margin_rise * step, 1.0, kMostMarginRise);
+      SetMargin(item.given, item.first_margin * item.margin_rise, item.plan);
     }
   }
 

@@ -10,6 +10,8 @@ namespace {
 // As shares of the cost of holding an hour's output: the first step, and the smallest.
 constexpr double kFirstStep = 0.2;
 constexpr double kSmallestStep = 0.01;
+// From one period to the next, as a multiple of a high cost of holding.
+constexpr double kSteepestRise = 1.3;
 constexpr double kStepGrowth = 1.3;
 constexpr double kStepShrinkage = 0.5;
 // An excess below this share of a period's hours takes only a part of the step.
@@ -22,8 +24,10 @@ constexpr double kLastingShare = 0.25;
 
 }  // namespace
 
-PricePath::PricePath(const Process& process, double holding)
-    : overtime_cost_(process.overtime_cost), first_step_(kFirstStep * std::max(holding, 1e-9)) {
+PricePath::PricePath(const Process& process, Holding holding)
+    : overtime_cost_(process.overtime_cost),
+      first_step_(kFirstStep * std::max(holding.usual, 1e-9)),
+      steepest_rise_(holding.high > 0 ? kSteepestRise * holding.high : HUGE_VAL) {
   for (size_t t = 0; t + 1 < process.hours.size(); ++t)
     periods_.push_back({.regular = process.hours[t].regular,
                         .overtime = process.hours[t].overtime,
@@ -63,10 +67,13 @@ bool PricePath::Step(bool final) {
   final_steps_ += final ? 1 : 0;
   bool any = false;
   double next_moved = 0;
+  double lowest = 0;
   for (size_t t = periods_.size(); t-- > 0;) {
     Period& period = periods_[t];
+    lowest = std::max(lowest - steepest_rise_, 0.0);
     if (period.regular == 0) continue;
-    const double price = std::clamp(period.price + next_moved + moves[t], 0.0, kHighestHourPrice);
+    const double price = lowest =
+        std::clamp(period.price + next_moved + moves[t], lowest, kHighestHourPrice);
     next_moved = price - std::exchange(period.price, price);
     if (final) period.settled += (price - period.settled) / final_steps_;
     any |= price > 0;

@@ -5,6 +5,10 @@
 // moves those differences. Each follows the excess load that has built up since the resource last
 // had hours to spare, by a step that grows while the sign stays and shrinks when it turns
 // (Riedmiller and Braun's Rprop).
+//
+// A price never lies so far below the next that nearly every item would make its units a period
+// early. Otherwise they would all order in the last cheap period, and the search would chase that
+// load back through the year with ever higher prices.
 #pragma once
 
 #include <vector>
@@ -15,10 +19,15 @@ namespace capstock {
 
 class PricePath {
  public:
+  // What it costs to hold an hour's output for a period.
+  struct Holding {
+    double usual = 0;
+    double high = 0;  // Few of the hours go to items for which it costs more.
+  };
+
   // `process` is any that runs on the resource. Its last hours, which hold for ever, get the mean
-  // price of the last periods. `holding` is the usual cost of holding an hour's output for a
-  // period.
-  PricePath(const Process& process, double holding);
+  // price of the last periods.
+  PricePath(const Process& process, Holding holding);
 
   void AddLoad(int period, double hours);
   // Moves the prices by the loads added since the last step. The new ones count towards Settled if
@@ -46,6 +55,7 @@ class PricePath {
   std::vector<Period> periods_;
   double overtime_cost_;
   double first_step_;
+  double steepest_rise_;
   int final_steps_ = 0;
 };
 
