@@ -34,8 +34,8 @@ constexpr double kMostInfluence = 0.02;
 // While the mean is learnt, a case's variance is taken to grow by this share of its squared mean.
 constexpr double kRelativeVariance = 0.2;
 // An error counts as at most about so many standard deviations, or one freak order would widen
-// every forecast.
-constexpr double kLargestError = 3;
+// every forecast. With a lower limit, lumpy items are planned with too little safety stock.
+constexpr double kLargestError = 4;
 // No regression corrects its base by more than e to this power.
 constexpr double kLargestCorrection = 3.5;
 // An item that is unlike any case can send the regression far off. So no forecast exceeds the
