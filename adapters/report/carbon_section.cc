@@ -28,10 +28,10 @@ std::vector<Page::Headline> CarbonHeadlines(const v1::CarbonPosition& position) 
                    : absl::StrCat(position.buy() > 0 ? "Buy " : "Sell ", Pretty(tonnes), " t"),
        position.sale_withheld() > 0 ? "until you have checked what you have emitted" : price},
       {"Covered at every deadline", position.covered() ? "Yes" : "No",
-       position.overdue() > 0
-           ? "since one was missed"
-           : absl::StrCat("with a chance of ", ChanceText(worst.shortfall_probability()),
-                          " to fall short on ", worst.date())}};
+       position.overdue() > 0 ? "since one was missed"
+                              : absl::StrCat("if you trade as advised, with a chance of ",
+                                             ChanceText(worst.shortfall_probability()),
+                                             " to fall short on ", worst.date())}};
   if (position.overdue() > 0) {
     headlines.push_back(
         {"Penalty for the missed deadline", Pretty(std::round(position.overdue_penalty())),

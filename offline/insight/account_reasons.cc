@@ -31,7 +31,7 @@ std::string MotiveWords(const ComplianceRule& rule, const ComplianceRule::Assess
     case kDeadline:
       return "this year's deadline needs it";
     case kLimit:
-      return "any later, the buy limit could leave next year's deadline short";
+      return "buying later could leave next year's deadline short, because of the buy limit";
     case kCheap:
       return StrCat("with interest, today's price is below the ", Money(rule.expected_price),
                     " expected");
@@ -145,7 +145,7 @@ std::vector<std::string> TradeReasons(const ComplianceRule& rule,
   words.push_back(StrCat(
       TradeWords(found.trade), ": ", MotiveWords(rule, found),
       found.motive != ComplianceRule::Assessment::Motive::kNone && found.trade == rule.buy_limit
-          ? ", as far as the buy limit allows."
+          ? ". The buy limit allows no more today."
           : "."));
   return words;
 }

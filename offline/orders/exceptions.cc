@@ -23,6 +23,10 @@ constexpr int kPeriodsCompared = 4;
 // A run of periods without sales needs a cause if its chance was below this.
 constexpr double kChanceOfAQuietRun = 0.01;
 
+// A run of errors on one side is picked out after the event, so it must be this many standard
+// deviations from the forecast.
+constexpr double kMissedBy = 3;
+
 // Whether two totals of units differ by `factor`, and by more than chance would make them.
 bool AreFarApart(double one, double other, double factor, double unit) {
   const auto [low, high] = std::minmax(one, other);
@@ -175,7 +179,11 @@ class ExceptionFinder {
       sold += actual;
       forecast += expected;
     }
-    if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss, plan_.unit)) return;
+    const ItemPlan::Period& usual = plan_.In(item_.now);
+    const double variance = usual.demand > 0 ? forecast * usual.variance / usual.demand : 0;
+    if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss, plan_.unit) ||
+        std::abs(sold - forecast) < kMissedBy * std::sqrt(variance))
+      return;
     Add("forecast_misses", kWrongForAQuarter * item_.YearlyHolding(std::abs(sold - forecast)),
         "It has sold ", sold > forecast ? "more" : "less", " than forecast for ",
         PeriodsText(run, item_.span), " in a row: ", Roughly(sold), " against ", Roughly(forecast),

@@ -31,6 +31,26 @@ std::string CostWords(double extra) {
                    : StrCat("might save about ", About(extra));
 }
 
+const Process& QuickerProcess(const ItemPlan& plan) {
+  return plan.IsRemade() && plan.remanufacture.lead_time < plan.manufacture.lead_time
+             ? plan.remanufacture
+             : plan.manufacture;
+}
+
+// The good units that the quicker of two processes could still add to `order` in the next period,
+// in time for the slower one's arrival.
+double LaterUnits(const DatedItem& item, const Order& order) {
+  const ItemPlan& plan = item.plan();
+  const Process& quicker = QuickerProcess(plan);
+  if (quicker.lead_time == plan.LeadTime()) return 0;
+  const Supply supply = item.SupplyFrom(quicker, item.now() + 1);
+  const double units = &quicker == &plan.manufacture
+                           ? supply.most
+                           : std::min(supply.most, plan.yield * (item.CoresBy(item.now() + 1) -
+                                                                 order.remanufacture));
+  return units >= supply.least ? units : 0;
+}
+
 class OrderWriter {
  public:
   OrderWriter(const PlannedItem& item, const Position& position, const Order& order,
@@ -129,35 +149,46 @@ class OrderWriter {
     out_.set_cost_of_remaking_all(Rounded(cost - cost_, 0.01));
   }
 
-  // Whether the item would order with so many units. It is asked without cores, since it may
-  // remake those long before it needs them. Its open orders are taken to come in evenly, as far as
-  // those units go.
-  bool OrdersAt(double units) const {
-    Position position = {.customer_orders = dated_.position().customer_orders};
-    const int lead_time = plan_.LeadTime();
-    const double each =
-        std::min(plan_.unit * std::round(out_.forecast() / plan_.unit),
-                 plan_.unit * std::floor(units / plan_.unit / std::max(lead_time, 1)));
-    for (int ahead = 1; ahead < lead_time; ++ahead) position.AddReceipt(ahead, each);
-    position.on_hand = Tidy(units - position.OnOrder());
-    return item_.Decide(position).value_or(Order()) != Order();
+  // What the item would order with so many units and `cores`. Those units are its open orders that
+  // come within the lead time, the earliest first, and the rest are on hand.
+  Order OrderAt(double units, double cores) const {
+    Position position = {.cores = cores, .customer_orders = dated_.position().customer_orders};
+    for (int ahead = 1; ahead <= plan_.LeadTime(); ++ahead) {
+      const double due = std::min(dated_.position().Receipt(ahead), units);
+      if (due > 0) position.AddReceipt(ahead, due);
+      units -= due;
+    }
+    position.on_hand = Tidy(units);
+    return item_.Decide(position).value_or(Order());
   }
 
   // Finds the reorder point by bisection, to within about 1%.
   void SetLevels() {
     constexpr double kPrecision = 0.01;
-    if (!OrdersAt(0)) return;
-    const double demand = out_.forecast() * (plan_.LeadTime() + 1);
+    // An item that remakes its cores at any stock has a reorder point only for new units.
+    double cores = dated_.position().cores;
+    if (cores > 0 && OrderAt(2 * item_.UsualPeak(), cores) != Order()) cores = 0;
+    Order last = OrderAt(0, cores);
+    const auto orders_at = [&](double steps) {
+      const Order order = OrderAt(steps * plan_.unit, cores);
+      if (order != Order()) last = order;
+      return order != Order();
+    };
+    if (last == Order()) return;
+    const double rate = out_.forecast() / plan_.unit;
     double low = 0;  // In steps of the unit. It orders here, and does not at `high`.
-    double high = std::ceil(2 * demand / plan_.unit) + 1;
-    while (2 * high * plan_.unit < kMaxQuantity && OrdersAt(high * plan_.unit))
+    double high = std::ceil(2 * rate * (plan_.LeadTime() + 1)) + 1;
+    while (2 * high * plan_.unit < kMaxQuantity && orders_at(high))
       low = std::exchange(high, 2 * high);
     while (high - low > std::max(1.0, kPrecision * low)) {
       const double middle = std::floor((low + high) / 2);
-      (OrdersAt(middle * plan_.unit) ? low : high) = middle;
+      (orders_at(middle) ? low : high) = middle;
     }
+    const int lead_time =
+        (last.manufacture > 0 ? plan_.manufacture : plan_.remanufacture).lead_time;
     out_.set_reorder_point(Tidy(low * plan_.unit));
-    out_.set_safety_stock(Tidy(std::max(low - std::round(demand / plan_.unit), 0.0) * plan_.unit));
+    out_.set_safety_stock(
+        Tidy(std::max(low - std::round(rate * (lead_time + 1)), 0.0) * plan_.unit));
   }
 
   std::string StockWords() const {
@@ -247,9 +278,9 @@ class OrderWriter {
       return "";
     if (plan_.lost_sale_cost <= plan_.manufacture.unit_cost && plan_.max_backlog == 0)
       return "A new unit costs more than a lost sale does, so check its lost_sale_cost";
-    std::optional<Bid::Option> best;
-    curve_.ForEachOrder([&](const Order& other, double cost) {
-      if (other != Order() && (!best || cost < best->cost)) best = {other, cost};
+    std::optional<PricedOrder> best;
+    curve_.ForEachOrder([&](const PricedOrder& other) {
+      if (other.order != Order() && (!best || other.cost < best->cost)) best = other;
     });
     if (!best) return "No lot fits its capacity or its store";
     return StrCat(
@@ -281,15 +312,15 @@ class OrderWriter {
                   out_.on_order() > 0 ? ", so try to get what is due sooner" : "");
   }
 
-  // The risk counts today's order alone, though cores that are remade later may still be in time.
+  // Says so if the risk is low only because more cores can be remade in time.
   std::string QuickerWords() const {
-    const int quick = plan_.remanufacture.lead_time;
-    if (!plan_.IsRemade() || quick >= plan_.LeadTime() ||
-        out_.stockout_probability() < kRiskWorthASize ||
-        out_.cores() - order_.remanufacture < plan_.remanufacture.AtLeast(plan_.unit))
+    if (plan_.remanufacture.lead_time >= plan_.LeadTime() || LaterUnits(dated_, order_) == 0)
       return "";
-    return StrCat("Remanufacturing takes only ", PeriodsText(quick, item_.span),
-                  ", so a later order can still lower that risk");
+    Projection alone = Project(dated_, order_, item_.now + plan_.LeadTime());
+    alone.MeetDemand();
+    if (alone.risk() < out_.stockout_probability() + kRiskWorthASize) return "";
+    return StrCat("That counts on remaking more next ", Name(item_.span), ", which takes only ",
+                  PeriodsText(plan_.remanufacture.lead_time, item_.span));
   }
 
   std::string WaitingWords() const {
@@ -315,7 +346,15 @@ class OrderWriter {
 }  // namespace
 
 Projection ThroughArrival(const DatedItem& item, const Order& order) {
-  Projection projection = Project(item, order, item.now() + item.plan().LeadTime());
+  const ItemPlan& plan = item.plan();
+  Projection projection(item);
+  for (int ahead = 0; ahead <= plan.LeadTime(); ++ahead) {
+    projection.AdvanceTo(item.now() + ahead);
+    projection.Receive(
+        plan.Output({ahead == plan.manufacture.lead_time ? order.manufacture : 0,
+                     ahead == plan.remanufacture.lead_time ? order.remanufacture : 0}));
+    if (ahead == QuickerProcess(plan).lead_time + 1) projection.Receive(LaterUnits(item, order));
+  }
   projection.MeetDemand();
   return projection;
 }

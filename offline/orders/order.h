@@ -23,7 +23,8 @@ struct OrderContext {
 v1::Order DescribeOrder(const PlannedItem& item, const Position& position, const Order& order,
                         const OrderContext& context = {});
 
-// The projection through the period in which the slower process's order arrives.
+// The projection through the period in which the slower process's order arrives. It counts on what
+// the quicker process could still add in the next period.
 Projection ThroughArrival(const DatedItem& item, const Order& order);
 
 // For how many periods the mean demand is met by the stock, the open orders and `more` units. An

@@ -119,7 +119,7 @@ class Walker {
 
 double CostOf(const FittedPeriod& fitted) {
   double cost = 0;
-  for (const Bid::Option& option : fitted.chosen) cost += option.cost;
+  for (const PricedOrder& option : fitted.chosen) cost += option.cost;
   for (const Limit& limit : fitted.limits) cost += limit.OvertimeCost(limit.load);
   return cost;
 }
@@ -130,7 +130,7 @@ double ScheduleAlone(ScheduledItem& scheduled, int periods) {
   Order today = scheduled.recommended = walker.OwnOrder();
   double extra = 0;
   if (scheduled.fixed.any()) {
-    const Bid::Option chosen = FitPeriod(std::array{walker.BidFor(scheduled.fixed)}).chosen[0];
+    const PricedOrder chosen = FitPeriod(std::array{walker.BidFor(scheduled.fixed)}).chosen[0];
     const Bid recommended = walker.BidFor({today.manufacture, today.remanufacture});
     extra = chosen.cost - recommended.options[0].cost;
     today = chosen.order;

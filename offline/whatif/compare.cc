@@ -77,6 +77,14 @@ void NoteHiddenEffects(const PlantInputs& today, const PlantInputs& changed,
   }
 }
 
+// The items whose shortages have no value in money, since they have a service target and no price.
+ptrdiff_t ItemsWithoutMargin(const PlantInputs& inputs) {
+  return std::ranges::count_if(inputs.items, [&](const PlantItem& listed) {
+    const v1::Item item = WithDefaults(inputs.plant, listed.item);
+    return item.has_fill_rate() && item.price() == 0;
+  });
+}
+
 }  // namespace
 
 absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInputs& changed,
@@ -116,8 +124,15 @@ absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInp
                        .outlook = true},
                       nullptr);
   };
-  ASSIGN_OR_RETURN(const v1::OrderList first, year_of(before));
-  ASSIGN_OR_RETURN(const v1::OrderList second, year_of(after));
+  ASSIGN_OR_RETURN(v1::OrderList first, year_of(before));
+  ASSIGN_OR_RETURN(v1::OrderList second, year_of(after));
+  if (ItemsWithoutMargin(today) != ItemsWithoutMargin(changed)) {
+    for (v1::OrderList* list : {&first, &second}) {
+      for (v1::OutlookMonth& month : *list->mutable_outlook()) month.clear_shortage_cost();
+    }
+    comparison.add_notes(
+        "The margin lost to shortages is left out; give each item a price to compare it.");
+  }
   *comparison.mutable_today() = WholeYear(first);
   *comparison.mutable_changed() = WholeYear(second);
   *comparison.mutable_today_by_month() = first.outlook();

@@ -50,6 +50,8 @@ void PrintHeadline(const v1::SolveResult& result, const std::string& per) {
     if (!genetic) table.Add({"", "", "the reduced model's optimum is from " + bounds});
   } else if (result.method() == "rule") {
     table.Add({"Cost", Money(result.cost()), per + ", at today's price"});
+  } else if (result.method() == "curve") {
+    table.Add({"Cost", Money(result.cost()), per + ", as estimated from its order curve"});
   } else {
     table.Add({"Cost", Money(result.cost()),
                absl::StrCat(per, genetic || result.has_tree() ? ", evaluated exactly"

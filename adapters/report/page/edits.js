@@ -88,6 +88,14 @@ class Edits {
     return found.filter(Boolean);
   }
 
+  // The rules and the hours that the changed orders break, in sentences.
+  brokenLimits() {
+    const overloaded = (this.list.resources ?? []).filter((resource) => resource.hours &&
+      this.load(resource) > resource.hours[0] + (resource.overtime_hours ?? 0) + 0.01);
+    return [...overloaded.map(({ name }) => `${name} has too few hours.`),
+      ...this.approved().flatMap((order) => this.faults(order).map((fault) => `${order.item}: ${fault}`))];
+  }
+
   // The approved orders, as `capstock plan --set` and `capstock erp push` read them.
   csv() {
     const rows = this.approved().map((order) => [csvCell(order.item), this.list.date,

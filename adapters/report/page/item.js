@@ -69,7 +69,7 @@ function scheduleGrid(order, periods) {
 }
 
 function levelsText(order) {
-  return order.reorder_point === undefined ? "It has no reorder point, since it would order nothing even with no stock." :
+  return order.reorder_point === undefined ? "It has no reorder point, since it would order nothing today even with no stock." :
     `Its reorder point is ${roughly(order.reorder_point)}, and its safety stock is ${roughly(order.safety_stock ?? 0)}.`;
 }
 

@@ -14,7 +14,7 @@ function quantityBox(edits, order, process) {
   const box = element("input", { type: "number", min: 0, max: 1e9, step: "any", className: "live",
     "aria-label": `${label} ${order.item}`,
     oninput() {
-      if (box.checkValidity()) edits.change([order], { [process]: Number(box.value) });
+      if (box.reportValidity()) edits.change([order], { [process]: Number(box.value) });
     },
     onblur: () => box.refresh(),
     refresh() {
@@ -69,7 +69,7 @@ function orderColumns(edits, remade, buying) {
     field("Cores", "cores", "In stock, and perhaps shared with other items."),
     field("Forecast", "forecast", `The mean demand in a ${period}, until the next order could arrive.`),
     field("Cover", "cover_before", `For how many ${period}s the stock and what is due will last, without this order.`),
-    field("Reorder point", "reorder_point", "The item orders new units once its stock and what is due, less what is promised, are this low. Cores may be remade sooner."),
+    field("Reorder point", "reorder_point", "With today's cores, the item orders once its stock and what is due, less what is promised, are this low. A full line may delay that."),
     field("Safety stock", "safety_stock", "What the reorder point holds beyond the forecast until the next order could arrive.")];
 }
 
@@ -96,6 +96,8 @@ function releaseButtons(edits, table) {
     edits.isKept ? "" : "This browser does not keep edits, so download them before you leave.");
   const download = () => {
     if (edits.approved().length === 0) return status.replaceChildren("No order is approved yet.");
+    const broken = edits.brokenLimits();
+    if (broken.length && !confirm(`${broken.slice(0, 5).join("\n")}\n\nDownload these orders all the same?`)) return;
     const left = edits.changed().filter((order) => !edits.isApproved(order)).length;
     status.replaceChildren(left ? `The file leaves out ${counted(left, "changed order")} that you have not approved.` : "");
     element("a", { download: `approved-${edits.list.date}.csv`,
@@ -135,5 +137,6 @@ function itemEditor(edits, remade, order) {
     remade.has(order.item) ? element("label", {}, "Remake ", quantityBox(edits, order, "remanufacture")) : null,
     element("label", {}, approvalBox(edits, order), " Approved"),
     live(() => !edits.isChanged(order) ? "" : element("span", {},
-      `Your order has a risk of ${percent(edits.risk(order))}, and an extra cost of `, changeText(edits, order))));
+      `Your order has a risk of ${percent(edits.risk(order))}, and an extra cost of `, changeText(edits, order),
+      ". The schedule and the charts below still show the order in the list.")));
 }
