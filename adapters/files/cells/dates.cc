@@ -184,6 +184,25 @@ std::optional<Date> ParseWeekNumber(absl::string_view text) {
   return MakeWeekOrQuarter(Span::kWeek, numbers[year].value, numbers[1 - year].value);
 }
 
+bool NamesWeeks(absl::string_view header) {
+  return Mentions(header,
+                  "week weeks wk woche kw cw semaine semana settimana yearweek isoweek "
+                  "kalenderwoche lieferwoche");
+}
+
+std::optional<Date> ParseDateUnder(absl::string_view header, absl::string_view text,
+                                   DateOrder order) {
+  const std::optional<Date> date = ParseDate(text, order);
+  if ((date && date->span == Span::kDay) || !NamesWeeks(header)) return date;
+  const std::optional<Date> week = ParseWeekNumber(text);
+  return week ? week : date;
+}
+
+bool NamesDates(absl::string_view header) {
+  return MentionsStem(header, "date dt datum fecha data") ||
+         absl::EndsWith(Simplified(header), "date") || absl::EndsWith(Simplified(header), "termin");
+}
+
 void DateSurvey::Add(absl::string_view text, int64_t line) {
   if (text == previous_) return;
   previous_ = std::string(text);

@@ -31,6 +31,16 @@ std::optional<Date> ParseDate(absl::string_view text, DateOrder order);
 // Reads 202601, 2026-01 or 01.2026 as a week of ISO 8601, for a column that is known to hold weeks.
 std::optional<Date> ParseWeekNumber(absl::string_view text);
 
+// Whether a header says that its column holds weeks.
+bool NamesWeeks(absl::string_view header);
+
+// As ParseDate, but a week's number comes first if the `header` of its column names weeks.
+std::optional<Date> ParseDateUnder(absl::string_view header, absl::string_view text,
+                                   DateOrder order);
+
+// Whether a header has a word for a date, as "Ship Date" and "Liefertermin" do.
+bool NamesDates(absl::string_view header);
+
 // Works out a file's order of day, month and year from its dates.
 class DateSurvey {
  public:

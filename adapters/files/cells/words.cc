@@ -131,6 +131,39 @@ size_t PlaceAmong(absl::string_view word, absl::string_view list) {
   return at;
 }
 
+bool NamesFlag(absl::string_view header, absl::string_view list) {
+  const std::string whole = Simplified(header);
+  absl::string_view rest = whole;
+  for (const char* prefix : {"is", "line", "order", "document", "invoice", "lot", "batch"}) {
+    if (IsAmong(rest, list)) return true;
+    absl::ConsumePrefix(&rest, prefix);
+  }
+  for (const char* suffix :
+       {"yn", "flag", "indicator", "ind", "kennzeichen", "kz", "vermerk", "line", "order"}) {
+    if (IsAmong(rest, list)) return true;
+    absl::ConsumeSuffix(&rest, suffix);
+  }
+  return IsAmong(rest, list);
+}
+
+bool IsYes(absl::string_view cell) {
+  return IsAmong(Simplified(cell), "y yes true t 1 x j ja wahr oui vrai si verdadero");
+}
+
+bool IsNo(absl::string_view cell) {
+  return IsAmong(Simplified(cell), "n no false f 0 nein falsch non faux falso");
+}
+
+absl::string_view WithoutRemark(absl::string_view header) {
+  return header.substr(0, header.find_first_of("(["));
+}
+
+bool NamesPacks(absl::string_view text) {
+  return Mentions(text,
+                  "case cases box boxes carton cartons ctn ctns pallet pallets pack packs dozen "
+                  "dozens vpe karton kartons palette paletten palettes gebinde colis caja cajas");
+}
+
 bool HasCurrencySign(absl::string_view text) {
   return std::ranges::any_of(std::array{"$", "€", "£", "¥"},
                              [text](const char* sign) { return absl::StrContains(text, sign); });

@@ -35,6 +35,23 @@ bool MentionsStem(absl::string_view text, absl::string_view list);
 // Whether each of the words of `text` is in such a list.
 bool MentionsOnly(absl::string_view text, absl::string_view list);
 
+// Whether `header` is one of such a list, perhaps worded as a flag: "Is Closed", "Line Closed" and
+// "Closed Indicator" are all closed.
+bool NamesFlag(absl::string_view header, absl::string_view list);
+
+// Whether a cell ticks a flag, as X, Yes and 1 do, or clears it. A blank does neither.
+bool IsYes(absl::string_view cell);
+bool IsNo(absl::string_view cell);
+
+// A header without the unit or remark in brackets at its end, and that remark.
+absl::string_view WithoutRemark(absl::string_view header);
+inline absl::string_view RemarkOf(absl::string_view header) {
+  return header.substr(WithoutRemark(header).size());
+}
+
+// Whether `text` names a pack of several units, such as a case or a pallet.
+bool NamesPacks(absl::string_view text);
+
 bool HasCurrencySign(absl::string_view text);
 
 // The one of `known` that `word` most likely misspells, or "" if none is near.

@@ -11,7 +11,10 @@
 namespace capstock {
 
 // Headers that may stand over an item's code, but also over a document's or a row's number.
-inline constexpr absl::string_view kVagueItemHeaders = "code codigo reference referencia no";
+inline constexpr absl::string_view kVagueItemHeaders = "code codigo reference referencia no nr";
+
+// Whether a header says that its quantity is in the item's base unit, as "Quantity (Base)" does.
+bool NamesBaseUnits(absl::string_view header);
 
 // Columns are numbered from 0, and -1 is one that the table does not have.
 class Header {
@@ -27,9 +30,27 @@ class Header {
   int Find(absl::string_view role) const;
   // By the usual headers of an item's code, in several languages.
   int FindItem() const;
+  // As Find, but gives every column that would do, the best first. A word for a quantity may stand
+  // anywhere in the header: "Quantity on PO" is both onpo and onpoqty. Of columns with the same
+  // header, one in base units comes first.
+  std::vector<int> FindQuantities(absl::string_view role, absl::string_view usual) const;
+  // The first of those.
+  int FindQuantity(absl::string_view role, absl::string_view usual) const;
+  // The first column that is neither named nor reserved, and whose header `fits`.
+  int FindIf(absl::FunctionRef<bool(absl::string_view)> fits) const;
 
   // Keeps `column` from being found by a usual header.
-  void Reserve(int column) { cells_[column].named = true; }
+  void Reserve(int column) {
+    if (column >= 0) cells_[column].named = true;
+  }
+  // Reserves a column such as SAP's "Item", whose rows have shown that it numbers a document's
+  // lines.
+  void ReserveLineNumbers(int column) { Reserve(line_numbers_ = column); }
+  int line_numbers() const { return line_numbers_; }
+  // As it is written; empty for -1.
+  absl::string_view Text(int column) const {
+    return column >= 0 ? absl::string_view(cells_[column].text) : absl::string_view();
+  }
 
   // The column with this header, whatever its role.
   int Headed(absl::string_view text) const;
@@ -44,6 +65,7 @@ class Header {
 
  private:
   struct Cell {
+    std::string text;
     std::string whole;
     std::string stem;            // Without what is in brackets.
     bool says_quantity = false;  // As "Stock (Quantity)" does, beside "Stock (Value)".
@@ -59,6 +81,7 @@ class Header {
 
   std::vector<Cell> cells_;
   std::vector<Naming> namings_;
+  int line_numbers_ = -1;
 };
 
 }  // namespace capstock

@@ -68,6 +68,17 @@ Cells JoinedHeader(const Cells& upper, const Cells& lower) {
   return joined;
 }
 
+// Whether each heading of `upper` stands over a header that says nothing alone, such as "Qty".
+bool HeadsBareMeasures(const Cells& upper, const Cells& lower) {
+  for (size_t column = 0; column < upper.size(); ++column) {
+    if (!upper[column].empty() &&
+        (column >= lower.size() ||
+         !IsAmong(Simplified(lower[column]), "qty quantity units pcs menge quantite value wert")))
+      return false;
+  }
+  return FilledCells(upper) > 0;
+}
+
 bool RepeatsAName(Cells cells) {
   std::erase(cells, "");
   std::ranges::sort(cells);
@@ -107,11 +118,15 @@ bool HeaderSearch::Add(const Row& row) {
 
   HeaderCandidate candidate = Judged({cells}, row.line);
   // The row above may hold headings that span columns, or the first words of long headers.
-  const bool has_gaps = FilledCells(above) > 1 && FilledCells(above) < filled;
-  const bool wants_more = !candidate.lacks.empty() || RepeatsAName(cells);
+  const ptrdiff_t headings = FilledCells(above);
+  // A title stands alone in the first column.
+  const bool has_gaps = (headings > 1 || (headings == 1 && above[0].empty())) && headings < filled;
+  const bool bare = has_gaps && HeadsBareMeasures(above, cells);
+  const bool wants_more = !candidate.lacks.empty() || RepeatsAName(cells) || bare;
   if (!has_quantities && wants_more && (continues || has_gaps)) {
     HeaderCandidate joined = Judged({above, cells}, row.line);
-    if (joined.lacks.size() <= candidate.lacks.size() && (joined.lacks.empty() || continues))
+    if ((bare && headings > 1) ||
+        (joined.lacks.size() <= candidate.lacks.size() && (joined.lacks.empty() || continues)))
       candidate = std::move(joined);
   }
   const bool completes_best = best_ && candidate.rows.size() > 1 && best_->cells == above;

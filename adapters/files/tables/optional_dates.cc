@@ -42,4 +42,12 @@ absl::StatusOr<std::optional<absl::CivilDay>> OptionalDates::EndAt(const Row& ro
   return absl::CivilDay(absl::CivilMonth(date->first_day) + 1) - 1;
 }
 
+absl::StatusOr<std::optional<absl::CivilDay>> OptionalDates::DueAt(const Row& row,
+                                                                   int weekday) const {
+  const std::optional<Date> date =
+      ParseDateUnder(table_.header()[column_], row[column_], DateOrder::kDayFirst);
+  if (!date || date->span != Span::kWeek) return At(row);
+  return date->first_day + weekday;
+}
+
 }  // namespace capstock

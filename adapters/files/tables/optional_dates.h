@@ -18,6 +18,8 @@ class OptionalDates {
   absl::StatusOr<std::optional<absl::CivilDay>> At(const Row& row) const;
   // The same, but a month, as on a lot's label, gives its last day.
   absl::StatusOr<std::optional<absl::CivilDay>> EndAt(const Row& row) const;
+  // The same as At, but a week gives its day `weekday`, from 0 for Monday.
+  absl::StatusOr<std::optional<absl::CivilDay>> DueAt(const Row& row, int weekday) const;
   int column() const { return column_; }
 
  private:

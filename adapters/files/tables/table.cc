@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/workbook.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -50,6 +51,7 @@ bool IsBlank(View cell) { return cell.empty(); }
 constexpr View kTotalWords =
     "total totals grandtotal subtotal sum summe gesamt gesamtsumme zwischensumme ergebnis "
     "gesamtergebnis totalgeneral soustotal totaux somme suma totales totale totaal subtotaal "
+    "result overallresult resultat resultatglobal resultado teilergebnis teilsumme "
     "subtotale razem summa totalt celkem toplam yhteensa osszesen итого всего 合计 合計 小计 小計";
 
 absl::Status CheckRoles(const TableRequest& request) {
@@ -119,6 +121,7 @@ absl::StatusOr<Table> Table::Open(Source source, TableRequest request) {
         table.name(), ": ", KeyName(table.request_, table.is_workbook() ? "encoding" : "sheet"),
         " has no effect, since this is ", table.is_workbook() ? "a" : "no", " workbook; remove it");
   }
+  table.columns_.ReserveLineNumbers(FindLineNumbers(table));
   return table;
 }
 
@@ -199,13 +202,19 @@ absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
 absl::Status Table::NoHeader(const HeaderCandidate& nearest) const {
   const std::vector<std::string>& lacking = nearest.lacks;
   const std::string role = lacking[0].substr(0, lacking[0].find(' '));
-  return Invalid(
-      name(), ":", nearest.line, ": found no header with a column for ",
-      absl::StrJoin(lacking, " or for "), "; the nearest is ",
-      Quoted(absl::StrJoin(nearest.cells, ", ")), "; name ", lacking.size() > 1 ? "each" : "it",
-      request_.format_key.empty()
-          ? absl::StrCat(" as in --column ", role, "=HEADER")
-          : absl::StrCat(" as in ", request_.format_key, ".columns: {", role, ": HEADER}"));
+  const char* which = lacking.size() > 1 ? "each" : "it";
+  return Invalid(name(), ":", nearest.line, ": found no header with a column for ",
+                 absl::StrJoin(lacking, " or for "), "; the nearest is ",
+                 Quoted(absl::StrJoin(nearest.cells, ", ")),
+                 request_.roles.empty() ? absl::StrCat("; give ", which, " that header in the file")
+                                        : absl::StrCat("; name ", which, " as in ", Naming(role)));
+}
+
+std::string Table::Naming(View role, int column) const {
+  const std::string text = column < 0 ? "HEADER" : Quoted(header_[column]);
+  return request_.format_key.empty()
+             ? absl::StrCat("--column ", role, "=", text)
+             : absl::StrCat(request_.format_key, ".columns: {", role, ": ", text, "}");
 }
 
 bool Table::IsFurniture(const Row& row) const {
@@ -270,8 +279,19 @@ absl::StatusOr<DateOrder> Table::OrderOf(const DateSurvey& dates) const {
     return static_cast<DateOrder>(*order);
   const absl::StatusOr<DateOrder> shown =
       dates.Decide(Setting(request_, "date_order", "dmy, mdy or ymd"));
-  if (!shown.ok()) return Invalid(name(), ":", shown.status().message());
-  return *shown;
+  if (shown.ok()) return *shown;
+  // An export writes all its dates one way, so another column may show it.
+  std::vector<int> dated;
+  for (int column = 0; column < columns_.size(); ++column) {
+    if (NamesDates(header_[column])) dated.push_back(column);
+  }
+  DateSurvey all = dates;
+  const auto add = [&](const Row& row) {
+    for (const int column : dated) all.Add(row[column], row.line);
+    return absl::OkStatus();
+  };
+  if (dated.size() > 1 && ForEachRow(add).ok() && all.Decide("").ok()) return all.Decide("");
+  return Invalid(name(), ":", shown.status().message());
 }
 
 absl::StatusOr<DateOrder> Table::OrderOfDates(std::span<const int> columns) const {
@@ -290,7 +310,7 @@ absl::StatusOr<Table::Conventions> Table::Guess(std::span<const int> number_colu
   DecimalSurvey numbers;
   DateSurvey dates;
   if (date_column == kDatesInHeader) {
-    for (const View cell : header_) dates.Add(cell, header_line_);
+    for (const View cell : header_) dates.Add(WithoutRemark(cell), header_line_);
   }
   RETURN_IF_ERROR(ForEachRow([&](const Row& row) {
     for (const int column : number_columns) {
@@ -363,13 +383,23 @@ absl::Status Table::CheckCountsUnits(int column, View role) const {
       "valor valeur valore k 000 000s 1000 1000s thousand thousands tsd mio mln miles milliers";
   if (column < 0 || !columns_.RoleOf(column).empty()) return absl::OkStatus();
   const View header = header_[column];
-  const View remark = header.substr(std::min(header.find_first_of("(["), header.size()));
-  if (!Mentions(remark, kMoneyOrScale) && !HasCurrencySign(header)) return absl::OkStatus();
-  return Invalid(Where(this->header()), ": the column ", Quoted(header),
-                 " may hold money or thousands; name the column of units, even if it is this one: ",
-                 request_.format_key.empty()
-                     ? absl::StrCat("--column ", role, "=HEADER")
-                     : absl::StrCat(request_.format_key, ".columns: {", role, ": HEADER}"));
+  if (!Mentions(RemarkOf(header), kMoneyOrScale) &&
+      !IsAmong(Simplified(RemarkOf(header)), kMoneyOrScale) && !HasCurrencySign(header))
+    return absl::OkStatus();
+  return Invalid(
+      Where(this->header()), ": the column ", Quoted(header), " may hold money or thousands; ",
+      request_.roles.empty() ? absl::StrCat("give units, under the header ", role)
+                             : "name the column of units, even if it is this one: " + Naming(role));
+}
+
+absl::Status Table::CheckNotPacks(int column, View role) const {
+  if (column < 0 || !columns_.RoleOf(column).empty() || !NamesPacks(RemarkOf(header_[column])))
+    return absl::OkStatus();
+  return Invalid(Where(header()), ": the column ", Quoted(header_[column]),
+                 " counts packs; give it in the history's unit, under the header ", role,
+                 request_.roles.empty()
+                     ? ""
+                     : ", or if the history counts these packs too, give " + Naming(role, column));
 }
 
 absl::Status Table::CheckSpelling(int column, std::span<const std::string> known) const {

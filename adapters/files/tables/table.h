@@ -96,6 +96,11 @@ class Table {
 
   // InvalidArgument if `column` was taken for `role` by a header such as "Sold (EUR)". Ignores -1.
   absl::Status CheckCountsUnits(int column, absl::string_view role) const;
+  // The same for a header such as "On Hand (cases)".
+  absl::Status CheckNotPacks(int column, absl::string_view role) const;
+
+  // The setting that gives `column` a role, such as: --column item="Nr". For -1 it says HEADER.
+  std::string Naming(absl::string_view role, int column = -1) const;
 
   // InvalidArgument if the header of `column` nearly spells one of `known`.
   absl::Status CheckSpelling(int column, std::span<const std::string> known) const;
