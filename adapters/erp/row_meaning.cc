@@ -67,9 +67,10 @@ RowMeaning::RowMeaning(const Table& table, const HistoryLayout& layout,
   for (int column = 0; layout.date >= 0 && column < table.columns().size(); ++column) {
     const View header = table.header()[column];
     if (column == layout.status || IsFiltered(column) || column == layout.movement_type) continue;
-    if (Mentions(header, topic::kVoid) &&
-        MentionsOnly(header, absl::StrCat(topic::kVoid, " is flag"))) {
+    if (NamesFlag(header, topic::kVoid) || NamesFlag(header, topic::kVoidFlags)) {
       void_flags_.push_back(column);
+    } else if (Simplified(header) == "docstatus") {
+      statuses_.push_back(docstatus_ = column);
     } else if (Mentions(header, topic::kStatus) && !Mentions(header, topic::kItem) &&
                !MentionsStem(header, topic::kCustomer)) {
       statuses_.push_back(column);
@@ -132,9 +133,9 @@ std::string RowMeaning::WhyVoid(const Row& row) const {
       return reason(column);
   }
   for (const int column : void_flags_) {
-    if (IsAmong(Simplified(row[column]), "y yes true t 1 x j ja oui si")) return reason(column);
+    if (IsYes(row[column])) return reason(column);
   }
-  return "";
+  return IsAmong(row[docstatus_], "0 2") ? reason(docstatus_) : "";
 }
 
 RowMeaning::Verdict RowMeaning::OfProductionUse(int sign, Verdict otherwise) const {

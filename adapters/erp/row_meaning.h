@@ -67,6 +67,7 @@ class RowMeaning {
   std::vector<Condition> conditions_;
   // Besides the layout's status: other statuses and ignored columns, and flags such as "Voided".
   std::vector<int> statuses_, ignored_, void_flags_;
+  int docstatus_ = -1;  // ERPNext's: 0 is a draft, 1 is submitted and 2 is cancelled.
   absl::flat_hash_map<std::string, Verdict> types_;
   absl::flat_hash_map<std::string, Place> places_;
   std::set<std::string> matched_;

@@ -17,10 +17,12 @@ constexpr std::array<System, 7> kSystems = {{
     {.name = "any",
      .date = "date postingdate buchungsdatum datecomptable datum fecha effectivedate movementdate "
              "transactiondate shipdate shipmentdate deliverydate invoicedate orderdate lieferdatum "
-             "rechnungsdatum datedelivraison datedefacture fechadeentrega fechadefactura",
+             "rechnungsdatum datedelivraison datedefacture fechadeentrega fechadefactura "
+             "trandate datecomptabilisation datedecomptabilisation fecharegistro",
      .quantity = "quantitydone qtydone quantity qty menge quantite qte cantidad cant quantidade "
                  "quantita aantal anzahl stuckzahl stueckzahl unidades units quantityordered "
-                 "qtyordered orderquantity orderqty orderedquantity quantityshipped qtyshipped",
+                 "qtyordered orderquantity orderqty orderedquantity quantityshipped qtyshipped "
+                 "tranqty transactionqty transactionquantity",
      .demand = "demand demandqty qtysold quantitysold unitssold sold shipped bedarf nachfrage "
                "absatz demande demanda",
      .returns = "returns returnqty qtyreturned quantityreturned unitsreturned returned return "
@@ -48,7 +50,8 @@ constexpr std::array<System, 7> kSystems = {{
      .signature = "mblnr budatmkpf shkzg materialdocument matdoc materialbeleg pstngdate",
      .needs = "movement_type",
      .date = "pstngdate budat budatmkpf buchdat fechacontab fechadecontabilizacion "
-             "fecontabilizacion datadelancamento documentdate docdate belegdatum entrydate",
+             "fecontabilizacion datadelancamento documentdate docdate belegdatum entrydate "
+             "billingdate fakturadatum",
      .unit = "baseunitofmeasure baseunit bun meins basismengeneinheit bme unidadmedidabase umb",
      .entry_quantity = "qtyinunitofentry qtyinunofentry qtyinune erfmg mengeinerfassme "
                        "ctdenumentrada",
@@ -81,16 +84,16 @@ constexpr std::array<System, 7> kSystems = {{
 
     // Item ledger entries. The quantity is in the item's base unit, whatever unit stands beside it.
     {.name = "Business Central",
-     .signature = "entrytype postenart remainingquantity invoicedquantity",
+     .signature = "entrytype postenart typeecriture remainingquantity invoicedquantity",
      .needs = "movement_type",
      .ledger_type = "entrytype postenart typeecriture",
      .explained = "documenttype unitofmeasurecode qtyperunitofmeasure remainingquantity "
                   "invoicedquantity reservedquantity open entryno ordertype sourcetype",
      .types = {"", "", "", "", "positiveadjmt negativeadjmt consumption output assemblyconsumption "
-                               "assemblyoutput"},
-     .consumed = "consumption assemblyconsumption",
-     .document_type = "documenttype belegart",
-     .shipments = "salesshipment serviceshipment verkaufslieferung",
+                               "assemblyoutput verbrauch istmeldung consommation"},
+     .consumed = "consumption assemblyconsumption verbrauch consommation",
+     .document_type = "documenttype belegart typedocument",
+     .shipments = "salesshipment serviceshipment verkaufslieferung expeditionvente",
      .return_receipts = "salesreturnreceipt"},
 
     // The stock ledger, as entries or as the report.
@@ -186,7 +189,9 @@ const absl::string_view kVirtual =
 const absl::string_view kUnusable =
     "virtual virtuelle virtuels virtuales scrap blocked quarantine rejected damaged defective "
     "expired hold qc transit gesperrt sperrlager ausschuss quarantane rebut quarantaine bloque "
-    "bloqueado cuarentena quarentena sucata scarti quarantena bloccato afkeur geblokkeerd";
+    "bloqueado cuarentena quarentena sucata scarti quarantena bloccato afkeur geblokkeerd "
+    "mrb ncr nonconforming nonconformance nonconforme quarantined reject restricted scrapped "
+    "unusable nonnettable consignment abgelaufen defekt perime";
 const absl::string_view kQuantity =
     "qty quantity quantities units pieces pcs demand sold menge anzahl stuck quantite qte cantidad "
     "cant ctd unidades quantidade qtd quantita aantal";
@@ -212,7 +217,7 @@ const absl::string_view kSite =
 const absl::string_view kStore =
     "location warehouse bin lager lagerort lagerortcode emplacement entrepot magasin almacen "
     "ubicacion armazem deposito magazzino ubicazione magazijn locatie magazyn lokalizacja shelf "
-    "rack sloc lgort lagerplatz";
+    "rack sloc lgort lagerplatz depot whse subinventory";
 const absl::string_view kDocument =
     "document doc invoice order reference ref voucher num number no nr beleg belegnummer belegnr "
     "rechnung auftrag facture commande piece documento factura pedido referencia";
@@ -228,11 +233,14 @@ const absl::string_view kRowNumber =
 const absl::string_view kIncidental =
     "zip zipcode postcode postal postalcode plz postleitzahl cep phone telephone tel telefon "
     "telefono mobile fax tax taxes vat gst mwst ust steuer steuersatz iva tva btw payment "
-    "zahlungsart zahlart zahlungsmethode paiement reglement pago pagamento betaalmethode";
+    "zahlungsart zahlart zahlungsmethode paiement reglement pago pagamento betaalmethode "
+    "mwstsatz mwstcode ustsatz zahlungsbedingung zahlungsziel lieferbedingung terms incoterm "
+    "shipvia shipmethod shippingmethod deliverymethod shippingagent";
 const absl::string_view kStatus = "status statut state estado stato etat situacao";
 const absl::string_view kVoid =
     "void voided cancelled canceled storniert annule annulee anulado anulada cancelado cancelada "
-    "annullato geannuleerd";
+    "annullato geannuleerd storno";
+const absl::string_view kVoidFlags = "cancel cancellation deleted deletion losch geloscht";
 const absl::string_view kItem =
     "item product material part article artikel produkt produit producto articulo produto prodotto "
     "articolo towaru";

@@ -93,9 +93,10 @@ extern const absl::string_view kStore;
 extern const absl::string_view kDocument;
 extern const absl::string_view kAddress;
 extern const absl::string_view kRowNumber;   // Whole headers, also those of a document's lines.
-extern const absl::string_view kIncidental;  // Postcodes, phones, taxes and ways to pay.
+extern const absl::string_view kIncidental;  // Postcodes, phones, taxes, ways to pay and ship.
 extern const absl::string_view kStatus;
-extern const absl::string_view kVoid;  // A status that no other kind of column has as a value.
+extern const absl::string_view kVoid;       // A status that no other kind of column has as a value.
+extern const absl::string_view kVoidFlags;  // With kVoid, the headers of a flag for such a row.
 extern const absl::string_view kItem;
 extern const absl::string_view kGroup;  // Harmless only if it is fixed for the item.
 extern const absl::string_view kHarmless;

@@ -71,6 +71,7 @@ bool IsIncidental(const Table& table, int column, const ColumnProfile& profile) 
     return std::ranges::any_of(profile.values(),
                                [&](const auto& entry) { return holds(entry.first); });
   };
+  if (column == table.columns().line_numbers()) return true;
   if (profile.IsWholeNumbers() && !Mentions(header, topic::kQuantity) &&
       (profile.CountsRows() || header == "#" || table.columns().IsOneOf(column, topic::kRowNumber)))
     return true;

@@ -30,21 +30,43 @@ constexpr std::array<std::pair<View, int HistoryLayout::*>, 10> kRoles = {{
 constexpr View kVagueDates =
     "day week weekending weekstarting weekcommencing month period tag woche monat periode jour "
     "semaine mois data dia semana mes periodo timestamp yearweek calendarweek isoweek weekno "
-    "weeknumber wk kalenderwoche kw yearmonth";
-constexpr View kWeeks =
-    "week weeks wk woche kw cw semaine semana settimana yearweek isoweek kalenderwoche";
+    "weeknumber wk kalenderwoche kw yearmonth calendaryearweek calendaryearmonth kalenderjahrwoche";
 constexpr View kUnitsOrMoney = "sales ventes ventas";
 constexpr View kDoneQuantity = "done erledigt fait termine hecho";
 
-bool IsPeriodHeader(View cell) {
-  return std::ranges::any_of(
-      std::array{DateOrder::kDayFirst, DateOrder::kMonthFirst, DateOrder::kYearFirst},
-      [cell](DateOrder order) { return ParseDate(cell, order).has_value(); });
+std::optional<Date> DateOfHeader(View cell) {
+  for (const DateOrder order :
+       {DateOrder::kDayFirst, DateOrder::kMonthFirst, DateOrder::kYearFirst}) {
+    if (const std::optional<Date> date = ParseDate(PeriodOfHeader(cell), order)) return date;
+  }
+  return std::nullopt;
+}
+
+// A quarter or a year beside its own months or weeks is their total.
+void FindPeriods(const Row& row, HistoryLayout& at) {
+  std::vector<std::pair<int, Date>> dated;
+  for (int column = 0; column < std::ssize(row.cells); ++column) {
+    if (const std::optional<Date> date = DateOfHeader(row[column]))
+      dated.emplace_back(column, *date);
+  }
+  if (dated.size() < 2) return;
+  for (const auto& [column, date] : dated) {
+    const auto is_part = [whole = date](const auto& other) {
+      const auto months =
+          absl::CivilMonth(other.second.first_day) - absl::CivilMonth(whole.first_day);
+      return other.second.span < whole.span && months >= 0 &&
+             months < (whole.span == Span::kQuarter ? 3 : 12);
+    };
+    const bool is_total = date.span > Span::kMonth && std::ranges::any_of(dated, is_part);
+    (is_total ? at.explained : at.periods).push_back(column);
+  }
 }
 
 void FindDate(const Header& header, const Row& row, HistoryLayout& at) {
   at.date = header.Find("date", absl::StrCat(UsualHeaders(&System::date), kVagueDates));
-  at.counts_weeks = Mentions(row[at.date], kWeeks);
+  at.counts_weeks = NamesWeeks(row[at.date]);
+  if (at.counts_weeks || header.IsOneOf(at.date, "month monat mois mes"))
+    at.year = header.Find("", "year isoyear calendaryear jahr kalenderjahr annee ano");
 }
 
 class Recogniser {
@@ -59,11 +81,8 @@ class Recogniser {
     at_.unit = Find("unit", &System::unit);
     if (at_.date < 0) {
       at_.kind = HistoryLayout::Kind::kPeriodColumns;
-      for (int column = 0; column < header_.size(); ++column) {
-        if (IsPeriodHeader(row[column])) at_.periods.push_back(column);
-      }
-      if (at_.periods.size() >= 2) return std::move(at_);
-      at_.periods.clear();
+      FindPeriods(row, at_);
+      if (!at_.periods.empty()) return std::move(at_);
     }
     FindMeaning(hints);
     FindQuantities(row);
@@ -177,6 +196,10 @@ class Recogniser {
 
 }  // namespace
 
+absl::string_view PeriodOfHeader(absl::string_view header) {
+  return MentionsOnly(RemarkOf(header), topic::kQuantity) ? WithoutRemark(header) : header;
+}
+
 HistoryLayout HistoryLayout::Of(const Header& header, const Row& row, const Hints& hints,
                                 std::span<const int> ignored) {
   return Recogniser(header, ignored).Run(row, hints);
@@ -230,7 +253,7 @@ std::vector<int> HistoryLayout::NumberColumns() const {
 std::vector<int> HistoryLayout::AllColumns() const {
   std::vector<int> columns = items.empty() ? periods : items;
   for (const auto& [role, column] : ByRole()) columns.push_back(column);
-  columns.insert(columns.end(), {inflow, base_unit, cancelled_on, order, order_status});
+  columns.insert(columns.end(), {year, inflow, base_unit, cancelled_on, order, order_status});
   return columns;
 }
 

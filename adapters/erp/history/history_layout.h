@@ -10,6 +10,9 @@
 
 namespace capstock {
 
+// The text of the period that a header such as "Jan 2025" or "Jan 2025 (Qty)" gives the units of.
+absl::string_view PeriodOfHeader(absl::string_view header);
+
 // Columns are numbered from 0, and -1 is one that the export does not have.
 struct HistoryLayout {
   enum class Kind : uint8_t {
@@ -53,6 +56,7 @@ struct HistoryLayout {
   Kind kind = Kind::kSigned;
   int item = -1;  // Without one, each item is a heading over its rows.
   int date = -1;
+  int year = -1;  // Where the date is only a week or a month.
   int quantity = -1;
   int demand = -1;
   int returns = -1;

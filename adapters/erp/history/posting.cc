@@ -95,10 +95,15 @@ absl::Status Posting::CheckSigns() const {
 }
 
 absl::StatusOr<int64_t> Posting::PeriodAt(const Row& row, int column) {
-  if (row[column] != last_date_text_ || !last_date_) {
-    last_date_text_ = std::string(row[column]);
-    last_date_ = layout_.counts_weeks ? ParseWeekNumber(row[column]) : std::nullopt;
-    if (!last_date_) last_date_ = ParseDate(row[column], conventions_.date_order);
+  View text = layout_.periods.empty() ? row[column] : PeriodOfHeader(row[column]);
+  std::string with_year;
+  if (layout_.year >= 0 && !text.empty() &&
+      (text.size() <= 2 || !ParseDateUnder(table_.header()[column], text, conventions_.date_order)))
+    text = with_year = absl::StrCat(row[layout_.year], " ", text);
+  if (text != last_date_text_ || !last_date_) {
+    last_date_text_ = std::string(text);
+    last_date_ = layout_.counts_weeks ? ParseWeekNumber(text) : std::nullopt;
+    if (!last_date_) last_date_ = ParseDate(text, conventions_.date_order);
   }
   if (row.from_1904 && row.IsNumber(column) && *row.numbers[column] >= 1e4 &&
       *row.numbers[column] < 1e5) {
