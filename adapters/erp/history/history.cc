@@ -187,7 +187,7 @@ class HistoryReader {
   absl::Status ReadRow(const Row& row) {
     const std::optional<View> code = outline_.ItemOf(row);
     const double units = code ? UnitsOf(row) : 0;
-    ASSIGN_OR_RETURN(const bool labelled, code ? labels_.MarkATotal(row) : false);
+    ASSIGN_OR_RETURN(const bool labelled, code ? labels_.MarkATotal(row, units) : false);
     if (labelled) run_ = {};
     if (!code || labelled || IsSubtotal(row, *code, units)) {
       LeaveOut("of totals or remarks");

@@ -65,7 +65,7 @@ absl::StatusOr<std::map<TotalLabels::Label, TotalLabels::Evidence>> TotalLabels:
   return evidence;
 }
 
-absl::StatusOr<bool> TotalLabels::MarkATotal(const Row& row) {
+absl::StatusOr<bool> TotalLabels::MarkATotal(const Row& row, double units) {
   for (size_t column = 0; column < row.cells.size(); ++column) {
     if (!IsTotalLabel(row.cells[column])) continue;
     if (!std::exchange(weighed_, true)) {
@@ -75,7 +75,7 @@ absl::StatusOr<bool> TotalLabels::MarkATotal(const Row& row) {
     if (found == evidence_.end() || found->second.by_item > 0 || found->second.by_run > 0)
       return true;
   }
-  return false;
+  return unlabelled_.IsTotal(row, units);
 }
 
 }  // namespace capstock

@@ -1,11 +1,11 @@
 // Tells a subtotal that repeats its item and date from the row of a customer or brand named Total.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "adapters/erp/history/unlabelled_totals.h"
 #include "adapters/files/tables/table.h"
 
 namespace capstock {
@@ -14,14 +14,15 @@ namespace capstock {
 // above it of the same item and date.
 class TotalLabels {
  public:
-  using Units = std::function<double(const Row&)>;
+  using Units = UnlabelledTotals::Units;
 
   // `table` must outlive this. `item` and `date` are columns, or -1.
   TotalLabels(const Table& table, int item, int date, Units units)
       : table_(table), item_(item), date_(date), units_(std::move(units)) {}
 
-  // The first row that has a label costs a pass over the table.
-  absl::StatusOr<bool> MarkATotal(const Row& row);
+  // Whether a row is a total, with a label or without. Takes the rows in their order, each with its
+  // units. The first row that has a label costs a pass over the table.
+  absl::StatusOr<bool> MarkATotal(const Row& row, double units);
 
  private:
   using Label = std::pair<size_t, std::string>;  // Its column and its text.
@@ -37,6 +38,7 @@ class TotalLabels {
   int item_;
   int date_;
   Units units_;
+  UnlabelledTotals unlabelled_{table_, item_, date_, units_};
   bool weighed_ = false;
   std::map<Label, Evidence> evidence_;
 };

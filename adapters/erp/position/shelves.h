@@ -28,7 +28,7 @@ struct Figure {
 };
 
 // The place of each among an item's figures. What is due in each period follows.
-enum FigureIndex : uint8_t { kCores, kOnOrder, kCommitted, kInProduction, kFirstDue };
+enum FigureIndex : uint8_t { kCores, kOnOrder, kCommitted, kInProduction, kBackordered, kFirstDue };
 
 struct Shelves {
   // `per_item` says for each figure whether every row gives the item's total.

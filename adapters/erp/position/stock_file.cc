@@ -10,9 +10,11 @@
 #include "adapters/erp/history/doubts.h"
 #include "adapters/erp/history/outline.h"
 #include "adapters/erp/history/total_labels.h"
+#include "adapters/erp/position/pack_sizes.h"
 #include "adapters/erp/position/shelves.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/position/stock_layout.h"
+#include "adapters/erp/position/unused_figures.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/optional_dates.h"
@@ -39,12 +41,16 @@ class StockReader {
     bool repeated = false;
     figure_columns_ = FindDueColumns(table_, repeated);
     if (repeated) return Invalid(table_.Where(table_.header()), ": a due column is there twice");
-    figure_columns_.insert(figure_columns_.begin(),
-                           {at_.cores, at_.on_order, at_.committed, at_.in_production});
+    figure_columns_.insert(figure_columns_.begin(), {at_.cores, at_.on_order, at_.committed,
+                                                     at_.in_production, at_.backordered});
     std::vector<int> used = figure_columns_;
     used.push_back(at_.on_hand);
-    RETURN_IF_ERROR(table_.CheckCountsUnits(at_.on_hand, "serviceable"));
-    RETURN_IF_ERROR(table_.CheckCountsUnits(at_.on_order, "on_order"));
+    for (const auto& [role, column] : Quantities()) {
+      RETURN_IF_ERROR(packs_.Check(column, role));
+      if (!packs_.Converts(column))
+        RETURN_IF_ERROR(CheckOnlyColumn(table_, Usable(table_, settings_), column, role));
+    }
+    used.push_back(packs_.column());
     ASSIGN_OR_RETURN(conventions_, table_.Survey(used, -1));
     used.insert(used.end(), {at_.item, at_.expiry});
     RETURN_IF_ERROR(table_.CheckDistinct(used));
@@ -66,11 +72,22 @@ class StockReader {
   }
 
  private:
-  static StockLayout Usable(const Table& table, const v1::StockSource& settings) {
+  // Without the columns that are ignored.
+  static Header Usable(const Table& table, const v1::StockSource& settings) {
     Header header = table.columns();
     for (const std::string& ignored : settings.ignore_columns())
       header.Reserve(header.Headed(ignored));
-    return StockLayout(header);
+    return header;
+  }
+
+  // The columns of quantities, by role.
+  std::array<std::pair<const char*, int>, 6> Quantities() const {
+    return {{{"serviceable", at_.on_hand},
+             {"returned", at_.cores},
+             {"on_order", at_.on_order},
+             {"in_production", at_.in_production},
+             {"committed", at_.committed},
+             {"backordered", at_.backordered}}};
   }
 
   void ChooseColumnsToWatch(std::vector<int> used) {
@@ -79,6 +96,7 @@ class StockReader {
     std::erase_if(at_.labels, [&](int column) {
       return filter_.IsFiltered(column) && std::ranges::count(at_.locations, column) == 0;
     });
+    std::erase_if(at_.flags, [&](const auto& flag) { return filter_.IsFiltered(flag.column); });
     for (int column = 0; column < table_.columns().size(); ++column) {
       if (std::ranges::count(used, column) == 0 && !filter_.IsFiltered(column))
         watched_.emplace_back(column, ColumnProfile());
@@ -105,7 +123,9 @@ class StockReader {
   absl::StatusOr<double> UnitsAt(const Row& row, int column) const {
     if (row[column].empty() || row[column] == "-") return 0;
     const std::optional<double> units = row.Number(column, conventions_.decimal);
-    if (units && std::abs(*units) <= kMaxQuantity) return *units;
+    if (units == 0) return 0;
+    ASSIGN_OR_RETURN(const double size, packs_.At(row, column, conventions_.decimal));
+    if (units && std::abs(*units * size) <= kMaxQuantity) return *units * size;
     if (IsAmong(Simplified(row[column]), "notstocked nostock outofstock none nil")) return 0;
     return Invalid(table_.Where(row, column), ": want a quantity, got ", Quoted(row[column]));
   }
@@ -141,7 +161,9 @@ class StockReader {
   absl::Status ReadRow(const Row& row) {
     const absl::string_view code = CodeOf(row[at_.item]);
     const bool placed = at_.HasLocation(row);
-    ASSIGN_OR_RETURN(const bool labelled, total_labels_.MarkATotal(row));
+    const absl::StatusOr<double> on_hand = UnitsAt(row, at_.on_hand);
+    const double units = on_hand.value_or(0);
+    ASSIGN_OR_RETURN(const bool labelled, total_labels_.MarkATotal(row, units));
     if (labelled || IsTotalOrRemark(row, code, placed)) {
       ++left_out_["of totals or remarks"].rows;
       return absl::OkStatus();
@@ -161,9 +183,7 @@ class StockReader {
       return Invalid(table_.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
                      " items");
     Shelves& shelves = items_[std::string(code)];
-    const absl::StatusOr<double> on_hand = UnitsAt(row, at_.on_hand);
     shelves.fault.Update(on_hand.status());
-    const double units = on_hand.value_or(0);
     if (!at_.locations.empty() && !placed && shelves.rows > 0 && units != 0) {
       if (std::abs(units - shelves.all) > 1e-6)
         shelves.fault.Update(Invalid(table_.Where(row),
@@ -176,13 +196,15 @@ class StockReader {
     shelves.all += units;
     if (row[at_.on_hand].empty() && shelves.blank_rows++ == 0)
       shelves.first_blank = table_.Where(row, at_.on_hand);
-    if (const absl::string_view why = at_.WhyUnusable(row); !why.empty()) {
-      left_out_[absl::StrCat("of stock in ", Quoted(why))].Add(units);
+    if (const std::string why = at_.WhyUnusable(table_.header(), row); !why.empty()) {
+      left_out_["of stock " + why].Add(units);
+      if (at_.IsOfInspectionType(table_.header(), row)) Watch(row, code, units);
     } else if (const absl::string_view returns = at_.CoreLocation(row); !returns.empty()) {
       core_locations_[std::string(returns)].Add(units);
       shelves.shelved_cores += units;
     } else {
       Watch(row, code, units);
+      if (!at_.locations.empty()) first_location_.Add(row[at_.locations[0]], units, 0, 0);
       shelves.on_hand += units;
       const absl::StatusOr<std::optional<absl::CivilDay>> expiry = expiries_.EndAt(row);
       if (units > 0) shelves.fault.Update(expiry.status());
@@ -198,7 +220,6 @@ class StockReader {
     const absl::Hash<absl::string_view> hash;
     for (auto& [column, profile] : watched_)
       profile.Add(row[column], units, hash(code), hash(shelf));
-    if (!at_.locations.empty()) first_location_.Add(row[at_.locations[0]], units, 0, 0);
   }
 
   absl::Status AddFigures(const Row& row, Shelves& shelves) {
@@ -228,6 +249,9 @@ class StockReader {
   absl::Status CheckDoubts() const {
     std::vector<std::string> doubts;
     for (const auto& [column, profile] : watched_) {
+      if (std::string missed = DoubtOfUnusedFigure(table_, at_, column, profile, in_plant_file_);
+          !missed.empty())
+        doubts.push_back(std::move(missed));
       if (!IsInDoubt(column, profile)) continue;
       const Doubt doubt = {.about = Mentions(table_.header()[column], topic::kSite)
                                         ? Doubt::About::kPlace
@@ -277,19 +301,27 @@ class StockReader {
   }
 
   std::vector<std::string> Notes() const {
-    std::string columns = absl::StrCat("on hand from ", Quoted(table_.header()[at_.on_hand]));
+    std::string columns = absl::StrCat("on hand from ", packs_.Description(at_.on_hand));
     for (const auto& [role, column] : {std::pair("cores", at_.cores),
                                        {"on order", at_.on_order},
                                        {"and", at_.in_production},
                                        {"promised", at_.committed},
+                                       {"and", at_.backordered},
                                        {"expiry", at_.expiry}}) {
-      if (column >= 0)
-        absl::StrAppend(&columns, ", ", role, " from ", Quoted(table_.header()[column]));
+      if (column >= 0) absl::StrAppend(&columns, ", ", role, " from ", packs_.Description(column));
     }
     int64_t rows = 0;
     for (const auto& [code, shelves] : items_) rows += shelves.rows;
     std::vector<std::string> notes = {absl::StrCat("Read ", rows, " rows of stock for ",
                                                    items_.size(), " items: ", columns, ".")};
+    std::vector<std::string> unused;
+    for (const auto& [column, profile] : watched_) {
+      if (HoldsFigures(profile) && !IsHarmless(table_, column, profile) &&
+          !IsIncidental(table_, column, profile))
+        unused.push_back(Quoted(table_.header()[column]));
+    }
+    if (!unused.empty())
+      notes.push_back(absl::StrCat("Figures not used: ", absl::StrJoin(unused, ", "), "."));
     const auto list = [&notes](const char* what, const ColumnProfile::Tallies& locations) {
       if (locations.empty() || locations.size() > kMostReasons) return;
       notes.push_back(absl::StrCat(what,
@@ -322,6 +354,9 @@ class StockReader {
   bool in_plant_file_;
   const v1::StockSource& settings_;
   StockLayout at_;
+  PackSizes packs_ =
+      PackSizes::ByHeaders(table_, std::array{at_.on_hand, at_.cores, at_.on_order,
+                                              at_.in_production, at_.committed, at_.backordered});
   HistoryLayout no_layout_;
   RowMeaning filter_;
   Table::Conventions conventions_;
@@ -363,7 +398,7 @@ absl::StatusOr<v1::PlantPosition::Stocks> ReadStockFile(const Source& source,
       Table::Open(source, {.format = settings.format(),
                            .format_key = key.empty() ? "" : key + ".format",
                            .roles = {"item", "policy", "serviceable", "returned", "on_order",
-                                     "committed", "expiry", "due_"},
+                                     "in_production", "committed", "backordered", "expiry", "due_"},
                            .lacking = [](const Header& header, const Row& /*row*/) {
                              const StockLayout at(header);
                              return Lacking({{"item", at.item}, {"serviceable", at.on_hand}});
