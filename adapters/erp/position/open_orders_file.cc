@@ -2,9 +2,14 @@
 
 #include <cmath>
 #include <map>
+#include <set>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "adapters/erp/history/outline.h"
+#include "adapters/erp/position/order_layout.h"
+#include "adapters/erp/position/order_status.h"
+#include "adapters/erp/position/pack_sizes.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/erp/systems.h"
@@ -19,78 +24,12 @@
 namespace capstock {
 namespace {
 
-// What is still to come, or else what was ordered, from which what has been delivered is taken.
-constexpr absl::string_view kOpenQuantityHeaders =
-    "openqty openquantity qtyopen quantityopen outstandingquantity outstandingqty qtyoutstanding "
-    "remainingquantity remainingqty qtyremaining pendingqty qtytodeliver qtytoreceive balanceqty "
-    "balancedue qtydue stilltobedelivered offenemenge restmenge";
-constexpr absl::string_view kOrderedQuantityHeaders =
-    "quantity qty orderqty orderquantity orderedqty orderedquantity qtyordered quantityordered "
-    "ordered scheduledquantity menge bestellmenge auftragsmenge quantite cantidad quantita aantal";
-// What a supplier has shipped is still to come, and what a customer has been shipped is not.
-constexpr absl::string_view kReceivedHeaders =
-    "receivedqty receivedquantity qtyreceived quantityreceived received deliveredqty "
-    "deliveredquantity qtydelivered quantitydelivered delivered producedqty qtyproduced "
-    "finishedquantity qtycompleted completedqty geliefertemenge";
-constexpr absl::string_view kShippedHeaders =
-    "shippedqty shippedquantity qtyshipped quantityshipped shipped deliveredqty deliveredquantity "
-    "qtydelivered quantitydelivered delivered geliefertemenge";
-// The day on which an order was placed is not among these.
-constexpr absl::string_view kReceiptDateHeaders =
-    "confirmeddate confirmeddeliverydate duedate due expectedreceiptdate expecteddeliverydate "
-    "expecteddate expectedarrival eta promiseddate promisedate deliverydate receiptdate requiredby "
-    "requireddate finishdate plannedenddate enddate scheduleddate planneddate liefertermin "
-    "lieferdatum endtermin date datum fecha";
-constexpr absl::string_view kShippingDateHeaders =
-    "shipdate shipmentdate shippingdate duedate due confirmeddate promiseddate promisedate "
-    "deliverydate requesteddeliverydate requesteddate requireddate requiredby scheduleddate "
-    "planneddate liefertermin lieferdatum wunschtermin date datum fecha";
-constexpr absl::string_view kReferenceHeaders =
-    "orderno ordernumber order pono ponumber po purchaseorder workorder productionorder "
-    "documentno purchasingdocument bestellnummer auftrag auftragsnummer salesorder salesdocument";
-// Orders that are over, and proposals that nobody has released.
-constexpr absl::string_view kNotOpenStatuses =
-    "closed done complete completed finished delivered "
-    "rejected draft quotation quote rfq planned proposed simulated erledigt abgeschlossen "
-    "geliefert";
-constexpr absl::string_view kReceivedStatuses = "received fullyreceived";
-constexpr absl::string_view kShippedStatuses = "shipped fullyshipped invoiced";
-
-struct OrderColumns {
-  OrderColumns(const Header& header, OrderKind kind)
-      : item(header.FindItem()),
-        quantity(header.Find("quantity", kOpenQuantityHeaders)),
-        date(header.Find(
-            "date", kind == OrderKind::kReceipts ? kReceiptDateHeaders : kShippingDateHeaders)),
-        reference(header.Find("order", kReferenceHeaders)),
-        status(header.Find("status", "status state orderstatus linestatus")),
-        unit(header.Find("", UsualHeaders(&System::unit))) {
-    if (quantity < 0) quantity = header.Find("quantity", kOrderedQuantityHeaders);
-    const bool receipts = kind == OrderKind::kReceipts;
-    if (!header.IsOneOf(quantity, kOpenQuantityHeaders)) {
-      const absl::string_view usual = receipts ? kReceivedHeaders : kShippedHeaders;
-      delivered = header.Find("delivered", header.IsNamed("quantity") ? "" : usual);
-    }
-    if (date < 0 || header.IsNamed("date")) return;
-    Header rest = header;
-    rest.Reserve(date);
-    second_date = rest.Find("", receipts ? kReceiptDateHeaders : kShippingDateHeaders);
-    // A bare "Date" beside a due date is the day on which the order was placed.
-    if (header.IsOneOf(second_date, "date datum fecha")) second_date = -1;
-  }
-
-  int item, quantity, date, reference, status, unit;
-  int delivered = -1;
-  int second_date = -1;  // For a row without the first, such as one that is not yet confirmed.
-};
-
 class OpenOrderReader {
  public:
-  OpenOrderReader(const Table& table, const v1::HistorySource& filters, OrderKind kind,
+  OpenOrderReader(const Table& table, const OrderLayout& layout, const v1::HistorySource& filters,
                   std::string only_key)
       : table_(table),
-        kind_(kind),
-        at_(table.columns(), kind),
+        at_(layout),
         dates_(table, at_.date),
         second_dates_(table, at_.second_date),
         filter_(table, no_layout_, filters),
@@ -105,17 +44,19 @@ class OpenOrderReader {
   absl::StatusOr<v1::PlantPosition::OpenOrders> Read() && {
     RETURN_IF_ERROR(
         table_.CheckDistinct(std::array{at_.item, at_.quantity, at_.date, at_.delivered}));
-    if (kind_ == OrderKind::kReceipts && !table_.columns().IsNamed("order") &&
-        table_.columns().IsOneOf(at_.reference, "salesorder salesdocument")) {
-      return Invalid(table_.Where(table_.header(), at_.reference),
-                     ": these seem to be customer orders, and not receipts; give them as such, or "
-                     "name this column as `order` in receipts.format.columns");
-    }
-    RETURN_IF_ERROR(table_.CheckCountsUnits(at_.quantity, "quantity"));
-    RETURN_IF_ERROR(table_.CheckCountsUnits(at_.delivered, "delivered"));
+    RETURN_IF_ERROR(packs_.Check(at_.quantity, "quantity"));
+    RETURN_IF_ERROR(packs_.Check(at_.delivered, "delivered"));
+    if (at_.delivered >= 0 && packs_.column() < 0 &&
+        NamesBaseUnits(table_.header()[at_.quantity]) !=
+            NamesBaseUnits(table_.header()[at_.delivered]))
+      return Invalid(table_.Where(table_.header()), ": only one of ",
+                     packs_.Description(at_.quantity), " and ", packs_.Description(at_.delivered),
+                     " is in base units; export both in base units");
     // Dates that could be read in two ways would move every order, so they stop the whole list.
-    ASSIGN_OR_RETURN(conventions_,
-                     table_.Survey(std::array{at_.quantity, at_.delivered}, at_.date));
+    ASSIGN_OR_RETURN(
+        conventions_,
+        table_.Survey(std::array{at_.quantity, at_.delivered, packs_.column()}, at_.date));
+    RETURN_IF_ERROR(at_.CheckDoubts(table_, conventions_));
     RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) { return ReadRow(row); }));
     for (const auto& [key, value] : filter_.Unmatched()) {
       // A short list may truly have no row for a plant, so this is no error.
@@ -134,14 +75,16 @@ class OpenOrderReader {
       const std::optional<double> number = row.Number(column, conventions_.decimal);
       if (!number || std::abs(*number) > kMaxQuantity)
         return Invalid(table_.Where(row, column), ": want a quantity, got ", Quoted(row[column]));
-      units += sign * *number;
+      ASSIGN_OR_RETURN(const double size, packs_.At(row, column, conventions_.decimal));
+      units += sign * *number * size;
     }
     return Tidy(units);
   }
 
   absl::Status CheckUnit(const Row& row, const std::string& item) {
     const std::string unit(row[at_.unit]);
-    if (unit.empty() ||
+    if (unit.empty() || packs_.Converts(at_.quantity) ||
+        NamesBaseUnits(table_.header()[at_.quantity]) ||
         Simplified(units_.try_emplace(item, unit).first->second) == Simplified(unit))
       return absl::OkStatus();
     return Invalid(table_.Where(row, at_.unit), ": this item is counted in both ",
@@ -155,13 +98,12 @@ class OpenOrderReader {
       return "of totals or remarks";
     if (RowMeaning::Verdict verdict = filter_.Of(row); verdict.effect == Effect::kOther)
       return std::move(verdict.reason);
-    const std::string status = Simplified(row[at_.status]);
-    const bool over =
-        !status.empty() && !filter_.IsFiltered(at_.status) &&
-        (IsAmong(status, kNotOpenStatuses) ||
-         IsAmong(status, kind_ == OrderKind::kReceipts ? kReceivedStatuses : kShippedStatuses) ||
-         AnySystemHas(&System::cancelled, status));
-    return over ? "with status " + Quoted(row[at_.status]) : "";
+    // A line for freight has a text of its own. A report that gives a code only once does not.
+    const absl::string_view text = row[description_];
+    if (row[at_.item].empty() && !text.empty() && text != last_description_)
+      return "without an item's code";
+    last_description_ = std::string(text);
+    return status_.WhyNotOpen(row);
   }
 
   absl::Status ReadRow(const Row& row) {
@@ -185,8 +127,12 @@ class OpenOrderReader {
     order.set_item(std::string(CodeOf(row[at_.item])));
     order.set_quantity(units.value_or(0));
     order.set_reference(std::string(row[at_.reference]));
-    absl::StatusOr<std::optional<absl::CivilDay>> date = dates_.At(row);
-    if (date.ok() && !*date) date = second_dates_.At(row);
+    if (!row[status_.status_column()].empty() && statuses_.size() <= kMostReasons)
+      statuses_.insert(Quoted(row[status_.status_column()]));
+    // Given only its week, a receipt may come as late as Friday, and a customer may call on Monday.
+    const int weekday = at_.kind == OrderKind::kReceipts ? 4 : 0;
+    absl::StatusOr<std::optional<absl::CivilDay>> date = dates_.DueAt(row, weekday);
+    if (date.ok() && !*date) date = second_dates_.DueAt(row, weekday);
     if (date.ok() && *date) order.set_date(absl::FormatCivilTime(**date));
     undated_ += date.ok() && !*date ? 1 : 0;
     absl::Status fault = units.status();
@@ -197,13 +143,13 @@ class OpenOrderReader {
   }
 
   void AddNotes() {
-    const bool receipts = kind_ == OrderKind::kReceipts;
+    const bool receipts = at_.kind == OrderKind::kReceipts;
     const char* what = receipts ? "receipt" : "customer order";
     const Row header = table_.header();
     orders_.add_notes(absl::StrCat(
         "Read ", Counted(orders_.rows_size(), what), ": the quantity from ",
-        Quoted(header[at_.quantity]),
-        at_.delivered >= 0 ? " less " + Quoted(header[at_.delivered]) : "", ", the date from ",
+        packs_.Description(at_.quantity),
+        at_.delivered >= 0 ? " less " + packs_.Description(at_.delivered) : "", ", the date from ",
         Quoted(header[at_.date]),
         at_.second_date >= 0 ? " or else " + Quoted(header[at_.second_date]) : "", "."));
     if (undated_ > 0) {
@@ -211,7 +157,9 @@ class OpenOrderReader {
           absl::StrCat("Of those, ", undated_, " without a date ",
                        receipts ? "count as due within the lead time." : "count as due now."));
     }
-    constexpr size_t kMostReasons = 10;
+    if (!statuses_.empty() && statuses_.size() <= kMostReasons)
+      orders_.add_notes(
+          absl::StrCat("Statuses taken as open: ", absl::StrJoin(statuses_, ", "), "."));
     size_t reasons = 0;
     for (const auto& [reason, rows] : left_out_) {
       if (++reasons <= kMostReasons)
@@ -219,18 +167,28 @@ class OpenOrderReader {
     }
   }
 
+  static constexpr size_t kMostReasons = 10;
+
   const Table& table_;
-  OrderKind kind_;
-  OrderColumns at_;
+  OrderLayout at_;
+  PackSizes packs_ = PackSizes::OfOrderLines(table_, std::array{at_.quantity, at_.delivered});
+  int description_ = table_.columns().FindIf([](absl::string_view header) {
+    return MentionsStem(header,
+                        "description desc text memo bezeichnung beschreibung kurztext designation "
+                        "libelle descripcion");
+  });
   OptionalDates dates_;
   OptionalDates second_dates_;
   HistoryLayout no_layout_;
   RowMeaning filter_;
+  OrderStatus status_{table_, at_, filter_};
   std::string only_key_;  // How the user gives a condition.
   Table::Conventions conventions_;
   std::map<int, std::string> sites_;          // By column that names a plant: its first value.
   std::map<std::string, std::string> units_;  // By item.
   std::map<std::string, int64_t> left_out_;   // Rows, by reason.
+  std::set<std::string> statuses_;            // Of the rows that count.
+  std::string last_description_;
   int64_t undated_ = 0;
   v1::PlantPosition::OpenOrders orders_;
 };
@@ -242,7 +200,7 @@ absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOpenOrders(const Source& sourc
                                                              OrderKind kind,
                                                              const std::string& key) {
   const auto lacking = [kind](const Header& header, const Row& /*row*/) {
-    const OrderColumns at(header, kind);
+    const OrderLayout at(header, kind);
     return Lacking({{"item", at.item}, {"quantity", at.quantity}, {"date", at.date}});
   };
   // No flag names a list's columns, so the plant file has to, wherever the list comes from.
@@ -263,9 +221,10 @@ absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOpenOrders(const Source& sourc
                      " names no column; write it as HEADER=VALUE");
     }
   }
+  ASSIGN_OR_RETURN(const OrderLayout layout, OrderLayout::Of(table, kind));
   ASSIGN_OR_RETURN(
       v1::PlantPosition::OpenOrders orders,
-      OpenOrderReader(table, filters, kind, key.empty() ? "--only" : key + ".only:").Read());
+      OpenOrderReader(table, layout, filters, key.empty() ? "--only" : key + ".only:").Read());
   *orders.mutable_settings() = settings;
   orders.mutable_settings()->clear_file();
   return orders;

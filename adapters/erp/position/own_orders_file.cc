@@ -22,25 +22,36 @@ absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& so
   RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
   const int item = FindPolicyColumn(table.columns());
   const std::array<int, 2> columns = find(table.columns());
-  RETURN_IF_ERROR(table.CheckDistinct(std::array{item, columns[0], columns[1]}));
+  // Beside "Make", "Buy" has the quantities of the items that are bought.
+  const int bought =
+      table.columns().IsOneOf(columns[0], "make") ? table.columns().Find("", "buy") : -1;
+  const std::array quantities = {columns[0], columns[1], bought};
+  RETURN_IF_ERROR(table.CheckDistinct(std::array{item, columns[0], columns[1], bought}));
+  for (const int column : quantities) {
+    const char* role = column == columns[1] ? "remanufacture" : "manufacture";
+    RETURN_IF_ERROR(table.CheckCountsUnits(column, role));
+    RETURN_IF_ERROR(table.CheckNotPacks(column, role));
+  }
   const std::vector<std::string> names = {"manufacture", "remanufacture"};
   for (int column = 0; column < table.columns().size(); ++column) {
-    if (column != item && std::ranges::count(columns, column) == 0)
+    if (column != item && std::ranges::count(quantities, column) == 0)
       RETURN_IF_ERROR(table.CheckSpelling(column, names));
   }
-  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(quantities, -1));
 
   std::map<std::string, FixedOrder> orders;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
     if (IsTotalRow(row, {item})) return absl::OkStatus();
     FixedOrder fixed;
-    for (const auto& [column, units] :
-         {std::pair(columns[0], &fixed.manufacture), {columns[1], &fixed.remanufacture}}) {
+    for (const auto& [column, units] : {std::pair(columns[0], &fixed.manufacture),
+                                        {bought, &fixed.manufacture},
+                                        {columns[1], &fixed.remanufacture}}) {
       if (row[column].empty()) continue;
-      *units = row.Number(column, conventions.decimal);
-      if (!*units || **units < 0 || **units > kMaxQuantity)
+      const std::optional<double> number = row.Number(column, conventions.decimal);
+      if (!number || *number < 0 || *number > kMaxQuantity)
         return Invalid(table.Where(row, column), ": want a quantity from 0, got ",
                        Quoted(row[column]));
+      *units = units->value_or(0) + *number;
     }
     if (!fixed.any()) return absl::OkStatus();
     ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, item));
