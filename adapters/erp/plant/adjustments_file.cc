@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "absl/time/time.h"
 #include "adapters/erp/history/outline.h"
@@ -18,15 +19,41 @@ namespace {
 constexpr size_t kMostAdjustments = 100'000;
 constexpr double kLargestPercent = 10'000;
 
+// Whether a header such as "Uplift %" names a change of the demand in percent.
+bool NamesAPercentage(absl::string_view header) {
+  return (absl::StrContains(header, '%') || Mentions(header, "percent pct prozent")) &&
+         !MentionsStem(header, "discount rabatt price preis margin probab confidence");
+}
+
+// How many periods of `span` there are from `first` to `last`, both included.
+double PeriodsIn(absl::CivilDay first, absl::CivilDay last, Span span) {
+  const auto place = [span](absl::CivilDay day) {
+    const int64_t period = PeriodOf(day, span);
+    const absl::CivilDay start = FirstDayOf(period, span);
+    return static_cast<double>(period) +
+           static_cast<double>(day - start) /
+               static_cast<double>(FirstDayOf(period + 1, span) - start);
+  };
+  return place(last + 1) - place(first);
+}
+
 struct AdjustmentColumns {
   explicit AdjustmentColumns(const Header& header)
       : item(header.FindItem()),
         family(header.Find("family", "family productfamily group itemgroup productgroup category")),
         from(header.Find("from", absl::StrCat(kFromHeaders, " ", kPeriodHeaders))),
         to(header.Find("to", kToHeaders)),
-        units(header.Find("units", "units quantity qty menge")),
+        units(header.Find("units",
+                          "units quantity qty menge unitsperday unitsperweek unitspermonth "
+                          "qtyperday qtyperweek qtypermonth")),
         percent(header.Find("percent", "percent percentage pct prozent")),
-        reason(header.Find("reason", "reason note comment remark grund")) {}
+        reason(header.Find("reason", "reason note comment remark grund")) {
+    if (percent < 0 && !header.IsNamed("units") &&
+        (units < 0 || NamesAPercentage(header.Text(units)))) {
+      percent = header.FindIf(NamesAPercentage);
+      units = -1;
+    }
+  }
 
   int item, family, from, to, units, percent, reason;
 };
@@ -68,7 +95,7 @@ absl::StatusOr<std::vector<Adjustment>> ReadAdjustmentsFile(const Source& source
     const AdjustmentColumns at(header);
     return Lacking({{"item", std::max(at.item, at.family)},
                     {"from", at.from},
-                    {"units", std::max(at.units, at.percent)}});
+                    {"units or percent", std::max(at.units, at.percent)}});
   };
   ASSIGN_OR_RETURN(
       const Table table,
@@ -80,6 +107,8 @@ absl::StatusOr<std::vector<Adjustment>> ReadAdjustmentsFile(const Source& source
   RETURN_IF_ERROR(
       table.CheckDistinct(std::array{at.item, at.family, at.from, at.to, at.units, at.percent}));
   RETURN_IF_ERROR(table.CheckCountsUnits(at.units, "units"));
+  RETURN_IF_ERROR(table.CheckNotPacks(at.units, "units"));
+  const std::optional<Span> rate = RateOf(table.header()[at.units]);
   ASSIGN_OR_RETURN(const DayRuns runs, DayRuns::Of(table, at.from, at.to));
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
                    table.Survey(std::array{at.units, at.percent}, -1));
@@ -101,6 +130,9 @@ absl::StatusOr<std::vector<Adjustment>> ReadAdjustmentsFile(const Source& source
                              .from = run.first,
                              .to = run.last};
     RETURN_IF_ERROR(ReadChange(table, at, row, conventions.decimal, adjustment));
+    if (rate) adjustment.units *= PeriodsIn(run.first, run.last, *rate);
+    if (std::abs(adjustment.units) > kMaxQuantity)
+      return Invalid(table.Where(row), ": more than the limit of ", kMaxQuantity, " units in all");
     const std::string& subject = adjustment.item.empty() ? adjustment.family : adjustment.item;
     adjustment.name = absl::StrCat(adjustment.reason, adjustment.reason.empty() ? "" : ", ",
                                    subject.empty() ? "all items" : subject, " from ",

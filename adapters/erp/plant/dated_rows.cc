@@ -1,5 +1,9 @@
 #include "adapters/erp/plant/dated_rows.h"
 
+#include <tuple>
+
+#include "adapters/files/cells/words.h"
+#include "adapters/files/tables/unused_dates.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -7,7 +11,8 @@ namespace capstock {
 namespace {
 
 absl::StatusOr<Date> AnyDateAt(const Table& table, const Row& row, int column, DateOrder order) {
-  if (const std::optional<Date> date = ParseDate(row[column], order)) return *date;
+  if (const std::optional<Date> date = ParseDateUnder(table.header()[column], row[column], order))
+    return *date;
   return Invalid(table.Where(row, column), ": want a date, such as 2025-01-31, got ",
                  Quoted(row[column]));
 }
@@ -22,6 +27,16 @@ absl::CivilDay LastDayOf(const Date& date) {
 
 }  // namespace
 
+std::optional<Span> RateOf(absl::string_view header) {
+  const bool per = Mentions(header, "per pro par por je each") || header.find('/') != header.npos;
+  for (const auto& [span, noun, adverb] : {std::tuple(Span::kDay, "day tag jour dia", "daily"),
+                                           {Span::kWeek, "week wk woche semaine semana", "weekly"},
+                                           {Span::kMonth, "month mo monat mois mes", "monthly"}}) {
+    if ((per && Mentions(header, noun)) || Mentions(header, adverb)) return span;
+  }
+  return std::nullopt;
+}
+
 absl::StatusOr<Date> DateAt(const Table& table, const Row& row, int column, DateOrder order,
                             Span span) {
   ASSIGN_OR_RETURN(const Date date, AnyDateAt(table, row, column, order));
@@ -32,7 +47,11 @@ absl::StatusOr<Date> DateAt(const Table& table, const Row& row, int column, Date
 
 absl::StatusOr<DayRuns> DayRuns::Of(const Table& table, int from, int to) {
   ASSIGN_OR_RETURN(const DateOrder order, table.OrderOfDates(std::array{from, to}));
-  return DayRuns(table, from, to, order);
+  ASSIGN_OR_RETURN(const int later, to < 0 ? FindLaterDates(table, from, order) : -1);
+  if (later < 0) return DayRuns(table, from, to, order);
+  return Invalid(table.Where(table.header(), later),
+                 ": these dates may be the last days; if so, give ", table.Naming("to", later),
+                 ", and if not, remove the column");
 }
 
 absl::StatusOr<DayRuns::Run> DayRuns::At(const Row& row) const {

@@ -8,11 +8,17 @@ namespace capstock {
 
 // The usual headers of a period's date, and of the two ends of a run of days.
 inline constexpr absl::string_view kPeriodHeaders =
-    "date period week month day weekstarting datum woche monat fecha semana mes semaine mois";
+    "date period week month day weekstarting datum woche monat fecha semana mes semaine mois "
+    "kw kalenderwoche calendarweek yearweek calendaryearweek";
 inline constexpr absl::string_view kFromHeaders =
-    "from start startdate fromdate datefrom validfrom since begin von ab desde du debut";
+    "from start startdate fromdate datefrom validfrom since begin von ab desde du debut "
+    "gultigab beginn startdatum datedebut datededebut fromweek startweek";
 inline constexpr absl::string_view kToHeaders =
-    "to end enddate todate dateto validto until through bis hasta au fin";
+    "to end enddate todate dateto validto until through bis hasta au fin "
+    "finish finishdate validuntil thru gultigbis ende enddatum datefin datedefin toweek endweek";
+
+// The period that a header such as "Units (per week)" counts its units for, if it names one.
+std::optional<Span> RateOf(absl::string_view header);
 
 // A day, or a whole period of the plant's `span`.
 absl::StatusOr<Date> DateAt(const Table& table, const Row& row, int column, DateOrder order,
@@ -22,7 +28,8 @@ absl::StatusOr<Date> DateAt(const Table& table, const Row& row, int column, Date
 // month in either column stands for all its days.
 class DayRuns {
  public:
-  // `to` may be -1. `table` must outlive this.
+  // `to` may be -1. `table` must outlive this. InvalidArgument if there is no `to`, but a column
+  // that may be it.
   static absl::StatusOr<DayRuns> Of(const Table& table, int from, int to);
 
   struct Run {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include "absl/strings/strip.h"
 #include "adapters/erp/history/outline.h"
@@ -77,17 +78,49 @@ absl::StatusOr<std::vector<int>> ColumnsWithValues(const Table& table, std::vect
   return found;
 }
 
+// Whether the rows bear out a table for all items: each date comes once, and no column holds texts
+// that could be codes under a header that is not known.
+bool IsForAllItems(const Table& table) {
+  const int date = table.columns().Find("date", kPeriodHeaders);
+  std::set<std::string> dates;
+  bool fits = true;
+  const absl::Status read = table.ForEachRow([&](const Row& row) {
+    fits = dates.emplace(row[date]).second;
+    for (int column = 0; column < table.columns().size(); ++column) {
+      fits &= column == date || DriverValueAt(row, column, DecimalMark::kPoint) ||
+              DriverValueAt(row, column, DecimalMark::kComma);
+    }
+    return fits ? absl::OkStatus() : Enough();
+  });
+  return read.ok() && fits;
+}
+
+absl::StatusOr<Table> OpenDrivers(const Source& source, const v1::TableFormat& format) {
+  const auto open = [&](bool with_item) {
+    const auto lacking = [with_item](const Header& header, const Row& /*row*/) {
+      return Lacking({{"item", with_item ? header.FindItem() : 0},
+                      {"date", header.Find("date", kPeriodHeaders)},
+                      {"a driver", with_item || header.size() > 1 ? 0 : -1}});
+    };
+    return Table::Open(source, {.format = format,
+                                .format_key = "forecast.drivers_format",
+                                .roles = {"item", "date"},
+                                .lacking = lacking});
+  };
+  absl::StatusOr<Table> by_item = open(true);
+  if (by_item.ok()) return by_item;
+  absl::StatusOr<Table> for_all = open(false);
+  if (!for_all.ok()) return by_item;
+  if (IsForAllItems(*for_all)) return for_all;
+  return Invalid(by_item.status().message(),
+                 "; or, for drivers of all items, add a column item and leave it blank");
+}
+
 }  // namespace
 
 absl::StatusOr<Drivers> ReadDriversFile(const Source& source, const v1::TableFormat& format,
                                         Span span, std::vector<std::string>& warnings) {
-  const auto lacking = [](const Header& header, const Row& /*row*/) {
-    return Lacking({{"item", header.FindItem()}, {"date", header.Find("date", kPeriodHeaders)}});
-  };
-  ASSIGN_OR_RETURN(const Table table, Table::Open(source, {.format = format,
-                                                           .format_key = "forecast.drivers_format",
-                                                           .roles = {"item", "date"},
-                                                           .lacking = lacking}));
+  ASSIGN_OR_RETURN(const Table table, OpenDrivers(source, format));
   const int item = table.columns().FindItem();
   const int date = table.columns().Find("date", kPeriodHeaders);
   std::vector<int> columns;

@@ -1,6 +1,8 @@
 #include "adapters/erp/plant/forecast_file.h"
 
+#include <algorithm>
 #include <map>
+#include <set>
 
 #include "adapters/erp/plant/dated_rows.h"
 #include "adapters/erp/systems.h"
@@ -13,16 +15,69 @@
 namespace capstock {
 namespace {
 
+constexpr absl::string_view kForecastHeaders =
+    "forecast forecastqty forecastquantity fcst prognose prognosemenge prevision pronostico";
+
 struct ForecastColumns {
   explicit ForecastColumns(const Header& header)
       : item(header.FindItem()),
         date(header.Find("date", kPeriodHeaders)),
-        demand(header.Find("demand", "demand forecast quantity qty menge")),
+        demand(header.Find("demand",
+                           absl::StrCat("demand ", kForecastHeaders, " quantity qty menge"))),
         sd(header.Find("sd", "sd standarddeviation")),
-        unit(header.Find("", UsualHeaders(&System::unit))) {}
+        unit(header.Find("", UsualHeaders(&System::unit))) {
+    for (int column = 0; date < 0 && column < header.size(); ++column) {
+      if (ParseDate(header.Text(column), DateOrder::kDayFirst) ||
+          ParseDate(header.Text(column), DateOrder::kMonthFirst))
+        periods.push_back(column);
+    }
+    if (periods.size() < 2) periods.clear();
+  }
 
   int item, date, demand, sd, unit;
+  std::vector<int> periods;  // In place of `date` and `demand`, where each period has a column.
 };
+
+// Beside a "Forecast", "Demand" may be the sales so far. Gives the one whose figures go on longer.
+absl::StatusOr<int> ChooseDemand(const Table& table, const ForecastColumns& at) {
+  const int forecast = table.columns().Find("demand", kForecastHeaders);
+  if (!at.periods.empty() || forecast < 0 || forecast == at.demand) return at.demand;
+  const std::array columns = {at.demand, forecast};
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, at.date));
+  std::array<absl::CivilDay, 2> last;
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
+    const std::optional<Date> date =
+        ParseDateUnder(table.header()[at.date], row[at.date], conventions.date_order);
+    for (size_t i = 0; date && i < columns.size(); ++i) {
+      if (row.Number(columns[i], conventions.decimal).value_or(0) != 0)
+        last[i] = std::max(last[i], date->first_day);
+    }
+    return absl::OkStatus();
+  }));
+  if (last[0] != last[1]) return columns[last[0] > last[1] ? 0 : 1];
+  return Invalid(table.Where(table.header()), ": both ", Quoted(table.header()[at.demand]), " and ",
+                 Quoted(table.header()[forecast]),
+                 " may be your figures; name the one that is, as in ",
+                 table.Naming("demand", forecast));
+}
+
+// What shows `days` to stand for whole months; empty if nothing does.
+absl::string_view SignOfMonths(const std::set<absl::CivilDay>& days) {
+  // A spreadsheet saves "Aug-24" as the first of that month.
+  if (std::ranges::all_of(days, [](absl::CivilDay day) { return day.day() == 1; }))
+    return "every date is the first of a month";
+  if (std::ranges::all_of(days, [](absl::CivilDay day) { return (day + 1).day() == 1; }))
+    return "every date is the last of a month";
+  // So are the 15th and the last working day. Dates four or five weeks apart may be chosen weeks.
+  const auto not_a_month = [](absl::CivilDay a, absl::CivilDay b) {
+    return b - a < 26 || b - a > 35;
+  };
+  const auto not_weeks = [](absl::CivilDay a, absl::CivilDay b) { return (b - a) % 7 != 0; };
+  const bool monthly = days.size() > 2 &&
+                       std::ranges::adjacent_find(days, not_a_month) == days.end() &&
+                       std::ranges::adjacent_find(days, not_weeks) != days.end();
+  return monthly ? "the dates are a month apart" : "";
+}
 
 absl::StatusOr<double> UnitsAt(const Table& table, const Row& row, int column, DecimalMark mark) {
   const std::optional<double> units = row.Number(column, mark);
@@ -37,6 +92,7 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
                                                  const v1::TableFormat& format, Span span) {
   const auto lacking = [](const Header& header, const Row& /*row*/) {
     const ForecastColumns found(header);
+    if (!found.periods.empty()) return Lacking({{"item", found.item}});
     return Lacking({{"item", found.item}, {"date", found.date}, {"demand", found.demand}});
   };
   ASSIGN_OR_RETURN(const Table table,
@@ -44,24 +100,39 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
                                         .format_key = "forecast.format",
                                         .roles = {"item", "date", "demand", "sd"},
                                         .lacking = lacking}));
-  const ForecastColumns at(table.columns());
+  ForecastColumns at(table.columns());
+  ASSIGN_OR_RETURN(at.demand, ChooseDemand(table, at));
+  const bool wide = !at.periods.empty();
+  const std::vector<int> figures = wide ? at.periods : std::vector{at.demand};
+  if (wide) at.demand = at.sd = -1;
   RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.date, at.demand, at.sd}));
   RETURN_IF_ERROR(table.CheckCountsUnits(at.demand, "demand"));
-  const std::string wanted = absl::StrCat("; give a row for each ", Name(span));
-  if (const std::optional<Span> named = PeriodNamed(Simplified(table.header()[at.date]));
-      named && named != span)
-    return Invalid(table.Where(table.header(), at.date), ": the plant does not count in these",
-                   wanted);
+  RETURN_IF_ERROR(table.CheckNotPacks(at.demand, "demand"));
+  const std::string wanted =
+      absl::StrCat("; give a ", wide ? "column" : "row", " for each ", Name(span));
+  for (const auto& [column, named] :
+       {std::pair(at.date, PeriodNamed(Simplified(table.header()[at.date]))),
+        {at.demand, RateOf(table.header()[at.demand])}}) {
+    if (named && named != span && table.columns().RoleOf(column) != "demand")
+      return Invalid(table.Where(table.header(), column), ": the plant does not count in these",
+                     wanted);
+  }
+  std::vector<int> numbers = figures;
+  numbers.push_back(at.sd);
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
-                   table.Survey(std::array{at.demand, at.sd}, at.date));
+                   table.Survey(numbers, wide ? Table::kDatesInHeader : at.date));
   PlannerForecast forecast;
   std::map<std::pair<std::string, absl::CivilDay>, int64_t> lines;
   std::map<std::string, std::string> units;  // By item.
-  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    if (row[at.demand].empty() || IsTotalRow(row, {at.item, at.date})) return absl::OkStatus();
+  std::set<absl::CivilDay> days;
+  const auto read_figure = [&](const Row& row, int column) -> absl::Status {
+    if (row[column].empty() || IsTotalRow(row, {at.item, at.date})) return absl::OkStatus();
     RETURN_IF_ERROR(table.CodeAt(row, at.item).status());
     const std::string item(row[at.item]);
-    ASSIGN_OR_RETURN(const Date date, DateAt(table, row, at.date, conventions.date_order, span));
+    ASSIGN_OR_RETURN(const Date date,
+                     DateAt(table, wide ? table.header() : row, wide ? column : at.date,
+                            conventions.date_order, span));
+    days.insert(date.first_day);
     if (const auto [other, fresh] = lines.try_emplace({item, date.first_day}, row.line); !fresh) {
       return Invalid(table.Where(row), ": this item and date are also on line ", other->second,
                      "; keep one row, with their sum if both count");
@@ -74,19 +145,20 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
                      "; use the history's unit throughout");
     }
     PlannedPeriod& period = forecast[item][PeriodOf(date.first_day, span)];
-    ASSIGN_OR_RETURN(const double demand, UnitsAt(table, row, at.demand, conventions.decimal));
+    ASSIGN_OR_RETURN(const double demand, UnitsAt(table, row, column, conventions.decimal));
     period.demand += demand;
     if (row[at.sd].empty()) return absl::OkStatus();
     ASSIGN_OR_RETURN(const double sd, UnitsAt(table, row, at.sd, conventions.decimal));
     period.variance = period.variance.value_or(0) + sd * sd;
     return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
+    for (const int column : figures) RETURN_IF_ERROR(read_figure(row, column));
+    return absl::OkStatus();
   }));
-  // A spreadsheet saves "Aug-24" as the first of that month.
-  const auto is_a_first = [](const auto& line) { return line.first.second.day() == 1; };
-  if (span != Span::kMonth && lines.size() > forecast.size() &&
-      std::ranges::all_of(lines, is_a_first))
-    return Invalid(table.name(), ": every date is the first of a month, as monthly figures are",
-                   wanted);
+  if (const absl::string_view sign = SignOfMonths(days);
+      span != Span::kMonth && lines.size() > forecast.size() && !sign.empty())
+    return Invalid(table.name(), ": ", sign, ", as monthly figures are", wanted);
   return forecast;
 }
 

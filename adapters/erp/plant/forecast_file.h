@@ -8,6 +8,7 @@
 namespace capstock {
 
 // Rows of one item in one period of `span` are summed. A row whose demand is blank says nothing.
+// The table may also have a row for each item and a column for each period.
 absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
                                                  const v1::TableFormat& format, Span span);
 

@@ -4,19 +4,51 @@
 
 #include "adapters/erp/history/outline.h"
 #include "adapters/erp/plant/dated_rows.h"
+#include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
+#include "engine/base/text.h"
 
 namespace capstock {
 namespace {
+
+// The first day on which there was stock again.
+constexpr absl::string_view kBackInStockHeaders =
+    "backinstock backinstockon backinstockdate restocked restockedon restockdate availableagain "
+    "wiederverfugbar";
 
 struct StockoutColumns {
   explicit StockoutColumns(const Header& header)
       : item(header.FindItem()),
         from(header.Find("from", absl::StrCat(kFromHeaders, " outofstockfrom ", kPeriodHeaders))),
-        to(header.Find("to", absl::StrCat(kToHeaders, " outofstockto outofstockuntil"))) {}
+        to(header.Find("to", absl::StrCat(kToHeaders, " outofstockto outofstockuntil ",
+                                          kBackInStockHeaders))) {
+    if (to >= 0) return;
+    empty = header.FindIf([](absl::string_view text) {
+      return NamesFlag(text, "outofstock stockout oos soldout ausverkauft rupture");
+    });
+    if (empty < 0)
+      stock = header.FindQuantity(
+          "",
+          "onhand stockonhand instock stock stocklevel inventory available bestand lagerbestand");
+  }
 
   int item, from, to;
+  // In a table with a row for every day: the flag of an empty shelf, or what was on it.
+  int empty = -1;
+  int stock = -1;
 };
+
+absl::StatusOr<bool> WasOutOfStock(const Table& table, const StockoutColumns& at, const Row& row) {
+  const int column = std::max(at.empty, at.stock);
+  if (column < 0) return true;
+  if (row[column].empty()) return false;
+  // Either decimal mark gives the same sign.
+  std::optional<double> number = row.Number(column, DecimalMark::kPoint);
+  if (!number) number = row.Number(column, DecimalMark::kComma);
+  if (number || IsYes(row[column]) || IsNo(row[column]))
+    return (number ? *number > 0 : IsYes(row[column])) == (column == at.empty);
+  return Invalid(table.Where(row, column), ": want a number, yes or no, got ", Quoted(row[column]));
+}
 
 }  // namespace
 
@@ -36,11 +68,15 @@ absl::StatusOr<Stockouts> ReadStockoutsFile(const Source& source, const v1::Tabl
   const StockoutColumns at(table.columns());
   RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.from, at.to}));
   ASSIGN_OR_RETURN(const DayRuns runs, DayRuns::Of(table, at.from, at.to));
+  const bool ends_in_stock = table.columns().IsOneOf(at.to, kBackInStockHeaders);
   Stockouts stockouts;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
     if (IsTotalRow(row, {at.item, at.from})) return absl::OkStatus();
     ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, at.item));
-    ASSIGN_OR_RETURN(const DayRuns::Run run, runs.At(row));
+    ASSIGN_OR_RETURN(DayRuns::Run run, runs.At(row));
+    ASSIGN_OR_RETURN(const bool out, WasOutOfStock(table, at, row));
+    if (!out) return absl::OkStatus();
+    if (ends_in_stock) run.last = std::max(run.first, run.last - 1);
     std::set<int64_t>& periods = stockouts[std::string(CodeOf(code))];
     const int64_t end = run.open && at.to >= 0
                             ? timeline.Next()
