@@ -22,6 +22,34 @@ TEST(ExportsTest, HeadersOfTwoRowsAndAColumnPerItemAreRead) {
             "A 5,7 / 0,0; B 1,2 / 0,0");
 }
 
+TEST(ExportsTest, HistoriesInOtherWordsAndShapesAreRead) {
+  for (const char* text :
+       {"PartNum,TranDate,TranQty\nA,2025-01-07,5\nA,2025-02-03,7\n",
+        "Nr.;Date comptabilisation;Quantité\nA;17/01/2025;5\nA;03/02/2025;7\n",
+        "Billing Document,Item,Material,Billing Date,Quantity\n91,10,A,2025-01-07,5\n"
+        "92,20,A,2025-02-03,7\n",
+        "Item,Year,Month,Qty\nA,2025,1,5\nA,2025,Feb,7\n",
+        ",Jan 2025,,Feb 2025,\nItem,Qty,Value,Qty,Value\nA,5,50,7,70\n",
+        ",2025,,\nItem,Jan,Feb,Q1\nA,5,7,12\n",
+        "Item,Date,Customer,Qty\nA,2025-01-07,X,2\nA,2025-01-07,Y,3\nA,2025-01-07,Result,5\n"
+        "A,2025-02-03,X,7\nA,2025-02-03,Result,7\n",
+        "Item,Date,Customer,Qty\nA,2025-01-07,X,2\nA,2025-01-07,Y,3\nA,2025-01-07,,5\n"
+        "A,2025-02-03,X,7\nA,2025-02-03,,7\n"})
+    EXPECT_EQ(Summary(text), kFiveAndSeven) << text;
+  const auto weeks =
+      ReadHistoryText("Item,Year,Week,Qty\nA,2025,52,5\nA,2026,1,7\n", "", Span::kWeek);
+  ASSERT_TRUE(weeks.ok()) << weeks.status();
+  EXPECT_THAT(weeks->periods(), testing::ElementsAre("2025-12-22", "2025-12-29"));
+}
+
+TEST(ExportsTest, ItemIsALineNumberOnlyWhereTheRowsShowIt) {
+  EXPECT_EQ(Summary("Item,Material,Date,Qty\n1,A,2025-01-07,5\n2,B,2025-01-07,1\n"
+                    "1,B,2025-02-03,2\n2,A,2025-02-03,7\n"),
+            "A 5,7 / 0,0; B 1,2 / 0,0");
+  EXPECT_EQ(Summary("Item,Material,Date,Qty\n10,Steel,2025-01-07,5\n10,Steel,2025-02-03,7\n"),
+            "10 5,7 / 0,0");
+}
+
 TEST(ExportsTest, ColumnsOfUnknownMeaningAreNotTakenForItems) {
   for (const char* text : {"date,Kod,Ilosc\n2025-01-07,4711,5\n2025-02-03,4711,7\n",
                            "date,Kod,Ilosc\n2025-01-07,1,5\n2025-01-07,2,7\n",
@@ -51,6 +79,9 @@ TEST(ExportsTest, NeitherADataRowNorADocumentNumberIsTakenForWhatItIsNot) {
 TEST(ExportsTest, AVoidRowStaysOutEvenIfItsColumnIsIgnored) {
   for (const auto& [header, good, bad] : {std::tuple("Invoice Status", "Overdue", "Void"),
                                           {"Voided", "No", "Yes"},
+                                          {"Stornokennzeichen", "", "X"},
+                                          {"Is Deleted", "0", "1"},
+                                          {"docstatus", "1", "2"},
                                           {"Stage", "Late", "Cancelled"}}) {
     const std::string text =
         absl::StrCat("item,date,qty,", header, "\nA,2025-01-07,5,", good, "\nA,2025-01-08,90,", bad,
@@ -71,6 +102,10 @@ TEST(ExportsTest, IncidentalColumnsStopNothing) {
                {"Tel", {"030-17", "(212) 555", "040-3"}},
                {"Tax Class", {"Full", "Reduced", "Full"}},
                {"VAT %", {"19", "7", "19"}},
+               {"MwSt-Satz", {"19", "7", "19"}},
+               {"Zahlungsbedingung", {"30 Tage", "Vorkasse", "30 Tage"}},
+               {"Terms", {"Net 30", "Net 60", "COD"}},
+               {"Ship Via", {"UPS", "FedEx", "UPS"}},
                {"Zahlungsart", {"Transfer", "Bar", "Credit"}}};
   for (const auto& [header, cells] : cases) {
     std::string text = absl::StrCat("item,date,qty,", header, "\n");
@@ -129,24 +164,41 @@ TEST(ExportsTest, AUnitInAnItemMastersHeaderOrCellIsConverted) {
   const struct {
     const char *header, *cell, *field;
     double value;
-  } cases[] = {{"Lead Time (days)", "25", "lead_time", 4},
-               {"LeadTimeDays", "25", "lead_time", 4},
-               {"Lead time in working days", "25", "lead_time", 5},
-               {"Lead Time (months)", "3", "lead_time", 13},
-               {"Planned Deliv. Time", "14", "lead_time", 2},
-               {"Lead Time Calculation", "21D", "lead_time", 3},
-               {"lead_time", "3", "lead_time", 3},
-               {"Min Order Qty", "130", "manufacture_min_lot", 130},
-               {"Order Multiple", "20", "manufacture_lot_multiple", 20},
-               {"Std Cost", "7", "manufacture_cost", 7},
-               {"Std Cost", "0", "manufacture_cost", 52},
-               {"Cost per 100", "700", "manufacture_cost", 7},
-               {"Standard price,Price unit", "70,10", "manufacture_cost", 7},
-               {"Holding cost per year", "26", "holding_cost", 0.5},
-               {"Carrying Cost (%)", "25", "holding_cost", 0.25},
-               {"Setup Time (min)", "90", "manufacture_setup_hours", 1.5},
-               {"Emissions (kg CO2e)", "250", "manufacture_emissions", 0.25},
-               {"Service Level %", "98", "fill_rate", 0.98}};
+  } cases[] = {
+      {"Lead Time (days)", "25", "lead_time", 4},
+      {"LeadTimeDays", "25", "lead_time", 4},
+      {"Lead time in working days", "25", "lead_time", 5},
+      {"Lead Time (months)", "3", "lead_time", 13},
+      {"Planned Deliv. Time", "14", "lead_time", 2},
+      {"Lead Time Calculation", "21D", "lead_time", 3},
+      {"Lead Time Calculation", "<1W+3D>", "lead_time", 2},
+      {"Lieferzeit", "21T", "lead_time", 3},
+      {"Lieferzeit (AT)", "15", "lead_time", 3},
+      {"PDT", "21", "lead_time", 3},
+      {"Lead Time,Lead Time Unit", "21,Days", "lead_time", 3},
+      {"Procurement type,Planned Deliv. Time,In-house production", "E,7,25", "lead_time", 5},
+      {"Make/Buy,Purchase Lead Time (days),Production Lead Time (days)", "Buy,14,35", "lead_time",
+       2},
+      {"Purchase Lead Time (days),Production Lead Time (days)", "0,35", "lead_time", 5},
+      {"MOQ (000s)", "2", "manufacture_min_lot", 2000},
+      {"Min. Lot Sze", "130", "manufacture_min_lot", 130},
+      {"Cost (per thousand)", "7000", "manufacture_cost", 7},
+      {"EK-Preis je 100", "700", "manufacture_cost", 7},
+      {"Standard price,per", "700,100", "manufacture_cost", 7},
+      {"Run Time (pcs/hr)", "4", "manufacture_hours", 0.25},
+      {"Run Time (min/pc)", "15", "manufacture_hours", 0.25},
+      {"lead_time", "3", "lead_time", 3},
+      {"Min Order Qty", "130", "manufacture_min_lot", 130},
+      {"Order Multiple", "20", "manufacture_lot_multiple", 20},
+      {"Std Cost", "7", "manufacture_cost", 7},
+      {"Std Cost", "0", "manufacture_cost", 52},
+      {"Cost per 100", "700", "manufacture_cost", 7},
+      {"Standard price,Price unit", "70,10", "manufacture_cost", 7},
+      {"Holding cost per year", "26", "holding_cost", 0.5},
+      {"Carrying Cost (%)", "25", "holding_cost", 0.25},
+      {"Setup Time (min)", "90", "manufacture_setup_hours", 1.5},
+      {"Emissions (kg CO2e)", "250", "manufacture_emissions", 0.25},
+      {"Service Level %", "98", "fill_rate", 0.98}};
   for (const auto& [header, cell, name, value] : cases) {
     const absl::StatusOr<v1::Item> item = ItemWith(header, cell);
     ASSERT_TRUE(item.ok()) << item.status();
@@ -157,7 +209,7 @@ TEST(ExportsTest, AUnitInAnItemMastersHeaderOrCellIsConverted) {
                 value, 1e-9)
         << header;
   }
-  for (const char* header : {"MOQ (cases)", "manufacture_capacity (per day)"})
+  for (const char* header : {"MOQ (cases)", "Cost (USD/M)", "manufacture_capacity (per day)"})
     EXPECT_THAT(ItemWith(header, "3").status().message(), HasSubstr("cannot be converted"));
 }
 

@@ -24,7 +24,9 @@ struct ItemColumn {
   bool is_percent = false;  // Whether the header says so.
   // Whether it has an ERP's header, and not the field's name. There, 0 stands for "not kept".
   bool in_trade_words = false;
-  int price_unit = -1;  // The column that says how many units this cost is for.
+  bool is_speed = false;  // Whether it has the units in a time, and the field the time for a unit.
+  int unit = -1;          // The column that has a lead time's unit.
+  int price_unit = -1;    // The column that says how many units this cost is for.
 };
 
 struct ItemColumns {
@@ -35,8 +37,14 @@ struct ItemColumns {
   // that has both under an ERP's headers is made.
   void SettleMakeOrBuy(const Row& row, v1::Item& item) const;
 
+  // Of two lead times, one to buy and one to make, the column that does not hold for this row's
+  // item. -1 if there are not two.
+  int IdleLeadTime(const Row& row, DecimalMark mark) const;
+
   std::vector<ItemColumn> fields;  // Without the item's code.
   int make_or_buy = -1;
+  int time_to_buy = -1;
+  int time_to_make = -1;
   std::vector<std::string> notes;  // How headers were understood, where that is not plain.
   std::vector<std::string> warnings;
 };

@@ -79,7 +79,8 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
   ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, -1));
   columns.push_back(code_column);
   RETURN_IF_ERROR(table.CheckDistinct(columns));
-  for (const ItemColumn& field : found.fields) columns.push_back(field.column);
+  for (const ItemColumn& field : found.fields)
+    columns.insert(columns.end(), {field.column, field.unit});
   columns.push_back(found.make_or_buy);
   const OptionalDates end_dates(table, end_date);
 
@@ -107,10 +108,11 @@ absl::StatusOr<ItemMaster> ReadItemMaster(const Source& source, const v1::TableF
     } else if (const std::optional<absl::CivilDay>& date = *end) {
       read.item.set_end_date(absl::FormatCivilTime(*date));
     }
+    const int idle_lead_time = found.IdleLeadTime(row, conventions.decimal);
     for (const ItemColumn& one : found.fields) {
       const FieldDescriptor* const field = one.field;
       const int column = one.column;
-      if (column == end_date) continue;
+      if (column == end_date || column == idle_lead_time) continue;
       const std::optional<std::string> fault = one.Read(row, conventions.decimal, read.item);
       if (field->number() == v1::Item::kFillRateFieldNumber) {
         if (!row[column].empty() && !SettleFillRate(read.item)) {
