@@ -31,6 +31,19 @@ def test_init_writes_the_whole_plant_from_an_erps_own_exports(tmp_path):
     assert order["schedule"]["manufacture_lead_time"] == 4 and "500 have expired" in order["reason"]
 
 
+def test_init_writes_the_work_centres_so_that_the_night_runs(tmp_path):
+    write_table(tmp_path / "sales.csv", [["item", "date", "qty"], *(
+        [code, week(k - 30), 20] for code in "XY" for k in range(30))])
+    write_table(tmp_path / "items.csv", [["Part No", "Std Cost", "Work Center", "Run Time (min)"],
+                                         ["X", 7, "LINE: 1", 30], ["Y", 9, "0020", 15]])
+    said = capstock("init", "sales.csv", "--items", "items.csv", "--out", "mine", cwd=tmp_path)
+    assert "2 work centres" in said.stdout and "hours" in said.stdout
+    plant = tmp_path / "mine/plant.yaml"
+    assert capstock_json("nightly", plant, "--store", tmp_path / "plant.db")["compiled"] == 2
+    plant.write_text(plant.read_text().replace("# hours: 40", "hours: 40"))
+    assert capstock_json("nightly", plant, "--store", tmp_path / "plant.db")["failed"] == 0
+
+
 def test_make_or_buy_chooses_between_the_vendor_and_the_work_centre(tmp_path):
     says = {"MADE": "Make", "BOUGHT": "Buy", "UNSAID": ""}
     plant = Plant(tmp_path, {code: poisson([20] * 60) for code in says}, others=0, defaults=COSTS,

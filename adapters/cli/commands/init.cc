@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
@@ -33,7 +34,7 @@ items: $ITEMS
 
 # Point this at the export that your ERP writes each night.
 history:$HISTORY
-$POSITION
+$POSITION$RESOURCES
 defaults:
   $TARGETfill_rate: 0.97               # the share of demand to meet from stock; or give a lost_sale_cost
   $COSTmanufacture_cost: 10          # a unit
@@ -100,6 +101,9 @@ class OtherTables {
           master.rows, [](const ItemRow& row) { return row.item.has_remanufacture_cost(); });
       prices_shortages = std::ranges::all_of(
           master.rows, [](const ItemRow& row) { return PricesShortage(row.item); });
+      for (const ItemRow& row : master.rows)
+        resources.insert({row.item.manufacture_resource(), row.item.remanufacture_resource()});
+      resources.erase("");
       return absl::OkStatus();
     });
     Try(flags.stock,
@@ -127,6 +131,18 @@ class OtherTables {
                      text;
   }
 
+  // The plant file's lines for the work centres that the item master names.
+  std::string ResourcesText(const std::string& period) const {
+    if (resources.empty()) return "";
+    std::string text = absl::StrCat(
+        "\n# The item master's work centres. Each has no limit until you put in its hours a ",
+        period, ".\nresources:\n");
+    for (const std::string& name : resources)
+      absl::StrAppend(&text, "  - name: ", nlohmann::json(name).dump(), "\n    # hours: 40\n");
+    return text;
+  }
+
+  std::set<std::string> resources;
   std::vector<std::string> notes;
   std::vector<std::string> faults;
   int item_count = 0;
@@ -167,6 +183,7 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
         flags.items.empty() ? "items.csv" : nlohmann::json(FromFolder(flags, flags.items)).dump()},
        {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
        {"$POSITION", others.PositionText()},
+       {"$RESOURCES", others.ResourcesText(history.period())},
        {"$COST", others.has_costs ? "# " : ""},
        {"$TARGET", others.prices_shortages ? "# " : ""},
        {"$SETUP", remakes_all || others.remakes ? "" : "# "},
@@ -230,6 +247,11 @@ absl::StatusOr<Done> RunInitCommand(const InitFlags& flags) {
   }
   Say(absl::StrCat("Wrote ", plant_path, items_path.empty() ? "" : ", and ", items_path, " with ",
                    Counted(count, "item"), "."));
+  if (!others.resources.empty()) {
+    Say(absl::StrCat(
+        "It lists ", Counted(std::ssize(others.resources), "work centre"),
+        " under `resources`. Put in the hours of each, which are unlimited until then."));
+  }
   Say(absl::StrCat("Put in your costs, then run: capstock nightly ", plant_path, " --store ",
                    in_folder("plant.db")));
   return Done::kAll;
