@@ -36,8 +36,10 @@ def test_the_walk_through_runs_and_prints_what_it_shows(folder):
     assert len(blocks) >= 6
     for kind, text in blocks:
         if kind == "yaml":
-            with (folder / "works/plant.yaml").open("a") as plant:
-                plant.write(text)
+            plant = folder / "works/plant.yaml"
+            key = text.partition(":")[0]
+            plant.write_text(re.sub(rf"^{key}:\n( .*\n)*", "", plant.read_text(), flags=re.M)
+                             + text)
         elif kind == "csv":
             (folder / "approved.csv").write_text(text)
         else:
