@@ -19,6 +19,7 @@ constexpr hn::RebindToSigned<decltype(kFloats)> kIndexes;
 using Floats = hn::Vec<decltype(kFloats)>;
 using Indexes = hn::Vec<decltype(kIndexes)>;
 constexpr int kLanes = hn::MaxLanes(kFloats);
+static_assert(!HWY_HAVE_SCALABLE, "kLanes must be the true number of lanes");
 
 HWY_INLINE Floats Entries(const ByStock& table, Indexes at) {
 #if HWY_TARGET <= HWY_AVX3

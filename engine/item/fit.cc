@@ -220,9 +220,9 @@ class Fitter {
   // As much of the step to a larger option as still fits, at that share of its saving.
   Change BestTopUp(const Bidder& bidder) const {
     Change best;
-    const auto& [now, cost, interest] = bidder.chosen;
+    const auto& [now, cost, idle_cost] = bidder.chosen;
     const Loads before = bidder.LoadsOf(now);
-    for (const auto& [larger, larger_cost, larger_interest] : bidder.bid->options) {
+    for (const auto& [larger, larger_cost, larger_idle_cost] : bidder.bid->options) {
       const bool makes = larger.remanufacture == now.remanufacture;
       const auto units = makes ? &Order::manufacture : &Order::remanufacture;
       if ((!makes && larger.manufacture != now.manufacture) || now.*units == 0 ||
@@ -245,7 +245,7 @@ class Fitter {
         if (share <= 0) continue;
         Consider(bidder,
                  {order, std::lerp(cost, larger_cost, share),
-                  std::lerp(interest, larger_interest, share)},
+                  std::lerp(idle_cost, larger_idle_cost, share)},
                  best);
       }
     }

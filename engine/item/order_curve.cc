@@ -115,13 +115,13 @@ class OrderCurve::Slower {
     const double output = curve_.YieldOf(curve_.slower_) * slower;
     const double alone = curve_.last_.Cost(stock_, output);
     double cost = alone + IdleCoresCost(order, 0);
-    double without_interest = alone;
+    double without_idle_cost = alone;
     if (later_units_ > 0) {
       const double helped = later_cost_ + curve_.last_.Cost(stock_, output + later_units_);
       if (helped + IdleCoresCost(order, later_units_) < cost)
-        cost = helped + IdleCoresCost(order, later_units_), without_interest = helped;
+        cost = helped + IdleCoresCost(order, later_units_), without_idle_cost = helped;
     }
-    return {order, cost + curve_.RunCost(curve_.slower_, slower), cost - without_interest};
+    return {order, cost + curve_.RunCost(curve_.slower_, slower), cost - without_idle_cost};
   }
 
   const OrderCurve& curve_;

@@ -95,7 +95,7 @@ void ValueCores(std::span<ItemPlan* const> family, std::optional<double> in_stoc
   double reserve = 0;  // For the items that get all the cores that they can use.
   double reserved_saving = 0;
   for (const CoreUser& user : users) {
-    if (user.TakenAt(price) < user.usable) continue;
+    if (user.usable == 0 || user.TakenAt(price) < user.usable) continue;
     reserve += kReservedShareOfLot * user.lot;
     reserved_saving += kReservedShareOfLot * user.lot * user.saving;
   }

@@ -145,7 +145,7 @@ class ExceptionFinder {
     const auto known =
         static_cast<double>(std::count_if(last, first, [](float one) { return one >= 0; }));
     const auto zeros = static_cast<double>(std::count(last, first, 0.0F));
-    if (std::pow((zeros + 1) / (known + 2), idle) >= kChanceOfAQuietRun) return;
+    if (known == 0 || std::pow((zeros + 1) / (known + 2), idle) >= kChanceOfAQuietRun) return;
     const double rate =
         std::accumulate(last, first, 0.0,
                         [](double sum, float one) { return sum + std::max(one, 0.0F); }) /

@@ -16,6 +16,8 @@ constexpr uint32_t kAsBelow = -1;
 // Planes are dealt into at most so many shares, each of at least so many states.
 constexpr size_t kMostShares = 4;
 constexpr size_t kLeastShare = 16'384;
+// The branches of at most so many post-decision states are kept from one product to the next.
+constexpr size_t kMostListed = 65'536;
 
 }  // namespace
 
@@ -108,6 +110,11 @@ Transitions::Transitions(const Mdp& mdp, int period, std::span<const Choice> cho
     }
   }
   if (arrivals_.late) late_chances_.resize(late_chances_.size() + kSlack);
+  if (size() * mdp.dynamics->periods <= kMostListed) {
+    landings_.resize(post_states_.size());
+    ParallelFor(columns_.size(),
+                [&](size_t i) { landings_[columns_[i]] = ListLandings(columns_[i]); });
+  }
   const size_t slice_size = grid_.States() / mdp.Slices();
   ParallelChunks(slice_size, [&](size_t /*chunk*/, size_t begin, size_t end) {
     for (size_t slice = slice_size; slice < post_state_of_.size(); slice += slice_size) {
@@ -205,28 +212,41 @@ Flows Transitions::FlowsAfter(size_t post_state) const {
   return flows;
 }
 
-// Calls visit(post-decision state, returned, effect, chance) for each way to land in `columns`.
-template <typename Visit>
-void Transitions::ForEachBranch(Columns columns, const Visit& visit) const {
-  for (const int64_t column : columns) {
-    for (int64_t from = straddles_ && column > 0 ? column - 1 : column; from <= column; ++from) {
-      uint32_t number = first_[from];
-      for (const PostDecisionState& post_state : post_states_[from]) {
-        const Move& move = mdp_.moves[post_state.move];
-        const double share = from < column ? MoreBanked(post_state) : 1 - MoreBanked(post_state);
-        if (share > 0) {
-          move.output.ForEach([&](int64_t output, double output_weight) {
-            const DemandEffect effect = EffectOf(post_state.serviceable, output);
-            Split{0, move.used.high_weight}.ForEach([&](int64_t used, double used_weight) {
-              visit(number, post_state.returned - used, effect,
-                    share * used_weight * output_weight);
-            });
-          });
-        }
-        ++number;
-      }
+Transitions::Landings Transitions::ListLandings(int64_t column) const {
+  const int64_t stocks = grid_.serviceable.count;
+  Landings landings;
+  landings.branches.reserve(post_states_[column].size());
+  std::vector<bool> left_at(grid_.returned.count);
+  for (int64_t from = straddles_ && column > 0 ? column - 1 : column; from <= column; ++from) {
+    for (uint32_t number = first_[from]; number < first_[from + 1]; ++number) {
+      const PostDecisionState& post_state = post_states_[from][number - first_[from]];
+      const Move& move = mdp_.moves[post_state.move];
+      const double share = from < column ? MoreBanked(post_state) : 1 - MoreBanked(post_state);
+      if (share == 0) continue;
+      move.output.ForEach([&](int64_t output, double output_weight) {
+        const DemandEffect effect = EffectOf(post_state.serviceable, output);
+        Split{0, move.used.high_weight}.ForEach([&](int64_t used, double used_weight) {
+          const int64_t left = post_state.returned - used;
+          const auto at = [&](int64_t level) { return static_cast<uint32_t>(left * stocks + level); };
+          left_at[left] = true;
+          landings.branches.push_back({effect.chances, share * used_weight * output_weight,
+                                       effect.emptied, effect.overfull, number, at(effect.floor),
+                                       at(stocks - 1), at(effect.first),
+                                       static_cast<uint32_t>(effect.count)});
+        });
+      });
     }
   }
+  for (int64_t left = 0; left < grid_.returned.count; ++left) {
+    if (left_at[left]) landings.lefts.push_back(left);
+  }
+  return landings;
+}
+
+template <typename Visit>
+void Transitions::ForEachLandings(Columns columns, const Visit& visit) const {
+  for (const int64_t column : columns)
+    landings_.empty() ? visit(ListLandings(column)) : visit(landings_[column]);
 }
 
 // Calls visit(cell, state, chance) for each cell of a plane, which is by returned and then
@@ -276,23 +296,20 @@ void Transitions::ExpectPlane(Columns columns, const Buffer& plane, Buffer& afte
   const int64_t stocks = grid_.serviceable.count;
   const int64_t last = grid_.returned.count - 1;
   std::vector<bool> expected(last + 1);  // Most policies leave only a few returned stocks.
-  std::vector<WeightedRow> rows;
-  ForEachBranch(
-      columns, [&](uint32_t post_state, int64_t left, const DemandEffect& effect, double chance) {
-        double* const levels = after_returns.data() + left * stocks;
-        if (!expected[left]) {
-          expected[left] = true;
-          rows.resize(std::min(last - left + 1, std::ssize(returns_tail_)));
-          for (int64_t steps = 0; steps < std::ssize(rows); ++steps) {
-            rows[steps] = {(left + steps) * stocks,
-                           left + steps < last ? arrivals_.returns[steps] : returns_tail_[steps]};
-          }
-          SumOfRows(rows, plane.data(), nullptr, levels, stocks);
-        }
-        means[post_state] +=
-            chance * (effect.emptied * levels[effect.floor] + effect.overfull * levels[stocks - 1] +
-                      Dot(effect.chances, levels + effect.first, effect.count));
-      });
+  absl::InlinedVector<WeightedRow, 32> rows;
+  ForEachLandings(columns, [&](const Landings& landings) {
+    for (const int64_t left : landings.lefts) {
+      if (expected[left]) continue;
+      expected[left] = true;
+      rows.resize(std::min(last - left + 1, std::ssize(returns_tail_)));
+      for (int64_t steps = 0; steps < std::ssize(rows); ++steps) {
+        rows[steps] = {(left + steps) * stocks,
+                       left + steps < last ? arrivals_.returns[steps] : returns_tail_[steps]};
+      }
+      SumOfRows(rows, plane.data(), nullptr, after_returns.data() + left * stocks, stocks);
+    }
+    AddMeans(landings.branches, after_returns.data(), means.data());
+  });
 }
 
 Buffer Transitions::Expect(const Buffer& later, const Transitions* next) const {
@@ -325,18 +342,13 @@ bool Transitions::SpreadPlane(Columns columns, const Buffer& mass, Buffer& met,
   const int64_t stocks = grid_.serviceable.count;
   const int64_t last = grid_.returned.count - 1;
   std::vector<bool> in_use(last + 1);
-  ForEachBranch(columns,
-                [&](uint32_t post_state, int64_t left, const DemandEffect& effect, double chance) {
-                  if (mass[post_state] == 0) return;
-                  in_use[left] = true;
-                  const double weight = chance * mass[post_state];
-                  double* const levels = met.data() + left * stocks;
-                  levels[effect.floor] += weight * effect.emptied;
-                  levels[stocks - 1] += weight * effect.overfull;
-                  const WeightedRow row = {.weight = weight};
-                  SumOfRows({&row, 1}, effect.chances, levels + effect.first, levels + effect.first,
-                            effect.count);
-                });
+  ForEachLandings(columns, [&](const Landings& landings) {
+    AddMass(landings.branches, mass.data(), met.data());
+    for (const int64_t left : landings.lefts) {
+      const double* const levels = met.data() + left * stocks;
+      in_use[left] = std::any_of(levels, levels + stocks, [](double own) { return own != 0; });
+    }
+  });
   std::vector<int64_t> lefts;
   for (int64_t left = 0; left <= last; ++left) {
     if (in_use[left]) lefts.push_back(left);

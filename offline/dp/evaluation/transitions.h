@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "offline/dp/mdp/mdp.h"
-#include "offline/dp/sweep/buffer.h"
+#include "offline/dp/sweep/kernels.h"
 
 namespace capstock::dp {
 
@@ -19,6 +19,8 @@ class Transitions {
  public:
   // `choices` are those of `period`, by state. `mdp` must outlive this.
   Transitions(const Mdp& mdp, int period, std::span<const Choice> choices);
+  // Its branches point into its own arrays, so it can be moved but not copied.
+  Transitions(Transitions&&) = default;
 
   // The number of post-decision states.
   size_t size() const { return first_.back(); }
@@ -54,6 +56,12 @@ class Transitions {
   // Columns that lead to the same next post-decision states, and so share one plane of stocks.
   using Columns = std::span<const int64_t>;
 
+  // The ways to land in one column, and the returned stocks that they leave.
+  struct Landings {
+    std::vector<Branch> branches;
+    std::vector<int64_t> lefts;
+  };
+
   std::vector<Columns> Planes(const Transitions* next, std::vector<int64_t>& storage) const;
   std::vector<uint32_t> StatesByColumn(std::span<const Choice> choices,
                                        std::vector<uint32_t>& ends);
@@ -63,8 +71,9 @@ class Transitions {
   void ListLateLevels(int64_t stock, int64_t output);
   DemandEffect EffectOf(int64_t stock, int64_t output) const;
 
+  Landings ListLandings(int64_t column) const;
   template <typename Visit>
-  void ForEachBranch(Columns columns, const Visit& visit) const;
+  void ForEachLandings(Columns columns, const Visit& visit) const;
   template <typename Visit>
   void ForEachNextState(int64_t column, const Visit& visit) const;
   void ExpectPlane(Columns columns, const Buffer& plane, Buffer& after_returns,
@@ -88,6 +97,7 @@ class Transitions {
   std::vector<int64_t> alike_ceiling_;
   bool straddles_ = false;        // Whether any post-decision state can.
   std::vector<int64_t> columns_;  // Those that something lands in.
+  std::vector<Landings> landings_;  // By column. Empty where they would take too much memory.
 };
 
 // The transitions of each period of a season.

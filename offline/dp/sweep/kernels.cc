@@ -176,7 +176,7 @@ double DotKernel(const float* left, const float* right, size_t size) {
   return sum;
 }
 
-double ShortDotKernel(const double* left, const double* right, int64_t size) {
+HWY_INLINE double ShortDot(const double* left, const double* right, int64_t size) {
   Vector sum = hn::Zero(kTag);
   int64_t i = 0;
   for (; i + kLanes < size; i += kLanes) {
@@ -185,6 +185,30 @@ double ShortDotKernel(const double* left, const double* right, int64_t size) {
   const Vector rest = hn::Mul(hn::LoadU(kTag, left + i), hn::LoadU(kTag, right + i));
   sum = hn::Add(sum, hn::IfThenElseZero(hn::FirstN(kTag, size - i), rest));
   return hn::GetLane(hn::SumOfLanes(kTag, sum));
+}
+
+double ShortDotKernel(const double* left, const double* right, int64_t size) {
+  return ShortDot(left, right, size);
+}
+
+void AddMeansKernel(std::span<const Branch> branches, const double* values, double* means) {
+  for (const Branch& branch : branches) {
+    means[branch.state] +=
+        branch.weight *
+        (branch.floor_chance * values[branch.floor] + branch.top_chance * values[branch.top] +
+         ShortDot(branch.chances, values + branch.first, branch.count));
+  }
+}
+
+void AddMassKernel(std::span<const Branch> branches, const double* mass, double* values) {
+  for (const Branch& branch : branches) {
+    const WeightedRow row = {.weight = branch.weight * mass[branch.state]};
+    if (row.weight == 0) continue;
+    values[branch.floor] += row.weight * branch.floor_chance;
+    values[branch.top] += row.weight * branch.top_chance;
+    SumOfRowsKernel({&row, 1}, branch.chances, values + branch.first, values + branch.first,
+                    branch.count);
+  }
 }
 
 // The mean is left as a sum.
@@ -230,6 +254,8 @@ HWY_EXPORT(MinOfRowsKernel);
 HWY_EXPORT(SumOfRowsKernel);
 HWY_EXPORT(DotKernel);
 HWY_EXPORT(ShortDotKernel);
+HWY_EXPORT(AddMeansKernel);
+HWY_EXPORT(AddMassKernel);
 HWY_EXPORT(RangeKernel);
 HWY_EXPORT(AddScaledKernel);
 
@@ -249,6 +275,14 @@ double Dot(const float* left, const float* right, size_t size) {
 
 double Dot(const double* left, const double* right, int64_t size) {
   return HWY_DYNAMIC_DISPATCH(ShortDotKernel)(left, right, size);
+}
+
+void AddMeans(std::span<const Branch> branches, const double* values, double* means) {
+  HWY_DYNAMIC_DISPATCH(AddMeansKernel)(branches, values, means);
+}
+
+void AddMass(std::span<const Branch> branches, const double* mass, double* values) {
+  HWY_DYNAMIC_DISPATCH(AddMassKernel)(branches, mass, values);
 }
 
 ValueRange RangeOf(const Buffer& values) {

@@ -71,6 +71,24 @@ void MinOfRows(const Candidates& candidates, Cells source, Cells out, int64_t be
 double Dot(const float* left, const float* right, size_t size);
 double Dot(const double* left, const double* right, int64_t size);
 
+// One way for a state to end on a row of values: at the row's `floor`, at its `top`, or at one of the
+// `count` values from `first`. All three are offsets among the values.
+struct Branch {
+  const double* chances = nullptr;  // Of the values from `first`.
+  double weight = 0;                // Of the branch itself.
+  double floor_chance = 0;
+  double top_chance = 0;
+  uint32_t state = 0;
+  uint32_t floor = 0;
+  uint32_t top = 0;
+  uint32_t first = 0;
+  uint32_t count = 0;
+};
+// Adds each branch's weighted mean of `values` to means[state].
+void AddMeans(std::span<const Branch> branches, const double* values, double* means);
+// The transpose: adds each branch's part of mass[state] to `values`.
+void AddMass(std::span<const Branch> branches, const double* mass, double* values);
+
 struct ValueRange {
   double least = kNever;
   double greatest = -kNever;
