@@ -10,7 +10,7 @@ target_compile_options(capstock_item PRIVATE
 capstock_folder(policy USES capstock_item PkgConfig::xxhash)
 # So that in a decision, rounding is an instruction rather than a call, and a small struct is cleared
 # with plain stores. Tuning leaves the code able to run on any processor.
-target_compile_options(capstock_policy PRIVATE -fno-math-errno
+target_compile_options(capstock_policy PRIVATE -fno-math-errno $<$<CONFIG:Release>:-O3>
   $<$<STREQUAL:${CMAKE_SYSTEM_PROCESSOR},x86_64>:-mtune=skylake>)
 
 capstock_folder(store USES capstock_policy SQLite::SQLite3)

@@ -33,7 +33,7 @@ inline Action ActionIn(const Decision& decision) {
 }
 
 // Makes a tabled decision feasible for the caller's holdings, and adds its emissions.
-inline void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdings,
+[[gnu::always_inline]] inline void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdings,
                        Decision& decision) {
   const Action action = rules.Permits(tabled, holdings) ? tabled : rules.Repair(tabled, holdings);
   const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);

@@ -122,9 +122,20 @@ inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
   const Body& body = *body_;
   uint32_t* index = place.indexes.data();
   for (const Axis& axis : body.axes) {
-    const double input = state[axis.input].value_or(NAN);
+    if (axis.lookup == Lookup::kCalendar) {
+      const Point point = InCalendar(axis, state);
+      if (point.beyond) return false;
+      *index++ = point.index;
+      continue;
+    }
+    const bool added = axis.lookup == Lookup::kAdded;
+    const double input = state[axis.input].value_or(added && !state.due.empty() ? 0 : NAN);
     const double least = axis.input == Input::kServiceable ? -1e6 : 0;
     const bool plain = input >= least && input < 1e6;  // Which NaN is not.
+    if (plain && added) {
+      *index++ = 0;
+      continue;
+    }
     if (axis.lookup > Lookup::kSaleCeiling || !plain) return false;
     const Fixed value = place.given[axis.input] = ToFixed(input);
     const bool ceiling = axis.lookup == Lookup::kSaleCeiling && body.rules;
