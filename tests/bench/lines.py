@@ -3,13 +3,10 @@
 import argparse
 import csv
 import json
-import statistics
-import time
-import urllib.request
 from pathlib import Path
 
-from decisions import server
-from harness import CAPSTOCK, ROOT, run, table, write_plant
+from decisions import SERVING, start_engine
+from harness import CAPSTOCK, run, table, write_plant
 
 ITEMS = 1000
 DAY = "2026-01-05"
@@ -26,19 +23,13 @@ def ordered(store: Path) -> set[str]:
 
 
 def milliseconds_to_plan(store: Path, stocks: dict[str, int]) -> float:
-    """Over HTTP, so with the JSON both ways. The median of nine calls."""
-    body = json.dumps({"date": DAY, "items": [
+    """The median of a caller's times for the gRPC call."""
+    request = store.with_name("request.json")
+    request.write_text(json.dumps({"date": DAY, "items": [
         {"policy": item, "state": {"serviceable": units, "returned": 0, "on_order": 0}}
-        for item, units in stocks.items()]}).encode()
-    times = []
-    with server(ROOT / "build/bin/capstockd", "--store", store, "--listen", "127.0.0.1:0",
-                "--http", "127.0.0.1:0", line=2) as (address, _):
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for _call in range(9):
-            started = time.perf_counter()
-            direct.open(f"http://{address}/v1/plan", body).read()
-            times.append(1000 * (time.perf_counter() - started))
-    return statistics.median(times)
+        for item, units in stocks.items()]}))
+    with start_engine(store) as (address, _):
+        return float(run(SERVING, "plans", address, stdin=request).output)
 
 
 def lines(arguments: argparse.Namespace, scratch: Path) -> None:
@@ -58,6 +49,6 @@ def lines(arguments: argparse.Namespace, scratch: Path) -> None:
     table(f"{ITEMS:,} generated items on one line", ["Figure", "Value"], [
         ["a night, in seconds", f"{night.seconds:.1f}"],
         ["the order list with 13 periods, in seconds", f"{listing.seconds:.1f}"],
-        ["`Plan` over HTTP, in milliseconds", f"{milliseconds_to_plan(store, stocks):.0f}"],
+        ["one `Plan` call, in milliseconds", f"{milliseconds_to_plan(store, stocks):.0f}"],
         ["orders that appear or vanish with a week more of history",
          f"{len(now ^ before)} of {len(now | before)}"]])

@@ -2,13 +2,16 @@
 //   serving idle                          is a service that does nothing, and prints its address
 //   serving calls POLICY COUNT ADDRESS... times single calls to each address, in turns
 //   serving batches POLICY ROWS ADDRESS   times batches, from two callers
+//   serving plans ADDRESS                 times the PlanRequest that it reads as JSON
 // POLICY takes a serviceable stock up to 50, a returned stock up to 25 and a bank up to 60.
 
+#include <google/protobuf/util/json_util.h>
 #include <grpcpp/grpcpp.h>
 
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <iostream>
 #include <random>
 #include <span>
 #include <thread>
@@ -109,6 +112,25 @@ void TimeBatches(const char* policy, int rows, const char* address) {
   std::printf("%f\n", 2 * kEach / SecondsSince(start));
 }
 
+// Prints the median, in milliseconds.
+void TimePlans(const char* address) {
+  v1::PlanRequest request;
+  Require(google::protobuf::util::JsonStringToMessage(
+              std::string(std::istreambuf_iterator<char>(std::cin), {}), &request)
+              .ok());
+  const std::unique_ptr<Stub> stub = Connect(address);
+  std::vector<double> seconds(31);
+  for (double& taken : seconds) {
+    v1::PlanResponse response;
+    const auto start = Clock::now();
+    grpc::ClientContext context;
+    Require(stub->Plan(&context, request, &response).ok());
+    taken = SecondsSince(start);
+  }
+  std::ranges::sort(seconds);
+  std::printf("%f\n", 1e3 * seconds[seconds.size() / 2]);
+}
+
 }  // namespace
 }  // namespace capstock
 
@@ -120,6 +142,8 @@ int main(int count, char** words) {
     capstock::TimeCalls(words[2], std::stoul(words[3]), {words + 4, words + count});
   } else if (job == "batches" && count == 5) {
     capstock::TimeBatches(words[2], std::stoi(words[3]), words[4]);
+  } else if (job == "plans" && count == 3) {
+    capstock::TimePlans(words[2]);
   } else {
     return 2;
   }

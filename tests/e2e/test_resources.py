@@ -9,7 +9,7 @@ import grpc
 import pytest
 from conftest import (BUILD, EXAMPLES, ROOT, active_bytes, ask, capstock, capstock_json,
                       running_engine)
-from plants import MONDAY, Works, day, poisson, told, week
+from plants import COSTS, MONDAY, Plant, Works, day, poisson, told, week
 
 seeds = pytest.mark.parametrize("seed", [1, 2, 3])
 LINES = EXAMPLES / "plant/lines.yaml"
@@ -66,6 +66,41 @@ def test_shared_cores_go_where_they_are_worth_most(tmp_path, seed):
     found = Works(tmp_path, items, returns=12, seed=seed).night().plan({"A": 0, "B": 0, "K": 45})
     remade = {item: order["remanufacture"] for item, order in found["by"].items()}
     assert 40 <= remade["A"] <= remade["A"] + remade["B"] <= 45
+
+
+@seeds
+def test_twin_parts_keep_remaking_after_a_full_line_and_a_shutdown(tmp_path, seed):
+    twin = {"remanufacture_cost": 5, "core": "K", "manufacture_setup_cost": 10,
+            "remanufacture_resource": "Line A", "remanufacture_hours": 0.5, "lost_sale_cost": 60}
+    line = {"hours": 80, "calendar": closed(1, 2)}
+    works = Works(tmp_path, {"L": twin, "R": twin}, line, returns=18, seed=seed,
+                  stock={"file": "stock.csv"})
+    stocks = {"L": 40, "R": 10, "K": 30}
+    works.table("stock.csv", ["item", "stock"], *stocks.items())
+    found = works.night().plan(stocks, "--periods", 52)
+    remade = [sum(order["schedule"]["remanufacture"][26:]) for order in found["items"]]
+    assert sum(remade) == pytest.approx(26 * 36, rel=0.2)
+
+
+@seeds
+def test_nothing_is_built_a_year_ahead_of_a_peak_that_half_a_year_can_cover(tmp_path, seed):
+    year = [100] * 44 + [450] * 5 + [100] * 3
+    demand = {f"P{i}": poisson(year * 3, 10 * seed + i) for i in range(8)}
+    on_line = {"manufacture_resource": "Line A", "manufacture_hours": 1, "holding_cost": 0.2}
+    plant = Plant(tmp_path, demand, others=0, defaults=COSTS | on_line,
+                  resources=[{"name": "Line A", "hours": 1500}])
+    plant.table("items.csv", ["item"], *([item] for item in demand))
+    [line] = plant.night().plan(dict.fromkeys(demand, 130), "--periods", 52)["resources"]
+    # The peak lacks 10,500 hours, and each week before it has 700 to spare.
+    assert max(line["load"][:20]) < 1100 and min(line["load"][33:46]) > 1450
+
+
+def test_the_risk_counts_on_cores_that_can_still_be_remade_in_time(tmp_path):
+    item = {"remanufacture_cost": 5, "lead_time": 4, "remanufacture_lead_time": 1}
+    works = Works(tmp_path, {"X": item}, {"hours": 400}, returns=35).night()
+    order = works.plan({"X": 110}, returned=300)["by"]["X"]
+    assert order["stockout_probability"] < 0.05 and order["reorder_point"] < 110
+    assert order["manufacture"] == order["remanufacture"] == 0
 
 
 def test_the_planner_has_the_last_word(tmp_path):

@@ -1,8 +1,10 @@
-// The policy reader, behind a checksum that is made to match, and the lookup in what it accepts.
+// The policy reader, behind a checksum that is made to match, and the decisions of what it accepts.
 
 #include "engine/policy/policy.h"
 
 #include <cstring>
+
+#include "engine/policy/plan_period.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string bytes(reinterpret_cast<const char*>(data), size);
@@ -26,6 +28,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       state.date = absl::CivilDay(2027, 1, 4);
       state[capstock::Input::kPeriod].reset();
       policy->Decide(state).IgnoreError();
+      state.customer_orders = due;
+      capstock::PlanPeriod(std::array{capstock::ItemRequest{&*policy, state}}).IgnoreError();
     }
   }
   return 0;
