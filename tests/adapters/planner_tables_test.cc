@@ -45,8 +45,9 @@ TEST(PlannerTablesTest, AdjustmentsKeepTheirDaysAndTheirUnit) {
     EXPECT_THAT(AdjustmentIn(text), HasSubstr(read));
 }
 
-std::string ForecastIn(const std::string& text) {
-  const auto items = ReadForecastFile(Source::FromBytes("f.csv", text), {}, Span::kWeek);
+std::string ForecastIn(const std::string& text, std::vector<std::string>* warnings = nullptr) {
+  const auto items = ReadForecastFile(Source::FromBytes("f.csv", text), {}, Span::kWeek,
+                                      PeriodOf(absl::CivilDay(2026, 1, 12), Span::kWeek), warnings);
   if (!items.ok()) return std::string(items.status().message());
   return absl::StrJoin(items->at("A"), "; ", [](std::string* out, const auto& entry) {
     absl::StrAppend(out, MondayOfWeek(entry.first), " ", entry.second.demand);
@@ -60,12 +61,26 @@ TEST(PlannerTablesTest, OwnFiguresLandInTheirWeeks) {
                            "Item,Date,Demand,Forecast\nA,2026-01-05,7,300\nA,2026-01-12,,310\n"})
     EXPECT_EQ(ForecastIn(text), "2026-01-05 300; 2026-01-12 310") << text;
   for (const auto& [text, message] : {
-           std::pair("Item,Date,Forecast\nA,2026-01-31,9\nA,2026-02-28,9\n", "monthly"),
+           std::pair("Item,Date,Forecast\nA,2026-01-31,9\nA,2026-02-28,9\nA,2026-03-31,9\n",
+                     "monthly"),
            {"Item,Date,Forecast\nA,2026-01-15,9\nA,2026-02-15,9\nA,2026-03-15,9\n", "monthly"},
            {"Item,Date,Forecast (per day)\nA,2026-01-05,9\n", "does not count in these"},
-           {"Item,Date,Demand,Forecast\nA,2026-01-05,7,300\n", "may be your figures"},
        })
     EXPECT_THAT(ForecastIn(text), HasSubstr(message));
+}
+
+TEST(PlannerTablesTest, OwnFiguresInSomeDoubtAreReadWithAWarning) {
+  for (const auto& [text, read, warning] :
+       {std::tuple("item,date,demand,forecast\nA,2026-01-12,7,300\n", "2026-01-12 7",
+                   R"({demand: "forecast"})"),
+        {"item,date,demand,forecast\nA,2026-01-12,7,300\nA,2026-01-19,,300\n", "2026-01-12 7",
+         R"({demand: "forecast"})"},
+        {"item,date,demand\nA,2026-01-31,9\nA,2026-02-28,8\n", "2026-01-26 9; 2026-02-23 8",
+         "monthly"}}) {
+    std::vector<std::string> warnings;
+    EXPECT_EQ(ForecastIn(text, &warnings), read);
+    EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr(warning)));
+  }
 }
 
 TEST(PlannerTablesTest, StockoutsCoverTheWeeksWithAnEmptyShelf) {

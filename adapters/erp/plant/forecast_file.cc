@@ -38,27 +38,30 @@ struct ForecastColumns {
   std::vector<int> periods;  // In place of `date` and `demand`, where each period has a column.
 };
 
-// Beside a "Forecast", "Demand" may be the sales so far. Gives the one whose figures go on longer.
-absl::StatusOr<int> ChooseDemand(const Table& table, const ForecastColumns& at) {
+// "Demand" counts, unless it has only the sales so far and a "Forecast" beside it looks ahead.
+absl::StatusOr<int> ChooseDemand(const Table& table, const ForecastColumns& at, Span span,
+                                 int64_t next_period, std::vector<std::string>& warnings) {
   const int forecast = table.columns().Find("demand", kForecastHeaders);
   if (!at.periods.empty() || forecast < 0 || forecast == at.demand) return at.demand;
   const std::array columns = {at.demand, forecast};
-  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(columns, at.date));
-  std::array<absl::CivilDay, 2> last;
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Guess(columns, at.date));
+  std::array<bool, 2> looks_ahead{};
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
     const std::optional<Date> date =
         ParseDateUnder(table.header()[at.date], row[at.date], conventions.date_order);
     for (size_t i = 0; date && i < columns.size(); ++i) {
       if (row.Number(columns[i], conventions.decimal).value_or(0) != 0)
-        last[i] = std::max(last[i], date->first_day);
+        looks_ahead[i] |= PeriodOf(date->first_day, span) >= next_period;
     }
     return absl::OkStatus();
   }));
-  if (last[0] != last[1]) return columns[last[0] > last[1] ? 0 : 1];
-  return Invalid(table.Where(table.header()), ": both ", Quoted(table.header()[at.demand]), " and ",
-                 Quoted(table.header()[forecast]),
-                 " may be your figures; name the one that is, as in ",
-                 table.Naming("demand", forecast));
+  const size_t chosen = looks_ahead[1] && !looks_ahead[0] ? 1 : 0;
+  warnings.push_back(absl::StrCat(table.Where(table.header()), ": your figures are taken from ",
+                                  Quoted(table.header()[columns[chosen]]),
+                                  "; if they are those under ",
+                                  Quoted(table.header()[columns[1 - chosen]]), ", give ",
+                                  table.Naming("demand", columns[1 - chosen])));
+  return columns[chosen];
 }
 
 // What shows `days` to stand for whole months; empty if nothing does.
@@ -89,7 +92,11 @@ absl::StatusOr<double> UnitsAt(const Table& table, const Row& row, int column, D
 }  // namespace
 
 absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
-                                                 const v1::TableFormat& format, Span span) {
+                                                 const v1::TableFormat& format, Span span,
+                                                 int64_t next_period,
+                                                 std::vector<std::string>* warnings) {
+  std::vector<std::string> unwanted;
+  if (warnings == nullptr) warnings = &unwanted;
   const auto lacking = [](const Header& header, const Row& /*row*/) {
     const ForecastColumns found(header);
     if (!found.periods.empty()) return Lacking({{"item", found.item}});
@@ -101,7 +108,7 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
                                         .roles = {"item", "date", "demand", "sd"},
                                         .lacking = lacking}));
   ForecastColumns at(table.columns());
-  ASSIGN_OR_RETURN(at.demand, ChooseDemand(table, at));
+  ASSIGN_OR_RETURN(at.demand, ChooseDemand(table, at, span, next_period, *warnings));
   const bool wide = !at.periods.empty();
   const std::vector<int> figures = wide ? at.periods : std::vector{at.demand};
   if (wide) at.demand = at.sd = -1;
@@ -156,9 +163,12 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
     for (const int column : figures) RETURN_IF_ERROR(read_figure(row, column));
     return absl::OkStatus();
   }));
-  if (const absl::string_view sign = SignOfMonths(days);
-      span != Span::kMonth && lines.size() > forecast.size() && !sign.empty())
-    return Invalid(table.name(), ": ", sign, ", as monthly figures are", wanted);
+  const absl::string_view sign = SignOfMonths(days);
+  if (span == Span::kMonth || lines.size() <= forecast.size() || sign.empty()) return forecast;
+  const std::string doubt = absl::StrCat(table.name(), ": ", sign, ", as monthly figures are");
+  // Two weeks or days may both end a month by chance.
+  if (days.size() > 2 || days.begin()->day() == 1) return Invalid(doubt, wanted);
+  warnings->push_back(absl::StrCat(doubt, ", but each figure is taken for one ", Name(span)));
   return forecast;
 }
 

@@ -41,7 +41,8 @@ std::set<std::string> CodesIn(const Map& by_item) {
 absl::Status ReadOwnFigures(const Source& source, PlantInputs& inputs) {
   const Timeline timeline(inputs.history);
   ASSIGN_OR_RETURN(inputs.planned,
-                   ReadForecastFile(source, inputs.plant.forecast().format(), timeline.span));
+                   ReadForecastFile(source, inputs.plant.forecast().format(), timeline.span,
+                                    timeline.Next(), &inputs.warnings));
   WarnOfUnknown(source, CodesIn(inputs.planned), inputs);
   const auto reaches_ahead = [&timeline](const auto& entry) {
     return entry.second.rbegin()->first >= timeline.Next();
