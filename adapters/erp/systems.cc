@@ -189,9 +189,7 @@ const absl::string_view kVirtual =
 const absl::string_view kUnusable =
     "virtual virtuelle virtuels virtuales scrap blocked quarantine rejected damaged defective "
     "expired hold qc transit gesperrt sperrlager ausschuss quarantane rebut quarantaine bloque "
-    "bloqueado cuarentena quarentena sucata scarti quarantena bloccato afkeur geblokkeerd "
-    "mrb ncr nonconforming nonconformance nonconforme quarantined reject restricted scrapped "
-    "unusable nonnettable consignment abgelaufen defekt perime";
+    "bloqueado cuarentena quarentena sucata scarti quarantena bloccato afkeur geblokkeerd";
 const absl::string_view kQuantity =
     "qty quantity quantities units pieces pcs demand sold menge anzahl stuck quantite qte cantidad "
     "cant ctd unidades quantidade qtd quantita aantal";

@@ -43,9 +43,25 @@ TEST(ExportsTest, HistoriesInOtherWordsAndShapesAreRead) {
 }
 
 TEST(ExportsTest, ItemIsALineNumberOnlyWhereTheRowsShowIt) {
-  EXPECT_EQ(Summary("Item,Material,Date,Qty\n1,A,2025-01-07,5\n2,B,2025-01-07,1\n"
-                    "1,B,2025-02-03,2\n2,A,2025-02-03,7\n"),
-            "A 5,7 / 0,0; B 1,2 / 0,0");
+  const std::string lines =
+      "Order No,Item,Material,Date,Qty\n7,1,A,2025-01-07,5\n7,2,B,2025-01-07,1\n"
+      "8,1,B,2025-02-03,2\n8,2,A,2025-02-03,7\n";
+  EXPECT_EQ(Summary(lines), "A 5,7 / 0,0; B 1,2 / 0,0");
+  EXPECT_THAT(ReadHistoryText(lines)->notes(),
+              testing::Contains(HasSubstr("numbers of a document's lines")));
+  EXPECT_EQ(
+      Summary(
+          "Order No,Item,Material,Date,Qty\nS1,100,Steel,2025-01-07,5\nS2,110,Steel,2025-02-03,7\n"
+          "S3,110,Steel,2025-01-07,1\nS4,100,Steel,2025-02-03,2\n"),
+      "100 5,2 / 0,0; 110 1,7 / 0,0");
+  EXPECT_EQ(Summary("Item,Product,Date,Qty\n101,Pump,2025-01-07,5\n101,Pump v2,2025-02-03,7\n",
+                    "ignore_columns: 'Product'"),
+            "101 5,7 / 0,0");
+  const auto stock = ReadStockFile(
+      Source::FromBytes("s.csv", "Item,Material,On Hand,On Order,Min Order Qty\n10,Steel,5,1,2\n"),
+      {});
+  ASSERT_TRUE(stock.ok()) << stock.status();
+  EXPECT_EQ(stock->items(0).item(), "10");
   EXPECT_EQ(Summary("Item,Material,Date,Qty\n10,Steel,2025-01-07,5\n10,Steel,2025-02-03,7\n"),
             "10 5,7 / 0,0");
 }
@@ -160,6 +176,13 @@ absl::StatusOr<v1::Item> ItemWith(const std::string& header, const std::string& 
   return WithDefaults(plant, master->rows[0].item);
 }
 
+TEST(ExportsTest, ACostPerMGetsAWarning) {
+  const auto master =
+      ReadItemMaster(Source::FromBytes("i.csv", "Item,Std Cost,Per\nX,7,M\n"), {}, Span::kWeek);
+  ASSERT_TRUE(master.ok()) << master.status();
+  EXPECT_THAT(master->warnings, testing::Contains(HasSubstr("taken for a metre")));
+}
+
 TEST(ExportsTest, AUnitInAnItemMastersHeaderOrCellIsConverted) {
   const struct {
     const char *header, *cell, *field;
@@ -187,6 +210,14 @@ TEST(ExportsTest, AUnitInAnItemMastersHeaderOrCellIsConverted) {
       {"Standard price,per", "700,100", "manufacture_cost", 7},
       {"Run Time (pcs/hr)", "4", "manufacture_hours", 0.25},
       {"Run Time (min/pc)", "15", "manufacture_hours", 0.25},
+      {"Run Time / min", "6", "manufacture_hours", 0.1},
+      {"Run Time/pcs/min", "6", "manufacture_hours", 0.1},
+      {"Stückzeit/min", "6", "manufacture_hours", 0.1},
+      {"Stückzeit (Stk/h)", "4", "manufacture_hours", 0.25},
+      {"Setup Time / min", "30", "manufacture_setup_hours", 0.5},
+      {"Rüstzeit/min", "30", "manufacture_setup_hours", 0.5},
+      {"Std Cost,Per", "7,M", "manufacture_cost", 7},
+      {"Lead Time (days),Lead Time Unit", "21,-", "lead_time", 3},
       {"lead_time", "3", "lead_time", 3},
       {"Min Order Qty", "130", "manufacture_min_lot", 130},
       {"Order Multiple", "20", "manufacture_lot_multiple", 20},

@@ -49,7 +49,8 @@ TEST(OrderListsTest, OnlyTheOpenPartCountsAndInBaseUnits) {
            {"Quantity,Line,Unit Price,Plant,Priority,Qty Confirmed", "400,100,90,100,99,300"},
        })
     EXPECT_EQ(OrdersIn(WithOrderColumns(headers, cells)), kFourHundredOpen) << headers;
-  EXPECT_EQ(OrdersIn(WithOrderColumns("Quantity,Delivery Quantity", "1000,600"),
+  EXPECT_EQ(OrdersIn("Order Reference,Product,Quantity,Delivery Quantity,Delivery "
+                     "Date\nS1,A,1000,600,2026-01-19\n",
                      OrderKind::kCustomerOrders),
             kFourHundredOpen);
   EXPECT_THAT(OrdersIn(WithOrderColumns("Open Qty (cases)", "4")), HasSubstr("counts packs"));
@@ -74,6 +75,12 @@ TEST(OrderListsTest, RowsThatAreNoOpenOrdersAreLeftOut) {
                {"Document Type", "Order", "Quote"},
                {"Document Type", "Blanket Release", "Blanket Order"},
                {"Document Type", "Order", "Return Order"},
+               {"Type", "Credit", "Credit Memo", kCustomerOrders},
+               {"Order Type", "Blanket call-off", "Blanket", kCustomerOrders},
+               {"Order Type", "From quote", "Sales Quote", kCustomerOrders},
+               {"Order Type", "Repair and return", "ZRE - Returns", kCustomerOrders},
+               {"Status", "Quote accepted", "Quote not accepted", kCustomerOrders},
+               {"Status", "Draft approved", "Draft to be approved"},
                {"Status", "Purchase Order", "RFQ Sent"},
                {"Status", "Firm Planned", "To Approve"},
                {"Status", "Pending Billing/Partially Received", "Fully Billed"},
@@ -132,6 +139,23 @@ TEST(OrderListsTest, OwnOrdersTakeMakeAndBuyAndAdviseOnlyWhatCanBeDone) {
     EXPECT_THAT(read(text).status().message(),
                 AllOf(HasSubstr("manufacture"), testing::Not(HasSubstr("--column"))));
   }
+}
+
+TEST(OrderListsTest, ADeliveryQuantityNeedNotHaveBeenDelivered) {
+  const auto read = [](const char* cells) {
+    return OrdersIn(WithOrderColumns("Qty,Delivery Qty", cells), OrderKind::kCustomerOrders);
+  };
+  EXPECT_EQ(read("400,400"), kFourHundredOpen);
+  EXPECT_THAT(read("1000,600"), HasSubstr("may be a part"));
+  EXPECT_THAT(read("400,400\nA,2026-01-26,50,0"), HasSubstr("may be a part"));
+}
+
+TEST(OrderListsTest, OtherNumbersAndPastDatesStopNothing) {
+  for (const char* headers : {"Qty,Category", "Qty,Dept", "Qty,Route", "Qty,Length", "Qty,Pack Qty",
+                              "Qty,Case Qty", "Qty,Box Qty"})
+    EXPECT_EQ(OrdersIn(WithOrderColumns(headers, "400,100")), kFourHundredOpen) << headers;
+  EXPECT_EQ(OrdersIn("Item,Qty,Date,Last Count Date\nA,400,2026-01-19,2026-01-20\n"),
+            kFourHundredOpen);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 #include "adapters/erp/history/total_labels.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/line_numbers.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "offline/base/figures.h"
@@ -98,6 +99,8 @@ class HistoryReader {
         absl::StrCat("Read as ", table_.Description(), ", with a decimal ",
                      conventions_.decimal == DecimalMark::kPoint ? "point." : "comma."));
     history.add_notes(absl::StrCat("Columns: ", layout_.Description(table_.header()), "."));
+    for (std::string& note : NotesOnLineNumbers(table_)) history.add_notes(std::move(note));
+    if (!doubtful_total_.empty()) history.add_warnings(doubtful_total_);
     for (std::string& note : finder_.Notes()) history.add_notes(std::move(note));
     if (!left_out_.empty()) history.add_notes(absl::StrCat("Rows left out: ", LeftOut(), "."));
     if (production_use_ != 0) {
@@ -225,6 +228,7 @@ class HistoryReader {
                      "heading ", Quoted(outline_.other_section()), "; make its quantity negative ",
                      "if it is a return, or else remove it or that heading");
     }
+    if (doubtful_total_.empty()) doubtful_total_ = labels_.DoubtOf(row);
     finder_.Add(row, *code, units);
     Ledger::Account& account = ledger_.Of(*code);
     return FailItem(posting_.Post(row, verdict, account), account);
@@ -283,6 +287,7 @@ class HistoryReader {
   bool has_subtotals_ = false;
   absl::Status first_without_code_;
   std::string first_fault_;
+  std::string doubtful_total_;
   Ledger ledger_;
   Posting posting_{history_, request_, ledger_};
   std::map<std::string, int64_t> left_out_;

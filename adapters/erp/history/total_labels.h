@@ -23,6 +23,8 @@ class TotalLabels {
   // Whether a row is a total, with a label or without. Takes the rows in their order, each with its
   // units. The first row that has a label costs a pass over the table.
   absl::StatusOr<bool> MarkATotal(const Row& row, double units);
+  // A warning if a row that is no total may yet be one; otherwise empty.
+  std::string DoubtOf(const Row& row) const { return unlabelled_.DoubtOf(row); }
 
  private:
   using Label = std::pair<size_t, std::string>;  // Its column and its text.

@@ -12,19 +12,22 @@
 
 namespace capstock {
 
-// Such a row sums its neighbours of the same item and date, and is blank in a column that they
-// fill, or says "All" there. The other rows that are blank there have to bear that out.
+// Such a row sums its neighbours of the same item and date, and lacks the place, lot, customer or
+// document that they have, or says "All" there. The other rows that are blank there have to bear
+// that out, and one of another item or date has to be such a sum too.
 class UnlabelledTotals {
  public:
   using Units = std::function<double(const Row&)>;
 
   // `table` must outlive this. `item` and `date` are columns, or -1.
-  UnlabelledTotals(const Table& table, int item, int date, Units units)
-      : table_(table), item_(item), date_(date), units_(std::move(units)) {}
+  UnlabelledTotals(const Table& table, int item, int date, Units units);
 
   // Takes the rows in their order, each with its units. It costs one pass over the table, which a
   // table with dates is spared until a row seems to sum those above it.
   absl::StatusOr<bool> IsTotal(const Row& row, double units);
+  // For a row that IsTotal has just let pass: a warning if only its being alone kept it from being
+  // taken for a total. Empty for any other row.
+  std::string DoubtOf(const Row& row) const;
 
  private:
   // Rows of one item and date, one after the other.
@@ -43,14 +46,20 @@ class UnlabelledTotals {
     uint64_t filled = 0;
   };
 
-  absl::StatusOr<std::vector<int64_t>> FindLines() const;
+  // Each in order.
+  struct Lines {
+    std::vector<int64_t> totals, doubtful;
+  };
+
+  absl::StatusOr<Lines> FindLines() const;
 
   const Table& table_;
   int item_;
   int date_;
   Units units_;
+  uint64_t name_columns_;  // As bits.
   Run run_;
-  std::optional<std::vector<int64_t>> lines_;  // Of the totals, in order.
+  std::optional<Lines> lines_;
 };
 
 }  // namespace capstock

@@ -123,9 +123,9 @@ bool ApplyUnit(View header, Span period, ItemColumn& column) {
     if (days || IsAmong(WithoutUnit(header), kLeadTimesInDays)) column.field = InDays(column.field);
     column.scale = days.value_or(1);
   } else if (absl::EndsWith(name, "_hours")) {
-    column.is_speed = NamesASpeed(header);
+    column.is_speed = !absl::EndsWith(name, "_setup_hours") && NamesASpeed(header);
     column.scale = SizeInHours(header).value_or(1) / UnitsPriced(header);
-    return (!days || SizeInHours(header)) && !(column.is_speed && UnitsPriced(header) != 1);
+    return (!days || SizeInHours(header)) && (!column.is_speed || UnitsPriced(header) == 1);
   } else if (absl::EndsWith(name, "_emissions")) {
     column.scale = SizeInTonnes(header).value_or(1) / UnitsPriced(header);
   } else if (name == "holding_rate" || (name == "holding_cost" && column.is_percent)) {
@@ -149,6 +149,21 @@ std::string ScaleWords(const ItemColumn& column) {
   if (column.is_speed) return ", as a speed";
   if (scale == 1) return "";
   return scale > 1 ? " times " + Pretty(scale) : " divided by " + Pretty(1 / scale);
+}
+
+bool HoldsNoValue(View cell) { return cell.empty() || IsAmong(cell, "- n/a N/A NULL"); }
+
+// A cost per "M" is taken as it is, although M may be a thousand as well as a metre.
+absl::Status WarnOfPricesPerM(const Table& table, int column, std::vector<std::string>& warnings) {
+  if (column < 0) return absl::OkStatus();
+  return table.ForEachRow([&](const Row& row) {
+    if (row[column] != "M") return absl::OkStatus();
+    warnings.push_back(
+        absl::StrCat(table.Where(row, column),
+                     ": \"M\" is taken for a metre, so the cost is not divided; if it "
+                     "is a thousand, write 1000"));
+    return Enough();
+  });
 }
 
 // The fields' own names come first, so that a file which has one keeps its meaning.
@@ -217,6 +232,7 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
     if (column.in_trade_words && name == "manufacture_cost")
       column.price_unit =
           table.columns().Find("", "priceunit peinh preiseinheit per pe priceper costper");
+    RETURN_IF_ERROR(WarnOfPricesPerM(table, column.price_unit, columns.warnings));
     if (IsLeadTime(*column.field)) {
       const std::string own = WithoutUnit(header);
       column.unit = table.columns().Find(
@@ -276,8 +292,7 @@ std::optional<std::string> ItemColumn::Read(const Row& row, DecimalMark mark,
                                             v1::Item& item) const {
   View cell = row[column];
   if (is_text()) v1::Item::GetReflection()->SetString(&item, field, std::string(cell));
-  if (is_text() || cell.empty() || (in_trade_words && IsAmong(cell, "- n/a N/A NULL")))
-    return std::nullopt;
+  if (is_text() || cell.empty() || (in_trade_words && HoldsNoValue(cell))) return std::nullopt;
   const FieldDescriptor* target = field;
   double factor = scale;
   const bool has_percent_sign = IsShare(*field) && absl::ConsumeSuffix(&cell, "%");
@@ -286,7 +301,7 @@ std::optional<std::string> ItemColumn::Read(const Row& row, DecimalMark mark,
   if (const std::optional<double> days =
           IsLeadTime(*field) ? ParseLeadTime(cell, mark) : std::nullopt) {
     target = InDays(field), factor = 1, number = days;
-  } else if (!row[unit].empty()) {
+  } else if (!HoldsNoValue(row[unit])) {
     const std::optional<double> size = LeadTimeUnit(row[unit]);
     if (!size) return "want a unit such as days or weeks beside it, got " + Quoted(row[unit]);
     target = InDays(field), factor = *size;
@@ -297,7 +312,7 @@ std::optional<std::string> ItemColumn::Read(const Row& row, DecimalMark mark,
                         Quoted(row[column]));
   }
   if (in_trade_words && *number == 0) return std::nullopt;
-  if (IsAmong(Simplified(row[price_unit]), "c m k hundred thousand"))
+  if (IsAmong(Simplified(row[price_unit]), "c k hundred thousand"))
     return "want the units that it is for as a number, such as 100, got " + Quoted(row[price_unit]);
   // Under "Yield (%)", a workbook holds 0.9 for what it shows as 90%.
   if (has_percent_sign || (is_percent && IsShare(*field) && *number > 1)) factor /= 100;

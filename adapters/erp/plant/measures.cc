@@ -119,7 +119,13 @@ bool MayPriceThousands(View header) {
 
 bool NamesASpeed(View header) {
   const auto [amount, per] = SplitAtPer(header);
-  return SizeInHours(per) && !SizeInHours(amount);
+  // "Run Time / min" is in minutes, and so is "Run Time/pc/min".
+  const std::vector<std::string> words = WordsOf(amount);
+  return !words.empty() &&
+         IsAmong(words.back(),
+                 "pc pcs piece pieces unit units part parts ea each qty st stk stck stuck teile") &&
+         SplitAtPer(amount).second.empty() && !SizeInHours(amount) &&
+         (SizeInHours(per) || Mentions(per, "std stunde"));
 }
 
 std::string WithoutUnit(View header) {

@@ -14,6 +14,7 @@
 #include "adapters/erp/row_meaning.h"
 #include "adapters/erp/systems.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/optional_dates.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -152,6 +153,7 @@ class OpenOrderReader {
         at_.delivered >= 0 ? " less " + packs_.Description(at_.delivered) : "", ", the date from ",
         Quoted(header[at_.date]),
         at_.second_date >= 0 ? " or else " + Quoted(header[at_.second_date]) : "", "."));
+    for (std::string& note : NotesOnLineNumbers(table_)) orders_.add_notes(std::move(note));
     if (undated_ > 0) {
       orders_.add_notes(
           absl::StrCat("Of those, ", undated_, " without a date ",

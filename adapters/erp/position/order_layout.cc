@@ -31,8 +31,7 @@ constexpr View kDeliveredHeaders =
 constexpr View kReceivedHeaders =
     "received rcvd recd recvd receivedtodate producedqty finishedqty completedqty completeqty "
     "builtqty grqty wemenge wareneingangsmenge recue recibida";
-constexpr View kShippedHeaders =
-    "shipped shippedtodate deliveryqty dispatched despatched expediee enviada";
+constexpr View kShippedHeaders = "shipped shippedtodate dispatched despatched expediee enviada";
 // The day on which an order was placed is not among these.
 constexpr View kReceiptDateHeaders =
     "confirmeddate confirmeddeliverydate duedate due expectedreceiptdate expecteddeliverydate "
@@ -53,6 +52,14 @@ constexpr View kBesideTheQuantity =
     "per min minimum max multiple moq lead days age late overdue priority prio rev revision "
     "version level release schedule buyer planner group org id code confirmed committed allocated "
     "reserved picked available hand stock cases boxes pallets packs hours volume kg pe pct percent";
+
+// Words for what has been done of an order, or is left of it.
+constexpr View kFulfilmentWords =
+    "open rest left remain outstanding pending balance bal due backorder bo deliv dlv receiv "
+    "receipt "
+    "rcv rec ship sent issued invoiced billed filled done complete produced made built "
+    "offen liefer erhalten eingang erledigt fertig livre livree recu recue reste solde "
+    "entreg recib pendiente consegn ricevut residu evaso ontvangen geleverd openstaand";
 
 // Whether a header such as "Date de livraison" or "Basic finish date" names when an order is due.
 bool NamesADueDate(View header) {
@@ -75,6 +82,10 @@ bool IsBesideTheQuantity(const Header& columns, int column, OrderKind kind) {
       Mentions(header, kBesideTheQuantity) || MentionsStem(header, topic::kMoney) ||
       (kind == OrderKind::kReceipts && Mentions(header, "shipped transit")))
     return true;
+  // "Pack Qty" is the size of a pack.
+  if (!MentionsStem(header, kFulfilmentWords))
+    return !MentionsStem(header, topic::kQuantity) || NamesPacks(header) ||
+           Mentions(header, "inner outer lot batch");
   return !MentionsStem(header, topic::kQuantity) &&
          std::ranges::any_of(
              std::array{topic::kHarmless, topic::kDocument, topic::kSite, topic::kStore,
@@ -107,20 +118,25 @@ absl::Status CheckKindOfList(const Table& table, const OrderLayout& at) {
 absl::StatusOr<int> FindPartOfOrdered(const Table& table, const OrderLayout& at, DecimalMark mark) {
   // Under a header that does not say quantity, smaller numbers are more likely codes or counts.
   constexpr double kLeastShare = 0.2;
-  std::map<int, bool> candidates;  // Whether some row has shown each to be a part.
+  struct Signs {
+    bool part = false, none = false, all = false;  // What some row has of its quantity.
+  };
+  std::map<int, Signs> candidates;
   for (int column = 0; column < table.columns().size(); ++column) {
     if (column != at.quantity && column != at.item && column != at.date && column != at.reference &&
         !IsBesideTheQuantity(table.columns(), column, at.kind))
-      candidates[column] = false;
+      candidates[column] = {};
   }
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
     const double ordered = row.Number(at.quantity, mark).value_or(0);
     for (auto one = candidates.begin(); ordered > 0 && one != candidates.end();) {
       const View header = table.header()[one->first];
       const double part = row[one->first].empty() ? 0 : row.Number(one->first, mark).value_or(-1);
-      if (!one->second && part > 0 && part < ordered) {
-        one->second = MentionsStem(header, topic::kQuantity) || NamesFlag(header, "open") ||
-                      (part > 1 && part >= kLeastShare * ordered);
+      one->second.none |= part == 0;
+      one->second.all |= part == ordered;
+      if (!one->second.part && part > 0 && part < ordered) {
+        one->second.part = MentionsStem(header, topic::kQuantity) || NamesFlag(header, "open") ||
+                           (part > 1 && part >= kLeastShare * ordered);
       }
       // A supplier may deliver a little too much.
       const bool fits = part >= 0 && part <= 1.1 * ordered &&
@@ -129,7 +145,11 @@ absl::StatusOr<int> FindPartOfOrdered(const Table& table, const OrderLayout& at,
     }
     return candidates.empty() ? Enough() : absl::OkStatus();
   }));
-  const auto found = std::ranges::find_if(candidates, [](const auto& one) { return one.second; });
+  const auto found = std::ranges::find_if(candidates, [&table](const auto& one) {
+    // Orders may be delivered only in full, and then no row shows a part.
+    return one.second.part ||
+           (one.second.none && one.second.all && Mentions(table.header()[one.first], "delivery"));
+  });
   return found == candidates.end() ? -1 : found->first;
 }
 
@@ -170,9 +190,12 @@ OrderLayout::OrderLayout(const Header& header, OrderKind list)
     delivered = header.Find("delivered", "");
   } else if (quantity == ordered || (header.IsNamed("delivered") && ordered >= 0)) {
     quantity = ordered;
+    // Odoo's "Delivery Quantity" has been delivered. Elsewhere it may be what is to be delivered.
+    const bool of_odoo =
+        !receipts && header.IsOneOf(reference, "orderreference") && header.IsOneOf(item, "product");
     delivered = header.FindQuantity(
-        "delivered",
-        absl::StrCat(receipts ? kReceivedHeaders : kShippedHeaders, " ", kDeliveredHeaders));
+        "delivered", absl::StrCat(receipts ? kReceivedHeaders : kShippedHeaders, " ",
+                                  kDeliveredHeaders, of_odoo ? " deliveryquantity" : ""));
   }
 
   const View due_dates = receipts ? kReceiptDateHeaders : kShippingDateHeaders;

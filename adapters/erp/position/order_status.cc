@@ -19,16 +19,27 @@ constexpr View kNotOpenStatuses =
 constexpr View kDeliveredStatuses = "delivered fulfilled geliefert livre livree entregado";
 constexpr View kReceivedStatuses = "received";
 constexpr View kShippedStatuses = "shipped invoiced billed";
-// These say so even among other words, as in "RFQ Sent" and in SAP's "REL CNF DLV TECO".
+// These say so even among other words, as in "Closed short" and in SAP's "REL CNF DLV TECO".
 constexpr View kNotOpenWords =
-    "closed cancelled canceled deleted rejected draft quotation quote rfq teco dlv clsd dlfl tabg "
-    "glft abgs lovm geschlossen geloscht abgesagt entwurf angebot brouillon devis cloture cloturee";
+    "closed cancelled canceled deleted rejected teco dlv clsd dlfl tabg glft abgs lovm geschlossen "
+    "geloscht abgesagt cloture cloturee";
+// So do these, unless the proposal has become an order, as in "Quote accepted".
+constexpr View kProposalWords = "draft quotation quote rfq entwurf angebot brouillon devis";
+constexpr View kMadeFirm =
+    "accepted approved confirmed converted released ordered won from angenommen bestatigt "
+    "freigegeben accepte confirme valide";
 constexpr View kOnlyInPart =
     "not nothing partial partially partly nicht teilweise non partiellement";
 // Documents that share a list with the orders.
 constexpr View kOtherDocuments =
-    "quote quotation rfq inquiry estimate blanket return returns rma credit requisition angebot "
+    "quote quotation rfq inquiry estimate blanket return returns rma creditmemo creditnote "
+    "creditmemorequest salescreditmemo purchasecreditmemo requisition angebot "
     "anfrage rahmenauftrag rahmenbestellung retoure reklamation gutschrift devis retour avoir";
+// The words that such a document's name may have beside those.
+constexpr View kOfADocument =
+    "order orders sales purchase purchasing po so customer vendor supplier credit request for "
+    "agreement contract authorization authorisation material merchandise standard de client "
+    "fournisseur";
 // The words that a header may have beside "status" or "type", if it is about the order itself.
 constexpr View kOfTheOrder = "order line document doc overall system header code de la commande";
 
@@ -43,14 +54,20 @@ bool IsDeliveredStatus(View cell, OrderKind kind) {
 
 bool IsClosedStatus(View cell, OrderKind kind) {
   const std::string status = Simplified(cell);
+  const bool is_firm = Mentions(cell, kMadeFirm) && !Mentions(cell, "not be nicht non");
+  if (Mentions(cell, kProposalWords) && !is_firm) return true;
   return IsAmong(status, kNotOpenStatuses) || status == "fullybilled" ||
          IsDeliveredStatus(cell, kind) || AnySystemHas(&System::cancelled, status) ||
          (Mentions(cell, kNotOpenWords) && !Mentions(cell, kOnlyInPart));
 }
 
-// A release is a firm order under a blanket order.
+// "Blanket call-off" and "From quote" are firm orders, and "Credit" alone is a way to pay.
 bool IsOtherDocument(View cell, OrderKind /*kind*/) {
-  return Mentions(cell, kOtherDocuments) && !Mentions(cell, "release card");
+  // A code may stand before the name, as in "ZRE - Returns".
+  const size_t dash = cell.find(" - ");
+  const View name = dash <= 4 ? cell.substr(dash) : cell;
+  return Mentions(name, kOtherDocuments) &&
+         MentionsOnly(name, absl::StrCat(kOtherDocuments, " ", kOfADocument));
 }
 
 // SAP's codes for returns, credit and debit memo requests, quotations and inquiries.

@@ -17,6 +17,7 @@
 #include "adapters/erp/position/unused_figures.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/optional_dates.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -34,7 +35,7 @@ class StockReader {
       : table_(table),
         in_plant_file_(in_plant_file),
         settings_(settings),
-        at_(Usable(table, settings)),
+        at_(StockLayout::Of(table, Usable(table, settings))),
         filter_(table, no_layout_, filters) {}
 
   absl::StatusOr<v1::PlantPosition::Stocks> Read() && {
@@ -46,9 +47,15 @@ class StockReader {
     std::vector<int> used = figure_columns_;
     used.push_back(at_.on_hand);
     for (const auto& [role, column] : Quantities()) {
-      RETURN_IF_ERROR(packs_.Check(column, role));
-      if (!packs_.Converts(column))
-        RETURN_IF_ERROR(CheckOnlyColumn(table_, Usable(table_, settings_), column, role));
+      RETURN_IF_ERROR(table_.CheckCountsUnits(column, role));
+      if (packs_.Converts(column)) continue;
+      RETURN_IF_ERROR(CheckOnlyColumn(table_, Usable(table_, settings_), column, role, cautions_));
+      if (!table_.CheckNotPacks(column, role).ok()) {
+        cautions_.push_back(
+            absl::StrCat(Quoted(table_.header()[column]),
+                         " is taken as it is, which is right only if the history counts these "
+                         "packs too. If it does not, add a column such as \"Units per case\"."));
+      }
     }
     used.push_back(packs_.column());
     ASSIGN_OR_RETURN(conventions_, table_.Survey(used, -1));
@@ -192,6 +199,9 @@ class StockReader {
       ++left_out_["of totals or remarks"].rows;
       return absl::OkStatus();
     }
+    if (const std::string doubt = total_labels_.DoubtOf(row);
+        !doubt.empty() && cautions_.size() < kMostReasons)
+      cautions_.push_back(doubt + ".");
     ++shelves.rows;
     shelves.all += units;
     if (row[at_.on_hand].empty() && shelves.blank_rows++ == 0)
@@ -314,8 +324,11 @@ class StockReader {
     for (const auto& [code, shelves] : items_) rows += shelves.rows;
     std::vector<std::string> notes = {absl::StrCat("Read ", rows, " rows of stock for ",
                                                    items_.size(), " items: ", columns, ".")};
+    notes.insert(notes.end(), cautions_.begin(), cautions_.end());
     std::vector<std::string> unused;
     for (const auto& [column, profile] : watched_) {
+      if (std::string note = NoteOnWorkOrders(table_, at_, column, profile); !note.empty())
+        notes.push_back(std::move(note));
       if (HoldsFigures(profile) && !IsHarmless(table_, column, profile) &&
           !IsIncidental(table_, column, profile))
         unused.push_back(Quoted(table_.header()[column]));
@@ -369,6 +382,7 @@ class StockReader {
     return Mentions(cell, "batch lot serial charge lote lotto");
   });
   OptionalDates expiries_{table_, at_.expiry};
+  std::vector<std::string> cautions_ = NotesOnLineNumbers(table_);
   std::string last_code_, last_place_;
   bool repeats_codes_ = false;
   std::map<std::string, absl::Status>

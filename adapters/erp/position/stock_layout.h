@@ -7,12 +7,19 @@
 
 #include "adapters/files/tables/header.h"
 #include "adapters/files/tables/row.h"
+#include "adapters/files/tables/table.h"
 
 namespace capstock {
+
+// Whether a header's remark speaks of the past, as in "Ordered (YTD)" and "Stock (last month)".
+bool RemarksOnThePast(absl::string_view header);
 
 // Columns are numbered from 0, and -1 is one that the export does not have.
 struct StockLayout {
   explicit StockLayout(const Header& header);
+  // The same, but passes over a column such as "Ordered" or "Backordered" whose cells are dates or
+  // words. `header` is that of `table`.
+  static StockLayout Of(const Table& table, Header header);
 
   // Finds the columns of locations, statuses and flags, among those that are not `used`.
   void FindLabels(const Row& header, std::span<const int> used);

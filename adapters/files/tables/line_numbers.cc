@@ -6,8 +6,25 @@
 #include "absl/strings/numbers.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
+#include "engine/base/text.h"
 
 namespace capstock {
+namespace {
+
+// "Sales Document" and "Order No" do, and "On Order" and "Min Order Qty" do not.
+bool NamesADocument(absl::string_view header) {
+  constexpr absl::string_view kDocuments =
+      "document doc order po so invoice delivery beleg belegnummer belegnr verkaufsbeleg "
+      "einkaufsbeleg materialbeleg faktura auftrag bestellung lieferung vbeln ebeln mblnr";
+  return Mentions(header, kDocuments) &&
+         MentionsOnly(header,
+                      absl::StrCat(kDocuments,
+                                   " no nr num number id reference ref sales sd billing bill "
+                                   "material mat purchasing purchase purch pur production "
+                                   "work customer inbound outbound"));
+}
+
+}  // namespace
 
 int FindLineNumbers(const Table& table) {
   constexpr int kRowsToLookAt = 2000;
@@ -18,10 +35,11 @@ int FindLineNumbers(const Table& table) {
   header.Reserve(lines);
   const int item = header.FindItem();
   if (lines < 0 || item < 0 || header.IsOneOf(item, kVagueItemHeaders)) return -1;
+  if (std::ranges::none_of(table.header().cells, NamesADocument)) return -1;
 
-  std::map<int, std::string> first_codes;  // By number.
+  std::map<int, std::string> last_codes;  // By number.
   int rows = 0;
-  int with_another_code = 0;
+  int changes = 0;
   bool numbers = true;
   // A row that cannot be read is for the table's reader to report.
   table
@@ -29,21 +47,34 @@ int FindLineNumbers(const Table& table) {
         if (row[lines].empty() || row[item].empty()) return absl::OkStatus();
         int number = 0;
         numbers = absl::SimpleAtoi(row[lines], &number);
-        with_another_code += first_codes.try_emplace(number, row[item]).first->second != row[item];
+        std::string& last = last_codes.try_emplace(number, row[item]).first->second;
+        changes += last != row[item] ? 1 : 0;
+        last = std::string(row[item]);
         return numbers && ++rows < kRowsToLookAt ? absl::OkStatus() : Enough();
       })
       .IgnoreError();
-  if (!numbers || rows == 0 || first_codes.begin()->first >= kLongestDocument) return -1;
-  // A code keeps to one material or product name, and a line's number does not.
-  if (10 * with_another_code >= rows) return lines;
+  if (!numbers || rows == 0) return -1;
+  const int lowest = last_codes.begin()->first;
+  if (lowest >= kLongestDocument) return -1;
+  const bool from_first_line = lowest == 1 || lowest == kUsualStep;
+  // A code keeps to one material or product name, unless it is renamed. A line's number does not.
+  if (10 * changes >= rows && (from_first_line || changes > std::ssize(last_codes))) return lines;
   // A short list may not show that, but its numbers are those of first lines.
-  const bool in_steps = std::ranges::all_of(first_codes, [&](const auto& entry) {
-    return entry.first % kUsualStep == 0 || (entry.first == 1 && first_codes.size() == 1);
-  });
-  const bool of_documents = std::ranges::any_of(table.header().cells, [](absl::string_view cell) {
-    return Mentions(cell, "document doc order po delivery invoice");
-  });
-  return in_steps && of_documents ? lines : -1;
+  const bool in_steps =
+      last_codes.size() == 1 || std::ranges::all_of(last_codes, [](const auto& entry) {
+        return entry.first % kUsualStep == 0;
+      });
+  return from_first_line && in_steps ? lines : -1;
+}
+
+std::vector<std::string> NotesOnLineNumbers(const Table& table) {
+  const Header& columns = table.columns();
+  const int lines = columns.line_numbers();
+  if (lines < 0 || columns.IsNamed("item")) return {};
+  return {absl::StrCat(
+      Quoted(columns.Text(lines)), " is taken for the numbers of a document's lines, and ",
+      Quoted(columns.Text(columns.FindItem())), " for the item's code. If that is wrong, give ",
+      table.Naming("item", lines), ".")};
 }
 
 }  // namespace capstock

@@ -7,15 +7,27 @@
 #include "engine/base/status.h"
 
 namespace capstock {
+namespace {
+
+// Whether a header such as "Last Count Date" names a day that is past. "Last Day" may be to come.
+bool NamesAPastDay(absl::string_view header) {
+  return MentionsStem(header,
+                      "created entered modified updated changed printed exported payment invoice "
+                      "expir geandert erstellt erfasst counted stocktake inventur") ||
+         Mentions(header, "count") ||
+         (Mentions(header, "last") &&
+          MentionsStem(header,
+                       "sale sold purchase receipt received issue movement activity "
+                       "transaction change update review contact used"));
+}
+
+}  // namespace
 
 absl::StatusOr<int> FindLaterDates(const Table& table, int first, DateOrder order) {
   const Row header = table.header();
   std::map<int, bool> candidates;  // Whether each has had a later date.
   for (int column = 0; column < table.columns().size(); ++column) {
-    if (column != first && table.columns().RoleOf(column).empty() &&
-        !MentionsStem(header[column],
-                      "created entered modified updated changed printed exported payment invoice "
-                      "expir geandert erstellt erfasst"))
+    if (column != first && table.columns().RoleOf(column).empty() && !NamesAPastDay(header[column]))
       candidates[column] = false;
   }
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
