@@ -33,8 +33,8 @@ inline Action ActionIn(const Decision& decision) {
 }
 
 // Makes a tabled decision feasible for the caller's holdings, and adds its emissions.
-[[gnu::always_inline]] inline void ApplyRules(const Rules& rules, const Action& tabled, const Holdings& holdings,
-                       Decision& decision) {
+[[gnu::always_inline]] inline void ApplyRules(const Rules& rules, const Action& tabled,
+                                              const Holdings& holdings, Decision& decision) {
   const Action action = rules.Permits(tabled, holdings) ? tabled : rules.Repair(tabled, holdings);
   const Fixed emissions = rules.Emissions(action.manufacture, action.remanufacture);
   const Fixed bought = rules.scheme == Scheme::kPayAsEmitted ? emissions : action.trade;

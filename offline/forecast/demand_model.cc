@@ -233,9 +233,7 @@ DemandModel::DemandModel(const Panel& panel, int ahead, bool seasons)
   Standardise(cases);
   ParallelFor(means_.size(), [&](size_t i) { means_[i] = LearnMean(cases, kMeanWindows[i]); });
   spread_ = LearnSpread(cases, 1);
-  // Only a persistence below the usual one is believed. A higher one comes from shifts of level,
-  // which the next night's forecast follows, and stock held against them costs more than it saves.
-  persistence_ = std::min(LearnSpread(cases, kPersistencePeriods)[0], 0.0);
+  persistence_ = LearnSpread(cases, kPersistencePeriods)[0];
 }
 
 Prediction DemandModel::Predict(const Sales& sales) const {
@@ -255,7 +253,7 @@ Prediction DemandModel::Predict(const Sales& sales) const {
   return prediction;
 }
 
-double DemandModel::Variance(const Prediction& prediction, int periods) const {
+double DemandModel::Variance(const Prediction& prediction, int periods, bool can_catch_up) const {
   const ItemState& state = prediction.state;
   const double mean = SumOfFirst(prediction.means, periods);
   if (state.dispersion < kStandingDispersion && state.selling > kStandingSelling &&
@@ -263,8 +261,10 @@ double DemandModel::Variance(const Prediction& prediction, int periods) const {
     return 2 * state.dispersion * mean + std::pow(kStandingDoubt * mean, 2);
   const SpreadRow row =
       SpreadPredictors(state, mean / periods, SumOfFirst(prediction.index, periods) / periods);
-  const double persisting =
-      persistence_ * std::min(std::log(periods) / std::log(kPersistencePeriods), 1.0);
+  // A persistence above the usual one comes from shifts of level. The next night's forecast follows
+  // those, so stock held against them costs more than it saves, unless hours are limited.
+  const double persisting = (can_catch_up ? std::min(persistence_, 0.0) : persistence_) *
+                            std::min(std::log(periods) / std::log(kPersistencePeriods), 1.0);
   return mean + BaseExcess(state, mean, periods) *
                     Correction(LinearPredictor(spread_, row.data()) + persisting);
 }

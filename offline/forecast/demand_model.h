@@ -33,8 +33,9 @@ class DemandModel {
 
   // `sales` are of the panel's periods, and need not be among its items.
   Prediction Predict(const Sales& sales) const;
-  // The variance of the demand summed over so many of the coming `periods`.
-  double Variance(const Prediction& prediction, int periods) const;
+  // The variance of the demand summed over so many of the coming `periods`. An item `can_catch_up`
+  // if nothing limits the orders with which it would follow a shift of its level.
+  double Variance(const Prediction& prediction, int periods, bool can_catch_up) const;
 
  private:
   struct Case;

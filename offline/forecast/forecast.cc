@@ -184,8 +184,10 @@ void Forecaster::Predict(const ItemFacts& facts, double unit, CleanHistory& own,
   Outlook& outlook = forecast.demand;
   // An order must cover the periods until it arrives, and the one that it is for.
   const int covered = LeadTimeOf(item) + 1;
-  outlook.variances =
-      PlanningVariances(prediction.means, covered, model_->Variance(prediction, covered));
+  const bool unlimited =
+      item.manufacture_resource().empty() && item.remanufacture_resource().empty();
+  outlook.variances = PlanningVariances(prediction.means, covered,
+                                        model_->Variance(prediction, covered, unlimited));
   outlook.means = std::move(prediction.means);
   if (const std::optional<ThinHistory> thin = ThinHistory::Of(sales, timeline_.span)) {
     thin->Restrain(prediction.index, outlook);

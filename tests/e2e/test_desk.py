@@ -72,12 +72,16 @@ def test_a_quantity_that_cannot_be_run_says_why(desk):
         await page.getByLabel(/^Make X/).fill("203");
         await page.getByLabel("Remake X").fill("11");
         Object.assign(seen, { row: (await rows())[0], top: await text(".headlines .wrong") });
+        await page.getByLabel("Approve X").check();
+        page.once("dialog", (dialog) => (seen.asked = dialog.message(), dialog.dismiss()));
+        await click("Download the approved orders");
         page.on("dialog", (dialog) => dialog.accept());
         await click("Undo all");
         seen.after = (await rows())[0];""")
     assert re.search("multiples of 5. That takes .* cores, and there are 10",
                      seen["row"]["Extra cost"])
     assert "too many" in seen["top"] and seen["after"]["Extra cost"] == ""
+    assert re.search("too few hours.*X: Lots are multiples of 5", seen["asked"], re.DOTALL)
 
 
 def test_back_forward_reload_and_a_link_keep_the_place(desk):

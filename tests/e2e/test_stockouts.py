@@ -25,6 +25,11 @@ def test_an_empty_shelf_is_questioned_only_if_steady_sales_stopped(tmp_path):
     assert "maybe_out_of_stock" not in told(found, "SLOW") | told(plant.plan({"X": 30}))
 
 
+def test_an_item_that_stopped_before_the_recorded_year_is_not_questioned(tmp_path):
+    plant = Plant(tmp_path, {"X": poisson([50] * 40) + [0] * 64}).night()
+    assert "maybe_out_of_stock" not in told(plant.plan({"X": 0}))
+
+
 def closed_loop(folder, sees):
     """The avoidable cost of 26 weeks of 12 items, whose supplier delivers nothing in weeks 2 to 9.
     Capstock `sees` the demand, its own sales alone, or its sales and each Monday's stock."""

@@ -37,6 +37,11 @@ def test_the_outlook_adds_up_to_a_year_of_the_forecast(served):
     assert served.plan({"K1": 45})["outlook"] == []
 
 
+def test_a_lost_margin_that_only_one_year_knows_is_not_compared(tmp_path):
+    today, changed = whatif(Works(tmp_path, {"A": {}}), "fill_rate=90%")
+    assert today["shortage_cost"] == changed["shortage_cost"] == 0
+
+
 def test_more_service_takes_more_stock_and_nothing_is_published(served):
     before = active_bytes(served.night().store)
     today, changed = whatif(served, "fill_rate=98%", flags=["--store", served.store])

@@ -227,7 +227,9 @@ Transitions::Landings Transitions::ListLandings(int64_t column) const {
         const DemandEffect effect = EffectOf(post_state.serviceable, output);
         Split{0, move.used.high_weight}.ForEach([&](int64_t used, double used_weight) {
           const int64_t left = post_state.returned - used;
-          const auto at = [&](int64_t level) { return static_cast<uint32_t>(left * stocks + level); };
+          const auto at = [&](int64_t level) {
+            return static_cast<uint32_t>(left * stocks + level);
+          };
           left_at[left] = true;
           landings.branches.push_back({effect.chances, share * used_weight * output_weight,
                                        effect.emptied, effect.overfull, number, at(effect.floor),

@@ -95,8 +95,8 @@ class Transitions {
   // By ceiling and bank: the least ceiling at which every state with that bank chooses as at this
   // one.
   std::vector<int64_t> alike_ceiling_;
-  bool straddles_ = false;        // Whether any post-decision state can.
-  std::vector<int64_t> columns_;  // Those that something lands in.
+  bool straddles_ = false;          // Whether any post-decision state can.
+  std::vector<int64_t> columns_;    // Those that something lands in.
   std::vector<Landings> landings_;  // By column. Empty where they would take too much memory.
 };
 

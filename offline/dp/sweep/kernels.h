@@ -71,8 +71,8 @@ void MinOfRows(const Candidates& candidates, Cells source, Cells out, int64_t be
 double Dot(const float* left, const float* right, size_t size);
 double Dot(const double* left, const double* right, int64_t size);
 
-// One way for a state to end on a row of values: at the row's `floor`, at its `top`, or at one of the
-// `count` values from `first`. All three are offsets among the values.
+// One way for a state to end on a row of values: at the row's `floor`, at its `top`, or at one of
+// the `count` values from `first`. All three are offsets among the values.
 struct Branch {
   const double* chances = nullptr;  // Of the values from `first`.
   double weight = 0;                // Of the branch itself.
