@@ -179,10 +179,8 @@ class ExceptionFinder {
       sold += actual;
       forecast += expected;
     }
-    const ItemPlan::Period& usual = plan_.In(item_.now);
-    const double variance = usual.demand > 0 ? forecast * usual.variance / usual.demand : 0;
     if (run < kPeriodsCompared || !AreFarApart(sold, forecast, kMiss, plan_.unit) ||
-        std::abs(sold - forecast) < kMissedBy * std::sqrt(variance))
+        std::abs(sold - forecast) < kMissedBy * std::sqrt(run * VarianceOfSalesBefore(run)))
       return;
     Add("forecast_misses", kWrongForAQuarter * item_.YearlyHolding(std::abs(sold - forecast)),
         "It has sold ", sold > forecast ? "more" : "less", " than forecast for ",
@@ -193,6 +191,20 @@ class ExceptionFinder {
   std::vector<Exception> found;
 
  private:
+  // Of one period's, leaving out the `latest`. It is taken from the changes between periods, which
+  // a season or a trend hardly widens.
+  double VarianceOfSalesBefore(int latest) const {
+    const auto& sales = record_.sales();
+    double squares = 0;
+    int pairs = 0;
+    for (int t = 1; t < sales.size() - latest; ++t) {
+      if (std::min(sales[t - 1], sales[t]) < 0) continue;
+      squares += std::pow(sales[t] - sales[t - 1], 2);
+      ++pairs;
+    }
+    return squares / (2 * std::max(pairs, 1));
+  }
+
   template <typename... Words>
   void Add(const char* kind, double money, const Words&... words) {
     found.push_back(ExceptionOf(item_.policy.name(), kind, money, absl::StrCat(words...)));

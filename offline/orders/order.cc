@@ -88,10 +88,8 @@ class OrderWriter {
     } else {
       sentences.push_back(WhyNothing());
     }
-    sentences.insert(sentences.end(),
-                     {RiskWords(), TooSoonWords(), WaitingWords(), QuickerWords()});
-    if (out_.has_cost_of_remaking_all() && plan_.cores.code.empty())
-      sentences.push_back("Remaking all the cores " + CostWords(out_.cost_of_remaking_all()));
+    sentences.insert(sentences.end(), {RiskWords(), TooSoonWords(), QuickerWords(), WaitingWords(),
+                                       CoresLeftWords()});
     std::erase(sentences, "");
     out_.set_reason(absl::StrJoin(sentences, ". ") + ".");
     return std::move(out_);
@@ -321,6 +319,18 @@ class OrderWriter {
     if (alone.risk() < out_.stockout_probability() + kRiskWorthASize) return "";
     return StrCat("That counts on remaking more next ", Name(item_.span), ", which takes only ",
                   PeriodsText(plan_.remanufacture.lead_time, item_.span));
+  }
+
+  // Why cores are left in stock.
+  std::string CoresLeftWords() const {
+    const ItemPlan::Cores& cores = plan_.cores;
+    if (!out_.has_cost_of_remaking_all()) return "";
+    if (cores.code.empty())
+      return "Remaking all the cores " + CostWords(out_.cost_of_remaking_all());
+    const bool yields = cores.price > 0 && (cores.share == 0 || cores.reserve > 0);
+    return yields && order_.manufacture > 0 && order_.remanufacture == 0
+               ? "The cores are kept for other items, which save more by them"
+               : "";
   }
 
   std::string WaitingWords() const {

@@ -54,7 +54,7 @@ TEST(DemandModelTest, IntervalsCoverLaterDemandOverOneWeekAndOverFive) {
       const Prediction prediction = model.Predict(past.items[i]);
       const Pmf pmf = Pmf::Sketch(DistributionOf(
           std::accumulate(prediction.means.begin(), prediction.means.begin() + weeks, 0.0),
-          model.Variance(prediction, weeks)));
+          model.Variance(prediction, weeks, /*can_catch_up=*/true)));
       const auto later = panel.items[i].begin() + 80;
       const auto sold = std::llround(std::accumulate(later, later + weeks, 0.0));
       covered += sold >= pmf.Exceeded(0.95) && sold <= pmf.Exceeded(0.05) ? 1 : 0;
@@ -103,7 +103,7 @@ TEST(DemandModelTest, ALumpyItemInASmallPlantGetsItsOwnSpread) {
   }
   const DemandModel model(panel, 1, /*seasons=*/true);
   for (const Sales& sales : panel.items)
-    EXPECT_NEAR(std::sqrt(model.Variance(model.Predict(sales), 1)), 20, 5);
+    EXPECT_NEAR(std::sqrt(model.Variance(model.Predict(sales), 1, /*can_catch_up=*/true)), 20, 5);
 }
 
 TEST(DemandModelTest, ASharpSeasonOfOneItemKeepsItsEdges) {
