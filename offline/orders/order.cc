@@ -132,12 +132,27 @@ class OrderWriter {
                                               : Rounded(ThroughArrival(dated_, {}).risk(), 0.001));
   }
 
+  // The part of the order's cost that is for idle cores, if other items have taken those.
+  double CostOfCoresTaken() const {
+    const auto pool = std::ranges::find_if(context_.limits, [this](const Limit& limit) {
+      return limit.of_cores && limit.name == plan_.cores.code;
+    });
+    if (pool == context_.limits.end() || pool->load <= order_.remanufacture) return 0;
+    double idle = 0;
+    curve_.ForEachOrder([&](const PricedOrder& one) {
+      if (one.order == order_) idle = one.idle_cores_cost;
+    });
+    const double taken = pool->load - order_.remanufacture;
+    return idle * taken / std::max(pool->Most() - order_.remanufacture, taken);
+  }
+
   void SetAlternatives() {
     const Process& remake = plan_.remanufacture;
     const double cores = dated_.position().cores;
     const Order waiting = {
         0, std::min(remake.AtLeast(plan_.cores.min_share * cores), remake.AtMost(cores))};
-    if (waiting != order_) out_.set_cost_of_waiting(Rounded(curve_.Cost(waiting) - cost_, 0.01));
+    if (waiting != order_)
+      out_.set_cost_of_waiting(Rounded(curve_.Cost(waiting) - cost_ + CostOfCoresTaken(), 0.01));
     // As many cores as may be started, in place of as many new units.
     const double all = remake.AtMost(cores);
     if (all <= order_.remanufacture) return;
@@ -147,16 +162,17 @@ class OrderWriter {
     out_.set_cost_of_remaking_all(Rounded(cost - cost_, 0.01));
   }
 
-  // What the item would order with so many units and `cores`. Those units are its open orders that
-  // come within the lead time, the earliest first, and the rest are on hand.
+  // What the item would order with so many units and `cores`. Those units are today's stock, then
+  // its open orders that come within the lead time, the earliest first, and then more stock.
   Order OrderAt(double units, double cores) const {
     Position position = {.cores = cores, .customer_orders = dated_.position().customer_orders};
-    for (int ahead = 1; ahead <= plan_.LeadTime(); ++ahead) {
-      const double due = std::min(dated_.position().Receipt(ahead), units);
+    double rest = units - std::max(dated_.position().on_hand, 0.0);
+    for (int ahead = 1; ahead <= plan_.LeadTime() && rest > 0; ++ahead) {
+      const double due = std::min(dated_.position().Receipt(ahead), rest);
       if (due > 0) position.AddReceipt(ahead, due);
-      units -= due;
+      rest -= due;
     }
-    position.on_hand = Tidy(units);
+    position.on_hand = std::max(Tidy(units - position.OnOrder()), 0.0);
     return item_.Decide(position).value_or(Order());
   }
 
@@ -317,7 +333,7 @@ class OrderWriter {
     Projection alone = Project(dated_, order_, item_.now + plan_.LeadTime());
     alone.MeetDemand();
     if (alone.risk() < out_.stockout_probability() + kRiskWorthASize) return "";
-    return StrCat("That counts on remaking more next ", Name(item_.span), ", which takes only ",
+    return StrCat("That counts on remaking cores next ", Name(item_.span), ", which takes only ",
                   PeriodsText(plan_.remanufacture.lead_time, item_.span));
   }
 
