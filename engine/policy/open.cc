@@ -254,6 +254,8 @@ class PolicyReader {
       for (float& knot : curve.left) knot = in.Read<float>();
       pipeline.leftovers.push_back(curve);
     }
+    pipeline.demands.shrink_to_fit();
+    pipeline.leftovers.shrink_to_fit();
     const std::vector<Axis>& axes = policy_.axes;
     const bool by_period = !axes.empty() && axes[0].input == Input::kPeriod;
     return in.finished() && pipeline.Valid(by_period ? axes[0].count : 1)

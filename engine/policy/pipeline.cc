@@ -9,10 +9,13 @@
 namespace capstock {
 namespace {
 
-using Slices = std::array<double, Pipeline::kSliceChances.size()>;
+// Two slices of a period's demand, which every 64-bit processor works on as one number.
+using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+using Slices = std::array<Pair, Pipeline::kSliceChances.size() / 2>;
 
 double SumOf(const Slices& all) {
-  return ((all[0] + all[2]) + (all[4] + all[6])) + ((all[1] + all[3]) + (all[5] + all[7]));
+  const Pair sum = (all[0] + all[1]) + (all[2] + all[3]);
+  return sum[0] + sum[1];
 }
 
 // The stock on hand that would leave `left`.
@@ -63,11 +66,10 @@ double Pipeline::EquivalentStock(uint32_t period, double on_hand, std::span<cons
     const Demand& demand = demands[at];
     const double spare = mean - demand.mean;
     const double deviation = std::sqrt(demand.variance + variance);
-    // Without a branch, and summed in pairs, so that the processor takes the slices together.
     Slices lefts, squares;
-    for (size_t i = 0; i < kSliceChances.size(); ++i) {
-      const double rest = spare - deviation * demand.shape[i];
-      lefts[i] = kSliceChances[i] / 2 * (rest + std::abs(rest));
+    for (size_t i = 0; i < lefts.size(); ++i) {
+      const Pair rest = spare - deviation * Pair{demand.shape[2 * i], demand.shape[2 * i + 1]};
+      lefts[i] = Pair{kSliceChances[2 * i], kSliceChances[2 * i + 1]} * (rest > 0 ? rest : Pair{});
       squares[i] = lefts[i] * rest;
     }
     mean = SumOf(lefts);

@@ -21,12 +21,12 @@ class KeptValues {
     return solution;
   }
 
-  // Null if there are none. This must outlive it. A grid of another size starts from nothing.
+  // Null if there are none. This must outlive it. They do not serve a grid of another size.
   dp::InitialValues AsGuess() const {
     if (values_.size() == 0) return nullptr;
     return [this](const dp::Mdp& mdp) {
       const auto states = static_cast<size_t>(mdp.grid.States());
-      return values_.size() == states ? values_ : dp::Buffer(states);
+      return values_.size() == states ? values_ : dp::Buffer();
     };
   }
 

@@ -35,7 +35,7 @@ void SolverFlags::DeclareTree(Command command) {
 }
 
 void SolverFlags::DeclareWarmStart(Command command) {
-  command.Flag("--warm-start", &warm_start, "Start from the stored policies, which is quicker");
+  command.Flag("--warm-start", &warm_start, "Start from the stored policies, which may be quicker");
 }
 
 std::vector<std::string> SolverFlags::Words() const {

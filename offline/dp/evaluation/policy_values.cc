@@ -12,7 +12,7 @@ namespace {
 // A step goes only this share of the way, so that a periodic chain settles too.
 constexpr double kEvaluationDamping = 0.9;
 // Evaluation stops after so many steps that do not halve the spread of the gains.
-constexpr int kEvaluationPatience = 25;
+constexpr int kEvaluationPatience = 50;
 // It then goes back to where it was after this many.
 constexpr int kStalling = 6;
 // Rough values leave this share of the spread of the costs.

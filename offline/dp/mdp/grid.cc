@@ -306,6 +306,10 @@ Reach LikelyReach(const Dynamics& dynamics) {
           std::min(start.allowances + ToFixed(allowances), dynamics.bank_limit)};
 }
 
+Grid CoarserGrid(const Dynamics& dynamics, const Grid& grid) {
+  return CoarseGrid(dynamics, grid.reach, Real(CeilDiv(grid.serviceable.count, 3) + 1));
+}
+
 bool FitsExactly(const Dynamics& dynamics, const Reach& reach, const GridBudget& budget) {
   return budget.finest_step == 1 &&
          Fits(dynamics, FinestGrid(dynamics, reach, /*exact=*/true), budget);

@@ -92,6 +92,9 @@ Reach LikelyReach(const Dynamics& dynamics);
 // leaves out quantities that pay only in contrived cases.
 Grid FinestGrid(const Dynamics& dynamics, const Reach& reach, bool exact);
 
+// A grid over the same stocks as `grid`, with about a third as many points along each.
+Grid CoarserGrid(const Dynamics& dynamics, const Grid& grid);
+
 // Whether the exact grid over `reach` is within `budget`.
 bool FitsExactly(const Dynamics& dynamics, const Reach& reach, const GridBudget& budget);
 

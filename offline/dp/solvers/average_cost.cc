@@ -35,6 +35,9 @@ constexpr double kLongestJump = 1e9;
 constexpr int kMaxImpreciseProofs = 20;
 // The tolerance for values that only serve as another solve's initial ones.
 constexpr double kRoughTolerance = 0.01;
+// A smaller grid than this is solved sooner from nothing than from a coarser one.
+constexpr int64_t kLeastStatesToCoarsen = 400;
+constexpr int64_t kLeastStocksToCoarsen = 20;
 
 // The least, greatest and mean of the gains Tv - v over the states, where T covers a whole season.
 struct Summary : ValueRange {
@@ -45,15 +48,15 @@ struct Summary : ValueRange {
 
 class AverageCostSolver {
  public:
-  AverageCostSolver(const Mdp& mdp, double tolerance, const Monitor& monitor,
-                    const InitialValues& guess)
+  // If `start` is empty, the values start at 0.
+  AverageCostSolver(const Mdp& mdp, double tolerance, const Monitor& monitor, Buffer start)
       : mdp_(mdp),
         tolerance_(tolerance),
         monitor_(monitor),
         periods_(mdp.dynamics->periods),
-        cold_(!guess),
+        cold_(start.size() == 0),
         bellman_(mdp),
-        values_(guess ? guess(mdp) : Buffer(mdp.grid.States())),
+        values_(cold_ ? Buffer(mdp.grid.States()) : std::move(start)),
         gain_(values_.size()) {}
 
   Optimum Solve() && {
@@ -246,32 +249,76 @@ class AverageCostSolver {
   Optimum optimum_ = {.lower_bound = -kNever, .upper_bound = kNever};  // Per season until the end.
 };
 
-// min_cut_to_sell adds an axis, which multiplies the states yet changes their values little. So the
-// initial values are those of the same plant without that rule.
-Buffer ValuesWithoutSaleRule(const Mdp& mdp, const Monitor& monitor, const InitialValues& guess) {
-  Grid grid = mdp.grid;
-  grid.gated = false;
-  grid.ceilings = {};
-  const Mdp free(*mdp.dynamics, grid);
-  const Monitor silent(monitor.SecondsLeft(), nullptr);
-  const Buffer rough = AverageCostSolver(free, kRoughTolerance, silent, guess).Approach();
+// Where each point of `fine` lies among those of `coarse`. Past the last, a weight exceeds 1, so
+// that the line through the last two goes on.
+std::vector<Split> PlacesAmong(const Ticks& coarse, const Ticks& fine) {
+  std::vector<Split> places(fine.count);
+  for (int64_t point = 0; point < fine.count && coarse.count > 1; ++point) {
+    const double place = static_cast<double>(point * fine.step) / static_cast<double>(coarse.step);
+    const int64_t low = std::min(static_cast<int64_t>(place), coarse.count - 2);
+    places[point] = {low, place - static_cast<double>(low)};
+  }
+  return places;
+}
+
+// The values of the states of `mdp`, interpolated from those of `simpler`, which has no sale rule.
+Buffer Interpolate(const Mdp& simpler, const Buffer& known, const Mdp& mdp) {
+  const std::vector<Split> stocks = PlacesAmong(simpler.grid.serviceable, mdp.grid.serviceable);
+  const std::vector<Split> cores = PlacesAmong(simpler.grid.returned, mdp.grid.returned);
+  const std::vector<Split> banks = PlacesAmong(simpler.grid.allowances, mdp.grid.allowances);
   Buffer values(mdp.grid.States());
-  const int64_t slice_size = grid.States() / grid.prices;
-  ParallelFor(mdp.Slices(), [&](size_t slice) {
-    std::copy_n(rough.data() + slice / mdp.grid.ceilings.count * slice_size, slice_size,
-                values.data() + slice * slice_size);
+  ParallelFor(mdp.grid.prices * stocks.size(), [&](size_t task) {
+    const auto price = static_cast<int64_t>(task / stocks.size());
+    const auto own_stock = static_cast<int64_t>(task % stocks.size());
+    double* const first = &values[mdp.Index({.price = price, .serviceable = own_stock})];
+    stocks[own_stock].ForEach([&](int64_t stock, double stock_weight) {
+      for (size_t row = 0; row < cores.size(); ++row) {
+        cores[row].ForEach([&](int64_t returned, double returned_weight) {
+          const int64_t from =
+              simpler.Index({.price = price, .serviceable = stock, .returned = returned});
+          for (size_t i = 0; i < banks.size(); ++i) {
+            banks[i].ForEach([&](int64_t bank, double bank_weight) {
+              first[row * banks.size() + i] +=
+                  stock_weight * returned_weight * bank_weight * known[from + bank];
+            });
+          }
+        });
+      }
+    });
+    for (int64_t ceiling = 1; ceiling < mdp.grid.ceilings.count; ++ceiling) {
+      std::copy_n(first, cores.size() * banks.size(),
+                  &values[mdp.Index({price, ceiling, own_stock})]);
+    }
   });
   return values;
+}
+
+// The values to start from, or none. Most sweeps from nothing only find the rough shape of the
+// values, which a simpler MDP finds at a fraction of the work. min_cut_to_sell adds an axis that
+// changes the values little, so that rule goes first. After it, the grid is made coarser.
+Buffer StartingValues(const Mdp& mdp, const Monitor& monitor, const InitialValues& guess) {
+  const Grid& own = mdp.grid;
+  if (!own.gated) {
+    Buffer guessed = guess ? guess(mdp) : Buffer();
+    if (guessed.size() > 0 || own.States() < kLeastStatesToCoarsen ||
+        own.serviceable.count < kLeastStocksToCoarsen)
+      return guessed;
+  }
+  Grid grid = own.gated ? own : CoarserGrid(*mdp.dynamics, own);
+  grid.gated = false;
+  grid.ceilings = {};
+  const Mdp simpler(*mdp.dynamics, grid);
+  const Monitor silent(monitor.SecondsLeft(), nullptr);
+  AverageCostSolver solver(simpler, kRoughTolerance, silent,
+                           StartingValues(simpler, monitor, own.gated ? guess : nullptr));
+  return Interpolate(simpler, std::move(solver).Approach(), mdp);
 }
 
 }  // namespace
 
 Optimum SolveAverageCost(const Mdp& mdp, double tolerance, const Monitor& monitor,
                          const InitialValues& guess) {
-  const InitialValues gated = [&](const Mdp& on) {
-    return ValuesWithoutSaleRule(on, monitor, guess);
-  };
-  return AverageCostSolver(mdp, tolerance, monitor, mdp.grid.gated ? gated : guess).Solve();
+  return AverageCostSolver(mdp, tolerance, monitor, StartingValues(mdp, monitor, guess)).Solve();
 }
 
 }  // namespace capstock::dp

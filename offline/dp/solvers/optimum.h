@@ -21,7 +21,7 @@ struct Optimum {
   Buffer values;
 };
 
-// Relative values to start from, for the states of an MDP.
+// Relative values to start from, for the states of an MDP. Empty if it has none for that MDP.
 using InitialValues = std::function<Buffer(const Mdp&)>;
 
 // Both go on until upper_bound - lower_bound <= tolerance * max(|cost|, 1).
