@@ -57,7 +57,7 @@ std::vector<std::vector<std::string>> DeadlineTable(const v1::CarbonPosition& po
 
 void AddPosition(const v1::CarbonPosition& position, Page& page) {
   Line held = {"held"};
-  Line owed = {"owed, and its 90% band"};
+  Line owed = {"obligation, and its 90% band"};
   Line bought = {"bought"};
   Line sold = {"sold"};
   for (const v1::CarbonPosition::Day& day : position.days()) {
@@ -76,7 +76,8 @@ void AddPosition(const v1::CarbonPosition& position, Page& page) {
   page.Paragraph(absl::StrCat("As of ", position.days(0).date(), ". ",
                               absl::StrJoin(position.reasons(), " ")));
   for (const std::string& warning : position.warnings()) page.Paragraph("Warning: " + warning);
-  page.Charts({LineChart({"Allowances held and owed", "Date", "Tonnes"}, {held, owed}, deadlines),
+  page.Charts({LineChart({"Allowances held, and the obligation", "Date", "Tonnes"}, {held, owed},
+                         deadlines),
                LineChart({"Planned trades, so far", "Date", "Tonnes"}, {bought, sold}, deadlines)});
   page.Table(DeadlineTable(position));
 }

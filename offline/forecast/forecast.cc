@@ -172,11 +172,14 @@ void Forecaster::Predict(const ItemFacts& facts, double unit, CleanHistory& own,
   const ItemState& state = prediction.state;
   if (facts.like == nullptr && facts.planned == nullptr && state.age <= kLeastPeriods) {
     const bool sold_lately = facts.past != nullptr && *facts.past->demand().rbegin() > 0;
+    const bool only_to_order = state.age == 0 && facts.has_customer_orders;
     warnings.push_back(absl::StrCat(
         state.age > 0 ? "it has only just begun to sell, so its forecast is rough"
         : sold_lately ? "it has sold only in a period that is not yet whole, so none is forecast"
                       : "it has no sale in any whole period, so none is forecast",
+        only_to_order ? ", and it is made only for its customer orders" : "",
         "; give it a `like` item, or figures in a forecast file"));
+    if (only_to_order) own.AddFinding("thin_history", 0);
   }
   forecast.season = SeasonWords(timeline_, prediction.index);
   forecast.dormant = facts.planned == nullptr && facts.adjustments.empty() &&
@@ -280,7 +283,8 @@ absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const 
   if (!facts.replaced_by.empty()) return OfSuperseded(facts.replaced_by);
   const v1::Item& item = facts.item;
   CleanHistory own = cleaner_.Clean(item.item(), facts.past);
-  const bool helped = model_ && (facts.like != nullptr || facts.planned != nullptr);
+  const bool helped =
+      model_ && (facts.like != nullptr || facts.planned != nullptr || facts.has_customer_orders);
   if (own.series.demand.size() < kLeastPeriods && !helped) {
     return Invalid("has ", own.series.demand.size(), " whole ", history_.period(),
                    "(s) of history, and needs ", kLeastPeriods,

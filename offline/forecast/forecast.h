@@ -25,6 +25,7 @@ struct ItemFacts {
   const PlannedDemand* planned = nullptr;
   std::vector<Adjustment> adjustments;  // With this item's share of a family's units.
   std::string replaced_by;              // Empty unless it is superseded.
+  bool has_customer_orders = false;     // Then it is planned even without a history.
 };
 
 struct ItemForecast {

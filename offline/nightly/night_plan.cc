@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -51,7 +52,8 @@ class HistoryIndex {
 };
 
 absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem& listed,
-                                      const HistoryIndex& index) {
+                                      const HistoryIndex& index,
+                                      const absl::flat_hash_set<absl::string_view>& ordered) {
   if (!listed.fault.empty()) return Invalid(listed.fault);
   ItemFacts facts;
   v1::Item& item = facts.item = WithDefaults(inputs.plant, listed.item);
@@ -69,8 +71,11 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   facts.adjustments = listed.adjustments;
   twin.clear();
   facts.past = index.Find(item.item(), twin);
+  // Under a misspelt code, an item's history would be passed over without a word.
+  facts.has_customer_orders =
+      ordered.contains(item.item()) && (facts.past != nullptr || twin.empty());
   if (facts.past == nullptr && facts.like == nullptr && facts.planned == nullptr &&
-      facts.replaced_by.empty()) {
+      facts.replaced_by.empty() && !facts.has_customer_orders) {
     return Invalid(
         listed.where, ": the history has no rows for this item",
         item.like().empty() ? "" : ", nor for " + Quoted(item.like()) + ", which it is like",
@@ -156,9 +161,11 @@ void FitPriceLevels(PlantInputs& inputs) {
 
 std::vector<absl::StatusOr<ItemFacts>> PrepareItems(const PlantInputs& inputs) {
   const HistoryIndex index(inputs.history);
+  absl::flat_hash_set<absl::string_view> ordered;
+  for (const auto& order : inputs.position.customer_orders().rows()) ordered.insert(order.item());
   std::vector<absl::StatusOr<ItemFacts>> items(inputs.items.size());
   ParallelFor(items.size(),
-              [&](size_t i) { items[i] = PrepareItem(inputs, inputs.items[i], index); });
+              [&](size_t i) { items[i] = PrepareItem(inputs, inputs.items[i], index, ordered); });
   return items;
 }
 

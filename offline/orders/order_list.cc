@@ -4,6 +4,7 @@
 #include <atomic>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
@@ -188,13 +189,24 @@ class OrderPlanner {
     absl::flat_hash_set<absl::string_view> known;
     for (const ServedPolicy& served : request_.policies) known.insert(served.policy.name());
     for (const v1::ItemRecord& record : request_.night.item_records()) {
-      if (known.insert(record.item()).second && !record.fault().empty())
-        *list.add_exceptions() = ExceptionOf(
-            record.item(), "failed", 0, "It has no policy, and so no order: " + record.fault());
+      if (!known.insert(record.item()).second || record.fault().empty()) continue;
+      const double ordered = OrderedByCustomers(record.item());
+      *list.add_exceptions() = ExceptionOf(
+          record.item(), "failed", 0,
+          absl::StrCat(
+              ordered > 0 ? absl::StrCat("Customers have ordered ", Pretty(ordered), ". ") : "",
+              "It has no policy, and so no order: ", record.fault()));
     }
   }
 
  private:
+  double OrderedByCustomers(absl::string_view item) const {
+    const absl::StatusOr<Position> position = positions_.Of(item);
+    if (!position.ok()) return 0;
+    const auto& dated = position->customer_orders;
+    return position->promised + (dated ? std::accumulate(dated->begin(), dated->end(), 0.0) : 0);
+  }
+
   std::vector<std::string> StockRemarks(absl::string_view item) const {
     std::vector<std::string> remarks = {supersessions_.OldStockWords(item)};
     if (const double expired = positions_.Expired(item); expired > 0)

@@ -90,6 +90,8 @@ TEST(StockWordsTest, UnusableStockIsLeftOut) {
                                           {"Status", "Good", "Nonconforming"},
                                           {"Dépôt", "Principal", "Rebut"},
                                           {"Location", "Main", "MRB"},
+                                          {"Location", "Cage", "MRB cage"},
+                                          {"Location", "Bin 4", "Reject bin"},
                                           {"Location", "Main", "QA Hold"},
                                           {"Stock Status", "Unrestricted", "Restricted use"},
                                           {"Location", "Main", "Consignment ACME"},

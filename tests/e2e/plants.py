@@ -91,12 +91,12 @@ class Plant:
         write_table(self.path.with_name(name), rows)
         return self.path.with_name(name)
 
-    def plan(self, stocks, *flags, date=MONDAY, **columns):
+    def plan(self, stocks, *flags, date=MONDAY, expect=0, **columns):
         """The order list for this Monday. `columns` are the stock file's, and hold for each row."""
         stock = self.table("stock.csv", ["item", "serviceable", *columns],
                            *([item, units, *columns.values()] for item, units in stocks.items()))
         found = capstock_json("plan", "--store", self.store, "--stock", stock, "--date", date,
-                              *flags)
+                              *flags, expect=expect)
         return found | {"by": {order["item"]: order for order in found["items"]}}
 
 

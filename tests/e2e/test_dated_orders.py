@@ -78,6 +78,23 @@ def test_a_customer_order_is_made_for_its_date(tmp_path, seed):
     assert max(made[:7]) <= 60 and made[7] >= 270
 
 
+def test_a_new_item_is_made_for_its_customer_orders_alone(tmp_path):
+    write_table(tmp_path / "sold.csv",
+                [HEADER, ["SO-1", "X", 40, week(2)], ["SO-2", "X", 25, week(9)]])
+    plant = Plant(tmp_path, {"X": None, "Y": poisson([30] * 104)}, {"lead_time": 2}, others=8,
+                  customer_orders={"file": "sold.csv"}).night()
+    found = plant.plan({"X": 0})
+    assert found["by"]["X"]["schedule"]["manufacture"] == [40, *[0] * 6, 25, *[0] * 5]
+    assert "made only for its customer orders" in told(found)["thin_history"]
+
+
+def test_an_item_without_a_policy_names_what_customers_have_ordered(tmp_path):
+    plant = Plant(tmp_path, {"X": None, "Y": poisson([30] * 104)}, others=8).night(expect=3)
+    sold = plant.table("sold.csv", HEADER, ["SO-1", "X", 40, week(2)], ["SO-2", "X", 5, week(-1)])
+    found = plant.plan({"X": 0, "Y": 0}, "--customer-orders", sold, expect=3)
+    assert told(found)["failed"].startswith("Customers have ordered 45. It has no policy")
+
+
 @seeds
 def test_customer_orders_consume_the_forecast(tmp_path, seed):
     order = ordered(tmp_path, seed, *((22, ahead) for ahead in range(8)))

@@ -37,8 +37,8 @@ void PrintPosition(const v1::CarbonPosition& position) {
   const auto whole = [](double tonnes) { return Pretty(std::round(tonnes)); };
   const auto length = [most](double tonnes) { return std::lround(kBarLength * tonnes / most); };
   TextTable months("lrrrrrl");
-  months.Add(
-      {"Tonnes on", "Held", "Owed", "90% band", "Bought", "Sold", "# covered, - not yet, + spare"});
+  months.Add({"Tonnes on", "Held", "Obligation", "90% band", "Bought", "Sold",
+              "# covered, - not yet, + spare"});
   for (const v1::CarbonPosition::Day& day : position.days()) {
     if (!day.date().ends_with("-01") && day.date() != position.days(0).date()) continue;
     const int64_t spare = length(day.held()) - length(day.owed());

@@ -30,7 +30,7 @@ void StateFlags::DeclareInput(Command command, Input input) {
 void StateFlags::DeclareAccount(Command command) {
   DeclareInput(command, Input::kAllowances);
   command.Option("--emitted", "N", &numbers.emitted, "Tonnes emitted in this year so far");
-  command.Option("--owed", "N", &numbers.owed, "Tonnes of earlier years not yet surrendered");
+  command.Option("--owed", "N", &numbers.owed, "Tonnes of earlier years not yet surrendered, or 0");
   DeclareInput(command, Input::kAllowancePrice);
 }
 

@@ -55,23 +55,25 @@ constexpr absl::string_view kExpiryHeaders =
 constexpr absl::string_view kInInspection =
     "inspection quality rework qslager qualitatsprufung nacharbeit";
 // These, like the words for inspection, are also in harmless names such as "Quality Foods DC". They
-// count only as the whole cell.
+// count only as the whole cell, or with a place, as in "MRB cage".
 constexpr absl::string_view kSetAside =
     "mrb ncr nonconforming nonconformance nonconforme quarantined reject rejects scrapped unusable "
     "nonnettable abgelaufen defekt perime sperr sperrbestand sperrplatz sperrzone sperrbereich "
     "schrott schrottlager schrottplatz ausschusslager ausschussbestand quarantanelager "
     "quarantanebestand";
+constexpr absl::string_view kPlaces = "zone room cage crib rack shelf bin";
 // Under a bare "Status" or "Type", these describe the item and not its stock.
 constexpr absl::string_view kAlsoOfAnItem = "restricted consignment";
 constexpr absl::string_view kCleared =
     "passed approved released accepted ok good first prime unrestricted nonrestricted";
 
 // Whether `cell` is one of `words` and no more, as "In inspection" and "WH/Quality Control" are.
-bool SaysJust(absl::string_view cell, absl::string_view words) {
+// Words of `beside` may stand with it too.
+bool SaysJust(absl::string_view cell, absl::string_view words, absl::string_view beside = "") {
   for (const absl::string_view part : absl::StrSplit(cell, '/')) {
     std::vector<std::string> own = WordsOf(part);
-    std::erase_if(own, [](const std::string& word) {
-      return IsAmong(word, "in stock control area use awaiting under");
+    std::erase_if(own, [beside](const std::string& word) {
+      return IsAmong(word, "in stock control area use awaiting under") || IsAmong(word, beside);
     });
     if (IsAmong(absl::StrJoin(own, ""), words) ||
         (!own.empty() && std::ranges::all_of(own, [words](const std::string& word) {
@@ -180,8 +182,8 @@ bool SaysUnusable(absl::string_view header, absl::string_view cell, bool is_loca
                   bool holds_cores) {
   if (cell.empty() || Mentions(cell, kCleared) || IsAmong(Simplified(cell), "pickandhold pickhold"))
     return false;
-  if (Mentions(cell, topic::kUnusable) || SaysJust(cell, kSetAside) ||
-      (!holds_cores && SaysJust(cell, kInInspection)))
+  if (Mentions(cell, topic::kUnusable) || SaysJust(cell, kSetAside, kPlaces) ||
+      (!holds_cores && SaysJust(cell, kInInspection, kPlaces)))
     return true;
   // A consignment's location goes on with the name of whoever has or owns it.
   if (is_location && absl::StartsWithIgnoreCase(cell, "consignment")) return true;
