@@ -114,6 +114,12 @@ PeriodTable::PeriodTable(const DatedItem& item, int period) {
   waiting = Tabulate([&](int i) { return std::max(backlog - left[i] + held[i], 0.0F); });
   lost = Tabulate([&](int i) { return left[i] - (stock[i] - demand); });
   next = PlacesAfterNews(plan, windows, equivalent, left);
+  if (const auto cost = static_cast<float>(item.LateCost(period)); cost > 0) {
+    const auto ordered = static_cast<float>(item.CustomerOrders(period));
+    const ByStock spare = before.Leftovers(Plus(equivalent, -ordered));
+    late_cost =
+        Tabulate([&](int i) { return cost * std::max(ordered - stock[i] + spare[i], 0.0F); });
+  }
 
   // Both as for a normal demand, whose density is about 1.6 times the chances of either side.
   const ByStock middle = Plus(equivalent, -plan.unit / 2);  // A demand just as large is half short.
@@ -138,7 +144,7 @@ ByStock StepBack(const ItemPlan& plan, const PeriodTable& table, const Supply& s
   ByStock stocked = MeanAt(next, table.next);  // The cost-to-go once the order has arrived.
   for (int i = 0; i < kStockPoints; ++i) {
     stocked[i] += holding_cost * table.held[i] + backlog_cost * table.waiting[i] +
-                  lost_sale_cost * table.lost[i];
+                  lost_sale_cost * table.lost[i] + table.late_cost[i];
   }
   // `stocked` takes the stock at each place to be as unsure as if nothing had just arrived.
   const float mismatch_cost = std::max(lost_sale_cost - unit_cost, 0.0F) + holding_cost;

@@ -27,6 +27,7 @@ struct PeriodTable {
 
   float demand;
   ByStock held, waiting, lost;
+  ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
   // A low stock is surer than a high one, since lost sales cut off its spread, and what is ordered
   // adds none. `spread` is the standard deviation of a stock less the period's demand, and
   // `exposure` is how many more units are both held and lost for each unit more of it.

@@ -12,6 +12,8 @@ namespace {
 constexpr int kPeriodsOfRate = 8;
 // An hour's price this close to the cost of overtime means that overtime will be worked.
 constexpr double kNearOvertimeCost = 0.98;
+// An item that is wholly remade finds cores for so many standard deviations beyond its forecast.
+constexpr double kCoresSafetyFactor = 2;
 
 double CostPerUnit(const Supply& supply, double lot) {
   lot = std::clamp(lot, supply.least, supply.most);
@@ -55,6 +57,13 @@ Moments DatedItem::DemandIn(int period) const {
                             plan_->unit);
 }
 
+double DatedItem::LateCost(int period) const {
+  const double ordered = CustomerOrders(period);
+  // Where customers wait in any case, the backlog has its own cost.
+  if (ordered == 0 || plan_->max_backlog > 0) return 0;
+  return plan_->PromiseCost(ordered) - plan_->lost_sale_cost;
+}
+
 Supply DatedItem::SupplyFrom(const Process& process, int start) const {
   if (start < now_ || process.capacity == 0) return {};
   const bool remakes = &process == &plan_->remanufacture;
@@ -79,11 +88,16 @@ Supply DatedItem::SupplyFor(int arrival) const {
   const double share = plan_->cores.share;
   if (remade.most == 0) return made;
   const double lot = plan_->UsualLot(remake, rate_);
-  if (made.most == 0) {
-    // Within the lead time of new units the cores in stock are known. Later ones are a forecast.
-    const bool soon = arrival - make.lead_time < now_;
-    const double cores = soon ? plan_->yield * CoresBy(arrival - remake.lead_time) : share * lot;
-    if (soon || share < 1) remade.most = std::min(remade.most, cores);
+  if (made.most == 0 || made.unit_cost >= plan_->lost_sale_cost) {
+    // Within the lead time of new units the cores in stock are known. Later ones are a forecast,
+    // which at best covers the usual demand, and never a large customer order on top of it.
+    const ItemPlan::Period& forecast = plan_->In(arrival);
+    const double usual = forecast.demand + kCoresSafetyFactor * std::sqrt(forecast.variance);
+    const double cores = arrival - make.lead_time < now_
+                             ? plan_->yield * CoresBy(arrival - remake.lead_time)
+                         : share < 1 ? share * lot
+                                     : std::max(lot, usual);
+    remade.most = std::min(remade.most, cores);
     return remade.most >= remade.least ? remade : made;
   }
   const auto mixed = [&](double Supply::*term) {

@@ -35,6 +35,9 @@ class DatedItem {
   // These take a period of the plan, from now on.
   double CustomerOrders(int period) const;
   Moments DemandIn(int period) const;
+  // What a unit of the period's customer orders costs beyond a lost sale, if it is short. Such a
+  // unit is not lost, but is made and shipped late.
+  double LateCost(int period) const;
   double Receipt(int period) const { return position_.Receipt(period - now_); }
   // From one process that starts in `start`, in good units.
   Supply SupplyFrom(const Process& process, int start) const;

@@ -74,6 +74,18 @@ double ItemPlan::TotalDemand(int first, int count) const {
   return total;
 }
 
+double ItemPlan::PromiseCost(double units) const {
+  // A single unit may take a whole lot, whose rest is then held until it sells, or in vain.
+  const double rest = manufacture.AtLeast(unit) - unit;
+  const double rate = std::max<double>(periods.back().demand, 1e-9);
+  const double lasts = std::min(rest / rate, kLongestHolding * PeriodsPerYear(span));
+  const double never_sold = rest - lasts * rate;
+  const double cost_of_rest =
+      manufacture.unit_cost * never_sold + holding_cost * lasts * (rest + never_sold) / 2;
+  return lost_sale_cost + 2 * (manufacture.unit_cost + holding_cost) +
+         manufacture.setup_cost / std::max(units, unit) + cost_of_rest / unit;
+}
+
 double ItemPlan::UsualLot(const Process& process, double rate) const {
   const double economic = std::sqrt(2 * process.setup_cost * rate / std::max(holding_cost, 1e-300));
   const double least = process.AtLeast(unit) * (&process == &remanufacture ? yield : 1);

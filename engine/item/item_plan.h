@@ -118,6 +118,9 @@ struct ItemPlan {
   double TotalDemand(int first, int count) const;
   // The usual good units in a lot of `process`, where so many are sold a period.
   double UsualLot(const Process& process, double rate) const;
+  // What it costs to fail one of so many promised `units`. A promise is kept even where losing a
+  // sale is cheaper than making the unit, or the smallest lot.
+  double PromiseCost(double units) const;
   // What it costs to leave a core idle while a new unit is made in its place.
   double IdleCoreCost() const {
     return kEarlyCashCost * std::max(yield * manufacture.unit_cost - remanufacture.unit_cost, 0.0);

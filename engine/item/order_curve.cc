@@ -37,7 +37,9 @@ OrderCurve::Arrival::Arrival(const DatedItem& item, int own_period, const ByStoc
       moments(item.DemandIn(period)),
       demand(moments, plan.unit),
       later(LaterByStockLeft(item, period, own_later)),
-      promise_cost(own_promise_cost) {}
+      promise_cost(own_promise_cost),
+      ordered(item.CustomerOrders(period)),
+      late_cost(item.LateCost(period)) {}
 
 double OrderCurve::Arrival::Cost(const Projection& stock, double units) const {
   const Outcome outcome = stock.Expect(demand, units);
@@ -46,7 +48,8 @@ double OrderCurve::Arrival::Cost(const Projection& stock, double units) const {
   const double deeper = std::max(plan.stocks[0] - left, 0.0);
   return outcome.Cost(plan) + ValueAt(later, PlaceAmong(plan.stocks, static_cast<float>(left))) +
          deeper * (plan.manufacture.unit_cost + plan.backlog_cost) +
-         promise_cost * std::max(stock.promised() - units, 0.0);
+         promise_cost * std::max(stock.promised() - units, 0.0) +
+         (late_cost > 0 ? late_cost * stock.ShortOf(ordered, units) : 0);
 }
 
 // The slower process's part of the curve, for one quantity of the quicker.
@@ -139,9 +142,7 @@ OrderCurve::OrderCurve(const DatedItem& item, const ByStock& later)
       quicker_(QuickerOf(plan_)),
       slower_(&quicker_ == &plan_.manufacture ? plan_.remanufacture : plan_.manufacture),
       last_(item, item.now() + plan_.LeadTime(), later,
-            // A promise is kept even where losing a sale is cheaper than making the unit.
-            plan_.lost_sale_cost + 2 * (plan_.manufacture.unit_cost + plan_.holding_cost) +
-                plan_.manufacture.setup_cost / std::max(item.position().promised, plan_.unit)),
+            plan_.PromiseCost(item.position().promised)),
       stock_(item, Projection::Risk::kLeftOut) {
   if (plan_.IsRemade() && quicker_.lead_time < slower_.lead_time) {
     const int arrival = item.now() + quicker_.lead_time;

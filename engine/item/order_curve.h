@@ -54,6 +54,8 @@ class OrderCurve {
     Demand demand;
     ByStock later;        // By the stock that is expected to be left.
     double promise_cost;  // For each promised unit that is still not covered.
+    double ordered;       // By customers, for this period.
+    double late_cost;     // For each of those that is short.
   };
   class Slower;
 

@@ -46,6 +46,13 @@ void Projection::Receive(double units) {
   first_ += units - shipped;
 }
 
+double Projection::ShortOf(double wanted, double arriving) const {
+  wanted -= std::max(arriving - promised_, 0.0);
+  double units = 0;
+  for (int i = 0; i < size_; ++i) units += chances_[i] * std::max(wanted - Stock(i), 0.0);
+  return units;
+}
+
 Outcome Projection::Expect(const Demand& demand, double arriving) const {
   const double more = std::max(arriving - promised_, 0.0);
   const double backlog = item_->plan().max_backlog;

@@ -45,6 +45,8 @@ class Projection {
   void Receive(double units);
   // What `demand` would do if so many more units arrived first.
   Outcome Expect(const Demand& demand, double arriving) const;
+  // The mean of the units by which it would then fall short of `wanted`.
+  double ShortOf(double wanted, double arriving) const;
   // Meets this period's demand, and moves on to the next period, whose receipts are not yet added.
   void MeetDemand();
   // The same for each period up to `period`, and adds their receipts.

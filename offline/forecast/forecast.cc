@@ -97,6 +97,7 @@ double UnitOf(const ItemFacts& facts, const Series& series) {
   const auto is_sale = [](double units) { return units > 0; };
   if (std::ranges::none_of(quantities, is_sale) && facts.like != nullptr)
     quantities.assign(facts.like->demand().begin(), facts.like->demand().end());
+  if (std::ranges::none_of(quantities, is_sale)) quantities = facts.customer_orders;
   double unit = CountingUnit(quantities);
   for (const auto& [field, quantity] : facts.item.fractions()) {
     if (absl::StrContains(field, "lot")) unit = std::min(unit, LastDecimalOf(quantity));
@@ -172,7 +173,7 @@ void Forecaster::Predict(const ItemFacts& facts, double unit, CleanHistory& own,
   const ItemState& state = prediction.state;
   if (facts.like == nullptr && facts.planned == nullptr && state.age <= kLeastPeriods) {
     const bool sold_lately = facts.past != nullptr && *facts.past->demand().rbegin() > 0;
-    const bool only_to_order = state.age == 0 && facts.has_customer_orders;
+    const bool only_to_order = state.age == 0 && !facts.customer_orders.empty();
     warnings.push_back(absl::StrCat(
         state.age > 0 ? "it has only just begun to sell, so its forecast is rough"
         : sold_lately ? "it has sold only in a period that is not yet whole, so none is forecast"
@@ -283,8 +284,8 @@ absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const 
   if (!facts.replaced_by.empty()) return OfSuperseded(facts.replaced_by);
   const v1::Item& item = facts.item;
   CleanHistory own = cleaner_.Clean(item.item(), facts.past);
-  const bool helped =
-      model_ && (facts.like != nullptr || facts.planned != nullptr || facts.has_customer_orders);
+  const bool helped = model_ && (facts.like != nullptr || facts.planned != nullptr ||
+                                 !facts.customer_orders.empty());
   if (own.series.demand.size() < kLeastPeriods && !helped) {
     return Invalid("has ", own.series.demand.size(), " whole ", history_.period(),
                    "(s) of history, and needs ", kLeastPeriods,

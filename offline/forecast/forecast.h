@@ -25,7 +25,8 @@ struct ItemFacts {
   const PlannedDemand* planned = nullptr;
   std::vector<Adjustment> adjustments;  // With this item's share of a family's units.
   std::string replaced_by;              // Empty unless it is superseded.
-  bool has_customer_orders = false;     // Then it is planned even without a history.
+  // The quantities of its open customer orders. With any, it is planned even without a history.
+  std::vector<double> customer_orders;
 };
 
 struct ItemForecast {

@@ -19,13 +19,28 @@ constexpr double kChanceReserveIsNeeded = 0.5;
 // this share of the price take turns at the cores, and none gets them all.
 constexpr double kNearTie = 0.02;
 constexpr int kPriceBisections = 30;
+constexpr double kGainLeftToItem = 0.15;
+constexpr double kNotPossible = 1e30;  // As a cost.
 
 // Of a good unit from `process` in its usual lots, with their set-ups and their holding.
 double CostOfAUnit(const ItemPlan& plan, const Process& process, double yield, double rate) {
-  if (process.capacity == 0) return plan.lost_sale_cost;
+  if (process.capacity == 0) return kNotPossible;
   const double lot = plan.UsualLot(process, rate);
   return (process.Cost(lot / yield) + MeanHoursCost(plan, process, lot / yield, 0)) / lot +
          std::min(plan.holding_cost * (lot / rate - 1) / 2, process.unit_cost);
+}
+
+// What a good remade unit saves: a new one, or a lost sale where that is the cheaper alternative.
+// There its price must leave it a gain, or the item would never take the risk of holding the unit.
+double SavingByRemaking(const ItemPlan& plan, double rate) {
+  const double remade = CostOfAUnit(plan, plan.remanufacture, plan.yield, rate);
+  const double made = CostOfAUnit(plan, plan.manufacture, 1, rate);
+  // A service target sets the cost of a lost sale later, and above that of a new unit.
+  if (plan.has_service_target && plan.manufacture.capacity > 0) return made - remade;
+  const double lost = plan.has_service_target
+                          ? std::max({plan.lost_sale_cost, plan.manufacture.unit_cost, 2 * remade})
+                          : plan.lost_sale_cost;
+  return std::min(made - remade, (1 - kGainLeftToItem) * (lost - remade));
 }
 
 // The demand of the period in which a unit picked at random from the next year's is sold.
@@ -80,9 +95,7 @@ void ValueCores(std::span<ItemPlan* const> family, std::optional<double> in_stoc
   double usual_stock = 0;
   for (ItemPlan* plan : family) {
     const double rate = std::max(plan->TotalDemand(plan->LeadTime(), quarter) / quarter, 1e-9);
-    const double usual = RateOfAUsualUnit(*plan);
-    const double saving = CostOfAUnit(*plan, plan->manufacture, 1, usual) -
-                          CostOfAUnit(*plan, plan->remanufacture, plan->yield, usual);
+    const double saving = SavingByRemaking(*plan, RateOfAUsualUnit(*plan));
     users.push_back({plan, plan->yield * saving, rate / plan->yield,
                      std::min(rate / plan->yield, plan->remanufacture.capacity),
                      plan->UsualLot(plan->remanufacture, rate) / plan->yield});

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -51,9 +50,10 @@ class HistoryIndex {
   absl::flat_hash_map<std::string, std::vector<const v1::ItemHistory*>> alike_;
 };
 
+using QuantitiesByItem = absl::flat_hash_map<absl::string_view, std::vector<double>>;
+
 absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem& listed,
-                                      const HistoryIndex& index,
-                                      const absl::flat_hash_set<absl::string_view>& ordered) {
+                                      const HistoryIndex& index, const QuantitiesByItem& ordered) {
   if (!listed.fault.empty()) return Invalid(listed.fault);
   ItemFacts facts;
   v1::Item& item = facts.item = WithDefaults(inputs.plant, listed.item);
@@ -72,10 +72,11 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   twin.clear();
   facts.past = index.Find(item.item(), twin);
   // Under a misspelt code, an item's history would be passed over without a word.
-  facts.has_customer_orders =
-      ordered.contains(item.item()) && (facts.past != nullptr || twin.empty());
+  if (const auto orders = ordered.find(item.item());
+      orders != ordered.end() && (facts.past != nullptr || twin.empty()))
+    facts.customer_orders = orders->second;
   if (facts.past == nullptr && facts.like == nullptr && facts.planned == nullptr &&
-      facts.replaced_by.empty() && !facts.has_customer_orders) {
+      facts.replaced_by.empty() && facts.customer_orders.empty()) {
     return Invalid(
         listed.where, ": the history has no rows for this item",
         item.like().empty() ? "" : ", nor for " + Quoted(item.like()) + ", which it is like",
@@ -161,8 +162,9 @@ void FitPriceLevels(PlantInputs& inputs) {
 
 std::vector<absl::StatusOr<ItemFacts>> PrepareItems(const PlantInputs& inputs) {
   const HistoryIndex index(inputs.history);
-  absl::flat_hash_set<absl::string_view> ordered;
-  for (const auto& order : inputs.position.customer_orders().rows()) ordered.insert(order.item());
+  QuantitiesByItem ordered;
+  for (const auto& order : inputs.position.customer_orders().rows())
+    ordered[order.item()].push_back(order.quantity());
   std::vector<absl::StatusOr<ItemFacts>> items(inputs.items.size());
   ParallelFor(items.size(),
               [&](size_t i) { items[i] = PrepareItem(inputs, inputs.items[i], index, ordered); });

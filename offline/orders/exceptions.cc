@@ -64,6 +64,19 @@ class ExceptionFinder {
     Add("runs_out", margin * (early.shortage() + overdue), absl::StrJoin(sentences, " "));
   }
 
+  // Those that are late whatever is ordered now are a part of CheckShortage.
+  void CheckCustomerOrders(const v1::Schedule& schedule, double margin) {
+    for (int ahead = dated_.PeriodsUntilHelp(); ahead < schedule.shortage_size(); ++ahead) {
+      const double ordered = dated_.CustomerOrders(item_.now + ahead);
+      const double late = ordered + schedule.shortage(ahead) - schedule.demand(ahead);
+      if (late < plan_.unit / 2) continue;
+      return Add("late_order", margin * late, "Customers have ordered ", Pretty(ordered), " for ",
+                 PeriodText(item_.FirstDay(ahead), item_.span), ", and the schedule is ",
+                 Roughly(late),
+                 " short of that. Agree a later date, or lift the limit that holds it back.");
+    }
+  }
+
   void CheckOwnOrder(const FixedOrder& fixed) {
     for (const auto& [process, units] :
          {std::pair(&plan_.manufacture, fixed.manufacture.value_or(0)),
@@ -233,6 +246,7 @@ std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::
                                       double margin) {
   ExceptionFinder finder(scheduled, record);
   finder.CheckShortage(margin);
+  finder.CheckCustomerOrders(scheduled.schedule, margin);
   finder.CheckOwnOrder(scheduled.fixed);
   finder.AddFindings();
   finder.CheckExcess();

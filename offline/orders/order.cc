@@ -213,8 +213,11 @@ class OrderWriter {
       StrAppend(&words, " and ",
                 Counted(out_.cores(), plan_.cores.code.empty() ? "core" : "shared core"));
     double ordered = 0;
-    for (int ahead = 0; ahead <= plan_.LeadTime(); ++ahead)
-      ordered += dated_.CustomerOrders(item_.now + ahead);
+    bool beyond_forecast = false;
+    for (int period = item_.now; period <= item_.now + plan_.LeadTime(); ++period) {
+      ordered += dated_.CustomerOrders(period);
+      beyond_forecast |= dated_.CustomerOrders(period) > plan_.In(period).demand;
+    }
     if (ordered > 0) {
       StrAppend(&words, ". Customers have ordered ", Pretty(ordered), " for the next ",
                 PeriodsText(plan_.LeadTime() + 1, item_.span));
@@ -228,7 +231,8 @@ class OrderWriter {
     const bool mismatch = out_.cover_before() > 0 && net > 0 &&
                           std::max(net, lasting) > kCoverMismatch * std::min(net, lasting);
     const bool gap = CoverOf(dated_) != dated_.Cover(dated_.position().Net(), item_.now);
-    return StrCat(words, ". At a forecast of ", Roughly(out_.forecast()), " a ", Name(item_.span),
+    return StrCat(words, beyond_forecast ? ". With those, at a demand of " : ". At a forecast of ",
+                  Roughly(out_.forecast()), " a ", Name(item_.span),
                   !mismatch || gap ? ""
                   : lasting < net  ? " now and more later"
                                    : " now and less later",

@@ -240,6 +240,8 @@ TEST(ExportsTest, AUnitInAnItemMastersHeaderOrCellIsConverted) {
                 value, 1e-9)
         << header;
   }
+  EXPECT_FALSE(ItemWith("Lead Time (days)", "0")->has_lead_time());
+  EXPECT_TRUE(ItemWith("lead_time_days", "0")->has_lead_time());
   for (const char* header : {"MOQ (cases)", "Cost (USD/M)", "manufacture_capacity (per day)"})
     EXPECT_THAT(ItemWith(header, "3").status().message(), HasSubstr("cannot be converted"));
 }

@@ -75,6 +75,7 @@ TEST(OrderListsTest, RowsThatAreNoOpenOrdersAreLeftOut) {
                {"Document Type", "Order", "Quote"},
                {"Document Type", "Blanket Release", "Blanket Order"},
                {"Document Type", "Order", "Return Order"},
+               {"Order Type", "Core purchase", "Core Return"},
                {"Type", "Credit", "Credit Memo", kCustomerOrders},
                {"Order Type", "Blanket call-off", "Blanket", kCustomerOrders},
                {"Order Type", "From quote", "Sales Quote", kCustomerOrders},

@@ -80,12 +80,33 @@ def test_a_customer_order_is_made_for_its_date(tmp_path, seed):
 
 def test_a_new_item_is_made_for_its_customer_orders_alone(tmp_path):
     write_table(tmp_path / "sold.csv",
-                [HEADER, ["SO-1", "X", 40, week(2)], ["SO-2", "X", 25, week(9)]])
+                [HEADER, ["SO-1", "X", 40, week(2)], ["SO-2", "X", 2.5, week(9)]])
     plant = Plant(tmp_path, {"X": None, "Y": poisson([30] * 104)}, {"lead_time": 2}, others=8,
                   customer_orders={"file": "sold.csv"}).night()
     found = plant.plan({"X": 0})
-    assert found["by"]["X"]["schedule"]["manufacture"] == [40, *[0] * 6, 25, *[0] * 5]
+    assert found["by"]["X"]["schedule"]["manufacture"] == [40, *[0] * 6, 2.5, *[0] * 5]
     assert "made only for its customer orders" in told(found)["thin_history"]
+
+
+@pytest.mark.parametrize("columns, lot", [
+    ({"manufacture_min_lot": 12}, 12), ({"manufacture_min_lot": 200}, 200),
+    ({"manufacture_lot_multiple": 8}, 16), ({"manufacture_setup_cost": 500}, 10),
+    ({"lost_sale_cost": "", "fill_rate": 0.95, "manufacture_setup_cost": 50}, 10)])
+def test_a_customer_order_is_met_on_time_where_losing_it_would_be_cheaper(tmp_path, columns, lot):
+    write_table(tmp_path / "sold.csv", [HEADER, ["SO-1", "X", 10, week(5)]])
+    plant = Plant(tmp_path, {"X": None, "Y": poisson([30] * 104)}, {"lead_time": 2} | columns,
+                  others=8, customer_orders={"file": "sold.csv"}).night()
+    schedule = plant.plan({"X": 0})["by"]["X"]["schedule"]
+    assert schedule["manufacture"] == [0, 0, 0, lot, *[0] * 9] and not any(schedule["shortage"])
+
+
+def test_a_customer_order_beyond_the_capacity_is_an_exception(tmp_path):
+    plant = steady(tmp_path, manufacture_capacity=50)
+    sold = plant.table("sold.csv", HEADER, ["SO-1", "X", 400, week(4)])
+    found = plant.plan({"X": 30}, "--customer-orders", sold)
+    assert found["by"]["X"]["manufacture"] == 50
+    assert f"ordered 400 for the week of {week(4)}, and the schedule" in told(found)["late_order"]
+    assert "late_order" not in told(plant.plan({"X": 400}, "--customer-orders", sold))
 
 
 def test_an_item_without_a_policy_names_what_customers_have_ordered(tmp_path):

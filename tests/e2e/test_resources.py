@@ -9,7 +9,7 @@ import grpc
 import pytest
 from conftest import (BUILD, EXAMPLES, ROOT, active_bytes, ask, capstock, capstock_json,
                       running_engine)
-from plants import COSTS, MONDAY, Plant, Works, day, poisson, told, week
+from plants import COSTS, MONDAY, Plant, Works, day, poisson, told, week, write_table
 
 seeds = pytest.mark.parametrize("seed", [1, 2, 3])
 LINES = EXAMPLES / "plant/lines.yaml"
@@ -66,6 +66,29 @@ def test_shared_cores_go_where_they_are_worth_most(tmp_path, seed):
     found = Works(tmp_path, items, returns=12, seed=seed).night().plan({"A": 0, "B": 0, "K": 45})
     remade = {item: order["remanufacture"] for item, order in found["by"].items()}
     assert 40 <= remade["A"] <= remade["A"] + remade["B"] <= 45
+
+
+@seeds
+def test_a_customer_order_in_a_shutdown_is_built_ahead_by_a_part_that_is_mostly_remade(
+        tmp_path, seed):
+    write_table(tmp_path / "sold.csv",
+                [["Order No", "Part No", "Open Qty", "Due Date"], ["SO-1", "A", 300, week(7)]])
+    works = Works(tmp_path, {"A": {"remanufacture_cost": 4}},
+                  {"hours": 400, "calendar": closed(5, 2)}, returns=38, seed=seed,
+                  customer_orders={"file": "sold.csv"}).night()
+    found = works.plan({"A": 60}, returned=120)
+    assert found["by"]["A"]["schedule"]["shortage"][7] == 0 and "late_order" not in told(found, "A")
+
+
+@seeds
+@pytest.mark.parametrize("new_units", [{"manufacture_capacity": 0}, {"manufacture_cost": 30}])
+@pytest.mark.parametrize("line", [None, {"hours": 400}])
+def test_a_part_that_is_only_remade_uses_its_cores_all_year(tmp_path, seed, new_units, line):
+    works = Works(tmp_path, {"A": {"remanufacture_cost": 4} | new_units}, line, returns=20,
+                  seed=seed).night()
+    schedule = works.plan({"A": 0}, "--periods", 52, returned=100)["by"]["A"]["schedule"]
+    assert schedule["remanufacture"][0] >= 30 and not any(schedule["manufacture"])
+    assert sum(schedule["remanufacture"]) >= 0.85 * (100 + 52 * 20)
 
 
 @seeds

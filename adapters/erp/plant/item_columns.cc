@@ -192,7 +192,9 @@ ItemColumns FindItemColumns(const Table& table) {
       const bool is_own = role.empty() ? !table.columns().IsNamed(name) &&
                                              Simplified(row[column]) == Simplified(name)
                                        : role == name;
-      if (is_own && !item.field(i)->is_map()) take(item.field(i), column, false);
+      // "Lead Time (days)" is an ERP's header, though it reads like the field's name.
+      const bool is_erps = role.empty() && name.ends_with("_days") && row[column] != name;
+      if (is_own && !item.field(i)->is_map()) take(item.field(i), column, is_erps);
     }
   }
   for (int i = 1; i < item.field_count(); ++i) {

@@ -39,7 +39,7 @@ constexpr View kOtherDocuments =
 constexpr View kOfADocument =
     "order orders sales purchase purchasing po so customer vendor supplier credit request for "
     "agreement contract authorization authorisation material merchandise standard de client "
-    "fournisseur";
+    "fournisseur core cores warranty";
 // The words that a header may have beside "status" or "type", if it is about the order itself.
 constexpr View kOfTheOrder = "order line document doc overall system header code de la commande";
 
