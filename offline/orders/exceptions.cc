@@ -43,10 +43,11 @@ class ExceptionFinder {
         record_(record),
         half_year_(PeriodsPerYear(item_.span) / 2) {}
 
-  void CheckShortage(double margin) {
+  // Too few cores for a period's demand still lessen the shortage, if today's `order` remakes them.
+  void CheckShortage(const Order& order, double margin) {
     const double unmet = dated_.position().promised;
     const int periods = dated_.PeriodsUntilHelp();
-    const Projection early = Project(dated_, {}, item_.now + periods);
+    const Projection early = Project(dated_, order, item_.now + periods);
     if (early.risk() < kLikelyStockout && unmet == 0) return;
     std::vector<std::string> sentences;
     if (unmet > 0)
@@ -245,7 +246,7 @@ Exception ExceptionOf(absl::string_view item, const char* kind, double money, st
 std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::ItemRecord& record,
                                       double margin) {
   ExceptionFinder finder(scheduled, record);
-  finder.CheckShortage(margin);
+  finder.CheckShortage(scheduled.Today(), margin);
   finder.CheckCustomerOrders(scheduled.schedule, margin);
   finder.CheckOwnOrder(scheduled.fixed);
   finder.AddFindings();

@@ -89,13 +89,19 @@ void NoteAssumptions(const OrderRequest& request, v1::OrderList& list) {
     unknown.clear();
   };
   flag_unknown("The stock file");
+  std::set<absl::string_view> ordered_cores;
   for (const auto& [table, orders] :
        {std::pair("The list of receipts", &position.receipts()),
         {"The list of customer orders", &position.customer_orders()}}) {
     for (const v1::PlantPosition::OpenOrder& row : orders->rows()) {
-      if (!known.contains(row.item())) unknown.insert(row.item());
+      if (known.contains(row.item())) continue;
+      (cores.contains(row.item()) ? ordered_cores : unknown).insert(row.item());
     }
     flag_unknown(table);
+  }
+  if (!ordered_cores.empty()) {
+    list.add_notes(absl::StrCat("Open orders for cores, such as ", Quoted(*ordered_cores.begin()),
+                                ", are not counted. Cores count once they are in stock."));
   }
 
   const auto any_uses = [&](Input input) {

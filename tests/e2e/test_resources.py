@@ -91,6 +91,21 @@ def test_a_part_that_is_only_remade_uses_its_cores_all_year(tmp_path, seed, new_
     assert sum(schedule["remanufacture"]) >= 0.85 * (100 + 52 * 20)
 
 
+def test_cores_on_order_are_named_and_not_taken_for_an_unknown_item(tmp_path):
+    works = Works(tmp_path, dict.fromkeys("AB", {"remanufacture_cost": 4, "core": "K"}), returns=12)
+    due = works.table("due.csv", ["Part No", "Open Qty", "Due Date"], ["K", 300, week(1)])
+    found = works.night().plan({"A": 0, "B": 0, "K": 45}, "--receipts", due)
+    assert 'cores, such as "K", are not counted' in " ".join(found["notes"])
+    assert "unknown" not in told(found, "")
+
+
+def test_a_shortage_exception_counts_the_few_cores_that_are_remade_today(tmp_path):
+    part = {"remanufacture_cost": 4, "lead_time": 2, "remanufacture_lead_time": 1}
+    works = Works(tmp_path, {"A": part}, {"hours": 400}, returns=20).night()
+    assert "runs_out" in told(works.plan({"A": 70}, returned=0), "A")
+    assert "runs_out" not in told(works.plan({"A": 70}, returned=30), "A")
+
+
 @seeds
 def test_twin_parts_keep_remaking_after_a_full_line_and_a_shutdown(tmp_path, seed):
     twin = {"remanufacture_cost": 5, "core": "K", "manufacture_setup_cost": 10,
