@@ -57,11 +57,18 @@ Moments DatedItem::DemandIn(int period) const {
                             plan_->unit);
 }
 
+double DatedItem::Uncovered(int period) const {
+  if (CustomerOrders(period) == 0) return 0;
+  double lacking = -position_.on_hand;
+  for (int t = now_; t <= period; ++t) lacking += CustomerOrders(t) - Receipt(t);
+  // The night keeps customer orders in single precision.
+  return lacking > plan_->unit / 100 ? std::min(lacking, CustomerOrders(period)) : 0;
+}
+
 double DatedItem::LateCost(int period) const {
-  const double ordered = CustomerOrders(period);
   // Where customers wait in any case, the backlog has its own cost.
-  if (ordered == 0 || plan_->max_backlog > 0) return 0;
-  return plan_->PromiseCost(ordered) - plan_->lost_sale_cost;
+  if (plan_->max_backlog > 0 || Uncovered(period) == 0) return 0;
+  return plan_->PromiseCost(CustomerOrders(period)) - plan_->lost_sale_cost;
 }
 
 Supply DatedItem::SupplyFrom(const Process& process, int start) const {
@@ -88,16 +95,18 @@ Supply DatedItem::SupplyFor(int arrival) const {
   const double share = plan_->cores.share;
   if (remade.most == 0) return made;
   const double lot = plan_->UsualLot(remake, rate_);
-  if (made.most == 0 || made.unit_cost >= plan_->lost_sale_cost) {
-    // Within the lead time of new units the cores in stock are known. Later ones are a forecast,
-    // which at best covers the usual demand, and never a large customer order on top of it.
-    const ItemPlan::Period& forecast = plan_->In(arrival);
-    const double usual = forecast.demand + kCoresSafetyFactor * std::sqrt(forecast.variance);
-    const double cores = arrival - make.lead_time < now_
-                             ? plan_->yield * CoresBy(arrival - remake.lead_time)
-                         : share < 1 ? share * lot
-                                     : std::max(lot, usual);
-    remade.most = std::min(remade.most, cores);
+  if (made.most == 0) {
+    // Within the lead time of new units the cores in stock are known. Later ones are a forecast.
+    const bool soon = arrival - make.lead_time < now_;
+    const double cores = soon ? plan_->yield * CoresBy(arrival - remake.lead_time) : share * lot;
+    if (soon || share < 1) {
+      remade.most = std::min(remade.most, cores);
+    } else if (make.capacity > 0) {
+      // While its line is closed, cores cover the usual demand, but no large customer order.
+      const ItemPlan::Period& forecast = plan_->In(arrival);
+      const double usual = forecast.demand + kCoresSafetyFactor * std::sqrt(forecast.variance);
+      remade.most = std::min(remade.most, std::max(lot, usual));
+    }
     return remade.most >= remade.least ? remade : made;
   }
   const auto mixed = [&](double Supply::*term) {

@@ -35,8 +35,12 @@ class DatedItem {
   // These take a period of the plan, from now on.
   double CustomerOrders(int period) const;
   Moments DemandIn(int period) const;
+  // The units of the period's customer orders that the stock and the receipts do not cover, even
+  // if they are kept for customer orders alone.
+  double Uncovered(int period) const;
   // What a unit of the period's customer orders costs beyond a lost sale, if it is short. Such a
-  // unit is not lost, but is made and shipped late.
+  // unit is not lost, but is made and shipped late. It is 0 if they are covered, since a planner
+  // would then keep the units for them and lose another sale.
   double LateCost(int period) const;
   double Receipt(int period) const { return position_.Receipt(period - now_); }
   // From one process that starts in `start`, in good units.

@@ -218,7 +218,8 @@ absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid of
                          position->customer_orders || !body.table_suffices;
   if (has_dates) {
     const DatedItem item(plan, *std::move(position), PeriodOfPlan(state, place));
-    const bool by_curve = !body.has_table || HasUnforeseenOrders(item);
+    const bool by_curve = !body.has_table || HasUnforeseenOrders(item) ||
+                          item.Uncovered(item.now() + plan.LeadTime()) > plan.Output(order);
     if (by_curve || HasReceiptWithin(item, order)) {
       const Order best = OrderCurve(item).Best();
       if (by_curve || plan.Output(best) < plan.Output(order)) {

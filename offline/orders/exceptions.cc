@@ -69,12 +69,12 @@ class ExceptionFinder {
   void CheckCustomerOrders(const v1::Schedule& schedule, double margin) {
     for (int ahead = dated_.PeriodsUntilHelp(); ahead < schedule.shortage_size(); ++ahead) {
       const double ordered = dated_.CustomerOrders(item_.now + ahead);
-      const double late = ordered + schedule.shortage(ahead) - schedule.demand(ahead);
+      const double late = std::min(ordered + schedule.shortage(ahead) - schedule.demand(ahead),
+                                   dated_.Uncovered(item_.now + ahead));
       if (late < plan_.unit / 2) continue;
       return Add("late_order", margin * late, "Customers have ordered ", Pretty(ordered), " for ",
                  PeriodText(item_.FirstDay(ahead), item_.span), ", and the schedule is ",
-                 Roughly(late),
-                 " short of that. Agree a later date, or lift the limit that holds it back.");
+                 Roughly(late), " short of that. Order more in time, or agree a later date.");
     }
   }
 

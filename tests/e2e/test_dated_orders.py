@@ -100,6 +100,21 @@ def test_a_customer_order_is_met_on_time_where_losing_it_would_be_cheaper(tmp_pa
     assert schedule["manufacture"] == [0, 0, 0, lot, *[0] * 9] and not any(schedule["shortage"])
 
 
+def test_no_lot_is_made_for_a_customer_order_that_the_stock_covers(tmp_path):
+    write_table(tmp_path / "sold.csv", [HEADER, ["SO-1", "X", 3, week(2)]])
+    columns = {"lead_time": 2, "manufacture_min_lot": 5000, "end_date": week(3)}
+    plant = Plant(tmp_path, {"X": poisson([5] * 104)}, columns, others=8,
+                  customer_orders={"file": "sold.csv"}).night()
+    assert not any(plant.plan({"X": 17})["by"]["X"]["schedule"]["manufacture"])
+
+
+def test_a_customer_order_below_the_forecast_is_met_though_the_item_does_not_pay(tmp_path):
+    plant = steady(tmp_path, manufacture_cost=25, lead_time=2)
+    sold = plant.table("sold.csv", HEADER, ["SO-1", "X", 10, week(2)])
+    assert plant.plan({"X": 0})["by"]["X"]["manufacture"] == 0
+    assert plant.plan({"X": 0}, "--customer-orders", sold)["by"]["X"]["manufacture"] == 10
+
+
 def test_a_customer_order_beyond_the_capacity_is_an_exception(tmp_path):
     plant = steady(tmp_path, manufacture_capacity=50)
     sold = plant.table("sold.csv", HEADER, ["SO-1", "X", 400, week(4)])

@@ -91,6 +91,14 @@ def test_a_part_that_is_only_remade_uses_its_cores_all_year(tmp_path, seed, new_
     assert sum(schedule["remanufacture"]) >= 0.85 * (100 + 52 * 20)
 
 
+def test_a_part_with_cores_to_spare_does_not_remake_a_far_customer_order_today(tmp_path):
+    write_table(tmp_path / "sold.csv",
+                [["Order No", "Part No", "Open Qty", "Due Date"], ["SO-1", "A", 300, week(12)]])
+    works = Works(tmp_path, {"A": {"remanufacture_cost": 4, "manufacture_capacity": 0}},
+                  returns=48, customer_orders={"file": "sold.csv"}).night()
+    assert works.plan({"A": 40}, returned=600)["by"]["A"]["remanufacture"] < 80
+
+
 def test_cores_on_order_are_named_and_not_taken_for_an_unknown_item(tmp_path):
     works = Works(tmp_path, dict.fromkeys("AB", {"remanufacture_cost": 4, "core": "K"}), returns=12)
     due = works.table("due.csv", ["Part No", "Open Qty", "Due Date"], ["K", 300, week(1)])
