@@ -19,8 +19,15 @@ constexpr double kChanceReserveIsNeeded = 0.5;
 // this share of the price take turns at the cores, and none gets them all.
 constexpr double kNearTie = 0.02;
 constexpr int kPriceBisections = 30;
+
+// Where a core saves a lost sale, its price leaves the item this share of that saving. At the full
+// saving, the item would gain nothing for the risk of holding the unit, and would never remake it.
 constexpr double kGainLeftToItem = 0.15;
-constexpr double kNotPossible = 1e30;  // As a cost.
+// An item with a service target that can only be remade has no cost of a lost sale yet. It is taken
+// to be at least so many times the cost of a remade unit.
+constexpr double kLeastLostSaleFactor = 2;
+// The cost of a unit from a process that the item does not have.
+constexpr double kNotPossible = 1e30;
 
 // Of a good unit from `process` in its usual lots, with their set-ups and their holding.
 double CostOfAUnit(const ItemPlan& plan, const Process& process, double yield, double rate) {
@@ -31,14 +38,14 @@ double CostOfAUnit(const ItemPlan& plan, const Process& process, double yield, d
 }
 
 // What a good remade unit saves: a new one, or a lost sale where that is the cheaper alternative.
-// There its price must leave it a gain, or the item would never take the risk of holding the unit.
 double SavingByRemaking(const ItemPlan& plan, double rate) {
   const double remade = CostOfAUnit(plan, plan.remanufacture, plan.yield, rate);
   const double made = CostOfAUnit(plan, plan.manufacture, 1, rate);
   // A service target sets the cost of a lost sale later, and above that of a new unit.
   if (plan.has_service_target && plan.manufacture.capacity > 0) return made - remade;
   const double lost = plan.has_service_target
-                          ? std::max({plan.lost_sale_cost, plan.manufacture.unit_cost, 2 * remade})
+                          ? std::max({plan.lost_sale_cost, plan.manufacture.unit_cost,
+                                      kLeastLostSaleFactor * remade})
                           : plan.lost_sale_cost;
   return std::min(made - remade, (1 - kGainLeftToItem) * (lost - remade));
 }

@@ -71,7 +71,8 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   facts.adjustments = listed.adjustments;
   twin.clear();
   facts.past = index.Find(item.item(), twin);
-  // Under a misspelt code, an item's history would be passed over without a word.
+  // If the history has a code that is nearly this one, the item is probably misspelt and not new.
+  // Its customer orders then do not keep it from failing with the message below.
   if (const auto orders = ordered.find(item.item());
       orders != ordered.end() && (facts.past != nullptr || twin.empty()))
     facts.customer_orders = orders->second;

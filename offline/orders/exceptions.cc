@@ -43,7 +43,8 @@ class ExceptionFinder {
         record_(record),
         half_year_(PeriodsPerYear(item_.span) / 2) {}
 
-  // Too few cores for a period's demand still lessen the shortage, if today's `order` remakes them.
+  // The shortage before a new order can arrive. Today's `order` counts, since a small quantity that
+  // is remade may arrive sooner than that.
   void CheckShortage(const Order& order, double margin) {
     const double unmet = dated_.position().promised;
     const int periods = dated_.PeriodsUntilHelp();
@@ -65,7 +66,8 @@ class ExceptionFinder {
     Add("runs_out", margin * (early.shortage() + overdue), absl::StrJoin(sentences, " "));
   }
 
-  // Those that are late whatever is ordered now are a part of CheckShortage.
+  // The first customer order that the schedule misses. CheckShortage covers those that are due
+  // before any order could arrive.
   void CheckCustomerOrders(const v1::Schedule& schedule, double margin) {
     for (int ahead = dated_.PeriodsUntilHelp(); ahead < schedule.shortage_size(); ++ahead) {
       const double ordered = dated_.CustomerOrders(item_.now + ahead);

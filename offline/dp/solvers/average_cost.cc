@@ -249,6 +249,12 @@ class AverageCostSolver {
   Optimum optimum_ = {.lower_bound = -kNever, .upper_bound = kNever};  // Per season until the end.
 };
 
+Grid WithoutSaleRule(Grid grid) {
+  grid.gated = false;
+  grid.ceilings = {};
+  return grid;
+}
+
 // Where each point of `fine` lies among those of `coarse`. Past the last, a weight exceeds 1, so
 // that the line through the last two goes on.
 std::vector<Split> PlacesAmong(const Ticks& coarse, const Ticks& fine) {
@@ -261,64 +267,70 @@ std::vector<Split> PlacesAmong(const Ticks& coarse, const Ticks& fine) {
   return places;
 }
 
-// The values of the states of `mdp`, interpolated from those of `simpler`, which has no sale rule.
-Buffer Interpolate(const Mdp& simpler, const Buffer& known, const Mdp& mdp) {
-  const std::vector<Split> stocks = PlacesAmong(simpler.grid.serviceable, mdp.grid.serviceable);
-  const std::vector<Split> cores = PlacesAmong(simpler.grid.returned, mdp.grid.returned);
-  const std::vector<Split> banks = PlacesAmong(simpler.grid.allowances, mdp.grid.allowances);
-  Buffer values(mdp.grid.States());
-  ParallelFor(mdp.grid.prices * stocks.size(), [&](size_t task) {
-    const auto price = static_cast<int64_t>(task / stocks.size());
-    const auto own_stock = static_cast<int64_t>(task % stocks.size());
-    double* const first = &values[mdp.Index({.price = price, .serviceable = own_stock})];
-    stocks[own_stock].ForEach([&](int64_t stock, double stock_weight) {
-      for (size_t row = 0; row < cores.size(); ++row) {
-        cores[row].ForEach([&](int64_t returned, double returned_weight) {
-          const int64_t from =
-              simpler.Index({.price = price, .serviceable = stock, .returned = returned});
-          for (size_t i = 0; i < banks.size(); ++i) {
-            banks[i].ForEach([&](int64_t bank, double bank_weight) {
-              first[row * banks.size() + i] +=
-                  stock_weight * returned_weight * bank_weight * known[from + bank];
-            });
-          }
-        });
-      }
+// The value between the points of `mdp` that lie on either side of these places.
+double ValueBetween(const Mdp& mdp, const Buffer& values, int64_t price, Split stocks, Split cores,
+                    Split banks) {
+  double sum = 0;
+  stocks.ForEach([&](int64_t stock, double stock_weight) {
+    cores.ForEach([&](int64_t returned, double returned_weight) {
+      const int64_t row = mdp.Index({.price = price, .serviceable = stock, .returned = returned});
+      banks.ForEach([&](int64_t bank, double bank_weight) {
+        sum += stock_weight * returned_weight * bank_weight * values[row + bank];
+      });
     });
-    for (int64_t ceiling = 1; ceiling < mdp.grid.ceilings.count; ++ceiling) {
-      std::copy_n(first, cores.size() * banks.size(),
-                  &values[mdp.Index({price, ceiling, own_stock})]);
-    }
+  });
+  return sum;
+}
+
+Buffer RoughValues(const Mdp& mdp, const Monitor& monitor, Buffer start) {
+  const Monitor silent(monitor.SecondsLeft(), nullptr);
+  return AverageCostSolver(mdp, kRoughTolerance, silent, std::move(start)).Approach();
+}
+
+// The values to start from, or none, for an MDP without a sale rule. Most sweeps from nothing only
+// find the rough shape of the values, which a coarser grid finds at a fraction of the work.
+Buffer StartingValues(const Mdp& mdp, const Monitor& monitor, const InitialValues& guess) {
+  const Grid& grid = mdp.grid;
+  Buffer values = guess ? guess(mdp) : Buffer();
+  if (values.size() > 0 || grid.States() < kLeastStatesToCoarsen ||
+      grid.serviceable.count < kLeastStocksToCoarsen)
+    return values;
+  const Mdp coarse(*mdp.dynamics, WithoutSaleRule(CoarserGrid(*mdp.dynamics, grid)));
+  const Buffer rough = RoughValues(coarse, monitor, StartingValues(coarse, monitor, nullptr));
+  const std::vector<Split> stocks = PlacesAmong(coarse.grid.serviceable, grid.serviceable);
+  const std::vector<Split> cores = PlacesAmong(coarse.grid.returned, grid.returned);
+  const std::vector<Split> banks = PlacesAmong(coarse.grid.allowances, grid.allowances);
+  values = Buffer(grid.States());
+  ParallelFor(mdp.Slices(), [&](size_t slice) {
+    mdp.ForEachInSlice(static_cast<int64_t>(slice), [&](int64_t state, const Position& at) {
+      values[state] = ValueBetween(coarse, rough, at.price, stocks[at.serviceable],
+                                   cores[at.returned], banks[at.allowances]);
+    });
   });
   return values;
 }
 
-// The values to start from, or none. Most sweeps from nothing only find the rough shape of the
-// values, which a simpler MDP finds at a fraction of the work. min_cut_to_sell adds an axis that
-// changes the values little, so that rule goes first. After it, the grid is made coarser.
-Buffer StartingValues(const Mdp& mdp, const Monitor& monitor, const InitialValues& guess) {
-  const Grid& own = mdp.grid;
-  if (!own.gated) {
-    Buffer guessed = guess ? guess(mdp) : Buffer();
-    if (guessed.size() > 0 || own.States() < kLeastStatesToCoarsen ||
-        own.serviceable.count < kLeastStocksToCoarsen)
-      return guessed;
-  }
-  Grid grid = own.gated ? own : CoarserGrid(*mdp.dynamics, own);
-  grid.gated = false;
-  grid.ceilings = {};
-  const Mdp simpler(*mdp.dynamics, grid);
-  const Monitor silent(monitor.SecondsLeft(), nullptr);
-  AverageCostSolver solver(simpler, kRoughTolerance, silent,
-                           StartingValues(simpler, monitor, own.gated ? guess : nullptr));
-  return Interpolate(simpler, std::move(solver).Approach(), mdp);
+// min_cut_to_sell adds an axis, which multiplies the states yet changes their values little. So the
+// initial values are those of the same plant without that rule.
+Buffer ValuesWithoutSaleRule(const Mdp& mdp, const Monitor& monitor, const InitialValues& guess) {
+  const Mdp free(*mdp.dynamics, WithoutSaleRule(mdp.grid));
+  const Buffer rough = RoughValues(free, monitor, StartingValues(free, monitor, guess));
+  Buffer values(mdp.grid.States());
+  const int64_t slice_size = free.grid.States() / free.grid.prices;
+  ParallelFor(mdp.Slices(), [&](size_t slice) {
+    std::copy_n(rough.data() + slice / mdp.grid.ceilings.count * slice_size, slice_size,
+                values.data() + slice * slice_size);
+  });
+  return values;
 }
 
 }  // namespace
 
 Optimum SolveAverageCost(const Mdp& mdp, double tolerance, const Monitor& monitor,
                          const InitialValues& guess) {
-  return AverageCostSolver(mdp, tolerance, monitor, StartingValues(mdp, monitor, guess)).Solve();
+  Buffer start = mdp.grid.gated ? ValuesWithoutSaleRule(mdp, monitor, guess)
+                                : StartingValues(mdp, monitor, guess);
+  return AverageCostSolver(mdp, tolerance, monitor, std::move(start)).Solve();
 }
 
 }  // namespace capstock::dp
