@@ -20,10 +20,10 @@ capstock_folder(strategy GLUE USES capstock_model PkgConfig::cbc)
 capstock_folder(account USES capstock_model)
 
 capstock_folder(item NAME offline_item USES capstock_recovery absl::flat_hash_map)
-capstock_folder(allocation USES capstock_offline_item)
+capstock_folder(allocation USES capstock_offline_item PkgConfig::cbc)
 
 capstock_folder(writer USES capstock_dp capstock_simulation)
-capstock_folder(trees USES capstock_writer)
+capstock_folder(trees USES capstock_offline_item capstock_writer)
 capstock_folder(compiler
   USES capstock_account capstock_genetic capstock_newsvendor capstock_offline_item capstock_strategy
        capstock_trees)

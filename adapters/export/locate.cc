@@ -126,8 +126,18 @@ Expression EquivalentStock(const Pipeline& pipeline, const ByPeriod& by_period,
   return w.If(free + " > 0", w.Max(equivalent, StrCat(on_hand, " + ", free)), on_hand);
 }
 
-Expression PointOf(FormulaWriter& w, const Axis& axis, const Expression& value) {
-  if (axis.lookup == Lookup::kLevel) {
+Expression PointOf(FormulaWriter& w, const Dialect& dialect, const Axis& axis, const Expression& value) {
+  if (axis.has_uneven_points()) {
+    // A sum of steps, since SQLite's parser cannot nest a choice for each point.
+    Expression sum = N(axis.levels[0]);
+    for (size_t i = 1; i < axis.levels.size(); ++i) {
+      const Fixed gap = axis.levels[i] - axis.levels[i - 1];
+      const Fixed from = axis.levels[i] - (axis.lookup == Lookup::kNearestPoint ? gap / 2 : 0);
+      absl::StrAppend(&sum, " + (", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"), ")");
+    }
+    return w.Let(sum);
+  }
+  if (axis.has_levels()) {
     Expression nearest = N(axis.levels[0]);
     for (size_t i = 1; i < axis.levels.size(); ++i) {
       nearest = w.If(Substitute("abs($0 - $1) < abs($0 - $2)", value, axis.levels[i], nearest),
@@ -166,6 +176,7 @@ Located Locate(const Policy& policy, const Dialect& dialect, FormulaWriter& w) {
   ByPeriod by_period = {w, dialect};
   Expression on_order = "0";
   std::vector<Expression> due;
+  const Axis* on_order_axis = nullptr;  // Unless what is on order is folded into the stock.
   for (const Axis& axis : policy.axes()) {
     Expression input(Name(axis.input));
     if (axis.lookup == Lookup::kCalendar) {
@@ -177,19 +188,24 @@ Located Locate(const Policy& policy, const Dialect& dialect, FormulaWriter& w) {
     }
     if (axis.lookup == Lookup::kHorizon && axis.count == 1)
       input = w.If(dialect.is_given(input), input, "1");
+    if (axis.lookup == Lookup::kOptionalLevel) {
+      at.optional_inputs.push_back(input);
+      input = w.If(dialect.is_given(input), input, Decimal(ToDouble(axis.levels[axis.step - 1])));
+    }
     const bool period = axis.lookup == Lookup::kHorizon || axis.lookup == Lookup::kSeason;
     checks.push_back(dialect.is_given(input));
     if (axis.input != Input::kServiceable) checks.push_back(input + (period ? " >= 1" : " >= 0"));
     if (period) checks.push_back(StrCat(input, " = ", dialect.round(input)));
     Expression units = bounded(input, axis.input == Input::kServiceable ? -kMaxQuantity : 0);
     if (axis.input <= Input::kReturned || axis.input == Input::kOnOrder) units = in_steps(units);
-    if (axis.lookup == Lookup::kAdded) {
+    if (axis.input == Input::kOnOrder) {
       for (uint32_t k = 1; policy.pipeline() && k < policy.pipeline()->lead_time; ++k) {
         const Expression& name = at.optional_inputs.emplace_back(StrCat("due_", k));
         due.push_back(
             in_steps(w.If(StrCat(dialect.is_given(name), " and ", name, " > 0"), name, "0")));
       }
       on_order = due.empty() ? units : w.Max(units, w.Let(absl::StrJoin(due, " + ")));
+      if (axis.lookup != Lookup::kAdded) on_order_axis = &axis;
       continue;
     }
     if (axis.input == Input::kServiceable) {  // The twin of Position::KeepPromises.
@@ -202,15 +218,20 @@ Located Locate(const Policy& policy, const Dialect& dialect, FormulaWriter& w) {
           w.Div(StrCat(dialect.round(StrCat("(0 - ", spare, ") * ", kOne)), " + ", kOne - 1), kOne),
           "0");
       units = w.Let(StrCat(units, " - ", committed, " + ", waiting));
-      units = policy.pipeline()
-                  ? EquivalentStock(*policy.pipeline(), by_period, units, on_order, due, waiting)
-                  : StrCat("(", units, " + ", w.Max(spare, "0"), ")");
+      if (on_order_axis != nullptr) {
+        const Expression free = w.Let(dialect.round(StrCat(w.Max(spare, "0"), " * ", kOne)));
+        at.point[Input::kOnOrder] = PointOf(w, dialect, *on_order_axis, free);
+      } else {
+        units = policy.pipeline()
+                    ? EquivalentStock(*policy.pipeline(), by_period, units, on_order, due, waiting)
+                    : StrCat("(", units, " + ", w.Max(spare, "0"), ")");
+      }
     }
     Expression value = w.Let(dialect.round(StrCat(units, " * ", kOne)));
     if (axis.lookup == Lookup::kSaleCeiling && policy.rules())
       value = w.ShareOf(kOne - policy.rules()->min_cut, value);
     at.given[axis.input] = value;
-    const Expression& point = at.point[axis.input] = PointOf(w, axis, value);
+    const Expression& point = at.point[axis.input] = PointOf(w, dialect, axis, value);
     if (axis.lookup == Lookup::kHorizon)
       checks.push_back(Substitute("$0 >= $1 and $0 <= $2", point, axis.origin, axis.limit));
     if (period && policy.pipeline()) {

@@ -1,6 +1,7 @@
 #include "adapters/export/exports.h"
 #include "adapters/files/tables/sheet.h"
 #include "engine/base/status.h"
+#include "offline/trees/trees.h"
 #include "offline/writer/grid_points.h"
 
 namespace capstock {
@@ -9,11 +10,7 @@ namespace {
 absl::StatusOr<Sheet> SheetOf(const Policy& policy) {
   if (policy.compliance() != nullptr)
     return Invalid("an account under a compliance year is no table; ask the engine or the library");
-  if (!policy.has_table()) {
-    return Invalid(
-        "this item is decided by its order curve, which is no table; ask the engine or the "
-        "library, or export it as minmax");
-  }
+  if (!policy.has_table()) return Invalid(kStoredWithoutTable);
   Sheet sheet = {.name = "policy"};
   for (const Axis& axis : policy.axes()) sheet.header.emplace_back(Name(axis.input));
   for (const Output output : policy.outputs()) sheet.header.emplace_back(Name(output));

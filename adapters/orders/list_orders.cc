@@ -64,14 +64,18 @@ absl::StatusOr<v1::OrderList> ListOrders(const ListRequest& request,
     ASSIGN_OR_RETURN(fixed, ReadOwnOrders(source, ListSettings(request.files, {}).format()));
   }
   ASSIGN_OR_RETURN(const Store::Active active, store.LoadActive());
-  for (const Store::Refusal& refusal : active.refused) complain(refusal.reason.message());
+  std::map<std::string, std::string> unreadable;
+  for (const Store::Refusal& refusal : active.refused) {
+    complain(refusal.reason.message());
+    unreadable.emplace(refusal.name, refusal.reason.message());
+  }
   std::vector<ServedPolicy> policies;
   policies.reserve(active.policies.size());
   for (const StoredPolicy& stored : active.policies)
     policies.push_back({stored.policy, stored.version, stored.held});
   return PlanOrders({policies, night, std::move(position), std::move(fixed), request.date,
                      request.allowance_price, request.missing_as_zero, request.periods,
-                     request.outlook, request.progress},
+                     request.outlook, request.progress, std::move(unreadable)},
                     pictures);
 }
 

@@ -59,6 +59,7 @@ void ListInputs(const Policy& policy, v1::PolicyInfo& info) {
       if (axis.input != static_cast<Input>(i)) continue;
       if (axis.required()) info.add_inputs(std::string(Name(axis.input)));
       if (axis.lookup == Lookup::kCalendar) add(info.mutable_optional_inputs(), {"period", "date"});
+      if (axis.lookup == Lookup::kOptionalLevel) info.add_optional_inputs("allowance_price");
       if (axis.input == Input::kServiceable) info.add_optional_inputs("committed");
       if (axis.input == Input::kOnOrder && policy.plan() == nullptr)
         info.add_optional_inputs("due");

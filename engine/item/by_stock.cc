@@ -38,7 +38,7 @@ HWY_INLINE Floats Entries(const ByStock& table, Indexes at) {
 #endif
 }
 
-HWY_INLINE Indexes Plus(Indexes at, int more) { return hn::Add(at, hn::Set(kIndexes, more)); }
+HWY_INLINE Indexes Further(Indexes at, int more) { return hn::Add(at, hn::Set(kIndexes, more)); }
 
 // The first point of the stretch that `at` is read from. Even NaN gives one within the table.
 HWY_INLINE Indexes Stretch(Indexes at) {
@@ -53,13 +53,13 @@ ByStock PlacesKernel(const ByStock& rising, const ByStock& wanted) {
     Indexes below = hn::Zero(kIndexes);
     HWY_UNROLL(6)
     for (int half = kStockPoints / 2; half > 0; half /= 2) {
-      const auto passed = hn::Le(Entries(rising, Plus(below, half)), sought);
-      below = hn::IfThenElse(hn::RebindMask(kIndexes, passed), Plus(below, half), below);
+      const auto passed = hn::Le(Entries(rising, Further(below, half)), sought);
+      below = hn::IfThenElse(hn::RebindMask(kIndexes, passed), Further(below, half), below);
     }
     below = Stretch(below);
     const Floats low = Entries(rising, below);
     const Floats share =
-        hn::Div(hn::Sub(sought, low), hn::Sub(Entries(rising, Plus(below, 1)), low));
+        hn::Div(hn::Sub(sought, low), hn::Sub(Entries(rising, Further(below, 1)), low));
     hn::StoreU(hn::Add(hn::ConvertTo(kFloats, below), share), kFloats, &places[i]);
   }
   return places;
@@ -74,7 +74,7 @@ ByStock ValuesKernel(const ByStock& values, const ByStock& places) {
     const Floats low = Entries(values, below);
     // Not MulAdd, which rounds differently from one processor to another.
     const Floats rise = hn::Mul(hn::Sub(place, hn::ConvertTo(kFloats, below)),
-                                hn::Sub(Entries(values, Plus(below, 1)), low));
+                                hn::Sub(Entries(values, Further(below, 1)), low));
     hn::StoreU(hn::Add(low, rise), kFloats, &found[i]);
   }
   return found;

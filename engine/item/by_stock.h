@@ -20,6 +20,15 @@ ByStock Tabulate(const Value& value) {
   return table;
 }
 
+inline ByStock Plus(const ByStock& stocks, double units) {
+  return Tabulate([&, more = static_cast<float>(units)](int i) { return stocks[i] + more; });
+}
+
+// The table that lies `share` of the way from `low` to `high`.
+inline ByStock Between(const ByStock& low, const ByStock& high, float share) {
+  return Tabulate([&](int i) { return low[i] + share * (high[i] - low[i]); });
+}
+
 // The place of `wanted` in `rising`, which must rise from each point to the next. What is below the
 // first point has place 0. Past the last point, the table goes on in a straight line.
 float PlaceAmong(const ByStock& rising, float wanted);

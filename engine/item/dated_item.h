@@ -10,25 +10,26 @@
 
 namespace capstock {
 
-// The terms on which good units can be ordered to arrive in one period.
+// The terms on which one process can supply good units in one period.
 struct Supply {
   double Cost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
 
-  // With the prices of the hours and the cores that they take.
+  // With the prices of the hours and the carbon that they take.
   double unit_cost = 0;
   double setup_cost = 0;
   double least = 0;
-  double most = 0;          // 0 if nothing can arrive.
-  double remade_share = 0;  // Of the units.
+  double most = 0;  // 0 if nothing can start.
 };
 
 class DatedItem {
  public:
-  // `plan` must outlive this. `now` is the plan's period in which `position` holds.
-  DatedItem(const ItemPlan& plan, Position position, int now);
+  // `plan` must outlive this. `now` is the plan's period in which `position` holds, and
+  // `price_level` is that of carbon.
+  DatedItem(const ItemPlan& plan, Position position, int now, int price_level = 0);
 
   const ItemPlan& plan() const { return *plan_; }
   int now() const { return now_; }
+  int price_level() const { return price_level_; }
   // Netted: its open orders have dates, and only what nothing covers in time is still promised.
   const Position& position() const { return position_; }
 
@@ -43,18 +44,23 @@ class DatedItem {
   // would then keep the units for them and lose another sale.
   double LateCost(int period) const;
   double Receipt(int period) const { return position_.Receipt(period - now_); }
-  // From one process that starts in `start`, in good units.
-  Supply SupplyFrom(const Process& process, int start) const;
-  // From both processes, mixed as the night expects them to be, in time for `arrival`.
-  Supply SupplyFor(int arrival) const;
+  // From a run of `process` that starts in `start`, with carbon at the price of that `level`.
+  Supply SupplyFrom(const Process& process, int start, int level) const;
+  Supply SupplyFrom(const Process& process, int start) const {
+    return SupplyFrom(process, start, price_level_);
+  }
+  // The hours that open orders of `process` still take now, where a lot runs over several periods.
+  double RunningLoad(const Process& process) const;
 
-  // The last period with a receipt, or with customer orders other than the night's; else now. It
+  // The first and the last period whose customer orders differ from the night's, if any do. It
   // looks no further than a year beyond the lead time, which bounds the work of a decision.
+  struct Periods {
+    int first = 0;
+    int last = 0;
+  };
+  std::optional<Periods> NewCustomerOrders() const;
+  // The last period with a receipt, or with such customer orders; else now.
   int LastChange() const;
-  // The cores that this item may count on, beyond those kept for others, at the start of `period`.
-  double CoresBy(int period) const;
-  // The lead time of the process that supplies most of its units.
-  int UsualLeadTime() const;
   // The periods before anything ordered now can arrive. Remaking counts only if there are cores for
   // a period's demand.
   int PeriodsUntilHelp() const;
@@ -64,11 +70,10 @@ class DatedItem {
   std::optional<double> Cover(double units, int first) const;
 
  private:
-  void PromiseWhatWillBeLate();
-
   const ItemPlan* plan_;
   Position position_;
   int now_;
+  int price_level_;
   double rate_;
 };
 

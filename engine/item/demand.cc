@@ -72,16 +72,16 @@ double Demand::Quantile(double chance) const {
       std::lower_bound(at_most_.begin(), at_most_.begin() + size_ - 1, chance) - at_most_.begin()));
 }
 
-Demand::SliceMeans Demand::Slices() const {
+Demand::SliceMeans Demand::Slices(const SliceMeans& chances) const {
   SliceMeans means;
   double chance = 0;
   double below = 0;  // The mean of the lower slices together, times their chance.
   int i = 0;
   for (size_t slice = 0; slice < means.size(); ++slice) {
-    chance += kSliceChances[slice];
+    chance += chances[slice];
     while (i + 1 < size_ && at_most_[i] < chance) ++i;
     const double through = chance * Point(i) - left_[i];
-    means[slice] = (through - below) / kSliceChances[slice];
+    means[slice] = (through - below) / chances[slice];
     below = through;
   }
   return means;
@@ -95,9 +95,11 @@ DemandTable::DemandTable(const Moments& moments, double unit) : unit_(static_cas
   for (int i = 0; i < last; ++i) {
     at_most_[i] = static_cast<float>(demand.at_most_[i]);
     left_[i] = static_cast<float>(demand.left_[i]);
+    short_[i] = static_cast<float>(demand.mean() - demand.Point(i) + demand.left_[i]);
   }
   for (int i = last; i < kStockPoints; ++i) {
     at_most_[i] = 1;
+    short_[i] = 0;
     left_[i] = static_cast<float>(demand.left_[last] + (i - last) * demand.step_);
   }
 }
@@ -114,6 +116,11 @@ ByStock DemandTable::Leftovers(const ByStock& stocks) const {
   const ByStock within = Tabulate([&](int i) { return std::min(stocks[i], last); });
   const ByStock left = ValuesAt(left_, PlacesOf(within, first_));
   return Tabulate([&](int i) { return left[i] + (stocks[i] - within[i]); });
+}
+
+ByStock DemandTable::Shortfalls(const ByStock& stocks) const {
+  const ByStock shortfalls = ValuesAt(short_, PlacesOf(stocks, first_));
+  return Tabulate([&](int i) { return shortfalls[i] + std::max(first_ - stocks[i], 0.0F); });
 }
 
 ByStock DemandTable::StocksThatLeave(const ByStock& lefts) const {

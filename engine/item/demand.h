@@ -54,7 +54,8 @@ class Demand {
   double AtMost(double stock) const;
   // The least stock that meets it in full with that chance.
   double Quantile(double chance) const;
-  SliceMeans Slices() const;
+  // The mean of each slice, where those have such `chances`.
+  SliceMeans Slices(const SliceMeans& chances = kSliceChances) const;
 
  private:
   friend class DemandTable;
@@ -76,6 +77,7 @@ class DemandTable {
 
   // These are as in Demand.
   ByStock Leftovers(const ByStock& stocks) const;
+  ByStock Shortfalls(const ByStock& stocks) const;
   ByStock AtMost(const ByStock& stocks) const;
   // The inverse of Leftovers.
   ByStock StocksThatLeave(const ByStock& lefts) const;
@@ -89,6 +91,7 @@ class DemandTable {
   float unit_ = 1;
   ByStock at_most_;
   ByStock left_;
+  ByStock short_;
 };
 
 // The moments of a demand that is at least `ordered`. Customer orders consume the forecast: those

@@ -44,6 +44,16 @@ class Fitter {
  public:
   explicit Fitter(std::span<const Bid> bids) {
     for (const Bid& bid : bids) AddBidder(bid);
+    running_.resize(limits_.size());
+    for (const Bidder& bidder : bidders_) {
+      const Use remaking = bidder.on_one_resource ? kMakingHours : kRemakingHours;
+      for (const auto& [use, hours] : {std::pair(kMakingHours, bidder.bid->running_making),
+                                       {remaking, bidder.bid->running_remaking}}) {
+        if (const int index = bidder.limits[use]; index >= 0)
+          limits_[index].load = running_[index] =
+              std::min(running_[index] + hours, limits_[index].Most());
+      }
+    }
   }
 
   FittedPeriod Run() && {
@@ -126,7 +136,7 @@ class Fitter {
   bool KeptAt(size_t index, double price) {
     Limit& limit = limits_[index];
     limit.price = price;
-    double load = 0;
+    double load = running_[index];
     for (const auto& [user, use] : users_[index])
       load += bidders_[user].loads[Choice(bidders_[user])][use];
     return load <= (price >= limit.overtime_cost ? limit.Most() : limit.regular) + kLoadRounding;
@@ -184,18 +194,9 @@ class Fitter {
     bidder.chosen = option;
   }
 
-  // Cores that other items have taken are not idle, so they are no reason against making new units.
-  double CostBesideOthers(const Bidder& bidder, const PricedOrder& option) const {
-    if (option.idle_cores_cost == 0 || bidder.limits[kSharedCores] < 0) return option.cost;
-    const Limit& cores = limits_[bidder.limits[kSharedCores]];
-    const double taken = cores.load - bidder.chosen.order.remanufacture;
-    const double left = std::max(cores.Most() - option.order.remanufacture, kLoadRounding);
-    return option.cost - option.idle_cores_cost * std::clamp(taken / left, 0.0, 1.0);
-  }
-
   // Makes `option` the `best` change, if it fits, saves money and ranks higher.
   void Consider(const Bidder& bidder, const PricedOrder& option, Change& best) const {
-    double saving = CostBesideOthers(bidder, bidder.chosen) - CostBesideOthers(bidder, option);
+    double saving = bidder.chosen.cost - option.cost;
     if (saving <= 0) return;
     const Loads before = bidder.LoadsOf(bidder.chosen.order);
     const Loads after = bidder.LoadsOf(option.order);
@@ -220,9 +221,9 @@ class Fitter {
   // As much of the step to a larger option as still fits, at that share of its saving.
   Change BestTopUp(const Bidder& bidder) const {
     Change best;
-    const auto& [now, cost, idle_cost] = bidder.chosen;
+    const auto& [now, cost] = bidder.chosen;
     const Loads before = bidder.LoadsOf(now);
-    for (const auto& [larger, larger_cost, larger_idle_cost] : bidder.bid->options) {
+    for (const auto& [larger, larger_cost] : bidder.bid->options) {
       const bool makes = larger.remanufacture == now.remanufacture;
       const auto units = makes ? &Order::manufacture : &Order::remanufacture;
       if ((!makes && larger.manufacture != now.manufacture) || now.*units == 0 ||
@@ -243,10 +244,7 @@ class Fitter {
                            .AtMost(std::lerp(now.*units, larger.*units, share));
         share = (order.*units - now.*units) / (larger.*units - now.*units);
         if (share <= 0) continue;
-        Consider(bidder,
-                 {order, std::lerp(cost, larger_cost, share),
-                  std::lerp(idle_cost, larger_idle_cost, share)},
-                 best);
+        Consider(bidder, {order, std::lerp(cost, larger_cost, share)}, best);
       }
     }
     return best;
@@ -271,26 +269,35 @@ class Fitter {
   std::vector<Limit> limits_;
   std::vector<std::vector<std::pair<size_t, Use>>> users_;  // By limit.
   std::vector<int64_t> nights_;                             // By limit.
+  std::vector<double> running_;  // By limit: what earlier lots still take of it.
   std::map<std::pair<std::string, bool>, int> index_;
 };
 
 }  // namespace
 
-Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed) {
-  Bid bid = {&item.plan(), item.now(), item.position().cores};
-  const auto add = [&](const PricedOrder& priced) {
-    const Order own = fixed.Over(priced.order);
-    if (!fixed.any()) {
-      bid.options.push_back(priced);
-    } else if (std::ranges::count(bid.options, own, &PricedOrder::order) == 0) {
-      bid.options.push_back({own, curve.Cost(own)});
-    }
-  };
-  curve.ForEachOrder(add);
-  // A minimum share of remanufacture gives way where the limits leave no room for it.
-  constexpr double kBrokenRuleCost = 1e9;
-  if (const Order least = fixed.Over({}); bid.options[0].order != least)
-    bid.options.push_back({least, bid.options[0].cost + kBrokenRuleCost});
+Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed,
+            const std::optional<Order>& advice) {
+  const ItemPlan& plan = item.plan();
+  Bid bid = {.plan = &plan,
+             .period = item.now(),
+             .cores = item.position().cores,
+             .running_making = item.RunningLoad(plan.manufacture),
+             .running_remaking = item.RunningLoad(plan.remanufacture)};
+  std::vector<PricedOrder>& options = bid.options;
+  const bool advised = advice && fixed.Over(*advice) == *advice;
+  if (advised) options.push_back({*advice, HUGE_VAL});
+  double least = HUGE_VAL;  // With the hours at the night's prices.
+  curve.ForEachOrder(fixed, [&](const PricedOrder& option) {
+    least = std::min(least, option.cost + curve.HoursCost(option.order));
+    if (!advised || option.order != *advice) options.push_back(option);
+  });
+  if (advised) options[0].cost = std::min(curve.Cost(*advice), least - curve.HoursCost(*advice));
+  // A minimum share of remanufacture gives way where the limits leave no room for it. Each core
+  // that is not remade then counts as a lost sale.
+  if (const Order none = fixed.Over({}); none != fixed.Over(curve.Least())) {
+    const double forgone = plan.lost_sale_cost * curve.Least().remanufacture;
+    options.push_back({none, std::max(curve.Cost(none), curve.Cost(fixed.Over(curve.Least()))) + forgone});
+  }
   return bid;
 }
 

@@ -14,32 +14,33 @@
 
 namespace capstock {
 
-// A planner's own quantities. They stand, even if they break a lot rule or a limit.
-struct FixedOrder {
-  bool any() const { return manufacture || remanufacture; }
-  Order Over(const Order& order) const {
-    return {manufacture.value_or(order.manufacture), remanufacture.value_or(order.remanufacture)};
-  }
-
-  std::optional<double> manufacture;
-  std::optional<double> remanufacture;
-};
-
 // The orders that one item could place, and what each costs.
 struct Bid {
-  // The item's plan must outlive the bid.
-  static Bid Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed = {});
+  // The item's plan must outlive the bid. `advice` is the order that its policy gives, if that was
+  // asked. A table's order is that of a nearby state, and it wins where the limits leave it room.
+  static Bid Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fixed = {},
+                const std::optional<Order>& advice = std::nullopt);
 
   const ItemPlan* plan = nullptr;
   int period = 0;
   double cores = 0;                  // In stock. If they are shared, all of them.
   std::vector<PricedOrder> options;  // At least one.
+  // The hours that earlier lots of each process still take in this period.
+  double running_making = 0;
+  double running_remaking = 0;
 };
 
 // A resource's hours, or a shared core's stock.
 struct Limit {
   double Most() const { return regular + overtime; }
   double OvertimeCost(double used) const { return std::max(used - regular, 0.0) * overtime_cost; }
+
+  // What `order` for the item of `plan` takes of it.
+  double TakenBy(const ItemPlan& plan, const Order& order) const {
+    if (of_cores) return plan.cores.code == name ? order.remanufacture : 0;
+    return (plan.manufacture.resource == name ? plan.manufacture.Load(order.manufacture) : 0) +
+           (plan.remanufacture.resource == name ? plan.remanufacture.Load(order.remanufacture) : 0);
+  }
 
   std::string name;
   bool of_cores = false;

@@ -12,13 +12,50 @@ constexpr double kLotRounding = 1e-9;
 
 bool IsAmount(double value) { return value >= 0 && value <= 1e24; }  // Which NaN is not.
 
+bool IsFinite(double value) { return std::abs(value) <= 1e30F; }
+
 bool ValidProcess(const Process& process) {
   const auto sound = [](const Hours& hours) {
     return IsAmount(hours.regular) && IsAmount(hours.overtime) && IsAmount(hours.price);
   };
   return process.lead_time >= 0 && process.lead_time <= int{kMaxLeadTime} &&
          process.lot_multiple >= 1e-9 && process.resource.empty() == process.hours.empty() &&
-         std::ranges::all_of(process.hours, sound);
+         std::ranges::all_of(process.hours, sound) && process.yield >= 1e-3 && process.yield <= 1 &&
+         process.run_periods >= 1 && process.run_periods <= int{kMaxLeadTime} &&
+         std::ranges::all_of(process.rations, IsFinite);
+}
+
+bool ValidCores(const ItemPlan& plan) {
+  const ItemPlan::Cores& cores = plan.cores;
+  const auto sound = [](const ItemPlan::Cores::Period& period) {
+    return IsAmount(period.own_returns) && IsAmount(period.returns) &&
+           IsAmount(period.returns_variance) && IsAmount(period.claims) &&
+           IsAmount(period.claims_variance);
+  };
+  return cores.min_share <= 1 &&
+         (cores.periods.empty() || cores.periods.size() == plan.periods.size()) &&
+         std::ranges::all_of(cores.periods, sound) && !cores.levels.empty() &&
+         std::ssize(cores.levels) <= ItemPlan::kMostCoreLevels && cores.levels[0] == 0 &&
+         std::ranges::all_of(cores.levels, IsAmount) &&
+         std::ranges::adjacent_find(cores.levels, std::greater_equal()) == cores.levels.end();
+}
+
+bool ValidCarbon(const ItemPlan::CarbonPrices& carbon) {
+  const size_t levels = carbon.surcharges.size();
+  return std::ranges::all_of(carbon.surcharges, IsFinite) &&
+         (carbon.transitions.empty() || carbon.transitions.size() == levels * levels) &&
+         std::ranges::all_of(carbon.transitions, [](float one) { return one >= 0 && one <= 1; });
+}
+
+bool ValidCostToGo(const ItemPlan& plan) {
+  const auto finite = [](const ByStock& values) { return std::ranges::all_of(values, IsFinite); };
+  const auto in_reach = [](int32_t period) { return period >= 0 && period <= ItemPlan::kMostPeriods; };
+  const size_t rows = plan.stored_periods.size() * plan.carbon.count() * plan.cores.levels.size();
+  return finite(plan.stocks) && plan.stocks[0] <= 0 &&
+         std::ranges::adjacent_find(plan.stocks, std::greater_equal()) == plan.stocks.end() &&
+         in_reach(plan.lookahead) && std::ranges::all_of(plan.stored_periods, in_reach) &&
+         plan.stored_by_stock.size() == rows && std::ranges::all_of(plan.stored_by_stock, finite) &&
+         plan.stored_by_cores.size() == rows && std::ranges::all_of(plan.stored_by_cores, IsFinite);
 }
 
 }  // namespace
@@ -42,7 +79,18 @@ Hours Process::HoursIn(int period) const {
   return hours[std::min<size_t>(period, hours.size() - 1)];
 }
 
+Hours Process::HoursFrom(int period) const {
+  Hours all = HoursIn(period);
+  for (int later = 1; later < run_periods; ++later) {
+    const Hours own = HoursIn(period + later);
+    all = {std::min(all.regular, own.regular), std::min(all.overtime, own.overtime),
+           all.price + own.price};
+  }
+  return all;
+}
+
 double Process::Within(double hours_left) const {
+  hours_left *= run_periods;
   if (hours_left <= 0 || hours_left < setup_hours) return 0;
   return AtMost(unit_hours > 0 ? (hours_left - setup_hours) / unit_hours : capacity);
 }
@@ -53,19 +101,13 @@ bool ItemPlan::Valid() const {
     if constexpr (std::is_same_v<Field, double>) amounts &= IsAmount(field);
   });
   const auto sound_period = [](const Period& period) {
-    return IsAmount(period.demand) && IsAmount(period.variance) &&
-           IsAmount(period.customer_orders) && IsAmount(period.returns);
-  };
-  const auto finite = [](const ByStock& values) {
-    return std::ranges::all_of(values, [](float value) { return std::abs(value) <= 1e30F; });
+    return IsAmount(period.demand) && IsAmount(period.variance) && IsAmount(period.customer_orders);
   };
   return amounts && span <= Span::kMonth && first_period >= -1 && first_period < 1'000'000'000 &&
          !periods.empty() && std::ssize(periods) <= kMostPeriods &&
          std::ranges::all_of(periods, sound_period) && unit >= 1e-6 && unit <= 1 &&
-         ValidProcess(manufacture) && ValidProcess(remanufacture) && yield >= 1e-3 && yield <= 1 &&
-         cores.share <= 1 && cores.min_share <= 1 && finite(stocks) && stocks[0] <= 0 &&
-         std::ranges::adjacent_find(stocks, std::greater_equal()) == stocks.end() &&
-         std::ranges::all_of(cost_to_go, finite) && lookahead >= 0 && lookahead <= kMostPeriods;
+         ValidProcess(manufacture) && ValidProcess(remanufacture) && ValidCores(*this) &&
+         ValidCarbon(carbon) && ValidCostToGo(*this);
 }
 
 double ItemPlan::TotalDemand(int first, int count) const {
@@ -82,16 +124,16 @@ double ItemPlan::PromiseCost(double units) const {
   const double never_sold = rest - lasts * rate;
   const double cost_of_rest =
       manufacture.unit_cost * never_sold + holding_cost * lasts * (rest + never_sold) / 2;
-  return lost_sale_cost + 2 * (manufacture.unit_cost + holding_cost) +
+  return lost_sale_cost + 2 * (NewUnitCost() + holding_cost) +
          manufacture.setup_cost / std::max(units, unit) + cost_of_rest / unit;
 }
 
-double ItemPlan::UsualLot(const Process& process, double rate) const {
-  const double economic = std::sqrt(2 * process.setup_cost * rate / std::max(holding_cost, 1e-300));
-  const double least = process.AtLeast(unit) * (&process == &remanufacture ? yield : 1);
-  return std::max(
-      {std::min({economic, kLongestHolding * PeriodsPerYear(span) * rate, process.capacity}), least,
-       rate});
+double ItemPlan::UsualLot(const Process& process, double rate, double setup_hours_cost) const {
+  const double economic = std::sqrt(2 * (process.setup_cost + setup_hours_cost) * rate /
+                                    std::max(holding_cost, 1e-300));
+  const double most =
+      std::min(kLongestHolding * PeriodsPerYear(span) * rate, process.yield * process.capacity);
+  return std::max({std::min(economic, most), process.yield * process.AtLeast(unit), rate});
 }
 
 }  // namespace capstock

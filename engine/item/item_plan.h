@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -13,12 +14,6 @@
 namespace capstock {
 
 inline constexpr uint32_t kMaxLeadTime = 100;
-
-// An average-cost model does not care when money is spent, so it would make new units beside idle
-// cores to save a set-up (van der Laan and Teunter 2000). No planner releases that order. So cash
-// that is spent sooner than it need be costs this share of itself: about a quarter's return on
-// capital, with the risk that the cores are never used.
-inline constexpr double kEarlyCashCost = 0.05;
 
 // Stock that will not sell within so many years is taken never to sell.
 inline constexpr double kLongestHolding = 10;
@@ -31,6 +26,17 @@ struct Order {
   double remanufacture = 0;
 };
 
+// A planner's own quantities. They stand, even if they break a lot rule or a limit.
+struct FixedOrder {
+  bool any() const { return manufacture || remanufacture; }
+  Order Over(const Order& order) const {
+    return {manufacture.value_or(order.manufacture), remanufacture.value_or(order.remanufacture)};
+  }
+
+  std::optional<double> manufacture;
+  std::optional<double> remanufacture;
+};
+
 inline constexpr float kUnlimitedHours = 1e15F;
 
 // A resource in one period.
@@ -40,7 +46,8 @@ struct Hours {
   float price = 0;  // What the night expects one more hour to be worth.
 };
 
-// Making new units, or remanufacturing cores. For the latter, a unit is a core that is started.
+// Making new units, or remanufacturing cores. Its quantities are the units, or the cores, that are
+// started.
 struct Process {
   // The largest valid lot of at most `units`, or 0.
   double AtMost(double units) const;
@@ -48,13 +55,19 @@ struct Process {
   double AtLeast(double units) const;
   // Without a resource, the hours are unlimited and free.
   Hours HoursIn(int period) const;
-  double Load(double units) const { return units > 0 ? setup_hours + units * unit_hours : 0; }
-  // The largest valid lot that takes at most `hours_left`. None can start in no hours at all.
+  // For a lot that starts in `period`: the fewest hours of the periods that it runs in, and the sum
+  // of their prices.
+  Hours HoursFrom(int period) const;
+  // The hours that a lot takes in each of the periods that it runs in.
+  double Load(double units) const {
+    return units > 0 ? (setup_hours + units * unit_hours) / run_periods : 0;
+  }
+  // The largest valid lot whose Load is at most `hours_left`. None can start in no hours at all.
   double Within(double hours_left) const;
   double Cost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
 
   int32_t lead_time = 1;
-  double unit_cost = 0;    // With its carbon.
+  double unit_cost = 0;    // With its carbon, at the night's price.
   double carbon_cost = 0;  // The part of unit_cost that is for carbon.
   double setup_cost = 0;
   double emissions = 0;  // Tonnes a unit.
@@ -66,65 +79,116 @@ struct Process {
   std::string resource;  // Empty for none.
   double overtime_cost = 0;
   std::vector<Hours> hours;  // By period. The last entry holds from then on.
+  double yield = 1;          // The share of what is started that comes out good.
+  // Above 1 where the smallest lot needs more hours than a period has.
+  int32_t run_periods = 1;
+  // By period, as `hours` is, or empty: the quantity that the plant's plan leaves for this item on a
+  // full resource. It limits what the item counts on in later periods, and not today's order. A
+  // negative entry is no limit.
+  std::vector<float> rations;
 };
+
+// The version of the order curve's method. Raise it with any change that can alter the curve's
+// answers from a stored plan, so that `log replay` can tell which entries an earlier one made.
+inline constexpr int32_t kCurveMethod = 2;
 
 // Quantities are in the plant's own units. Periods count from 0, the first of the forecast.
 struct ItemPlan {
   // The most periods that a plan may list, or look ahead.
   static constexpr int kMostPeriods = 20'000;
+  static constexpr int kMostCoreLevels = 16;
 
   struct Period {
     float demand = 0;  // The mean, before any customer orders.
     float variance = 0;
     float customer_orders = 0;  // Those that the night knew of.
-    float returns = 0;          // The mean of the cores that come in for this item.
   };
 
-  // What the night expects of the item's cores, whether they are its own or shared.
+  // The item's stock of cores. Where items share a core, it is the stock of all of them.
   struct Cores {
-    std::string code;  // Empty if they go by the item's own code.
-    double price = 0;  // What a core is worth if it is not used now.
-    double share = 0;  // Of the item's demand, how much will be met by remanufacture.
-    // The last so many cores are kept for items that save more by them, and cost so much more each.
-    double reserve = 0;
-    double reserve_price = 0;
+    // Means and variances. The claims are the cores that the plant's plan gives to the other items.
+    struct Period {
+      float own_returns = 0;  // The part of `returns` that this item's sales bring.
+      float returns = 0;
+      float returns_variance = 0;
+      float claims = 0;
+      float claims_variance = 0;
+    };
+
+    std::string code;  // Empty if they are the item's own.
     double holding_cost = 0;
     double disposal_cost = 0;
     double capacity = 0;
-    double min_share = 0;  // Of those in stock, how many must be remade in each period.
+    double min_share = 0;   // Of those in stock, how many must be remade in each period.
+    double price = 0;       // What one more shared core is worth in the plant's plan.
+    double claim_cost = 0;  // What it costs the other items to go without a core that they claim.
+    // One for each of the plan's periods, or none for an item without a stock of cores.
+    std::vector<Period> periods;
+    // The stocks of cores for which the cost-to-go is kept, ascending from 0.
+    std::vector<double> levels = {0};
+  };
+
+  // The price of carbon, where it has more than one level.
+  struct CarbonPrices {
+    int count() const { return std::max<int>(static_cast<int>(surcharges.size()), 1); }
+    double Surcharge(int level) const { return surcharges.empty() ? 0 : surcharges[level]; }
+
+    // By level: what a tonne costs more than at the night's price. It may be negative.
+    std::vector<float> surcharges;
+    // By level and then by the next period's level: its chance. Empty if each level lasts for ever.
+    std::vector<float> transitions;
   };
 
   // Whether every number is in the range that the code in this folder relies on.
   bool Valid() const;
 
-  const Period& In(int period) const {
+  int IndexOf(int period) const {
     const auto count = static_cast<int>(periods.size());
-    return periods[repeats ? period % count : std::min(period, count - 1)];
+    return repeats ? period % count : std::min(period, count - 1);
+  }
+  const Period& In(int period) const { return periods[IndexOf(period)]; }
+  Cores::Period CoresIn(int period) const {
+    return cores.periods.empty() ? Cores::Period() : cores.periods[IndexOf(period)];
   }
   bool HasEndedBy(int period) const { return ends && period + 1 >= std::ssize(periods); }
   bool IsRemade() const { return remanufacture.capacity > 0; }
   bool SharesLimits() const {
     return !manufacture.resource.empty() || !remanufacture.resource.empty() || !cores.code.empty();
   }
-  // The longer of the two processes'.
-  int LeadTime() const {
-    return std::max(manufacture.lead_time, IsRemade() ? remanufacture.lead_time : 0);
+  // The two processes by their lead times. With equal ones, remanufacture counts as the quicker.
+  const Process& Quicker() const {
+    return IsRemade() && manufacture.lead_time < remanufacture.lead_time ? manufacture
+                                                                         : remanufacture;
   }
+  const Process& Slower() const { return Remakes(Quicker()) ? manufacture : remanufacture; }
+  bool Remakes(const Process& process) const { return &process == &remanufacture; }
+  // The longer of the two processes', and the shorter.
+  int LeadTime() const { return Slower().lead_time; }
+  int ShortestLeadTime() const { return IsRemade() ? Quicker().lead_time : LeadTime(); }
+  bool HasTwoLeadTimes() const { return ShortestLeadTime() < LeadTime(); }
   // The good units that `order` is expected to give.
   double Output(const Order& order) const {
-    return order.manufacture + yield * order.remanufacture;
+    return manufacture.yield * order.manufacture + remanufacture.yield * order.remanufacture;
+  }
+  // The cost of a good new unit, with its carbon.
+  double NewUnitCost() const { return manufacture.unit_cost / manufacture.yield; }
+  // What `process` pays for the carbon of a unit, at that `level` of its price.
+  double CarbonCost(const Process& process, int level) const {
+    return process.carbon_cost + process.emissions * carbon.Surcharge(level);
   }
   // The mean demand in `count` periods from `first`.
   double TotalDemand(int first, int count) const;
-  // The usual good units in a lot of `process`, where so many are sold a period.
-  double UsualLot(const Process& process, double rate) const;
+  // The usual good units in a lot of `process`, where so many are sold a period and the hours of a
+  // set-up are worth `setup_hours_cost`.
+  double UsualLot(const Process& process, double rate, double setup_hours_cost = 0) const;
   // What it costs to fail one of so many promised `units`. A promise is kept even where losing a
   // sale is cheaper than making the unit, or the smallest lot.
   double PromiseCost(double units) const;
-  // What it costs to leave a core idle while a new unit is made in its place.
-  double IdleCoreCost() const {
-    return kEarlyCashCost * std::max(yield * manufacture.unit_cost - remanufacture.unit_cost, 0.0);
-  }
+
+  // The version of the method that wrote this plan.
+  int32_t method = kCurveMethod;
+  // Whether the policy's table was written from this plan's order curve, and not by the exact solver.
+  bool wrote_table = false;
 
   Span span = Span::kWeek;
   // The number of the first period, as in engine/base/calendar.h. Negative if it has no date.
@@ -138,8 +202,8 @@ struct ItemPlan {
   double unit = 1;  // The step in which demand and orders are counted.
   Process manufacture;
   Process remanufacture;
-  double yield = 1;
   Cores cores;
+  CarbonPrices carbon;
   double holding_cost = 0;
   double lost_sale_cost = 0;
   double backlog_cost = 0;
@@ -148,29 +212,36 @@ struct ItemPlan {
   double mean_stock = 0;  // In the long run.
   bool has_service_target = false;
 
-  // The cost-to-go, as cost_to_go.h defines it. Entry i serves the order of period i. Any other is
-  // worked out when it is needed, from `lookahead` periods further on.
-  ByStock stocks{};  // Ascending, from the deepest backlog that is modelled.
-  std::vector<ByStock> cost_to_go;
+  // The stocks for which the cost-to-go is kept, ascending from the deepest backlog that is modelled.
+  ByStock stocks{};
+  // The cost-to-go is worked back from so many periods after the lead time.
   int32_t lookahead = 0;
+  // It is stored for these periods, ascending. The two lists hold the parts of each CostToGo, by
+  // period, then by the level of the carbon price and then by the level of cores.
+  std::vector<int32_t> stored_periods;
+  std::vector<ByStock> stored_by_stock;
+  std::vector<double> stored_by_cores;
 };
 
 // Calls visit(field) for each field of `plan`, in the order in which a compiled policy stores them.
 template <typename Plan, typename Visit>
 void ForEachField(Plan& plan, Visit&& visit) {
   const auto each = [&visit](auto&... fields) { (visit(fields), ...); };
-  each(plan.span, plan.first_period, plan.periods, plan.repeats, plan.ends, plan.unit);
+  each(plan.method, plan.wrote_table, plan.span, plan.first_period, plan.periods, plan.repeats,
+       plan.ends, plan.unit);
   for (auto* one : {&plan.manufacture, &plan.remanufacture}) {
     each(one->lead_time, one->unit_cost, one->carbon_cost, one->setup_cost, one->emissions,
          one->min_lot, one->lot_multiple, one->capacity, one->unit_hours, one->setup_hours,
-         one->resource, one->overtime_cost, one->hours);
+         one->resource, one->overtime_cost, one->hours, one->yield, one->run_periods, one->rations);
   }
   auto& cores = plan.cores;
-  each(plan.yield, cores.code, cores.price, cores.share, cores.reserve, cores.reserve_price,
-       cores.holding_cost, cores.disposal_cost, cores.capacity, cores.min_share);
+  each(cores.code, cores.holding_cost, cores.disposal_cost, cores.capacity, cores.min_share,
+       cores.price, cores.claim_cost, cores.periods, cores.levels);
+  each(plan.carbon.surcharges, plan.carbon.transitions);
   each(plan.holding_cost, plan.lost_sale_cost, plan.backlog_cost, plan.max_backlog,
        plan.stock_capacity, plan.mean_stock, plan.has_service_target);
-  each(plan.stocks, plan.cost_to_go, plan.lookahead);
+  each(plan.stocks, plan.lookahead, plan.stored_periods, plan.stored_by_stock,
+       plan.stored_by_cores);
 }
 
 // `units` without the error of binary fractions, so that three lots of 1.2 are 3.6.

@@ -1,297 +1,462 @@
 #include "engine/item/order_curve.h"
 
 #include <cmath>
-#include <limits>
 
-#include "engine/item/core_price.h"
+#include "engine/item/cost_to_go.h"
+#include "engine/item/tune.h"
 
 namespace capstock {
 namespace {
 
-// Lots are tried this many standard deviations of the period's need apart, and further from that
-// need by this share of the distance. Either loses under 0.5% of the avoidable cost.
-constexpr double kFineStep = 0.25;
-constexpr double kCoarseStep = 0.12;
-constexpr int kMostLotsTried = 120;
-// A scan ends once so many lots in a row, beyond the need, have each cost more than the one before.
-constexpr int kRisesToStop = 3;
-// The cheapest lot is narrowed down at most so often, and to this share of the cost of holding a
-// period's demand for a period.
-constexpr int kMostHalvings = 8;
-constexpr double kWorthFinding = 0.05;
+// Orders are priced this many standard deviations of the period's need apart near that need, and
+// further apart in proportion from there. So many of the 64 levels lie below the need.
+constexpr double kFineStep = 0.2;
+constexpr int kLevelsBelowNeed = 16;
 // A promise that waits for the slower process costs this share of a lost sale's margin.
 constexpr double kLatePromiseShare = 0.1;
+// A bid has about so many quantities of a process, or of each of two.
+constexpr int kLotsOfOneProcess = 40;
+constexpr int kLotsOfEachProcess = 12;
+// Today's claims of other items are weighed again when the orders are fitted together. Until then,
+// one that is not met costs this share of a core's price, so that a tie goes to using the core.
+const double kTodaysClaimShare = Tune("TODAY", 0.95);
 
-const Process& QuickerOf(const ItemPlan& plan) {
-  const bool makes_quicker =
-      plan.IsRemade() && plan.manufacture.lead_time < plan.remanufacture.lead_time;
-  return makes_quicker ? plan.manufacture : plan.remanufacture;
+// The sum of `count` steps from `first`, each `growth` times the one before, is `distance`.
+double GrowthToReach(double distance, double first, int count) {
+  double low = 1;
+  double high = 4;
+  for (int halving = 0; halving < 12; ++halving) {
+    const double growth = (low + high) / 2;
+    double sum = 0;
+    for (int i = 0; i < count; ++i) sum = sum * growth + first;
+    (sum < distance ? low : high) = growth;
+  }
+  return high;
 }
+
+ByStock LevelsAround(const DatedItem& item, int period) {
+  const ItemPlan& plan = item.plan();
+  const double need = item.DemandIn(period).mean;
+  const double deviation = std::sqrt(Windows(item, period, period - item.now()).through.variance);
+  const double fine = std::max({kFineStep * deviation, 0.002 * need, plan.unit});
+  ByStock levels;
+  levels[kLevelsBelowNeed] = static_cast<float>(need);
+  for (const auto& [way, distance, count] :
+       {std::tuple(-1, need - plan.stocks[0], kLevelsBelowNeed),
+        {1, std::max<double>(plan.stocks.back() - need, need), kStockPoints - kLevelsBelowNeed - 3}}) {
+    const double growth = GrowthToReach(distance, fine, count);
+    double level = need;
+    double step = fine;
+    for (int i = kLevelsBelowNeed + way; i >= 0 && i < kStockPoints; i += way, step *= growth)
+      levels[i] = static_cast<float>(level += way * step);
+  }
+  return levels;
+}
+
+Projection ProjectedTo(const DatedItem& item, int period) {
+  Projection stock(item, Projection::Risk::kLeftOut);
+  stock.AdvanceTo(period);
+  return stock;
+}
+
+// Calls consider(units) for the valid lots on either side of `units`, and for the two extremes.
+template <typename Source, typename Consider>
+void ForEachLotNear(const Source& source, double units, const Consider& consider) {
+  const double least = std::max(source.least, source.required);
+  if (source.most < least) return;
+  units = std::clamp(units, least, source.most);
+  const double below = std::max(source.process->AtMost(units), least);
+  consider(below);
+  const double above = below == units ? below : std::min(source.process->AtLeast(units), source.most);
+  if (above != below) consider(above);
+  if (least < below) consider(least);
+  if (source.most > above) consider(source.most);
+}
+
+// The quantity of `source`, within its limits, that is cheapest once `other` good units are added.
+// cost_at(i, units) is the cost of all units together at point i of `outputs`.
+template <typename Source, typename CostAt>
+double CheapestPoint(const Source& source, const ByStock& outputs, double other,
+                     const CostAt& cost_at) {
+  const double per_unit = 1 / source.process->yield;
+  double best = source.least;
+  double least = HUGE_VAL;
+  for (int i = 1; i < kStockPoints; ++i) {
+    const double units = (outputs[i] - other) * per_unit;
+    if (units < source.least) continue;
+    if (units > source.most) break;
+    const double cost = units * source.unit_cost + source.HoursCost(units) + cost_at(i, units);
+    if (cost < least) best = units, least = cost;
+  }
+  return best;
+}
+
+// The cheapest of the orders that it is shown. Of equal ones, the first stands.
+struct Cheapest {
+  void Consider(const Order& other, double other_cost) {
+    if (other_cost < cost) order = other, cost = other_cost;
+  }
+
+  Order order;
+  double cost = HUGE_VAL;
+};
 
 }  // namespace
 
-OrderCurve::Arrival::Arrival(const DatedItem& item, int own_period, const ByStock& own_later,
-                             double own_promise_cost)
-    : plan(item.plan()),
-      period(own_period),
+Arrival::Arrival(const DatedItem& item, CostToGo after)
+    : period(item.now() + item.plan().ShortestLeadTime()),
       moments(item.DemandIn(period)),
-      demand(moments, plan.unit),
-      later(LaterByStockLeft(item, period, own_later)),
-      promise_cost(own_promise_cost),
-      ordered(item.CustomerOrders(period)),
-      late_cost(item.LateCost(period)) {}
-
-double OrderCurve::Arrival::Cost(const Projection& stock, double units) const {
-  const Outcome outcome = stock.Expect(demand, units);
-  const double left = outcome.held - outcome.waiting;
-  // A backlog that is deeper than the grid has to be made, and waits for at least a period more.
-  const double deeper = std::max(plan.stocks[0] - left, 0.0);
-  return outcome.Cost(plan) + ValueAt(later, PlaceAmong(plan.stocks, static_cast<float>(left))) +
-         deeper * (plan.manufacture.unit_cost + plan.backlog_cost) +
-         promise_cost * std::max(stock.promised() - units, 0.0) +
-         (late_cost > 0 ? late_cost * stock.ShortOf(ordered, units) : 0);
+      demand(moments, item.plan().unit),
+      levels(LevelsAround(item, period)),
+      later(std::move(after)) {
+  const ItemPlan& plan = item.plan();
+  if (plan.HasTwoLeadTimes()) slower.emplace(item, later);
+  if (plan.IsRemade() && plan.Remakes(plan.Quicker()))
+    later = BeforeReturns(CoreTable(plan, item.now(), kTodaysClaimShare * plan.cores.price), later);
+  const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
+  for (ByStock& values : later.by_stock) values = MeanAt(values, next);
 }
 
-// The slower process's part of the curve, for one quantity of the quicker.
-//
-// If they arrive in different periods, the quicker one's cost already assumes the best order of the
-// slower. So the slower adds only what it costs beyond that best. It also competes with a later run
-// of the quicker process, which could still arrive at the same time.
-class OrderCurve::Slower {
+OrderCurve::Source::Source(const DatedItem& item, const Process& own, double room)
+    : process(&own),
+      hours(own.HoursFrom(item.now())),
+      unit_cost(own.unit_cost - own.carbon_cost + item.plan().CarbonCost(own, item.price_level()) +
+                (own.lead_time > 0 ? item.plan().holding_cost * own.yield : 0)),
+      setup_cost(own.setup_cost),
+      least(own.AtLeast(item.plan().unit)),
+      most_in_hours(std::min(own.Within(hours.regular + hours.overtime - item.RunningLoad(own)),
+                             own.AtMost(room / own.yield))),
+      most(most_in_hours) {
+  // Only this period's hours are shared out today. Those of a longer run's later periods are not.
+  const double later_price = hours.price - own.HoursIn(item.now()).price;
+  hours.price = own.HoursIn(item.now()).price;
+  unit_cost += later_price * own.unit_hours / own.run_periods;
+  setup_cost += later_price * own.setup_hours / own.run_periods;
+}
+
+double OrderCurve::Source::HoursCost(double units) const {
+  if (hours.price == 0 && hours.overtime == 0) return 0;
+  const double load = process->Load(units);
+  return hours.price * load +
+         std::max(load - hours.regular, 0.0) * std::max(process->overtime_cost - hours.price, 0.0);
+}
+
+// The quicker order's cost already assumes the best order of the slower process. So the slower adds
+// only what it costs beyond that best.
+class OrderCurve::SlowerCurve {
  public:
-  Slower(const OrderCurve& curve, double quicker)
-      : curve_(curve), plan_(curve.plan_), quicker_(quicker), stock_(curve.stock_) {
-    const double output = curve.YieldOf(curve.quicker_) * quicker;
-    base_ = curve.RunCost(curve.quicker_, quicker);
-    if (curve.first_) base_ += curve.first_->Cost(stock_, output);
-    stock_.Receive(output);
-    if (!curve.first_) return;
-    const double short_before = stock_.shortage();
-    stock_.AdvanceTo(curve.last_.period);
-    const auto [needed, least] = Cheapest();
-    PlanLaterRun(curve.YieldOf(curve.slower_) * needed, stock_.shortage() - short_before);
-    base_ -= later_units_ > 0 ? Cheapest().second : least;
+  SlowerCurve(const OrderCurve& curve, const Order& quicker)
+      : curve_(curve),
+        remakes_(curve.plan_.Remakes(curve.plan_.Slower())),
+        source_(remakes_ ? curve.remake_ : curve.make_),
+        order_(remakes_ ? Order{quicker.manufacture, 0} : Order{0, quicker.remanufacture}) {
+    const ItemPlan& plan = curve.plan_;
+    const double output = plan.Output(order_);
+    const double promised = std::max(curve.stock_.promised() - output, 0.0);
+    const float left = ValueAt(curve.left_, PlaceAmong(curve.outputs_, static_cast<float>(output)));
+    costs_ = curve.arrival_->slower->Costs(left, curve.cores_ - order_.remanufacture, promised);
+    if (promised > 0) costs_.costs[0] += static_cast<float>(promised * plan.PromiseCost(promised));
+    best_ = BestOf(source_);
+    base_ = curve.ArrivalCost(order_) + curve.make_.RunCost(order_.manufacture) +
+            curve.remake_.RunCost(order_.remanufacture) - best_.cost;
   }
 
-  PricedOrder With(double slower) const {
-    PricedOrder priced = OwnPart(slower);
-    priced.cost += base_;
-    return priced;
-  }
-  const Projection& stock() const { return stock_; }
-
- private:
-  // The quantity and its cost, with hours at the night's prices.
-  std::pair<double, double> Cheapest() const {
-    std::pair<double, double> best = {0, std::numeric_limits<double>::infinity()};
-    curve_.Scan(curve_.slower_, curve_.last_, stock_, [&](double units) {
-      const double cost = OwnPart(units).cost + curve_.HoursCost(curve_.slower_, units);
-      if (cost < best.second) best = {units, cost};
-      return cost;
+  // The best order and its own cost, if the slower process has the hours and prices of `source`.
+  Cheapest BestOf(const Source& source) const {
+    Cheapest best = {With(source.required),
+                     OwnCost(source.required) + source.HoursCost(source.required)};
+    const Source rest = curve_.Beside(source, order_);
+    const auto cost_at = [this](int i, double /*units*/) { return costs_.costs[i]; };
+    ForEachLotNear(rest, CheapestPoint(rest, costs_.outputs, 0, cost_at), [&](double units) {
+      best.Consider(With(units), OwnCost(units) + source.HoursCost(units));
     });
     return best;
   }
 
-  // The quicker process could supply the `needed` units, as far as cores are left once it has made
-  // up for the `shortage` before then.
-  void PlanLaterRun(double needed, double shortage) {
-    const int start = curve_.last_.period - curve_.quicker_.lead_time;
-    const Supply supply = curve_.item_.SupplyFrom(curve_.quicker_, start);
-    double most = supply.most;
-    if (supply.remade_share > 0)
-      most = std::min(most, plan_.yield * (curve_.item_.CoresBy(start) - quicker_) - shortage);
-    if (needed == 0 || most == 0 || most < supply.least) return;
-    later_units_ = std::clamp(needed, supply.least, most);
-    later_cost_ = supply.Cost(later_units_);
+  Order With(double units) const {
+    return remakes_ ? Order{order_.manufacture, units} : Order{units, order_.remanufacture};
   }
-
-  // Interest on the cash that new units take while cores, which could have stood in, lie idle.
-  double IdleCoresCost(const Order& order, double later_units) const {
-    if (plan_.cores.share == 0 || &curve_.quicker_ != &plan_.remanufacture) return 0;
-    const double idle =
-        curve_.item_.CoresBy(curve_.item_.now()) - order.remanufacture - later_units / plan_.yield;
-    return plan_.IdleCoreCost() * std::clamp(idle, 0.0, order.manufacture / plan_.yield);
+  double Cost(const Order& order) const {
+    return base_ + OwnCost(remakes_ ? order.remanufacture : order.manufacture);
   }
+  const Order& best() const { return best_.order; }
+  const ByStock& outputs() const { return costs_.outputs; }
 
-  PricedOrder OwnPart(double slower) const {
-    const Order order = curve_.OrderOf(quicker_, slower);
-    const double output = curve_.YieldOf(curve_.slower_) * slower;
-    const double alone = curve_.last_.Cost(stock_, output);
-    double cost = alone + IdleCoresCost(order, 0);
-    double without_idle_cost = alone;
-    if (later_units_ > 0) {
-      const double helped = later_cost_ + curve_.last_.Cost(stock_, output + later_units_);
-      if (helped + IdleCoresCost(order, later_units_) < cost)
-        cost = helped + IdleCoresCost(order, later_units_), without_idle_cost = helped;
-    }
-    return {order, cost + curve_.RunCost(curve_.slower_, slower), cost - without_idle_cost};
+ private:
+  double OwnCost(double units) const {
+    return source_.RunCost(units) + costs_.At(source_.process->yield * units);
   }
 
   const OrderCurve& curve_;
-  const ItemPlan& plan_;
-  double quicker_;
-  Projection stock_;  // Just before the slower process's units arrive.
-  double base_ = 0;
-  double later_units_ = 0;
-  double later_cost_ = 0;
+  bool remakes_;
+  const Source& source_;
+  Order order_;  // The quicker part.
+  CostByOutput costs_;
+  Cheapest best_;
+  double base_;
 };
 
-OrderCurve::OrderCurve(const DatedItem& item, const ByStock& later)
+OrderCurve::OrderCurve(const DatedItem& item)
+    : OrderCurve(item, std::make_shared<Arrival>(item, CostsToGoAfterArrival(item, 1)[0])) {}
+
+OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arrival)
     : item_(item),
       plan_(item.plan()),
-      quicker_(QuickerOf(plan_)),
-      slower_(&quicker_ == &plan_.manufacture ? plan_.remanufacture : plan_.manufacture),
-      last_(item, item.now() + plan_.LeadTime(), later,
-            plan_.PromiseCost(item.position().promised)),
-      stock_(item, Projection::Risk::kLeftOut) {
-  if (plan_.IsRemade() && quicker_.lead_time < slower_.lead_time) {
-    const int arrival = item.now() + quicker_.lead_time;
-    ByStock values = later;
-    for (int period = last_.period; period > arrival; --period)
-      values = StepBack(item, period, values);
-    const double made = slower_.unit_cost / YieldOf(slower_);
-    first_.emplace(item, arrival, values,
-                   std::lerp(made, std::max(plan_.lost_sale_cost, made), kLatePromiseShare));
+      arrival_(std::move(arrival)),
+      stock_(ProjectedTo(item, arrival_->period)),
+      make_(item, plan_.manufacture, plan_.stock_capacity - stock_.Mean() + stock_.promised()),
+      remake_(item, plan_.remanufacture, plan_.stock_capacity - stock_.Mean() + stock_.promised()),
+      outputs_(OutputsUpTo(arrival_->levels, stock_.Mean(), stock_.promised(), plan_.unit)) {
+  const Outcomes outcomes = stock_.Expect(arrival_->demand, arrival_->moments.mean, outputs_);
+  left_ = Tabulate([&](int i) { return outcomes.held[i] - outcomes.waiting[i]; });
+  const auto holding_cost = static_cast<float>(plan_.holding_cost);
+  const auto waiting_cost = static_cast<float>(WaitingCost(plan_));
+  const auto lost_sale_cost = static_cast<float>(plan_.lost_sale_cost);
+  // A backlog that is deeper than the grid has to be made, and waits for at least a period more.
+  const auto deeper_cost = static_cast<float>(plan_.NewUnitCost() + plan_.backlog_cost);
+  ByStock own = Tabulate([&](int i) {
+    return holding_cost * outcomes.held[i] + waiting_cost * outcomes.waiting[i] +
+           lost_sale_cost * outcomes.lost[i] +
+           deeper_cost * std::max(plan_.stocks[0] - left_[i], 0.0F);
+  });
+  if (const double promised = stock_.promised(); promised > 0) {
+    const double made = plan_.Slower().unit_cost / plan_.Slower().yield;
+    own[0] += static_cast<float>(
+        promised * (arrival_->slower ? std::lerp(made, std::max(plan_.lost_sale_cost, made),
+                                                 kLatePromiseShare)
+                                     : plan_.PromiseCost(promised)));
   }
-  stock_.AdvanceTo((first_ ? *first_ : last_).period);
+  if (const double late_cost = item.LateCost(arrival_->period); late_cost > 0) {
+    const double ordered = item.CustomerOrders(arrival_->period);
+    for (int i = 0; i < kStockPoints; ++i)
+      own[i] += static_cast<float>(late_cost * stock_.ShortOf(ordered, outputs_[i]));
+  }
+
+  const ByStock places = PlacesAmong(plan_.stocks, left_);
+  const auto new_unit = static_cast<float>(
+      (make_.unit_cost + make_.hours.price * plan_.manufacture.unit_hours) / plan_.manufacture.yield);
+  costs_.by_cores = arrival_->later.by_cores;
+  costs_.by_stock.reserve(costs_.by_cores.size());
+  for (const ByStock& later : arrival_->later.by_stock) {
+    const ByStock values = ValuesAt(later, places);
+    const ByStock& costs =
+        costs_.by_stock.emplace_back(Tabulate([&](int i) { return own[i] + values[i]; }));
+    if (!plan_.IsRemade() || arrival_->slower) continue;
+    float least = HUGE_VALF;
+    for (int i = 0; i < kStockPoints; ++i) least = std::min(least, costs[i] + new_unit * outputs_[i]);
+    least_with_new_units_.push_back(least + costs_.by_cores[least_with_new_units_.size()]);
+  }
+  SetCores(item.position().cores);
 }
 
-double OrderCurve::YieldOf(const Process& process) const {
-  return &process == &plan_.remanufacture ? plan_.yield : 1;
+void OrderCurve::SetCores(double cores) {
+  const Process& process = plan_.remanufacture;
+  cores_ = cores;
+  remake_.most = std::min(remake_.most_in_hours, process.AtMost(cores));
+  remake_.required = std::min(process.AtLeast(plan_.cores.min_share * cores), remake_.most);
 }
 
-Order OrderCurve::OrderOf(double quicker, double slower) const {
-  return &quicker_ == &plan_.manufacture ? Order{quicker, slower} : Order{slower, quicker};
+double OrderCurve::ArrivalCost(double output, double cores_left) const {
+  const std::vector<double>& levels = plan_.cores.levels;
+  const CorePlace cores = PlaceOfCores(levels, cores_left);
+  const float place = PlaceAmong(outputs_, static_cast<float>(output));
+  double cost = ValueAt(costs_.by_stock[cores.below], place);
+  if (cores.share > 0) cost += cores.share * (ValueAt(costs_.by_stock[cores.below + 1], place) - cost);
+  if (cores_left > levels.back()) cost += SurplusCoreCost(plan_) * (cores_left - levels.back());
+  return cost + costs_.CoresAt(cores);
 }
 
-double OrderCurve::RunCost(const Process& process, double units) const {
-  const double output = YieldOf(process) * units;
-  const double cost =
-      process.Cost(units) + (process.lead_time > 0 ? plan_.holding_cost * output : 0);
-  if (&process == &plan_.manufacture || units == 0) return cost;
-  const ItemPlan::Cores& cores = plan_.cores;
-  const double reserved = std::max(units - item_.CoresBy(item_.now()), 0.0);
-  // A core that is remade now is no longer held as a core until its unit is needed.
-  // Beyond the highest stock of the plan, the unit's own holding stops growing too.
-  const double year = PeriodsPerYear(plan_.span);
-  const double ahead_of_it = std::min<double>(stock_.Mean() + output / 2, plan_.stocks.back());
-  const double periods_early =
-      std::min(item_.Cover(ahead_of_it, stock_.period()).value_or(year), kLongestHolding * year);
-  const double holding = std::min(cores.holding_cost, plan_.yield * plan_.holding_cost);
-  return cost + (CorePriceIn(plan_, item_.now()) - holding * periods_early) * units +
-         cores.reserve_price * reserved;
-}
-
-double OrderCurve::HoursCost(const Process& process, double units) const {
-  const Hours hours = process.HoursIn(item_.now());
-  const double load = process.Load(units);
-  return hours.price * load +
-         std::max(load - hours.regular, 0.0) * std::max(process.overtime_cost - hours.price, 0.0);
+double OrderCurve::ArrivalCost(const Order& order) const {
+  const double output = plan_.Output(order);
+  const double cores_left = cores_ - order.remanufacture;
+  const auto variance_of = [](const Process& process, double units) {
+    return units * process.yield * (1 - process.yield);
+  };
+  // The good units vary. Reading between two whole quantities already gives a part of that.
+  const double steps = output / plan_.unit;
+  const double fraction = steps - std::floor(steps);
+  const double variance = plan_.unit * (variance_of(plan_.manufacture, order.manufacture) +
+                                        variance_of(plan_.remanufacture, order.remanufacture) -
+                                        plan_.unit * fraction * (1 - fraction));
+  if (variance <= 1e-6 * plan_.unit * plan_.unit) return ArrivalCost(output, cores_left);
+  const double off = std::min(std::max(std::sqrt(variance), plan_.unit), output);
+  const double chance = std::min(variance / (2 * off * off), 0.5);
+  return (1 - 2 * chance) * ArrivalCost(output, cores_left) +
+         chance * (ArrivalCost(output - off, cores_left) + ArrivalCost(output + off, cores_left));
 }
 
 double OrderCurve::Cost(const Order& order) const {
-  const bool makes_quicker = &quicker_ == &plan_.manufacture;
-  return Slower(*this, makes_quicker ? order.manufacture : order.remanufacture)
-      .With(makes_quicker ? order.remanufacture : order.manufacture)
-      .cost;
+  if (arrival_->slower) return SlowerCurve(*this, order).Cost(order);
+  return make_.RunCost(order.manufacture) + remake_.RunCost(order.remanufacture) +
+         ArrivalCost(order);
 }
 
-void OrderCurve::Scan(const Process& process, const Arrival& arrival, const Projection& stock,
-                      absl::FunctionRef<double(double)> cost_of) const {
-  const double yield = YieldOf(process);
-  const double on_hand = stock.Mean() - stock.promised();
-  const Hours hours = process.HoursIn(item_.now());
-  double most = std::min(process.Within(hours.regular + hours.overtime),
-                         process.AtMost((plan_.stock_capacity - on_hand) / yield));
-  double units = 0;
-  if (&process == &plan_.remanufacture) {
-    most = std::min(most, process.AtMost(item_.position().cores));
-    units = std::min(process.AtLeast(plan_.cores.min_share * item_.position().cores), most);
+double OrderCurve::HoursCost(const Order& order) const {
+  return make_.HoursCost(order.manufacture) + remake_.HoursCost(order.remanufacture);
+}
+
+OrderCurve::Source OrderCurve::Beside(Source source, const Order& order) const {
+  const bool remakes = plan_.Remakes(*source.process);
+  const Process& other = remakes ? plan_.manufacture : plan_.remanufacture;
+  const double load = other.Load(remakes ? order.manufacture : order.remanufacture);
+  if (load > 0 && !other.resource.empty() && other.resource == source.process->resource) {
+    const double hours = source.hours.regular + source.hours.overtime - load;
+    source.most = std::min(source.most, source.process->Within(hours));
   }
-  const double need = (arrival.moments.mean - on_hand) / yield;
-  const double deviation = std::sqrt(arrival.moments.variance + stock.Variance()) / yield;
-  const double fine = std::max(kFineStep * deviation, 0.005 * need);
-  const auto after = [&](double last) {
-    if (last == 0) return process.AtLeast(plan_.unit);
-    double next = last + std::max(fine, kCoarseStep * std::max(last - need, last / 2 - need));
-    const double near = need - 2 * deviation;  // Below it, nearly every unit is sold at once.
-    if (last < near) next = std::min(last + std::max(near / 4, fine), near);
-    return process.AtLeast(std::max(next, last + plan_.unit / 2));
+  return source;
+}
+
+// Of an order that arrives all at once, or else of the quicker part alone.
+double OrderCurve::FullCost(const Order& order) const {
+  return make_.RunCost(order.manufacture) + remake_.RunCost(order.remanufacture) +
+         HoursCost(order) + ArrivalCost(order);
+}
+
+Order OrderCurve::WithBestMaking(Order order) const {
+  order.manufacture = 0;
+  Cheapest best = {order, FullCost(order)};
+  const Source source = Beside(make_, order);
+  const CorePlace cores = PlaceOfCores(plan_.cores.levels, cores_ - order.remanufacture);
+  const auto cost_at = [&](int i, double /*units*/) { return costs_.At(i, cores); };
+  ForEachLotNear(source, CheapestPoint(source, outputs_, plan_.Output(order), cost_at),
+                 [&](double units) {
+                   order.manufacture = units;
+                   best.Consider(order, FullCost(order));
+                 });
+  return best.order;
+}
+
+Order OrderCurve::WithBestRemaking(Order order) const {
+  const double made = plan_.Output({order.manufacture, 0});
+  order.remanufacture = remake_.required;
+  Cheapest best = {order, FullCost(order)};
+  const std::vector<double>& levels = plan_.cores.levels;
+  const double surplus_cost = SurplusCoreCost(plan_);
+  CorePlace cores;
+  const auto cost_at = [&](int i, double units) {
+    cores = PlaceOfCores(levels, cores_ - units, cores.below);
+    return costs_.At(i, cores) + costs_.CoresAt(cores) +
+           surplus_cost * std::max(cores_ - units - levels.back(), 0.0);
   };
-
-  // A larger lot may yet spare a later set-up. It cannot win once the cost has risen by more than
-  // that set-up (K-convexity).
-  const double later_setup = item_.SupplyFor(arrival.period + 1).setup_cost;
-
-  // The lots before and after the cheapest lot above 0.
-  double below = 0;
-  double best = 0;
-  double above = 0;
-  double least = std::numeric_limits<double>::infinity();
-  double previous = 0;
-  double previous_cost = cost_of(units);
-  for (int tried = 0, rises = 0; units < most && tried < kMostLotsTried; ++tried) {
-    previous = std::exchange(units, std::min(after(units), most));
-    const double cost = cost_of(units);
-    if (previous == best) above = units;
-    if (cost < least) below = previous, best = above = units, least = cost;
-    rises = cost >= previous_cost && previous > std::max(need, 0.0) ? rises + 1 : 0;
-    previous_cost = cost;
-    if (rises >= kRisesToStop && cost >= least + later_setup) break;
-  }
-  // The lots between those are tried, for as long as they differ by a sum that could decide whether
-  // to order now or a period later.
-  const double worth_finding = kWorthFinding * plan_.holding_cost * item_.rate();
-  for (int halving = 0; halving < kMostHalvings && best > 0; ++halving) {
-    const double middle = best;
-    const double middle_cost = least;
-    double spread = 0;
-    for (double* neighbour : {&below, &above}) {
-      const double between = process.AtMost((*neighbour + middle) / 2);
-      if (*neighbour == 0 || between <= std::min(*neighbour, middle)) continue;
-      const double cost = cost_of(between);
-      spread = std::max(spread, std::abs(cost - middle_cost));
-      if (cost < least) {
-        best = between, least = cost;
-      } else {
-        *neighbour = between;
-      }
-    }
-    if (best != middle) (best < middle ? above : below) = middle;
-    if (spread <= worth_finding) break;
-  }
-}
-
-void OrderCurve::ForEachOrder(absl::FunctionRef<void(const PricedOrder&)> visit) const {
-  Scan(quicker_, first_ ? *first_ : last_, stock_, [&](double quicker) {
-    const Slower rest(*this, quicker);
-    double least = std::numeric_limits<double>::infinity();
-    Scan(slower_, last_, rest.stock(), [&](double slower) {
-      const PricedOrder priced = rest.With(slower);
-      visit(priced);
-      least = std::min(least, priced.cost);
-      return priced.cost;
-    });
-    return least;
+  const Source source = Beside(remake_, order);
+  ForEachLotNear(source, CheapestPoint(source, outputs_, made, cost_at), [&](double units) {
+    order.remanufacture = units;
+    best.Consider(order, FullCost(order));
   });
+  return best.order;
 }
 
-Order OrderCurve::Best() const {
-  const Process& make = plan_.manufacture;
+double OrderCurve::RemakingBesideNewUnits() const {
+  const std::vector<double>& levels = plan_.cores.levels;
   const Process& remake = plan_.remanufacture;
-  const Hours hours = make.HoursIn(item_.now());
-  const bool on_one_resource = !make.resource.empty() && make.resource == remake.resource;
-  Order best;
-  double least = std::numeric_limits<double>::infinity();
-  ForEachOrder([&](const PricedOrder& priced) {
-    const Order& order = priced.order;
-    const double load = make.Load(order.manufacture) + remake.Load(order.remanufacture);
-    if (on_one_resource && load > hours.regular + hours.overtime) return;
-    const double cost =
-        priced.cost + HoursCost(make, order.manufacture) + HoursCost(remake, order.remanufacture);
-    if (cost < least) best = order, least = cost;
-  });
-  return best;
+  const double new_unit =
+      (make_.unit_cost + make_.hours.price * plan_.manufacture.unit_hours) / plan_.manufacture.yield;
+  const double premium =
+      remake_.unit_cost + remake_.hours.price * remake.unit_hours - remake.yield * new_unit;
+  double best = remake_.most;
+  double least = HUGE_VAL;
+  for (size_t level = 0; level < levels.size() && levels[level] < cores_; ++level) {
+    const double units = cores_ - levels[level];
+    const double cost = least_with_new_units_[level] + premium * units;
+    if (units <= remake_.most && cost < least) best = units, least = cost;
+  }
+  return std::max(remake.AtMost(best), remake_.required);
+}
+
+Order OrderCurve::BestOfOneArrival(const FixedOrder& fixed) const {
+  if (fixed.manufacture) return WithBestRemaking(fixed.Over({}));
+  if (fixed.remanufacture || remake_.most == 0) return WithBestMaking(fixed.Over({}));
+  Cheapest best = {Least()};
+  const auto consider = [&](const Order& order) { best.Consider(order, FullCost(order)); };
+  consider(WithBestRemaking({}));
+  consider(WithBestMaking(Least()));
+  const double beside = RemakingBesideNewUnits();
+  if (beside > remake_.required) consider(WithBestMaking({0, beside}));
+  if (remake_.most > beside) consider(WithBestMaking({0, remake_.most}));
+  // Where the lot of new units is at a limit or in coarse steps, the cores make up the rest.
+  if (best.order.manufacture > 0) consider(WithBestRemaking(best.order));
+  return best.order;
+}
+
+Order OrderCurve::Best(const FixedOrder& fixed) const {
+  if (fixed.manufacture && fixed.remanufacture) return fixed.Over({});
+  if (!arrival_->slower) return BestOfOneArrival(fixed);
+  const bool remakes_first = plan_.Remakes(plan_.Quicker());
+  if (remakes_first ? fixed.manufacture : fixed.remanufacture) {
+    Cheapest best = {fixed.Over(Least())};
+    ForEachOrder(fixed, [&](const PricedOrder& one) {
+      best.Consider(one.order, one.cost + HoursCost(one.order));
+    });
+    return best.order;
+  }
+  const Order quicker = fixed.any()     ? fixed.Over({})
+                        : remakes_first ? WithBestRemaking({})
+                                        : WithBestMaking({});
+  return SlowerCurve(*this, quicker).best();
+}
+
+std::vector<double> OrderCurve::LotsUpTo(const Source& source, const ByStock& outputs, double other,
+                                         double most, int count) {
+  std::vector<double> lots = {source.required};
+  const auto add = [&](double units) {
+    if (units > lots.back() && units <= most) lots.push_back(units);
+  };
+  add(source.least);
+  const double yield = source.process->yield;
+  const auto first = std::ranges::upper_bound(outputs, other + yield * lots.back());
+  const auto end = std::lower_bound(first, outputs.end(), other + yield * most);
+  const ptrdiff_t stride = (end - first) / count + 1;
+  for (ptrdiff_t i = (end - first) % stride; i < end - first; i += stride)
+    add(source.process->AtMost((first[i] - other) / yield));
+  add(most);
+  return lots;
+}
+
+void OrderCurve::ForEachOrder(const FixedOrder& fixed,
+                              absl::FunctionRef<void(const PricedOrder&)> visit) const {
+  const bool remakes_first = plan_.Remakes(plan_.Quicker());
+  const auto order_of = [remakes_first](double quicker, double slower) {
+    return remakes_first ? Order{slower, quicker} : Order{quicker, slower};
+  };
+  const auto quicker_in = remakes_first ? &Order::remanufacture : &Order::manufacture;
+  const auto slower_in = remakes_first ? &Order::manufacture : &Order::remanufacture;
+  const std::optional<double>& fixed_quicker = remakes_first ? fixed.remanufacture : fixed.manufacture;
+  const std::optional<double>& fixed_slower = remakes_first ? fixed.manufacture : fixed.remanufacture;
+  const Source& quicker = remakes_first ? remake_ : make_;
+  const Source& slower = remakes_first ? make_ : remake_;
+  const int count = quicker.most > 0 && slower.most > 0 ? kLotsOfEachProcess : kLotsOfOneProcess;
+
+  // A price on hours or cores lowers a quantity. It is raised only to make up for the other one.
+  OrderCurve free = *this;
+  free.make_.hours = {.regular = make_.hours.regular + make_.hours.overtime};
+  free.remake_.hours = {.regular = remake_.hours.regular + remake_.hours.overtime};
+  std::vector<double> quicker_lots = {fixed_quicker.value_or(0)};
+  if (!fixed_quicker && quicker.most > 0) {
+    const FixedOrder rest = arrival_->slower ? FixedOrder() : fixed;
+    const double best = Best(rest).*quicker_in;
+    const double alone = (remakes_first ? free.WithBestRemaking({}) : free.WithBestMaking({})).*quicker_in;
+    quicker_lots = LotsUpTo(quicker, outputs_, 0, std::max(best, alone), count);
+    for (const double units : {best, alone, free.Best(rest).*quicker_in}) {
+      if (std::ranges::count(quicker_lots, units) == 0) quicker_lots.push_back(units);
+    }
+  }
+  for (const double first : quicker_lots) {
+    std::optional<SlowerCurve> apart;
+    if (arrival_->slower) apart.emplace(*this, order_of(first, 0));
+    std::vector<double> slower_lots = {fixed_slower.value_or(0)};
+    if (!fixed_slower) {
+      const double best = (apart ? apart->best() : WithBestMaking(order_of(first, 0))).*slower_in;
+      const double most = (apart ? apart->BestOf(remakes_first ? free.make_ : free.remake_).order
+                                 : free.WithBestMaking(order_of(first, 0))).*slower_in;
+      slower_lots = LotsUpTo(slower, apart ? apart->outputs() : outputs_,
+                             apart ? 0 : quicker.process->yield * first, std::max(best, most), count);
+      if (std::ranges::count(slower_lots, best) == 0) slower_lots.push_back(best);
+    }
+    for (const double second : slower_lots) {
+      const Order order = order_of(first, second);
+      visit({order, apart ? apart->Cost(order) : Cost(order)});
+    }
+  }
 }
 
 }  // namespace capstock

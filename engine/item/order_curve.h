@@ -1,16 +1,17 @@
 // The order curve: the expected cost of each order that could be placed now, if all later orders
-// are the best ones.
+// are the best ones. Every decision for a plant's item comes from it.
 //
 // An order is priced on the projection of the period in which it arrives, and on the cost-to-go of
-// what that period leaves. Only differences between orders mean anything. They leave out the price
-// of this period's hours, which whoever shares out those hours adds.
+// the stock and the cores that this leaves. Only differences between orders mean anything. They
+// leave out the price of this period's hours, which whoever shares out those hours adds.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "absl/functional/function_ref.h"
-#include "engine/item/cost_to_go.h"
 #include "engine/item/projection.h"
+#include "engine/item/slower_order.h"
 
 namespace capstock {
 
@@ -18,66 +19,100 @@ namespace capstock {
 struct PricedOrder {
   Order order;
   double cost = 0;
-  // The part of that cost which is for making new units beside idle cores. It falls away as far as
-  // other items take those cores.
-  double idle_cores_cost = 0;
 };
 
-// It never allocates.
+// The part of an order curve that does not depend on the stock and the cores on hand. A table's
+// curves share it.
+struct Arrival {
+  // `after` is the item's cost-to-go after arrival. The item's plan must outlive this.
+  Arrival(const DatedItem& item, CostToGo after);
+
+  int period;  // In which the first units that are ordered now arrive.
+  Moments moments;
+  DemandTable demand;
+  ByStock levels;  // The stocks at the start of that period for which an order is priced.
+  std::optional<SlowerOrder> slower;  // If the two processes arrive in different periods.
+  // By the stock that the period is expected to leave, and the cores that today's order leaves.
+  CostToGo later;
+};
+
 class OrderCurve {
  public:
-  // `item` must outlive this. `later` is its CostToGoAfterArrival.
-  OrderCurve(const DatedItem& item, const ByStock& later);
-  explicit OrderCurve(const DatedItem& item) : OrderCurve(item, CostToGoAfterArrival(item)) {}
+  // `item` must outlive this. `arrival` is for an item that differs at most in its stock and cores.
+  OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arrival);
+  explicit OrderCurve(const DatedItem& item);
+
+  // Makes this the curve for another stock of cores.
+  void SetCores(double cores);
 
   // Of any order, valid or not.
   double Cost(const Order& order) const;
+  // What the hours for it cost at the night's prices.
+  double HoursCost(const Order& order) const;
 
-  // Calls `visit` for orders in valid lots that the item's cores and its resources'
-  // hours allow: from nothing to a little beyond the cheapest, and closely spaced near that. Orders
-  // with the same quantity of the quicker process come together.
-  void ForEachOrder(absl::FunctionRef<void(const PricedOrder&)> visit) const;
+  // The cheapest order in valid lots that the item's cores and its resources' hours allow, with
+  // those hours at the night's prices. `fixed` quantities stand as they are.
+  Order Best(const FixedOrder& fixed = {}) const;
+  // `order` with each quantity cut to what its resource's hours and the room for stock allow.
+  Order WithinHours(const Order& order) const {
+    return {std::min(order.manufacture, make_.most_in_hours),
+            std::min(order.remanufacture, remake_.most_in_hours)};
+  }
+  // The least that may be ordered: nothing, or the minimum share of the cores.
+  Order Least() const { return {0, remake_.required}; }
 
-  // The cheapest of those, with hours at the night's prices.
-  Order Best() const;
+  // Calls `visit` for the best order, and for the orders that could be the best once hours or cores
+  // are short. Least() is among them, unless that would change a `fixed` quantity.
+  void ForEachOrder(const FixedOrder& fixed,
+                    absl::FunctionRef<void(const PricedOrder&)> visit) const;
 
  private:
-  // A period in which units that are ordered now arrive.
-  struct Arrival {
-    Arrival(const DatedItem& item, int period, const ByStock& later, double promise_cost);
-    // The cost of that period and all after it, if `units` join `stock`.
-    double Cost(const Projection& stock, double units) const;
+  // A process today. Quantities are those that are started.
+  struct Source {
+    Source(const DatedItem& item, const Process& process, double room);
+    double RunCost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
+    double HoursCost(double units) const;
 
-    const ItemPlan& plan;
-    int period;
-    Moments moments;
-    Demand demand;
-    ByStock later;        // By the stock that is expected to be left.
-    double promise_cost;  // For each promised unit that is still not covered.
-    double ordered;       // By customers, for this period.
-    double late_cost;     // For each of those that is short.
+    const Process* process;
+    Hours hours;
+    double unit_cost;
+    double setup_cost;
+    double least;         // Of a lot.
+    double most_in_hours;  // And in the room for stock.
+    double most;          // With the cores too.
+    double required = 0;
   };
-  class Slower;
+  // An order's cost by the slower process's quantity, once the quicker one's is chosen.
+  class SlowerCurve;
 
-  double YieldOf(const Process& process) const;
-  // The unit and set-up costs of running `process` now, with what its cores are worth.
-  double RunCost(const Process& process, double units) const;
-  // What the hours for that cost at the night's prices.
-  double HoursCost(const Process& process, double units) const;
-  Order OrderOf(double quicker, double slower) const;
-  // Calls cost_of(units) for 0 and then for larger and larger lots of `process`, which would arrive
-  // in `arrival` and join `stock`, until that cost is clearly rising.
-  void Scan(const Process& process, const Arrival& arrival, const Projection& stock,
-            absl::FunctionRef<double(double)> cost_of) const;
+  // The cost from the first arrival on, of `order`'s part in it.
+  double ArrivalCost(const Order& order) const;
+  double ArrivalCost(double output, double cores_left) const;
+  double FullCost(const Order& order) const;
+  // `source` without the hours that the other process of `order` takes on the same resource.
+  Source Beside(Source source, const Order& order) const;
+  // `order` with the best quantity of one process that arrives in the first period.
+  Order WithBestMaking(Order order) const;
+  Order WithBestRemaking(Order order) const;
+  // The cores to remake if new units make up the rest.
+  double RemakingBesideNewUnits() const;
+  Order BestOfOneArrival(const FixedOrder& fixed) const;
+  // Some valid lots of `source`, up to `most`, that lie at `outputs` once `other` units are added.
+  static std::vector<double> LotsUpTo(const Source& source, const ByStock& outputs, double other,
+                                      double most, int count);
 
   const DatedItem& item_;
   const ItemPlan& plan_;
-  // With equal lead times, remanufacture counts as the quicker.
-  const Process& quicker_;
-  const Process& slower_;
-  Arrival last_;
-  std::optional<Arrival> first_;  // If the two processes arrive in different periods.
-  Projection stock_;              // Just before the quicker process's units arrive.
+  std::shared_ptr<const Arrival> arrival_;
+  Projection stock_;  // Just before the first arrival.
+  Source make_;
+  Source remake_;
+  double cores_ = 0;
+  ByStock outputs_;  // Good units that arrive first, rising from 0.
+  ByStock left_;     // By those: the stock that their period is expected to leave.
+  CostToGo costs_;   // By those in place of the stock, and by the cores that are left.
+  // By the cores that are left: the least cost if new units could be had without a set-up.
+  std::vector<double> least_with_new_units_;
 };
 
 }  // namespace capstock

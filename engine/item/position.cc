@@ -12,6 +12,12 @@ void Position::AddReceipt(int ahead, double units) {
   (ahead > 0 ? receipts[ahead - 1] : on_hand) += units;
 }
 
+int Position::LastReceipt() const {
+  auto ahead = static_cast<int>(receipts.size());
+  while (ahead > 0 && receipts[ahead - 1] == 0) --ahead;
+  return ahead;
+}
+
 double Position::OnOrder() const {
   return std::accumulate(receipts.begin(), receipts.end(), undated);
 }
@@ -42,6 +48,41 @@ void Position::KeepPromisesFromReceipts(int first, int last) {
     AddReceipt(ahead, -shipped);
     promised -= shipped;
   }
+}
+
+double Position::KeepCustomerOrder(double ordered, double stock, int ahead, int last) {
+  stock += Receipt(ahead) - ordered;
+  if (stock >= 0) return stock;
+  promised -= stock;
+  KeepPromisesFromReceipts(ahead + 1, last);
+  return 0;
+}
+
+void Position::PromiseBacklogBeyond(double deepest) {
+  if (on_hand < deepest) promised += deepest - std::exchange(on_hand, deepest);
+}
+
+void Position::CutOffAt(int lead_time) {
+  KeepPromises(0);
+  lead_time = std::max(lead_time, 1);
+  const double with_order = Receipt(lead_time);
+  receipts.resize(std::min<size_t>(receipts.size(), lead_time - 1));
+  promised -= std::clamp(promised - OnOrder(), 0.0, with_order);
+}
+
+double Position::MeetDemand(double demand, double ordered, double max_backlog) {
+  const double available = std::max(on_hand, 0.0);
+  if (max_backlog == 0) promised += std::max(ordered - available, 0.0);
+  on_hand = std::max(on_hand - demand, -max_backlog);
+  return std::max(demand - available, 0.0);
+}
+
+void Position::NextPeriod(double stock_capacity) {
+  on_hand = std::min(on_hand + Receipt(1), stock_capacity);
+  if (!receipts.empty()) receipts.erase(receipts.begin());
+  if (!customer_orders) return;
+  customer_orders->push_back(0);  // An empty list would stand for the night's orders.
+  customer_orders->erase(customer_orders->begin());
 }
 
 void Position::Scale(double factor) {

@@ -19,6 +19,8 @@ struct Position {
   }
   // Units that can be sold at once, with an `ahead` of 0, join the stock on hand.
   void AddReceipt(int ahead, double units);
+  // The most periods ahead that any receipt is due, or 0.
+  int LastReceipt() const;
   // All open orders, with a date or without.
   double OnOrder() const;
   // The inventory position: the stock on hand and on order, less what is promised.
@@ -35,6 +37,20 @@ struct Position {
   void KeepPromises(int last);
   // The same from the receipts alone, from `first` to `last` periods ahead.
   void KeepPromisesFromReceipts(int first, int last);
+  // Keeps `ordered` units for customers out of the `stock` that is left for them so far, `ahead`
+  // periods from now. What that cannot cover is not lost, as other demand may be: it is promised,
+  // and waits for a receipt up to `last` periods ahead. Returns the stock that is then left.
+  double KeepCustomerOrder(double ordered, double stock, int ahead, int last);
+  // Promises the part of a backlog that is deeper than `deepest`, which is 0 or negative.
+  void PromiseBacklogBeyond(double deepest);
+  // Leaves only the receipts that come before an order placed now would. Those that come with it
+  // still keep the promises that nothing earlier does.
+  void CutOffAt(int lead_time);
+  // Meets a period's `demand`, of which `ordered` units are customer orders, once the promises have
+  // been kept. Returns the units of it that are not met on time.
+  double MeetDemand(double demand, double ordered, double max_backlog);
+  // Moves on to the next period, whose receipts join the stock as far as there is room.
+  void NextPeriod(double stock_capacity);
   // Multiplies every quantity by `factor`.
   void Scale(double factor);
 

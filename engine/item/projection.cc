@@ -53,26 +53,36 @@ double Projection::ShortOf(double wanted, double arriving) const {
   return units;
 }
 
-Outcome Projection::Expect(const Demand& demand, double arriving) const {
-  const double more = std::max(arriving - promised_, 0.0);
+Outcomes Projection::Expect(const DemandTable& demand, double mean_demand,
+                            const ByStock& arriving) const {
+  const auto promised = static_cast<float>(promised_);
+  const ByStock more = Tabulate([&](int k) { return std::max(arriving[k] - promised, 0.0F); });
+  // The mean shortfall, if customers accept so deep a backlog. Working with shortfalls, which are
+  // small, keeps the rounding of single precision out of the costs.
+  const auto shortfalls = [&](double backlog) {
+    ByStock mean{};
+    for (int i = 0; i < size_; ++i) {
+      if (chances_[i] < kRareOutcome / kMostStocks) continue;
+      const ByStock own = demand.Shortfalls(Plus(more, Stock(i) + backlog));
+      const auto chance = static_cast<float>(chances_[i]);
+      for (int k = 0; k < kStockPoints; ++k) mean[k] += chance * own[k];
+    }
+    return mean;
+  };
+  const ByStock unmet = shortfalls(0);
   const double backlog = item_->plan().max_backlog;
-  Outcome outcome;
-  double mean = more;
-  for (int i = 0; i < size_; ++i) {
-    mean += chances_[i] * Stock(i);
-    outcome.held += chances_[i] * demand.Leftover(Stock(i) + more);
-  }
-  const double unmet = std::max(demand.mean() - mean + outcome.held, 0.0);
-  outcome.lost = backlog > 0 ? 0 : unmet;
-  for (int i = 0; i < size_ && backlog > 0; ++i)
-    outcome.lost += chances_[i] * demand.Shortfall(Stock(i) + more + backlog);
-  outcome.waiting = unmet - outcome.lost;
-  return outcome;
+  const auto spare = static_cast<float>(Mean() - mean_demand);
+  Outcomes outcomes = {.lost = backlog > 0 ? shortfalls(backlog) : unmet};
+  outcomes.held = Tabulate([&](int k) { return std::max(spare + more[k] + unmet[k], 0.0F); });
+  outcomes.waiting = Tabulate([&](int k) { return unmet[k] - outcomes.lost[k]; });
+  return outcomes;
 }
 
-void Projection::MeetDemand() {
+void Projection::MeetDemand() { Meet(item_->DemandIn(period_++)); }
+
+void Projection::Meet(const Moments& moments) {
   const ItemPlan& plan = item_->plan();
-  const Demand demand(item_->DemandIn(period_++), plan.unit);
+  const Demand demand(moments, plan.unit);
   const double deepest = -plan.max_backlog;
   const double low = std::max(Quantile(kRareOutcome) - demand.Quantile(1 - kRareOutcome), deepest);
   const double high = std::max(Quantile(1 - kRareOutcome) - demand.Quantile(kRareOutcome), low);
@@ -125,7 +135,10 @@ void Projection::MeetDemand() {
 
 void Projection::AdvanceTo(int period) {
   while (period_ < period) {
-    MeetDemand();
+    // Periods between which nothing arrives act as one.
+    Moments moments = item_->DemandIn(period_++);
+    while (period_ < period && item_->Receipt(period_) == 0) moments += item_->DemandIn(period_++);
+    Meet(moments);
     Receive(item_->Receipt(period_));
   }
 }
@@ -133,11 +146,13 @@ void Projection::AdvanceTo(int period) {
 Projection Project(const DatedItem& item, const Order& order, int until) {
   const ItemPlan& plan = item.plan();
   Projection projection(item);
-  for (int ahead = 0; item.now() + ahead <= until; ++ahead) {
-    projection.AdvanceTo(item.now() + ahead);
-    if (ahead == plan.manufacture.lead_time) projection.Receive(order.manufacture);
-    if (ahead == plan.remanufacture.lead_time) projection.Receive(plan.yield * order.remanufacture);
+  for (const Process* process : {&plan.Quicker(), &plan.Slower()}) {
+    const double units = plan.Remakes(*process) ? order.remanufacture : order.manufacture;
+    if (units == 0 || item.now() + process->lead_time > until) continue;
+    projection.AdvanceTo(item.now() + process->lead_time);
+    projection.Receive(process->yield * units);
   }
+  projection.AdvanceTo(until);
   return projection;
 }
 

@@ -9,14 +9,10 @@
 namespace capstock {
 
 // The means of what a period's demand does to a stock.
-struct Outcome {
-  double Cost(const ItemPlan& plan) const {
-    return plan.holding_cost * held + plan.backlog_cost * waiting + plan.lost_sale_cost * lost;
-  }
-
-  double held = 0;     // Units left on hand.
-  double waiting = 0;  // The backlog afterwards.
-  double lost = 0;
+struct Outcomes {
+  ByStock held{};     // Units left on hand.
+  ByStock waiting{};  // The backlog afterwards.
+  ByStock lost{};
 };
 
 // The stock on hand at one moment; negative for a backlog. It never allocates.
@@ -43,9 +39,9 @@ class Projection {
 
   // Adds units that arrive now. Promised units take theirs first.
   void Receive(double units);
-  // What `demand` would do if so many more units arrived first.
-  Outcome Expect(const Demand& demand, double arriving) const;
-  // The mean of the units by which it would then fall short of `wanted`.
+  // What `demand` would do, for each of several quantities that could arrive first.
+  Outcomes Expect(const DemandTable& demand, double mean_demand, const ByStock& arriving) const;
+  // The mean of the units by which it would fall short of `wanted` if so many arrived.
   double ShortOf(double wanted, double arriving) const;
   // Meets this period's demand, and moves on to the next period, whose receipts are not yet added.
   void MeetDemand();
@@ -56,6 +52,7 @@ class Projection {
   static constexpr int kMostStocks = 48;
 
   double Stock(int i) const { return first_ + i * step_; }
+  void Meet(const Moments& moments);
 
   const DatedItem* item_;
   Risk risk_kept_;

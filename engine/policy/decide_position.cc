@@ -1,15 +1,14 @@
 // Decides for a position that has more than plain stocks: open orders, promises or customer orders.
-//
-// A table knows one stock, which stands for all that arrives before today's order would. What comes
-// later, and customer orders beyond the forecast, only the order curve can weigh.
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
+#include "engine/item/cost_to_go.h"
 #include "engine/item/order_curve.h"
 #include "engine/policy/place.h"
+#include "engine/policy/table_reach.h"
 
 namespace capstock {
 namespace {
@@ -21,33 +20,6 @@ absl::Status CheckList(absl::string_view name, int first, std::span<const double
   const auto wrong = std::ranges::find_if_not(list, IsQuantity);
   if (wrong == list.end()) return absl::OkStatus();
   return CheckAmount(absl::StrCat(name, "_", wrong - list.begin() + first), *wrong);
-}
-
-// Whether customers have ordered more than is forecast for any period, or more than can be shipped
-// on time.
-bool HasUnforeseenOrders(const DatedItem& item) {
-  const ItemPlan& plan = item.plan();
-  const auto& listed = item.position().customer_orders;
-  const auto end = static_cast<int>(listed ? item.now() + listed->size() : plan.periods.size());
-  for (int period = item.now(); period < end; ++period) {
-    const double ordered = item.CustomerOrders(period);
-    if (ordered > plan.In(period).demand || (ordered > 0 && item.position().promised > 0))
-      return true;
-  }
-  return false;
-}
-
-// Whether a receipt that the table did not count arrives before `order` is used up.
-bool HasReceiptWithin(const DatedItem& item, const Order& order) {
-  const ItemPlan& plan = item.plan();
-  const Position& position = item.position();
-  double left = plan.Output(order);
-  for (int ahead = 1; ahead <= std::ssize(position.receipts) && left > 0; ++ahead) {
-    if (ahead >= plan.LeadTime() && position.Receipt(ahead) > 0) return true;
-    // The stock that is still there when the order arrives may last one period more.
-    if (ahead > plan.LeadTime()) left -= plan.In(item.now() + ahead).demand;
-  }
-  return false;
 }
 
 }  // namespace
@@ -69,6 +41,12 @@ int Policy::PeriodOfPlan(const State& state, const Place& place) const {
   const bool by_period = axes()[0].input == Input::kPeriod;
   return by_period ? static_cast<int>(std::min<uint32_t>(place.indexes[0], ItemPlan::kMostPeriods))
                    : 0;
+}
+
+int Policy::PriceLevel(const Place& place) const {
+  if (body_->plan->carbon.surcharges.empty()) return 0;
+  const auto axis = std::ranges::find(axes(), Input::kAllowancePrice, &Axis::input);
+  return static_cast<int>(place.indexes[axis - axes().begin()]);
 }
 
 absl::StatusOr<Position> Policy::ReadPosition(const State& state, Place& place) const {
@@ -93,8 +71,6 @@ absl::StatusOr<Position> Policy::ReadPosition(const State& state, Place& place) 
   const double undated = state[Input::kOnOrder].value_or(0) - position.OnOrder();
   const bool counted = lead_time > 1 || state.count_on_order;
   position.undated = counted && undated > 0 ? std::min<double>(undated, kMaxQuantity) : 0;
-  position.DateOpenOrders(lead_time);
-  if (!body.plan) position.BringForward(lead_time - 1);  // It has no way to weigh a later date.
   return result;
 }
 
@@ -102,20 +78,17 @@ absl::StatusOr<Policy::DatedPosition> Policy::PositionIn(const State& state) con
   if (plan() == nullptr) return Invalid("policy ", Quoted(name()), " has no item plan");
   Place place;
   ASSIGN_OR_RETURN(Position position, ReadPosition(state, place));
-  return DatedPosition{std::move(position), PeriodOfPlan(state, place)};
+  return DatedPosition{std::move(position), PeriodOfPlan(state, place), PriceLevel(place)};
 }
 
 void Policy::ToTableTerms(State& state, Position& position) const {
+  position.DateOpenOrders(LeadTime());
+  if (!body_->plan) position.BringForward(LeadTime() - 1);  // It has no way to weigh a later date.
   if (const double unit = rules() ? rules()->unit : 1; unit != 1) {
     position.Scale(1 / unit);
     if (state[Input::kReturned]) state[Input::kReturned] = position.cores;
   }
-  position.KeepPromises(0);
-  // Units that arrive with today's order can still keep a promise that nothing earlier does.
-  const int lead_time = std::max(LeadTime(), 1);
-  const double with_order = position.Receipt(lead_time);
-  position.receipts.resize(std::min<size_t>(position.receipts.size(), lead_time - 1));
-  position.promised -= std::clamp(position.promised - position.OnOrder(), 0.0, with_order);
+  position.CutOffAt(LeadTime());
   state[Input::kOnOrder] = 0;
   state.due = state.customer_orders = {};
   state.committed.reset();
@@ -127,28 +100,60 @@ int64_t Policy::FoldIntoStock(Position position, const Place& place, State& stat
   // same.
   if (const double deepest =
           ToDouble(std::ranges::find(axes(), Input::kServiceable, &Axis::input)->origin);
-      plan() != nullptr && plan()->max_backlog > -deepest * plan()->unit &&
-      position.on_hand < deepest) {
-    position.promised += deepest - std::exchange(position.on_hand, deepest);
+      plan() != nullptr && plan()->max_backlog > -deepest * plan()->unit) {
+    position.PromiseBacklogBeyond(deepest);
     position.KeepPromises(kMaxLeadTime);
   }
   const uint32_t period = axes()[0].input == Input::kPeriod ? place.indexes[0] : 0;
-  state[Input::kServiceable] =
-      pipeline() ? pipeline()->EquivalentStock(period, position.on_hand, position.receipts)
-                 : position.on_hand + position.OnOrder();
+  if (body_->tables_on_order) {
+    state[Input::kServiceable] = position.on_hand;
+    state[Input::kOnOrder] = Tidy(position.OnOrder());
+  } else {
+    state[Input::kServiceable] =
+        pipeline() ? pipeline()->EquivalentStock(period, position.on_hand, position.receipts)
+                   : position.on_hand + position.OnOrder();
+  }
   return CeilDiv(ToFixed(position.promised), kOne);
+}
+
+absl::StatusOr<std::pair<Policy::Place, int64_t>> Policy::PlaceOnTable(const State& state,
+                                                                       Position position,
+                                                                       const Place& place) const {
+  State netted = state;
+  ToTableTerms(netted, position);
+  std::pair<Place, int64_t> placed = {{}, FoldIntoStock(std::move(position), place, netted)};
+  RETURN_IF_ERROR(PlaceAny(netted, OffGrid::kClamp, placed.first));
+  return placed;
 }
 
 absl::StatusOr<uint32_t> Policy::PointOf(const State& state) const {
   Place place;
   ASSIGN_OR_RETURN(Position position, ReadPosition(state, place));
-  State netted = state;
-  ToTableTerms(netted, position);
-  FoldIntoStock(std::move(position), place, netted);
-  RETURN_IF_ERROR(PlaceAny(netted, OffGrid::kClamp, place));
+  ASSIGN_OR_RETURN(const auto placed, PlaceOnTable(state, std::move(position), place));
   uint32_t point = 0;
-  for (size_t i = 0; i < axes().size(); ++i) point = point * axes()[i].count + place.indexes[i];
+  for (size_t i = 0; i < axes().size(); ++i)
+    point = point * axes()[i].count + placed.first.indexes[i];
   return point;
+}
+
+// So news that does not matter leaves the table's order as it is.
+Position Policy::RoundedToTable(const State& state, const Position& position,
+                                const Place& place) const {
+  const auto placed = PlaceOnTable(state, position, place);
+  if (!placed.ok() || placed->second > 0 || position.promised > std::max(position.on_hand, 0.0)) return position;
+  Position rounded = position;
+  rounded.promised = rounded.undated = 0;
+  for (int ahead = 1; ahead < LeadTime(); ++ahead) rounded.AddReceipt(ahead, -position.Receipt(ahead));
+  for (size_t i = 0; i < axes().size(); ++i) {
+    const Axis& axis = axes()[i];
+    if (!axis.has_uneven_points()) continue;
+    const Fixed given = placed->first.given[axis.input];
+    const Fixed point = given > axis.levels.back() ? given : axis.levels[placed->first.indexes[i]];
+    (axis.input == Input::kServiceable ? rounded.on_hand
+     : axis.input == Input::kReturned  ? rounded.cores
+                                       : rounded.undated) = Tidy(ToDouble(point) * plan()->unit);
+  }
+  return rounded;
 }
 
 absl::StatusOr<Decision> Policy::AskTable(const State& state, const Position& position,
@@ -183,6 +188,7 @@ bool Policy::HasOnlyEarlyReceipts(const State& state) const {
   const Body& body = *body_;
   return body.table_suffices && IsQuantity(state[Input::kServiceable].value_or(-1)) &&
          !body.quick && !state.due.empty() && std::ssize(state.due) < LeadTime() &&
+         !IsPastTable(state) && (!body.plan || body.plan->manufacture.run_periods == 1) &&
          state.customer_orders.empty() && state.committed.value_or(0) == 0 &&
          std::ranges::all_of(state.due, IsQuantity) &&
          state[Input::kOnOrder].value_or(0) <=
@@ -190,7 +196,8 @@ bool Policy::HasOnlyEarlyReceipts(const State& state) const {
 }
 
 absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid off_grid,
-                                                  std::vector<std::string>* path) const {
+                                                  std::vector<std::string>* path,
+                                                  const CostToGo* after) const {
   const Body& body = *body_;
   if (std::ranges::count(body.axes, Input::kServiceable, &Axis::input) == 0)
     return LookUp(state, 0, off_grid, path);
@@ -214,28 +221,26 @@ absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid of
   Decision& decision = *answer;
   Order order = {Tidy(decision[Output::kManufacture] * plan.unit),
                  Tidy(decision[Output::kRemanufacture] * plan.unit)};
-  const bool has_dates = std::ssize(position->receipts) >= std::max(plan.LeadTime(), 1) ||
-                         position->customer_orders || !body.table_suffices;
-  if (has_dates) {
-    const DatedItem item(plan, *std::move(position), PeriodOfPlan(state, place));
-    const bool by_curve = !body.has_table || HasUnforeseenOrders(item) ||
-                          item.Uncovered(item.now() + plan.LeadTime()) > plan.Output(order);
-    if (by_curve || HasReceiptWithin(item, order)) {
-      const Order best = OrderCurve(item).Best();
-      if (by_curve || plan.Output(best) < plan.Output(order)) {
-        order = best;
-        if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
-        const double emissions = Tidy(plan.manufacture.emissions * order.manufacture +
-                                      plan.remanufacture.emissions * order.remanufacture);
-        decision[Output::kEmissions] = emissions;
-        decision[Output::kBuy] = body.rules->scheme == Scheme::kPayAsEmitted ? emissions : 0;
-        decision.adjusted = false;
-      }
-    }
-    if (!body.has_table) {
-      const auto period = static_cast<size_t>(Input::kPeriod);
-      decision.clamped[period] = place.clamped[period];
-    }
+  const int period = PeriodOfPlan(state, place);
+  DatedItem item(plan, *position, period, PriceLevel(place));
+  const bool in_table = plan.wrote_table && !IsPastTable(state);
+  decision.by_curve = plan.wrote_table ? !in_table || !IsTabled(item, *position)
+                                       : !body.has_table || DatesBearOn(item, order);
+  if (decision.by_curve) {
+    const CostToGo later = after != nullptr ? *after : CostsToGoAfterArrival(item, 1)[0];
+    if (in_table && StartsOnTable(item, *position))
+      item = DatedItem(plan, RoundedToTable(state, *position, place), period, PriceLevel(place));
+    order = OrderCurve(item, std::make_shared<Arrival>(item, later)).Best();
+    if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
+    const double emissions = Tidy(plan.manufacture.emissions * order.manufacture +
+                                  plan.remanufacture.emissions * order.remanufacture);
+    decision[Output::kEmissions] = emissions;
+    decision[Output::kBuy] = body.rules->scheme == Scheme::kPayAsEmitted ? emissions : 0;
+    decision.adjusted = false;
+  }
+  if (!body.has_table) {
+    const auto input = static_cast<size_t>(Input::kPeriod);
+    decision.clamped[input] = place.clamped[input];
   }
   decision[Output::kManufacture] = order.manufacture;
   decision[Output::kRemanufacture] = order.remanufacture;

@@ -82,6 +82,8 @@ struct Decision : EnumArray<Output, double, kOutputCount> {
   std::bitset<kInputCount> clamped;
   // Whether the tabled decision had to be changed to be feasible.
   bool adjusted = false;
+  // Whether it was worked out from the item's order curve, and not looked up.
+  bool by_curve = false;
 };
 
 }  // namespace capstock

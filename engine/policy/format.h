@@ -28,9 +28,12 @@ inline constexpr absl::string_view kRulesTag = "RULE";
 inline constexpr absl::string_view kPipelineTag = "PIPE";
 inline constexpr absl::string_view kQuickTag = "QUIK";
 inline constexpr absl::string_view kComplianceTag = "YEAR";
-inline constexpr absl::string_view kItemTag = "ITEM";
+inline constexpr absl::string_view kPlanTag = "PLAN";
 // The same section, where a reader that skips it still answers rightly from the table.
-inline constexpr absl::string_view kOptionalItemTag = "item";
+inline constexpr absl::string_view kOptionalPlanTag = "plan";
+// The two as an earlier release wrote them. They are still read.
+inline constexpr absl::string_view kFirstPlanTag = "ITEM";
+inline constexpr absl::string_view kOptionalFirstPlanTag = "item";
 inline constexpr absl::string_view kProvenanceTag = "prov";
 inline constexpr absl::string_view kYieldTag = "yild";
 
@@ -46,13 +49,20 @@ enum class Lookup : uint8_t {
   // Optional. `count` periods in a row, from period number `origin` of engine/base/calendar.h.
   // `levels` are their places in the calendar, and `limit` is the length of a season.
   kCalendar,
+  // The points are `levels`, which ascend.
+  kNearestPoint,  // The upper one if half way.
+  kPointBelow,    // The one at or below.
+  kOptionalLevel,  // As kLevel. Without a value, level number `step`, counted from 1.
 };
 
 struct Axis {
-  bool has_levels() const { return lookup == Lookup::kLevel || lookup == Lookup::kCalendar; }
+  bool has_levels() const { return lookup == Lookup::kLevel || lookup >= Lookup::kCalendar; }
+  bool has_uneven_points() const {
+    return lookup == Lookup::kNearestPoint || lookup == Lookup::kPointBelow;
+  }
   bool counts_periods() const { return lookup == Lookup::kHorizon || lookup == Lookup::kSeason; }
   // Whether a request must give its input.
-  bool required() const { return lookup != Lookup::kCalendar; }
+  bool required() const { return lookup != Lookup::kCalendar && lookup != Lookup::kOptionalLevel; }
 
   Input input = Input::kServiceable;
   Lookup lookup = Lookup::kNearest;

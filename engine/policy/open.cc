@@ -11,6 +11,7 @@
 #include "absl/strings/ascii.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/policy/first_plan.h"
 #include "engine/policy/policy.h"
 
 namespace capstock {
@@ -92,7 +93,7 @@ bool InRange(Fixed value) { return -kMaxFixed <= value && value <= kMaxFixed; }
 absl::StatusOr<Axis> ReadAxis(Cursor& in) {
   const auto input = in.Read<uint32_t>();
   const auto lookup = in.Read<uint32_t>();
-  if (input >= kInputCount || lookup > static_cast<uint32_t>(Lookup::kCalendar)) {
+  if (input >= kInputCount || lookup > static_cast<uint32_t>(Lookup::kOptionalLevel)) {
     return TooNew("it has an unknown kind of input");
   }
   Axis axis = {.input = static_cast<Input>(input),
@@ -107,12 +108,14 @@ absl::StatusOr<Axis> ReadAxis(Cursor& in) {
   const bool lookup_fits =
       (!axis.counts_periods() || axis.input == Input::kPeriod) &&
       (axis.lookup != Lookup::kSaleCeiling || axis.input == Input::kLastEmissions) &&
-      (axis.lookup != Lookup::kCalendar || (axis.input == Input::kPeriod && axis.limit >= kOne));
+      (axis.lookup != Lookup::kCalendar || (axis.input == Input::kPeriod && axis.limit >= kOne)) &&
+      (axis.lookup != Lookup::kOptionalLevel || std::cmp_less_equal(axis.step, axis.count)) &&
+      (!axis.has_uneven_points() || std::ranges::is_sorted(axis.levels));
   // Only the serviceable stock can be negative, and the last point must be a Fixed too.
   const bool span_fits =
       InRange(axis.origin) && (axis.origin >= 0 || axis.input == Input::kServiceable) &&
       axis.step >= 1 && axis.count - 1 <= (kMaxFixed - axis.origin) / axis.step &&
-      std::ranges::all_of(axis.levels, [](Fixed level) { return level >= 0; });
+      std::ranges::all_of(axis.levels, [&](Fixed level) { return level >= std::min<Fixed>(axis.origin, 0); });
   if (!span_fits || in.overrun() || axis.count == 0 || !InRange(axis.step) || !lookup_fits ||
       !InRange(axis.limit) || !std::ranges::all_of(axis.levels, InRange)) {
     return Damaged("an axis is out of range");
@@ -171,9 +174,10 @@ class PolicyReader {
     if (sections_.contains(kQuickTag)) RETURN_IF_ERROR(ReadQuick(Cursor(sections_[kQuickTag])));
     if (sections_.contains(kComplianceTag))
       RETURN_IF_ERROR(ReadCompliance(Cursor(sections_[kComplianceTag])));
-    if (const absl::string_view tag = sections_.contains(kItemTag) ? kItemTag : kOptionalItemTag;
-        sections_.contains(tag))
-      RETURN_IF_ERROR(ReadPlan(Cursor(sections_[tag])));
+    for (const absl::string_view tag :
+         {kPlanTag, kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag}) {
+      if (!policy_.plan && sections_.contains(tag)) RETURN_IF_ERROR(ReadPlan(tag));
+    }
     policy_.has_table = sections_.contains(kTreeTag) || sections_.contains(kLeavesTag) ||
                         !(policy_.compliance || policy_.plan);
     policy_.table_suffices &= policy_.has_table && !policy_.quick;
@@ -195,8 +199,8 @@ class PolicyReader {
   absl::Status SplitSections(Cursor in) {
     constexpr std::array kKnown = {kNameTag,        kAxesTag,       kLeavesTag,     kTableTag,
                                    kTreeTag,        kRulesTag,      kPipelineTag,   kYieldTag,
-                                   kQuickTag,       kComplianceTag, kProvenanceTag, kItemTag,
-                                   kOptionalItemTag};
+                                   kQuickTag,       kComplianceTag, kProvenanceTag, kPlanTag,
+                                   kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag};
     while (!in.finished()) {
       const absl::string_view tag = in.Take(4);
       const absl::string_view content = in.Take(in.Read<uint64_t>());
@@ -298,15 +302,27 @@ class PolicyReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadPlan(Cursor in) {
+  absl::Status ReadPlan(absl::string_view tag) {
     ItemPlan& plan = *(policy_.plan = std::make_unique<ItemPlan>());
-    ForEachField(plan, in);
+    Cursor in(sections_[tag]);
+    const bool first_format = tag == kFirstPlanTag || tag == kOptionalFirstPlanTag;
+    if (!first_format) ForEachField(plan, in);
+    const bool valid = first_format ? ReadFirstPlan(plan, in) : plan.Valid();
+    const std::vector<Axis>& axes = policy_.axes;
+    const auto prices = std::ranges::find(axes, Input::kAllowancePrice, &Axis::input);
     const bool fits_table =
         policy_.rules && policy_.rules->scheme != Scheme::kBank && !policy_.compliance &&
-        std::ranges::count(policy_.axes, Input::kServiceable, &Axis::input) > 0 &&
-        (!policy_.pipeline || std::cmp_equal(policy_.pipeline->lead_time, plan.LeadTime()));
-    if (!in.finished() || !plan.Valid() || !fits_table || nested_)
+        std::ranges::count(axes, Input::kServiceable, &Axis::input) > 0 &&
+        (!policy_.pipeline || std::cmp_equal(policy_.pipeline->lead_time, plan.LeadTime())) &&
+        (plan.carbon.surcharges.empty() ||
+         (prices != axes.end() && prices->count == plan.carbon.surcharges.size()));
+    if (!in.finished() || !valid || !fits_table || nested_)
       return Damaged("its item plan is out of range");
+    if (plan.wrote_table && plan.first_period >= 0 && axes[0].lookup == Lookup::kCalendar)
+      policy_.first_day_past_table = FirstDayOf(plan.first_period + axes[0].count, plan.span);
+    policy_.tables_on_order = std::ranges::any_of(axes, [](const Axis& axis) {
+      return axis.input == Input::kOnOrder && axis.lookup != Lookup::kAdded;
+    });
     policy_.rules->unit = plan.unit;
     policy_.table_suffices =
         plan.unit == 1 && std::ranges::none_of(plan.periods, [](const ItemPlan::Period& period) {

@@ -5,6 +5,7 @@
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/item/cost_to_go.h"
 
 namespace capstock {
 
@@ -40,8 +41,11 @@ absl::StatusOr<PeriodOrders> PlanPeriod(std::span<const ItemRequest> items) {
                        " on; give that day or a later one");
       }
       ASSIGN_OR_RETURN(auto placed, policy.PositionIn(state));
-      const DatedItem item(plan, std::move(placed.position), placed.period);
-      bids.push_back(Bid::Of(item, OrderCurve(item)));
+      const DatedItem item(plan, std::move(placed.position), placed.period, placed.price_level);
+      CostToGo after = std::move(CostsToGoAfterArrival(item, 1)[0]);
+      ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, after));
+      const OrderCurve curve(item, std::make_shared<Arrival>(item, std::move(after)));
+      bids.push_back(Bid::Of(item, curve, {}, OrderIn(advice)));
       bidders.push_back(i);
       return absl::OkStatus();
     }

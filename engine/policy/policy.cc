@@ -43,8 +43,19 @@ Point NearestLevel(const Axis& axis, Fixed value) {
           .beyond = value < axis.origin || value > axis.limit};
 }
 
+[[gnu::always_inline]] inline Point OnUnevenAxis(const Axis& axis, Fixed value) {
+  const Fixed* below = axis.levels.data();
+  for (uint32_t count = axis.count; count > 1; count -= count / 2)
+    below += below[count / 2] <= value ? count / 2 : 0;
+  auto index = static_cast<uint32_t>(below - axis.levels.data());
+  if (axis.lookup == Lookup::kNearestPoint && index + 1 < axis.count)
+    index += value - below[0] >= below[1] - value ? 1 : 0;
+  return {.index = index, .beyond = value < axis.origin || value > axis.limit};
+}
+
 Point Locate(const Axis& axis, Fixed value) {
-  if (axis.lookup == Lookup::kLevel) return NearestLevel(axis, value);
+  if (axis.has_uneven_points()) return OnUnevenAxis(axis, value);
+  if (axis.has_levels()) return NearestLevel(axis, value);
   if (axis.lookup == Lookup::kSeason) {
     const int64_t periods = (value - axis.origin) / kOne;
     return {.index = static_cast<uint32_t>(periods - FloorDiv(periods, axis.count) * axis.count)};
@@ -136,10 +147,12 @@ inline bool Policy::PlaceQuickly(const State& state, Place& place) const {
       *index++ = 0;
       continue;
     }
-    if (axis.lookup > Lookup::kSaleCeiling || !plain) return false;
+    if ((axis.lookup > Lookup::kSaleCeiling && !axis.has_uneven_points()) || !plain) return false;
     const Fixed value = place.given[axis.input] = ToFixed(input);
     const bool ceiling = axis.lookup == Lookup::kSaleCeiling && body.rules;
-    const Point point = OnEvenAxis(axis, ceiling ? body.rules->SaleCeiling(value) : value);
+    const Point point = axis.has_uneven_points()
+                            ? OnUnevenAxis(axis, value)
+                            : OnEvenAxis(axis, ceiling ? body.rules->SaleCeiling(value) : value);
     if (point.beyond) return false;
     *index++ = point.index;
   }
@@ -159,7 +172,8 @@ absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place
     }
     std::optional<double> input = state[axis.input];
     if (axis.lookup == Lookup::kHorizon && axis.count == 1) input = input.value_or(1);
-    if (axis.lookup == Lookup::kAdded && !state.due.empty()) input = input.value_or(0);
+    if (axis.lookup == Lookup::kOptionalLevel && !input) input = ToDouble(axis.levels[axis.step - 1]);
+    if (axis.input == Input::kOnOrder && !state.due.empty()) input = input.value_or(0);
     if (!input || !Possible(axis, *input)) return Impossible(body.name, axis, input);
     if (axis.lookup == Lookup::kAdded) {
       place.indexes[i] = 0;

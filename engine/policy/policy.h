@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "engine/item/dated_item.h"
+#include "engine/item/recursion.h"
 #include "engine/policy/compliance.h"
 #include "engine/policy/fields.h"
 #include "engine/policy/format.h"
@@ -31,7 +31,8 @@ class Policy {
   static absl::StatusOr<Policy> Open(std::string bytes);
 
   // What to make and trade in `state`; feasible for its own numbers, wherever they fall on the
-  // grid. Does no I/O. It allocates only to report an error, or for a list of over 53 periods.
+  // grid. Does no I/O. A lookup allocates only to report an error, or for a list of over 53
+  // periods. An item's position that its table does not know is priced on its order curve instead.
   // If the policy is a tree, `path`, unless null, gets each test and then the leaf, in words.
   //   InvalidArgument  an input that the policy needs is missing or impossible
   //   OutOfRange       the period is past the horizon, or OffGrid::kRefuse applies
@@ -39,15 +40,23 @@ class Policy {
                                   std::vector<std::string>* path = nullptr) const {
     if (body_->compliance) return Comply(*body_->compliance, state, off_grid);
     const bool only_stocks = state.due.empty() && state.customer_orders.empty() &&
-                             !state.committed && state[Input::kOnOrder].value_or(0) == 0;
-    return only_stocks && body_->table_suffices ? LookUp(state, 0, off_grid, path)
-                                                : DecideOnPosition(state, off_grid, path);
+                             !state.committed &&
+                             (state[Input::kOnOrder].value_or(0) == 0 || body_->tables_on_order);
+    return only_stocks && body_->table_suffices && !IsPastTable(state)
+               ? LookUp(state, 0, off_grid, path)
+               : DecideOnPosition(state, off_grid, path, nullptr);
+  }
+  // The same for an item, where the caller already has its cost-to-go after arrival.
+  absl::StatusOr<Decision> Decide(const State& state, const CostToGo& after) const {
+    return DecideOnPosition(state, OffGrid::kClamp, nullptr, &after);
   }
 
-  // The position that Decide reads in `state`, before it is netted, and the period of the plan.
+  // The position that Decide reads in `state`, before it is netted, with the period of the plan and
+  // the level of the carbon price.
   struct DatedPosition {
     Position position;
     int period = 0;
+    int price_level = 0;
   };
   // The errors are those of Decide, and InvalidArgument for a policy without a plan.
   absl::StatusOr<DatedPosition> PositionIn(const State& state) const;
@@ -70,8 +79,8 @@ class Policy {
   const ComplianceRule* compliance() const { return body_->compliance.get(); }
   // Null unless the policy is for an item that needs only its position and a period.
   const ItemPlan* plan() const { return body_->plan.get(); }
-  // If not, it decides by a compliance rule or by its plan's order curve, and its axes only say
-  // which inputs it needs and which stocks are usual.
+  // If not, it decides by a compliance rule, or is an earlier release's item that decides by its
+  // order curve. Its axes then only say which inputs it needs and which stocks are usual.
   bool has_table() const { return body_->has_table; }
   // Without nodes unless the policy is a tree, which it then has rules for.
   const Tree& tree() const { return body_->tree; }
@@ -117,6 +126,9 @@ class Policy {
     bool has_table = true;  // Or a tree.
     // Whether plain stocks can be looked up as they are given.
     bool table_suffices = true;
+    bool tables_on_order = false;  // Whether what is on order is an axis of its own.
+    // From this day on, the order curve that wrote the table knows better than its last period.
+    absl::CivilDay first_day_past_table = absl::CivilDay::max();
   };
   struct Place;
 
@@ -124,9 +136,13 @@ class Policy {
   // `state` has nothing on order or promised. `promised` units are added to the order.
   absl::StatusOr<Decision> LookUp(const State& state, int64_t promised, OffGrid off_grid,
                                   std::vector<std::string>* path) const;
+  bool IsPastTable(const State& state) const {
+    return state.date && *state.date >= body_->first_day_past_table && !state[Input::kPeriod];
+  }
   bool HasOnlyEarlyReceipts(const State& state) const;
   absl::StatusOr<Decision> DecideOnPosition(const State& state, OffGrid off_grid,
-                                            std::vector<std::string>* path) const;
+                                            std::vector<std::string>* path,
+                                            const CostToGo* after) const;
   absl::StatusOr<Decision> AskTable(const State& state, const Position& position,
                                     const Place& place, OffGrid off_grid,
                                     std::vector<std::string>* path) const;
@@ -142,8 +158,14 @@ class Policy {
   // Puts in `state` the one stock that stands for `position`. Returns the promised units that are
   // not covered.
   int64_t FoldIntoStock(Position position, const Place& place, State& state) const;
+  // The place of the table that stands for `position`, with the promised units that it leaves out.
+  absl::StatusOr<std::pair<Place, int64_t>> PlaceOnTable(const State& state, Position position,
+                                                         const Place& place) const;
+  // `position` with its stock, its early receipts and its cores moved to that place.
+  Position RoundedToTable(const State& state, const Position& position, const Place& place) const;
   int LeadTime() const;
   int PeriodOfPlan(const State& state, const Place& place) const;
+  int PriceLevel(const Place& place) const;
   Action AskTree(std::span<const uint32_t> indexes, std::vector<std::string>* path) const;
 
   std::shared_ptr<const Body> body_;

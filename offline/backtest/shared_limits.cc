@@ -101,7 +101,7 @@ void CutToFit(std::span<Turn> turns) {
       if (process.resource.empty()) return;
       double& load = loads[process.resource];
       const double units = std::min(plan.unit * static_cast<double>(steps),
-                                    process.Within(process.HoursIn(turn->period).regular - load));
+                                    process.Within(process.HoursFrom(turn->period).regular - load));
       load += process.Load(units);
       steps = std::llround(units / plan.unit);
     };

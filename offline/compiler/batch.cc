@@ -12,7 +12,6 @@ v1::SolveOptions ItemOptions(v1::SolveOptions options) {
   if (options.max_states() == 0) {
     options.set_max_states(4000);
     options.set_points_per_deviation(5);
-    if (options.max_steps() == 0 && !options.has_tree()) options.set_max_steps(30'000);
   }
   if (options.max_work() == 0) options.set_max_work(1500.0 * options.max_states());
   if (options.time_limit_seconds() == 0) options.set_time_limit_seconds(120);
@@ -41,8 +40,6 @@ CompileOutcome CompileItem(const v1::Model& model, const v1::SolveOptions& optio
   const v1::RecoveryModel& item = model.recovery();
   const double levels = std::max(item.carbon().price_levels_size(), 1);
   v1::SolveOptions own = ItemOptions(options);
-  // After a forecast, the long run only values what is left, and its grid loses far more than this.
-  if (own.tolerance() == 0 && item.has_forecast() && !own.has_tree()) own.set_tolerance(1e-4);
   own.set_max_work(own.max_work() * levels);
   own.set_max_states(static_cast<uint32_t>(
       std::min(own.max_states() * levels *

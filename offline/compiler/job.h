@@ -29,7 +29,7 @@ struct Solved {
 
 absl::StatusOr<Solved> RunRecovery(const Job& job);
 // For a recovery model with item terms and a forecast.
-Solved RunOnCurve(const Job& job);
+absl::StatusOr<Solved> RunOnCurve(const Job& job);
 absl::StatusOr<Solved> RunNewsvendor(const Job& job);
 absl::StatusOr<Solved> RunStrategy(const Job& job);
 absl::StatusOr<Solved> RunAccount(const Job& job);

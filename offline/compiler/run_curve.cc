@@ -1,48 +1,44 @@
-// Compiles an item that decides by its order curve, and so has no table. That is how an item with
-// shared limits is solved, and one that the table's grid does not suit.
+// Compiles a plant's item. Its order curve decides, and its table or its tree is written from that.
 
 #include <algorithm>
-#include <cmath>
 
+#include "engine/base/status.h"
+#include "offline/base/figures.h"
+#include "offline/compiler/item_table.h"
 #include "offline/compiler/job.h"
-#include "offline/dp/mdp/lead_time.h"
-#include "offline/item/item_program.h"
 #include "offline/item/plan_of_model.h"
+#include "offline/item/service_margin.h"
 #include "offline/recovery/dynamics.h"
+#include "offline/trees/item_tree.h"
 
 namespace capstock {
 namespace {
 
-// The points at which maps, exports and comparisons ask such a policy.
-constexpr uint32_t kStocksShown = 48;
-constexpr uint32_t kCoresShown = 9;
-
-// Per period and in the model's units, over the periods of a run.
-Flows MeanFlows(const ItemPlan& plan, const Dynamics& dynamics,
-                std::span<const ItemProgram::Period> run) {
+// In the model's units.
+Flows FlowsOf(const ItemPlan& plan, const Dynamics& dynamics, const ItemFlows& item) {
   using enum Flow;
-  Flows total;
-  double periods = 0;
-  for (const ItemProgram::Period& period : run) {
-    if (period.demand == 0 && periods == 0) continue;
-    total[kManufactured] += period.units * (1 - period.remade_share);
-    total[kRemanufactured] += period.units * period.remade_share / plan.yield;
-    total[kManufactureRuns] += period.runs * (1 - period.remade_share) * plan.unit;
-    total[kRemanufactureRuns] += period.runs * period.remade_share * plan.unit;
-    total[kDemand] += period.demand;
-    total[kLost] += period.lost;
-    total[kBacklog] += period.waiting;
-    total[kHeld] += period.held + (plan.LeadTime() > 0 ? period.units : 0);
-    total[kStockChange] += period.units - period.demand + period.lost;
-    ++periods;
-  }
+  const double output = plan.Output(item.started);
   Flows flows;
-  flows.Add(total, 1 / (std::max(periods, 1.0) * plan.unit));
-  flows[kServiceable] = flows[kHeld];
-  flows[kReturns] = flows[kRemanufactured];
-  flows[kScrappedCores] = flows[kRemanufactured] * (1 - plan.yield);
-  flows[kEmissions] = plan.unit * (plan.manufacture.emissions * flows[kManufactured] +
-                                   plan.remanufacture.emissions * flows[kRemanufactured]);
+  flows[kManufactured] = item.started.manufacture;
+  flows[kRemanufactured] = item.started.remanufacture;
+  flows[kScrappedCores] = item.started.remanufacture * (1 - plan.remanufacture.yield);
+  flows[kDemand] = item.demand;
+  flows[kLost] = item.lost;
+  flows[kBacklog] = item.waiting;
+  flows[kHeld] = flows[kServiceable] = item.held + (plan.ShortestLeadTime() > 0 ? output : 0);
+  flows[kStockChange] = output - item.demand + item.lost;
+  flows[kReturns] = item.started.remanufacture;
+  // A shared stock of cores is no one item's.
+  if (plan.cores.code.empty()) {
+    flows[kReturned] = item.cores;
+    flows[kDisposed] = item.disposed;
+    flows[kReturns] += item.disposed;
+  }
+  for (double& flow : flows.values) flow /= plan.unit;
+  flows[kManufactureRuns] = item.runs.manufacture;
+  flows[kRemanufactureRuns] = item.runs.remanufacture;
+  flows[kEmissions] = plan.manufacture.emissions * item.started.manufacture +
+                      plan.remanufacture.emissions * item.started.remanufacture;
   if (dynamics.rules.scheme == Scheme::kPayAsEmitted) {
     flows[kBought] = flows[kEmissions];
     flows[kPaid] = flows[kEmissions] * dynamics.prices[dynamics.start.price_level].buy;
@@ -50,77 +46,59 @@ Flows MeanFlows(const ItemPlan& plan, const Dynamics& dynamics,
   return flows;
 }
 
-// In the model's units, from `low` to at least `high`. No value lies beyond it.
-Axis ShownAxis(Input input, Lookup lookup, double low, double high, uint32_t most_points) {
-  low = std::floor(std::max<double>(low, -kMaxQuantity / 4.0));
-  const double width = std::clamp<double>(high - low, 1, kMaxQuantity / 4.0);
-  const double step = std::ceil(width / (most_points - 1));
-  return {.input = input,
-          .lookup = lookup,
-          .count = static_cast<uint32_t>(std::ceil(width / step)) + 1,
-          .origin = ToFixed(low),
-          .step = ToFixed(step),
-          .limit = kMaxFixed};
-}
-
-std::vector<Axis> ShownAxes(const ItemPlan& plan, int periods,
-                            std::span<const ItemProgram::Period> run) {
-  const int lead_time = plan.LeadTime();
-  double highest = 0;
-  for (int t = 0; t < std::min<int>(periods + lead_time, std::ssize(run)); ++t) {
-    const int placed = std::max(t - lead_time, 0);
-    highest = std::max(highest, run[t].highest_ordering + plan.TotalDemand(placed, lead_time));
+// Sets the costs of a shortage in `plan` and in `model`, and returns what the item then does.
+ItemFlows PriceTarget(v1::RecoveryModel& model, ItemPlan& plan, v1::SolveResult& result) {
+  const double target = model.serviceable().fill_rate();
+  const ServiceMargin found = MeetServiceTarget(target, plan, model.start().price_level());
+  result.set_implied_lost_sale_cost(plan.lost_sale_cost * plan.unit);
+  model.mutable_serviceable()->set_lost_sale_cost(result.implied_lost_sale_cost());
+  model.mutable_serviceable()->set_backlog_cost(plan.backlog_cost * plan.unit);
+  if (!found.reached) {
+    result.add_warnings(absl::StrCat("a fill rate of ", Percent(target), " is out of reach, and ",
+                                     Percent(1 - found.flows.ShortShare()),
+                                     " is the most; check the capacities"));
   }
-  std::vector<Axis> axes = {CalendarAxis(plan.span, plan.first_period, periods)};
-  if (lead_time > 1) axes.push_back({.input = Input::kOnOrder, .lookup = Lookup::kAdded});
-  axes.push_back(ShownAxis(Input::kServiceable, Lookup::kNearest, plan.stocks[0] / plan.unit,
-                           1.25 * highest / plan.unit, kStocksShown));
-  if (plan.cores.capacity > 0) {
-    const double lot = plan.UsualLot(plan.remanufacture, plan.In(lead_time).demand) / plan.yield;
-    axes.push_back(ShownAxis(Input::kReturned, Lookup::kDown, 0,
-                             (plan.cores.reserve + 2 * lot) / plan.unit, kCoresShown));
-  }
-  return axes;
+  return found.flows;
 }
 
 }  // namespace
 
-Solved RunOnCurve(const Job& job) {
+absl::StatusOr<Solved> RunOnCurve(const Job& job) {
   v1::RecoveryModel model = job.model.recovery();
   ItemPlan plan = PlanOf(model);
-  Solved solved = {.solver = "backward induction on the projected stock"};
+  plan.wrote_table = true;
+  Solved solved = {.solver = "backward induction on the projected stock and the cores"};
   v1::SolveResult& result = solved.result;
-  if (plan.has_service_target) {
-    if (model.item().has_margin()) {
-      SetMargin(ItemPlan(plan), model.item().margin(), plan);
-    } else {
-      FindMargin(model.serviceable().fill_rate(), plan);
-    }
-    result.set_implied_lost_sale_cost(plan.lost_sale_cost * plan.unit);
-    model.mutable_serviceable()->set_lost_sale_cost(result.implied_lost_sale_cost());
-    model.mutable_serviceable()->set_backlog_cost(plan.backlog_cost * plan.unit);
-  }
-  const Dynamics dynamics(model);
-  ItemProgram program(plan, std::nullopt, std::min(PeriodsPerYear(plan.span), 182));
-  const std::vector<ItemProgram::Period>& run = program.Run();
-  const Flows flows = MeanFlows(plan, dynamics, run);
+  const ItemFlows year = plan.has_service_target
+                             ? PriceTarget(model, plan, result)
+                             : ItemProgram(plan, model.start().price_level()).Run();
+  // Only its costs and its rules are needed, and those are quicker to have without the forecast.
+  v1::RecoveryModel undated = model;
+  undated.clear_forecast();
+  const Dynamics dynamics(undated);
+  const Flows flows = FlowsOf(plan, dynamics, year);
   ReportFlows(dynamics, flows, result);
   result.set_cost(dynamics.Cost(flows));
   result.set_lower_bound(result.cost() - result.avoidable_cost());
   result.set_upper_bound(1e100);
   result.set_method("curve");
+  result.set_method_reason("it is an item of a plant");
   result.set_stop_reason(v1::STOP_REASON_SEARCH_ENDED);
-  result.set_states(kStockPoints * dynamics.periods);
-  if (job.options.has_tree())
-    result.add_warnings("a policy that decides by its order curve is not kept as a tree");
+  if (!job.want_policy && !job.options.has_tree()) return solved;
 
   plan.mean_stock = flows[Flow::kServiceable] * plan.unit;
   AddCostToGo(model, plan);
-  PolicyParts& parts = solved.parts.emplace(
-      PolicyParts{.axes = ShownAxes(plan, dynamics.periods, run), .rules = dynamics.rules});
-  if (plan.LeadTime() > 1 && plan.LeadTime() == dynamics.lead_time)
-    parts.pipeline = dp::PipelineOf(dynamics);  // For the exports.
+  PolicyParts& parts = solved.parts.emplace(PolicyParts{.rules = dynamics.rules});
+  WriteItemTable(model, plan, job.options, parts);
   parts.plan = std::move(plan);
+  result.set_states(1);
+  for (const Axis& axis : parts.axes) result.set_states(result.states() * axis.count);
+  if (!job.options.has_tree()) return solved;
+  ASSIGN_OR_RETURN(const Policy table, OpenDraft(parts));
+  ASSIGN_OR_RETURN(GrownTree grown, GrowItemTree(table, Dynamics(model), result, job.options.tree(),
+                                                 job.monitor));
+  *result.mutable_tree() = grown.result;
+  parts.tree = std::move(grown.tree);
   return solved;
 }
 

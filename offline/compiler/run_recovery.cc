@@ -243,25 +243,7 @@ absl::StatusOr<Solved> RunOnGrid(const Job& job) {
 }  // namespace
 
 absl::StatusOr<Solved> RunRecovery(const Job& job) {
-  const v1::RecoveryModel& model = job.model.recovery();
-  const bool may_use_curve = model.has_item() && model.has_forecast();
-  if (may_use_curve && (SharesLimits(model) || HasLongLots(model))) {
-    Solved solved = RunOnCurve(job);
-    solved.result.set_method_reason(SharesLimits(model) ? "it shares hours or cores"
-                                                        : "its lots last too long for a grid");
-    return solved;
-  }
-  const Monitor bounded(job.monitor.SecondsLeft(), nullptr, job.options.max_steps());
-  if (!may_use_curve || job.options.max_steps() == 0) return RunOnGrid(job);
-  absl::StatusOr<Solved> tabled =
-      RunOnGrid({job.model, job.options, job.want_policy, bounded, job.warm});
-  const bool stalled = tabled.ok() && tabled->result.stop_reason() == v1::STOP_REASON_STALLED;
-  if (!bounded.OutOfSteps() && !stalled) return tabled;
-  Solved solved = RunOnCurve(job);
-  solved.result.set_method_reason(std::string(kTooMuchWork));
-  solved.result.add_warnings(
-      "its table could not be solved within the usual work, so it follows a simpler rule");
-  return solved;
+  return IsPlantItem(job.model.recovery()) ? RunOnCurve(job) : RunOnGrid(job);
 }
 
 }  // namespace capstock

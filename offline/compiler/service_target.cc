@@ -10,8 +10,8 @@
 #include "offline/compiler/compile.h"
 #include "offline/compiler/two_lead_times.h"
 #include "offline/dp/solve.h"
-#include "offline/item/item_program.h"
 #include "offline/item/plan_of_model.h"
+#include "offline/item/service_margin.h"
 #include "offline/recovery/min_max.h"
 
 namespace capstock {
@@ -88,10 +88,8 @@ class MarginSearch {
   // margin, for a unit that is held while a lot lasts.
   double FirstGuess() const {
     if (model_.has_item() && CanHavePlan(model_) && MeanDemand() >= 1) {
-      v1::RecoveryModel long_run = model_;
-      long_run.clear_forecast();
-      ItemPlan plan = PlanOf(long_run);
-      return FindMargin(1 - allowed_, plan) * plan.unit;
+      ItemPlan plan = PlanOf(model_);
+      return MeetServiceTarget(1 - allowed_, plan).margin * plan.unit;
     }
     const double holding = std::max(dynamics_.rates[Flow::kHeld], 1e-6 * (unit_cost_ + 1));
     const double lot = EconomicLot(MeanDemand(), dynamics_.rates[Flow::kManufactureRuns], holding);

@@ -7,7 +7,6 @@
 #include "absl/strings/str_format.h"
 #include "engine/base/status.h"
 #include "offline/dp/evaluation/markov_chain.h"
-#include "offline/dp/planner_rules.h"
 
 namespace capstock::dp {
 namespace {
@@ -133,7 +132,6 @@ void DecideForecast(const Dynamics& dynamics, double tolerance, const Monitor& m
   const double tie = tolerance * std::max(std::abs(solution.result.cost()), 1.0) / 100;
   solution.choices = SolveRollingHorizon(mdp, std::move(solution.values), tie, monitor);
   solution.values = mdp.closing_values;
-  if (dynamics.is_item) ApplyPlannerRules(mdp, solution.choices);
   if (solution.choices.empty()) solution.result.set_stop_reason(v1::STOP_REASON_TIME_LIMIT);
 }
 

@@ -3,153 +3,139 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/item/projection.h"
-#include "offline/recovery/min_max.h"
+#include "engine/item/far_cost.h"
 
 namespace capstock {
 namespace {
 
-constexpr double kNegligibleChance = 1e-5;
-// An item whose stock is not known starts with this safety factor, at so many points of its cycle.
+constexpr int kMostPeriodsRun = 182;
+constexpr float kNegligibleChance = 1e-6F;
+// An item starts with this safety factor, at so many points of its cycle.
 constexpr double kOpeningSafetyFactor = 1.5;
 constexpr int kOpeningStocks = 8;
-// The search for a margin looks up to this factor above the least, and halves that range so often.
-constexpr double kWidestMargin = 1e5;
-constexpr int kMarginBisections = 9;
 
-void AddAt(float place, double chance, std::array<double, kStockPoints>& chances) {
+// The chance of each state, by level of cores and stock.
+using Chances = std::vector<ByStock>;
+
+void AddAt(float place, float chance, ByStock& chances) {
   place = std::min<float>(place, kStockPoints - 1);
   const int below = std::min(static_cast<int>(place), kStockPoints - 2);
-  const double upper = place - static_cast<float>(below);
+  const float upper = place - static_cast<float>(below);
   chances[below] += chance * (1 - upper);
   chances[below + 1] += chance * upper;
 }
 
-}  // namespace
+void AddAt(float place, const CorePlace& cores, float chance, Chances& chances) {
+  AddAt(place, chance * (1 - cores.share), chances[cores.below]);
+  if (cores.share > 0) AddAt(place, chance * cores.share, chances[cores.below + 1]);
+}
 
-ItemProgram::ItemProgram(const ItemPlan& plan, std::optional<Position> position, int periods)
-    : plan_(&plan), position_(std::move(position)), periods_(periods) {}
-
-ItemProgram::Chances ItemProgram::OpeningStock(const DatedItem& item) const {
-  const ItemPlan& plan = *plan_;
-  Chances chances{};
-  if (position_) {
-    const Projection stock = Project(item, {}, first_);
-    const double units = stock.Mean() - stock.promised() - item.Receipt(first_);
-    AddAt(PlaceAmong(plan.stocks, static_cast<float>(units)), 1, chances);
-    return chances;
-  }
-  const double safety = kOpeningSafetyFactor * std::sqrt(plan.In(first_).variance * (first_ + 1.0));
+Chances OpeningChances(const DatedItem& item, int first) {
+  const ItemPlan& plan = item.plan();
+  Chances chances(plan.cores.levels.size());
+  const double safety = kOpeningSafetyFactor * std::sqrt(plan.In(first).variance * (first + 1.0));
   const double cycle = plan.UsualLot(plan.manufacture, item.rate()) - item.rate();
+  const CorePlace cores = PlaceOfCores(plan.cores.levels, plan.CoresIn(0).returns);
   for (int i = 0; i < kOpeningStocks; ++i) {
     const auto stock = static_cast<float>(safety + cycle * (i + 0.5) / kOpeningStocks);
-    AddAt(PlaceAmong(plan.stocks, stock), 1.0 / kOpeningStocks, chances);
+    AddAt(PlaceAmong(plan.stocks, stock), cores, 1.0F / kOpeningStocks, chances);
   }
   return chances;
 }
 
-const std::vector<ItemProgram::Period>& ItemProgram::Run() {
-  const ItemPlan& plan = *plan_;
-  const Position ample = {.cores = plan.cores.reserve + plan.UsualLot(plan.remanufacture, 1)};
-  const DatedItem item(plan, position_.value_or(ample), 0);
-  if (first_ != item.UsualLeadTime()) {
-    first_ = item.UsualLeadTime();
-    tables_.clear();
-    for (int t = 0; t < periods_ && !plan.HasEndedBy(first_ + t); ++t)
-      tables_.emplace_back(item, first_ + t);
+// The states once `process` has delivered its `orders`, which are added to `flows`.
+Chances AfterOrders(const ItemPlan& plan, const Process& process, const std::vector<ByStock>& orders,
+                    const Chances& before, ItemFlows& flows) {
+  if (process.capacity == 0) return before;
+  const bool remakes = plan.Remakes(process);
+  const auto own = remakes ? &Order::remanufacture : &Order::manufacture;
+  const std::vector<double>& levels = plan.cores.levels;
+  Chances after(before.size());
+  for (int level = 0; level < std::ssize(before); ++level) {
+    const ByStock& units = orders[level];
+    const ByStock places =
+        PlacesAmong(plan.stocks, Tabulate([&](int i) { return plan.stocks[i] + units[i]; }));
+    for (int i = 0; i < kStockPoints; ++i) {
+      const float chance = before[level][i];
+      if (chance < kNegligibleChance) continue;
+      const double started = units[i] / process.yield;
+      flows.started.*own += chance * started;
+      flows.runs.*own += started > 0 ? chance : 0;
+      AddAt(places[i], PlaceOfCores(levels, levels[level] - (remakes ? started : 0), level), chance,
+            after);
+    }
   }
-  const auto count = static_cast<int>(tables_.size());
-  outcome_.assign(first_ + count, {});
-  std::vector<ByStock> orders(count);
-  ByStock values = FarCostToGo(item, first_ + count);
+  return after;
+}
+
+// The states at the start of the next period. What the period holds and loses is added to `flows`.
+Chances AfterDemand(const ItemPlan& plan, const PeriodStep& step, const Chances& stocked,
+                    ItemFlows& flows) {
+  Chances next(stocked.size());
+  double waiting = 0;
+  for (int level = 0; level < std::ssize(stocked); ++level) {
+    ByStock left{};
+    double in_level = 0;
+    const auto meet = [&](const PeriodTable& table, float share) {
+      for (int i = 0; i < kStockPoints; ++i) {
+        const float chance = share * stocked[level][i];
+        if (chance < kNegligibleChance) continue;
+        in_level += chance;
+        flows.held += chance * table.held[i];
+        flows.lost += chance * table.lost[i];
+        waiting += chance * table.waiting[i];
+        for (size_t k = 0; k < Demand::kSliceChances.size(); ++k)
+          AddAt(table.next[k][i], chance * static_cast<float>(Demand::kSliceChances[k]), left);
+      }
+    };
+    const float share = step.slower_table() ? step.UncorrectedShare(level) : 0;
+    meet(step.table(), 1 - share);
+    if (const auto& slower = step.slower_table(); slower && share > 0) meet(*slower, share);
+    flows.disposed += in_level * step.cores().disposed[level];
+    for (size_t to = 0; to < stocked.size() && in_level > 0; ++to) {
+      const float chance = step.cores().next[level][to];
+      flows.cores += in_level * chance * plan.cores.levels[to];
+      for (int i = 0; i < kStockPoints && chance > 0; ++i) next[to][i] += chance * left[i];
+    }
+  }
+  flows.demand += step.table().demand;
+  flows.waiting += waiting;
+  flows.newly_waiting += std::min<double>(waiting, step.table().demand);
+  return next;
+}
+
+}  // namespace
+
+ItemProgram::ItemProgram(const ItemPlan& plan, int price_level)
+    : item_(plan, {}, 0, price_level), first_(plan.LeadTime()) {
+  const int periods = std::min(PeriodsPerYear(plan.span), kMostPeriodsRun);
+  steps_.reserve(periods);
+  for (int t = 0; t < periods && !plan.HasEndedBy(first_ + t); ++t)
+    steps_.emplace_back(item_, first_ + t);
+}
+
+ItemFlows ItemProgram::Run() const {
+  const ItemPlan& plan = item_.plan();
+  const auto count = static_cast<int>(steps_.size());
+  std::vector<PeriodStep::Choices> choices(count);
+  CostToGo values = FarCostToGo(item_, first_ + count, item_.price_level());
   for (int t = count - 1; t >= 0; --t) {
-    const Supply supply = item.SupplyFor(first_ + t);
-    values = StepBack(plan, tables_[t], supply, item.Receipt(first_ + t), values, &orders[t]);
-    outcome_[first_ + t].remade_share = supply.remade_share;
+    values = steps_[t].Back(item_, item_.price_level(), values, &choices[t]);
+    choices[t].before_quicker = {};
   }
-
-  Chances before = OpeningStock(item);
+  ItemFlows flows;
+  Chances chances = OpeningChances(item_, first_);
   for (int t = 0; t < count; ++t) {
-    Period& period = outcome_[first_ + t];
-    const auto receipt = static_cast<float>(item.Receipt(first_ + t));
-    const ByStock places = PlacesAmong(
-        plan.stocks, Tabulate([&](int i) { return plan.stocks[i] + receipt + orders[t][i]; }));
-    Chances stocked{};
-    for (int i = 0; i < kStockPoints; ++i) {
-      if (orders[t][i] > 0)
-        period.highest_ordering = plan.stocks[std::min(i + 1, kStockPoints - 1)];
-      if (before[i] < kNegligibleChance) continue;
-      period.units += before[i] * orders[t][i];
-      period.runs += orders[t][i] > 0 ? before[i] : 0;
-      AddAt(places[i], before[i], stocked);
-    }
-    const PeriodTable& table = tables_[t];
-    before.fill(0);
-    period.demand = table.demand;
-    for (int i = 0; i < kStockPoints; ++i) {
-      if (stocked[i] < kNegligibleChance) continue;
-      period.held += stocked[i] * table.held[i];
-      period.waiting += stocked[i] * table.waiting[i];
-      period.lost += stocked[i] * table.lost[i];
-      for (size_t k = 0; k < Demand::kSliceChances.size(); ++k)
-        AddAt(table.next[k][i], stocked[i] * Demand::kSliceChances[k], before);
-    }
+    chances = AfterOrders(plan, plan.Slower(), choices[t].slower, chances, flows);
+    chances = AfterOrders(plan, plan.Quicker(), choices[t].quicker, chances, flows);
+    chances = AfterDemand(plan, steps_[t], chances, flows);
   }
-  return outcome_;
-}
-
-double ItemProgram::ShortShare() const {
-  double demand = 1e-12;
-  double unmet = 0;
-  for (const Period& period : outcome_) {
-    demand += period.demand;
-    unmet += period.lost + std::min(period.waiting, period.demand);
-  }
-  return unmet / demand;
-}
-
-double LeastMargin(const ItemPlan& plan) {
-  const int periods = std::clamp(static_cast<int>(plan.periods.size()) - 1, 1, 13);
-  const double near = plan.TotalDemand(0, periods);
-  const double lot = plan.UsualLot(plan.manufacture, near / periods);
-  return LeastServiceMargin(
-      {.rate = near / periods,
-       .lot = lot,
-       .setup_cost = plan.manufacture.setup_cost,
-       .holding_cost = plan.holding_cost,
-       .unit_cost = plan.manufacture.unit_cost,
-       .lead_time = plan.LeadTime(),
-       .demand_left = plan.ends ? plan.TotalDemand(0, static_cast<int>(plan.periods.size()))
-                                : kLongestHolding * PeriodsPerYear(plan.span) * near / periods});
-}
-
-void SetMargin(const ItemPlan& given, double margin, ItemPlan& plan) {
-  const double unit_cost = plan.manufacture.unit_cost;
-  plan.lost_sale_cost = std::max(unit_cost + margin, given.lost_sale_cost);
-  // A unit that waits is not met from stock either, so it bears its part of the penalty.
-  if (plan.max_backlog > 0) {
-    plan.backlog_cost =
-        given.backlog_cost + plan.lost_sale_cost - std::max(unit_cost, given.lost_sale_cost);
-  }
-}
-
-double FindMargin(double fill_rate, ItemPlan& plan) {
-  const ItemPlan given = plan;
-  ItemProgram program(plan, std::nullopt, std::min(PeriodsPerYear(plan.span), 52));
-  const auto meets_target = [&](double margin) {
-    SetMargin(given, margin, plan);
-    program.Run();
-    return program.ShortShare() <= 1 - fill_rate;
-  };
-  double low = std::max(LeastMargin(plan), 1e-9);
-  if (meets_target(low)) return low;
-  double high = low * kWidestMargin;
-  for (int step = 0; step < kMarginBisections; ++step) {
-    const double middle = std::sqrt(low * high);
-    (meets_target(middle) ? high : low) = middle;
-  }
-  SetMargin(given, high, plan);
-  return high;
+  for (double* total :
+       {&flows.demand, &flows.started.manufacture, &flows.started.remanufacture,
+        &flows.runs.manufacture, &flows.runs.remanufacture, &flows.held, &flows.waiting,
+        &flows.newly_waiting, &flows.lost, &flows.cores, &flows.disposed})
+    *total /= std::max(count, 1);
+  return flows;
 }
 
 }  // namespace capstock

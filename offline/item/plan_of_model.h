@@ -10,12 +10,12 @@ namespace capstock {
 bool CanHavePlan(const v1::RecoveryModel& model);
 // Whether it runs on a resource or shares its cores.
 bool SharesLimits(const v1::RecoveryModel& model);
-// Whether a usual lot lasts so long that an even grid which holds it would be too coarse for the
-// demand, and would take an age to settle.
-bool HasLongLots(const v1::RecoveryModel& model);
+// Whether its order curve decides for it. That holds for a plant's items. A model file gets the exact
+// solver.
+bool IsPlantItem(const v1::RecoveryModel& model);
 
-// The plan of a model that can have one, with its grid of stocks but without its cost-to-go. Carbon
-// is at the price that the model starts from.
+// The plan of a model that can have one, with its grids but without its cost-to-go. Its
+// unit costs have carbon at the price that the model starts from.
 ItemPlan PlanOf(const v1::RecoveryModel& model);
 
 // Works out the cost-to-go for the periods that the model's policy covers.

@@ -250,6 +250,11 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
   CheckAmounts("hours", use.hours(), check);
   CheckAmounts("overtime_hours", use.overtime_hours(), check);
   CheckAmounts("prices", use.prices(), check);
+  check.Require("rations",
+                use.rations_size() <= kMaxPeriods &&
+                    std::ranges::all_of(use.rations(), [](float one) { return std::abs(one) <= 1e20F; }),
+                absl::StrCat("want at most ", kMaxPeriods, " finite numbers"));
+  check.Between("run_periods", use.run_periods(), 0, kMaxLeadTime);
   check.Require("hours",
                 !use.hours().empty() && use.overtime_hours_size() == use.hours_size() &&
                     use.prices_size() == use.hours_size(),
@@ -275,10 +280,17 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
                 "resources and cores need a forecast, which gives the periods their dates");
   const Checker cores = check.In("cores");
   cores.Between("price", item.cores().price(), 0, 1e20);
-  cores.Between("share", item.cores().share(), 0, 1);
-  cores.Between("reserve", item.cores().reserve(), 0, 1e20);
-  cores.Between("reserve_price", item.cores().reserve_price(), 0, 1e20);
-  check.Between("margin", item.margin(), 0, 1e20);
+  cores.Between("claim_cost", item.cores().claim_cost(), 0, 1e20);
+  cores.Between("other_capacity", item.cores().other_capacity(), 0, 1e20);
+  for (const auto& [field, list] : {std::pair("other_returns", &item.cores().other_returns()),
+                                    {"other_returns_variance", &item.cores().other_returns_variance()},
+                                    {"claims", &item.cores().claims()},
+                                    {"claims_variance", &item.cores().claims_variance()}})
+    CheckAmounts(field, *list, cores);
+  CheckAmounts("returns_variance", item.returns_variance(), check);
+  if (item.has_manufacture_yield()) {
+    check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
+  }
   check.Units("max_backlog", item.max_backlog());
 }
 

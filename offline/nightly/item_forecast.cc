@@ -81,11 +81,8 @@ void SetForecast(const Timeline& timeline, const ItemForecast& item, int horizon
   keep(outlook.variances, *terms.mutable_demand_variance());
   if (!model.has_remanufacture()) return;
   keep(item.returns.means, *terms.mutable_returns());
+  keep(item.returns.variances, *terms.mutable_returns_variance());
   set(item.returns, *forecast.mutable_returns(), *model.mutable_returns());
-  // A trickle changes no decision, and the long run takes an age to settle on it.
-  if (MeanOfFirst(item.returns.means, year) <
-      std::max(0.005 * MeanOfFirst(outlook.means, year), outlook.unit / year))
-    *model.mutable_returns() = DistributionOf(0, 0);
 }
 
 }  // namespace capstock

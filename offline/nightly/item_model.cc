@@ -14,6 +14,7 @@
 #include "offline/model/numbers.h"
 #include "offline/model/validate.h"
 #include "offline/nightly/item_forecast.h"
+#include "offline/nightly/resources.h"
 #include "offline/recovery/min_max.h"
 
 namespace capstock {
@@ -162,6 +163,7 @@ v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item) {
     whole.set_lead_time(periods(whole.lead_time_days()));
   if (whole.has_remanufacture_lead_time_days() && !whole.has_remanufacture_lead_time())
     whole.set_remanufacture_lead_time(periods(whole.remanufacture_lead_time_days()));
+  AllowForLongRuns(plant, whole);
   if (whole.has_price() && !whole.has_lost_sale_cost() && !whole.has_fill_rate())
     whole.set_lost_sale_cost(whole.price());
   return whole;
@@ -191,6 +193,7 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
   const double most_days = kMaxLeadTime * 31.0;
   check.Between("lead_time_days", item.lead_time_days(), 0, most_days);
   check.Between("remanufacture_lead_time_days", item.remanufacture_lead_time_days(), 0, most_days);
+  if (item.has_manufacture_yield()) check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
   check.Money("price", item.price());
   check.Between("holding_rate", item.holding_rate(), 0, 10);
   check.Require("end_date", item.end_date().empty() || ParseIsoDay(item.end_date()),
@@ -211,10 +214,9 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
   *model.mutable_item() = std::move(terms);
   if (unit != 1) model.mutable_item()->set_unit(unit);
   LimitBacklog(forecast.demand, model);
-  *model.mutable_demand() = forecast.demand.InSteps(forecast.demand.means[0], 0);
+  if (item.has_manufacture_yield()) model.mutable_item()->set_manufacture_yield(item.manufacture_yield());
   // The order curve needs dates, so it takes even a stationary demand as a forecast.
-  const bool needs_dates = SharesLimits(model) || HasLongLots(model);
-  model.clear_demand();
+  const bool needs_dates = SharesLimits(model) || item.has_manufacture_yield();
   if (forecast.stationary && !needs_dates) {
     model.MergeFrom(*forecast.stationary);
   } else {

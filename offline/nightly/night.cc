@@ -112,6 +112,7 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
   *night.record.mutable_replacements() = plan.replacements();
   if (plan.has_position()) *night.record.mutable_position() = plan.position();
   *night.report.mutable_history() = plan.history();
+  if (plan.has_year_plan()) *night.report.mutable_year_plan() = plan.year_plan();
   for (const std::string& warning : plan.warnings())
     Remark(night.report.add_warnings(), "", warning);
 
@@ -131,13 +132,6 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
     v1::ItemRecord& record = *night.record.add_item_records() = entry.record();
     record.set_item(entry.name());
     record.set_fault(std::string(night.outcomes.back().compiled.status().message()));
-    if (const auto& compiled = night.outcomes.back().compiled;
-        compiled.ok() && compiled->result.method_reason() == kTooMuchWork) {
-      v1::ItemRecord::Finding& finding = *record.add_findings();
-      finding.set_kind("simple_rule");
-      finding.set_message(compiled->result.warnings(0));
-      finding.set_units(record.rate());
-    }
   }
   RememberForecasts(previous.record, night.record);
   Review(previous.record, night.record);

@@ -2,7 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "engine/base/text.h"
-#include "offline/allocation/hour_prices.h"
+#include "offline/allocation/year_plan.h"
 #include "offline/carbon/plant_carbon.h"
 #include "offline/item/plan_of_model.h"
 #include "offline/nightly/item_model.h"
@@ -104,7 +104,13 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
       position->cores = positions_.Cores(users->first, users->second).value_or(0);
     item.position = *std::move(position);
   }
-  PriceSharedLimits(items);
+  if (items.empty()) return;
+  *plan.mutable_year_plan() = PlanYear(items);
+  if (!plan.year_plan().converged()) {
+    plan.add_warnings(
+        "the plan for the plant's year did not converge, so items may build too little ahead of a "
+        "peak; today's orders still keep to the hours and the cores");
+  }
   for (const SharingItem& item : items) {
     if (HasInternalPrice(carbon)) item.model->clear_carbon();
   }

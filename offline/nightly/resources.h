@@ -15,6 +15,10 @@ void CheckResources(const v1::Plant& plant, const Checker& check);
 // Checks that the resources which `item` names are the plant's.
 void CheckResourcesOf(const v1::Item& item, const v1::Plant& plant, const Checker& check);
 
+// A lot that needs more hours than a period has runs over several. This lengthens the lead times of
+// `item`, which has the plant's defaults, to at least so many periods.
+void AllowForLongRuns(const v1::Plant& plant, v1::Item& item);
+
 // The hours of a plant's resources in the periods that are priced, and in one more for all after.
 class ResourceCalendar {
  public:

@@ -54,6 +54,7 @@ absl::StatusOr<ShardResult> SolveShard(const v1::NightPlan& plan, Shard shard,
   *own.mutable_strategy() = plan.strategy();
   *own.mutable_history() = plan.history();
   if (plan.has_emissions()) *own.mutable_emissions() = plan.emissions();
+  if (plan.has_year_plan()) *own.mutable_year_plan() = plan.year_plan();
   if (plan.has_position()) *own.mutable_position() = plan.position();
   *own.mutable_warnings() = plan.warnings();
   for (const v1::NightPlan::Entry& entry : plan.entries()) {

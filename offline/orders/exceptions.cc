@@ -138,11 +138,11 @@ class ExceptionFinder {
     const ItemPlan::Cores& cores = plan_.cores;
     if (cores.capacity == 0 || !cores.code.empty()) return;
     const double usable =
-        std::max(item_.TotalDemand(half_year_) - position_.Net(), 0.0) / plan_.yield;
+        std::max(item_.TotalDemand(half_year_) - position_.Net(), 0.0) / plan_.remanufacture.yield;
     // Some always wait for their next run.
     const double surplus =
         position_.cores -
-        std::min(std::max(usable, item_.UsualPeak() / plan_.yield), cores.capacity);
+        std::min(std::max(usable, item_.UsualPeak() / plan_.remanufacture.yield), cores.capacity);
     if (surplus < plan_.unit) return;
     Add("cores", surplus * (2 * half_year_ * cores.holding_cost + cores.disposal_cost), "Of its ",
         Counted(position_.cores, "core"), ", ", Roughly(surplus),

@@ -17,8 +17,9 @@ ItemPlan WithUnlimitedHours(ItemPlan plan) {
   for (Process* process : {&plan.manufacture, &plan.remanufacture}) {
     process->resource.clear();
     process->hours.clear();
+    process->rations.clear();
   }
-  plan.cost_to_go.clear();
+  plan.stored_periods.clear();
   plan.lookahead = std::min(plan.lookahead, kUnlimitedLookahead);
   return plan;
 }
@@ -68,7 +69,7 @@ LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Or
   const ItemPlan& plan = item.plan();
   if (!plan.SharesLimits()) return {};
   const ItemPlan unlimited = WithUnlimitedHours(plan);
-  const DatedItem alone(unlimited, dated.position(), dated.now());
+  const DatedItem alone(unlimited, dated.position(), dated.now(), dated.price_level());
   const OrderCurve own_curve(alone);
   const Order wanted = own_curve.Best();
 

@@ -5,6 +5,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "engine/item/cost_to_go.h"
 #include "offline/base/figures.h"
 #include "offline/orders/limit_reasons.h"
 #include "offline/orders/words.h"
@@ -27,27 +28,20 @@ constexpr double kLargeCustomerOrder = 2;
 
 std::string CostWords(double extra) {
   if (extra == 0) return "would cost about the same";
-  return extra > 0 ? StrCat("would cost about ", About(extra), " more")
-                   : StrCat("might save about ", About(extra));
-}
-
-const Process& QuickerProcess(const ItemPlan& plan) {
-  return plan.IsRemade() && plan.remanufacture.lead_time < plan.manufacture.lead_time
-             ? plan.remanufacture
-             : plan.manufacture;
+  return StrCat("would cost about ", About(std::abs(extra)), extra > 0 ? " more" : " less");
 }
 
 // The good units that the quicker of two processes could still add to `order` in the next period,
 // in time for the slower one's arrival.
 double LaterUnits(const DatedItem& item, const Order& order) {
   const ItemPlan& plan = item.plan();
-  const Process& quicker = QuickerProcess(plan);
-  if (quicker.lead_time == plan.LeadTime()) return 0;
+  if (!plan.HasTwoLeadTimes()) return 0;
+  const Process& quicker = plan.Quicker();
   const Supply supply = item.SupplyFrom(quicker, item.now() + 1);
-  const double units = &quicker == &plan.manufacture
-                           ? supply.most
-                           : std::min(supply.most, plan.yield * (item.CoresBy(item.now() + 1) -
-                                                                 order.remanufacture));
+  const ItemPlan::Cores::Period flow = plan.CoresIn(item.now());
+  const double cores =
+      std::max(item.position().cores - order.remanufacture - flow.claims, 0.0) + flow.returns;
+  const double units = plan.Remakes(quicker) ? std::min(supply.most, quicker.yield * cores) : supply.most;
   return units >= supply.least ? units : 0;
 }
 
@@ -58,7 +52,8 @@ class OrderWriter {
       : item_(item),
         plan_(item.plan()),
         dated_(item.At(position)),
-        curve_(dated_),
+        after_(context.after != nullptr ? *context.after : CostsToGoAfterArrival(dated_, 1)[0]),
+        curve_(dated_, std::make_shared<Arrival>(dated_, after_)),
         order_(order),
         context_(context),
         cost_(curve_.Cost(order)) {
@@ -79,7 +74,9 @@ class OrderWriter {
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
     sentences.insert(sentences.end(), {LaterOrderWords(), EffectWords(), OrderWords()});
     if (context_.recommended) {
-      out_.set_cost_of_change(Rounded(cost_ - curve_.Cost(*context_.recommended), 0.01));
+      const double extra = cost_ - curve_.Cost(*context_.recommended);
+      // Only an order that takes more of a shared limit can be better for the item than the advice.
+      out_.set_cost_of_change(Rounded(plan_.SharesLimits() ? extra : std::max(extra, 0.0), 0.01));
       sentences.push_back(ChangeWords(*context_.recommended));
     } else if (LimitReason why = WhyLimited(item_, dated_, order_, context_.limits);
                !why.words.empty()) {
@@ -132,34 +129,29 @@ class OrderWriter {
                                               : Rounded(ThroughArrival(dated_, {}).risk(), 0.001));
   }
 
-  // The part of the order's cost that is for idle cores, if other items have taken those.
-  double CostOfCoresTaken() const {
-    const auto pool = std::ranges::find_if(context_.limits, [this](const Limit& limit) {
-      return limit.of_cores && limit.name == plan_.cores.code;
-    });
-    if (pool == context_.limits.end() || pool->load <= order_.remanufacture) return 0;
-    double idle = 0;
-    curve_.ForEachOrder([&](const PricedOrder& one) {
-      if (one.order == order_) idle = one.idle_cores_cost;
-    });
-    const double taken = pool->load - order_.remanufacture;
-    return idle * taken / std::max(pool->Most() - order_.remanufacture, taken);
+  // What `other` costs more than the order, with the hours and the cores that it takes at today's
+  // prices. Nothing if the limits leave no room for it. The advice is the best order to within the
+  // table's steps and the fit's whole lots, so beside it no other order is shown as a saving.
+  std::optional<double> ExtraCostOf(const Order& other) const {
+    double extra = curve_.Cost(other) - cost_;
+    for (const Limit& limit : context_.limits) {
+      const double more = limit.TakenBy(plan_, other) - limit.TakenBy(plan_, order_);
+      if (more > 0 && limit.load + more > limit.Most()) return std::nullopt;
+      extra += more > 0 ? limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load)
+                        : more * limit.price;
+    }
+    return Rounded(context_.recommended && order_ != *context_.recommended ? extra : std::max(extra, 0.0), 0.01);
   }
 
   void SetAlternatives() {
-    const Process& remake = plan_.remanufacture;
-    const double cores = dated_.position().cores;
-    const Order waiting = {
-        0, std::min(remake.AtLeast(plan_.cores.min_share * cores), remake.AtMost(cores))};
-    if (waiting != order_)
-      out_.set_cost_of_waiting(Rounded(curve_.Cost(waiting) - cost_ + CostOfCoresTaken(), 0.01));
-    // As many cores as may be started, in place of as many new units.
-    const double all = remake.AtMost(cores);
+    if (curve_.Least() != order_) {
+      if (const std::optional<double> extra = ExtraCostOf(curve_.Least()))
+        out_.set_cost_of_waiting(*extra);
+    }
+    const double all = plan_.remanufacture.AtMost(dated_.position().cores);
     if (all <= order_.remanufacture) return;
-    const double rest = order_.manufacture - plan_.yield * (all - order_.remanufacture);
-    const double cost = std::min(curve_.Cost({plan_.manufacture.AtLeast(rest), all}),
-                                 curve_.Cost({plan_.manufacture.AtMost(rest), all}));
-    out_.set_cost_of_remaking_all(Rounded(cost - cost_, 0.01));
+    if (const std::optional<double> extra = ExtraCostOf(curve_.Best({.remanufacture = all})))
+      out_.set_cost_of_remaking_all(*extra);
   }
 
   // What the item would order with so many units and `cores`. Those units are today's stock, then
@@ -173,7 +165,9 @@ class OrderWriter {
       rest -= due;
     }
     position.on_hand = std::max(Tidy(units - position.OnOrder()), 0.0);
-    return item_.Decide(position).value_or(Order());
+    // Later receipts would change the cost-to-go, and a reorder point does not count on them.
+    const bool same_future = dated_.position().LastReceipt() <= plan_.LeadTime();
+    return item_.Decide(position, same_future ? &after_ : nullptr).value_or(Order());
   }
 
   // Finds the reorder point by bisection, to within about 1%.
@@ -294,15 +288,19 @@ class OrderWriter {
     if (stock.Mean() >=
         Demand(dated_.DemandIn(arrival), plan_.unit).Quantile(kLikelyShortage) - plan_.unit / 2)
       return "";
-    if (plan_.lost_sale_cost <= plan_.manufacture.unit_cost && plan_.max_backlog == 0)
+    if (plan_.lost_sale_cost <= plan_.NewUnitCost() && plan_.max_backlog == 0)
       return "A new unit costs more than a lost sale does, so check its lost_sale_cost";
     std::optional<PricedOrder> best;
-    curve_.ForEachOrder([&](const PricedOrder& other) {
-      if (other.order != Order() && (!best || other.cost < best->cost)) best = other;
-    });
+    for (const FixedOrder& least : {FixedOrder{.manufacture = plan_.manufacture.AtLeast(plan_.unit)},
+                                    {.remanufacture = plan_.remanufacture.AtLeast(plan_.unit)}}) {
+      if (least.remanufacture.value_or(0) > dated_.position().cores) continue;
+      const Order other = curve_.Best(least);
+      if (curve_.WithinHours(other) == other && (!best || curve_.Cost(other) < best->cost))
+        best = {other, curve_.Cost(other)};
+    }
     if (!best) return "No lot fits its capacity or its store";
     return StrCat(
-        "The best order would be to ", QuantityWords(best->order), ", which ",
+        "The smallest order would be to ", QuantityWords(best->order), ", which ",
         best->cost > cost_ + 0.005
             ? StrCat("would cost about ", About(best->cost - cost_), " more than")
             : "would cost about as much as",
@@ -344,10 +342,10 @@ class OrderWriter {
   // Why cores are left in stock.
   std::string CoresLeftWords() const {
     const ItemPlan::Cores& cores = plan_.cores;
-    if (!out_.has_cost_of_remaking_all()) return "";
-    if (cores.code.empty())
+    if (out_.cores() <= order_.remanufacture) return "";
+    if (cores.code.empty() && out_.has_cost_of_remaking_all())
       return "Remaking all the cores " + CostWords(out_.cost_of_remaking_all());
-    const bool yields = cores.price > 0 && (cores.share == 0 || cores.reserve > 0);
+    const bool yields = cores.price > 0 && plan_.CoresIn(item_.now).claims > 0;
     return yields && order_.manufacture > 0 && order_.remanufacture == 0
                ? "The cores are kept for other items, which save more by them"
                : "";
@@ -366,6 +364,7 @@ class OrderWriter {
   const PlannedItem& item_;
   const ItemPlan& plan_;
   DatedItem dated_;
+  CostToGo after_;
   OrderCurve curve_;
   Order order_;
   const OrderContext& context_;
@@ -383,7 +382,7 @@ Projection ThroughArrival(const DatedItem& item, const Order& order) {
     projection.Receive(
         plan.Output({ahead == plan.manufacture.lead_time ? order.manufacture : 0,
                      ahead == plan.remanufacture.lead_time ? order.remanufacture : 0}));
-    if (ahead == QuickerProcess(plan).lead_time + 1) projection.Receive(LaterUnits(item, order));
+    if (ahead == plan.ShortestLeadTime() + 1) projection.Receive(LaterUnits(item, order));
   }
   projection.MeetDemand();
   return projection;

@@ -12,6 +12,7 @@ namespace capstock {
 
 // What an order's reason draws on, besides the item itself.
 struct OrderContext {
+  const CostToGo* after = nullptr;   // The arrival of the order, if that cost-to-go is at hand.
   std::span<const Limit> limits;     // Of the period, once they are shared out.
   std::optional<Order> recommended;  // Set if the order is the planner's own.
   bool bought = false;

@@ -131,9 +131,14 @@ class OrderPlanner {
              ", so its orders are neither fitted to those hours nor counted in their load.");
     }
     const auto fixed = request_.fixed.find(std::string(name));
-    line.scheduled = std::make_unique<ScheduledItem>(
-        ScheduledItem{*std::move(item), *std::move(position),
-                      fixed != request_.fixed.end() ? fixed->second : FixedOrder()});
+    absl::StatusOr<ScheduledItem> scheduled = ScheduledItem::Of(
+        *std::move(item), *std::move(position),
+        fixed != request_.fixed.end() ? fixed->second : FixedOrder());
+    if (scheduled.ok()) {
+      line.scheduled = std::make_unique<ScheduledItem>(*std::move(scheduled));
+    } else {
+      flag("failed", "It has no order: ", scheduled.status().message(), ".");
+    }
     return line;
   }
 
@@ -143,7 +148,8 @@ class OrderPlanner {
     const v1::ItemRecord& record = records_.Of(served.policy.name());
     v1::Order order = DescribeOrder(
         scheduled.item, scheduled.position, scheduled.Today(),
-        {.limits = limits,
+        {.after = &scheduled.after,
+         .limits = limits,
          .recommended = scheduled.fixed.any() ? std::optional(scheduled.recommended) : std::nullopt,
          .bought = !record.supplier().empty(),
          .stock_remarks = StockRemarks(served.policy.name()),
@@ -188,6 +194,13 @@ class OrderPlanner {
   void AddUnplanned(v1::OrderList& list) const {
     absl::flat_hash_set<absl::string_view> known;
     for (const ServedPolicy& served : request_.policies) known.insert(served.policy.name());
+    for (const auto& [name, why] : request_.unreadable) {
+      const bool served = !known.insert(name).second;
+      *list.add_exceptions() = ExceptionOf(
+          name, "failed", 0,
+          absl::StrCat(served ? "Its order comes from an older policy" : "It has no order",
+                       ", since its latest policy cannot be read: ", why, ". Run the night again."));
+    }
     for (const v1::ItemRecord& record : request_.night.item_records()) {
       if (!known.insert(record.item()).second || record.fault().empty()) continue;
       const double ordered = OrderedByCustomers(record.item());

@@ -35,6 +35,7 @@ struct OrderRequest {
   int periods = kLeastPeriodsScheduled;
   bool outlook = false;
   Progress progress;
+  std::map<std::string, std::string> unreadable;  // By item: why its stored policy was refused.
 };
 
 // Adds to `pictures` one for each order, unless it is null. InvalidArgument if there is no stock,

@@ -95,7 +95,7 @@ void AddCurve(const ScheduledItem& scheduled, const DatedItem& item, v1::ItemPic
     DescribeProcess(plan.remanufacture, remade, *picture.mutable_remaking());
     picture.set_shared_core(plan.cores.code);
   }
-  const OrderCurve curve(item);
+  const OrderCurve curve(item, std::make_shared<Arrival>(item, scheduled.after));
   const double listed = curve.Cost(today);
   for (const double remake : remade) {
     for (const double make : made) {

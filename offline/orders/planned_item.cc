@@ -8,6 +8,28 @@
 #include "offline/model/prices.h"
 
 namespace capstock {
+namespace {
+
+// The result refers to `position`.
+State StateOf(const PlannedItem& item, const Position& position) {
+  State state;
+  state[Input::kServiceable] = position.on_hand;
+  state[Input::kReturned] = position.cores;
+  state[Input::kOnOrder] = position.OnOrder();
+  state[Input::kAllowancePrice] = item.allowance_price;
+  if (item.plan().first_period < 0) {
+    state[Input::kPeriod] = item.now + 1;
+  } else {
+    state.date = FirstDayOf(item.plan().first_period + item.now, item.span);
+  }
+  state.due = position.receipts;
+  if (position.customer_orders) state.customer_orders = *position.customer_orders;
+  state.committed = position.promised;
+  state.count_on_order = true;
+  return state;
+}
+
+}  // namespace
 
 absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const PlanningDay& day) {
   ASSIGN_OR_RETURN(Policy planned, WithItemPlan(policy));
@@ -30,31 +52,18 @@ absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const Planning
     const v1::RecoveryModel& model = origin.model().recovery();
     item.allowance_price = PricesOf(model.carbon())[model.start().price_level()].buy;
   }
+  if (!plan.carbon.surcharges.empty()) {
+    ASSIGN_OR_RETURN(const auto placed, item.policy.PositionIn(StateOf(item, {})));
+    item.price_level = placed.price_level;
+  }
   return item;
 }
 
-absl::StatusOr<Order> PlannedItem::Decide(const Position& position, int ahead) const {
-  State state;
-  state[Input::kServiceable] = position.on_hand;
-  state[Input::kReturned] = position.cores;
-  state[Input::kOnOrder] = position.OnOrder();
-  state[Input::kAllowancePrice] = allowance_price;
-  if (plan().first_period < 0) {
-    state[Input::kPeriod] = now + ahead + 1;
-  } else {
-    state.date = FirstDayOf(plan().first_period + now + ahead, span);
-  }
-  state.due = position.receipts;
-  if (position.customer_orders) state.customer_orders = *position.customer_orders;
-  state.committed = position.promised;
-  state.count_on_order = true;
-  ASSIGN_OR_RETURN(const Decision decision, policy.Decide(state));
+absl::StatusOr<Order> PlannedItem::Decide(const Position& position, const CostToGo* after) const {
+  const State state = StateOf(*this, position);
+  ASSIGN_OR_RETURN(const Decision decision,
+                   after != nullptr ? policy.Decide(state, *after) : policy.Decide(state));
   return OrderIn(decision);
-}
-
-bool PlannedItem::IsTabled(int ahead) const {
-  return policy.has_table() &&
-         (plan().first_period < 0 || std::cmp_less(now + ahead, policy.axes()[0].count));
 }
 
 double PlannedItem::Margin(double price) const {

@@ -20,14 +20,13 @@ class PlannedItem {
   static absl::StatusOr<PlannedItem> Of(const Policy& policy, const PlanningDay& day);
 
   const ItemPlan& plan() const { return *policy.plan(); }
-  // These take a `position` so many periods after the one being planned.
+  // `position` holds so many periods after the one being planned.
   DatedItem At(const Position& position, int ahead = 0) const {
-    return {plan(), position, now + ahead};
+    return {plan(), position, now + ahead, price_level};
   }
-  // The engine's own answer. What is on order counts at any lead time.
-  absl::StatusOr<Order> Decide(const Position& position, int ahead = 0) const;
-  // Whether the policy has a table for that period, and not just the nearest.
-  bool IsTabled(int ahead) const;
+  // The engine's own answer for this period. What is on order counts at any lead time. `after`,
+  // unless null, is the cost-to-go after arrival for that position.
+  absl::StatusOr<Order> Decide(const Position& position, const CostToGo* after = nullptr) const;
   absl::CivilDay FirstDay(int ahead) const { return FirstDayOf(period + ahead, span); }
 
   // The mean demand of so many periods from the one being planned.
@@ -35,7 +34,10 @@ class PlannedItem {
   // The stock and orders that the policy has at the most, roughly, just after it has ordered.
   double UsualPeak() const { return 2 * plan().mean_stock + TotalDemand(plan().LeadTime() + 1); }
   // Of a new unit, without its carbon.
-  double UnitCost() const { return plan().manufacture.unit_cost - plan().manufacture.carbon_cost; }
+  double UnitCost() const {
+    const Process& make = plan().manufacture;
+    return (make.unit_cost - make.carbon_cost) / make.yield;
+  }
   // What it costs to keep so many finished units for a year.
   double YearlyHolding(double units) const {
     return units * plan().holding_cost * PeriodsPerYear(span);
@@ -48,6 +50,7 @@ class PlannedItem {
   int64_t period = 0;  // The number of the period being planned.
   int now = 0;         // That period, as the plan counts them.
   double allowance_price = 0;
+  int price_level = 0;  // The plan's level for that price.
 };
 
 }  // namespace capstock

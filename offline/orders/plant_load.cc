@@ -46,7 +46,10 @@ void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const S
   std::vector<std::pair<double, const ScheduledItem*>> short_items;
   for (const ScheduledItem& scheduled : items) {
     const ItemPlan& plan = scheduled.item.plan();
-    const Process& process = plan.cores.share > 0.5 ? plan.remanufacture : plan.manufacture;
+    // New units could make up for remade ones, so a shortage is their resource's if they have one.
+    const bool made_new = plan.manufacture.capacity > 0 &&
+                          (!plan.IsRemade() || plan.lost_sale_cost > plan.NewUnitCost());
+    const Process& process = made_new ? plan.manufacture : plan.remanufacture;
     double own = 0;
     for (int ahead = process.lead_time; ahead < periods && process.resource == name; ++ahead) {
       const Limit& limit = plant.limits[ahead - process.lead_time][index];

@@ -5,6 +5,8 @@
 #include <map>
 #include <numeric>
 
+#include "engine/base/status.h"
+#include "engine/item/cost_to_go.h"
 #include "offline/base/parallel.h"
 
 namespace capstock {
@@ -27,46 +29,48 @@ class Walker {
     schedule.set_remanufacture_lead_time(plan_->remanufacture.lead_time);
   }
 
+  // Works the cost-to-go back once, for all the periods. It must come before any order.
+  void LookAhead() {
+    later_ = CostsToGoAfterArrival(out_->item.At(position_), periods_);
+    later_[0] = out_->after;
+  }
+
   ScheduledItem& scheduled() const { return *out_; }
   const ItemPlan& plan() const { return *plan_; }
   double& cores() { return position_.cores; }
-  double Returns() const { return plan_->In(out_->item.now + ahead_).returns; }
+  double Returns() const { return plan_->CoresIn(out_->item.now + ahead_).own_returns; }
 
-  Bid BidFor(const FixedOrder& fixed) {
+  Bid BidFor(const FixedOrder& fixed) const {
     const DatedItem item = out_->item.At(position_, ahead_);
-    return Bid::Of(item, OrderCurve(item, Later(item)), fixed);
+    return Bid::Of(item, OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])), fixed,
+                   ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
   }
 
   // The order of an item that shares nothing.
-  Order OwnOrder() {
-    if (ahead_ == 0 || out_->item.IsTabled(ahead_))
-      return out_->item.Decide(position_, ahead_).value_or(Order());
+  Order OwnOrder() const {
+    if (ahead_ == 0) return out_->advice;
     const DatedItem item = out_->item.At(position_, ahead_);
-    return OrderCurve(item, Later(item)).Best();
+    return OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])).Best();
   }
 
   // Places `order`, meets the period's mean demand, and moves on to the next period.
-  void Advance(const Order& order) {
+  // `cores_left` are those that all of the period's orders leave.
+  void Advance(const Order& order, double cores_left) {
     v1::Schedule& schedule = out_->schedule;
     schedule.add_manufacture(order.manufacture);
     schedule.add_remanufacture(order.remanufacture);
     for (const auto& [lead_time, units] :
-         {std::pair(plan_->manufacture.lead_time, order.manufacture),
-          {plan_->remanufacture.lead_time, plan_->yield * order.remanufacture}}) {
+         {std::pair(plan_->manufacture.lead_time, plan_->Output({order.manufacture, 0})),
+          {plan_->remanufacture.lead_time, plan_->Output({0, order.remanufacture})}}) {
       position_.AddReceipt(lead_time, units);
       if (const int arrival = ahead_ + lead_time; arrival < periods_)
         schedule.set_planned_receipts(arrival, Shown(schedule.planned_receipts(arrival) + units));
     }
     MeetDemand();
-    position_.cores =
-        std::clamp(position_.cores - order.remanufacture + Returns(), 0.0, plan_->cores.capacity);
-    const auto pop = [](Position::ByPeriod& list) {
-      list.push_back(0);
-      list.erase(list.begin());
-    };
-    position_.on_hand = std::min(position_.on_hand + position_.Receipt(1), plan_->stock_capacity);
-    if (!position_.receipts.empty()) position_.receipts.erase(position_.receipts.begin());
-    if (position_.customer_orders) pop(*position_.customer_orders);
+    if (plan_->HasTwoLeadTimes()) out_->spare_cores.push_back(static_cast<float>(cores_left));
+    position_.cores = std::clamp(cores_left + Returns(), 0.0, plan_->cores.capacity);
+    position_.NextPeriod(plan_->stock_capacity);
+    later_[ahead_] = {};
     ++ahead_;
   }
 
@@ -84,29 +88,12 @@ class Walker {
     const double promised = ahead_ == 0 ? position_.promised : 0;
     position_.KeepPromises(0);
     const double late = ahead_ == 0 ? position_.promised : 0;
-    const double on_hand = std::max(position_.on_hand, 0.0);
-    if (plan_->max_backlog == 0) position_.promised += std::max(ordered - on_hand, 0.0);
-    position_.on_hand = std::max(position_.on_hand - demand, -plan_->max_backlog);
+    const double shortage = position_.MeetDemand(demand, ordered, plan_->max_backlog);
     v1::Schedule& schedule = out_->schedule;
     schedule.add_demand(Shown(demand + promised));
     schedule.add_customer_orders(Shown(ordered + promised));
-    schedule.add_shortage(Shown(std::max(demand - on_hand, 0.0) + late));
+    schedule.add_shortage(Shown(shortage + late));
     schedule.add_stock(Shown(position_.on_hand - position_.promised));
-  }
-
-  // Today's is the engine's own. Those of the later periods are worked back once, for all of them.
-  ByStock Later(const DatedItem& item) {
-    if (ahead_ == 0) return CostToGoAfterArrival(item);
-    if (later_.empty()) {
-      later_.resize(periods_);
-      const int first = out_->item.now + plan_->LeadTime() + 1;
-      int period = FarPeriod(item, first + periods_ - 1);
-      for (ByStock values = FarCostToGo(item, period);; values = StepBack(item, --period, values)) {
-        if (period - first < periods_) later_[period - first] = values;
-        if (period - first == ahead_) break;
-      }
-    }
-    return later_[ahead_];
   }
 
   ScheduledItem* out_;
@@ -114,7 +101,7 @@ class Walker {
   Position position_;
   int periods_;
   int ahead_ = 0;
-  std::vector<ByStock> later_;  // By period of the schedule.
+  std::vector<CostToGo> later_;  // By period of the schedule: after the arrival of its order.
 };
 
 double CostOf(const FittedPeriod& fitted) {
@@ -127,32 +114,42 @@ double CostOf(const FittedPeriod& fitted) {
 // Returns what a fixed order costs more.
 double ScheduleAlone(ScheduledItem& scheduled, int periods) {
   Walker walker(scheduled, periods);
+  walker.LookAhead();
   Order today = scheduled.recommended = walker.OwnOrder();
   double extra = 0;
-  if (scheduled.fixed.any()) {
+  if (scheduled.fixed.Over(today) != today) {
     const PricedOrder chosen = FitPeriod(std::array{walker.BidFor(scheduled.fixed)}).chosen[0];
-    const Bid recommended = walker.BidFor({today.manufacture, today.remanufacture});
-    extra = chosen.cost - recommended.options[0].cost;
+    extra = chosen.cost - walker.BidFor({}).options[0].cost;
     today = chosen.order;
   }
-  walker.Advance(today);
-  for (int ahead = 1; ahead < periods; ++ahead) walker.Advance(walker.OwnOrder());
+  for (int ahead = 0; ahead < periods; ++ahead) {
+    const Order order = ahead == 0 ? today : walker.OwnOrder();
+    walker.Advance(order, std::max(walker.cores() - order.remanufacture, 0.0));
+  }
   return extra;
 }
 
 // Moves all `walkers` on by a period, and pools the cores that they share.
 void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
-  std::map<std::string, double> pools;
+  struct Pool {
+    double left = 0;
+    double returns = 0;
+  };
+  std::map<std::string, Pool> pools;
+  for (size_t i = 0; i < walkers.size(); ++i) {
+    Pool& pool = pools.try_emplace(walkers[i].plan().cores.code, Pool{walkers[i].cores()}).first->second;
+    pool.left -= fitted.chosen[i].order.remanufacture;
+    pool.returns += walkers[i].Returns();
+  }
   for (size_t i = 0; i < walkers.size(); ++i) {
     Walker& walker = walkers[i];
     const Order& order = fitted.chosen[i].order;
-    pools.try_emplace(walker.plan().cores.code, walker.cores()).first->second +=
-        walker.Returns() - order.remanufacture;
-    walker.Advance(order);
-  }
-  for (Walker& walker : walkers) {
-    if (const std::string& core = walker.plan().cores.code; !core.empty())
-      walker.cores() = std::max(pools[core], 0.0);
+    const ItemPlan::Cores& cores = walker.plan().cores;
+    const Pool& pool = pools[cores.code];
+    const double left =
+        std::max(cores.code.empty() ? walker.cores() - order.remanufacture : pool.left, 0.0);
+    walker.Advance(order, left);
+    if (!cores.code.empty()) walker.cores() = std::min(left + pool.returns, cores.capacity);
   }
 }
 
@@ -165,11 +162,14 @@ void ScheduleTogether(std::span<Walker> walkers, int periods, PlantSchedule& pla
     for (size_t i = 0; i < bids.size() && ahead == 0; ++i) {
       ScheduledItem& scheduled = walkers[i].scheduled();
       scheduled.recommended = fitted.chosen[i].order;
-      if (!scheduled.fixed.any()) continue;
-      bids[i] = walkers[i].BidFor(scheduled.fixed);
-      changed = true;
+      // Quantities that only confirm the advice change no other order.
+      changed |= scheduled.fixed.Over(scheduled.recommended) != scheduled.recommended;
     }
     if (changed) {
+      for (size_t i = 0; i < bids.size(); ++i) {
+        if (const FixedOrder& fixed = walkers[i].scheduled().fixed; fixed.any())
+          bids[i] = walkers[i].BidFor(fixed);
+      }
       plant.cost_of_changes -= CostOf(fitted);
       fitted = FitPeriod(bids);
       plant.cost_of_changes += CostOf(fitted);
@@ -179,12 +179,12 @@ void ScheduleTogether(std::span<Walker> walkers, int periods, PlantSchedule& pla
   }
 }
 
-}  // namespace
-
-ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
+// The stock at the end of period `ahead`, as it is seen so many periods before, with `more` units
+// than the schedule has.
+ProjectedStock ProjectFrom(const ScheduledItem& scheduled, int ahead, int lead_time, double more) {
   constexpr double kBandTail = 0.05;
   const v1::Schedule& schedule = scheduled.schedule;
-  const int from = std::max(ahead - scheduled.item.plan().LeadTime(), 0);
+  const int from = std::max(ahead - lead_time, 0);
   Position position;
   if (from == 0) {
     position = scheduled.position;
@@ -198,6 +198,7 @@ ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
   for (int k = from; k <= ahead; ++k)
     position.AddReceipt(k - from,
                         schedule.planned_receipts(k) + (from > 0 ? schedule.receipts(k) : 0));
+  position.AddReceipt(ahead - from, more);
   const DatedItem dated = scheduled.item.At(position, from);
   Projection stock(dated, Projection::Risk::kLeftOut);
   stock.AdvanceTo(scheduled.item.now + ahead);
@@ -205,6 +206,32 @@ ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
   stock.MeetDemand();
   return {stock.Mean(), stock.Quantile(kBandTail), stock.Quantile(1 - kBandTail),
           stock.shortage() - before};
+}
+
+}  // namespace
+
+absl::StatusOr<ScheduledItem> ScheduledItem::Of(PlannedItem item, Position position,
+                                                FixedOrder fixed) {
+  CostToGo after = std::move(CostsToGoAfterArrival(item.At(position), 1)[0]);
+  ASSIGN_OR_RETURN(const Order advice, item.Decide(position, &after));
+  return ScheduledItem{std::move(item), std::move(position), fixed, std::move(after), advice};
+}
+
+ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
+  const ItemPlan& plan = scheduled.item.plan();
+  const ProjectedStock slow = ProjectFrom(scheduled, ahead, plan.LeadTime(), 0);
+  const Process& quicker = plan.Quicker();
+  const int start = ahead - quicker.lead_time;
+  if (!plan.HasTwoLeadTimes() || start <= 0) return slow;
+  const Hours hours = quicker.HoursFrom(scheduled.item.now + start);
+  double spare = quicker.Within(hours.regular + hours.overtime);
+  if (plan.Remakes(quicker)) spare = std::min<double>(spare, scheduled.spare_cores[start]);
+  // The quicker process is short where its own order's news is bad, or where it has too little to
+  // spare for the news since the slower one's order.
+  ProjectedStock quick = ProjectFrom(scheduled, ahead, quicker.lead_time, 0);
+  const double helped = ProjectFrom(scheduled, ahead, plan.LeadTime(), quicker.yield * spare).shortage;
+  quick.shortage = std::max(quick.shortage, helped);
+  return quick.shortage < slow.shortage ? quick : slow;
 }
 
 PlantSchedule Schedule(std::span<ScheduledItem> items, int periods) {
@@ -217,6 +244,7 @@ PlantSchedule Schedule(std::span<ScheduledItem> items, int periods) {
   for (ScheduledItem& scheduled : items) {
     if (scheduled.item.plan().SharesLimits()) walkers.emplace_back(scheduled, periods);
   }
+  ParallelFor(walkers.size(), [&](size_t i) { walkers[i].LookAhead(); });
   ScheduleTogether(walkers, periods, plant);
   return plant;
 }

@@ -14,13 +14,20 @@
 namespace capstock {
 
 struct ScheduledItem {
+  // InvalidArgument if the item's policy does not accept `position`.
+  static absl::StatusOr<ScheduledItem> Of(PlannedItem item, Position position, FixedOrder fixed);
+
   Order Today() const { return {schedule.manufacture(0), schedule.remanufacture(0)}; }
 
   PlannedItem item;
-  Position position;  // One that the item's policy accepts.
-  FixedOrder fixed;   // For today.
-  // What scheduling finds: the schedule, and today's order if the planner had fixed none.
+  Position position;
+  FixedOrder fixed;  // For today.
+  CostToGo after;    // The arrival of today's order.
+  Order advice;      // The policy's own order, which knows nothing of the other items' needs today.
+  // What scheduling finds: the schedule, the cores that each of its periods leaves unused, and
+  // today's order if the planner had fixed none.
   v1::Schedule schedule;
+  std::vector<float> spare_cores;
   Order recommended;
 };
 
@@ -37,7 +44,8 @@ struct ProjectedStock {
   double shortage = 0;  // The mean of the period's demand that is not met on time.
 };
 // Later orders react to the demand before them, so a period's stock is uncertain only by the demand
-// since its own order.
+// since its own order. With two lead times, spare cores can still make up for what the slower order
+// lacks.
 ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead);
 
 // Schedules `items`, which are in the order of their codes, for so many periods.

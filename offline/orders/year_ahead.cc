@@ -73,7 +73,7 @@ void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int
         remade ? record.remanufacture_setup_hours() + units * record.remanufacture_hours()
                : record.manufacture_setup_hours() + units * record.manufacture_hours();
     sums[Month::kEmissionsFieldNumber] += process.emissions * units;
-    sums[Month::kCarbonCostFieldNumber] += process.carbon_cost * units;
+    sums[Month::kCarbonCostFieldNumber] += plan.CarbonCost(process, item.price_level) * units;
   }
 }
 

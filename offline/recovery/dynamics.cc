@@ -95,8 +95,7 @@ Dynamics::Dynamics(const v1::RecoveryModel& model)
              .last_emissions = ToFixed(model.start().last_emissions()),
              .price_level = model.start().price_level()}) {
   start.pipeline.resize(std::max(lead_time - 1, 0));
-  is_item = model.has_item();
-  cores_first = is_item && !HasTwoLeadTimes();
+  if (model.item().has_manufacture_yield()) make_yield = model.item().manufacture_yield();
   if (horizon > 0) charged_periods = horizon;
   if (model.has_forecast()) AddForecast(model);
 }
@@ -168,6 +167,8 @@ void Dynamics::Step(const Action& action, int64_t demanded, int64_t returned, Pl
   const int64_t opening = state.serviceable + state.on_order;
   const int64_t good =
       rules.yield < kOne ? GoodCores(action.remanufacture, yield(), luck) : action.remanufacture;
+  const int64_t good_new =
+      make_yield < 1 ? GoodCores(action.manufacture, make_yield, luck) : action.manufacture;
   Flows acted = Act(action, state.price_level);
   acted[kScrappedCores] = static_cast<double>(action.remanufacture - good);
   flows.Add(acted);
@@ -186,7 +187,7 @@ void Dynamics::Step(const Action& action, int64_t demanded, int64_t returned, Pl
     std::rotate(state.pipeline.begin(), state.pipeline.begin() + 1, state.pipeline.end());
   }
   for (const auto& [takes, units] :
-       {std::pair(make_lead_time, action.manufacture), {remake_lead_time, good}}) {
+       {std::pair(make_lead_time, good_new), {remake_lead_time, good}}) {
     (takes == 0 ? in_time : takes == 1 ? arriving : state.pipeline[takes - 2]) += units;
     if (takes > 1) state.on_order += units;
   }

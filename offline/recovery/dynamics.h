@@ -87,9 +87,7 @@ struct Dynamics {
   std::vector<Price> prices;                           // By level; at least one.
   std::vector<std::vector<double>> price_transitions;  // By level, then next level.
   PlantState start;
-  // Whether the model is a plant's item, whose orders keep the rules of dp/planner_rules.h.
-  bool is_item = false;
-  bool cores_first = false;
+  double make_yield = 1;  // Only a plant's item has one, and the exact solver leaves it out.
 
   struct Forecast {
     Span span;

@@ -50,8 +50,9 @@ Action MinMax::Follow(const Dynamics& dynamics, const PlantState& state) const {
                        dynamics.yield() * unit_cost(Flow::kManufactured, rules.manufacture);
   const int64_t cores = std::min(CeilDiv(wanted * kOne, rules.yield), kMaxQuantity);
   Action action = rules.Repair({.remanufacture = cheaper ? cores : 0}, state.holdings());
+  const auto rest = static_cast<double>(wanted - action.remanufacture * rules.yield / kOne);
   action.manufacture = std::min(
-      rules.manufacture.AtLeast(wanted - action.remanufacture * rules.yield / kOne), kMaxQuantity);
+      rules.manufacture.AtLeast(std::llround(std::ceil(rest / dynamics.make_yield))), kMaxQuantity);
   return rules.Repair(action, state.holdings());
 }
 

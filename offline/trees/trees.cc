@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -105,11 +106,57 @@ Tree ExactTree(const Rules& rules, std::span<const Axis> axes, std::span<const G
       0));
 }
 
+class ExactJudge final : public TreeJudge {
+ public:
+  explicit ExactJudge(const PolicyEvaluator& evaluator)
+      : evaluator_(evaluator), dynamics_(*evaluator.mdp().dynamics), occupancy_(evaluator.occupancy()) {
+    ToOnePeriod(occupancy_);
+  }
+
+  const Rules& rules() const override { return dynamics_.rules; }
+  std::vector<Axis> Axes() const override { return AxesOf(evaluator_.mdp()); }
+  const std::vector<double>& occupancy() const override { return occupancy_; }
+
+  Cell CellAt(size_t cell) const override {
+    const PolicyEvaluator::Cell at = evaluator_.CellAt(cell);
+    return {GridPointOf(dynamics_, at.period, at.state), at.best};
+  }
+
+  double Regret(size_t cell, const Action& action) override {
+    const PolicyEvaluator::Cell at = evaluator_.CellAt(cell);
+    const auto [best, fresh] = best_values_.try_emplace(cell);
+    if (fresh) best->second = evaluator_.ActionValue(at.period, at.position, at.best);
+    return evaluator_.ActionValue(at.period, at.position, action) - best->second;
+  }
+
+  absl::Status Evaluate(Decider decide, v1::TreeResult& result,
+                        std::vector<double>& occupancy) override {
+    occupancy.clear();
+    const auto controller = [&](int64_t period, const PlantState& state) {
+      return decide(GridPointOf(dynamics_, period, state));
+    };
+    ASSIGN_OR_RETURN(const Flows flows, evaluator_.Evaluate(controller, &occupancy));
+    evaluator_.SetExtraCost(flows, result);
+    ToOnePeriod(occupancy);
+    return absl::OkStatus();
+  }
+
+ private:
+  void ToOnePeriod(std::vector<double>& occupancy) const {
+    for (double& own : occupancy) own /= std::max(dynamics_.horizon, 1);
+  }
+
+  const PolicyEvaluator& evaluator_;
+  const Dynamics& dynamics_;
+  std::vector<double> occupancy_;
+  absl::flat_hash_map<size_t, double> best_values_;  // By cell.
+};
+
 class TreeSearch {
  public:
-  explicit TreeSearch(const PolicyEvaluator& evaluator)
-      : evaluator_(evaluator), dynamics_(*evaluator.mdp().dynamics), leaf_index_(dynamics_.rules) {
-    const std::vector<double>& occupancy = evaluator.occupancy();
+  TreeSearch(TreeJudge& judge, const Monitor& monitor)
+      : judge_(judge), monitor_(monitor), leaf_index_(judge.rules()) {
+    const std::vector<double>& occupancy = judge.occupancy();
     cells_.resize(occupancy.size());
     std::iota(cells_.begin(), cells_.end(), 0);
     if (cells_.size() > kHeavyCells + kSpreadCells) {
@@ -120,30 +167,26 @@ class TreeSearch {
         cells_.push_back(k * 2'654'435'761 % occupancy.size());
     }
     for (const size_t cell : cells_) {
-      const PolicyEvaluator::Cell& at = cases_.emplace_back(evaluator.CellAt(cell));
-      points_.push_back(GridPointOf(dynamics_, at.period, at.state));
-      best_values_.push_back(evaluator.ActionValue(at.period, at.position, at.best));
-      leaf_index_.Propose(points_.back(), at.best, proposals_.emplace_back());
+      const TreeJudge::Cell& at = cases_.emplace_back(judge.CellAt(cell));
+      leaf_index_.Propose(at.point, at.best, proposals_.emplace_back());
     }
   }
 
   absl::StatusOr<GrownTree> WithLeaves(uint32_t leaves) {
     std::vector<double> weights(cells_.size());
-    std::vector<double> occupancy = evaluator_.occupancy();
-    const double periods = std::max(dynamics_.horizon, 1);
+    std::vector<double> occupancy = judge_.occupancy();
     std::optional<GrownTree> best;
     for (int round = 1; round <= kRounds && (!best || best->result.extra_share() > 1e-7); ++round) {
-      evaluator_.monitor().Report(
-          [=] { return absl::StrCat("growing a tree of ", leaves, " leaves"); });
+      monitor_.Report([=] { return absl::StrCat("growing a tree of ", leaves, " leaves"); });
       for (size_t i = 0; i < cells_.size(); ++i)
-        weights[i] += (occupancy[cells_[i]] / periods - weights[i]) / round;
+        weights[i] += (occupancy[cells_[i]] - weights[i]) / round;
       const auto weight = [&](uint32_t i) {
         return weights[i] + kEvenWeight / static_cast<double>(cells_.size());
       };
       Tree tree = leaf_index_.TreeWith(
           Grow({.cases = static_cast<uint32_t>(cells_.size()),
-                .sums = SumsOf(AxesOf(evaluator_.mdp())),
-                .point = [this](uint32_t i) { return points_[i]; },
+                .sums = SumsOf(judge_.Axes()),
+                .point = [this](uint32_t i) { return cases_[i].point; },
                 .weight = weight,
                 .propose = [this](uint32_t i, auto& out) { out = proposals_[i]; },
                 .loss = [this](uint32_t i, uint32_t leaf) { return Loss(i, leaf); }},
@@ -155,17 +198,16 @@ class TreeSearch {
   }
 
   absl::StatusOr<GrownTree> Exact() const {
-    RETURN_IF_ERROR(CheckSize(evaluator_.occupancy().size()));
+    RETURN_IF_ERROR(CheckSize(judge_.occupancy().size()));
     std::vector<GridPoint> points;
     std::vector<Action> actions;
-    for (size_t cell = 0; cell < evaluator_.occupancy().size(); ++cell) {
-      const PolicyEvaluator::Cell at = evaluator_.CellAt(cell);
-      points.push_back(GridPointOf(dynamics_, at.period, at.state));
+    for (size_t cell = 0; cell < judge_.occupancy().size(); ++cell) {
+      const TreeJudge::Cell at = judge_.CellAt(cell);
+      points.push_back(at.point);
       actions.push_back(at.best);
     }
     std::vector<double> occupancy;
-    return EvaluateTree(ExactTree(dynamics_.rules, AxesOf(evaluator_.mdp()), points, actions),
-                        occupancy);
+    return EvaluateTree(ExactTree(judge_.rules(), judge_.Axes(), points, actions), occupancy);
   }
 
  private:
@@ -174,36 +216,30 @@ class TreeSearch {
     if (losses_[leaf].empty()) losses_[leaf].assign(cells_.size(), -1);
     float& loss = losses_[leaf][i];
     if (loss < 0) {
-      const Action action = leaf_index_.Apply(leaf, points_[i]);
-      const PolicyEvaluator::Cell& at = cases_[i];
-      loss =
-          action == at.best
-              ? 0
-              : static_cast<float>(std::max(
-                    evaluator_.ActionValue(at.period, at.position, action) - best_values_[i], 0.0));
+      const Action action = leaf_index_.Apply(leaf, cases_[i].point);
+      loss = action == cases_[i].best
+                 ? 0
+                 : static_cast<float>(std::max(judge_.Regret(cells_[i], action), 0.0));
     }
     return loss;
   }
 
   // Sets `occupancy` to the tree's own.
   absl::StatusOr<GrownTree> EvaluateTree(Tree tree, std::vector<double>& occupancy) const {
-    const auto decide = [&](int64_t period, const PlantState& state) {
-      const GridPoint point = GridPointOf(dynamics_, period, state);
-      return tree.leaves[FindLeaf(tree.nodes, point)].Apply(dynamics_.rules, point);
+    const auto decide = [&](const GridPoint& point) {
+      return tree.leaves[FindLeaf(tree.nodes, point)].Apply(judge_.rules(), point);
     };
-    occupancy.clear();
-    ASSIGN_OR_RETURN(const Flows flows, evaluator_.Evaluate(decide, &occupancy));
     v1::TreeResult result;
     result.set_leaves(static_cast<uint32_t>(tree.leaves.size()));
-    evaluator_.SetExtraCost(flows, result);
+    RETURN_IF_ERROR(judge_.Evaluate(decide, result, occupancy));
     double agreed = 0;
     double all = 0;
     for (size_t cell = 0; cell < occupancy.size(); ++cell) {
-      const double weight = evaluator_.occupancy()[cell];
+      const double weight = judge_.occupancy()[cell];
       if (weight == 0) continue;
-      const PolicyEvaluator::Cell at = evaluator_.CellAt(cell);
+      const TreeJudge::Cell at = judge_.CellAt(cell);
       all += weight;
-      agreed += decide(at.period, at.state) == at.best ? weight : 0;
+      agreed += decide(at.point) == at.best ? weight : 0;
     }
     result.set_accuracy(agreed / all);
     std::vector<uint32_t> depths(tree.nodes.size());
@@ -215,23 +251,21 @@ class TreeSearch {
     return GrownTree{std::move(tree), result};
   }
 
-  const PolicyEvaluator& evaluator_;
-  const Dynamics& dynamics_;
+  TreeJudge& judge_;
+  const Monitor& monitor_;
   LeafIndex leaf_index_;
   // By case.
   std::vector<size_t> cells_;
-  std::vector<PolicyEvaluator::Cell> cases_;
-  std::vector<GridPoint> points_;
-  std::vector<double> best_values_;
+  std::vector<TreeJudge::Cell> cases_;
   std::vector<std::vector<uint32_t>> proposals_;
   std::vector<std::vector<float>> losses_;  // By leaf, then case; negative until it is needed.
 };
 
 }  // namespace
 
-absl::StatusOr<GrownTree> GrowTree(const PolicyEvaluator& evaluator,
-                                   const v1::TreeOptions& options) {
-  TreeSearch search(evaluator);
+absl::StatusOr<GrownTree> GrowTree(TreeJudge& judge, const v1::TreeOptions& options,
+                                   const Monitor& monitor) {
+  TreeSearch search(judge, monitor);
   if (!options.has_tolerance())
     return options.leaves() > 0 ? search.WithLeaves(options.leaves()) : search.Exact();
   const uint32_t most = options.leaves() > 0 ? options.leaves() : kMostLeavesTried;
@@ -243,17 +277,17 @@ absl::StatusOr<GrownTree> GrowTree(const PolicyEvaluator& evaluator,
   }
 }
 
+absl::StatusOr<GrownTree> GrowTree(const PolicyEvaluator& evaluator,
+                                   const v1::TreeOptions& options) {
+  ExactJudge judge(evaluator);
+  return GrowTree(judge, options, evaluator.monitor());
+}
+
 absl::StatusOr<PolicyTree> TreeOf(const Policy& policy) {
   if (policy.compliance() != nullptr)
     return Invalid("an account under a compliance year is no tree; ask the engine or the library");
-  if (!policy.has_table()) {
-    return Invalid(
-        "this item is decided by its order curve, which is no tree; ask the engine or the library, "
-        "or export it as minmax");
-  }
-  const ItemPlan* plan = policy.plan();
-  if (policy.quick_process() || (plan != nullptr && plan->IsRemade() &&
-                                 plan->manufacture.lead_time != plan->remanufacture.lead_time)) {
+  if (!policy.has_table()) return Invalid(kStoredWithoutTable);
+  if (policy.quick_process()) {
     return Invalid(
         "a policy with two lead times is no single tree; ask the engine or the library, "
         "or export it as csv");
@@ -266,11 +300,7 @@ absl::StatusOr<PolicyTree> TreeOf(const Policy& policy) {
   std::map<decltype(Decision::values), uint32_t> row_of;
   std::vector<uint32_t> rows;
   for (uint32_t cell = 0; cell < policy.states(); ++cell) {
-    GridPoint& point = points.emplace_back();
-    for (uint32_t rest = cell, i = static_cast<uint32_t>(policy.axes().size()); i-- > 0;
-         rest /= policy.axes()[i].count) {
-      point[policy.axes()[i].input] = PointValue(policy.axes()[i], rest % policy.axes()[i].count);
-    }
+    points.push_back(GridPointAt(policy, cell));
     ASSIGN_OR_RETURN(const Decision decision, policy.Decide(StateAtPoint(policy, cell)));
     if (policy.rules()) {
       actions.push_back(ActionOf(*policy.rules(), decision));

@@ -8,10 +8,15 @@
 #include "capstock/v1/result.pb.h"
 #include "engine/policy/policy.h"
 #include "offline/trees/policy_evaluator.h"
+#include "offline/trees/tree_judge.h"
 
 namespace capstock {
 
 inline constexpr size_t kMaxExactTreeStates = 2'000'000;
+
+inline constexpr absl::string_view kStoredWithoutTable =
+    "an earlier release stored this item without a table; run the night again, and export the new "
+    "version";
 
 struct GrownTree {
   Tree tree;
@@ -20,7 +25,10 @@ struct GrownTree {
 
 // A tree's extra cost is exactly the sum, over the states that it leads to, of how often each
 // occurs times what its action there costs beyond the best. So it is grown to keep that sum low,
-// then grown again for the states that it turned out to lead to, and judged by exact evaluation.
+// then grown again for the states that it turned out to lead to, and judged by evaluating it.
+absl::StatusOr<GrownTree> GrowTree(TreeJudge& judge, const v1::TreeOptions& options,
+                                   const Monitor& monitor);
+// The same for the exact solver's policy, for which that evaluation is exact.
 absl::StatusOr<GrownTree> GrowTree(const PolicyEvaluator& evaluator,
                                    const v1::TreeOptions& options);
 

@@ -270,9 +270,8 @@ std::string WritePolicy(const PolicyParts& parts) {
     body.PutSection(kYieldTag, yield.str());
   }
   if (parts.plan) {
-    const bool has_table = !parts.tree.nodes.empty() || !parts.outputs.empty();
-    body.PutSection(has_table && parts.plan->unit == 1 ? kOptionalItemTag : kItemTag,
-                    PlanSection(*parts.plan));
+    const bool needed = parts.plan->wrote_table || parts.plan->unit != 1;
+    body.PutSection(needed ? kPlanTag : kOptionalPlanTag, PlanSection(*parts.plan));
   }
   if (!parts.tree.nodes.empty()) {
     body.PutSection(kTreeTag, TreeSection(parts.tree));
@@ -290,7 +289,7 @@ std::string WithPlan(const Policy& policy, const ItemPlan& plan) {
   sections.remove_suffix(sizeof policy.checksum());
   Bytes body;
   body.PutText(sections);
-  body.PutSection(kItemTag, PlanSection(plan));
+  body.PutSection(kPlanTag, PlanSection(plan));
   return Sealed(body);
 }
 

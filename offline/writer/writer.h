@@ -17,7 +17,7 @@ namespace capstock {
 struct PolicyParts {
   std::string name;
   std::vector<Axis> axes;
-  // Without outputs or a tree, it decides by its compliance rule or its plan, and has no table.
+  // Without outputs or a tree, it decides by its compliance rule, and has no table.
   std::vector<Output> outputs;
   std::vector<double> leaves;  // By leaf, then output.
   std::vector<TrieLevel> table;

@@ -76,6 +76,7 @@ constexpr auto kTradeHeaders = std::to_array<TradeHeaders>({
     {"core",
      "corepartno corepartnumber corepart coreitem coreitemno corecode coreno corenumber coregroup"},
     {"family", "productfamily itemfamily partfamily productline"},
+    {"manufacture_yield", "mfgyield productionyield"},
     {"remanufacture_yield", "remanyield coreyield"},
     {"remanufacture_lead_time", "remanleadtime remanufacturingleadtime"},
     {"lead_time", "leadtime lt leadtimecalculation replenishmentleadtime totalleadtime"},
@@ -101,7 +102,7 @@ bool IsLeadTime(const FieldDescriptor& field) {
   return absl::StrContains(field.name(), "lead_time");
 }
 bool IsShare(const FieldDescriptor& field) {
-  return IsAmong(field.name(), "min_share fill_rate remanufacture_yield holding_rate");
+  return IsAmong(field.name(), "min_share fill_rate manufacture_yield remanufacture_yield holding_rate");
 }
 
 const FieldDescriptor* InDays(const FieldDescriptor* lead_time) {

@@ -17,6 +17,7 @@
 #include "engine/base/text.h"
 #include "offline/carbon/plant_carbon.h"
 #include "offline/nightly/complete_history.h"
+#include "offline/nightly/core_returns.h"
 #include "offline/nightly/item_model.h"
 #include "offline/nightly/resources.h"
 #include "offline/nightly/shelves.h"
@@ -200,6 +201,7 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
   RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
   ApplySupersessions(inputs);
+  MoveReturnsOfCores(inputs);
   RETURN_IF_ERROR(ReadForecastInputs(document, inputs));
   RETURN_IF_ERROR(reader.ReadPosition(inputs));
   reader.ReadModels(inputs);

@@ -1,0 +1,68 @@
+// What one period's demand does to each stock, and what its returns do to each level of cores.
+//
+// A stock here is the one that is expected at the start of the period when that period's order is
+// placed, a lead time earlier: the projected inventory level of van Jaarsveld and Arts. So one
+// number stands for the whole pipeline, and a receipt on any date simply adds to it in its own
+// period. docs/solver.md says more.
+#pragma once
+
+#include "engine/item/dated_item.h"
+#include "engine/item/grids.h"
+
+namespace capstock {
+
+// For each stock, the places among the plan's stocks that it may be at once one more period's
+// demand has been seen: one for each slice of that demand.
+using NextPlaces = std::array<ByStock, Demand::kSliceChances.size()>;
+
+// The mean of `values` over those places.
+ByStock MeanAt(const ByStock& values, const NextPlaces& places);
+
+// The demand from the period in which the order for `period` is placed: up to `period`, through it,
+// in that first period alone, which is the news, and through `period` without the news.
+struct Windows {
+  Windows(const DatedItem& item, int period, int lead_time);
+
+  Moments before, through, news, after_news;
+};
+
+// The NextPlaces of each of the plan's stocks, if it is what `period` is expected to leave.
+NextPlaces NextPlacesOfStockLeft(const DatedItem& item, int period, int lead_time);
+
+// By the stock at the start of a period, once its order has arrived. It does not depend on prices.
+struct PeriodTable {
+  PeriodTable(const DatedItem& item, int period, int lead_time);
+
+  // The period's holding and shortage costs.
+  ByStock Costs(const ItemPlan& plan) const;
+
+  float demand;
+  ByStock held, waiting, lost;
+  ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
+  // A low stock is surer than a high one, since lost sales cut off its spread, and what is ordered
+  // adds none. `spread` is the standard deviation of a stock less the period's demand, and
+  // `exposure` is how many more units are both held and lost for each unit more of it.
+  ByStock spread, exposure;
+  NextPlaces next;
+};
+
+// What a unit of backlog costs in a period, beside the holding that every arriving unit is charged.
+double WaitingCost(const ItemPlan& plan);
+
+// By the level of cores that the item's own order leaves. The other items then take the cores that
+// they claim, returns come in, and what exceeds the last level is disposed of.
+struct CoreTable {
+  using ByLevel = std::array<float, ItemPlan::kMostCoreLevels>;
+
+  // `claim_cost` is paid for each claimed core that is not there.
+  CoreTable(const ItemPlan& plan, int period, double claim_cost);
+
+  std::vector<ByLevel> next;  // The chance of each level in the next period.
+  std::vector<double> cost;   // Of holding, disposal and the claims that are not met.
+  std::vector<double> disposed;
+};
+
+// What a core costs once the stock of cores is at its last level.
+double SurplusCoreCost(const ItemPlan& plan);
+
+}  // namespace capstock

@@ -1,0 +1,319 @@
+#include "engine/item/recursion.h"
+
+#include <cmath>
+
+#include "engine/item/tune.h"
+
+namespace capstock {
+namespace {
+
+// Values are kept within this, so that sums of them stay finite.
+constexpr float kLargestValue = 1e30F;
+// The spare units that the quicker process needs to correct all but 1/e of the slower one's error,
+// in standard deviations of that error.
+const double kCorrectingDeviations = Tune("CORR", 1.0);
+constexpr float kNegligibleShare = 0.03F;
+
+// The cost-to-go within a period, as its sources are decided from the last to the first.
+class Stages {
+ public:
+  // `mismatch_cost` is that of one more unit both held and lost.
+  Stages(const ItemPlan& plan, float mismatch_cost) : plan_(plan), mismatch_cost_(mismatch_cost) {}
+
+  // Each makes `values` the cost-to-go before that decision, and sets `orders`.
+  void Make(const Supply& supply, std::vector<ByStock>& orders);
+  void Remake(const Supply& supply, std::vector<ByStock>& orders);
+  void Receive(double units);
+
+  CostToGo values;
+  // By level of cores, as in a PeriodTable. The exposure is that of the stock which the later
+  // decisions lead to.
+  std::vector<ByStock> spread, exposure;
+
+ private:
+  // The best of the orders that have been tried so far, at one level of cores.
+  struct Best {
+    void Take(int i, float cost, float own_units, float own_exposure) {
+      const bool better = cost < values[i];
+      values[i] = better ? cost : values[i];
+      units[i] = better ? own_units : units[i];
+      exposure[i] = better ? own_exposure : exposure[i];
+    }
+
+    ByStock values, exposure, units{};
+  };
+
+  // Tries to raise each stock by its `units`, to `places`, for `cost`. `later` is the cost-to-go of
+  // the level of cores that this leaves, and `level` is the nearest one below.
+  void Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
+           const ByStock& cost, Best& best) const;
+  // The same for one quantity.
+  void TryAll(const ByStock& later, int level, const Supply& supply, double units,
+              double cores_cost, Best& best) const;
+  // Tries to remake up to the best of the plan's stocks, from each stock at that level of cores.
+  void TryRemakingUpTo(int level, const Supply& supply, Best& best) const;
+
+  const ItemPlan& plan_;
+  float mismatch_cost_;
+};
+
+void Stages::Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
+                 const ByStock& cost, Best& best) const {
+  const ByStock raised = ValuesAt(later, places);
+  const ByStock within =
+      Tabulate([&](int i) { return std::min<float>(places[i], kStockPoints - 1); });
+  const ByStock own_spread = ValuesAt(spread[level], within);
+  const ByStock own_exposure = ValuesAt(exposure[level], within);
+  const ByStock& spread_before = spread[level];
+  for (int i = 0; i < kStockPoints; ++i) {
+    // `later` takes the stock at each place to be as unsure as if nothing had just arrived.
+    const float surer = own_exposure[i] * std::max(own_spread[i] - spread_before[i], 0.0F);
+    best.Take(i, cost[i] + raised[i] - mismatch_cost_ * surer, units[i], own_exposure[i]);
+  }
+}
+
+void Stages::TryAll(const ByStock& later, int level, const Supply& supply, double units,
+                    double cores_cost, Best& best) const {
+  const auto cost = static_cast<float>(supply.Cost(units) + cores_cost);
+  Try(later, level, Tabulate([units](int /*i*/) { return units; }),
+      PlacesAmong(plan_.stocks, Plus(plan_.stocks, units)),
+      Tabulate([cost](int /*i*/) { return cost; }), best);
+}
+
+// By stock: the cheapest of the plan's stocks that a valid lot could raise it to. `lowest` are the
+// places that the smallest lot reaches.
+ByStock BestLevels(const ItemPlan& plan, const ByStock& later, float unit_cost,
+                   const ByStock& lowest) {
+  const ByStock total = Tabulate([&](int i) { return later[i] + unit_cost * plan.stocks[i]; });
+  ByStock best_from;  // Among the stocks from each on.
+  float best = HUGE_VALF;
+  float least = HUGE_VALF;
+  for (int i = kStockPoints - 1; i >= 0; --i) {
+    if (total[i] <= least) best = plan.stocks[i];
+    if (plan.stocks[i] <= plan.stock_capacity) least = std::min(least, total[i]);
+    best_from[i] = best;
+  }
+  return Tabulate([&](int i) {
+    return best_from[lowest[i] < kStockPoints - 2 ? static_cast<int>(lowest[i]) + 1
+                                                  : kStockPoints - 1];
+  });
+}
+
+void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
+  orders.assign(values.by_stock.size(), {});
+  if (supply.most == 0) return;
+  const ByStock& stocks = plan_.stocks;
+  const auto least = static_cast<float>(supply.least);
+  const auto most = static_cast<float>(supply.most);
+  const auto unit_cost = static_cast<float>(supply.unit_cost);
+  const auto setup_cost = static_cast<float>(supply.setup_cost);
+  const auto costs = [&, room = stocks.back() - least](const ByStock& units) {
+    return Tabulate(
+        [&](int i) { return stocks[i] < room ? setup_cost + units[i] * unit_cost : HUGE_VALF; });
+  };
+  const ByStock smallest = Tabulate([least](int /*i*/) { return least; });
+  const ByStock smallest_cost = costs(smallest);
+  const ByStock lowest = PlacesAmong(stocks, Plus(stocks, least));
+  for (int level = 0; level < std::ssize(orders); ++level) {
+    const ByStock& later = values.by_stock[level];
+    Best best = {later, exposure[level]};
+    Try(later, level, smallest, lowest, smallest_cost, best);
+    ByStock up_to = BestLevels(plan_, later, unit_cost, lowest);
+    up_to = Tabulate([&](int i) { return std::min(up_to[i], stocks[i] + most); });
+    const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
+    Try(later, level, units, PlacesAmong(stocks, up_to), costs(units), best);
+    values.by_stock[level] = best.values;
+    exposure[level] = best.exposure;
+    orders[level] = best.units;
+  }
+}
+
+// The cost along the way from a state, as cores turn into stock, falls and then rises. So the search
+// walks downhill from where it ended for the stock before.
+void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const {
+  const ByStock& stocks = plan_.stocks;
+  const std::vector<double>& levels = plan_.cores.levels;
+  const double per_unit = 1 / plan_.remanufacture.yield;
+  int low = 0;  // The stocks from `low` to `high` can be reached.
+  int high = 0;
+  int at = -1;
+  for (int i = 0; i < kStockPoints; ++i) {
+    while (low < kStockPoints && stocks[low] < stocks[i] + supply.least) ++low;
+    while (high + 1 < kStockPoints &&
+           stocks[high + 1] <= std::min(stocks[i] + supply.most, plan_.stock_capacity))
+      ++high;
+    if (low > high) continue;
+    const auto cost_of = [&](int j) {
+      const double units = stocks[j] - stocks[i];
+      const CorePlace left = PlaceOfCores(levels, levels[level] - units * per_unit, level);
+      const float surer = exposure[left.below][j] *
+                          std::max(spread[left.below][j] - spread[left.below][i], 0.0F);
+      return static_cast<float>(supply.Cost(units) + values.CoresAt(left) -
+                                values.by_cores[level]) +
+             values.At(j, left) - mismatch_cost_ * surer;
+    };
+    at = at < 0 ? high : std::clamp(at, low, high);
+    float least = cost_of(at);
+    for (const int way : {1, -1}) {
+      const int start = at;
+      for (; at + way >= low && at + way <= high; at += way) {
+        const float cost = cost_of(at + way);
+        if (cost >= least) break;
+        least = cost;
+      }
+      if (at != start) break;
+    }
+    best.Take(i, least, stocks[at] - stocks[i], exposure[level][at]);
+    // From here on the smallest lot is the best one, and that has been tried.
+    if (at == low && low < high && best.units[i] == 0) break;
+  }
+}
+
+void Stages::Remake(const Supply& supply, std::vector<ByStock>& orders) {
+  const std::vector<double>& levels = plan_.cores.levels;
+  const double yield = plan_.remanufacture.yield;
+  orders.assign(levels.size(), {});
+  // Each level reads only those below it, so the highest comes first.
+  for (int level = static_cast<int>(levels.size()) - 1; level > 0; --level) {
+    Supply own = supply;
+    own.most = std::min(supply.most, yield * levels[level]);
+    if (own.most == 0 || own.most < own.least) break;
+    Best best = {values.by_stock[level], exposure[level]};
+    if (plan_.cores.min_share > 0) {
+      const double required = plan_.remanufacture.AtLeast(plan_.cores.min_share * levels[level]);
+      own.least = std::clamp(yield * required, own.least, own.most);
+      best.values.fill(HUGE_VALF);
+    }
+    for (const double units : {own.least, own.most}) {
+      const CorePlace left = PlaceOfCores(levels, levels[level] - units / yield, level);
+      TryAll(values.StocksAt(left), left.below, own, units,
+             values.CoresAt(left) - values.by_cores[level], best);
+    }
+    TryRemakingUpTo(level, own, best);
+    values.by_stock[level] = best.values;
+    exposure[level] = best.exposure;
+    orders[level] = best.units;
+  }
+}
+
+void Stages::Receive(double units) {
+  for (int level = 0; level < std::ssize(values.by_stock) && units > 0; ++level) {
+    Best best = {Tabulate([](int /*i*/) { return HUGE_VALF; })};
+    TryAll(values.by_stock[level], level, {}, units, 0, best);
+    values.by_stock[level] = best.values;
+  }
+}
+
+// Makes each table by stock relative to an empty shelf, near which single precision then suffices.
+void Normalize(const ItemPlan& plan, CostToGo& values) {
+  const int empty = std::min<int>(PlaceAmong(plan.stocks, 0), kStockPoints - 1);
+  const double first = values.by_cores[0] + values.by_stock[0][empty];
+  for (size_t level = 0; level < values.by_stock.size(); ++level) {
+    ByStock& own = values.by_stock[level];
+    const float base = own[empty];
+    values.by_cores[level] =
+        std::clamp<double>(values.by_cores[level] + base - first, -kLargestValue, kLargestValue);
+    own = Tabulate(
+        [&](int i) { return std::min(kLargestValue, std::max(-kLargestValue, own[i] - base)); });
+  }
+}
+
+// The period in which the cores for an arrival in `period` are taken.
+int CoresTakenIn(const DatedItem& item, int period) {
+  return std::max(period - item.plan().remanufacture.lead_time, 0);
+}
+
+}  // namespace
+
+CostToGo BeforeReturns(const CoreTable& cores, const CostToGo& next) {
+  const size_t count = next.by_stock.size();
+  CostToGo before = {std::vector<ByStock>(count), cores.cost};
+  for (size_t level = 0; level < count; ++level) {
+    // As differences, so that the rounding of the chances does not count.
+    before.by_cores[level] += next.by_cores[level];
+    ByStock& mean = before.by_stock[level] = next.by_stock[level];
+    for (size_t to = 0; to < count; ++to) {
+      const float chance = cores.next[level][to];
+      if (chance == 0 || to == level) continue;
+      before.by_cores[level] += chance * (next.by_cores[to] - next.by_cores[level]);
+      for (int i = 0; i < kStockPoints; ++i)
+        mean[i] += chance * (next.by_stock[to][i] - next.by_stock[level][i]);
+    }
+  }
+  return before;
+}
+
+PeriodStep::PeriodStep(const DatedItem& item, int period)
+    : period_(period),
+      table_(item, period, item.plan().ShortestLeadTime()),
+      cores_(item.plan(), CoresTakenIn(item, period), item.plan().cores.claim_cost) {
+  const ItemPlan& plan = item.plan();
+  // Up to the arrival of today's slower order, what that process delivers is known.
+  if (!plan.HasTwoLeadTimes() || plan.Slower().capacity == 0 ||
+      period <= item.now() + plan.LeadTime())
+    return;
+  const int gap = plan.LeadTime() - plan.ShortestLeadTime();
+  double variance = 0;
+  for (int k = 0; k < gap; ++k) variance += item.DemandIn(period - plan.LeadTime() + k).variance;
+  const Process& quicker = plan.Quicker();
+  const double within_hours = gap * item.SupplyFrom(quicker, period - quicker.lead_time).most;
+  for (size_t level = 0; level < plan.cores.levels.size(); ++level) {
+    const double spare =
+        plan.Remakes(quicker) ? std::min(within_hours, quicker.yield * plan.cores.levels[level])
+                              : within_hours;
+    // About exp(-x). Processors may round the exponential differently, but not this.
+    const double x = spare / (kCorrectingDeviations * std::sqrt(variance) + 1e-9);
+    const auto share = static_cast<float>(1 / (1 + x * (1 + x * (0.5 + x / 6))));
+    uncorrected_[level] = share < kNegligibleShare ? 0 : share;
+  }
+  if (uncorrected_[0] > 0) slower_table_.emplace(item, period, plan.LeadTime());
+}
+
+CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next,
+                          Choices* choices) const {
+  const ItemPlan& plan = item.plan();
+  const auto supply_from = [&](const Process& process) {
+    const int start = period_ - process.lead_time;
+    return plan.HasEndedBy(period_) ? Supply() : item.SupplyFrom(process, start, level);
+  };
+  const Supply made = supply_from(plan.manufacture);
+  const Supply remade = supply_from(plan.remanufacture);
+  const double unit_cost = (made.most > 0 || remade.most == 0 ? made : remade).unit_cost;
+  Stages stages(plan, static_cast<float>(std::max(plan.lost_sale_cost - unit_cost, 0.0) +
+                                         plan.holding_cost));
+  // While nothing can be remade in time, today's cores wait for today's order.
+  stages.values =
+      period_ - plan.remanufacture.lead_time < item.now() ? next : BeforeReturns(cores_, next);
+  const auto after_arrival = [&](const PeriodTable& table, const ByStock& later) {
+    const ByStock costs = table.Costs(plan);
+    const ByStock mean = MeanAt(later, table.next);
+    return Tabulate([&](int i) { return costs[i] + mean[i]; });
+  };
+  const size_t count = next.by_stock.size();
+  stages.spread.assign(count, table_.spread);
+  stages.exposure.assign(count, table_.exposure);
+  for (size_t k = 0; k < count; ++k) {
+    ByStock& values = stages.values.by_stock[k];
+    if (const float share = uncorrected_[k]; slower_table_ && share > 0) {
+      values = Between(after_arrival(table_, values), after_arrival(*slower_table_, values), share);
+      stages.spread[k] = Between(table_.spread, slower_table_->spread, share);
+      stages.exposure[k] = Between(table_.exposure, slower_table_->exposure, share);
+    } else {
+      values = after_arrival(table_, values);
+    }
+  }
+
+  Choices unused;
+  Choices& chosen = choices != nullptr ? *choices : unused;
+  const auto decide = [&](const Process& process, std::vector<ByStock>& orders) {
+    plan.Remakes(process) ? stages.Remake(remade, orders) : stages.Make(made, orders);
+  };
+  decide(plan.Quicker(), chosen.quicker);
+  if (choices != nullptr) choices->before_quicker = stages.values;
+  decide(plan.Slower(), chosen.slower);
+  stages.Receive(item.Receipt(period_));
+  Normalize(plan, stages.values);
+  return std::move(stages.values);
+}
+
+}  // namespace capstock

@@ -1,0 +1,76 @@
+// One step of an item's dynamic program: from the cost-to-go of a period to that of the one before.
+//
+// The state is the projected stock of period_table.h, and the stock of cores. Making and remaking
+// are two sources, each with its own costs, lots, hours and lead time. docs/solver.md gives the
+// recursion.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/item/period_table.h"
+
+namespace capstock {
+
+// What all periods from some period on are expected to cost. Only differences mean anything.
+//
+// The cost of a state is the sum of its two parts. They are kept apart because a large pool of
+// cores can be worth so much that single precision would lose the cost of a few finished units.
+struct CostToGo {
+  // Interpolated between two levels of cores.
+  ByStock StocksAt(const CorePlace& cores) const {
+    return cores.share > 0 ? Between(by_stock[cores.below], by_stock[cores.below + 1], cores.share)
+                           : by_stock[cores.below];
+  }
+  double CoresAt(const CorePlace& cores) const {
+    const double low = by_cores[cores.below];
+    return cores.share > 0 ? low + cores.share * (by_cores[cores.below + 1] - low) : low;
+  }
+  float At(int stock, const CorePlace& cores) const {
+    const float low = by_stock[cores.below][stock];
+    return cores.share > 0 ? low + cores.share * (by_stock[cores.below + 1][stock] - low) : low;
+  }
+
+  // Each has an entry for each of the plan's levels of cores.
+  std::vector<ByStock> by_stock;
+  std::vector<double> by_cores;
+};
+
+// The mean of `next` by the cores that an order leaves, with what the cores cost in the meantime.
+CostToGo BeforeReturns(const CoreTable& cores, const CostToGo& next);
+
+// One period of the recursion. It is kept, so that it is quick to solve again at other costs.
+class PeriodStep {
+ public:
+  // The best good units from each process, by the level of cores and the stock that it is decided
+  // on. The slower one is decided first, and the quicker one on the state that this leaves.
+  struct Choices {
+    std::vector<ByStock> quicker, slower;
+    CostToGo before_quicker;  // The cost-to-go of that state.
+  };
+
+  // `period` is the one in which the orders arrive.
+  PeriodStep(const DatedItem& item, int period);
+
+  // The cost-to-go of the period, before its receipts, with carbon at the price of that `level`.
+  // `choices` may be null.
+  CostToGo Back(const DatedItem& item, int level, const CostToGo& next,
+                Choices* choices = nullptr) const;
+
+  const PeriodTable& table() const { return table_; }
+  const CoreTable& cores() const { return cores_; }
+  // With two lead times, the slower order was placed on older news. The quicker process corrects
+  // its error as far as it has cores and hours to spare. For the rest, which is this share at a
+  // level of cores, the stock is as uncertain as slower_table() has it.
+  float UncorrectedShare(int core_level) const { return uncorrected_[core_level]; }
+  const std::optional<PeriodTable>& slower_table() const { return slower_table_; }
+
+ private:
+  int period_;
+  PeriodTable table_;
+  CoreTable cores_;
+  std::optional<PeriodTable> slower_table_;
+  CoreTable::ByLevel uncorrected_{};
+};
+
+}  // namespace capstock

@@ -1,0 +1,140 @@
+#include "offline/allocation/item_terms.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/item/tune.h"
+#include "offline/allocation/stock_curve.h"
+#include "offline/base/figures.h"
+
+namespace capstock {
+namespace {
+
+// Costs within this share of each other are a tie.
+constexpr double kTie = 0.002;
+// An item that goes without a core which it had counted on must replace it at short notice. That
+// costs it the core's saving, and so many periods' holding of a unit for each period of its lead time.
+const double kNoticeHolding = Tune("NOTICE", 1);
+// Lots come at regular times, so their sum over several periods varies less than that of lots at
+// random times would. This share of that variance is counted.
+const double kShareOfLotVariance = Tune("LOTVAR", 0.5);
+
+float Rounded3(double value) { return static_cast<float>(ThreeDigits(value)); }
+
+// The periods that an item's lists have: those of the year, and one for all that follows.
+int ListedPeriods(const Buckets& buckets) { return buckets.starts[buckets.count() - 1] + 1; }
+
+// What the item pays for a good unit that it does not remake: a new one, or a lost sale.
+double CostWithoutCore(const YearItem& item, int period) {
+  const ItemPlan& plan = *item.plan;
+  const int start = std::max(period + plan.remanufacture.lead_time - plan.manufacture.lead_time, 0);
+  double made = CostOfGoodUnit(plan, plan.manufacture, start);
+  // While its line is closed, it lives on units that were made before or after.
+  for (int away = 1; std::isinf(made) && away < PeriodsPerYear(plan.span) / 4; ++away) {
+    made = std::min(CostOfGoodUnit(plan, plan.manufacture, std::max(start - away, 0)),
+                    CostOfGoodUnit(plan, plan.manufacture, start + away)) +
+           away * plan.holding_cost;
+  }
+  return std::min(made, ShortageCost(plan, item.fill_rate));
+}
+
+// At the right prices, an item may be indifferent between its two processes. It would then always
+// wait for the quicker one, and so would others, for more hours than there are. So on a full
+// resource, an item whose quicker process is not clearly the cheaper counts only on its planned
+// quantity.
+std::vector<float> RationsOf(const ItemPlan& plan, const Buckets& buckets,
+                             std::span<const Order> orders, std::span<const double> core_prices) {
+  const Process& quicker = plan.Quicker();
+  const Process& slower = plan.Slower();
+  if (quicker.resource.empty() || quicker.capacity == 0 || slower.capacity == 0) return {};
+  std::vector<float> rations(ListedPeriods(buckets), -1);
+  for (int t = 0; t < std::ssize(rations); ++t) {
+    if (quicker.HoursIn(t).price == 0) continue;
+    const int bucket = buckets.Of(t);
+    const double core = plan.cores.code.empty() ? 0 : core_prices[bucket] / plan.remanufacture.yield;
+    const auto cost = [&](const Process& process, int start) {
+      return CostOfGoodUnit(plan, process, start) + (plan.Remakes(process) ? core : 0);
+    };
+    const double other = cost(slower, std::max(t + quicker.lead_time - slower.lead_time, 0));
+    if (cost(quicker, t) < (1 - kTie) * other - plan.holding_cost) continue;
+    const Order order = orders.empty() ? Order() : orders[bucket];
+    rations[t] = Rounded3(plan.Remakes(quicker) ? order.remanufacture : order.manufacture);
+  }
+  if (std::ranges::max(rations) < 0) rations.clear();
+  return rations;
+}
+
+void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& buckets,
+                      const YearSolution::Family& planned, v1::ItemTerms::CoreUse& cores) {
+  const ItemPlan& own_plan = *family.items[own].plan;
+  const int quarter = std::max(PeriodsPerYear(own_plan.span) / 4, 1);
+  double price = 0;
+  for (int t = 0; t < quarter; ++t) price += planned.core_prices[buckets.Of(t)] / quarter;
+  price = std::max(price, 0.0);
+  double claimed = 0;
+  double claims_cost = 0;
+  for (int t = 0; t < ListedPeriods(buckets); ++t) {
+    Moments returns;
+    Moments claims;
+    for (size_t i = 0; i < family.items.size(); ++i) {
+      if (i == own) continue;
+      const ItemPlan& plan = *family.items[i].plan;
+      const Process& remake = plan.remanufacture;
+      returns += {plan.CoresIn(t).returns, plan.CoresIn(t).returns_variance};
+      const double taken = planned.orders[i][buckets.Of(t)].remanufacture;
+      if (taken < 1e-6 * plan.unit) continue;
+      const ItemPlan::Period& period = plan.In(t + remake.lead_time);
+      const double lot = plan.UsualLot(remake, remake.yield * taken) / remake.yield;
+      const double share = std::min(remake.yield * taken / (period.demand + 1e-9), 1.0);
+      claims += {taken, kShareOfLotVariance * taken * std::max(lot - taken, 0.0) +
+                            share * period.variance / (remake.yield * remake.yield)};
+      const double saving = CostWithoutCore(family.items[i], t) - CostOfGoodUnit(plan, remake, t);
+      const double notice = kNoticeHolding * plan.holding_cost * (plan.manufacture.lead_time + 1);
+      // The near periods' claims are the ones that today's order competes with.
+      const double weight = taken / (t + quarter);
+      claimed += weight;
+      claims_cost += weight * (std::max(remake.yield * saving, price) + remake.yield * notice);
+    }
+    cores.add_other_returns(Rounded3(returns.mean));
+    cores.add_other_returns_variance(Rounded3(returns.variance));
+    cores.add_claims(Rounded3(claims.mean));
+    cores.add_claims_variance(Rounded3(claims.variance));
+  }
+  cores.set_price(ThreeDigits(price));
+  cores.set_claim_cost(claimed > 0 ? ThreeDigits(claims_cost / claimed) : 0);
+}
+
+}  // namespace
+
+// A price that jumped from one bucket to the next would make items order just before. So it moves
+// in a straight line between their middles.
+void SetHourPrices(const Buckets& buckets, std::span<const double> prices, Process& process) {
+  const auto middle = [&](int bucket) { return buckets.starts[bucket] + (buckets.Length(bucket) - 1) / 2.0; };
+  for (int t = 0; t < std::ssize(process.hours); ++t) {
+    const int own = std::min(buckets.Of(t), buckets.count() - 1);
+    const int near = t < middle(own) ? own - 1 : own + 1;
+    double price = prices[own];
+    if (near >= 0 && std::max(own, near) + 1 < buckets.count() &&
+        process.HoursIn(buckets.starts[near]).regular == process.hours[t].regular)
+      price = std::lerp(price, prices[near], (t - middle(own)) / (middle(near) - middle(own)));
+    process.hours[t].price = static_cast<float>(price);
+  }
+}
+
+void WriteTerms(const YearFamily& family, size_t item, const Buckets& buckets,
+                const YearSolution::Family& planned, v1::ItemTerms& terms) {
+  const ItemPlan& plan = *family.items[item].plan;
+  const std::vector<float> rations = RationsOf(
+      plan, buckets, planned.orders.empty() ? std::span<const Order>() : planned.orders[item],
+      planned.core_prices);
+  const auto write = [&](const Process& process, v1::ItemTerms::ResourceUse& use) {
+    for (int t = 0; t < use.prices_size(); ++t) use.set_prices(t, process.hours[t].price);
+    if (&process == &plan.Quicker()) use.mutable_rations()->Assign(rations.begin(), rations.end());
+  };
+  if (terms.has_manufacture()) write(plan.manufacture, *terms.mutable_manufacture());
+  if (terms.has_remanufacture()) write(plan.remanufacture, *terms.mutable_remanufacture());
+  if (!plan.cores.code.empty() && plan.IsRemade())
+    WriteSharedCores(family, item, buckets, planned, *terms.mutable_cores());
+}
+
+}  // namespace capstock

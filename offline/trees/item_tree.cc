@@ -1,0 +1,105 @@
+#include "offline/trees/item_tree.h"
+
+#include <cmath>
+
+#include "offline/item/grid_curves.h"
+#include "offline/writer/grid_points.h"
+#include "offline/writer/recovery_policy.h"
+
+namespace capstock {
+namespace {
+
+constexpr int64_t kPeriodsSimulated = 20'000;
+
+class ItemJudge final : public TreeJudge {
+ public:
+  ItemJudge(const Policy& table, const Dynamics& dynamics, const v1::SolveResult& result)
+      : table_(table),
+        plan_(*table.plan()),
+        dynamics_(dynamics),
+        result_(result),
+        curves_(plan_, static_cast<int>(table.axes()[0].count)) {
+    occupancy_ = OccupancyUnder([this](size_t cell) { return CellAt(cell).best; });
+  }
+
+  const Rules& rules() const override { return *table_.rules(); }
+  std::vector<Axis> Axes() const override { return {table_.axes().begin(), table_.axes().end()}; }
+  const std::vector<double>& occupancy() const override { return occupancy_; }
+
+  Cell CellAt(size_t cell) const override {
+    const auto point = static_cast<uint32_t>(cell);
+    return {GridPointAt(table_, point),
+            ActionOf(rules(), table_.Decide(StateAtPoint(table_, point)).value())};
+  }
+
+  double Regret(size_t cell, const Action& action) override {
+    const Policy::DatedPosition at =
+        table_.PositionIn(StateAtPoint(table_, static_cast<uint32_t>(cell))).value();
+    const Position& position = at.position;
+    std::unique_ptr<GridCurves::Curve>& own =
+        known_[{at.period, at.price_level, position.undated, position.on_hand}];
+    if (!own) own = curves_.At(at.period, at.price_level, position.undated, position.on_hand);
+    OrderCurve& curve = own->curve;
+    curve.SetCores(position.cores);
+    const auto cost = [&](const Action& one) {
+      const Order order = {Tidy(static_cast<double>(one.manufacture) * plan_.unit),
+                           Tidy(static_cast<double>(one.remanufacture) * plan_.unit)};
+      // A leaf knows nothing of hours, so each unit that they do not allow counts as a lost sale.
+      const Order allowed = curve.WithinHours(order);
+      return curve.Cost(allowed) + curve.HoursCost(allowed) +
+             plan_.lost_sale_cost * (plan_.Output(order) - plan_.Output(allowed));
+    };
+    return cost(action) - cost(CellAt(cell).best);
+  }
+
+  absl::Status Evaluate(Decider decide, v1::TreeResult& result,
+                        std::vector<double>& occupancy) override {
+    const auto action_in = [&](size_t cell) {
+      return decide(GridPointAt(table_, static_cast<uint32_t>(cell)));
+    };
+    occupancy = OccupancyUnder(action_in);
+    double extra = 0;
+    for (size_t cell = 0; cell < occupancy.size(); ++cell) {
+      if (occupancy[cell] > 0) extra += occupancy[cell] * std::max(Regret(cell, action_in(cell)), 0.0);
+    }
+    result.set_extra_cost(extra);
+    result.set_extra_share(extra / std::max(std::abs(result_.cost()), 1e-9));
+    result.set_extra_avoidable_share(extra / std::max(result_.avoidable_cost(), 1e-9));
+    return absl::OkStatus();
+  }
+
+ private:
+  std::vector<double> OccupancyUnder(absl::FunctionRef<Action(size_t)> action_in) const {
+    std::vector<double> visits(table_.states());
+    double total = 0;
+    const auto controller = [&](int64_t period, const PlantState& state) {
+      DueUnits due;
+      const uint32_t cell = table_.PointOf(InputsFor(table_, dynamics_, period, state, due)).value();
+      ++visits[cell];
+      ++total;
+      return rules().Repair(action_in(cell), state.holdings());
+    };
+    Simulate(dynamics_, controller, kPeriodsSimulated, /*seed=*/1, /*batch_count=*/1);
+    for (double& own : visits) own /= total;
+    return visits;
+  }
+
+  const Policy& table_;
+  const ItemPlan& plan_;
+  const Dynamics& dynamics_;
+  const v1::SolveResult& result_;
+  GridCurves curves_;
+  std::map<std::tuple<int, int, double, double>, std::unique_ptr<GridCurves::Curve>> known_;
+  std::vector<double> occupancy_;
+};
+
+}  // namespace
+
+absl::StatusOr<GrownTree> GrowItemTree(const Policy& table, const Dynamics& dynamics,
+                                       const v1::SolveResult& result,
+                                       const v1::TreeOptions& options, const Monitor& monitor) {
+  ItemJudge judge(table, dynamics, result);
+  return GrowTree(judge, options, monitor);
+}
+
+}  // namespace capstock
