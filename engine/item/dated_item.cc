@@ -10,6 +10,8 @@ namespace {
 constexpr int kPeriodsOfRate = 8;
 // An hour's price this close to the cost of overtime means that overtime will be worked.
 constexpr double kNearOvertimeCost = 0.98;
+// Holding and shortage usually cost as much as holding so many standard deviations of the demand.
+constexpr double kUsualDeviations = 2;
 
 }  // namespace
 
@@ -60,7 +62,7 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
   const double price = hours.price / static_cast<double>(process.run_periods);
   const bool overtime = price >= kNearOvertimeCost * process.overtime_cost;
   const double unit_cost = process.unit_cost + price * process.unit_hours +
-                           process.emissions * plan_->carbon.Surcharge(level);
+                           process.emissions * plan_->carbon.Surcharge(level) + YieldRiskCost(process, start);
   // A unit that arrives after a period's demand pays that period's holding.
   Supply supply = {
       .unit_cost = unit_cost / process.yield + (process.lead_time > 0 ? plan_->holding_cost : 0),
@@ -76,6 +78,13 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
   supply.least = std::min(supply.least, ration);
   supply.most = ration;
   return supply;
+}
+
+double DatedItem::YieldRiskCost(const Process& process, int start) const {
+  if (process.yield == 1) return 0;
+  const double variance = plan_->In(start + process.lead_time).variance * (process.lead_time + 1.0);
+  return process.yield * (1 - process.yield) * plan_->unit * plan_->holding_cost * kUsualDeviations /
+         (2 * std::max(std::sqrt(variance), plan_->unit));
 }
 
 double DatedItem::RunningLoad(const Process& process) const {

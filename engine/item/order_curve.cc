@@ -8,10 +8,12 @@
 namespace capstock {
 namespace {
 
-// Orders are priced this many standard deviations of the period's need apart near that need, and
-// further apart in proportion from there. So many of the 64 levels lie below the need.
-constexpr double kFineStep = 0.2;
-constexpr int kLevelsBelowNeed = 16;
+// Orders are priced at stocks that lie closest together near the period's demand and near the best
+// stock to order up to. Each gap is this share of the distance to those, taken together, and no
+// distance counts as less than a standard deviation of the demand, or half of one.
+constexpr double kGapShare = 0.25;
+constexpr int kMostLevelsBelowNeed = 14;
+constexpr int kDoublingLevels = 5;  // The last ones, which only a planner's own order reaches.
 // A promise that waits for the slower process costs this share of a lost sale's margin.
 constexpr double kLatePromiseShare = 0.1;
 // A bid has about so many quantities of a process, or of each of two.
@@ -21,34 +23,50 @@ constexpr int kLotsOfEachProcess = 12;
 // one that is not met costs this share of a core's price, so that a tie goes to using the core.
 const double kTodaysClaimShare = Tune("TODAY", 0.95);
 
-// The sum of `count` steps from `first`, each `growth` times the one before, is `distance`.
-double GrowthToReach(double distance, double first, int count) {
-  double low = 1;
-  double high = 4;
-  for (int halving = 0; halving < 12; ++halving) {
-    const double growth = (low + high) / 2;
-    double sum = 0;
-    for (int i = 0; i < count; ++i) sum = sum * growth + first;
-    (sum < distance ? low : high) = growth;
-  }
-  return high;
+// Roughly the best stock to order up to from `process`, if `later` is the cost-to-go by the stock left.
+double BestLevel(const DatedItem& item, const Process& process, const DemandTable& demand,
+                 const ByStock& later) {
+  const ItemPlan& plan = item.plan();
+  const ByStock left = Plus(demand.Leftovers(Plus(plan.stocks, -plan.stocks[0])), plan.stocks[0]);
+  const ByStock held = demand.Leftovers(plan.stocks);
+  const ByStock lost = demand.Shortfalls(Plus(plan.stocks, -plan.stocks[0]));
+  const ByStock values = ValuesAt(later, PlacesAmong(plan.stocks, left));
+  const double unit_cost = item.SupplyFrom(process, item.now()).unit_cost;
+  const ByStock costs = Tabulate([&](int i) {
+    return unit_cost * plan.stocks[i] + plan.holding_cost * held[i] +
+           WaitingCost(plan) * (held[i] - left[i]) + plan.lost_sale_cost * lost[i] + values[i];
+  });
+  return plan.stocks[std::ranges::min_element(costs) - costs.begin()];
 }
 
-ByStock LevelsAround(const DatedItem& item, int period) {
+ByStock LevelsToPrice(const DatedItem& item, int period, const CostToGo& later) {
   const ItemPlan& plan = item.plan();
-  const double need = item.DemandIn(period).mean;
-  const double deviation = std::sqrt(Windows(item, period, period - item.now()).through.variance);
-  const double fine = std::max({kFineStep * deviation, 0.002 * need, plan.unit});
+  const Windows windows(item, period, period - item.now());
+  const double need = windows.own.mean;
+  const double deviation = std::max(std::sqrt(windows.through.variance), 0.005 * need);
+  const DemandTable demand({need, windows.through.variance, windows.own.least}, plan.unit);
+  const bool makes = !plan.HasTwoLeadTimes() || !plan.Remakes(plan.Quicker());
+  const double made = std::max(makes ? BestLevel(item, plan.manufacture, demand, later.by_stock[0]) : 0, need);
+  const double remade = plan.IsRemade() ? std::max(BestLevel(item, plan.remanufacture, demand, later.by_stock.back()), need) : made;
+  const auto gap_at = [&](double level, double factor) {
+    const auto distance = [&](double best) {
+      return std::max(std::abs(level - best), deviation / 2 + (best - need) / 8);
+    };
+    const double from_best = std::min(distance(made), distance(remade));
+    const double from_need = std::max(std::abs(level - need), deviation);
+    return std::max(factor * kGapShare * from_need * from_best / (from_need + from_best + 1e-12), plan.unit);
+  };
+  // Far lots need wider gaps, so that the levels reach them.
+  const double widening = std::max(std::sqrt((std::max(made, remade) - need) / (deviation + plan.unit)) / 3, 1.0);
+  std::array<double, kMostLevelsBelowNeed> below;
+  int count = 0;
+  for (double level = need; count < kMostLevelsBelowNeed && level > plan.stocks[0]; ++count)
+    below[count] = level -= gap_at(level, 1 + count / 3.0);
   ByStock levels;
-  levels[kLevelsBelowNeed] = static_cast<float>(need);
-  for (const auto& [way, distance, count] :
-       {std::tuple(-1, need - plan.stocks[0], kLevelsBelowNeed),
-        {1, std::max<double>(plan.stocks.back() - need, need), kStockPoints - kLevelsBelowNeed - 3}}) {
-    const double growth = GrowthToReach(distance, fine, count);
-    double level = need;
-    double step = fine;
-    for (int i = kLevelsBelowNeed + way; i >= 0 && i < kStockPoints; i += way, step *= growth)
-      levels[i] = static_cast<float>(level += way * step);
+  std::ranges::transform(std::span(below).first(count), levels.rend() - count, [](double one) { return static_cast<float>(one); });
+  for (double level = need; count < kStockPoints; ++count) {
+    levels[count] = static_cast<float>(level);
+    level += count + kDoublingLevels + 3 < kStockPoints ? gap_at(level, std::min(widening, 4.0)) : std::max(level / 2, plan.unit);
   }
   return levels;
 }
@@ -107,7 +125,6 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
     : period(item.now() + item.plan().ShortestLeadTime()),
       moments(item.DemandIn(period)),
       demand(moments, item.plan().unit),
-      levels(LevelsAround(item, period)),
       later(std::move(after)) {
   const ItemPlan& plan = item.plan();
   if (plan.HasTwoLeadTimes()) slower.emplace(item, later);
@@ -115,6 +132,7 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
     later = BeforeReturns(CoreTable(plan, item.now(), kTodaysClaimShare * plan.cores.price), later);
   const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
   for (ByStock& values : later.by_stock) values = MeanAt(values, next);
+  levels = LevelsToPrice(item, period, later);
 }
 
 OrderCurve::Source::Source(const DatedItem& item, const Process& own, double room)
@@ -156,6 +174,9 @@ class OrderCurve::SlowerCurve {
     const float left = ValueAt(curve.left_, PlaceAmong(curve.outputs_, static_cast<float>(output)));
     costs_ = curve.arrival_->slower->Costs(left, curve.cores_ - order_.remanufacture, promised);
     if (promised > 0) costs_.costs[0] += static_cast<float>(promised * plan.PromiseCost(promised));
+    const double risk_cost = curve.item_.YieldRiskCost(*source_.process, curve.item_.now());
+    for (int i = 0; i < kStockPoints; ++i)
+      costs_.costs[i] += static_cast<float>(risk_cost / source_.process->yield) * costs_.outputs[i];
     best_ = BestOf(source_);
     base_ = curve.ArrivalCost(order_) + curve.make_.RunCost(order_.manufacture) +
             curve.remake_.RunCost(order_.remanufacture) - best_.cost;

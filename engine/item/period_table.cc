@@ -7,6 +7,10 @@ namespace {
 
 // A core in a pile that outlasts the demand is taken to be kept for so many years.
 constexpr double kYearsInSurplus = 0.5;
+// A stock's spread is measured at a safety stock of so many standard deviations.
+constexpr double kUsualSafety = 1.3;
+// That measure is flat among the lowest stocks. So this share of one that always rises is added.
+constexpr float kRisingShare = 0.15F;
 
 // `equivalent` are the stocks which, if they were all on hand when the period's order is placed,
 // would leave `left`. Both count from the deepest backlog.
@@ -66,7 +70,7 @@ Windows::Windows(const DatedItem& item, int period, int lead_time) {
   const ItemPlan& plan = item.plan();
   const int placed = period - lead_time;
   for (int k = std::max(placed, item.now()); k <= period; ++k) {
-    Moments own = item.DemandIn(k);
+    own = item.DemandIn(k);
     // Units that fail make the stock as uncertain as so much more variance of demand would. What
     // comes out good is known once an order is started, so only the period's own order adds any.
     if (k == period) own.variance += FailingShare(plan, k) * own.mean * plan.unit;
@@ -86,9 +90,9 @@ NextPlaces NextPlacesOfStockLeft(const DatedItem& item, int period, int lead_tim
 
 PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
   const ItemPlan& plan = item.plan();
-  const Moments own = item.DemandIn(period);
-  demand = static_cast<float>(own.mean);
   const Windows windows(item, period, lead_time);
+  demand = static_cast<float>(windows.own.mean);
+  const auto deviation = static_cast<float>(std::sqrt(windows.through.variance));
   const DemandTable before(windows.before, plan.unit);
   const DemandTable through(windows.through, plan.unit);
   const float backlog = -plan.stocks[0];
@@ -107,17 +111,34 @@ PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
         Tabulate([&](int i) { return cost * std::max(ordered - stock[i] + spare[i], 0.0F); });
   }
 
-  // Both as for a normal demand, whose density is about 1.6 times the chances of either side.
-  const ByStock middle = Plus(equivalent, -plan.unit / 2);  // A demand just as large is half short.
-  const ByStock lasting = before.AtMost(middle);
-  const ByStock served = through.AtMost(middle);
-  const auto mean = static_cast<float>(windows.before.mean);
-  const auto variance = static_cast<float>(windows.before.variance);
-  spread = Tabulate([&, own_variance = static_cast<float>(own.variance)](int i) {
-    const float cut = variance * lasting[i] + stock[i] * (equivalent[i] - mean - stock[i]);
-    return std::sqrt(std::min(std::max(cut, 0.0F), variance) + own_variance);
-  });
-  exposure = Tabulate([&](int i) { return 1.6F * served[i] * (1 - served[i]); });
+  const double usual = demand + kUsualSafety * deviation;
+  const Demand::SliceMeans demands = Demand(windows.own, plan.unit).Slices();
+  for (size_t slice = 0; slice < demands.size(); ++slice) {
+    const ByStock needed = Plus(stock, demands[slice] - usual);
+    const ByStock spare = before.Leftovers(Tabulate([&](int i) { return equivalent[i] - needed[i]; }));
+    const auto chance = static_cast<float>(Demand::kSliceChances[slice]);
+    const auto lacking = static_cast<float>(demands[slice] - usual);
+    for (int i = 0; i < kStockPoints; ++i)
+      spread[i] += needed[i] > 0 ? chance * (lacking + spare[i]) : 0;
+  }
+  const DemandTable alone(windows.own, plan.unit);
+  const float range = std::max(spread.back() - spread[0], 0.01F * deviation);
+  const auto least = static_cast<float>(1e-9 * plan.unit);
+  for (int i = 0; i < kStockPoints; ++i)
+    spread[i] += kRisingShare * range * stock[i] / (stock[i] + deviation + least);
+  const auto per_spread = [&](const ByStock& unsure, const ByStock& sure) {
+    return Tabulate([&](int i) {
+      const float rise = spread[i] - spread[0];
+      return rise > least ? std::max(unsure[i] - sure[i], 0.0F) / rise : 0;
+    });
+  };
+  const ByStock surely_lost = alone.Shortfalls(stock);
+  lost_by_spread = per_spread(lost, surely_lost);
+  if (backlog == 0) return;
+  const ByStock surely_short = alone.Shortfalls(plan.stocks);
+  const ByStock short_by_spread =
+      per_spread(Tabulate([&](int i) { return waiting[i] + lost[i]; }), surely_short);
+  waiting_by_spread = Tabulate([&](int i) { return short_by_spread[i] - lost_by_spread[i]; });
 }
 
 // A unit that arrives for a waiting customer is shipped at once, and is not held.
@@ -134,6 +155,22 @@ ByStock PeriodTable::Costs(const ItemPlan& plan) const {
     return holding_cost * held[i] + waiting_cost * waiting[i] + lost_sale_cost * lost[i] +
            late_cost[i];
   });
+}
+
+// Each unit more that is short is also one more that is held, and one that is lost is left for later.
+ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& later) const {
+  const auto waiting_cost = static_cast<float>(WaitingCost(plan) + plan.holding_cost);
+  const auto lost_sale_cost = static_cast<float>(plan.lost_sale_cost + plan.holding_cost);
+  const auto least = static_cast<float>(1e-3 * plan.unit);
+  ByStock costs;
+  costs[0] = 0;
+  for (int i = 1; i < kStockPoints; ++i) {
+    const float more_left = held[i] - waiting[i] - (held[i - 1] - waiting[i - 1]);
+    const float worth = (later[i - 1] - later[i]) / std::max(more_left, least);
+    costs[i] = waiting_cost * waiting_by_spread[i] +
+               std::max(lost_sale_cost - worth, 0.0F) * lost_by_spread[i];
+  }
+  return costs;
 }
 
 double SurplusCoreCost(const ItemPlan& plan) {

@@ -24,6 +24,7 @@ struct Windows {
   Windows(const DatedItem& item, int period, int lead_time);
 
   Moments before, through, news, after_news;
+  Moments own;  // Of `period` alone.
 };
 
 // The NextPlaces of each of the plan's stocks, if it is what `period` is expected to leave.
@@ -35,14 +36,18 @@ struct PeriodTable {
 
   // The period's holding and shortage costs.
   ByStock Costs(const ItemPlan& plan) const;
+  // What one more unit of spread costs, where `later` is the mean cost-to-go after each stock.
+  ByStock CostsOfSpread(const ItemPlan& plan, const ByStock& later) const;
 
   float demand;
   ByStock held, waiting, lost;
   ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
-  // A low stock is surer than a high one, since lost sales cut off its spread, and what is ordered
-  // adds none. `spread` is the standard deviation of a stock less the period's demand, and
-  // `exposure` is how many more units are both held and lost for each unit more of it.
-  ByStock spread, exposure;
+  // The figures above take a stock to be as unsure as if nothing had just arrived. But a low stock is
+  // surer than a high one, since lost sales cut off its spread, and an order adds none. `spread`
+  // measures that: it is the mean shortage if the stock were moved to a usual level without any change
+  // in its spread. The other two are how many more units wait and are lost for each unit more of it.
+  // They are exact for an order onto the lowest stock.
+  ByStock spread{}, waiting_by_spread{}, lost_by_spread;
   NextPlaces next;
 };
 

@@ -17,8 +17,7 @@ constexpr float kNegligibleShare = 0.03F;
 // The cost-to-go within a period, as its sources are decided from the last to the first.
 class Stages {
  public:
-  // `mismatch_cost` is that of one more unit both held and lost.
-  Stages(const ItemPlan& plan, float mismatch_cost) : plan_(plan), mismatch_cost_(mismatch_cost) {}
+  explicit Stages(const ItemPlan& plan) : plan_(plan) {}
 
   // Each makes `values` the cost-to-go before that decision, and sets `orders`.
   void Make(const Supply& supply, std::vector<ByStock>& orders);
@@ -26,8 +25,8 @@ class Stages {
   void Receive(double units);
 
   CostToGo values;
-  // By level of cores, as in a PeriodTable. The exposure is that of the stock which the later
-  // decisions lead to.
+  // By level of cores: a PeriodTable's spread, and the exposure to it. That is what a unit of spread
+  // costs at the stock which the later decisions lead to.
   std::vector<ByStock> spread, exposure;
 
  private:
@@ -54,7 +53,6 @@ class Stages {
   void TryRemakingUpTo(int level, const Supply& supply, Best& best) const;
 
   const ItemPlan& plan_;
-  float mismatch_cost_;
 };
 
 void Stages::Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
@@ -68,7 +66,7 @@ void Stages::Try(const ByStock& later, int level, const ByStock& units, const By
   for (int i = 0; i < kStockPoints; ++i) {
     // `later` takes the stock at each place to be as unsure as if nothing had just arrived.
     const float surer = own_exposure[i] * std::max(own_spread[i] - spread_before[i], 0.0F);
-    best.Take(i, cost[i] + raised[i] - mismatch_cost_ * surer, units[i], own_exposure[i]);
+    best.Take(i, cost[i] + raised[i] - surer, units[i], own_exposure[i]);
   }
 }
 
@@ -150,7 +148,7 @@ void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const 
                           std::max(spread[left.below][j] - spread[left.below][i], 0.0F);
       return static_cast<float>(supply.Cost(units) + values.CoresAt(left) -
                                 values.by_cores[level]) +
-             values.At(j, left) - mismatch_cost_ * surer;
+             values.At(j, left) - surer;
     };
     at = at < 0 ? high : std::clamp(at, low, high);
     float least = cost_of(at);
@@ -278,29 +276,30 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   };
   const Supply made = supply_from(plan.manufacture);
   const Supply remade = supply_from(plan.remanufacture);
-  const double unit_cost = (made.most > 0 || remade.most == 0 ? made : remade).unit_cost;
-  Stages stages(plan, static_cast<float>(std::max(plan.lost_sale_cost - unit_cost, 0.0) +
-                                         plan.holding_cost));
+  Stages stages(plan);
   // While nothing can be remade in time, today's cores wait for today's order.
   stages.values =
       period_ - plan.remanufacture.lead_time < item.now() ? next : BeforeReturns(cores_, next);
+  struct Stocked {
+    ByStock values, exposure;
+  };
   const auto after_arrival = [&](const PeriodTable& table, const ByStock& later) {
     const ByStock costs = table.Costs(plan);
     const ByStock mean = MeanAt(later, table.next);
-    return Tabulate([&](int i) { return costs[i] + mean[i]; });
+    return Stocked{Tabulate([&](int i) { return costs[i] + mean[i]; }), table.CostsOfSpread(plan, mean)};
   };
   const size_t count = next.by_stock.size();
   stages.spread.assign(count, table_.spread);
-  stages.exposure.assign(count, table_.exposure);
+  stages.exposure.resize(count);
   for (size_t k = 0; k < count; ++k) {
-    ByStock& values = stages.values.by_stock[k];
+    Stocked own = after_arrival(table_, stages.values.by_stock[k]);
     if (const float share = uncorrected_[k]; slower_table_ && share > 0) {
-      values = Between(after_arrival(table_, values), after_arrival(*slower_table_, values), share);
+      const Stocked slower = after_arrival(*slower_table_, stages.values.by_stock[k]);
+      own = {Between(own.values, slower.values, share), Between(own.exposure, slower.exposure, share)};
       stages.spread[k] = Between(table_.spread, slower_table_->spread, share);
-      stages.exposure[k] = Between(table_.exposure, slower_table_->exposure, share);
-    } else {
-      values = after_arrival(table_, values);
     }
+    stages.values.by_stock[k] = own.values;
+    stages.exposure[k] = own.exposure;
   }
 
   Choices unused;

@@ -13,8 +13,9 @@ namespace {
 // Costs within this share of each other are a tie.
 constexpr double kTie = 0.002;
 // An item that goes without a core which it had counted on must replace it at short notice. That
-// costs it the core's saving, and so many periods' holding of a unit for each period of its lead time.
-const double kNoticeHolding = Tune("NOTICE", 1);
+// costs it the core's saving, and so many periods' holding of a unit for each period by which a
+// new unit comes later than a remade one, and for one more.
+const double kNoticeHolding = Tune("NOTICE", 0.5);
 // Lots come at regular times, so their sum over several periods varies less than that of lots at
 // random times would. This share of that variance is counted.
 const double kShareOfLotVariance = Tune("LOTVAR", 0.5);
@@ -89,7 +90,7 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
       claims += {taken, kShareOfLotVariance * taken * std::max(lot - taken, 0.0) +
                             share * period.variance / (remake.yield * remake.yield)};
       const double saving = CostWithoutCore(family.items[i], t) - CostOfGoodUnit(plan, remake, t);
-      const double notice = kNoticeHolding * plan.holding_cost * (plan.manufacture.lead_time + 1);
+      const double notice = kNoticeHolding * plan.holding_cost * (1 + std::max(plan.manufacture.lead_time - remake.lead_time, 0));
       // The near periods' claims are the ones that today's order competes with.
       const double weight = taken / (t + quarter);
       claimed += weight;

@@ -18,6 +18,12 @@ std::optional<std::string> SetNumber(Message& message, const FieldDescriptor& fi
                         : reflection.SetDouble(&message, &field, value);
     return std::nullopt;
   }
+  if (field.cpp_type() == FieldDescriptor::CPPTYPE_FLOAT) {
+    if (std::abs(value) > 1e30) return absl::StrCat("want at most 1e30, got ", NumberText(value));
+    field.is_repeated() ? reflection.AddFloat(&message, &field, static_cast<float>(value))
+                        : reflection.SetFloat(&message, &field, static_cast<float>(value));
+    return std::nullopt;
+  }
   if (auto* item = dynamic_cast<v1::Item*>(&message); item != nullptr && value > 0 &&
                                                       value != std::floor(value) &&
                                                       !absl::EndsWith(field.name(), "lead_time")) {

@@ -6,7 +6,7 @@
 
 #include "absl/strings/substitute.h"
 #include "engine/policy/plan_period.h"
-#include "offline/allocation/hour_prices.h"
+#include "offline/allocation/year_plan.h"
 #include "offline/compiler/batch.h"
 #include "offline/compiler/compile.h"
 #include "tests/support/fixtures.h"
@@ -151,7 +151,7 @@ recovery:
   std::vector<SharingItem> sharing;
   sharing.reserve(models.size());
   for (v1::Model& model : models) sharing.push_back({model.mutable_recovery()});
-  PriceSharedLimits(sharing);
+  EXPECT_TRUE(PlanYear(sharing).converged());
   std::vector<Policy> policies;
   policies.reserve(models.size());
   for (const v1::Model& model : models)
