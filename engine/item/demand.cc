@@ -9,6 +9,8 @@ namespace {
 // falls by a factor of e with each ratio of variance to mean, and gets so many of those as well.
 constexpr double kDeviationsCovered = 4.5;
 constexpr double kDispersionsCovered = 8;
+// A lumpy demand is often 0, so it is shifted by at most this share of its mean.
+constexpr double kMostShift = 0.15;
 // In units: a mean or a variance below this counts as none.
 constexpr double kNextToNothing = 1e-6;
 
@@ -25,12 +27,12 @@ Demand::Demand(const Moments& moments, double unit)
   const double reach = kDeviationsCovered * std::sqrt(variance);
   const double range = std::min(mean, reach) + reach + kDispersionsCovered * variance / mean;
   const double units_a_step = std::max(range / (kMostPoints - 1), 1.0);
-  // Counted in steps, a distribution of the same family would be less skewed. So unless it is very
-  // skewed anyway, it gets the ratio of variance to mean that keeps the skew, and is shifted.
+  // Counted in steps, a distribution of the same family would be less skewed. So it gets the ratio of
+  // variance to mean that keeps the skew, and is shifted.
   const double same_skew = std::max(((2 * variance / mean - 1) / units_a_step + 1) / 2, 0.5);
   mean /= units_a_step;
   variance /= units_a_step * units_a_step;
-  const double dispersion = variance >= 2 * mean ? variance / mean : same_skew;
+  const double dispersion = variance >= 2 * mean ? std::min(same_skew, variance / ((1 - kMostShift) * mean)) : same_skew;
   const double unshifted = variance / dispersion;
   const double lowest = std::floor(std::max(unshifted - reach / units_a_step, 0.0));
   step_ = unit * units_a_step;

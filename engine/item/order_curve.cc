@@ -131,6 +131,8 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
   if (plan.IsRemade() && plan.Remakes(plan.Quicker()))
     later = BeforeReturns(CoreTable(plan, item.now(), kTodaysClaimShare * plan.cores.price), later);
   const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
+  later_if_sure = later.by_stock;
+  variances = VariancesOfStock(item, period, plan.ShortestLeadTime());
   for (ByStock& values : later.by_stock) values = MeanAt(values, next);
   levels = LevelsToPrice(item, period, later);
 }
@@ -258,14 +260,20 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
       (make_.unit_cost + make_.hours.price * plan_.manufacture.unit_hours) / plan_.manufacture.yield);
   costs_.by_cores = arrival_->later.by_cores;
   costs_.by_stock.reserve(costs_.by_cores.size());
-  for (const ByStock& later : arrival_->later.by_stock) {
-    const ByStock values = ValuesAt(later, places);
-    const ByStock& costs =
-        costs_.by_stock.emplace_back(Tabulate([&](int i) { return own[i] + values[i]; }));
+  // An order adds to the stock and not to its variance, so the next news matters less than usual.
+  const ByStock usual = ValuesAt(arrival_->variances, PlacesAmong(plan_.stocks, Plus(outputs_, stock_.Mean() - stock_.promised())));
+  const ByStock sureness = Tabulate([&, variance = usual[0]](int i) {
+    return variance >= 0 && usual[i] > variance ? 1 - variance / usual[i] : 0;
+  });
+  for (size_t level = 0; level < costs_.by_cores.size(); ++level) {
+    const ByStock values = ValuesAt(arrival_->later.by_stock[level], places);
+    const ByStock if_sure = ValuesAt(arrival_->later_if_sure[level], places);
+    const ByStock& costs = costs_.by_stock.emplace_back(
+        Tabulate([&](int i) { return own[i] + values[i] + sureness[i] * (if_sure[i] - values[i]); }));
     if (!plan_.IsRemade() || arrival_->slower) continue;
     float least = HUGE_VALF;
     for (int i = 0; i < kStockPoints; ++i) least = std::min(least, costs[i] + new_unit * outputs_[i]);
-    least_with_new_units_.push_back(least + costs_.by_cores[least_with_new_units_.size()]);
+    least_with_new_units_.push_back(least + costs_.by_cores[level]);
   }
   SetCores(item.position().cores);
 }

@@ -33,7 +33,10 @@ struct Arrival {
   ByStock levels;  // The stocks at the start of that period for which an order is priced.
   std::optional<SlowerOrder> slower;  // If the two processes arrive in different periods.
   // By the stock that the period is expected to leave, and the cores that today's order leaves.
+  // `later` takes that stock to be as unsure as `variances` has it, and `later_if_sure` as sure.
   CostToGo later;
+  std::vector<ByStock> later_if_sure;
+  ByStock variances;
 };
 
 class OrderCurve {

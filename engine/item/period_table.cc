@@ -88,6 +88,20 @@ NextPlaces NextPlacesOfStockLeft(const DatedItem& item, int period, int lead_tim
   return PlacesAfterNews(plan, windows, equivalent, left);
 }
 
+ByStock VariancesOfStock(const DatedItem& item, int period, int lead_time) {
+  const ItemPlan& plan = item.plan();
+  const Moments demand = Windows(item, period, lead_time).before;
+  const DemandTable before(demand, plan.unit);
+  const ByStock stock = Plus(plan.stocks, -plan.stocks[0]);
+  const ByStock equivalent = before.StocksThatLeave(stock);
+  // As for a normal demand. One that is just as large as the stock counts as half short.
+  const ByStock lasting = before.AtMost(Plus(equivalent, -plan.unit / 2));
+  return Tabulate([&](int i) {
+    const double cut = demand.variance * lasting[i] + stock[i] * (equivalent[i] - demand.mean - stock[i]);
+    return std::clamp(cut, 0.0, demand.variance);
+  });
+}
+
 PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
   const ItemPlan& plan = item.plan();
   const Windows windows(item, period, lead_time);
@@ -111,6 +125,8 @@ PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
         Tabulate([&](int i) { return cost * std::max(ordered - stock[i] + spare[i], 0.0F); });
   }
 
+  next_if_sure = PlacesAmong(plan.stocks, Plus(left, -backlog));
+  if (windows.before.variance == 0) return;
   const double usual = demand + kUsualSafety * deviation;
   const Demand::SliceMeans demands = Demand(windows.own, plan.unit).Slices();
   for (size_t slice = 0; slice < demands.size(); ++slice) {
@@ -123,22 +139,14 @@ PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
   }
   const DemandTable alone(windows.own, plan.unit);
   const float range = std::max(spread.back() - spread[0], 0.01F * deviation);
-  const auto least = static_cast<float>(1e-9 * plan.unit);
-  for (int i = 0; i < kStockPoints; ++i)
-    spread[i] += kRisingShare * range * stock[i] / (stock[i] + deviation + least);
-  const auto per_spread = [&](const ByStock& unsure, const ByStock& sure) {
-    return Tabulate([&](int i) {
-      const float rise = spread[i] - spread[0];
-      return rise > least ? std::max(unsure[i] - sure[i], 0.0F) / rise : 0;
-    });
-  };
+  spread = Tabulate([&, sure = spread[0]](int i) {
+    return std::max(spread[i] - sure, 0.0F) / range + kRisingShare * stock[i] / (stock[i] + deviation);
+  });
   const ByStock surely_lost = alone.Shortfalls(stock);
-  lost_by_spread = per_spread(lost, surely_lost);
+  more_lost = Tabulate([&](int i) { return std::max(lost[i] - surely_lost[i], 0.0F); });
   if (backlog == 0) return;
   const ByStock surely_short = alone.Shortfalls(plan.stocks);
-  const ByStock short_by_spread =
-      per_spread(Tabulate([&](int i) { return waiting[i] + lost[i]; }), surely_short);
-  waiting_by_spread = Tabulate([&](int i) { return short_by_spread[i] - lost_by_spread[i]; });
+  more_waiting = Tabulate([&](int i) { return std::max(waiting[i] + lost[i] - surely_short[i], 0.0F) - more_lost[i]; });
 }
 
 // A unit that arrives for a waiting customer is shipped at once, and is not held.
@@ -158,7 +166,8 @@ ByStock PeriodTable::Costs(const ItemPlan& plan) const {
 }
 
 // Each unit more that is short is also one more that is held, and one that is lost is left for later.
-ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& later) const {
+ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& values, const ByStock& later) const {
+  const ByStock if_sure = ValuesAt(values, next_if_sure);
   const auto waiting_cost = static_cast<float>(WaitingCost(plan) + plan.holding_cost);
   const auto lost_sale_cost = static_cast<float>(plan.lost_sale_cost + plan.holding_cost);
   const auto least = static_cast<float>(1e-3 * plan.unit);
@@ -167,8 +176,7 @@ ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& later) c
   for (int i = 1; i < kStockPoints; ++i) {
     const float more_left = held[i] - waiting[i] - (held[i - 1] - waiting[i - 1]);
     const float worth = (later[i - 1] - later[i]) / std::max(more_left, least);
-    costs[i] = waiting_cost * waiting_by_spread[i] +
-               std::max(lost_sale_cost - worth, 0.0F) * lost_by_spread[i];
+    costs[i] = waiting_cost * more_waiting[i] + std::max(lost_sale_cost - worth, 0.0F) * more_lost[i] + later[i] - if_sure[i];
   }
   return costs;
 }

@@ -30,25 +30,29 @@ struct Windows {
 // The NextPlaces of each of the plan's stocks, if it is what `period` is expected to leave.
 NextPlaces NextPlacesOfStockLeft(const DatedItem& item, int period, int lead_time);
 
+// The variance of each of the plan's stocks, if it is what is expected at the start of `period`.
+ByStock VariancesOfStock(const DatedItem& item, int period, int lead_time);
+
 // By the stock at the start of a period, once its order has arrived. It does not depend on prices.
 struct PeriodTable {
   PeriodTable(const DatedItem& item, int period, int lead_time);
 
   // The period's holding and shortage costs.
   ByStock Costs(const ItemPlan& plan) const;
-  // What one more unit of spread costs, where `later` is the mean cost-to-go after each stock.
-  ByStock CostsOfSpread(const ItemPlan& plan, const ByStock& later) const;
+  // What each stock's spread costs in all. `values` are the next period's cost-to-go, and `later` is
+  // their mean after each stock.
+  ByStock CostsOfSpread(const ItemPlan& plan, const ByStock& values, const ByStock& later) const;
 
   float demand;
   ByStock held, waiting, lost;
   ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
   // The figures above take a stock to be as unsure as if nothing had just arrived. But a low stock is
-  // surer than a high one, since lost sales cut off its spread, and an order adds none. `spread`
-  // measures that: it is the mean shortage if the stock were moved to a usual level without any change
-  // in its spread. The other two are how many more units wait and are lost for each unit more of it.
-  // They are exact for an order onto the lowest stock.
-  ByStock spread{}, waiting_by_spread{}, lost_by_spread;
+  // surer than a high one, since lost sales cut off its spread, and an order adds none. `spread` rises
+  // from 0 at the lowest stock, which is sure. It follows the mean shortage that the stock would have
+  // at a usual level. The other two are how many more units wait and are lost than from a sure stock.
+  ByStock spread{}, more_waiting{}, more_lost{};
   NextPlaces next;
+  ByStock next_if_sure;  // The one place that a sure stock leads to, whatever the news.
 };
 
 // What a unit of backlog costs in a period, beside the holding that every arriving unit is charged.

@@ -14,6 +14,10 @@ constexpr float kLargestValue = 1e30F;
 const double kCorrectingDeviations = Tune("CORR", 1.0);
 constexpr float kNegligibleShare = 0.03F;
 
+// The share of its exposure that is left to a stock which an order has raised. An order adds no
+// spread, so it has only that of the stock `before`, and not the `usual` one of its size.
+float ShareLeft(float before, float usual) { return before < usual ? before / usual : 1; }
+
 // The cost-to-go within a period, as its sources are decided from the last to the first.
 class Stages {
  public:
@@ -25,8 +29,8 @@ class Stages {
   void Receive(double units);
 
   CostToGo values;
-  // By level of cores: a PeriodTable's spread, and the exposure to it. That is what a unit of spread
-  // costs at the stock which the later decisions lead to.
+  // By level of cores: a PeriodTable's spread, and the exposure to it. That is the part of `values`
+  // which a sure stock would not cost.
   std::vector<ByStock> spread, exposure;
 
  private:
@@ -64,9 +68,8 @@ void Stages::Try(const ByStock& later, int level, const ByStock& units, const By
   const ByStock own_exposure = ValuesAt(exposure[level], within);
   const ByStock& spread_before = spread[level];
   for (int i = 0; i < kStockPoints; ++i) {
-    // `later` takes the stock at each place to be as unsure as if nothing had just arrived.
-    const float surer = own_exposure[i] * std::max(own_spread[i] - spread_before[i], 0.0F);
-    best.Take(i, cost[i] + raised[i] - surer, units[i], own_exposure[i]);
+    const float left = own_exposure[i] * ShareLeft(spread_before[i], own_spread[i]);
+    best.Take(i, cost[i] + raised[i] - (own_exposure[i] - left), units[i], left);
   }
 }
 
@@ -116,8 +119,13 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
     const ByStock& later = values.by_stock[level];
     Best best = {later, exposure[level]};
     Try(later, level, smallest, lowest, smallest_cost, best);
-    ByStock up_to = BestLevels(plan_, later, unit_cost, lowest);
-    up_to = Tabulate([&](int i) { return std::min(up_to[i], stocks[i] + most); });
+    // A surer stock needs less safety stock, so its best level lies between these two.
+    const ByStock unsure = BestLevels(plan_, later, unit_cost, lowest);
+    const ByStock sure = BestLevels(plan_, Tabulate([&](int i) { return later[i] - exposure[level][i]; }), unit_cost, lowest);
+    const float usual = ValueAt(spread[level], PlaceAmong(stocks, unsure[0]));
+    const ByStock up_to = Tabulate([&](int i) {
+      return std::min(sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]), stocks[i] + most);
+    });
     const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
     Try(later, level, units, PlacesAmong(stocks, up_to), costs(units), best);
     values.by_stock[level] = best.values;
@@ -144,8 +152,8 @@ void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const 
     const auto cost_of = [&](int j) {
       const double units = stocks[j] - stocks[i];
       const CorePlace left = PlaceOfCores(levels, levels[level] - units * per_unit, level);
-      const float surer = exposure[left.below][j] *
-                          std::max(spread[left.below][j] - spread[left.below][i], 0.0F);
+      const ByStock& own = spread[left.below];
+      const float surer = exposure[left.below][j] * (1 - ShareLeft(own[i], own[j]));
       return static_cast<float>(supply.Cost(units) + values.CoresAt(left) -
                                 values.by_cores[level]) +
              values.At(j, left) - surer;
@@ -161,7 +169,8 @@ void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const 
       }
       if (at != start) break;
     }
-    best.Take(i, least, stocks[at] - stocks[i], exposure[level][at]);
+    best.Take(i, least, stocks[at] - stocks[i],
+              exposure[level][at] * ShareLeft(spread[level][i], spread[level][at]));
     // From here on the smallest lot is the best one, and that has been tried.
     if (at == low && low < high && best.units[i] == 0) break;
   }
@@ -286,7 +295,7 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   const auto after_arrival = [&](const PeriodTable& table, const ByStock& later) {
     const ByStock costs = table.Costs(plan);
     const ByStock mean = MeanAt(later, table.next);
-    return Stocked{Tabulate([&](int i) { return costs[i] + mean[i]; }), table.CostsOfSpread(plan, mean)};
+    return Stocked{Tabulate([&](int i) { return costs[i] + mean[i]; }), table.CostsOfSpread(plan, later, mean)};
   };
   const size_t count = next.by_stock.size();
   stages.spread.assign(count, table_.spread);
