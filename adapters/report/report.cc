@@ -262,6 +262,8 @@ absl::StatusOr<std::string> ModelReport(const v1::Model& model, const v1::SolveO
   Page page(model.name(), result.exact() ? "The optimal policy, with proven bounds."
                           : result.method() == "rule"
                               ? "A rule for a compliance year."
+                          : result.method() == "curve"
+                              ? "Near the optimum: the best order on the item's order curve."
                               : "Not exact: a reduced model was solved, or the policy is a tree.");
   std::vector<Page::Headline> headlines = {
       {result.has_npv() ? "Net present value" : "Cost", Whole(Objective(result)), per}};

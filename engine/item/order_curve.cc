@@ -16,6 +16,12 @@ constexpr int kMostLevelsBelowNeed = 14;
 constexpr int kDoublingLevels = 5;  // The last ones, which only a planner's own order reaches.
 // A promise that waits for the slower process costs this share of a lost sale's margin.
 constexpr double kLatePromiseShare = 0.1;
+// An average-cost model does not care when money is spent, so it would make new units beside a whole
+// lot of idle cores to save a set-up (van der Laan and Teunter 2000). No planner releases that order.
+// So it costs this share of the cash that the cores would keep, and at most both set-ups. A whole lot
+// is at least this share of the usual one.
+constexpr double kEarlyCashCost = 0.05;
+const double kWholeLotShare = Tune("WHOLE", 0.8);
 // A bid has about so many quantities of a process, or of each of two.
 constexpr int kLotsOfOneProcess = 40;
 constexpr int kLotsOfEachProcess = 12;
@@ -180,8 +186,7 @@ class OrderCurve::SlowerCurve {
     for (int i = 0; i < kStockPoints; ++i)
       costs_.costs[i] += static_cast<float>(risk_cost / source_.process->yield) * costs_.outputs[i];
     best_ = BestOf(source_);
-    base_ = curve.ArrivalCost(order_) + curve.make_.RunCost(order_.manufacture) +
-            curve.remake_.RunCost(order_.remanufacture) - best_.cost;
+    base_ = curve.FirstCost(order_) - best_.cost;
   }
 
   // The best order and its own cost, if the slower process has the hours and prices of `source`.
@@ -256,8 +261,7 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   }
 
   const ByStock places = PlacesAmong(plan_.stocks, left_);
-  const auto new_unit = static_cast<float>(
-      (make_.unit_cost + make_.hours.price * plan_.manufacture.unit_hours) / plan_.manufacture.yield);
+  const auto new_unit = static_cast<float>(make_.GoodUnitCost());
   costs_.by_cores = arrival_->later.by_cores;
   costs_.by_stock.reserve(costs_.by_cores.size());
   // An order adds to the stock and not to its variance, so the next news matters less than usual.
@@ -275,6 +279,9 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
     for (int i = 0; i < kStockPoints; ++i) least = std::min(least, costs[i] + new_unit * outputs_[i]);
     least_with_new_units_.push_back(least + costs_.by_cores[level]);
   }
+  // Cores that other items share, or that can bridge the wait for new units, are not idle.
+  if (plan_.IsRemade() && plan_.cores.code.empty() && !arrival_->slower)
+    usual_remade_lot_ = plan_.UsualLot(plan_.remanufacture, item.rate());
   SetCores(item.position().cores);
 }
 
@@ -283,6 +290,10 @@ void OrderCurve::SetCores(double cores) {
   cores_ = cores;
   remake_.most = std::min(remake_.most_in_hours, process.AtMost(cores));
   remake_.required = std::min(process.AtLeast(plan_.cores.min_share * cores), remake_.most);
+  idle_cores_cost_ = 0;
+  if (process.yield * remake_.most < kWholeLotShare * usual_remade_lot_) return;
+  const double saving = process.yield * make_.GoodUnitCost() - process.yield * remake_.GoodUnitCost();
+  idle_cores_cost_ = std::clamp(kEarlyCashCost * saving * remake_.most, 0.0, make_.setup_cost + remake_.setup_cost);
 }
 
 double OrderCurve::ArrivalCost(double output, double cores_left) const {
@@ -315,9 +326,13 @@ double OrderCurve::ArrivalCost(const Order& order) const {
 }
 
 double OrderCurve::Cost(const Order& order) const {
-  if (arrival_->slower) return SlowerCurve(*this, order).Cost(order);
+  return arrival_->slower ? SlowerCurve(*this, order).Cost(order) : FirstCost(order);
+}
+
+double OrderCurve::FirstCost(const Order& order) const {
+  const bool leaves_cores = order.manufacture > 0 && order.remanufacture == 0;
   return make_.RunCost(order.manufacture) + remake_.RunCost(order.remanufacture) +
-         ArrivalCost(order);
+         ArrivalCost(order) + (leaves_cores ? idle_cores_cost_ : 0);
 }
 
 double OrderCurve::HoursCost(const Order& order) const {
@@ -333,12 +348,6 @@ OrderCurve::Source OrderCurve::Beside(Source source, const Order& order) const {
     source.most = std::min(source.most, source.process->Within(hours));
   }
   return source;
-}
-
-// Of an order that arrives all at once, or else of the quicker part alone.
-double OrderCurve::FullCost(const Order& order) const {
-  return make_.RunCost(order.manufacture) + remake_.RunCost(order.remanufacture) +
-         HoursCost(order) + ArrivalCost(order);
 }
 
 Order OrderCurve::WithBestMaking(Order order) const {
@@ -378,10 +387,7 @@ Order OrderCurve::WithBestRemaking(Order order) const {
 double OrderCurve::RemakingBesideNewUnits() const {
   const std::vector<double>& levels = plan_.cores.levels;
   const Process& remake = plan_.remanufacture;
-  const double new_unit =
-      (make_.unit_cost + make_.hours.price * plan_.manufacture.unit_hours) / plan_.manufacture.yield;
-  const double premium =
-      remake_.unit_cost + remake_.hours.price * remake.unit_hours - remake.yield * new_unit;
+  const double premium = remake.yield * (remake_.GoodUnitCost() - make_.GoodUnitCost());
   double best = remake_.most;
   double least = HUGE_VAL;
   for (size_t level = 0; level < levels.size() && levels[level] < cores_; ++level) {

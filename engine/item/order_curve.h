@@ -6,6 +6,7 @@
 // leave out the price of this period's hours, which whoever shares out those hours adds.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <optional>
 
@@ -75,6 +76,10 @@ class OrderCurve {
     Source(const DatedItem& item, const Process& process, double room);
     double RunCost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
     double HoursCost(double units) const;
+    // With its hours, and without a set-up.
+    double GoodUnitCost() const {
+      return (unit_cost + hours.price * process->unit_hours) / process->yield;
+    }
 
     const Process* process;
     Hours hours;
@@ -91,7 +96,9 @@ class OrderCurve {
   // The cost from the first arrival on, of `order`'s part in it.
   double ArrivalCost(const Order& order) const;
   double ArrivalCost(double output, double cores_left) const;
-  double FullCost(const Order& order) const;
+  // The same with what it costs to run, for an order that arrives all at once. Then with its hours.
+  double FirstCost(const Order& order) const;
+  double FullCost(const Order& order) const { return FirstCost(order) + HoursCost(order); }
   // `source` without the hours that the other process of `order` takes on the same resource.
   Source Beside(Source source, const Order& order) const;
   // `order` with the best quantity of one process that arrives in the first period.
@@ -111,6 +118,8 @@ class OrderCurve {
   Source make_;
   Source remake_;
   double cores_ = 0;
+  double usual_remade_lot_ = HUGE_VAL;  // In good units, where idle cores have a cost.
+  double idle_cores_cost_ = 0;          // Of making new units and remaking none.
   ByStock outputs_;  // Good units that arrive first, rising from 0.
   ByStock left_;     // By those: the stock that their period is expected to leave.
   CostToGo costs_;   // By those in place of the stock, and by the cores that are left.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <chrono>
 #include <functional>
 
@@ -16,17 +15,11 @@ using Progress = std::function<void(absl::string_view)>;
 
 class Monitor {
  public:
-  // With `most_steps` above 0, the time is also up once it has been asked about that often. Unlike
-  // seconds, steps are the same on every run.
-  Monitor(double time_limit_seconds, Progress progress, int64_t most_steps = 0)
-      : time_limit_(time_limit_seconds), progress_(std::move(progress)), most_steps_(most_steps) {}
+  Monitor(double time_limit_seconds, Progress progress)
+      : time_limit_(time_limit_seconds), progress_(std::move(progress)) {}
 
   // Solvers ask once for each sweep, or each step of an evaluation.
-  bool OutOfTime() const {
-    ++steps_;
-    return OutOfSteps() || Clock::now() - started_ >= time_limit_;
-  }
-  bool OutOfSteps() const { return most_steps_ > 0 && steps_ > most_steps_; }
+  bool OutOfTime() const { return Clock::now() - started_ >= time_limit_; }
 
   double SecondsLeft() const {
     return std::max((time_limit_ - (Clock::now() - started_)).count(), 0.0);
@@ -47,8 +40,6 @@ class Monitor {
   Clock::time_point started_ = Clock::now();
   std::chrono::duration<double> time_limit_;
   Progress progress_;
-  int64_t most_steps_;
-  mutable std::atomic<int64_t> steps_ = 0;
 };
 
 }  // namespace capstock

@@ -56,7 +56,7 @@ ItemFlows PriceTarget(v1::RecoveryModel& model, ItemPlan& plan, v1::SolveResult&
   if (!found.reached) {
     result.add_warnings(absl::StrCat("a fill rate of ", Percent(target), " is out of reach, and ",
                                      Percent(1 - found.flows.ShortShare()),
-                                     " is the most; check the capacities"));
+                                     " is planned for; more would need more capacity, or over half a year's stock"));
   }
   return found.flows;
 }

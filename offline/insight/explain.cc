@@ -5,14 +5,13 @@
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "engine/policy/plan_period.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/service_target.h"
 #include "offline/insight/account_reasons.h"
+#include "offline/insight/explain_item.h"
 #include "offline/insight/simple_rules.h"
 #include "offline/item/plan_of_model.h"
-#include "offline/orders/order.h"
 #include "offline/trees/trees.h"
 #include "offline/writer/recovery_policy.h"
 
@@ -103,23 +102,7 @@ absl::Status ExplainState(const PolicyEvaluator& evaluator, const Policy& tree, 
     option.set_extra_cost(evaluator.ActionValue(at.period, at.position, action) -
                           evaluator.ActionValue(at.period, at.position, at.best));
   }
-  auto& options = *explanation.mutable_options();
-  std::stable_sort(options.pointer_begin() + 1, options.pointer_end(),
-                   [](const auto* a, const auto* b) { return a->extra_cost() < b->extra_cost(); });
-  return absl::OkStatus();
-}
-
-// The decision that is served, in the numbers that were given. `served` has a forecast.
-absl::Status AddOrderReason(const Policy& served, const State& state,
-                            v1::Explanation& explanation) {
-  if (served.plan() == nullptr) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const Decision decision, served.Decide(state));
-  ASSIGN_OR_RETURN(const auto placed, served.PositionIn(state));
-  const ItemPlan& plan = *served.plan();
-  const absl::CivilDay day = FirstDayOf(plan.first_period + placed.period, plan.span);
-  ASSIGN_OR_RETURN(const PlannedItem item,
-                   PlannedItem::Of(served, {day, plan.span, state[Input::kAllowancePrice]}));
-  explanation.add_reasons(DescribeOrder(item, placed.position, OrderIn(decision)).reason());
+  SortOptions(explanation);
   return absl::OkStatus();
 }
 
@@ -131,11 +114,37 @@ v1::Model AsIfSteady(v1::Model model) {
   const int middle = std::min<int>(forecast.decided_periods() / 2, forecast.demand_size() - 1);
   recovery.clear_forecast();
   const double unit = recovery.item().unit();
+  // The exact solver knows no new units that fail, so it pays for those in the good ones.
+  if (recovery.item().has_manufacture_yield()) {
+    v1::Process& make = *recovery.mutable_manufacture();
+    make.set_unit_cost(make.unit_cost() / recovery.item().manufacture_yield());
+  }
   recovery.mutable_item()->Clear();
   if (unit > 0) recovery.mutable_item()->set_unit(unit);
   *recovery.mutable_demand() = forecast.demand(middle);
   if (!forecast.returns().empty()) *recovery.mutable_returns() = forecast.returns(middle);
   return model;
+}
+
+absl::Status AddSimpleRules(const v1::Model& model, const v1::SolveOptions& options,
+                            const Questions& questions, const Progress& progress,
+                            v1::Explanation& explanation) {
+  v1::Model priced = model;
+  *priced.mutable_recovery() = AsPriced(model.recovery(), explanation.result());
+  Questions for_ever = questions;
+  for_ever.tree = false;
+  for_ever.state.reset();
+  ASSIGN_OR_RETURN(v1::Explanation steady, Explain(AsIfSteady(priced), options, for_ever, progress));
+  explanation.mutable_rules()->Swap(steady.mutable_rules());
+  if (steady.has_ignoring_carbon()) *explanation.mutable_ignoring_carbon() = steady.ignoring_carbon();
+  v1::SolveResult& result = *explanation.mutable_result();
+  if (const Dynamics dynamics(model.recovery());
+      dynamics.HasTwoLeadTimes()) {
+    result.add_warnings(absl::StrCat("its simple rules take both processes to have a lead time of ", dynamics.lead_time));
+  }
+  if (SharesLimits(model.recovery()))
+    result.add_warnings("its simple rules take it to have its hours and its cores to itself");
+  return absl::OkStatus();
 }
 
 absl::StatusOr<v1::Explanation> ExplainAccount(const v1::Model& model,
@@ -166,6 +175,12 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
   if (!full.has_tree()) full.mutable_tree()->set_leaves(kDefaultLeaves);
   const Monitor monitor(full.time_limit_seconds(), progress);
   v1::Explanation explanation;
+  if (IsPlantItem(model.recovery())) {
+    ASSIGN_OR_RETURN(explanation, ExplainItem(model, full, questions, progress));
+    if (questions.rules || questions.ignoring_carbon)
+      RETURN_IF_ERROR(AddSimpleRules(model, options, questions, progress, explanation));
+    return explanation;
+  }
   if (questions.state && model.recovery().has_forecast()) {
     v1::SolveOptions as_table = options;
     as_table.clear_tree();
@@ -173,7 +188,7 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
     RETURN_IF_ERROR(AddOrderReason(served.policy, *questions.state, explanation));
     *explanation.mutable_result() = served.result;
     // A table of choices would be another policy's, and contradict the order.
-    if (!served.policy.has_table() || served.policy.quick_process()) return explanation;
+    if (served.policy.quick_process()) return explanation;
   }
   v1::Model priced = model;
   ASSIGN_OR_RETURN(PricedModel target, PriceServiceTarget(model.recovery(), full, monitor));
@@ -187,11 +202,6 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
     result.add_warnings(absl::StrCat("this takes both processes to have a lead time of ",
                                      dynamics.lead_time,
                                      ", so the orders that are served differ from these"));
-  }
-  if (SharesLimits(model.recovery())) {
-    result.add_warnings(
-        "this takes the item to have its hours and its cores to itself, so the orders that are "
-        "served differ from these");
   }
   const double unit = model.recovery().item().unit();
   if (unit > 0)
@@ -214,18 +224,6 @@ absl::StatusOr<v1::Explanation> Explain(const v1::Model& model, const v1::SolveO
     if (questions.state) {
       RETURN_IF_ERROR(ExplainState(evaluator, tree, *questions.state, explanation));
     }
-  }
-  if (model.recovery().has_item() && model.recovery().has_forecast() &&
-      (questions.rules || questions.ignoring_carbon)) {
-    Questions for_ever = questions;
-    for_ever.tree = false;
-    for_ever.state.reset();
-    ASSIGN_OR_RETURN(v1::Explanation steady,
-                     Explain(AsIfSteady(priced), options, for_ever, progress));
-    explanation.mutable_rules()->Swap(steady.mutable_rules());
-    if (steady.has_ignoring_carbon())
-      *explanation.mutable_ignoring_carbon() = steady.ignoring_carbon();
-    return explanation;
   }
   if (questions.rules) {
     ASSIGN_OR_RETURN(const std::vector<v1::SimpleRule> rules,

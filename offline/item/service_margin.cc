@@ -16,6 +16,11 @@ constexpr double kNearAllowedShortage = 0.9;
 // hours, the least margin, and the holding for each unit short that the target allows.
 constexpr double kHighestMarginFactor = 30;
 
+// It is out of reach too if it needs a mean stock of over so many years' demand, a usual lot and so
+// many single units. A forecast with that much spread is no ground for buying years of stock.
+constexpr double kMostYearsHeld = 0.5;
+constexpr double kSpareUnitsHeld = 5;
+
 // `given` are the item's own costs, which are the least.
 void SetMargin(const ItemPlan& given, double margin, ItemPlan& plan) {
   const double unit_cost = plan.NewUnitCost();
@@ -68,20 +73,23 @@ ServiceMargin MeetServiceTarget(double fill_rate, ItemPlan& plan, int price_leve
   const auto excess = [allowed](const ServiceMargin& trial) {
     return std::log((trial.flows.ShortShare() + 1e-9) / ((1 + kNearAllowedShortage) / 2 * allowed));
   };
-  std::optional<ServiceMargin> low;  // The highest that misses the target, and the lowest that meets it.
+  std::optional<ServiceMargin> low;  // The highest that is too low, and the lowest that is not.
   std::optional<ServiceMargin> high;
   double margin = least;
   for (int tried = 0; tried < kMostMarginsTried; ++tried) {
     SetMargin(given, margin, plan);
     const ItemFlows flows = program.Run();
     const bool reached = flows.ShortShare() <= allowed;
-    (reached ? high : low) = {margin, reached, flows};
-    if (high && (!low || high->flows.ShortShare() >= kNearAllowedShortage * allowed ||
+    const bool hoards = flows.held > kMostYearsHeld * PeriodsPerYear(plan.span) * flows.demand +
+                                         plan.UsualLot(plan.manufacture, flows.demand) +
+                                         kSpareUnitsHeld * plan.unit;
+    (reached || hoards ? high : low) = {margin, reached, flows};
+    if (high && (!low || (!hoards && reached && flows.ShortShare() >= kNearAllowedShortage * allowed) ||
                  high->margin <= kNearLeastMargin * low->margin))
       break;
-    if (!low || margin >= most) break;
+    if (!low || (!high && margin >= most)) break;
     if (high) {
-      const double share = std::clamp(excess(*low) / (excess(*low) - excess(*high)), 0.15, 0.85);
+      const double share = high->reached ? std::clamp(excess(*low) / (excess(*low) - excess(*high)), 0.15, 0.85) : 0.5;
       margin = low->margin * std::pow(high->margin / low->margin, share);
     } else {
       margin = std::min(margin * std::exp(std::clamp(excess(*low), 0.1 * (tried + 1), 3.0)), most);

@@ -11,7 +11,7 @@ namespace capstock {
 
 struct ServiceMargin {
   double margin = 0;
-  bool reached = true;  // If not, the item's capacity or its hours keep it from the target.
+  bool reached = true;  // If not, its capacity, its hours or its demand's spread keep it from the target.
   ItemFlows flows;      // At that margin.
 };
 

@@ -23,6 +23,9 @@ constexpr int kPeriodsCompared = 4;
 // A run of periods without sales needs a cause if its chance was below this.
 constexpr double kChanceOfAQuietRun = 0.01;
 
+// So many units of a slow item may last for years, and are still no large order.
+constexpr double kFewUnits = 5;
+
 // A run of errors on one side is picked out after the event, so it must be this many standard
 // deviations from the forecast.
 constexpr double kMissedBy = 3;
@@ -131,6 +134,20 @@ class ExceptionFinder {
     Add("excess", item_.YearlyHolding(net - needed), "Its ", Pretty(net), " in stock and on order ",
         cover ? "last " + PeriodsText(*cover, item_.span) : "outlast its demand", ", and about ",
         Roughly(needed), " would do.");
+  }
+
+  // An order that brings over a year of cover is worth a second look, whatever led to it.
+  void CheckLongCover(const Order& order) {
+    const double year = 2.0 * half_year_;
+    const double net = position_.Net() + plan_.Output(order);
+    const std::optional<double> cover = dated_.Cover(net, item_.now + plan_.LeadTime());
+    const double beyond = std::min(net - item_.TotalDemand(2 * half_year_ + plan_.LeadTime()), plan_.Output(order));
+    if (!cover || *cover <= year + plan_.LeadTime() || beyond <= kFewUnits * plan_.unit) return;
+    const bool smallest = order.manufacture == plan_.manufacture.AtLeast(plan_.unit);
+    Add("long_cover", item_.YearlyHolding(beyond), "This order of ", Pretty(order.manufacture + order.remanufacture),
+        " brings its cover to ", PeriodsText(*cover, item_.span), ". ",
+        smallest ? "That is its smallest lot."
+                 : "Check its forecast, its set-up cost and its service target.");
   }
 
   // Shared cores are no one item's surplus.
@@ -253,6 +270,7 @@ std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::
   finder.CheckOwnOrder(scheduled.fixed);
   finder.AddFindings();
   finder.CheckExcess();
+  finder.CheckLongCover(scheduled.Today());
   finder.CheckCores();
   finder.CheckEmptyShelf(margin);
   finder.CheckForecast();

@@ -133,8 +133,21 @@ absl::Status SameAnswer(const LoggedDecision& entry, v1::DecideResponse again) {
   return Invalid("the answer was ", ToJson(entry.response), " and is now ", ToJson(again));
 }
 
+// Whether an earlier method of the order curve had a part in answering `entry`.
+bool ByEarlierMethod(LoggedPolicies& policies, const LoggedDecision& entry) {
+  const absl::StatusOr<const StoredPolicy*> stored = policies.Of(entry);
+  const ItemPlan* plan = stored.ok() ? (*stored)->policy.plan() : nullptr;
+  absl::StatusOr<State> state = FromMessage(entry.request.state());
+  if (plan == nullptr || plan->method >= kCurveMethod || !state.ok()) return false;
+  state->count_on_order |= entry.plan_items > 0;
+  return (entry.plan_items > 0 && plan->SharesLimits()) ||
+         (*stored)->policy.Decide(*state).value_or(Decision()).by_curve;
+}
+
 // `entries` are one decision, or all the items of one plan.
-absl::Status Reproduce(LoggedPolicies& policies, std::span<const LoggedDecision> entries) {
+// Returns how each one's answer differs, if it does.
+absl::StatusOr<std::vector<absl::Status>> Reproduce(LoggedPolicies& policies,
+                                                    std::span<const LoggedDecision> entries) {
   std::vector<const StoredPolicy*> stored;
   v1::PlanRequest request;
   for (const LoggedDecision& entry : entries) {
@@ -144,17 +157,18 @@ absl::Status Reproduce(LoggedPolicies& policies, std::span<const LoggedDecision>
   if (entries[0].plan_items == 0) {
     v1::DecideResponse again;
     RETURN_IF_ERROR(Answer(*stored[0], entries[0].request, again));
-    return SameAnswer(entries[0], std::move(again));
+    return std::vector{SameAnswer(entries[0], std::move(again))};
   }
   v1::PlanResponse plan;
   RETURN_IF_ERROR(AnswerPlan(stored, request, plan));
+  std::vector<absl::Status> differences;
   for (int i = 0; i < plan.orders_size(); ++i) {
     v1::DecideResponse again = entries[i].response;
     again.set_manufacture(plan.orders(i).manufacture());
     again.set_remanufacture(plan.orders(i).remanufacture());
-    RETURN_IF_ERROR(SameAnswer(entries[i], std::move(again)));
+    differences.push_back(SameAnswer(entries[i], std::move(again)));
   }
-  return absl::OkStatus();
+  return differences;
 }
 
 absl::StatusOr<Done> Replay(const LogFlags& flags) {
@@ -166,12 +180,20 @@ absl::StatusOr<Done> Replay(const LogFlags& flags) {
   RETURN_IF_ERROR(ForEachEntry(flags, [&](const LoggedDecision& entry) {
     entries.push_back(entry);
     if (entries.size() < entry.plan_items) return absl::OkStatus();
-    const absl::Status status = At(entries[0].response.id(), Reproduce(policies, entries));
-    if (status.ok()) {
-      report.set_count(report.count() + static_cast<double>(entries.size()));
-    } else {
-      failed += std::ssize(entries);
-      if (report.faults_size() < kMostFaults) report.add_faults(std::string(status.message()));
+    const auto differences = Reproduce(policies, entries);
+    for (size_t i = 0; i < entries.size(); ++i) {
+      const std::string& id = entries[i].response.id();
+      const absl::Status status = At(id, differences.ok() ? (*differences)[i] : differences.status());
+      if (status.ok()) {
+        report.set_count(report.count() + 1);
+      } else if (differences.ok() && ByEarlierMethod(policies, entries[i])) {
+        report.set_by_earlier_method(report.by_earlier_method() + 1);
+        if (report.earlier_method_ids_size() < kMostFaults) report.add_earlier_method_ids(id);
+      } else {
+        ++failed;
+        if (report.faults_size() < kMostFaults && (differences.ok() || i == 0))
+          report.add_faults(std::string(status.message()));
+      }
     }
     entries.clear();
     return absl::OkStatus();
@@ -179,6 +201,13 @@ absl::StatusOr<Done> Replay(const LogFlags& flags) {
   flags.json ? PrintJson(report)
              : Say(absl::StrCat(Counted(report.count(), "decision"), " reproduced, and ", failed,
                                 " did not."));
+  if (report.by_earlier_method() > 0 && !flags.json) {
+    Say(absl::StrCat("An earlier method of the order curve made ",
+                     Counted(report.by_earlier_method(), "further decision"),
+                     ", which today's method answers otherwise: ",
+                     absl::StrJoin(report.earlier_method_ids(), ", "),
+                     report.by_earlier_method() > report.earlier_method_ids_size() ? " and more." : "."));
+  }
   if (failed == 0) return Done::kAll;
   return absl::DataLossError(absl::StrJoin(report.faults(), "\n"));
 }

@@ -15,7 +15,7 @@ void SolverFlags::Declare(Command command, const std::string& max_states_help) {
   command.Option("--seed", "N", &seed, "For the random numbers of ga and simulate (default 1)");
   command.Option("--max-states", "N", &max_states, max_states_help);
   command.Option("--max-steps", "N", &max_steps,
-                 "An item whose table takes more steps decides by its order curve instead");
+                 "Has no effect, since the work for an item is bounded in any case");
   DeclareThreads(command);
   command.Option(
       "--tolerance", "X", &tolerance,
