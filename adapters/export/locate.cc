@@ -126,14 +126,16 @@ Expression EquivalentStock(const Pipeline& pipeline, const ByPeriod& by_period,
   return w.If(free + " > 0", w.Max(equivalent, StrCat(on_hand, " + ", free)), on_hand);
 }
 
-Expression PointOf(FormulaWriter& w, const Dialect& dialect, const Axis& axis, const Expression& value) {
+Expression PointOf(FormulaWriter& w, const Dialect& dialect, const Axis& axis,
+                   const Expression& value) {
   if (axis.has_uneven_points()) {
     // A sum of steps, since SQLite's parser cannot nest a choice for each point.
     Expression sum = N(axis.levels[0]);
     for (size_t i = 1; i < axis.levels.size(); ++i) {
       const Fixed gap = axis.levels[i] - axis.levels[i - 1];
       const Fixed from = axis.levels[i] - (axis.lookup == Lookup::kNearestPoint ? gap / 2 : 0);
-      absl::StrAppend(&sum, " + (", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"), ")");
+      absl::StrAppend(&sum, " + (", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"),
+                      ")");
     }
     return w.Let(sum);
   }

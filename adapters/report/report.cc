@@ -259,9 +259,8 @@ absl::StatusOr<std::string> ModelReport(const v1::Model& model, const v1::SolveO
       result.horizon() == 0
           ? "per period"
           : "over " + Counted(result.horizon(), result.has_npv() ? "year" : "period");
-  Page page(model.name(), result.exact() ? "The optimal policy, with proven bounds."
-                          : result.method() == "rule"
-                              ? "A rule for a compliance year."
+  Page page(model.name(), result.exact()              ? "The optimal policy, with proven bounds."
+                          : result.method() == "rule" ? "A rule for a compliance year."
                           : result.method() == "curve"
                               ? "Near the optimum: the best order on the item's order curve."
                               : "Not exact: a reduced model was solved, or the policy is a tree.");

@@ -62,7 +62,8 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
   const double price = hours.price / static_cast<double>(process.run_periods);
   const bool overtime = price >= kNearOvertimeCost * process.overtime_cost;
   const double unit_cost = process.unit_cost + price * process.unit_hours +
-                           process.emissions * plan_->carbon.Surcharge(level) + YieldRiskCost(process, start);
+                           process.emissions * plan_->carbon.Surcharge(level) +
+                           YieldRiskCost(process, start);
   // A unit that arrives after a period's demand pays that period's holding.
   Supply supply = {
       .unit_cost = unit_cost / process.yield + (process.lead_time > 0 ? plan_->holding_cost : 0),
@@ -73,8 +74,10 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
   const double ration =
       rations.empty() ? -1 : process.yield * rations[std::min<size_t>(start, rations.size() - 1)];
   if (ration < 0 || ration >= supply.most) return supply;
-  // A ration is a mean over periods with a lot and periods without, so it bears its part of a set-up.
-  supply.setup_cost *= std::min(ration / std::min(plan_->UsualLot(process, rate_), supply.most), 1.0);
+  // A ration is a mean over periods with a lot and periods without, so it bears its part of a
+  // set-up.
+  supply.setup_cost *=
+      std::min(ration / std::min(plan_->UsualLot(process, rate_), supply.most), 1.0);
   supply.least = std::min(supply.least, ration);
   supply.most = ration;
   return supply;
@@ -83,8 +86,8 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
 double DatedItem::YieldRiskCost(const Process& process, int start) const {
   if (process.yield == 1) return 0;
   const double variance = plan_->In(start + process.lead_time).variance * (process.lead_time + 1.0);
-  return process.yield * (1 - process.yield) * plan_->unit * plan_->holding_cost * kUsualDeviations /
-         (2 * std::max(std::sqrt(variance), plan_->unit));
+  return process.yield * (1 - process.yield) * plan_->unit * plan_->holding_cost *
+         kUsualDeviations / (2 * std::max(std::sqrt(variance), plan_->unit));
 }
 
 double DatedItem::RunningLoad(const Process& process) const {
@@ -117,8 +120,8 @@ int DatedItem::LastChange() const {
 
 int DatedItem::PeriodsUntilHelp() const {
   const bool has_cores =
-      plan_->IsRemade() &&
-      position_.cores * plan_->remanufacture.yield >= std::max<double>(plan_->In(now_).demand, plan_->unit);
+      plan_->IsRemade() && position_.cores * plan_->remanufacture.yield >=
+                               std::max<double>(plan_->In(now_).demand, plan_->unit);
   return std::min(plan_->manufacture.lead_time,
                   has_cores ? plan_->remanufacture.lead_time : int{kMaxLeadTime});
 }

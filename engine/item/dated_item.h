@@ -49,8 +49,8 @@ class DatedItem {
   Supply SupplyFrom(const Process& process, int start) const {
     return SupplyFrom(process, start, price_level_);
   }
-  // Each unit that may fail adds to the variance of the good units, and so to the safety stock. This is
-  // roughly what that costs for each one started.
+  // Each unit that may fail adds to the variance of the good units, and so to the safety stock.
+  // This is roughly what that costs for each one started.
   double YieldRiskCost(const Process& process, int start) const;
   // The hours that open orders of `process` still take now, where a lot runs over several periods.
   double RunningLoad(const Process& process) const;

@@ -27,12 +27,13 @@ Demand::Demand(const Moments& moments, double unit)
   const double reach = kDeviationsCovered * std::sqrt(variance);
   const double range = std::min(mean, reach) + reach + kDispersionsCovered * variance / mean;
   const double units_a_step = std::max(range / (kMostPoints - 1), 1.0);
-  // Counted in steps, a distribution of the same family would be less skewed. So it gets the ratio of
-  // variance to mean that keeps the skew, and is shifted.
+  // Counted in steps, a distribution of the same family would be less skewed. So it gets the ratio
+  // of variance to mean that keeps the skew, and is shifted.
   const double same_skew = std::max(((2 * variance / mean - 1) / units_a_step + 1) / 2, 0.5);
   mean /= units_a_step;
   variance /= units_a_step * units_a_step;
-  const double dispersion = variance >= 2 * mean ? std::min(same_skew, variance / ((1 - kMostShift) * mean)) : same_skew;
+  const double dispersion =
+      variance >= 2 * mean ? std::min(same_skew, variance / ((1 - kMostShift) * mean)) : same_skew;
   const double unshifted = variance / dispersion;
   const double lowest = std::floor(std::max(unshifted - reach / units_a_step, 0.0));
   step_ = unit * units_a_step;

@@ -17,11 +17,11 @@ struct SteadyState {
   double WorthOfCores(double cores) const;
 
   const ItemPlan& plan;
-  double rate;             // Of demand.
-  const Process* process;  // That supplies one more unit.
-  Supply supply;           // From that process.
-  double worth;            // Of a finished unit.
-  double core_saving = 0;  // Of a core that is remade at once.
+  double rate;               // Of demand.
+  const Process* process;    // That supplies one more unit.
+  Supply supply;             // From that process.
+  double worth;              // Of a finished unit.
+  double core_saving = 0;    // Of a core that is remade at once.
   double cores_lacking = 0;  // A period: how many more could be used than come in.
 };
 
@@ -90,8 +90,9 @@ ByStock FarCostOfStock(const SteadyState& steady, int period) {
     const double rest = spare - sold;
     const double selling = std::min(rest / pace, kLongestHolding * year);
     const double unsold = rest - selling * pace;
-    const double value = -worth * (stock - unsold) - cycle_cost * (ahead + selling) +
-                         plan.holding_cost * (waited + rest * ahead + selling * (rest + unsold) / 2);
+    const double value =
+        -worth * (stock - unsold) - cycle_cost * (ahead + selling) +
+        plan.holding_cost * (waited + rest * ahead + selling * (rest + unsold) / 2);
     values[i] = static_cast<float>(std::clamp(value, -kLargestFarValue, kLargestFarValue));
   }
   return values;

@@ -296,7 +296,8 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
   // that is not remade then counts as a lost sale.
   if (const Order none = fixed.Over({}); none != fixed.Over(curve.Least())) {
     const double forgone = plan.lost_sale_cost * curve.Least().remanufacture;
-    options.push_back({none, std::max(curve.Cost(none), curve.Cost(fixed.Over(curve.Least()))) + forgone});
+    options.push_back(
+        {none, std::max(curve.Cost(none), curve.Cost(fixed.Over(curve.Least()))) + forgone});
   }
   return bid;
 }

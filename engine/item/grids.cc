@@ -12,8 +12,8 @@ constexpr double kLotsOnGrid = 2.5;
 // The levels of cores lie evenly up to about this share of a lot, and in proportion from there.
 constexpr double kEvenShareOfLot = 0.6;
 
-// Costs bend most near an empty shelf and near a period's demand. So the stocks lie closest together
-// at those two, and further apart in proportion from there.
+// Costs bend most near an empty shelf and near a period's demand. So the stocks lie closest
+// together at those two, and further apart in proportion from there.
 void SetStocks(ItemPlan& plan) {
   const int lead_time = plan.LeadTime();
   double deviation = 0;
@@ -71,18 +71,19 @@ void SetCoreLevels(ItemPlan& plan) {
     used += std::max(period.demand, period.customer_orders) / yield + plan.CoresIn(t).claims;
     returns += plan.CoresIn(t).returns;
   }
-  const double lot = std::max(
-      {plan.UsualLot(plan.remanufacture, plan.TotalDemand(0, year) / year) / yield, returns / year,
-       plan.unit});
+  const double lot =
+      std::max({plan.UsualLot(plan.remanufacture, plan.TotalDemand(0, year) / year) / yield,
+                returns / year, plan.unit});
   const double highest = std::min(
       plan.cores.capacity,
-      plan.unit * std::ceil(std::max({used, 4 * lot, ItemPlan::kMostCoreLevels * plan.unit}) /
-                            plan.unit));
+      plan.unit *
+          std::ceil(std::max({used, 4 * lot, ItemPlan::kMostCoreLevels * plan.unit}) / plan.unit));
   const double scale = kEvenShareOfLot * lot;
   for (int left = ItemPlan::kMostCoreLevels - 1; left > 1; --left) {
     const double rank = std::asinh(levels.back() / scale);
     const double even = scale * std::sinh(rank + (std::asinh(highest / scale) - rank) / left);
-    const double next = std::max(plan.unit * std::round(even / plan.unit), levels.back() + plan.unit);
+    const double next =
+        std::max(plan.unit * std::round(even / plan.unit), levels.back() + plan.unit);
     if (next > highest - plan.unit / 2) break;
     levels.push_back(next);
   }

@@ -49,7 +49,9 @@ bool ValidCarbon(const ItemPlan::CarbonPrices& carbon) {
 
 bool ValidCostToGo(const ItemPlan& plan) {
   const auto finite = [](const ByStock& values) { return std::ranges::all_of(values, IsFinite); };
-  const auto in_reach = [](int32_t period) { return period >= 0 && period <= ItemPlan::kMostPeriods; };
+  const auto in_reach = [](int32_t period) {
+    return period >= 0 && period <= ItemPlan::kMostPeriods;
+  };
   const size_t rows = plan.stored_periods.size() * plan.carbon.count() * plan.cores.levels.size();
   return finite(plan.stocks) && plan.stocks[0] <= 0 &&
          std::ranges::adjacent_find(plan.stocks, std::greater_equal()) == plan.stocks.end() &&

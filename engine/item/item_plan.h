@@ -82,8 +82,8 @@ struct Process {
   double yield = 1;          // The share of what is started that comes out good.
   // Above 1 where the smallest lot needs more hours than a period has.
   int32_t run_periods = 1;
-  // By period, as `hours` is, or empty: the quantity that the plant's plan leaves for this item on a
-  // full resource. It limits what the item counts on in later periods, and not today's order. A
+  // By period, as `hours` is, or empty: the quantity that the plant's plan leaves for this item on
+  // a full resource. It limits what the item counts on in later periods, and not today's order. A
   // negative entry is no limit.
   std::vector<float> rations;
 };
@@ -187,7 +187,8 @@ struct ItemPlan {
 
   // The version of the method that wrote this plan.
   int32_t method = kCurveMethod;
-  // Whether the policy's table was written from this plan's order curve, and not by the exact solver.
+  // Whether the policy's table was written from this plan's order curve, and not by the exact
+  // solver.
   bool wrote_table = false;
 
   Span span = Span::kWeek;
@@ -212,7 +213,8 @@ struct ItemPlan {
   double mean_stock = 0;  // In the long run.
   bool has_service_target = false;
 
-  // The stocks for which the cost-to-go is kept, ascending from the deepest backlog that is modelled.
+  // The stocks for which the cost-to-go is kept, ascending from the deepest backlog that is
+  // modelled.
   ByStock stocks{};
   // The cost-to-go is worked back from so many periods after the lead time.
   int32_t lookahead = 0;

@@ -11,8 +11,8 @@
 #include <optional>
 
 #include "absl/functional/function_ref.h"
+#include "engine/item/arrival.h"
 #include "engine/item/projection.h"
-#include "engine/item/slower_order.h"
 
 namespace capstock {
 
@@ -20,24 +20,6 @@ namespace capstock {
 struct PricedOrder {
   Order order;
   double cost = 0;
-};
-
-// The part of an order curve that does not depend on the stock and the cores on hand. A table's
-// curves share it.
-struct Arrival {
-  // `after` is the item's cost-to-go after arrival. The item's plan must outlive this.
-  Arrival(const DatedItem& item, CostToGo after);
-
-  int period;  // In which the first units that are ordered now arrive.
-  Moments moments;
-  DemandTable demand;
-  ByStock levels;  // The stocks at the start of that period for which an order is priced.
-  std::optional<SlowerOrder> slower;  // If the two processes arrive in different periods.
-  // By the stock that the period is expected to leave, and the cores that today's order leaves.
-  // `later` takes that stock to be as unsure as `variances` has it, and `later_if_sure` as sure.
-  CostToGo later;
-  std::vector<ByStock> later_if_sure;
-  ByStock variances;
 };
 
 class OrderCurve {
@@ -85,9 +67,9 @@ class OrderCurve {
     Hours hours;
     double unit_cost;
     double setup_cost;
-    double least;         // Of a lot.
+    double least;          // Of a lot.
     double most_in_hours;  // And in the room for stock.
-    double most;          // With the cores too.
+    double most;           // With the cores too.
     double required = 0;
   };
   // An order's cost by the slower process's quantity, once the quicker one's is chosen.
@@ -119,10 +101,10 @@ class OrderCurve {
   Source remake_;
   double cores_ = 0;
   double usual_remade_lot_ = HUGE_VAL;  // In good units, where idle cores have a cost.
-  double idle_cores_cost_ = 0;          // Of making new units and remaking none.
-  ByStock outputs_;  // Good units that arrive first, rising from 0.
-  ByStock left_;     // By those: the stock that their period is expected to leave.
-  CostToGo costs_;   // By those in place of the stock, and by the cores that are left.
+  double idle_core_cost_ = 0;           // Of each core that is left while new units are made.
+  ByStock outputs_;                     // Good units that arrive first, rising from 0.
+  ByStock left_;    // By those: the stock that their period is expected to leave.
+  CostToGo costs_;  // By those in place of the stock, and by the cores that are left.
   // By the cores that are left: the least cost if new units could be had without a set-up.
   std::vector<double> least_with_new_units_;
 };

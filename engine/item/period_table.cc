@@ -97,7 +97,8 @@ ByStock VariancesOfStock(const DatedItem& item, int period, int lead_time) {
   // As for a normal demand. One that is just as large as the stock counts as half short.
   const ByStock lasting = before.AtMost(Plus(equivalent, -plan.unit / 2));
   return Tabulate([&](int i) {
-    const double cut = demand.variance * lasting[i] + stock[i] * (equivalent[i] - demand.mean - stock[i]);
+    const double cut =
+        demand.variance * lasting[i] + stock[i] * (equivalent[i] - demand.mean - stock[i]);
     return std::clamp(cut, 0.0, demand.variance);
   });
 }
@@ -131,7 +132,8 @@ PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
   const Demand::SliceMeans demands = Demand(windows.own, plan.unit).Slices();
   for (size_t slice = 0; slice < demands.size(); ++slice) {
     const ByStock needed = Plus(stock, demands[slice] - usual);
-    const ByStock spare = before.Leftovers(Tabulate([&](int i) { return equivalent[i] - needed[i]; }));
+    const ByStock spare =
+        before.Leftovers(Tabulate([&](int i) { return equivalent[i] - needed[i]; }));
     const auto chance = static_cast<float>(Demand::kSliceChances[slice]);
     const auto lacking = static_cast<float>(demands[slice] - usual);
     for (int i = 0; i < kStockPoints; ++i)
@@ -140,13 +142,15 @@ PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
   const DemandTable alone(windows.own, plan.unit);
   const float range = std::max(spread.back() - spread[0], 0.01F * deviation);
   spread = Tabulate([&, sure = spread[0]](int i) {
-    return std::max(spread[i] - sure, 0.0F) / range + kRisingShare * stock[i] / (stock[i] + deviation);
+    return std::max(spread[i] - sure, 0.0F) / range +
+           kRisingShare * stock[i] / (stock[i] + deviation);
   });
   const ByStock surely_lost = alone.Shortfalls(stock);
   more_lost = Tabulate([&](int i) { return std::max(lost[i] - surely_lost[i], 0.0F); });
   if (backlog == 0) return;
   const ByStock surely_short = alone.Shortfalls(plan.stocks);
-  more_waiting = Tabulate([&](int i) { return std::max(waiting[i] + lost[i] - surely_short[i], 0.0F) - more_lost[i]; });
+  more_waiting = Tabulate(
+      [&](int i) { return std::max(waiting[i] + lost[i] - surely_short[i], 0.0F) - more_lost[i]; });
 }
 
 // A unit that arrives for a waiting customer is shipped at once, and is not held.
@@ -165,8 +169,10 @@ ByStock PeriodTable::Costs(const ItemPlan& plan) const {
   });
 }
 
-// Each unit more that is short is also one more that is held, and one that is lost is left for later.
-ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& values, const ByStock& later) const {
+// Each unit more that is short is also one more that is held, and one that is lost is left for
+// later.
+ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& values,
+                                   const ByStock& later) const {
   const ByStock if_sure = ValuesAt(values, next_if_sure);
   const auto waiting_cost = static_cast<float>(WaitingCost(plan) + plan.holding_cost);
   const auto lost_sale_cost = static_cast<float>(plan.lost_sale_cost + plan.holding_cost);
@@ -176,7 +182,8 @@ ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& values, 
   for (int i = 1; i < kStockPoints; ++i) {
     const float more_left = held[i] - waiting[i] - (held[i - 1] - waiting[i - 1]);
     const float worth = (later[i - 1] - later[i]) / std::max(more_left, least);
-    costs[i] = waiting_cost * more_waiting[i] + std::max(lost_sale_cost - worth, 0.0F) * more_lost[i] + later[i] - if_sure[i];
+    costs[i] = waiting_cost * more_waiting[i] +
+               std::max(lost_sale_cost - worth, 0.0F) * more_lost[i] + later[i] - if_sure[i];
   }
   return costs;
 }
@@ -203,7 +210,9 @@ CoreTable::CoreTable(const ItemPlan& plan, int period, double claim_cost)
   const ItemPlan::Cores::Period flow = plan.CoresIn(period);
   std::array<std::pair<double, double>, Demand::kSliceChances.size()> returns{};
   ForEachSlice({flow.returns, flow.returns_variance}, plan.unit,
-               [at = returns.begin()](double cores, double chance) mutable { *at++ = {cores, chance}; });
+               [at = returns.begin()](double cores, double chance) mutable {
+                 *at++ = {cores, chance};
+               });
   const double surplus_cost = SurplusCoreCost(plan);
   ForEachSlice({flow.claims, flow.claims_variance}, plan.unit, [&](double claims, double weight) {
     for (int k = 0; k < count; ++k) {

@@ -39,17 +39,18 @@ struct PeriodTable {
 
   // The period's holding and shortage costs.
   ByStock Costs(const ItemPlan& plan) const;
-  // What each stock's spread costs in all. `values` are the next period's cost-to-go, and `later` is
-  // their mean after each stock.
+  // What each stock's spread costs in all. `values` are the next period's cost-to-go, and `later`
+  // is their mean after each stock.
   ByStock CostsOfSpread(const ItemPlan& plan, const ByStock& values, const ByStock& later) const;
 
   float demand;
   ByStock held, waiting, lost;
   ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
-  // The figures above take a stock to be as unsure as if nothing had just arrived. But a low stock is
-  // surer than a high one, since lost sales cut off its spread, and an order adds none. `spread` rises
-  // from 0 at the lowest stock, which is sure. It follows the mean shortage that the stock would have
-  // at a usual level. The other two are how many more units wait and are lost than from a sure stock.
+  // The figures above take a stock to be as unsure as if nothing had just arrived. But a low stock
+  // is surer than a high one, since lost sales cut off its spread, and an order adds none. `spread`
+  // rises from 0 at the lowest stock, which is sure. It follows the mean shortage that the stock
+  // would have at a usual level. The other two are how many more units wait and are lost than from
+  // a sure stock.
   ByStock spread{}, more_waiting{}, more_lost{};
   NextPlaces next;
   ByStock next_if_sure;  // The one place that a sure stock leads to, whatever the news.

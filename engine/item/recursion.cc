@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "engine/item/tune.h"
-
 namespace capstock {
 namespace {
 
@@ -11,7 +9,7 @@ namespace {
 constexpr float kLargestValue = 1e30F;
 // The spare units that the quicker process needs to correct all but 1/e of the slower one's error,
 // in standard deviations of that error.
-const double kCorrectingDeviations = Tune("CORR", 1.0);
+constexpr double kCorrectingDeviations = 1.0;
 constexpr float kNegligibleShare = 0.03F;
 
 // The share of its exposure that is left to a stock which an order has raised. An order adds no
@@ -121,10 +119,12 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
     Try(later, level, smallest, lowest, smallest_cost, best);
     // A surer stock needs less safety stock, so its best level lies between these two.
     const ByStock unsure = BestLevels(plan_, later, unit_cost, lowest);
-    const ByStock sure = BestLevels(plan_, Tabulate([&](int i) { return later[i] - exposure[level][i]; }), unit_cost, lowest);
+    const ByStock sure = BestLevels(
+        plan_, Tabulate([&](int i) { return later[i] - exposure[level][i]; }), unit_cost, lowest);
     const float usual = ValueAt(spread[level], PlaceAmong(stocks, unsure[0]));
     const ByStock up_to = Tabulate([&](int i) {
-      return std::min(sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]), stocks[i] + most);
+      return std::min(sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]),
+                      stocks[i] + most);
     });
     const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
     Try(later, level, units, PlacesAmong(stocks, up_to), costs(units), best);
@@ -134,8 +134,8 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
   }
 }
 
-// The cost along the way from a state, as cores turn into stock, falls and then rises. So the search
-// walks downhill from where it ended for the stock before.
+// The cost along the way from a state, as cores turn into stock, falls and then rises. So the
+// search walks downhill from where it ended for the stock before.
 void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const {
   const ByStock& stocks = plan_.stocks;
   const std::vector<double>& levels = plan_.cores.levels;
@@ -265,9 +265,9 @@ PeriodStep::PeriodStep(const DatedItem& item, int period)
   const Process& quicker = plan.Quicker();
   const double within_hours = gap * item.SupplyFrom(quicker, period - quicker.lead_time).most;
   for (size_t level = 0; level < plan.cores.levels.size(); ++level) {
-    const double spare =
-        plan.Remakes(quicker) ? std::min(within_hours, quicker.yield * plan.cores.levels[level])
-                              : within_hours;
+    const double spare = plan.Remakes(quicker)
+                             ? std::min(within_hours, quicker.yield * plan.cores.levels[level])
+                             : within_hours;
     // About exp(-x). Processors may round the exponential differently, but not this.
     const double x = spare / (kCorrectingDeviations * std::sqrt(variance) + 1e-9);
     const auto share = static_cast<float>(1 / (1 + x * (1 + x * (0.5 + x / 6))));
@@ -295,7 +295,8 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   const auto after_arrival = [&](const PeriodTable& table, const ByStock& later) {
     const ByStock costs = table.Costs(plan);
     const ByStock mean = MeanAt(later, table.next);
-    return Stocked{Tabulate([&](int i) { return costs[i] + mean[i]; }), table.CostsOfSpread(plan, later, mean)};
+    return Stocked{Tabulate([&](int i) { return costs[i] + mean[i]; }),
+                   table.CostsOfSpread(plan, later, mean)};
   };
   const size_t count = next.by_stock.size();
   stages.spread.assign(count, table_.spread);
@@ -304,7 +305,8 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
     Stocked own = after_arrival(table_, stages.values.by_stock[k]);
     if (const float share = uncorrected_[k]; slower_table_ && share > 0) {
       const Stocked slower = after_arrival(*slower_table_, stages.values.by_stock[k]);
-      own = {Between(own.values, slower.values, share), Between(own.exposure, slower.exposure, share)};
+      own = {Between(own.values, slower.values, share),
+             Between(own.exposure, slower.exposure, share)};
       stages.spread[k] = Between(table_.spread, slower_table_->spread, share);
     }
     stages.values.by_stock[k] = own.values;

@@ -1,7 +1,7 @@
 // One step of an item's dynamic program: from the cost-to-go of a period to that of the one before.
 //
 // The state is the projected stock of period_table.h, and the stock of cores. Making and remaking
-// are two sources, each with its own costs, lots, hours and lead time. docs/solver.md gives the
+// are two sources, each with its own costs, lots, hours and lead time. docs/order-curve.md gives the
 // recursion.
 #pragma once
 

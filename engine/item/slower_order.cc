@@ -92,7 +92,8 @@ CostByOutput SlowerOrder::Costs(double left, double cores, double promised) cons
       if (&period == &periods_.back()) break;
       // Lots are not interpolated, since half a lot is no order that the policy would place.
       const auto [below, share] = PlaceOfCores(levels, pool);
-      const int nearest = std::min<int>(PlaceAmong(plan.stocks, stocks[j]) + 0.5F, kStockPoints - 1);
+      const int nearest =
+          std::min<int>(PlaceAmong(plan.stocks, stocks[j]) + 0.5F, kStockPoints - 1);
       float order = period.orders[below + (share > 0.5F ? 1 : 0)][nearest];
       if (share > 0 && order > 0 && period.orders[below + 1][nearest] > 0)
         order = std::max(order, period.orders[below + 1][nearest]);
@@ -118,7 +119,8 @@ CostByOutput SlowerOrder::Costs(double left, double cores, double promised) cons
       const double kept = cores - curve.outputs[i] / yield;
       const CorePlace at = PlaceOfCores(levels, kept, own.below);
       const float low = ValueAt(on_arrival_.by_stock[at.below], places[i]);
-      const float high = at.share > 0 ? ValueAt(on_arrival_.by_stock[at.below + 1], places[i]) : low;
+      const float high =
+          at.share > 0 ? ValueAt(on_arrival_.by_stock[at.below + 1], places[i]) : low;
       const double surplus = std::max(kept - levels.back(), 0.0) - (cores - own_cores[j]);
       costs[i] = static_cast<float>(low + at.share * (high - low) + on_arrival_.CoresAt(at) -
                                     on_arrival_.CoresAt(own) + SurplusCoreCost(plan) * surplus);

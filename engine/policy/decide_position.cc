@@ -140,10 +140,12 @@ absl::StatusOr<uint32_t> Policy::PointOf(const State& state) const {
 Position Policy::RoundedToTable(const State& state, const Position& position,
                                 const Place& place) const {
   const auto placed = PlaceOnTable(state, position, place);
-  if (!placed.ok() || placed->second > 0 || position.promised > std::max(position.on_hand, 0.0)) return position;
+  if (!placed.ok() || placed->second > 0 || position.promised > std::max(position.on_hand, 0.0))
+    return position;
   Position rounded = position;
   rounded.promised = rounded.undated = 0;
-  for (int ahead = 1; ahead < LeadTime(); ++ahead) rounded.AddReceipt(ahead, -position.Receipt(ahead));
+  for (int ahead = 1; ahead < LeadTime(); ++ahead)
+    rounded.AddReceipt(ahead, -position.Receipt(ahead));
   for (size_t i = 0; i < axes().size(); ++i) {
     const Axis& axis = axes()[i];
     if (!axis.has_uneven_points()) continue;

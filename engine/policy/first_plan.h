@@ -6,8 +6,8 @@
 
 namespace capstock {
 
-// Reads such a plan with read(field) for each field. Its cost-to-go knew no stock of cores, so it is
-// passed over, and is worked out again whenever it is needed. Returns whether the plan is valid.
+// Reads such a plan with read(field) for each field. Its cost-to-go knew no stock of cores, so it
+// is passed over, and is worked out again whenever it is needed. Returns whether the plan is valid.
 template <typename Read>
 bool ReadFirstPlan(ItemPlan& plan, Read& read) {
   struct Period {

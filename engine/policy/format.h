@@ -50,8 +50,8 @@ enum class Lookup : uint8_t {
   // `levels` are their places in the calendar, and `limit` is the length of a season.
   kCalendar,
   // The points are `levels`, which ascend.
-  kNearestPoint,  // The upper one if half way.
-  kPointBelow,    // The one at or below.
+  kNearestPoint,   // The upper one if half way.
+  kPointBelow,     // The one at or below.
   kOptionalLevel,  // As kLevel. Without a value, level number `step`, counted from 1.
 };
 

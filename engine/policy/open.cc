@@ -115,7 +115,8 @@ absl::StatusOr<Axis> ReadAxis(Cursor& in) {
   const bool span_fits =
       InRange(axis.origin) && (axis.origin >= 0 || axis.input == Input::kServiceable) &&
       axis.step >= 1 && axis.count - 1 <= (kMaxFixed - axis.origin) / axis.step &&
-      std::ranges::all_of(axis.levels, [&](Fixed level) { return level >= std::min<Fixed>(axis.origin, 0); });
+      std::ranges::all_of(axis.levels,
+                          [&](Fixed level) { return level >= std::min<Fixed>(axis.origin, 0); });
   if (!span_fits || in.overrun() || axis.count == 0 || !InRange(axis.step) || !lookup_fits ||
       !InRange(axis.limit) || !std::ranges::all_of(axis.levels, InRange)) {
     return Damaged("an axis is out of range");
@@ -197,10 +198,10 @@ class PolicyReader {
 
  private:
   absl::Status SplitSections(Cursor in) {
-    constexpr std::array kKnown = {kNameTag,        kAxesTag,       kLeavesTag,     kTableTag,
-                                   kTreeTag,        kRulesTag,      kPipelineTag,   kYieldTag,
-                                   kQuickTag,       kComplianceTag, kProvenanceTag, kPlanTag,
-                                   kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag};
+    constexpr std::array kKnown = {
+        kNameTag,       kAxesTag,     kLeavesTag,       kTableTag,     kTreeTag,
+        kRulesTag,      kPipelineTag, kYieldTag,        kQuickTag,     kComplianceTag,
+        kProvenanceTag, kPlanTag,     kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag};
     while (!in.finished()) {
       const absl::string_view tag = in.Take(4);
       const absl::string_view content = in.Take(in.Read<uint64_t>());

@@ -172,7 +172,8 @@ absl::Status Policy::PlaceAny(const State& state, OffGrid off_grid, Place& place
     }
     std::optional<double> input = state[axis.input];
     if (axis.lookup == Lookup::kHorizon && axis.count == 1) input = input.value_or(1);
-    if (axis.lookup == Lookup::kOptionalLevel && !input) input = ToDouble(axis.levels[axis.step - 1]);
+    if (axis.lookup == Lookup::kOptionalLevel && !input)
+      input = ToDouble(axis.levels[axis.step - 1]);
     if (axis.input == Input::kOnOrder && !state.due.empty()) input = input.value_or(0);
     if (!input || !Possible(axis, *input)) return Impossible(body.name, axis, input);
     if (axis.lookup == Lookup::kAdded) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/item/tune.h"
 #include "offline/allocation/stock_curve.h"
 #include "offline/base/figures.h"
 
@@ -15,10 +14,10 @@ constexpr double kTie = 0.002;
 // An item that goes without a core which it had counted on must replace it at short notice. That
 // costs it the core's saving, and so many periods' holding of a unit for each period by which a
 // new unit comes later than a remade one, and for one more.
-const double kNoticeHolding = Tune("NOTICE", 0.5);
+constexpr double kNoticeHolding = 0.5;
 // Lots come at regular times, so their sum over several periods varies less than that of lots at
 // random times would. This share of that variance is counted.
-const double kShareOfLotVariance = Tune("LOTVAR", 0.5);
+constexpr double kShareOfLotVariance = 0.5;
 
 float Rounded3(double value) { return static_cast<float>(ThreeDigits(value)); }
 
@@ -52,7 +51,8 @@ std::vector<float> RationsOf(const ItemPlan& plan, const Buckets& buckets,
   for (int t = 0; t < std::ssize(rations); ++t) {
     if (quicker.HoursIn(t).price == 0) continue;
     const int bucket = buckets.Of(t);
-    const double core = plan.cores.code.empty() ? 0 : core_prices[bucket] / plan.remanufacture.yield;
+    const double core =
+        plan.cores.code.empty() ? 0 : core_prices[bucket] / plan.remanufacture.yield;
     const auto cost = [&](const Process& process, int start) {
       return CostOfGoodUnit(plan, process, start) + (plan.Remakes(process) ? core : 0);
     };
@@ -90,7 +90,8 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
       claims += {taken, kShareOfLotVariance * taken * std::max(lot - taken, 0.0) +
                             share * period.variance / (remake.yield * remake.yield)};
       const double saving = CostWithoutCore(family.items[i], t) - CostOfGoodUnit(plan, remake, t);
-      const double notice = kNoticeHolding * plan.holding_cost * (1 + std::max(plan.manufacture.lead_time - remake.lead_time, 0));
+      const double notice = kNoticeHolding * plan.holding_cost *
+                            (1 + std::max(plan.manufacture.lead_time - remake.lead_time, 0));
       // The near periods' claims are the ones that today's order competes with.
       const double weight = taken / (t + quarter);
       claimed += weight;
@@ -110,7 +111,9 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
 // A price that jumped from one bucket to the next would make items order just before. So it moves
 // in a straight line between their middles.
 void SetHourPrices(const Buckets& buckets, std::span<const double> prices, Process& process) {
-  const auto middle = [&](int bucket) { return buckets.starts[bucket] + (buckets.Length(bucket) - 1) / 2.0; };
+  const auto middle = [&](int bucket) {
+    return buckets.starts[bucket] + (buckets.Length(bucket) - 1) / 2.0;
+  };
   for (int t = 0; t < std::ssize(process.hours); ++t) {
     const int own = std::min(buckets.Of(t), buckets.count() - 1);
     const int near = t < middle(own) ? own - 1 : own + 1;

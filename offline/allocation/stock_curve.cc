@@ -11,8 +11,8 @@ namespace {
 // The curve's points, in standard deviations from the middle of a cycle without safety stock.
 constexpr std::array kCurveDeviations = {-1.2, -0.3, 0.5, 1.2, 1.9, 2.7};
 constexpr int kPointsOfACycle = 4;
-// Short of a service target, a lost sale costs a new unit and the larger of another such unit and so
-// many times the least margin. That is enough to outbid most other uses of an hour.
+// Short of a service target, a lost sale costs a new unit and the larger of another such unit and
+// so many times the least margin. That is enough to outbid most other uses of an hour.
 constexpr double kTargetMarginFactor = 10;
 
 }  // namespace

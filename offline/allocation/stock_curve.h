@@ -15,9 +15,9 @@ struct PlannedStock {
   double cost = 0;  // Of holding and shortage.
 };
 
-// Some planned stocks for `period`, rising from the deepest backlog or an empty shelf to a stock that
-// is all but never short. `fill_rate` is the item's service target, or 0 for none. Stock is then
-// worth much up to that target, and nothing beyond it.
+// Some planned stocks for `period`, rising from the deepest backlog or an empty shelf to a stock
+// that is all but never short. `fill_rate` is the item's service target, or 0 for none. Stock is
+// then worth much up to that target, and nothing beyond it.
 std::vector<PlannedStock> StockCurve(const DatedItem& item, int period, double fill_rate);
 
 // What a lost sale costs in that curve.

@@ -6,7 +6,6 @@
 #include <map>
 #include <numeric>
 
-#include "engine/item/tune.h"
 #include "offline/allocation/item_terms.h"
 #include "offline/base/parallel.h"
 #include "offline/item/plan_of_model.h"
@@ -15,9 +14,9 @@ namespace capstock {
 namespace {
 
 // The program for one group has about so many items at most, and so many items times buckets.
-const size_t kMostItemsInProgram = static_cast<size_t>(Tune("ITEMS", 300));
-const int kMostItemBuckets = static_cast<int>(Tune("SIZE", 1500));
-const int kFewestBuckets = static_cast<int>(Tune("BUCKETS", 24));
+constexpr size_t kMostItemsInProgram = 300;
+constexpr int kMostItemBuckets = 1500;
+constexpr int kFewestBuckets = 24;
 constexpr int kMostBuckets = 66;
 
 bool IsLimited(const Process& process) {
@@ -82,11 +81,12 @@ void ChooseStandIns(std::vector<size_t> group, std::span<YearFamily> families) {
   }
   if (items <= kMostItemsInProgram) return;
   std::ranges::stable_sort(group, {}, [&](size_t i) -> const auto& { return keys[i]; });
-  const double run_load = total * static_cast<double>(items) /
-                          static_cast<double>(kMostItemsInProgram * group.size());
+  const double run_load =
+      total * static_cast<double>(items) / static_cast<double>(kMostItemsInProgram * group.size());
   for (size_t first = 0, end = 0; first < group.size(); first = end) {
     double load = keys[group[end++]].second;
-    while (end < group.size() && load <= run_load && keys[group[end]].first == keys[group[first]].first)
+    while (end < group.size() && load <= run_load &&
+           keys[group[end]].first == keys[group[first]].first)
       load += keys[group[end++]].second;
     for (size_t k = first; k < end; ++k) families[group[k]].weight = 0;
     const size_t middle = group[(first + end) / 2];
@@ -101,7 +101,8 @@ class YearPlanner {
     std::map<std::pair<std::string, size_t>, size_t> family_of;
     for (size_t i = 0; i < items.size(); ++i) {
       const std::string code = plans_[i].IsRemade() ? plans_[i].cores.code : "";
-      const auto [entry, fresh] = family_of.try_emplace({code, code.empty() ? i : 0}, members_.size());
+      const auto [entry, fresh] =
+          family_of.try_emplace({code, code.empty() ? i : 0}, members_.size());
       if (fresh) members_.emplace_back(), families_.emplace_back();
       members_[entry->second].push_back(i);
       families_[entry->second].items.push_back(

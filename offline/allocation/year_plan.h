@@ -1,8 +1,8 @@
 // One plan for the plant's year, which gives each item its prices of hours and cores, and its
 // quantities where a price alone cannot say how much.
 //
-// An hour before a peak or a shutdown then costs less than one in it, so the items that are cheapest
-// to hold and surest to sell build ahead by themselves. docs/resources.md has the method.
+// An hour before a peak or a shutdown then costs less than one in it, so the items that are
+// cheapest to hold and surest to sell build ahead by themselves. docs/resources.md has the method.
 #pragma once
 
 #include <optional>
@@ -22,8 +22,8 @@ struct SharingItem {
   std::optional<Position> position;
 };
 
-// Sets each model's prices of hours, its rations and its terms for shared cores. The result does not
-// depend on the number of threads.
+// Sets each model's prices of hours, its rations and its terms for shared cores. The result does
+// not depend on the number of threads.
 v1::YearPlanReport PlanYear(std::span<const SharingItem> items);
 
 }  // namespace capstock

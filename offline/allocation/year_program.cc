@@ -66,11 +66,13 @@ class YearBuilder {
     }
     for (const FamilyRows& rows : families_) {
       YearSolution::Family& family = solution.families.emplace_back();
-      for (const int row : rows.cores) family.core_prices.push_back(-found.duals[row] / rows.weight);
+      for (const int row : rows.cores)
+        family.core_prices.push_back(-found.duals[row] / rows.weight);
       for (const std::vector<OrderColumn>& columns : rows.orders) {
         std::vector<Order>& orders = family.orders.emplace_back(buckets_.count());
         for (const OrderColumn& one : columns)
-          orders[one.bucket].*one.quantity += found.values[one.column] / buckets_.Length(one.bucket);
+          orders[one.bucket].*one.quantity +=
+              found.values[one.column] / buckets_.Length(one.bucket);
       }
     }
     return solution;
@@ -111,7 +113,8 @@ class YearBuilder {
       const int row = entry->second.emplace_back(
           limited ? program_.AddLimit(1.0 * buckets_.Length(b) * hours.regular) : -1);
       if (limited && hours.overtime > 0)
-        program_.AddColumn(process.overtime_cost, 1.0 * buckets_.Length(b) * hours.overtime, {{row, -1}});
+        program_.AddColumn(process.overtime_cost, 1.0 * buckets_.Length(b) * hours.overtime,
+                           {{row, -1}});
     }
     return entry->second[bucket];
   }
@@ -152,7 +155,8 @@ class YearBuilder {
       }
       const bool has_room = first.cores.capacity >= kUnlimitedUnits * first.unit;
       const double room = std::max(first.cores.capacity - returns_in(buckets_.starts[b]), 0.0);
-      program_.AddColumn(weight * holding_cost * buckets_.Length(b), has_room ? kUnbounded : room, kept);
+      program_.AddColumn(weight * holding_cost * buckets_.Length(b), has_room ? kUnbounded : room,
+                         kept);
       if (!has_room) program_.AddColumn(weight * disposal_cost, kUnbounded, {{rows.cores[b], 1}});
     }
   }
@@ -184,7 +188,8 @@ class YearBuilder {
       const auto step = [&](double left, double lost, double cost, double most) {
         std::vector<Term> terms = {{row, left - periods * lost}};
         if (k + 1 < count) terms.push_back({row + 1, -left});
-        program_.AddColumn(weight * (length * cost + (periods - length) * shortage_cost * lost), most, terms);
+        program_.AddColumn(weight * (length * cost + (periods - length) * shortage_cost * lost),
+                           most, terms);
       };
       for (size_t i = 1; i < curve.size(); ++i) {
         const double size = curve[i].left - curve[i - 1].left + curve[i - 1].lost - curve[i].lost;
@@ -199,10 +204,12 @@ class YearBuilder {
       }
       program_.AddToRight(row, -curve[0].left);
       if (k + 1 < count) program_.AddToRight(row + 1, curve[0].left);
-      fixed_cost_ += weight * (length * curve[0].cost + (periods - length) * shortage_cost * curve[0].lost);
+      fixed_cost_ +=
+          weight * (length * curve[0].cost + (periods - length) * shortage_cost * curve[0].lost);
       if (k > 0) continue;
       const double owed = OpenWith(given, item, rows.starts[0], curve, row);
-      if (owed > 0) program_.AddColumn(weight * (shortage_cost + plan.PromiseCost(owed)), owed, {{row, -1}});
+      if (owed > 0)
+        program_.AddColumn(weight * (shortage_cost + plan.PromiseCost(owed)), owed, {{row, -1}});
     }
     return rows;
   }
@@ -244,13 +251,15 @@ class YearBuilder {
         const Hours hours = process->HoursFrom(start);
         const double most = length * process->Within(hours.regular + hours.overtime);
         const int row = HoursRow(*process, b);
-        const bool capped = row < 0 ? most < kUnlimitedUnits * plan.unit : most >= length * process->AtMost(process->capacity);
+        const bool capped = row < 0 ? most < kUnlimitedUnits * plan.unit
+                                    : most >= length * process->AtMost(process->capacity);
         if (capped && !choices.empty()) terms.push_back({program_.AddLimit(most), 1});
         for (const LotChoice& choice : choices) {
           if (row >= 0) terms.push_back({row, family.weight * choice.hours});
           const double price = limit_hours_ ? 0 : process->HoursIn(start).price;
           columns.push_back(
-              {program_.AddColumn(family.weight * (choice.cost + price * choice.hours), kUnbounded, terms),
+              {program_.AddColumn(family.weight * (choice.cost + price * choice.hours), kUnbounded,
+                                  terms),
                b, remakes ? &Order::remanufacture : &Order::manufacture});
           if (row >= 0) terms.pop_back();
         }

@@ -33,7 +33,8 @@ Points PointsBetween(double first, double last, absl::FunctionRef<double(double)
   last = std::min<double>(std::ceil(last), kMaxQuantity);
   Points points = {std::ceil(std::max<double>(first, -kMaxQuantity))};
   while (points.back() < last && std::ssize(points) <= kMostPointsOfAnAxis) {
-    const double next = std::min(points.back() + std::max(std::round(gap_at(points.back())), 1.0), last);
+    const double next =
+        std::min(points.back() + std::max(std::round(gap_at(points.back())), 1.0), last);
     points.push_back(points.back() < 0 ? std::min(next, 0.0) : next);
   }
   return points;
@@ -53,8 +54,8 @@ struct GridScales {
       high = std::max(high, (slow.through.mean + kDeviationsAbove * own) / plan.unit);
       peak = std::max(peak, slow.through.mean - slow.before.mean);
     }
-    const double lot = std::max(plan.UsualLot(plan.manufacture, peak),
-                                plan.UsualLot(plan.remanufacture, peak));
+    const double lot =
+        std::max(plan.UsualLot(plan.manufacture, peak), plan.UsualLot(plan.remanufacture, peak));
     large_order = (lot + kDeviationsAbove * deviation * plan.unit) / plan.unit;
     highest = plan.stocks.back() / plan.unit + high;
   }
@@ -75,25 +76,29 @@ struct ItemGrid {
     const double low = std::max(scales.low - plan.max_backlog / plan.unit, deepest);
     const double room = std::min(plan.stock_capacity / plan.unit + scales.high, scales.highest);
     stocks = PointsBetween(deepest, room, [&](double stock) {
-      return std::max({gap, kGrowthBelow * (low - stock),
-                       coarseness * kGrowthAbove * (stock - scales.high)});
+      return std::max(
+          {gap, kGrowthBelow * (low - stock), coarseness * kGrowthAbove * (stock - scales.high)});
     });
-    likely_stocks = static_cast<double>(std::ranges::upper_bound(stocks, scales.high) - stocks.begin());
+    likely_stocks =
+        static_cast<double>(std::ranges::upper_bound(stocks, scales.high) - stocks.begin());
     if (plan.HasTwoLeadTimes() && plan.LeadTime() > 1) {
       const double likely = scales.high + scales.large_order;
       on_order = PointsBetween(0, std::max(scales.highest, 2 * likely), [&](double units) {
-        return std::max({kOnOrderGapFactor * gap, coarseness * kGrowthOfCores * units,
-                         units - likely});
+        return std::max(
+            {kOnOrderGapFactor * gap, coarseness * kGrowthOfCores * units, units - likely});
       });
     }
     // Near the room for cores, what would be disposed of counts as much as a shortage does near 0.
     const double most = plan.cores.levels.back() / plan.unit;
     const bool disposes = plan.cores.levels.back() == plan.cores.capacity;
-    const double likely = scales.large_order / plan.remanufacture.yield + plan.CoresIn(0).claims / plan.unit;
+    const double likely =
+        scales.large_order / plan.remanufacture.yield + plan.CoresIn(0).claims / plan.unit;
     cores = PointsBetween(0, most, [&](double units) {
-      const double from_empty = std::max(coarseness * kGrowthOfCores * units, kGrowthOfPiles * (units - likely));
-      return std::max(kCoreGapFactor * gap / 2,
-                      disposes ? std::min(from_empty, kGrowthOfPiles * (most - units)) : from_empty);
+      const double from_empty =
+          std::max(coarseness * kGrowthOfCores * units, kGrowthOfPiles * (units - likely));
+      return std::max(
+          kCoreGapFactor * gap / 2,
+          disposes ? std::min(from_empty, kGrowthOfPiles * (most - units)) : from_empty);
     });
   }
 
@@ -102,7 +107,8 @@ struct ItemGrid {
     return likely_stocks * static_cast<double>(on_order.size() * cores.size());
   }
   bool IsComplete() const {
-    return std::max({std::ssize(stocks), std::ssize(on_order), std::ssize(cores)}) <= kMostPointsOfAnAxis;
+    return std::max({std::ssize(stocks), std::ssize(on_order), std::ssize(cores)}) <=
+           kMostPointsOfAnAxis;
   }
 
   Points stocks;
@@ -170,7 +176,8 @@ Pipeline PipelineOf(const ItemPlan& plan, int periods) {
 // two equal orders, all are taken to be the same.
 void FillBetween(size_t low, size_t high, std::span<Order> orders,
                  absl::FunctionRef<Order(size_t)> best_at) {
-  if (orders[low] == orders[high]) return std::ranges::fill(orders.subspan(low, high - low), orders[high]), void();
+  if (orders[low] == orders[high])
+    return std::ranges::fill(orders.subspan(low, high - low), orders[high]), void();
   if (low + 1 == high) return;
   const size_t middle = (low + high) / 2;
   orders[middle] = best_at(middle);
@@ -183,7 +190,8 @@ std::vector<Order> OrdersByStock(const ItemPlan& plan, const ItemGrid& grid, Gri
                                  int period, int level, double on_order) {
   std::vector<Order> orders;
   for (const double stock : grid.stocks) {
-    const auto point = curves.At(period, level, Tidy(on_order * plan.unit), Tidy(stock * plan.unit));
+    const auto point =
+        curves.At(period, level, Tidy(on_order * plan.unit), Tidy(stock * plan.unit));
     bool any = false;
     const auto best_at = [&](size_t i) {
       point->curve.SetCores(Tidy(grid.cores[i] * plan.unit));
@@ -211,8 +219,9 @@ void WriteItemTable(const v1::RecoveryModel& model, const ItemPlan& plan,
   const int levels = plan.carbon.count();
   const GridScales scales(plan, periods);
   constexpr double kMostStatesOfAPeriod = 200'000;
-  ItemGrid grid = GridWithin(plan, scales, options.points_per_deviation(),
-                             std::min(options.max_states() / (1.0 * periods * levels), kMostStatesOfAPeriod));
+  ItemGrid grid =
+      GridWithin(plan, scales, options.points_per_deviation(),
+                 std::min(options.max_states() / (1.0 * periods * levels), kMostStatesOfAPeriod));
   GridCurves curves(plan, periods);
   std::vector<std::vector<Order>> slices;
   size_t longest = 0;
@@ -253,8 +262,9 @@ void WriteItemTable(const v1::RecoveryModel& model, const ItemPlan& plan,
   }
   parts.axes.push_back(UnevenAxis(Input::kServiceable, Lookup::kNearestPoint, grid.stocks, reach));
   if (plan.cores.capacity > 0) {
-    parts.axes.push_back(UnevenAxis(Input::kReturned, Lookup::kPointBelow, grid.cores,
-                                    SharesLimits(model) ? reach : std::min(reach, plan.cores.capacity / plan.unit)));
+    parts.axes.push_back(
+        UnevenAxis(Input::kReturned, Lookup::kPointBelow, grid.cores,
+                   SharesLimits(model) ? reach : std::min(reach, plan.cores.capacity / plan.unit)));
   }
   parts.outputs = {Output::kManufacture, Output::kRemanufacture};
   SetRows(rows, parts);

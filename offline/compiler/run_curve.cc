@@ -54,9 +54,10 @@ ItemFlows PriceTarget(v1::RecoveryModel& model, ItemPlan& plan, v1::SolveResult&
   model.mutable_serviceable()->set_lost_sale_cost(result.implied_lost_sale_cost());
   model.mutable_serviceable()->set_backlog_cost(plan.backlog_cost * plan.unit);
   if (!found.reached) {
-    result.add_warnings(absl::StrCat("a fill rate of ", Percent(target), " is out of reach, and ",
-                                     Percent(1 - found.flows.ShortShare()),
-                                     " is planned for; more would need more capacity, or over half a year's stock"));
+    result.add_warnings(absl::StrCat(
+        "a fill rate of ", Percent(target), " is out of reach, and ",
+        Percent(1 - found.flows.ShortShare()),
+        " is planned for; more would need more capacity, or over half a year's stock"));
   }
   return found.flows;
 }
@@ -95,8 +96,8 @@ absl::StatusOr<Solved> RunOnCurve(const Job& job) {
   for (const Axis& axis : parts.axes) result.set_states(result.states() * axis.count);
   if (!job.options.has_tree()) return solved;
   ASSIGN_OR_RETURN(const Policy table, OpenDraft(parts));
-  ASSIGN_OR_RETURN(GrownTree grown, GrowItemTree(table, Dynamics(model), result, job.options.tree(),
-                                                 job.monitor));
+  ASSIGN_OR_RETURN(GrownTree grown,
+                   GrowItemTree(table, Dynamics(model), result, job.options.tree(), job.monitor));
   *result.mutable_tree() = grown.result;
   parts.tree = std::move(grown.tree);
   return solved;

@@ -134,13 +134,15 @@ absl::Status AddSimpleRules(const v1::Model& model, const v1::SolveOptions& opti
   Questions for_ever = questions;
   for_ever.tree = false;
   for_ever.state.reset();
-  ASSIGN_OR_RETURN(v1::Explanation steady, Explain(AsIfSteady(priced), options, for_ever, progress));
+  ASSIGN_OR_RETURN(v1::Explanation steady,
+                   Explain(AsIfSteady(priced), options, for_ever, progress));
   explanation.mutable_rules()->Swap(steady.mutable_rules());
-  if (steady.has_ignoring_carbon()) *explanation.mutable_ignoring_carbon() = steady.ignoring_carbon();
+  if (steady.has_ignoring_carbon())
+    *explanation.mutable_ignoring_carbon() = steady.ignoring_carbon();
   v1::SolveResult& result = *explanation.mutable_result();
-  if (const Dynamics dynamics(model.recovery());
-      dynamics.HasTwoLeadTimes()) {
-    result.add_warnings(absl::StrCat("its simple rules take both processes to have a lead time of ", dynamics.lead_time));
+  if (const Dynamics dynamics(model.recovery()); dynamics.HasTwoLeadTimes()) {
+    result.add_warnings(absl::StrCat("its simple rules take both processes to have a lead time of ",
+                                     dynamics.lead_time));
   }
   if (SharesLimits(model.recovery()))
     result.add_warnings("its simple rules take it to have its hours and its cores to itself");

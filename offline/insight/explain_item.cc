@@ -27,11 +27,14 @@ std::vector<std::pair<const char*, Order>> NeighboursOf(const DatedItem& item, c
           {"make less", {make.AtMost(made - step), remade}},
           {"remake more", {made, more_remade}},
           {"remake less", {made, less_remade}},
-          {"remake instead of making", {make.AtMost(made - exchange * (more_remade - remade)), more_remade}},
-          {"make instead of remaking", {make.AtLeast(made + exchange * (remade - less_remade)), less_remade}}};
+          {"remake instead of making",
+           {make.AtMost(made - exchange * (more_remade - remade)), more_remade}},
+          {"make instead of remaking",
+           {make.AtLeast(made + exchange * (remade - less_remade)), less_remade}}};
 }
 
-void AddOptions(const DatedItem& item, const Order& order, bool buys, v1::Explanation& explanation) {
+void AddOptions(const DatedItem& item, const Order& order, bool buys,
+                v1::Explanation& explanation) {
   const ItemPlan& plan = item.plan();
   const OrderCurve curve(item);
   const double own_cost = curve.Cost(order) + curve.HoursCost(order);
@@ -46,8 +49,9 @@ void AddOptions(const DatedItem& item, const Order& order, bool buys, v1::Explan
     for (const auto& [process, units] : {std::pair(&plan.manufacture, other.manufacture),
                                          {&plan.remanufacture, other.remanufacture}}) {
       option.set_buy(Tidy(option.buy() + (buys ? process->emissions * units : 0)));
-      option.set_cost_now(option.cost_now() + process->Cost(units) +
-                          units * (plan.CarbonCost(*process, item.price_level()) - process->carbon_cost));
+      option.set_cost_now(
+          option.cost_now() + process->Cost(units) +
+          units * (plan.CarbonCost(*process, item.price_level()) - process->carbon_cost));
     }
     // The order is the best one to within the table's steps.
     option.set_extra_cost(std::max(curve.Cost(other) + curve.HoursCost(other) - own_cost, 0.0));
@@ -70,7 +74,8 @@ void SortOptions(v1::Explanation& explanation) {
                    [](const auto* a, const auto* b) { return a->extra_cost() < b->extra_cost(); });
 }
 
-absl::Status AddOrderReason(const Policy& served, const State& state, v1::Explanation& explanation) {
+absl::Status AddOrderReason(const Policy& served, const State& state,
+                            v1::Explanation& explanation) {
   if (served.plan() == nullptr) return absl::OkStatus();
   ASSIGN_OR_RETURN(const Decision decision, served.Decide(state));
   ASSIGN_OR_RETURN(const auto placed, served.PositionIn(state));

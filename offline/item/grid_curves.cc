@@ -13,8 +13,8 @@ std::unique_ptr<GridCurves::Curve> GridCurves::At(int period, int price_level, d
                                                   double on_hand) {
   std::shared_ptr<const Arrival>& arrival = arrivals_[{period, price_level, on_order}];
   if (!arrival) {
-    arrival = std::make_shared<Arrival>(DatedItem(plan_, {.undated = on_order}, period, price_level),
-                                        after_[price_level][period]);
+    arrival = std::make_shared<Arrival>(
+        DatedItem(plan_, {.undated = on_order}, period, price_level), after_[price_level][period]);
   }
   return std::make_unique<Curve>(
       DatedItem(plan_, {.on_hand = on_hand, .undated = on_order}, period, price_level), arrival);

@@ -44,8 +44,8 @@ Chances OpeningChances(const DatedItem& item, int first) {
 }
 
 // The states once `process` has delivered its `orders`, which are added to `flows`.
-Chances AfterOrders(const ItemPlan& plan, const Process& process, const std::vector<ByStock>& orders,
-                    const Chances& before, ItemFlows& flows) {
+Chances AfterOrders(const ItemPlan& plan, const Process& process,
+                    const std::vector<ByStock>& orders, const Chances& before, ItemFlows& flows) {
   if (process.capacity == 0) return before;
   const bool remakes = plan.Remakes(process);
   const auto own = remakes ? &Order::remanufacture : &Order::manufacture;

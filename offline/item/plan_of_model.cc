@@ -30,7 +30,8 @@ Moments MomentsOf(const v1::Distribution& distribution) {
 }
 
 // The entry of `list` for `period`. Its last one holds from then on.
-float EntryFor(const google::protobuf::RepeatedField<float>& list, int period, float otherwise = 0) {
+float EntryFor(const google::protobuf::RepeatedField<float>& list, int period,
+               float otherwise = 0) {
   return list.empty() ? otherwise : list[std::min(period, list.size() - 1)];
 }
 
@@ -95,7 +96,8 @@ ItemPlan::CarbonPrices CarbonPricesOf(const v1::RecoveryModel& model) {
   ItemPlan::CarbonPrices carbon;
   if (prices.size() == 1) return carbon;
   for (const Price& price : prices)
-    carbon.surcharges.push_back(static_cast<float>(price.buy - prices[model.start().price_level()].buy));
+    carbon.surcharges.push_back(
+        static_cast<float>(price.buy - prices[model.start().price_level()].buy));
   if (model.carbon().price_transitions().empty()) return carbon;
   for (const std::vector<double>& row : TransitionsOf(model.carbon()))
     carbon.transitions.insert(carbon.transitions.end(), row.begin(), row.end());
@@ -137,7 +139,9 @@ bool SharesLimits(const v1::RecoveryModel& model) {
   return item.has_manufacture() || item.has_remanufacture() || !item.cores().code().empty();
 }
 
-bool IsPlantItem(const v1::RecoveryModel& model) { return model.has_item() && model.has_forecast(); }
+bool IsPlantItem(const v1::RecoveryModel& model) {
+  return model.has_item() && model.has_forecast();
+}
 
 ItemPlan PlanOf(const v1::RecoveryModel& model) {
   const v1::ItemTerms& item = model.item();
@@ -148,28 +152,28 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
   const double carbon_price =
       carbon.tax() + carbon.internal_price() + PricesOf(carbon)[model.start().price_level()].buy;
   const int lead_time = model.has_lead_time() ? model.lead_time() : 1;
-  ItemPlan plan = {.unit = unit,
-                   .manufacture = ProcessOf(model.manufacture(), item.manufacture(), lead_time,
-                                            item.has_manufacture_yield() ? item.manufacture_yield() : 1,
-                                            unit, carbon_price),
-                   .remanufacture = ProcessOf(
-                       remake, item.remanufacture(),
-                       remake.has_lead_time() ? remake.lead_time() : lead_time,
-                       remake.has_yield() ? remake.yield() : 1, unit, carbon_price),
-                   .cores = {.code = item.cores().code(),
-                             .holding_cost = model.returned().holding_cost() / unit,
-                             .disposal_cost = model.returned().disposal_cost() / unit,
-                             .capacity = model.returned().capacity() * unit + item.cores().other_capacity(),
-                             .min_share = remake.min_share(),
-                             .price = item.cores().price(),
-                             .claim_cost = item.cores().claim_cost()},
-                   .carbon = CarbonPricesOf(model),
-                   .holding_cost = stock.holding_cost() / unit,
-                   .lost_sale_cost = stock.lost_sale_cost() / unit,
-                   .backlog_cost = stock.backlog_cost() / unit,
-                   .max_backlog = std::max(stock.max_backlog() * unit, item.max_backlog()),
-                   .stock_capacity = stock.capacity() * unit,
-                   .has_service_target = stock.has_fill_rate()};
+  ItemPlan plan = {
+      .unit = unit,
+      .manufacture = ProcessOf(model.manufacture(), item.manufacture(), lead_time,
+                               item.has_manufacture_yield() ? item.manufacture_yield() : 1, unit,
+                               carbon_price),
+      .remanufacture = ProcessOf(remake, item.remanufacture(),
+                                 remake.has_lead_time() ? remake.lead_time() : lead_time,
+                                 remake.has_yield() ? remake.yield() : 1, unit, carbon_price),
+      .cores = {.code = item.cores().code(),
+                .holding_cost = model.returned().holding_cost() / unit,
+                .disposal_cost = model.returned().disposal_cost() / unit,
+                .capacity = model.returned().capacity() * unit + item.cores().other_capacity(),
+                .min_share = remake.min_share(),
+                .price = item.cores().price(),
+                .claim_cost = item.cores().claim_cost()},
+      .carbon = CarbonPricesOf(model),
+      .holding_cost = stock.holding_cost() / unit,
+      .lost_sale_cost = stock.lost_sale_cost() / unit,
+      .backlog_cost = stock.backlog_cost() / unit,
+      .max_backlog = std::max(stock.max_backlog() * unit, item.max_backlog()),
+      .stock_capacity = stock.capacity() * unit,
+      .has_service_target = stock.has_fill_rate()};
   SetPeriods(model, plan);
   SetGrids(plan);
   return plan;

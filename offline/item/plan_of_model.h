@@ -10,8 +10,8 @@ namespace capstock {
 bool CanHavePlan(const v1::RecoveryModel& model);
 // Whether it runs on a resource or shares its cores.
 bool SharesLimits(const v1::RecoveryModel& model);
-// Whether its order curve decides for it. That holds for a plant's items. A model file gets the exact
-// solver.
+// Whether its order curve decides for it. That holds for a plant's items. A model file gets the
+// exact solver.
 bool IsPlantItem(const v1::RecoveryModel& model);
 
 // The plan of a model that can have one, with its grids but without its cost-to-go. Its

@@ -65,7 +65,8 @@ double LeastMargin(const ItemPlan& plan) {
 ServiceMargin MeetServiceTarget(double fill_rate, ItemPlan& plan, int price_level) {
   const ItemPlan given = {.lost_sale_cost = plan.lost_sale_cost, .backlog_cost = plan.backlog_cost};
   const double allowed = 1 - fill_rate;
-  const double least = std::max({LeastMargin(plan), plan.lost_sale_cost - plan.NewUnitCost(), 1e-9});
+  const double least =
+      std::max({LeastMargin(plan), plan.lost_sale_cost - plan.NewUnitCost(), 1e-9});
   const double most =
       kHighestMarginFactor * std::max({DearestUnit(plan), least, plan.holding_cost / allowed});
   const ItemProgram program(plan, price_level);
@@ -84,12 +85,15 @@ ServiceMargin MeetServiceTarget(double fill_rate, ItemPlan& plan, int price_leve
                                          plan.UsualLot(plan.manufacture, flows.demand) +
                                          kSpareUnitsHeld * plan.unit;
     (reached || hoards ? high : low) = {margin, reached, flows};
-    if (high && (!low || (!hoards && reached && flows.ShortShare() >= kNearAllowedShortage * allowed) ||
-                 high->margin <= kNearLeastMargin * low->margin))
+    if (high &&
+        (!low || (!hoards && reached && flows.ShortShare() >= kNearAllowedShortage * allowed) ||
+         high->margin <= kNearLeastMargin * low->margin))
       break;
     if (!low || (!high && margin >= most)) break;
     if (high) {
-      const double share = high->reached ? std::clamp(excess(*low) / (excess(*low) - excess(*high)), 0.15, 0.85) : 0.5;
+      const double share =
+          high->reached ? std::clamp(excess(*low) / (excess(*low) - excess(*high)), 0.15, 0.85)
+                        : 0.5;
       margin = low->margin * std::pow(high->margin / low->margin, share);
     } else {
       margin = std::min(margin * std::exp(std::clamp(excess(*low), 0.1 * (tried + 1), 3.0)), most);

@@ -11,8 +11,9 @@ namespace capstock {
 
 struct ServiceMargin {
   double margin = 0;
-  bool reached = true;  // If not, its capacity, its hours or its demand's spread keep it from the target.
-  ItemFlows flows;      // At that margin.
+  bool reached =
+      true;  // If not, its capacity, its hours or its demand's spread keep it from the target.
+  ItemFlows flows;  // At that margin.
 };
 
 // Raises the costs of a shortage in `plan` until about `fill_rate` of the demand is met from stock.

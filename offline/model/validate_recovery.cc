@@ -250,10 +250,11 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
   CheckAmounts("hours", use.hours(), check);
   CheckAmounts("overtime_hours", use.overtime_hours(), check);
   CheckAmounts("prices", use.prices(), check);
-  check.Require("rations",
-                use.rations_size() <= kMaxPeriods &&
-                    std::ranges::all_of(use.rations(), [](float one) { return std::abs(one) <= 1e20F; }),
-                absl::StrCat("want at most ", kMaxPeriods, " finite numbers"));
+  check.Require(
+      "rations",
+      use.rations_size() <= kMaxPeriods &&
+          std::ranges::all_of(use.rations(), [](float one) { return std::abs(one) <= 1e20F; }),
+      absl::StrCat("want at most ", kMaxPeriods, " finite numbers"));
   check.Between("run_periods", use.run_periods(), 0, kMaxLeadTime);
   check.Require("hours",
                 !use.hours().empty() && use.overtime_hours_size() == use.hours_size() &&
@@ -282,10 +283,11 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
   cores.Between("price", item.cores().price(), 0, 1e20);
   cores.Between("claim_cost", item.cores().claim_cost(), 0, 1e20);
   cores.Between("other_capacity", item.cores().other_capacity(), 0, 1e20);
-  for (const auto& [field, list] : {std::pair("other_returns", &item.cores().other_returns()),
-                                    {"other_returns_variance", &item.cores().other_returns_variance()},
-                                    {"claims", &item.cores().claims()},
-                                    {"claims_variance", &item.cores().claims_variance()}})
+  for (const auto& [field, list] :
+       {std::pair("other_returns", &item.cores().other_returns()),
+        {"other_returns_variance", &item.cores().other_returns_variance()},
+        {"claims", &item.cores().claims()},
+        {"claims_variance", &item.cores().claims_variance()}})
     CheckAmounts(field, *list, cores);
   CheckAmounts("returns_variance", item.returns_variance(), check);
   if (item.has_manufacture_yield()) {

@@ -193,7 +193,8 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
   const double most_days = kMaxLeadTime * 31.0;
   check.Between("lead_time_days", item.lead_time_days(), 0, most_days);
   check.Between("remanufacture_lead_time_days", item.remanufacture_lead_time_days(), 0, most_days);
-  if (item.has_manufacture_yield()) check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
+  if (item.has_manufacture_yield())
+    check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
   check.Money("price", item.price());
   check.Between("holding_rate", item.holding_rate(), 0, 10);
   check.Require("end_date", item.end_date().empty() || ParseIsoDay(item.end_date()),
@@ -214,7 +215,8 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
   *model.mutable_item() = std::move(terms);
   if (unit != 1) model.mutable_item()->set_unit(unit);
   LimitBacklog(forecast.demand, model);
-  if (item.has_manufacture_yield()) model.mutable_item()->set_manufacture_yield(item.manufacture_yield());
+  if (item.has_manufacture_yield())
+    model.mutable_item()->set_manufacture_yield(item.manufacture_yield());
   // The order curve needs dates, so it takes even a stationary demand as a forecast.
   const bool needs_dates = SharesLimits(model) || item.has_manufacture_yield();
   if (forecast.stationary && !needs_dates) {

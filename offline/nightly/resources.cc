@@ -88,10 +88,12 @@ const std::string& MakingResource(const v1::Item& item) {
 int RunPeriods(const v1::Item& item, const std::string& process, double hours, double overtime) {
   const bool remakes = process == "remanufacture";
   const double multiple = std::max(QuantityOf(item, process + "_lot_multiple").value_or(1), 1e-6);
-  const double lots = std::ceil(QuantityOf(item, process + "_min_lot").value_or(0) / multiple - 1e-9);
-  const double load = (remakes ? item.remanufacture_setup_hours() : item.manufacture_setup_hours()) +
-                      std::max(lots, 1.0) * multiple *
-                          (remakes ? item.remanufacture_hours() : item.manufacture_hours());
+  const double lots =
+      std::ceil(QuantityOf(item, process + "_min_lot").value_or(0) / multiple - 1e-9);
+  const double load =
+      (remakes ? item.remanufacture_setup_hours() : item.manufacture_setup_hours()) +
+      std::max(lots, 1.0) * multiple *
+          (remakes ? item.remanufacture_hours() : item.manufacture_hours());
   if (!(hours > 0 && load > hours + overtime)) return 1;
   return static_cast<int>(std::min<double>(std::ceil(load / hours), kMaxLeadTime));
 }
@@ -103,14 +105,16 @@ void AllowForLongRuns(const v1::Plant& plant, v1::Item& item) {
     const auto found = std::ranges::find(plant.resources(), name, &v1::Resource::name);
     return name.empty() || found == plant.resources().end()
                ? 1
-               : RunPeriods(item, process, NotAbove(found->hours()), NotAbove(found->overtime_hours()));
+               : RunPeriods(item, process, NotAbove(found->hours()),
+                            NotAbove(found->overtime_hours()));
   };
   const int making = periods("manufacture", MakingResource(item));
   const int remaking =
       item.has_remanufacture_cost() ? periods("remanufacture", item.remanufacture_resource()) : 1;
   if (making == 1 && remaking == 1) return;
   const int lead_time = item.has_lead_time() ? item.lead_time() : 1;
-  const int remade = item.has_remanufacture_lead_time() ? item.remanufacture_lead_time() : lead_time;
+  const int remade =
+      item.has_remanufacture_lead_time() ? item.remanufacture_lead_time() : lead_time;
   if (making > 1) item.set_lead_time(std::max(lead_time, making));
   if (item.has_remanufacture_cost())
     item.set_remanufacture_lead_time(remaking > 1 ? std::max(remade, remaking) : remade);
@@ -173,7 +177,8 @@ ResourceCalendar::ResourceCalendar(const v1::Plant& plant, const Timeline& timel
 
 void ResourceCalendar::AddResources(const v1::Item& item, v1::ItemTerms& terms) const {
   const auto set_run = [&item](const std::string& process, v1::ItemTerms::ResourceUse& use) {
-    const int periods = RunPeriods(item, process, *use.hours().rbegin(), *use.overtime_hours().rbegin());
+    const int periods =
+        RunPeriods(item, process, *use.hours().rbegin(), *use.overtime_hours().rbegin());
     if (periods > 1) use.set_run_periods(periods);
   };
   const auto making = by_name_.find(MakingResource(item));

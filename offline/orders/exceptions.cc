@@ -141,11 +141,13 @@ class ExceptionFinder {
     const double year = 2.0 * half_year_;
     const double net = position_.Net() + plan_.Output(order);
     const std::optional<double> cover = dated_.Cover(net, item_.now + plan_.LeadTime());
-    const double beyond = std::min(net - item_.TotalDemand(2 * half_year_ + plan_.LeadTime()), plan_.Output(order));
+    const double beyond =
+        std::min(net - item_.TotalDemand(2 * half_year_ + plan_.LeadTime()), plan_.Output(order));
     if (!cover || *cover <= year + plan_.LeadTime() || beyond <= kFewUnits * plan_.unit) return;
     const bool smallest = order.manufacture == plan_.manufacture.AtLeast(plan_.unit);
-    Add("long_cover", item_.YearlyHolding(beyond), "This order of ", Pretty(order.manufacture + order.remanufacture),
-        " brings its cover to ", PeriodsText(*cover, item_.span), ". ",
+    Add("long_cover", item_.YearlyHolding(beyond), "This order of ",
+        Pretty(order.manufacture + order.remanufacture), " brings its cover to ",
+        PeriodsText(*cover, item_.span), ". ",
         smallest ? "That is its smallest lot."
                  : "Check its forecast, its set-up cost and its service target.");
   }

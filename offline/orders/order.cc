@@ -41,7 +41,8 @@ double LaterUnits(const DatedItem& item, const Order& order) {
   const ItemPlan::Cores::Period flow = plan.CoresIn(item.now());
   const double cores =
       std::max(item.position().cores - order.remanufacture - flow.claims, 0.0) + flow.returns;
-  const double units = plan.Remakes(quicker) ? std::min(supply.most, quicker.yield * cores) : supply.most;
+  const double units =
+      plan.Remakes(quicker) ? std::min(supply.most, quicker.yield * cores) : supply.most;
   return units >= supply.least ? units : 0;
 }
 
@@ -140,7 +141,9 @@ class OrderWriter {
       extra += more > 0 ? limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load)
                         : more * limit.price;
     }
-    return Rounded(context_.recommended && order_ != *context_.recommended ? extra : std::max(extra, 0.0), 0.01);
+    return Rounded(
+        context_.recommended && order_ != *context_.recommended ? extra : std::max(extra, 0.0),
+        0.01);
   }
 
   void SetAlternatives() {
@@ -291,8 +294,9 @@ class OrderWriter {
     if (plan_.lost_sale_cost <= plan_.NewUnitCost() && plan_.max_backlog == 0)
       return "A new unit costs more than a lost sale does, so check its lost_sale_cost";
     std::optional<PricedOrder> best;
-    for (const FixedOrder& least : {FixedOrder{.manufacture = plan_.manufacture.AtLeast(plan_.unit)},
-                                    {.remanufacture = plan_.remanufacture.AtLeast(plan_.unit)}}) {
+    for (const FixedOrder& least :
+         {FixedOrder{.manufacture = plan_.manufacture.AtLeast(plan_.unit)},
+          {.remanufacture = plan_.remanufacture.AtLeast(plan_.unit)}}) {
       if (least.remanufacture.value_or(0) > dated_.position().cores) continue;
       const Order other = curve_.Best(least);
       if (curve_.WithinHours(other) == other && (!best || curve_.Cost(other) < best->cost))

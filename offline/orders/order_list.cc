@@ -131,9 +131,9 @@ class OrderPlanner {
              ", so its orders are neither fitted to those hours nor counted in their load.");
     }
     const auto fixed = request_.fixed.find(std::string(name));
-    absl::StatusOr<ScheduledItem> scheduled = ScheduledItem::Of(
-        *std::move(item), *std::move(position),
-        fixed != request_.fixed.end() ? fixed->second : FixedOrder());
+    absl::StatusOr<ScheduledItem> scheduled =
+        ScheduledItem::Of(*std::move(item), *std::move(position),
+                          fixed != request_.fixed.end() ? fixed->second : FixedOrder());
     if (scheduled.ok()) {
       line.scheduled = std::make_unique<ScheduledItem>(*std::move(scheduled));
     } else {
@@ -199,7 +199,8 @@ class OrderPlanner {
       *list.add_exceptions() = ExceptionOf(
           name, "failed", 0,
           absl::StrCat(served ? "Its order comes from an older policy" : "It has no order",
-                       ", since its latest policy cannot be read: ", why, ". Run the night again."));
+                       ", since its latest policy cannot be read: ", why,
+                       ". Run the night again."));
     }
     for (const v1::ItemRecord& record : request_.night.item_records()) {
       if (!known.insert(record.item()).second || record.fault().empty()) continue;

@@ -137,7 +137,8 @@ void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
   };
   std::map<std::string, Pool> pools;
   for (size_t i = 0; i < walkers.size(); ++i) {
-    Pool& pool = pools.try_emplace(walkers[i].plan().cores.code, Pool{walkers[i].cores()}).first->second;
+    Pool& pool =
+        pools.try_emplace(walkers[i].plan().cores.code, Pool{walkers[i].cores()}).first->second;
     pool.left -= fitted.chosen[i].order.remanufacture;
     pool.returns += walkers[i].Returns();
   }
@@ -229,7 +230,8 @@ ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
   // The quicker process is short where its own order's news is bad, or where it has too little to
   // spare for the news since the slower one's order.
   ProjectedStock quick = ProjectFrom(scheduled, ahead, quicker.lead_time, 0);
-  const double helped = ProjectFrom(scheduled, ahead, plan.LeadTime(), quicker.yield * spare).shortage;
+  const double helped =
+      ProjectFrom(scheduled, ahead, plan.LeadTime(), quicker.yield * spare).shortage;
   quick.shortage = std::max(quick.shortage, helped);
   return quick.shortage < slow.shortage ? quick : slow;
 }

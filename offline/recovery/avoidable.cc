@@ -22,12 +22,14 @@ UnitValues ValuesAt(const Dynamics& dynamics, double demand, double returns, dou
                                  : dynamics.rates[flow] + (dynamics.rates[kEmissions] + price) *
                                                               ToDouble(process.emissions_per_unit);
   };
-  const double made = std::min(unit_cost(kManufactured, dynamics.rules.manufacture) / dynamics.make_yield,
-                               dynamics.rates[kLost] - HoldingOnArrival(dynamics));
+  const double made =
+      std::min(unit_cost(kManufactured, dynamics.rules.manufacture) / dynamics.make_yield,
+               dynamics.rates[kLost] - HoldingOnArrival(dynamics));
   const double yield = dynamics.yield();
   const double remade =
       std::min(unit_cost(kRemanufactured, dynamics.rules.remanufacture) / yield, made);
-  const double made_tonnes = ToDouble(dynamics.rules.manufacture.emissions_per_unit) / dynamics.make_yield;
+  const double made_tonnes =
+      ToDouble(dynamics.rules.manufacture.emissions_per_unit) / dynamics.make_yield;
   const double remade_tonnes =
       remade < made ? ToDouble(dynamics.rules.remanufacture.emissions_per_unit) / yield
                     : made_tonnes;

@@ -18,7 +18,8 @@ class Runner {
     if (period >= dynamics_.periods) period %= dynamics_.periods;
     const int64_t demanded = dynamics_.Demand(period).Exceeded(Uniform(random_));
     const int64_t returned = dynamics_.Returns(period).Exceeded(Uniform(random_));
-    const double luck = dynamics_.rules.yield < kOne || dynamics_.make_yield < 1 ? Uniform(random_) : 0;
+    const double luck =
+        dynamics_.rules.yield < kOne || dynamics_.make_yield < 1 ? Uniform(random_) : 0;
     dynamics_.Step(controller_(period, state), demanded, returned, state, flows, luck);
     if (dynamics_.prices.size() > 1) {
       state.price_level =

@@ -60,7 +60,8 @@ class ItemJudge final : public TreeJudge {
     occupancy = OccupancyUnder(action_in);
     double extra = 0;
     for (size_t cell = 0; cell < occupancy.size(); ++cell) {
-      if (occupancy[cell] > 0) extra += occupancy[cell] * std::max(Regret(cell, action_in(cell)), 0.0);
+      if (occupancy[cell] > 0)
+        extra += occupancy[cell] * std::max(Regret(cell, action_in(cell)), 0.0);
     }
     result.set_extra_cost(extra);
     result.set_extra_share(extra / std::max(std::abs(result_.cost()), 1e-9));
@@ -74,7 +75,8 @@ class ItemJudge final : public TreeJudge {
     double total = 0;
     const auto controller = [&](int64_t period, const PlantState& state) {
       DueUnits due;
-      const uint32_t cell = table_.PointOf(InputsFor(table_, dynamics_, period, state, due)).value();
+      const uint32_t cell =
+          table_.PointOf(InputsFor(table_, dynamics_, period, state, due)).value();
       ++visits[cell];
       ++total;
       return rules().Repair(action_in(cell), state.holdings());

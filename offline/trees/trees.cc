@@ -109,7 +109,9 @@ Tree ExactTree(const Rules& rules, std::span<const Axis> axes, std::span<const G
 class ExactJudge final : public TreeJudge {
  public:
   explicit ExactJudge(const PolicyEvaluator& evaluator)
-      : evaluator_(evaluator), dynamics_(*evaluator.mdp().dynamics), occupancy_(evaluator.occupancy()) {
+      : evaluator_(evaluator),
+        dynamics_(*evaluator.mdp().dynamics),
+        occupancy_(evaluator.occupancy()) {
     ToOnePeriod(occupancy_);
   }
 

@@ -248,10 +248,10 @@ def test_a_backtest_pools_cores_for_both_ways_and_neither_item_gains_them_for_no
         assert contest[way]["cost"] < 26 * (70 * 2 + 10 * 10) + saved_by_pooling / 2
 
 
-def test_an_item_on_a_line_is_exported_as_levels_and_not_as_a_table(lines):
+def test_an_item_on_a_line_is_exported_as_levels_and_as_a_table(lines):
     source = ["export", "PUMP-100", "--store", lines[0], "--format"]
-    for kind in ["csv", "sql"]:
-        assert "order curve" in capstock(*source, kind, expect=2).stderr
+    rows = list(csv.DictReader(capstock(*source, "csv").stdout.splitlines()))
+    assert all(any(float(row[key]) for row in rows) for key in ["manufacture", "remanufacture"])
     [levels] = csv.DictReader(capstock(*source, "minmax").stdout.splitlines())
     assert 0 < float(levels["min"]) < float(levels["max"])
 
@@ -282,11 +282,6 @@ def test_an_older_policy_that_does_not_know_its_line_is_an_exception(tmp_path):
     found = capstock_json("plan", "--store", works.store, "--stock", stock, "--date", MONDAY,
                           expect=3)
     assert "Line A" in told(found, "B")["over_limit"]
-
-
-def test_a_lot_that_can_never_fit_says_so(tmp_path):
-    works = Works(tmp_path, {"A": {"manufacture_min_lot": 60}}, {"hours": 48}).night()
-    assert "smallest lot takes 60 hours" in works.plan({"A": 0})["by"]["A"]["reason"]
 
 
 def test_an_item_with_stock_for_years_remakes_nothing(tmp_path):

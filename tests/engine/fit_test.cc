@@ -9,7 +9,7 @@ namespace capstock {
 namespace {
 
 // Items that can switch between a line and a cell make the limits' prices chase each other.
-TEST(FitTest, NoLimitIsEverExceeded) {
+TEST(FitTest, NoLimitIsExceededAndNoLotThatFitsIsLeftOut) {
   constexpr int kItems = 9;
   for (int seed = 0; seed < 150; ++seed) {
     std::mt19937 random(seed);
@@ -32,8 +32,17 @@ TEST(FitTest, NoLimitIsEverExceeded) {
       bid.options.push_back({{lot, 0}, draw(50)});
       bid.options.push_back({{0, lot}, draw(50)});
     }
-    for (const Limit& limit : FitPeriod(bids).limits)
+    const FittedPeriod fitted = FitPeriod(bids);
+    for (const Limit& limit : fitted.limits)
       ASSERT_LE(limit.load, limit.Most()) << "seed " << seed << ", limit " << limit.name;
+    for (int i = 0; i < kItems; ++i) {
+      if (fitted.chosen[i].order != Order()) continue;
+      for (const PricedOrder& lot : std::span(bids[i].options).subspan(1)) {
+        EXPECT_TRUE(std::ranges::any_of(fitted.limits, [&](const Limit& limit) {
+          return limit.load + limit.TakenBy(plans[i], lot.order) > limit.Most();
+        })) << "seed " << seed << ": item " << i << " gets nothing, although a lot would fit";
+      }
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-// A plant's remanufactured items, held against the optimum. docs/solver.md quotes what this prints.
+// A plant's remanufactured items, held against the optimum. docs/order-curve.md quotes what this prints.
 
 #include <iostream>
 #include <numeric>
@@ -29,10 +29,10 @@ Policy AsPlantItem(v1::Model model) {
 // Prints the mean and the worst of `gaps`, and holds them to their bounds.
 void ExpectGaps(const std::string& name, const std::vector<double>& gaps, double mean_bound,
                 double worst_bound) {
-  const double mean = std::accumulate(gaps.begin(), gaps.end(), 0.0) / static_cast<double>(gaps.size());
+  const double mean =
+      std::accumulate(gaps.begin(), gaps.end(), 0.0) / static_cast<double>(gaps.size());
   std::cout << absl::StrFormat("%s: mean gap %.1f%%, worst %.1f%%\n", name, 100 * mean,
                                100 * std::ranges::max(gaps));
-  if (getenv("GAPS")) { for (double g : gaps) std::cout << absl::StrFormat(" %.1f", 100 * g); std::cout << "\n"; }
   EXPECT_LE(mean, mean_bound) << name;
   EXPECT_LE(std::ranges::max(gaps), worst_bound) << name;
 }
@@ -76,12 +76,14 @@ std::vector<double> GapsToBruteForce(int make, int remake) {
 
 TEST(ItemOptimumTest, ASmallRemadeItemIsWithinTwoPerCentOfTheBruteForce) {
   for (const int lead_time : {0, 1, 2, 3})
-    ExpectGaps(absl::StrCat("lead time ", lead_time), GapsToBruteForce(lead_time, lead_time), 0.01, 0.02);
+    ExpectGaps(absl::StrCat("lead time ", lead_time), GapsToBruteForce(lead_time, lead_time), 0.01,
+               0.02);
 }
 
 TEST(ItemOptimumTest, TwoLeadTimesAreWithinThreePerCentOfTheBruteForce) {
   for (const auto& [make, remake] : {std::pair(1, 0), {2, 0}, {2, 1}, {3, 1}, {3, 2}, {1, 2}})
-    ExpectGaps(absl::StrCat("make ", make, ", remake ", remake), GapsToBruteForce(make, remake), 0.015, 0.03);
+    ExpectGaps(absl::StrCat("make ", make, ", remake ", remake), GapsToBruteForce(make, remake),
+               0.015, 0.03);
 }
 
 // For an item that is too large for the brute force. Both policies run through the same demand and
@@ -97,7 +99,9 @@ double GapToExactSolver(const v1::Model& model) {
   v1::SolveOptions options;
   options.set_max_states(model.recovery().has_returns() ? 20'000 : 1500);
   options.set_simulated_periods(1000);
-  return avoidable_cost(AsPlantItem(model)) / avoidable_cost(Compile(model, options).value().policy) - 1;
+  return avoidable_cost(AsPlantItem(model)) /
+             avoidable_cost(Compile(model, options).value().policy) -
+         1;
 }
 
 TEST(ItemOptimumTest, AnOrdinaryRemadeItemIsWithinTwoPerCentOfTheExactSolver) {
@@ -106,14 +110,16 @@ TEST(ItemOptimumTest, AnOrdinaryRemadeItemIsWithinTwoPerCentOfTheExactSolver) {
     int setup_cost, remake_setup_cost;
     double remake_cost, yield;
     int min_lot, room, disposal_cost, lead_time;
-  } kItems[] = {{10, 4, 5, 0, 0, 50, 1, 0, 200, 0, 1},      {10, 4, 5, 100, 40, 50, 1, 0, 200, 0, 1},
-                {10, 4, 8, 60, 40, 40, 0.8, 0, 200, 0, 1},  {20, 8, 12, 150, 20, 60, 0.8, 30, 250, 0, 1},
-                {20, 6, 12, 30, 30, 110, 1, 0, 50, 30, 1},  {10, 4, 14, 50, 50, 50, 1, 0, 60, 2, 1},
-                {4, 3, 1, 200, 80, 30, 1, 0, 80, 0, 1},     {40, 12, 25, 60, 40, 45, 0.75, 0, 300, 0, 2},
-                {15, 6, 9, 100, 30, 50, 0.9, 0, 200, 0, 4}, {100, 25, 50, 300, 100, 50, 1, 0, 900, 0, 1}};
+  } kItems[] = {
+      {10, 4, 5, 0, 0, 50, 1, 0, 200, 0, 1},      {10, 4, 5, 100, 40, 50, 1, 0, 200, 0, 1},
+      {10, 4, 8, 60, 40, 40, 0.8, 0, 200, 0, 1},  {20, 8, 12, 150, 20, 60, 0.8, 30, 250, 0, 1},
+      {20, 6, 12, 30, 30, 110, 1, 0, 50, 30, 1},  {10, 4, 14, 50, 50, 50, 1, 0, 60, 2, 1},
+      {4, 3, 1, 200, 80, 30, 1, 0, 80, 0, 1},     {40, 12, 25, 60, 40, 45, 0.75, 0, 300, 0, 2},
+      {15, 6, 9, 100, 30, 50, 0.9, 0, 200, 0, 4}, {100, 25, 50, 300, 100, 50, 1, 0, 900, 0, 1}};
   std::vector<double> gaps;
   for (const auto& item : kItems) {
-    const v1::Model model = ModelFrom(absl::StrFormat(R"(
+    const v1::Model model = ModelFrom(absl::StrFormat(
+        R"(
 name: item
 recovery:
   lead_time: %d
@@ -135,12 +141,14 @@ TEST(ItemOptimumTest, AnItemWithoutReturnsIsWithinTwoPerCentOfTheExactSolver) {
     double demand, deviation;
     int lead_time;
     double setup_cost, margin;
-  } kItems[] = {{0.1, 0.5, 3, 0, 19}, {0.3, 0.9, 3, 0, 19}, {0.6, 1.5, 3, 0, 19}, {0.5, 1, 1, 20, 50},
-                {2, 2.5, 2, 0, 5},    {20, 6, 1, 0, 9},     {100, 15, 1, 0, 9},   {90, 45, 4, 0, 20},
-                {100, 110, 1, 750, 50}, {2000, 100, 2, 0, 40}, {30, 6, 2, 5000, 100}};
+  } kItems[] = {{0.1, 0.5, 3, 0, 19},  {0.3, 0.9, 3, 0, 19}, {0.6, 1.5, 3, 0, 19},
+                {0.5, 1, 1, 20, 50},   {2, 2.5, 2, 0, 5},    {20, 6, 1, 0, 9},
+                {100, 15, 1, 0, 9},    {90, 45, 4, 0, 20},   {100, 110, 1, 750, 50},
+                {2000, 100, 2, 0, 40}, {30, 6, 2, 5000, 100}};
   std::vector<double> gaps;
   for (const auto& item : kItems) {
-    gaps.push_back(GapToExactSolver(ModelFrom(absl::StrFormat(R"(
+    gaps.push_back(GapToExactSolver(ModelFrom(absl::StrFormat(
+        R"(
 name: item
 recovery:
   lead_time: %d

@@ -16,8 +16,8 @@
 namespace capstock {
 namespace {
 
-// Demand and returns are Poisson, and lead times are 1. A new unit costs 10, holding one costs 1, and
-// a lost sale forgoes 15. A core takes an hour in the cell.
+// Demand and returns are Poisson, and lead times are 1. A new unit costs 10, holding one costs 1,
+// and a lost sale forgoes 15. A core takes an hour in the cell.
 struct Twin {
   double demand = 0;
   double saving = 0;  // Of a remade unit.
@@ -85,7 +85,8 @@ class JointCell {
       std::vector<double> by_output;
       for (int s = 0; s < kStates; ++s) {
         if (states_[s][2] == 0) by_output = AfterDemand(states_[s], later);
-        for (const Orders& order : orders[s]) next[s] = std::min(next[s], CostOf(states_[s], order, by_output));
+        for (const Orders& order : orders[s])
+          next[s] = std::min(next[s], CostOf(states_[s], order, by_output));
         low = std::min(low, next[s] - values[s]);
         high = std::max(high, next[s] - values[s]);
       }
@@ -99,7 +100,9 @@ class JointCell {
   static constexpr int kCores = kCoreRoom + 1;
   static constexpr int kStates = kSide * kSide * kCores;
 
-  static int Index(int first, int second, int cores) { return (first * kSide + second) * kCores + cores; }
+  static int Index(int first, int second, int cores) {
+    return (first * kSide + second) * kCores + cores;
+  }
 
   // By the stocks, and the cores that are left before returns come in.
   std::vector<double> AfterReturns(const std::vector<double>& values) const {
@@ -121,7 +124,8 @@ class JointCell {
     const double demand = cell_.items[0].demand + cell_.items[1].demand;
     for (int one = 0; one <= state[0]; ++one) {
       for (int other = 0; other <= state[1]; ++other) {
-        const double cost = state[0] - one + state[1] - other + kCellMargin * (demand - one - other);
+        const double cost =
+            state[0] - one + state[1] - other + kCellMargin * (demand - one - other);
         const int left = Index(state[0] - one, state[1] - other, 0);
         const double chance = first[one] * second[other];
         for (int output = 0; state[0] + output <= kMostStock; ++output) {
@@ -133,7 +137,8 @@ class JointCell {
     return mean;
   }
 
-  double CostOf(const Stocks& state, const Orders& order, const std::vector<double>& by_output) const {
+  double CostOf(const Stocks& state, const Orders& order,
+                const std::vector<double>& by_output) const {
     double cost = 0;
     std::array<int, 2> output{};
     for (const int i : {0, 1}) {
@@ -142,7 +147,8 @@ class JointCell {
       cost += (order.made[i] > 0 ? item.setup_cost : 0) +
               (order.remade[i] > 0 ? item.remake_setup_cost : 0) - item.saving * order.remade[i];
     }
-    return cost + by_output[Index(output[0], output[1], state[2] - order.remade[0] - order.remade[1])];
+    return cost +
+           by_output[Index(output[0], output[1], state[2] - order.remade[0] - order.remade[1])];
   }
 
   const Cell& cell_;
@@ -152,7 +158,8 @@ class JointCell {
 std::vector<Policy> NightFor(const Cell& cell) {
   std::vector<v1::Model> models;
   for (const Twin& item : cell.items) {
-    models.push_back(ModelFrom(absl::StrFormat(R"(
+    models.push_back(
+        ModelFrom(absl::StrFormat(R"(
 name: item%d
 recovery:
   demand: {poisson: {mean: %g}}
@@ -165,8 +172,10 @@ recovery:
   item:
     cores: {code: core}
     remanufacture: {name: cell, unit_hours: 1, hours: [%d], overtime_hours: [0], prices: [0]}
-)", models.size(), item.demand, cell.returns / 2, item.setup_cost, 10 - item.saving,
-        item.remake_setup_cost, 11 + kCellMargin, kCoreHolding, kCoreRoom / 2, item.demand, cell.hours)));
+)",
+                                  models.size(), item.demand, cell.returns / 2, item.setup_cost,
+                                  10 - item.saving, item.remake_setup_cost, 11 + kCellMargin,
+                                  kCoreHolding, kCoreRoom / 2, item.demand, cell.hours)));
   }
   std::vector<SharingItem> sharing;
   for (v1::Model& model : models) {
@@ -182,9 +191,9 @@ recovery:
 
 // What remaking could save a period if the cores and the demand came evenly.
 double GreatestSaving(const Cell& cell) {
-  const auto [worse, better] = std::minmax(cell.items[0], cell.items[1], [](const Twin& a, const Twin& b) {
-    return a.saving < b.saving;
-  });
+  const auto [worse, better] =
+      std::minmax(cell.items[0], cell.items[1],
+                  [](const Twin& a, const Twin& b) { return a.saving < b.saving; });
   const double cores = std::min<double>(cell.returns, cell.hours);
   const double first = std::min(cores, better.demand);
   return first * better.saving + std::min(cores - first, worse.demand) * worse.saving;
@@ -213,14 +222,17 @@ TEST_P(SharedCoresTest, ThePlanIsWithinThreePerCentOfTheJointOptimum) {
   for (const JointCell::Stocks& state : joint.states()) {
     every.push_back(joint.Feasible(state));
     const auto request = [&](int i) {
-      return ItemRequest{&policies[i], StateOf({{Input::kServiceable, state[i]}, {Input::kReturned, state[2]}})};
+      return ItemRequest{&policies[i],
+                         StateOf({{Input::kServiceable, state[i]}, {Input::kReturned, state[2]}})};
     };
     const std::vector<Order> plan = PlanPeriod(std::array{request(0), request(1)}).value().orders;
     ASSERT_LE(plan[0].remanufacture + plan[1].remanufacture, std::min(state[2], cell.hours));
-    planned.push_back({{{static_cast<int>(plan[0].manufacture), static_cast<int>(plan[1].manufacture)},
-                        {static_cast<int>(plan[0].remanufacture), static_cast<int>(plan[1].remanufacture)}}});
+    planned.push_back(
+        {{{static_cast<int>(plan[0].manufacture), static_cast<int>(plan[1].manufacture)},
+          {static_cast<int>(plan[0].remanufacture), static_cast<int>(plan[1].remanufacture)}}});
   }
-  const double gap = (joint.Cost(planned) + GreatestSaving(cell)) / (joint.Cost(every) + GreatestSaving(cell)) - 1;
+  const double gap =
+      (joint.Cost(planned) + GreatestSaving(cell)) / (joint.Cost(every) + GreatestSaving(cell)) - 1;
   std::cout << absl::StrFormat("%s: gap %.1f%%\n", cell.name, 100 * gap);
   EXPECT_THAT(gap, testing::AllOf(testing::Gt(-0.002), testing::Lt(0.03)));
 }

@@ -20,8 +20,9 @@ struct ExplainFlags {
 void PrintPolicy(const v1::Explanation& explanation) {
   const v1::SolveResult& result = explanation.result();
   const bool by_curve = result.method() == "curve";
-  Say(absl::StrCat(result.name(), by_curve ? ": its policy costs about " : ": the optimal policy costs ",
-                   Money(result.cost()), result.exact() || by_curve ? "." : " on its reduced grid."));
+  Say(absl::StrCat(
+      result.name(), by_curve ? ": its policy costs about " : ": the optimal policy costs ",
+      Money(result.cost()), result.exact() || by_curve ? "." : " on its reduced grid."));
   Say();
   Say(absl::StrCat("Here is ", TreeWords(explanation.tree()), "."));
   for (const std::string& line : explanation.tree_lines()) Say("  " + line);
@@ -48,7 +49,9 @@ void PrintState(const v1::Explanation& explanation) {
   TextTable table("lrrrrrr");
   table.Add({"", "Make", "Remake", "Buy", "Sell", "Paid now", "Extra in all"});
   for (const v1::Explanation::Option& option : explanation.options()) {
-    table.Add({!option.change().empty() ? option.change() : by_curve ? "the decision" : "the optimal decision",
+    table.Add({!option.change().empty() ? option.change()
+               : by_curve               ? "the decision"
+                                        : "the optimal decision",
                Pretty(option.manufacture()), Pretty(option.remanufacture()), Pretty(option.buy()),
                Pretty(option.sell()), Money(option.cost_now()), Money(option.extra_cost())});
   }

@@ -183,7 +183,8 @@ absl::StatusOr<Done> Replay(const LogFlags& flags) {
     const auto differences = Reproduce(policies, entries);
     for (size_t i = 0; i < entries.size(); ++i) {
       const std::string& id = entries[i].response.id();
-      const absl::Status status = At(id, differences.ok() ? (*differences)[i] : differences.status());
+      const absl::Status status =
+          At(id, differences.ok() ? (*differences)[i] : differences.status());
       if (status.ok()) {
         report.set_count(report.count() + 1);
       } else if (differences.ok() && ByEarlierMethod(policies, entries[i])) {
@@ -202,11 +203,12 @@ absl::StatusOr<Done> Replay(const LogFlags& flags) {
              : Say(absl::StrCat(Counted(report.count(), "decision"), " reproduced, and ", failed,
                                 " did not."));
   if (report.by_earlier_method() > 0 && !flags.json) {
-    Say(absl::StrCat("An earlier method of the order curve made ",
-                     Counted(report.by_earlier_method(), "further decision"),
-                     ", which today's method answers otherwise: ",
-                     absl::StrJoin(report.earlier_method_ids(), ", "),
-                     report.by_earlier_method() > report.earlier_method_ids_size() ? " and more." : "."));
+    Say(absl::StrCat(
+        "An earlier method of the order curve made ",
+        Counted(report.by_earlier_method(), "further decision"),
+        ", which today's method answers otherwise: ",
+        absl::StrJoin(report.earlier_method_ids(), ", "),
+        report.by_earlier_method() > report.earlier_method_ids_size() ? " and more." : "."));
   }
   if (failed == 0) return Done::kAll;
   return absl::DataLossError(absl::StrJoin(report.faults(), "\n"));

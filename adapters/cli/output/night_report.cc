@@ -37,6 +37,15 @@ void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
   Say();
 }
 
+void PrintYearPlan(const v1::YearPlanReport& plan) {
+  if (!plan.converged()) return;  // The night warns of that.
+  Say(absl::StrCat("The plan for the year of the ", Counted(plan.items(), "item"),
+                   " with shared limits was solved to its optimum",
+                   plan.items_in_program() < plan.items()
+                       ? absl::StrCat(", with ", plan.items_in_program(), " standing in for all.")
+                       : "."));
+}
+
 void PrintMoved(const v1::PublishReport& report) {
   if (report.moved().empty()) return;
   TextTable table("lrrr");
@@ -60,6 +69,7 @@ void PrintReport(const PublishFlags& flags, const v1::PublishReport& report,
     PrintPolicies(report.policies());
     Say();
   }
+  PrintYearPlan(report.year_plan());
   if (report.has_carbon()) PrintCarbon(report.carbon(), history.period());
   PrintRemarks("Season", report.seasons(), kMostListed);
   for (const std::string& note : report.notes()) Say(note);

@@ -102,7 +102,8 @@ bool IsLeadTime(const FieldDescriptor& field) {
   return absl::StrContains(field.name(), "lead_time");
 }
 bool IsShare(const FieldDescriptor& field) {
-  return IsAmong(field.name(), "min_share fill_rate manufacture_yield remanufacture_yield holding_rate");
+  return IsAmong(field.name(),
+                 "min_share fill_rate manufacture_yield remanufacture_yield holding_rate");
 }
 
 const FieldDescriptor* InDays(const FieldDescriptor* lead_time) {

@@ -1,0 +1,29 @@
+// The part of an order curve that does not depend on the stock and the cores on hand. A table's
+// curves share it.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/item/projection.h"
+#include "engine/item/slower_order.h"
+
+namespace capstock {
+
+struct Arrival {
+  // `after` is the item's cost-to-go after arrival. The item's plan must outlive this.
+  Arrival(const DatedItem& item, CostToGo after);
+
+  int period;  // In which the first units that are ordered now arrive.
+  Moments moments;
+  DemandTable demand;
+  ByStock levels;  // The stocks at the start of that period for which an order is priced.
+  std::optional<SlowerOrder> slower;  // If the two processes arrive in different periods.
+  // By the stock that the period is expected to leave, and the cores that today's order leaves.
+  // `later` takes that stock to be as unsure as `variances` has it, and `later_if_sure` as sure.
+  CostToGo later;
+  std::vector<ByStock> later_if_sure;
+  ByStock variances;
+};
+
+}  // namespace capstock

@@ -1,0 +1,279 @@
+// The search for the best orders on an order curve, whose costs are in order_curve.cc.
+#include <cmath>
+
+#include "engine/item/order_curve.h"
+
+namespace capstock {
+namespace {
+
+// A bid has about so many quantities of a process, or of each of two.
+constexpr int kLotsOfOneProcess = 40;
+constexpr int kLotsOfEachProcess = 12;
+
+// Calls consider(units) for the valid lots on either side of `units`, and for the two extremes.
+template <typename Source, typename Consider>
+void ForEachLotNear(const Source& source, double units, const Consider& consider) {
+  const double least = std::max(source.least, source.required);
+  if (source.most < least) return;
+  units = std::clamp(units, least, source.most);
+  const double below = std::max(source.process->AtMost(units), least);
+  consider(below);
+  const double above =
+      below == units ? below : std::min(source.process->AtLeast(units), source.most);
+  if (above != below) consider(above);
+  if (least < below) consider(least);
+  if (source.most > above) consider(source.most);
+}
+
+// The quantity of `source`, within its limits, that is cheapest once `other` good units are added.
+// cost_at(i, units) is the cost of all units together at point i of `outputs`.
+template <typename Source, typename CostAt>
+double CheapestPoint(const Source& source, const ByStock& outputs, double other,
+                     const CostAt& cost_at) {
+  const double per_unit = 1 / source.process->yield;
+  double best = source.least;
+  double least = HUGE_VAL;
+  for (int i = 1; i < kStockPoints; ++i) {
+    const double units = (outputs[i] - other) * per_unit;
+    if (units < source.least) continue;
+    if (units > source.most) break;
+    const double cost = units * source.unit_cost + source.HoursCost(units) + cost_at(i, units);
+    if (cost < least) best = units, least = cost;
+  }
+  return best;
+}
+
+// The cheapest of the orders that it is shown. Of equal ones, the first stands.
+struct Cheapest {
+  void Consider(const Order& other, double other_cost) {
+    if (other_cost < cost) order = other, cost = other_cost;
+  }
+
+  Order order;
+  double cost = HUGE_VAL;
+};
+
+}  // namespace
+
+// The quicker order's cost already assumes the best order of the slower process. So the slower adds
+// only what it costs beyond that best.
+class OrderCurve::SlowerCurve {
+ public:
+  SlowerCurve(const OrderCurve& curve, const Order& quicker)
+      : curve_(curve),
+        remakes_(curve.plan_.Remakes(curve.plan_.Slower())),
+        source_(remakes_ ? curve.remake_ : curve.make_),
+        order_(remakes_ ? Order{quicker.manufacture, 0} : Order{0, quicker.remanufacture}) {
+    const ItemPlan& plan = curve.plan_;
+    const double output = plan.Output(order_);
+    const double promised = std::max(curve.stock_.promised() - output, 0.0);
+    const float left = ValueAt(curve.left_, PlaceAmong(curve.outputs_, static_cast<float>(output)));
+    costs_ = curve.arrival_->slower->Costs(left, curve.cores_ - order_.remanufacture, promised);
+    if (promised > 0) costs_.costs[0] += static_cast<float>(promised * plan.PromiseCost(promised));
+    const double risk_cost = curve.item_.YieldRiskCost(*source_.process, curve.item_.now());
+    for (int i = 0; i < kStockPoints; ++i)
+      costs_.costs[i] += static_cast<float>(risk_cost / source_.process->yield) * costs_.outputs[i];
+    best_ = BestOf(source_);
+    base_ = curve.FirstCost(order_) - best_.cost;
+  }
+
+  // The best order and its own cost, if the slower process has the hours and prices of `source`.
+  Cheapest BestOf(const Source& source) const {
+    Cheapest best = {With(source.required),
+                     OwnCost(source.required) + source.HoursCost(source.required)};
+    const Source rest = curve_.Beside(source, order_);
+    const auto cost_at = [this](int i, double /*units*/) { return costs_.costs[i]; };
+    ForEachLotNear(rest, CheapestPoint(rest, costs_.outputs, 0, cost_at), [&](double units) {
+      best.Consider(With(units), OwnCost(units) + source.HoursCost(units));
+    });
+    return best;
+  }
+
+  Order With(double units) const {
+    return remakes_ ? Order{order_.manufacture, units} : Order{units, order_.remanufacture};
+  }
+  double Cost(const Order& order) const {
+    return base_ + OwnCost(remakes_ ? order.remanufacture : order.manufacture);
+  }
+  const Order& best() const { return best_.order; }
+  const ByStock& outputs() const { return costs_.outputs; }
+
+ private:
+  double OwnCost(double units) const {
+    return source_.RunCost(units) + costs_.At(source_.process->yield * units);
+  }
+
+  const OrderCurve& curve_;
+  bool remakes_;
+  const Source& source_;
+  Order order_;  // The quicker part.
+  CostByOutput costs_;
+  Cheapest best_;
+  double base_;
+};
+
+double OrderCurve::Cost(const Order& order) const {
+  return arrival_->slower ? SlowerCurve(*this, order).Cost(order) : FirstCost(order);
+}
+
+OrderCurve::Source OrderCurve::Beside(Source source, const Order& order) const {
+  const bool remakes = plan_.Remakes(*source.process);
+  const Process& other = remakes ? plan_.manufacture : plan_.remanufacture;
+  const double load = other.Load(remakes ? order.manufacture : order.remanufacture);
+  if (load > 0 && !other.resource.empty() && other.resource == source.process->resource) {
+    const double hours = source.hours.regular + source.hours.overtime - load;
+    source.most = std::min(source.most, source.process->Within(hours));
+  }
+  return source;
+}
+
+Order OrderCurve::WithBestMaking(Order order) const {
+  order.manufacture = 0;
+  Cheapest best = {order, FullCost(order)};
+  const Source source = Beside(make_, order);
+  const CorePlace cores = PlaceOfCores(plan_.cores.levels, cores_ - order.remanufacture);
+  const auto cost_at = [&](int i, double /*units*/) { return costs_.At(i, cores); };
+  ForEachLotNear(source, CheapestPoint(source, outputs_, plan_.Output(order), cost_at),
+                 [&](double units) {
+                   order.manufacture = units;
+                   best.Consider(order, FullCost(order));
+                 });
+  return best.order;
+}
+
+Order OrderCurve::WithBestRemaking(Order order) const {
+  const double made = plan_.Output({order.manufacture, 0});
+  order.remanufacture = remake_.required;
+  Cheapest best = {order, FullCost(order)};
+  const std::vector<double>& levels = plan_.cores.levels;
+  const double surplus_cost = SurplusCoreCost(plan_);
+  CorePlace cores;
+  const auto cost_at = [&](int i, double units) {
+    cores = PlaceOfCores(levels, cores_ - units, cores.below);
+    return costs_.At(i, cores) + costs_.CoresAt(cores) +
+           surplus_cost * std::max(cores_ - units - levels.back(), 0.0);
+  };
+  const Source source = Beside(remake_, order);
+  ForEachLotNear(source, CheapestPoint(source, outputs_, made, cost_at), [&](double units) {
+    order.remanufacture = units;
+    best.Consider(order, FullCost(order));
+  });
+  return best.order;
+}
+
+double OrderCurve::RemakingBesideNewUnits() const {
+  const std::vector<double>& levels = plan_.cores.levels;
+  const Process& remake = plan_.remanufacture;
+  const double premium = remake.yield * (remake_.GoodUnitCost() - make_.GoodUnitCost());
+  double best = remake_.most;
+  double least = HUGE_VAL;
+  for (size_t level = 0; level < levels.size() && levels[level] < cores_; ++level) {
+    const double units = cores_ - levels[level];
+    const double cost = least_with_new_units_[level] + premium * units;
+    if (units <= remake_.most && cost < least) best = units, least = cost;
+  }
+  return std::max(remake.AtMost(best), remake_.required);
+}
+
+Order OrderCurve::BestOfOneArrival(const FixedOrder& fixed) const {
+  if (fixed.manufacture) return WithBestRemaking(fixed.Over({}));
+  if (fixed.remanufacture || remake_.most == 0) return WithBestMaking(fixed.Over({}));
+  Cheapest best = {Least()};
+  const auto consider = [&](const Order& order) { best.Consider(order, FullCost(order)); };
+  consider(WithBestRemaking({}));
+  consider(WithBestMaking(Least()));
+  const double beside = RemakingBesideNewUnits();
+  if (beside > remake_.required) consider(WithBestMaking({0, beside}));
+  if (remake_.most > beside) consider(WithBestMaking({0, remake_.most}));
+  // Where the lot of new units is at a limit or in coarse steps, the cores make up the rest.
+  if (best.order.manufacture > 0) consider(WithBestRemaking(best.order));
+  return best.order;
+}
+
+Order OrderCurve::Best(const FixedOrder& fixed) const {
+  if (fixed.manufacture && fixed.remanufacture) return fixed.Over({});
+  if (!arrival_->slower) return BestOfOneArrival(fixed);
+  const bool remakes_first = plan_.Remakes(plan_.Quicker());
+  if (remakes_first ? fixed.manufacture : fixed.remanufacture) {
+    Cheapest best = {fixed.Over(Least())};
+    ForEachOrder(fixed, [&](const PricedOrder& one) {
+      best.Consider(one.order, one.cost + HoursCost(one.order));
+    });
+    return best.order;
+  }
+  const Order quicker = fixed.any()     ? fixed.Over({})
+                        : remakes_first ? WithBestRemaking({})
+                                        : WithBestMaking({});
+  return SlowerCurve(*this, quicker).best();
+}
+
+std::vector<double> OrderCurve::LotsUpTo(const Source& source, const ByStock& outputs, double other,
+                                         double most, int count) {
+  std::vector<double> lots = {source.required};
+  const auto add = [&](double units) {
+    if (units > lots.back() && units <= most) lots.push_back(units);
+  };
+  add(source.least);
+  const double yield = source.process->yield;
+  const auto first = std::ranges::upper_bound(outputs, other + yield * lots.back());
+  const auto end = std::lower_bound(first, outputs.end(), other + yield * most);
+  const ptrdiff_t stride = (end - first) / count + 1;
+  for (ptrdiff_t i = (end - first) % stride; i < end - first; i += stride)
+    add(source.process->AtMost((first[i] - other) / yield));
+  add(most);
+  return lots;
+}
+
+void OrderCurve::ForEachOrder(const FixedOrder& fixed,
+                              absl::FunctionRef<void(const PricedOrder&)> visit) const {
+  const bool remakes_first = plan_.Remakes(plan_.Quicker());
+  const auto order_of = [remakes_first](double quicker, double slower) {
+    return remakes_first ? Order{slower, quicker} : Order{quicker, slower};
+  };
+  const auto quicker_in = remakes_first ? &Order::remanufacture : &Order::manufacture;
+  const auto slower_in = remakes_first ? &Order::manufacture : &Order::remanufacture;
+  const std::optional<double>& fixed_quicker =
+      remakes_first ? fixed.remanufacture : fixed.manufacture;
+  const std::optional<double>& fixed_slower =
+      remakes_first ? fixed.manufacture : fixed.remanufacture;
+  const Source& quicker = remakes_first ? remake_ : make_;
+  const Source& slower = remakes_first ? make_ : remake_;
+  const int count = quicker.most > 0 && slower.most > 0 ? kLotsOfEachProcess : kLotsOfOneProcess;
+
+  // A price on hours or cores lowers a quantity. It is raised only to make up for the other one.
+  OrderCurve free = *this;
+  free.make_.hours = {.regular = make_.hours.regular + make_.hours.overtime};
+  free.remake_.hours = {.regular = remake_.hours.regular + remake_.hours.overtime};
+  std::vector<double> quicker_lots = {fixed_quicker.value_or(0)};
+  if (!fixed_quicker && quicker.most > 0) {
+    const FixedOrder rest = arrival_->slower ? FixedOrder() : fixed;
+    const double best = Best(rest).*quicker_in;
+    const double alone =
+        (remakes_first ? free.WithBestRemaking({}) : free.WithBestMaking({})).*quicker_in;
+    quicker_lots = LotsUpTo(quicker, outputs_, 0, std::max(best, alone), count);
+    for (const double units : {best, alone, free.Best(rest).*quicker_in}) {
+      if (std::ranges::count(quicker_lots, units) == 0) quicker_lots.push_back(units);
+    }
+  }
+  for (const double first : quicker_lots) {
+    std::optional<SlowerCurve> apart;
+    if (arrival_->slower) apart.emplace(*this, order_of(first, 0));
+    std::vector<double> slower_lots = {fixed_slower.value_or(0)};
+    if (!fixed_slower) {
+      const double best = (apart ? apart->best() : WithBestMaking(order_of(first, 0))).*slower_in;
+      const double most = (apart ? apart->BestOf(remakes_first ? free.make_ : free.remake_).order
+                                 : free.WithBestMaking(order_of(first, 0))).*
+                          slower_in;
+      slower_lots =
+          LotsUpTo(slower, apart ? apart->outputs() : outputs_,
+                   apart ? 0 : quicker.process->yield * first, std::max(best, most), count);
+      if (std::ranges::count(slower_lots, best) == 0) slower_lots.push_back(best);
+    }
+    for (const double second : slower_lots) {
+      const Order order = order_of(first, second);
+      visit({order, apart ? apart->Cost(order) : Cost(order)});
+    }
+  }
+}
+
+}  // namespace capstock
