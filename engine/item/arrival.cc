@@ -72,6 +72,10 @@ ByStock LevelsToPrice(const DatedItem& item, int period, const CostToGo& later) 
     level += count + kDoublingLevels + 3 < kStockPoints ? gap_at(level, std::min(widening, 4.0))
                                                         : std::max(level / 2, plan.unit);
   }
+  // A customer order is met to the unit, so the level nearest above it moves to it.
+  const auto ordered = static_cast<float>(item.CustomerOrders(period));
+  if (const auto at = std::ranges::lower_bound(levels, ordered); ordered > 0 && at != levels.end())
+    *at = ordered;
   return levels;
 }
 
@@ -85,7 +89,8 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
   const ItemPlan& plan = item.plan();
   if (plan.HasTwoLeadTimes()) slower.emplace(item, later);
   if (plan.IsRemade() && plan.Remakes(plan.Quicker()))
-    later = BeforeReturns(CoreTable(plan, item.now(), kTodaysClaimShare * plan.cores.price), later);
+    later = BeforeReturns(plan, CoreTable(plan, item.now(), kTodaysClaimShare * plan.CoresIn(item.now()).price), later);
+  later.sags = SagsOf(plan, later);
   const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
   later_if_sure = later.by_stock;
   variances = VariancesOfStock(item, period, plan.ShortestLeadTime());

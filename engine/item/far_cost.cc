@@ -9,6 +9,15 @@ namespace {
 constexpr double kUsualSafetyFactor = 1.5;
 constexpr double kLargestFarValue = 1e30;
 
+// A shared core that is left for the far future is worth this share of its price then. At the whole
+// price, keeping a pile would look as good as using it.
+constexpr double kFarPriceShare = 0.9;
+
+double WorthToOthers(const ItemPlan& plan) {
+  const ItemPlan::Cores::Period far = plan.CoresIn(ItemPlan::kMostPeriods);
+  return far.claims > 0 ? kFarPriceShare * far.price : 0;
+}
+
 // An item's steady state, on the terms of supply that last.
 struct SteadyState {
   SteadyState(const DatedItem& item, int period, int level);
@@ -47,7 +56,7 @@ SteadyState::SteadyState(const DatedItem& item, int period, int level)
 }
 
 double SteadyState::WorthOfCores(double cores) const {
-  const double floor = plan.cores.price > 0 ? plan.cores.price : -SurplusCoreCost(plan);
+  const double floor = WorthToOthers(plan) > 0 ? WorthToOthers(plan) : -SurplusCoreCost(plan);
   if (cores_lacking <= 0 || core_saving <= floor) return floor * cores;
   // The saving falls by the holding of a core's wait, until it reaches that floor.
   const double fall = plan.cores.holding_cost / cores_lacking;
@@ -109,7 +118,7 @@ CostToGo FarCostToGo(const DatedItem& item, int period, int level) {
     values.by_stock.assign(levels.size(), Tabulate([&](int i) {
                              return plan.lost_sale_cost * std::max(-plan.stocks[i], 0.0F);
                            }));
-    for (const double cores : levels) values.by_cores.push_back(-plan.cores.price * cores);
+    for (const double cores : levels) values.by_cores.push_back(-WorthToOthers(plan) * cores);
     return values;
   }
   const SteadyState steady(item, period, level);

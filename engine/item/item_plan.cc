@@ -30,7 +30,7 @@ bool ValidCores(const ItemPlan& plan) {
   const auto sound = [](const ItemPlan::Cores::Period& period) {
     return IsAmount(period.own_returns) && IsAmount(period.returns) &&
            IsAmount(period.returns_variance) && IsAmount(period.claims) &&
-           IsAmount(period.claims_variance);
+           IsAmount(period.claims_variance) && IsAmount(period.price) && IsAmount(period.claim_cost);
   };
   return cores.min_share <= 1 &&
          (cores.periods.empty() || cores.periods.size() == plan.periods.size()) &&

@@ -113,6 +113,8 @@ struct ItemPlan {
       float returns_variance = 0;
       float claims = 0;
       float claims_variance = 0;
+      float price = 0;       // What one more shared core is worth in the plant's plan.
+      float claim_cost = 0;  // What it costs the other items to go without a core that they claim.
     };
 
     std::string code;  // Empty if they are the item's own.
@@ -120,8 +122,6 @@ struct ItemPlan {
     double disposal_cost = 0;
     double capacity = 0;
     double min_share = 0;   // Of those in stock, how many must be remade in each period.
-    double price = 0;       // What one more shared core is worth in the plant's plan.
-    double claim_cost = 0;  // What it costs the other items to go without a core that they claim.
     // One for each of the plan's periods, or none for an item without a stock of cores.
     std::vector<Period> periods;
     // The stocks of cores for which the cost-to-go is kept, ascending from 0.
@@ -238,7 +238,7 @@ void ForEachField(Plan& plan, Visit&& visit) {
   }
   auto& cores = plan.cores;
   each(cores.code, cores.holding_cost, cores.disposal_cost, cores.capacity, cores.min_share,
-       cores.price, cores.claim_cost, cores.periods, cores.levels);
+       cores.periods, cores.levels);
   each(plan.carbon.surcharges, plan.carbon.transitions);
   each(plan.holding_cost, plan.lost_sale_cost, plan.backlog_cost, plan.max_backlog,
        plan.stock_capacity, plan.mean_stock, plan.has_service_target);

@@ -87,6 +87,7 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   const ByStock places = PlacesAmong(plan_.stocks, left_);
   const auto new_unit = static_cast<float>(make_.GoodUnitCost());
   costs_.by_cores = arrival_->later.by_cores;
+  costs_.sags = arrival_->later.sags;
   costs_.by_stock.reserve(costs_.by_cores.size());
   // An order adds to the stock and not to its variance, so the next news matters less than usual.
   const ByStock usual =

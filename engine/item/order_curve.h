@@ -39,6 +39,9 @@ class OrderCurve {
   // The cheapest order in valid lots that the item's cores and its resources' hours allow, with
   // those hours at the night's prices. `fixed` quantities stand as they are.
   Order Best(const FixedOrder& fixed = {}) const;
+  // The same, but `usual` stands if it is valid and costs next to nothing more. Costs are flat near
+  // the best order, and a planner should not see it move for no reason.
+  Order BestOr(const Order& usual) const;
   // `order` with each quantity cut to what its resource's hours and the room for stock allow.
   Order WithinHours(const Order& order) const {
     return {std::min(order.manufacture, make_.most_in_hours),

@@ -6,6 +6,9 @@
 namespace capstock {
 namespace {
 
+// An order is as good as the best if its extra cost is at most this share of the best one's set-ups
+// and of a period's holding of the stock that it brings about.
+constexpr double kNegligibleExtra = 0.05;
 // A bid has about so many quantities of a process, or of each of two.
 constexpr int kLotsOfOneProcess = 40;
 constexpr int kLotsOfEachProcess = 12;
@@ -205,6 +208,18 @@ Order OrderCurve::Best(const FixedOrder& fixed) const {
                         : remakes_first ? WithBestRemaking({})
                                         : WithBestMaking({});
   return SlowerCurve(*this, quicker).best();
+}
+
+Order OrderCurve::BestOr(const Order& usual) const {
+  const Order best = Best();
+  if (best == usual || usual.manufacture > Beside(make_, usual).most ||
+      usual.remanufacture > remake_.most || usual.remanufacture < remake_.required)
+    return best;
+  const double avoidable = (best.manufacture > 0 ? make_.setup_cost : 0) +
+                           (best.remanufacture > 0 ? remake_.setup_cost : 0) +
+                           plan_.holding_cost * (std::max(stock_.Mean(), 0.0) + plan_.Output(best));
+  const double extra = Cost(usual) + HoursCost(usual) - Cost(best) - HoursCost(best);
+  return extra <= kNegligibleExtra * avoidable ? usual : best;
 }
 
 std::vector<double> OrderCurve::LotsUpTo(const Source& source, const ByStock& outputs, double other,

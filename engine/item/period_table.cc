@@ -195,17 +195,18 @@ double SurplusCoreCost(const ItemPlan& plan) {
 }
 
 CoreTable::CoreTable(const ItemPlan& plan, int period, double claim_cost)
-    : next(plan.cores.levels.size()), cost(next.size()), disposed(next.size()) {
+    : next(plan.cores.levels.size()), between(next.size()), cost(next.size()), disposed(next.size()) {
   const std::vector<double>& levels = plan.cores.levels;
   const auto count = static_cast<int>(levels.size());
   if (count == 1) {
     next[0][0] = 1;
     return;
   }
-  const auto add = [&](double cores, double chance, int near, ByLevel& chances) {
-    const auto [below, share] = PlaceOfCores(levels, cores, near);
-    chances[below] += static_cast<float>(chance * (1 - share));
-    if (share > 0) chances[below + 1] += static_cast<float>(chance * share);
+  const auto add = [&](double cores, double chance, int from) {
+    const auto [below, share] = PlaceOfCores(levels, cores, from);
+    next[from][below] += static_cast<float>(chance * (1 - share));
+    if (share > 0) next[from][below + 1] += static_cast<float>(chance * share);
+    between[from][below] += static_cast<float>(chance * share * (1 - share));
   };
   const ItemPlan::Cores::Period flow = plan.CoresIn(period);
   std::array<std::pair<double, double>, Demand::kSliceChances.size()> returns{};
@@ -223,7 +224,7 @@ CoreTable::CoreTable(const ItemPlan& plan, int period, double claim_cost)
         const double surplus = left + returned - kept;
         cost[k] += weight * chance * (plan.cores.holding_cost * kept + surplus_cost * surplus);
         disposed[k] += weight * chance * surplus;
-        add(kept, weight * chance, k, next[k]);
+        add(kept, weight * chance, k);
       }
     }
   });

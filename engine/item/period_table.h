@@ -3,7 +3,7 @@
 // A stock here is the one that is expected at the start of the period when that period's order is
 // placed, a lead time earlier: the projected inventory level of van Jaarsveld and Arts. So one
 // number stands for the whole pipeline, and a receipt on any date simply adds to it in its own
-// period. docs/solver.md says more.
+// period. docs/order-curve.md says more.
 #pragma once
 
 #include "engine/item/dated_item.h"
@@ -68,6 +68,8 @@ struct CoreTable {
   CoreTable(const ItemPlan& plan, int period, double claim_cost);
 
   std::vector<ByLevel> next;  // The chance of each level in the next period.
+  // For the gap above each level: the mean product of the next cores' shares of it on either side.
+  std::vector<ByLevel> between;
   std::vector<double> cost;   // Of holding, disposal and the claims that are not met.
   std::vector<double> disposed;
 };

@@ -12,10 +12,6 @@ constexpr float kLargestValue = 1e30F;
 constexpr double kCorrectingDeviations = 1.0;
 constexpr float kNegligibleShare = 0.03F;
 
-// The share of its exposure that is left to a stock which an order has raised. An order adds no
-// spread, so it has only that of the stock `before`, and not the `usual` one of its size.
-float ShareLeft(float before, float usual) { return before < usual ? before / usual : 1; }
-
 // The cost-to-go within a period, as its sources are decided from the last to the first.
 class Stages {
  public:
@@ -122,12 +118,14 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
     const ByStock sure = BestLevels(
         plan_, Tabulate([&](int i) { return later[i] - exposure[level][i]; }), unit_cost, lowest);
     const float usual = ValueAt(spread[level], PlaceAmong(stocks, unsure[0]));
-    const ByStock up_to = Tabulate([&](int i) {
-      return std::min(sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]),
-                      stocks[i] + most);
-    });
-    const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
-    Try(later, level, units, PlacesAmong(stocks, up_to), costs(units), best);
+    const auto try_up_to = [&](const auto& level_of) {
+      const ByStock up_to = Tabulate([&](int i) { return std::min(level_of(i), stocks[i] + most); });
+      const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
+      Try(later, level, units, PlacesAmong(stocks, up_to), costs(units), best);
+    };
+    try_up_to([&](int i) { return sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]); });
+    // That level is a guess. Without this bound, its errors would feed on each other.
+    if (sure != unsure) try_up_to([&](int i) { return unsure[i]; });
     values.by_stock[level] = best.values;
     exposure[level] = best.exposure;
     orders[level] = best.units;
@@ -180,6 +178,7 @@ void Stages::Remake(const Supply& supply, std::vector<ByStock>& orders) {
   const std::vector<double>& levels = plan_.cores.levels;
   const double yield = plan_.remanufacture.yield;
   orders.assign(levels.size(), {});
+  values.sags = SagsOf(plan_, values);
   // Each level reads only those below it, so the highest comes first.
   for (int level = static_cast<int>(levels.size()) - 1; level > 0; --level) {
     Supply own = supply;
@@ -232,7 +231,30 @@ int CoresTakenIn(const DatedItem& item, int period) {
 
 }  // namespace
 
-CostToGo BeforeReturns(const CoreTable& cores, const CostToGo& next) {
+// A gap takes the smaller of the curvatures at its two ends, at a middling stock.
+CoreTable::ByLevel SagsOf(const ItemPlan& plan, const CostToGo& values) {
+  const std::vector<double>& levels = plan.cores.levels;
+  const int gaps = static_cast<int>(levels.size()) - 1;
+  const auto slope = [&](int gap) {
+    constexpr int kStock = kStockPoints / 2;
+    return (values.by_cores[gap + 1] - values.by_cores[gap] + values.by_stock[gap + 1][kStock] -
+            values.by_stock[gap][kStock]) / (levels[gap + 1] - levels[gap]);
+  };
+  CoreTable::ByLevel sags{};
+  double below = HUGE_VAL;
+  for (int gap = 0; gap < gaps && gaps > 1; ++gap) {
+    const double above = gap + 1 < gaps ? (slope(gap + 1) - slope(gap)) / (levels[gap + 2] - levels[gap]) : HUGE_VAL;
+    const double width = levels[gap + 1] - levels[gap];
+    // Cores come in whole units, so nothing lies between two that are neighbours.
+    if (gap > 0 && width > 1.5 * plan.unit)
+      sags[gap] = static_cast<float>(std::clamp<double>(std::min(below, above) * width * width, 0, kLargestValue));
+    below = above;
+  }
+  return sags;
+}
+
+CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, const CostToGo& next) {
+  const CoreTable::ByLevel sags = SagsOf(plan, next);
   const size_t count = next.by_stock.size();
   CostToGo before = {std::vector<ByStock>(count), cores.cost};
   for (size_t level = 0; level < count; ++level) {
@@ -241,6 +263,7 @@ CostToGo BeforeReturns(const CoreTable& cores, const CostToGo& next) {
     ByStock& mean = before.by_stock[level] = next.by_stock[level];
     for (size_t to = 0; to < count; ++to) {
       const float chance = cores.next[level][to];
+      before.by_cores[level] -= cores.between[level][to] * sags[to];
       if (chance == 0 || to == level) continue;
       before.by_cores[level] += chance * (next.by_cores[to] - next.by_cores[level]);
       for (int i = 0; i < kStockPoints; ++i)
@@ -253,7 +276,7 @@ CostToGo BeforeReturns(const CoreTable& cores, const CostToGo& next) {
 PeriodStep::PeriodStep(const DatedItem& item, int period)
     : period_(period),
       table_(item, period, item.plan().ShortestLeadTime()),
-      cores_(item.plan(), CoresTakenIn(item, period), item.plan().cores.claim_cost) {
+      cores_(item.plan(), CoresTakenIn(item, period), item.plan().CoresIn(CoresTakenIn(item, period)).claim_cost) {
   const ItemPlan& plan = item.plan();
   // Up to the arrival of today's slower order, what that process delivers is known.
   if (!plan.HasTwoLeadTimes() || plan.Slower().capacity == 0 ||
@@ -288,7 +311,7 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   Stages stages(plan);
   // While nothing can be remade in time, today's cores wait for today's order.
   stages.values =
-      period_ - plan.remanufacture.lead_time < item.now() ? next : BeforeReturns(cores_, next);
+      period_ - plan.remanufacture.lead_time < item.now() ? next : BeforeReturns(plan, cores_, next);
   struct Stocked {
     ByStock values, exposure;
   };
@@ -299,7 +322,7 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
                    table.CostsOfSpread(plan, later, mean)};
   };
   const size_t count = next.by_stock.size();
-  stages.spread.assign(count, table_.spread);
+  stages.spread.resize(count);
   stages.exposure.resize(count);
   for (size_t k = 0; k < count; ++k) {
     Stocked own = after_arrival(table_, stages.values.by_stock[k]);
@@ -307,10 +330,10 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
       const Stocked slower = after_arrival(*slower_table_, stages.values.by_stock[k]);
       own = {Between(own.values, slower.values, share),
              Between(own.exposure, slower.exposure, share)};
-      stages.spread[k] = Between(table_.spread, slower_table_->spread, share);
     }
     stages.values.by_stock[k] = own.values;
     stages.exposure[k] = own.exposure;
+    stages.spread[k] = SpreadAt(static_cast<int>(k));
   }
 
   Choices unused;
@@ -319,7 +342,10 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
     plan.Remakes(process) ? stages.Remake(remade, orders) : stages.Make(made, orders);
   };
   decide(plan.Quicker(), chosen.quicker);
-  if (choices != nullptr) choices->before_quicker = stages.values;
+  if (choices != nullptr) {
+    choices->before_quicker = stages.values;
+    choices->before_quicker.sags = SagsOf(plan, stages.values);
+  }
   decide(plan.Slower(), chosen.slower);
   stages.Receive(item.Receipt(period_));
   Normalize(plan, stages.values);

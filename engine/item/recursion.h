@@ -24,7 +24,8 @@ struct CostToGo {
   }
   double CoresAt(const CorePlace& cores) const {
     const double low = by_cores[cores.below];
-    return cores.share > 0 ? low + cores.share * (by_cores[cores.below + 1] - low) : low;
+    if (cores.share == 0) return low;
+    return low + cores.share * (by_cores[cores.below + 1] - low - (1 - cores.share) * sags[cores.below]);
   }
   float At(int stock, const CorePlace& cores) const {
     const float low = by_stock[cores.below][stock];
@@ -34,10 +35,20 @@ struct CostToGo {
   // Each has an entry for each of the plan's levels of cores.
   std::vector<ByStock> by_stock;
   std::vector<double> by_cores;
+  // Each further core is worth less, so between two levels the cost sags below the straight line:
+  // by this, times the shares of the gap on either side. Without that, orders from a large pile
+  // would aim at its levels. They are 0 unless they have been set from SagsOf.
+  CoreTable::ByLevel sags{};
 };
 
+CoreTable::ByLevel SagsOf(const ItemPlan& plan, const CostToGo& values);
+
 // The mean of `next` by the cores that an order leaves, with what the cores cost in the meantime.
-CostToGo BeforeReturns(const CoreTable& cores, const CostToGo& next);
+CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, const CostToGo& next);
+
+// The share of its exposure that is left to a stock which an order has raised. An order adds no
+// spread, so it has only that of the stock `before`, and not the `usual` one of its size.
+inline float ShareLeft(float before, float usual) { return before < usual ? before / usual : 1; }
 
 // One period of the recursion. It is kept, so that it is quick to solve again at other costs.
 class PeriodStep {
@@ -63,6 +74,9 @@ class PeriodStep {
   // its error as far as it has cores and hours to spare. For the rest, which is this share at a
   // level of cores, the stock is as uncertain as slower_table() has it.
   float UncorrectedShare(int core_level) const { return uncorrected_[core_level]; }
+  ByStock SpreadAt(int core_level) const {
+    return slower_table_ ? Between(table_.spread, slower_table_->spread, uncorrected_[core_level]) : table_.spread;
+  }
   const std::optional<PeriodTable>& slower_table() const { return slower_table_; }
 
  private:

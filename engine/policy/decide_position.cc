@@ -230,9 +230,11 @@ absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid of
                                        : !body.has_table || DatesBearOn(item, order);
   if (decision.by_curve) {
     const CostToGo later = after != nullptr ? *after : CostsToGoAfterArrival(item, 1)[0];
-    if (in_table && StartsOnTable(item, *position))
+    const bool starts_on_table = in_table && StartsOnTable(item, *position);
+    if (starts_on_table)
       item = DatedItem(plan, RoundedToTable(state, *position, place), period, PriceLevel(place));
-    order = OrderCurve(item, std::make_shared<Arrival>(item, later)).Best();
+    const OrderCurve curve(item, std::make_shared<Arrival>(item, later));
+    order = starts_on_table ? curve.BestOr(order) : curve.Best();
     if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
     const double emissions = Tidy(plan.manufacture.emissions * order.manufacture +
                                   plan.remanufacture.emissions * order.remanufacture);

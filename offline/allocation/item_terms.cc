@@ -69,12 +69,11 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
                       const YearSolution::Family& planned, v1::ItemTerms::CoreUse& cores) {
   const ItemPlan& own_plan = *family.items[own].plan;
   const int quarter = std::max(PeriodsPerYear(own_plan.span) / 4, 1);
-  double price = 0;
-  for (int t = 0; t < quarter; ++t) price += planned.core_prices[buckets.Of(t)] / quarter;
-  price = std::max(price, 0.0);
-  double claimed = 0;
-  double claims_cost = 0;
+  double near_price = 0;
   for (int t = 0; t < ListedPeriods(buckets); ++t) {
+    const double price = std::max(planned.core_prices[buckets.Of(t)], 0.0);
+    near_price += t < quarter ? price / quarter : 0;
+    double claims_cost = 0;
     Moments returns;
     Moments claims;
     for (size_t i = 0; i < family.items.size(); ++i) {
@@ -92,18 +91,16 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
       const double saving = CostWithoutCore(family.items[i], t) - CostOfGoodUnit(plan, remake, t);
       const double notice = kNoticeHolding * plan.holding_cost *
                             (1 + std::max(plan.manufacture.lead_time - remake.lead_time, 0));
-      // The near periods' claims are the ones that today's order competes with.
-      const double weight = taken / (t + quarter);
-      claimed += weight;
-      claims_cost += weight * (std::max(remake.yield * saving, price) + remake.yield * notice);
+      claims_cost += taken * (std::max(remake.yield * saving, price) + remake.yield * notice);
     }
     cores.add_other_returns(Rounded3(returns.mean));
     cores.add_other_returns_variance(Rounded3(returns.variance));
     cores.add_claims(Rounded3(claims.mean));
     cores.add_claims_variance(Rounded3(claims.variance));
+    cores.add_claim_costs(claims.mean > 0 ? Rounded3(claims_cost / claims.mean) : 0);
+    cores.add_prices(Rounded3(price));
   }
-  cores.set_price(ThreeDigits(price));
-  cores.set_claim_cost(claimed > 0 ? ThreeDigits(claims_cost / claimed) : 0);
+  cores.set_price(ThreeDigits(near_price));
 }
 
 }  // namespace

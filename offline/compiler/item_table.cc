@@ -172,17 +172,22 @@ Pipeline PipelineOf(const ItemPlan& plan, int periods) {
   return pipeline;
 }
 
-// Sets the best order for each number of cores between `low` and `high`, whose own are set. Between
-// two equal orders, all are taken to be the same.
-void FillBetween(size_t low, size_t high, std::span<Order> orders,
-                 absl::FunctionRef<Order(size_t)> best_at) {
-  if (orders[low] == orders[high])
-    return std::ranges::fill(orders.subspan(low, high - low), orders[high]), void();
-  if (low + 1 == high) return;
-  const size_t middle = (low + high) / 2;
-  orders[middle] = best_at(middle);
-  FillBetween(low, middle, orders, best_at);
-  FillBetween(middle, high, orders, best_at);
+// Sets the best order for each number of cores, by halving. Between two equal orders, all are taken
+// to be the same.
+void FillByHalves(std::span<Order> orders, absl::FunctionRef<Order(size_t)> best_at) {
+  orders.front() = best_at(0);
+  if (orders.size() == 1) return;
+  orders.back() = best_at(orders.size() - 1);
+  for (std::vector<std::pair<size_t, size_t>> open = {{0, orders.size() - 1}}; !open.empty();) {
+    const auto [low, high] = open.back();
+    open.pop_back();
+    if (orders[low] == orders[high]) {
+      std::ranges::fill(orders.subspan(low, high - low), orders[high]);
+    } else if (const size_t middle = (low + high) / 2; middle > low) {
+      orders[middle] = best_at(middle);
+      open.insert(open.end(), {{low, middle}, {middle, high}});
+    }
+  }
 }
 
 // The best orders by stock and then by cores, up to the first stock at which nothing is ordered.
@@ -195,17 +200,17 @@ std::vector<Order> OrdersByStock(const ItemPlan& plan, const ItemGrid& grid, Gri
     bool any = false;
     const auto best_at = [&](size_t i) {
       point->curve.SetCores(Tidy(grid.cores[i] * plan.unit));
-      const Order best = point->curve.Best();
+      Order best = point->curve.Best();
+      // A planner expects that more stock does not raise the order.
+      if (const size_t width = grid.cores.size(); orders.size() > width) {
+        const Order before = orders[orders.size() - 2 * width + i];
+        if (plan.Output(best) > plan.Output(before)) best = point->curve.BestOr(before);
+      }
       any |= best != point->curve.Least();
       return best;
     };
     orders.resize(orders.size() + grid.cores.size());
-    const std::span<Order> row = std::span(orders).last(grid.cores.size());
-    row.front() = best_at(0);
-    if (row.size() > 1) {
-      row.back() = best_at(row.size() - 1);
-      FillBetween(0, row.size() - 1, row, best_at);
-    }
+    FillByHalves(std::span(orders).last(grid.cores.size()), best_at);
     if (!any) break;
   }
   return orders;

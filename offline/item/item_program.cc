@@ -17,6 +17,11 @@ constexpr int kOpeningStocks = 8;
 // The chance of each state, by level of cores and stock.
 using Chances = std::vector<ByStock>;
 
+// Within a period. An order adds no spread, so a part of each chance is that of a sure stock.
+struct Stocked {
+  Chances all, sure;
+};
+
 void AddAt(float place, float chance, ByStock& chances) {
   place = std::min<float>(place, kStockPoints - 1);
   const int below = std::min(static_cast<int>(place), kStockPoints - 2);
@@ -44,55 +49,61 @@ Chances OpeningChances(const DatedItem& item, int first) {
 }
 
 // The states once `process` has delivered its `orders`, which are added to `flows`.
-Chances AfterOrders(const ItemPlan& plan, const Process& process,
-                    const std::vector<ByStock>& orders, const Chances& before, ItemFlows& flows) {
+Stocked AfterOrders(const ItemPlan& plan, const PeriodStep& step, const Process& process,
+                    const std::vector<ByStock>& orders, const Stocked& before, ItemFlows& flows) {
   if (process.capacity == 0) return before;
   const bool remakes = plan.Remakes(process);
   const auto own = remakes ? &Order::remanufacture : &Order::manufacture;
   const std::vector<double>& levels = plan.cores.levels;
-  Chances after(before.size());
-  for (int level = 0; level < std::ssize(before); ++level) {
+  Stocked after = {Chances(levels.size()), Chances(levels.size())};
+  for (int level = 0; level < std::ssize(levels); ++level) {
+    const ByStock spread = step.SpreadAt(level);
     const ByStock& units = orders[level];
     const ByStock places =
         PlacesAmong(plan.stocks, Tabulate([&](int i) { return plan.stocks[i] + units[i]; }));
     for (int i = 0; i < kStockPoints; ++i) {
-      const float chance = before[level][i];
+      const float chance = before.all[level][i];
       if (chance < kNegligibleChance) continue;
       const double started = units[i] / process.yield;
       flows.started.*own += chance * started;
       flows.runs.*own += started > 0 ? chance : 0;
-      AddAt(places[i], PlaceOfCores(levels, levels[level] - (remakes ? started : 0), level), chance,
-            after);
+      const CorePlace cores = PlaceOfCores(levels, levels[level] - (remakes ? started : 0), level);
+      const float left = ShareLeft(spread[i], ValueAt(spread, std::min<float>(places[i], kStockPoints - 1)));
+      AddAt(places[i], cores, chance, after.all);
+      AddAt(places[i], cores, chance - (chance - before.sure[level][i]) * left, after.sure);
     }
   }
   return after;
 }
 
 // The states at the start of the next period. What the period holds and loses is added to `flows`.
-Chances AfterDemand(const ItemPlan& plan, const PeriodStep& step, const Chances& stocked,
+Chances AfterDemand(const ItemPlan& plan, const PeriodStep& step, const Stocked& stocked,
                     ItemFlows& flows) {
-  Chances next(stocked.size());
+  Chances next(stocked.all.size());
   double waiting = 0;
-  for (int level = 0; level < std::ssize(stocked); ++level) {
+  for (int level = 0; level < std::ssize(next); ++level) {
     ByStock left{};
     double in_level = 0;
     const auto meet = [&](const PeriodTable& table, float share) {
       for (int i = 0; i < kStockPoints; ++i) {
-        const float chance = share * stocked[level][i];
+        const float chance = share * stocked.all[level][i];
         if (chance < kNegligibleChance) continue;
         in_level += chance;
-        flows.held += chance * table.held[i];
-        flows.lost += chance * table.lost[i];
-        waiting += chance * table.waiting[i];
+        const float sure = share * stocked.sure[level][i];
+        flows.held += chance * table.held[i] - sure * (table.more_lost[i] + table.more_waiting[i]);
+        flows.lost += chance * table.lost[i] - sure * table.more_lost[i];
+        waiting += chance * table.waiting[i] - sure * table.more_waiting[i];
         for (size_t k = 0; k < Demand::kSliceChances.size(); ++k)
-          AddAt(table.next[k][i], chance * static_cast<float>(Demand::kSliceChances[k]), left);
+          AddAt(table.next[k][i], (chance - sure) * static_cast<float>(Demand::kSliceChances[k]), left);
+        if (sure > 0)
+          AddAt(PlaceAmong(plan.stocks, table.held[i] - table.waiting[i] - table.more_lost[i]), sure, left);
       }
     };
     const float share = step.slower_table() ? step.UncorrectedShare(level) : 0;
     meet(step.table(), 1 - share);
     if (const auto& slower = step.slower_table(); slower && share > 0) meet(*slower, share);
     flows.disposed += in_level * step.cores().disposed[level];
-    for (size_t to = 0; to < stocked.size() && in_level > 0; ++to) {
+    for (size_t to = 0; to < next.size() && in_level > 0; ++to) {
       const float chance = step.cores().next[level][to];
       flows.cores += in_level * chance * plan.cores.levels[to];
       for (int i = 0; i < kStockPoints && chance > 0; ++i) next[to][i] += chance * left[i];
@@ -126,9 +137,10 @@ ItemFlows ItemProgram::Run() const {
   ItemFlows flows;
   Chances chances = OpeningChances(item_, first_);
   for (int t = 0; t < count; ++t) {
-    chances = AfterOrders(plan, plan.Slower(), choices[t].slower, chances, flows);
-    chances = AfterOrders(plan, plan.Quicker(), choices[t].quicker, chances, flows);
-    chances = AfterDemand(plan, steps_[t], chances, flows);
+    Stocked stocked = {chances, Chances(chances.size())};
+    stocked = AfterOrders(plan, steps_[t], plan.Slower(), choices[t].slower, stocked, flows);
+    stocked = AfterOrders(plan, steps_[t], plan.Quicker(), choices[t].quicker, stocked, flows);
+    chances = AfterDemand(plan, steps_[t], stocked, flows);
   }
   for (double* total :
        {&flows.demand, &flows.started.manufacture, &flows.started.remanufacture,

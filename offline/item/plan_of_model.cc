@@ -47,7 +47,8 @@ void SetPeriods(const v1::RecoveryModel& model, ItemPlan& plan) {
     plan.cores.periods.push_back(
         {own, own + EntryFor(pool.other_returns(), t),
          static_cast<float>(returns.variance) + EntryFor(pool.other_returns_variance(), t),
-         EntryFor(pool.claims(), t), EntryFor(pool.claims_variance(), t)});
+         EntryFor(pool.claims(), t), EntryFor(pool.claims_variance(), t),
+ EntryFor(pool.prices(), t), EntryFor(pool.claim_costs(), t)});
   };
   const auto in_units = [&plan](const v1::Distribution& distribution) {
     const Moments steps = MomentsOf(distribution);
@@ -164,9 +165,7 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
                 .holding_cost = model.returned().holding_cost() / unit,
                 .disposal_cost = model.returned().disposal_cost() / unit,
                 .capacity = model.returned().capacity() * unit + item.cores().other_capacity(),
-                .min_share = remake.min_share(),
-                .price = item.cores().price(),
-                .claim_cost = item.cores().claim_cost()},
+                .min_share = remake.min_share()},
       .carbon = CarbonPricesOf(model),
       .holding_cost = stock.holding_cost() / unit,
       .lost_sale_cost = stock.lost_sale_cost() / unit,

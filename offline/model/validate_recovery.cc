@@ -281,12 +281,13 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
                 "resources and cores need a forecast, which gives the periods their dates");
   const Checker cores = check.In("cores");
   cores.Between("price", item.cores().price(), 0, 1e20);
-  cores.Between("claim_cost", item.cores().claim_cost(), 0, 1e20);
   cores.Between("other_capacity", item.cores().other_capacity(), 0, 1e20);
   for (const auto& [field, list] :
        {std::pair("other_returns", &item.cores().other_returns()),
         {"other_returns_variance", &item.cores().other_returns_variance()},
         {"claims", &item.cores().claims()},
+{"prices", &item.cores().prices()},
+{"claim_costs", &item.cores().claim_costs()},
         {"claims_variance", &item.cores().claims_variance()}})
     CheckAmounts(field, *list, cores);
   CheckAmounts("returns_variance", item.returns_variance(), check);

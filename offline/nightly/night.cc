@@ -79,8 +79,9 @@ void DescribeItem(const v1::NightPlan::Entry& entry, CompileOutcome& outcome,
   const v1::RecoveryModel& model = entry.model().recovery();
   const double least_demand =
       model.serviceable().lost_sale_cost() >= model.manufacture().unit_cost() ? 1 : 0;
-  if (outcome.compiled.ok() && outcome.compiled->result.quantities().demand() > least_demand &&
-      outcome.compiled->result.fill_rate() < 0.01) {
+  const auto flows = outcome.compiled.ok() ? outcome.compiled->result.quantities() : v1::SolveResult().quantities();
+  if (flows.demand() > least_demand &&
+      flows.manufactured() + flows.remanufactured() < 0.01 * flows.demand()) {
     outcome.warnings.emplace_back(
         "losing every sale is cheapest; unless carbon is why, check that lost_sale_cost is the "
         "price and not the margin");

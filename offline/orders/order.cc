@@ -349,7 +349,7 @@ class OrderWriter {
     if (out_.cores() <= order_.remanufacture) return "";
     if (cores.code.empty() && out_.has_cost_of_remaking_all())
       return "Remaking all the cores " + CostWords(out_.cost_of_remaking_all());
-    const bool yields = cores.price > 0 && plan_.CoresIn(item_.now).claims > 0;
+    const bool yields = plan_.CoresIn(item_.now).price > 0 && plan_.CoresIn(item_.now).claims > 0;
     return yields && order_.manufacture > 0 && order_.remanufacture == 0
                ? "The cores are kept for other items, which save more by them"
                : "";

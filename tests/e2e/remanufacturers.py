@@ -98,7 +98,7 @@ class Remanufacturer:
         store = ["--store", folder / "plant.db"]
         night = capstock_json("nightly", self.write(folder, **changes), *store)
         return capstock_json("plan", *store, "--date", MONDAY if self.year == 52 else month(0),
-                             "--periods", self.year, "--outlook") | {"night": night}
+                             "--periods", max(self.year, 13), "--outlook") | {"night": night}
 
     def cost(self, plan):
         """Of the scheduled year, with its lost sales, less the stock that it leaves."""

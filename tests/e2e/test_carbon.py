@@ -58,9 +58,8 @@ def test_prices_lie_around_the_latest_of_a_history(plant):
     assert "from 2022-10-01" in report["warnings"][0]["message"]
     assert [decide(plant, "SEAL-KIT", "--serviceable", 0, "--allowance-price", price)["clamped"]
             for price in [20, 30, 200, 220]] == [["allowance_price"], [], [], ["allowance_price"]]
-    done = capstock("decide", "--store", plant / "plant.db", "--policy", "SEAL-KIT",
-                    "--serviceable", 0, expect=2)
-    assert "allowance_price" in done.stderr
+    assert decide(plant, "SEAL-KIT", "--serviceable", 0) == decide(
+        plant, "SEAL-KIT", "--serviceable", 0, "--allowance-price", 90)
     edit(plant / "plant.yaml", "prices.csv}", "prices.csv}\n  grant: 5")
     assert night(plant, "--max-states", 600)["carbon"]["internal_price"] == 90
 

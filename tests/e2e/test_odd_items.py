@@ -54,13 +54,13 @@ def test_a_lot_may_be_a_fraction(tmp_path, seed):
 def test_an_empty_shelf_gets_a_sensible_lot(tmp_path, seed, columns, least, most):
     order = listed(tmp_path, poisson([25] * 104, seed), columns, seed)
     assert least <= order["manufacture"] <= most
-    assert "simple_rule" not in order["told"]
 
 
-def test_an_item_that_takes_too_many_steps_gets_a_simpler_rule(tmp_path):
+def test_a_limit_on_steps_is_still_accepted_and_changes_nothing(tmp_path):
     plant = Plant(tmp_path, {"X": poisson([25] * 104)}, {"manufacture_setup_cost": 200}, others=0)
     found = plant.night("--max-steps", 2).plan({"X": 0})
-    assert "simple_rule" in told(found) and 70 <= found["by"]["X"]["manufacture"] <= 150
+    assert found["items"][0]["manufacture"] == plant.night().order()
+    assert 70 <= found["by"]["X"]["manufacture"] <= 150
 
 
 @seeds

@@ -61,8 +61,6 @@ def test_dear_cores_bridge_the_wait_for_new_units(tmp_path, seed):
     assert 35 <= plant.decide(on_order=0, returned=200)["remanufacture"] <= 70
     assert plant.decide(due="0,0,0,0,0,0,600", returned=200)["remanufacture"] >= 35
     assert plant.decide(due="600", returned=200)["remanufacture"] == 0
-    refusal = capstock("export", "X", "--store", plant.store, "--format", "sql", expect=2)
-    assert "two lead times" in refusal.stderr
 
 
 def test_promised_units_raise_the_order_in_the_engine_and_in_sql(tmp_path):

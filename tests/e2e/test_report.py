@@ -62,8 +62,8 @@ def test_an_item_that_failed_is_named_on_the_page(tmp_path, plant):
     assert "MOTOR-8 is left out" in (tmp_path / "report.html").read_text()
 
 
-def test_an_item_with_two_lead_times_is_explained_with_a_warning(store):
+def test_an_item_with_two_lead_times_is_explained_from_its_own_table(store):
     page = capstock("report", "PUMP-250", "--store", store, "--out", "-").stdout
-    assert "takes both processes to have a lead time of 4" in page
+    assert "on_order" in page and "takes both processes" not in page
     assert "Nothing is made new" in page
     assert "Production stops" not in page  # Its cores have nowhere else to go.
