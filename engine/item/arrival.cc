@@ -90,11 +90,11 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
   if (plan.HasTwoLeadTimes()) slower.emplace(item, later);
   if (plan.IsRemade() && plan.Remakes(plan.Quicker()))
     later = BeforeReturns(plan, CoreTable(plan, item.now(), kTodaysClaimShare * plan.CoresIn(item.now()).price), later);
-  later.sags = SagsOf(plan, later);
   const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
   later_if_sure = later.by_stock;
   variances = VariancesOfStock(item, period, plan.ShortestLeadTime());
   for (ByStock& values : later.by_stock) values = MeanAt(values, next);
+  later.SetSags(plan);
   levels = LevelsToPrice(item, period, later);
 }
 

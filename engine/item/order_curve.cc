@@ -87,7 +87,7 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   const ByStock places = PlacesAmong(plan_.stocks, left_);
   const auto new_unit = static_cast<float>(make_.GoodUnitCost());
   costs_.by_cores = arrival_->later.by_cores;
-  costs_.sags = arrival_->later.sags;
+  for (const ByStock& sags : arrival_->later.sags) costs_.sags.push_back(ValuesAt(sags, places));
   costs_.by_stock.reserve(costs_.by_cores.size());
   // An order adds to the stock and not to its variance, so the next news matters less than usual.
   const ByStock usual =
@@ -133,7 +133,7 @@ double OrderCurve::ArrivalCost(double output, double cores_left) const {
   const float place = PlaceAmong(outputs_, static_cast<float>(output));
   double cost = ValueAt(costs_.by_stock[cores.below], place);
   if (cores.share > 0)
-    cost += cores.share * (ValueAt(costs_.by_stock[cores.below + 1], place) - cost);
+    cost += cores.share * (ValueAt(costs_.by_stock[cores.below + 1], place) - cost - (1 - cores.share) * ValueAt(costs_.sags[cores.below], place));
   if (cores_left > levels.back()) cost += SurplusCoreCost(plan_) * (cores_left - levels.back());
   return cost + costs_.CoresAt(cores);
 }

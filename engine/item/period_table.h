@@ -43,6 +43,11 @@ struct PeriodTable {
   // is their mean after each stock.
   ByStock CostsOfSpread(const ItemPlan& plan, const ByStock& values, const ByStock& later) const;
 
+  // However unsure a stock is, it is never below the lowest. So once so many `units` have raised it
+  // to those `places`, it is short by no more than they alone would be. This is the largest share of
+  // its exposure that that leaves.
+  ByStock MostExposed(const ItemPlan& plan, const ByStock& units, const ByStock& places) const;
+
   float demand;
   ByStock held, waiting, lost;
   ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
@@ -52,6 +57,7 @@ struct PeriodTable {
   // would have at a usual level. The other two are how many more units wait and are lost than from
   // a sure stock.
   ByStock spread{}, more_waiting{}, more_lost{};
+  ByStock short_if_sure{};  // The units that a sure stock is short by.
   NextPlaces next;
   ByStock next_if_sure;  // The one place that a sure stock leads to, whatever the news.
 };

@@ -15,7 +15,8 @@ constexpr float kNegligibleShare = 0.03F;
 // The cost-to-go within a period, as its sources are decided from the last to the first.
 class Stages {
  public:
-  explicit Stages(const ItemPlan& plan) : plan_(plan) {}
+  // `table` is that of the slower process.
+  Stages(const ItemPlan& plan, const PeriodTable& table) : plan_(plan), table_(table) {}
 
   // Each makes `values` the cost-to-go before that decision, and sets `orders`.
   void Make(const Supply& supply, std::vector<ByStock>& orders);
@@ -43,7 +44,7 @@ class Stages {
   // Tries to raise each stock by its `units`, to `places`, for `cost`. `later` is the cost-to-go of
   // the level of cores that this leaves, and `level` is the nearest one below.
   void Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
-           const ByStock& cost, Best& best) const;
+           const ByStock& cost, Best& best, const ByStock* most_exposed = nullptr) const;
   // The same for one quantity.
   void TryAll(const ByStock& later, int level, const Supply& supply, double units,
               double cores_cost, Best& best) const;
@@ -51,18 +52,20 @@ class Stages {
   void TryRemakingUpTo(int level, const Supply& supply, Best& best) const;
 
   const ItemPlan& plan_;
+  const PeriodTable& table_;
 };
 
 void Stages::Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
-                 const ByStock& cost, Best& best) const {
+                 const ByStock& cost, Best& best, const ByStock* most_exposed) const {
   const ByStock raised = ValuesAt(later, places);
   const ByStock within =
       Tabulate([&](int i) { return std::min<float>(places[i], kStockPoints - 1); });
   const ByStock own_spread = ValuesAt(spread[level], within);
   const ByStock own_exposure = ValuesAt(exposure[level], within);
-  const ByStock& spread_before = spread[level];
+  ByStock shares = Tabulate([&](int i) { return ShareLeft(spread[level][i], own_spread[i]); });
+  if (most_exposed != nullptr) shares = Tabulate([&](int i) { return std::min(shares[i], (*most_exposed)[i]); });
   for (int i = 0; i < kStockPoints; ++i) {
-    const float left = own_exposure[i] * ShareLeft(spread_before[i], own_spread[i]);
+    const float left = own_exposure[i] * shares[i];
     best.Take(i, cost[i] + raised[i] - (own_exposure[i] - left), units[i], left);
   }
 }
@@ -121,11 +124,14 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
     const auto try_up_to = [&](const auto& level_of) {
       const ByStock up_to = Tabulate([&](int i) { return std::min(level_of(i), stocks[i] + most); });
       const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
-      Try(later, level, units, PlacesAmong(stocks, up_to), costs(units), best);
+      const ByStock places = PlacesAmong(stocks, up_to);
+      const ByStock most_exposed = table_.MostExposed(plan_, units, places);
+      Try(later, level, units, places, costs(units), best, &most_exposed);
     };
     try_up_to([&](int i) { return sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]); });
-    // That level is a guess. Without this bound, its errors would feed on each other.
-    if (sure != unsure) try_up_to([&](int i) { return unsure[i]; });
+    // That level is a guess. No stock needs more than the order for an empty shelf, and without
+    // that bound the guess's errors would feed on each other.
+    if (sure != unsure) try_up_to([&, lot = std::max(sure[0] - stocks[0], least)](int i) { return std::min(unsure[i], stocks[i] + lot); });
     values.by_stock[level] = best.values;
     exposure[level] = best.exposure;
     orders[level] = best.units;
@@ -178,7 +184,7 @@ void Stages::Remake(const Supply& supply, std::vector<ByStock>& orders) {
   const std::vector<double>& levels = plan_.cores.levels;
   const double yield = plan_.remanufacture.yield;
   orders.assign(levels.size(), {});
-  values.sags = SagsOf(plan_, values);
+  values.SetSags(plan_);
   // Each level reads only those below it, so the highest comes first.
   for (int level = static_cast<int>(levels.size()) - 1; level > 0; --level) {
     Supply own = supply;
@@ -231,30 +237,32 @@ int CoresTakenIn(const DatedItem& item, int period) {
 
 }  // namespace
 
-// A gap takes the smaller of the curvatures at its two ends, at a middling stock.
-CoreTable::ByLevel SagsOf(const ItemPlan& plan, const CostToGo& values) {
+// A gap takes the smaller of the curvatures at its two ends. The first, from no cores at all, has none.
+void CostToGo::SetSags(const ItemPlan& plan) {
   const std::vector<double>& levels = plan.cores.levels;
   const int gaps = static_cast<int>(levels.size()) - 1;
-  const auto slope = [&](int gap) {
-    constexpr int kStock = kStockPoints / 2;
-    return (values.by_cores[gap + 1] - values.by_cores[gap] + values.by_stock[gap + 1][kStock] -
-            values.by_stock[gap][kStock]) / (levels[gap + 1] - levels[gap]);
+  const auto width = [&](int gap) { return static_cast<float>(levels[gap + 1] - levels[gap]); };
+  const auto curvatures_at = [&](int level) {
+    const float lower = 1 / width(level - 1);
+    const float upper = 1 / width(level);
+    const auto shared = static_cast<float>((by_cores[level + 1] - by_cores[level]) / (levels[level + 1] - levels[level]) - (by_cores[level] - by_cores[level - 1]) / (levels[level] - levels[level - 1]));
+    return Tabulate([&, per_width = 1 / (width(level - 1) + width(level))](int i) {
+      return per_width * (shared + (by_stock[level + 1][i] - by_stock[level][i]) * upper - (by_stock[level][i] - by_stock[level - 1][i]) * lower);
+    });
   };
-  CoreTable::ByLevel sags{};
-  double below = HUGE_VAL;
-  for (int gap = 0; gap < gaps && gaps > 1; ++gap) {
-    const double above = gap + 1 < gaps ? (slope(gap + 1) - slope(gap)) / (levels[gap + 2] - levels[gap]) : HUGE_VAL;
-    const double width = levels[gap + 1] - levels[gap];
+  sags.assign(gaps, {});
+  ByStock below = gaps > 1 ? curvatures_at(1) : ByStock();
+  for (int gap = 1; gap < gaps; ++gap) {
+    const ByStock above = gap + 1 < gaps ? curvatures_at(gap + 1) : below;
     // Cores come in whole units, so nothing lies between two that are neighbours.
-    if (gap > 0 && width > 1.5 * plan.unit)
-      sags[gap] = static_cast<float>(std::clamp<double>(std::min(below, above) * width * width, 0, kLargestValue));
+    const float square = width(gap) > 1.5 * plan.unit ? width(gap) * width(gap) : 0;
+    sags[gap] = Tabulate([&](int i) { return std::min(std::max(square * std::min(below[i], above[i]), 0.0F), kLargestValue); });
     below = above;
   }
-  return sags;
 }
 
-CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, const CostToGo& next) {
-  const CoreTable::ByLevel sags = SagsOf(plan, next);
+CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, CostToGo next) {
+  next.SetSags(plan);
   const size_t count = next.by_stock.size();
   CostToGo before = {std::vector<ByStock>(count), cores.cost};
   for (size_t level = 0; level < count; ++level) {
@@ -263,7 +271,9 @@ CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, const CostT
     ByStock& mean = before.by_stock[level] = next.by_stock[level];
     for (size_t to = 0; to < count; ++to) {
       const float chance = cores.next[level][to];
-      before.by_cores[level] -= cores.between[level][to] * sags[to];
+      if (const float between = cores.between[level][to]; between > 0) {
+        for (int i = 0; i < kStockPoints; ++i) mean[i] -= between * next.sags[to][i];
+      }
       if (chance == 0 || to == level) continue;
       before.by_cores[level] += chance * (next.by_cores[to] - next.by_cores[level]);
       for (int i = 0; i < kStockPoints; ++i)
@@ -308,7 +318,7 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   };
   const Supply made = supply_from(plan.manufacture);
   const Supply remade = supply_from(plan.remanufacture);
-  Stages stages(plan);
+  Stages stages(plan, SlowestTable());
   // While nothing can be remade in time, today's cores wait for today's order.
   stages.values =
       period_ - plan.remanufacture.lead_time < item.now() ? next : BeforeReturns(plan, cores_, next);
@@ -344,7 +354,7 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   decide(plan.Quicker(), chosen.quicker);
   if (choices != nullptr) {
     choices->before_quicker = stages.values;
-    choices->before_quicker.sags = SagsOf(plan, stages.values);
+    choices->before_quicker.SetSags(plan);
   }
   decide(plan.Slower(), chosen.slower);
   stages.Receive(item.Receipt(period_));

@@ -17,19 +17,21 @@ namespace capstock {
 // The cost of a state is the sum of its two parts. They are kept apart because a large pool of
 // cores can be worth so much that single precision would lose the cost of a few finished units.
 struct CostToGo {
-  // Interpolated between two levels of cores.
+  // Sets `sags` from the other two.
+  void SetSags(const ItemPlan& plan);
+
+  // These are interpolated between two levels of cores. Unless that is at a level, it needs `sags`.
+  float At(int stock, const CorePlace& cores) const {
+    const float low = by_stock[cores.below][stock];
+    if (cores.share == 0) return low;
+    return low + cores.share * (by_stock[cores.below + 1][stock] - low - (1 - cores.share) * sags[cores.below][stock]);
+  }
   ByStock StocksAt(const CorePlace& cores) const {
-    return cores.share > 0 ? Between(by_stock[cores.below], by_stock[cores.below + 1], cores.share)
-                           : by_stock[cores.below];
+    return cores.share > 0 ? Tabulate([&](int i) { return At(i, cores); }) : by_stock[cores.below];
   }
   double CoresAt(const CorePlace& cores) const {
     const double low = by_cores[cores.below];
-    if (cores.share == 0) return low;
-    return low + cores.share * (by_cores[cores.below + 1] - low - (1 - cores.share) * sags[cores.below]);
-  }
-  float At(int stock, const CorePlace& cores) const {
-    const float low = by_stock[cores.below][stock];
-    return cores.share > 0 ? low + cores.share * (by_stock[cores.below + 1][stock] - low) : low;
+    return cores.share > 0 ? low + cores.share * (by_cores[cores.below + 1] - low) : low;
   }
 
   // Each has an entry for each of the plan's levels of cores.
@@ -37,14 +39,12 @@ struct CostToGo {
   std::vector<double> by_cores;
   // Each further core is worth less, so between two levels the cost sags below the straight line:
   // by this, times the shares of the gap on either side. Without that, orders from a large pile
-  // would aim at its levels. They are 0 unless they have been set from SagsOf.
-  CoreTable::ByLevel sags{};
+  // would aim at its levels.
+  std::vector<ByStock> sags;
 };
 
-CoreTable::ByLevel SagsOf(const ItemPlan& plan, const CostToGo& values);
-
 // The mean of `next` by the cores that an order leaves, with what the cores cost in the meantime.
-CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, const CostToGo& next);
+CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, CostToGo next);
 
 // The share of its exposure that is left to a stock which an order has raised. An order adds no
 // spread, so it has only that of the stock `before`, and not the `usual` one of its size.
@@ -69,6 +69,7 @@ class PeriodStep {
                 Choices* choices = nullptr) const;
 
   const PeriodTable& table() const { return table_; }
+  const PeriodTable& SlowestTable() const { return slower_table_ ? *slower_table_ : table_; }
   const CoreTable& cores() const { return cores_; }
   // With two lead times, the slower order was placed on older news. The quicker process corrects
   // its error as far as it has cores and hours to spare. For the rest, which is this share at a

@@ -61,6 +61,7 @@ Stocked AfterOrders(const ItemPlan& plan, const PeriodStep& step, const Process&
     const ByStock& units = orders[level];
     const ByStock places =
         PlacesAmong(plan.stocks, Tabulate([&](int i) { return plan.stocks[i] + units[i]; }));
+    const ByStock most_exposed = remakes ? Tabulate([](int /*i*/) { return 1; }) : step.SlowestTable().MostExposed(plan, units, places);
     for (int i = 0; i < kStockPoints; ++i) {
       const float chance = before.all[level][i];
       if (chance < kNegligibleChance) continue;
@@ -68,7 +69,7 @@ Stocked AfterOrders(const ItemPlan& plan, const PeriodStep& step, const Process&
       flows.started.*own += chance * started;
       flows.runs.*own += started > 0 ? chance : 0;
       const CorePlace cores = PlaceOfCores(levels, levels[level] - (remakes ? started : 0), level);
-      const float left = ShareLeft(spread[i], ValueAt(spread, std::min<float>(places[i], kStockPoints - 1)));
+      const float left = std::min(most_exposed[i], ShareLeft(spread[i], ValueAt(spread, std::min<float>(places[i], kStockPoints - 1))));
       AddAt(places[i], cores, chance, after.all);
       AddAt(places[i], cores, chance - (chance - before.sure[level][i]) * left, after.sure);
     }

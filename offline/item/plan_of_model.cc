@@ -18,6 +18,10 @@ constexpr int kMostStoredPeriods = 7;
 constexpr int kLeastLookahead = 26;
 constexpr int kMostLookahead = 120;
 
+// If cores cost nothing to hold, remaking them could be put off for ever. So an idle core costs at
+// least this yearly interest on the cash that it would save.
+constexpr double kLeastCoreInterest = 0.03;
+
 Moments MomentsOf(const v1::Distribution& distribution) {
   if (distribution.has_poisson())
     return {distribution.poisson().mean(), distribution.poisson().mean()};
@@ -174,6 +178,9 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
       .stock_capacity = stock.capacity() * unit,
       .has_service_target = stock.has_fill_rate()};
   SetPeriods(model, plan);
+  const double saving = plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
+  if (plan.IsRemade())
+    plan.cores.holding_cost = std::max(plan.cores.holding_cost, kLeastCoreInterest * saving / PeriodsPerYear(plan.span));
   SetGrids(plan);
   return plan;
 }

@@ -76,6 +76,8 @@ def test_more_stock_never_raises_an_order_by_more_than_a_lot(plant):
         orders = [float(row["manufacture"]) for row in rows if row["item"] == code]
         # Without a lot rule, a lot is the step in which such orders are placed.
         lot = max(item.columns["manufacture_lot_multiple"] or 0, 0.1 * orders[0])
+        # With a set-up, the best order may come to cover a period more, and its safety stock.
+        lot += 2 * item.mean * (item.columns["manufacture_setup_cost"] > 0)
         assert all(order <= min(orders[:k + 1]) + lot for k, order in enumerate(orders)), code
 
 

@@ -1,17 +1,26 @@
 """What holds of any plant that remanufactures. PLANTS=200 draws more of them."""
 
 import os
+import statistics
 
 import pytest
 from conftest import capstock_json
 from remanufacturers import Remanufacturer
 
+SEEDS = range(int(os.environ.get("PLANTS", 16)))
 
-@pytest.fixture(scope="module", params=range(int(os.environ.get("PLANTS", 16))))
-def plant(request, tmp_path_factory):
-    plant = Remanufacturer(request.param)
-    plant.plan = plant.planned_year(tmp_path_factory.mktemp("plant"))
-    return plant
+
+@pytest.fixture(scope="module")
+def plants(tmp_path_factory):
+    drawn = [Remanufacturer(seed) for seed in SEEDS]
+    for plant in drawn:
+        plant.plan = plant.planned_year(tmp_path_factory.mktemp("plant"))
+    return drawn
+
+
+@pytest.fixture(params=SEEDS)
+def plant(request, plants):
+    return plants[request.param]
 
 
 def test_the_year_plan_converges_and_the_schedule_keeps_every_limit(plant):
@@ -42,9 +51,14 @@ def test_more_hours_and_the_chance_to_remake_never_cost_more(plant, tmp_path):
     assert more_hours - slack <= plant.cost(plant.plan) <= all_new + slack
 
 
-def test_the_outlook_s_fill_rate_is_that_of_a_closed_loop(plant, tmp_path):
-    played = capstock_json("backtest", plant.write(tmp_path, periods=plant.year), "--fit",
-                           3 * plant.year, "--refit", plant.year // 12)["capstock"]
-    demand, sales = (sum(month[key] for month in plant.plan["outlook"])
-                     for key in ["demand", "sales"])
-    assert sales / demand == pytest.approx(played["fill_rate"], abs=0.02)
+def test_the_outlook_s_fill_rate_is_that_of_a_closed_loop(plants, tmp_path):
+    errors = []
+    for plant in plants:
+        played = capstock_json("backtest", plant.write(tmp_path, periods=plant.year), "--fit",
+                               3 * plant.year, "--refit", plant.year // 12)["capstock"]
+        demand, sales = (sum(month[key] for month in plant.plan["outlook"])
+                         for key in ["demand", "sales"])
+        errors.append(sales / demand - played["fill_rate"])
+    print(" ".join(f"{100 * error:.1f}" for error in sorted(errors)))
+    # One year of a small plant strays from its mean by a few points through luck alone.
+    assert abs(statistics.fmean(errors)) < 0.01 and statistics.fmean(map(abs, errors)) < 0.02

@@ -56,6 +56,20 @@ def test_the_second_release_s_log_replays_and_its_store_gives_the_same_orders(se
     assert capstock_json("policies", "verify", *store)["faults"] == []
 
 
+def test_the_third_release_s_tables_replay_and_its_order_curves_still_answer(tmp_path):
+    third = shutil.copytree(DATA / "third-release", tmp_path / "third")
+    store = ["--store", third / "plant.sqlite"]
+    replay = capstock_json("log", "replay", third / "log.sqlite", *store)
+    # The first 20 entries and the last are from a table, and the rest from order curves.
+    assert replay["faults"] == [] and replay["count"] + replay["by_earlier_method"] == 29
+    assert {f"1-{number}" for number in range(21, 29)} >= set(replay["earlier_method_ids"]) != set()
+    found = capstock_json("plan", *store, "--date", "2026-01-05")
+    assert len(found["items"]) == 4 and 38 <= found["resources"][0]["load"][0] <= 48
+    assert capstock_json("nightly", EXAMPLES / "plant/lines.yaml", *store)["compiled"] == 4
+    assert capstock_json("policies", "rollback", "--night", *store)["count"] == 4
+    assert capstock_json("policies", "verify", *store)["faults"] == []
+
+
 @pytest.mark.parametrize("release, answers", [("release-0.1", [(225, 0), (0, 184), (0, 0)]),
                                               ("second-release", [(182, 0), (0, 135), (0, 0)])])
 def test_a_released_c_client_and_header_work_with_today_s_library(tmp_path, release, answers):

@@ -25,7 +25,7 @@ TEST(DecideTest, AllocatesOnlyToReportAnError) {
   using enum Input;
   const Policy policy = PolicyFrom(Aluminium());
   const Policy item = Policy::Open(ReadBytes(InTree("tests/data/formats/forecast-1.bin"))).value();
-  const Policy on_a_line = Policy::Open(ReadBytes(InTree("tests/data/formats/item-1.bin"))).value();
+  const Policy on_a_line = Policy::Open(ReadBytes(InTree("tests/data/formats/plan-1.bin"))).value();
   const size_t before = allocations;
   for (const double stock : {0.0, 2.5, 1e7}) {  // On the grid, between its points and beyond it.
     const State state = StateOf(
@@ -37,8 +37,7 @@ TEST(DecideTest, AllocatesOnlyToReportAnError) {
   dated.due = due;
   dated.date = absl::CivilDay(2027, 1, 5);
   ASSERT_TRUE(item.Decide(dated).ok());
-  dated[kReturned] = 6;
-  ASSERT_TRUE(on_a_line.Decide(dated).ok());
+  ASSERT_TRUE(on_a_line.Decide(StateOf({{kServiceable, 10}, {kReturned, 6}})).ok());
   EXPECT_EQ(allocations, before);
   EXPECT_FALSE(policy.Decide({}).ok());
   EXPECT_GT(allocations, before);

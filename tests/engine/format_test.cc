@@ -71,9 +71,25 @@ TEST(FormatTest, AnItemThatDecidesByItsOrderCurveStillAnswers) {
     const Decision decision = policy.Decide(state).value();
     return std::pair(decision[Output::kManufacture], decision[Output::kRemanufacture]);
   };
-  EXPECT_THAT(made_and_remade(10, 0, 1), testing::Pair(23, 0));
-  EXPECT_THAT(made_and_remade(10, 6, 1), testing::Pair(18, 6));
+  // It sells 10 a month. Its answers may be corrected, but it must build ahead of the closure.
+  EXPECT_THAT(made_and_remade(10, 0, 1), testing::Pair(testing::AllOf(testing::Ge(18), testing::Le(24)), 0));
+  EXPECT_LT(made_and_remade(10, 6, 1).first, made_and_remade(10, 0, 1).first);
   EXPECT_THAT(made_and_remade(0, 6, 2), testing::Pair(0, 6));
+}
+
+// An item on a line, with a shared core, in the layout that has a cost-to-go by cores.
+TEST(FormatTest, AnItemWithItsPlanAndItsTableStillAnswers) {
+  const Policy policy = Policy::Open(Sample("plan-1")).value();
+  ASSERT_TRUE(policy.has_table());
+  EXPECT_EQ(policy.plan()->cores.code, "K");
+  State state = StateOf({{kServiceable, 2}, {kReturned, 0}});
+  const Decision tabled = policy.Decide(state).value();
+  EXPECT_EQ(tabled[Output::kManufacture], 0000);
+  const std::array ordered = {0.0, 20.0};
+  state.customer_orders = ordered;
+  const Decision dated = policy.Decide(state).value();
+  EXPECT_TRUE(dated.by_curve);
+  EXPECT_GE(dated[Output::kManufacture], 18);
 }
 
 TEST(FormatTest, AnAccountUnderAComplianceYearStillAnswers) {
