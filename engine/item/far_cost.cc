@@ -47,6 +47,9 @@ SteadyState::SteadyState(const DatedItem& item, int period, int level)
   const double yield = plan.remanufacture.yield;
   const ItemPlan::Cores::Period flow = plan.CoresIn(ItemPlan::kMostPeriods);
   cores_lacking = std::min(rate, remade.most) / yield - (flow.returns - flow.claims);
+  // An item that saves more by a shared core than the others do can outbid them.
+  if (flow.claims > 0 && std::min(yield * flow.returns, remade.most) >= rate)
+    worth = std::min(worth, remade.unit_cost + flow.claim_cost / yield);
   core_saving = yield * (worth - remade.unit_cost);
   const double from_surplus = remade.unit_cost - SurplusCoreCost(plan) / yield;
   if (cores_lacking > 0 || remade.most < rate || from_surplus > worth) return;

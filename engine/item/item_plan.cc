@@ -14,6 +14,8 @@ bool IsAmount(double value) { return value >= 0 && value <= 1e24; }  // Which Na
 
 bool IsFinite(double value) { return std::abs(value) <= 1e30F; }
 
+bool IsChance(double value) { return value >= 0 && value <= 1; }
+
 bool ValidProcess(const Process& process) {
   const auto sound = [](const Hours& hours) {
     return IsAmount(hours.regular) && IsAmount(hours.overtime) && IsAmount(hours.price);
@@ -22,7 +24,8 @@ bool ValidProcess(const Process& process) {
          process.lot_multiple >= 1e-9 && process.resource.empty() == process.hours.empty() &&
          std::ranges::all_of(process.hours, sound) && process.yield >= 1e-3 && process.yield <= 1 &&
          process.run_periods >= 1 && process.run_periods <= int{kMaxLeadTime} &&
-         std::ranges::all_of(process.rations, IsFinite);
+         std::ranges::all_of(process.rations, IsFinite) &&
+         std::ranges::all_of(process.crowding, IsChance);
 }
 
 bool ValidCores(const ItemPlan& plan) {
@@ -30,7 +33,8 @@ bool ValidCores(const ItemPlan& plan) {
   const auto sound = [](const ItemPlan::Cores::Period& period) {
     return IsAmount(period.own_returns) && IsAmount(period.returns) &&
            IsAmount(period.returns_variance) && IsAmount(period.claims) &&
-           IsAmount(period.claims_variance) && IsAmount(period.price) && IsAmount(period.claim_cost);
+           IsAmount(period.claims_variance) && IsAmount(period.price) &&
+           IsAmount(period.claim_cost);
   };
   return cores.min_share <= 1 &&
          (cores.periods.empty() || cores.periods.size() == plan.periods.size()) &&
@@ -44,7 +48,7 @@ bool ValidCarbon(const ItemPlan::CarbonPrices& carbon) {
   const size_t levels = carbon.surcharges.size();
   return std::ranges::all_of(carbon.surcharges, IsFinite) &&
          (carbon.transitions.empty() || carbon.transitions.size() == levels * levels) &&
-         std::ranges::all_of(carbon.transitions, [](float one) { return one >= 0 && one <= 1; });
+         std::ranges::all_of(carbon.transitions, IsChance);
 }
 
 bool ValidCostToGo(const ItemPlan& plan) {

@@ -64,6 +64,9 @@ struct Process {
   }
   // The largest valid lot whose Load is at most `hours_left`. None can start in no hours at all.
   double Within(double hours_left) const;
+  float CrowdingIn(int period) const {
+    return crowding.empty() ? 0 : crowding[std::clamp<int>(period, 0, std::ssize(crowding) - 1)];
+  }
   double Cost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
 
   int32_t lead_time = 1;
@@ -86,6 +89,8 @@ struct Process {
   // a full resource. It limits what the item counts on in later periods, and not today's order. A
   // negative entry is no limit.
   std::vector<float> rations;
+  // Likewise: the chance that more urgent items leave no room for a lot.
+  std::vector<float> crowding;
 };
 
 // The version of the order curve's method. Raise it with any change that can alter the curve's
@@ -121,7 +126,7 @@ struct ItemPlan {
     double holding_cost = 0;
     double disposal_cost = 0;
     double capacity = 0;
-    double min_share = 0;   // Of those in stock, how many must be remade in each period.
+    double min_share = 0;  // Of those in stock, how many must be remade in each period.
     // One for each of the plan's periods, or none for an item without a stock of cores.
     std::vector<Period> periods;
     // The stocks of cores for which the cost-to-go is kept, ascending from 0.
@@ -234,7 +239,8 @@ void ForEachField(Plan& plan, Visit&& visit) {
   for (auto* one : {&plan.manufacture, &plan.remanufacture}) {
     each(one->lead_time, one->unit_cost, one->carbon_cost, one->setup_cost, one->emissions,
          one->min_lot, one->lot_multiple, one->capacity, one->unit_hours, one->setup_hours,
-         one->resource, one->overtime_cost, one->hours, one->yield, one->run_periods, one->rations);
+         one->resource, one->overtime_cost, one->hours, one->yield, one->run_periods, one->rations,
+         one->crowding);
   }
   auto& cores = plan.cores;
   each(cores.code, cores.holding_cost, cores.disposal_cost, cores.capacity, cores.min_share,

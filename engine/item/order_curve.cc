@@ -133,7 +133,8 @@ double OrderCurve::ArrivalCost(double output, double cores_left) const {
   const float place = PlaceAmong(outputs_, static_cast<float>(output));
   double cost = ValueAt(costs_.by_stock[cores.below], place);
   if (cores.share > 0)
-    cost += cores.share * (ValueAt(costs_.by_stock[cores.below + 1], place) - cost - (1 - cores.share) * ValueAt(costs_.sags[cores.below], place));
+    cost += cores.share * (ValueAt(costs_.by_stock[cores.below + 1], place) - cost -
+                           (1 - cores.share) * ValueAt(costs_.sags[cores.below], place));
   if (cores_left > levels.back()) cost += SurplusCoreCost(plan_) * (cores_left - levels.back());
   return cost + costs_.CoresAt(cores);
 }

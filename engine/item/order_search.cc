@@ -9,6 +9,10 @@ namespace {
 // An order is as good as the best if its extra cost is at most this share of the best one's set-ups
 // and of a period's holding of the stock that it brings about.
 constexpr double kNegligibleExtra = 0.05;
+// Hours that happen to be idle today look like a bargain beside the night's prices for later ones.
+// But some of those will be idle too. So a bid builds at most so much further ahead than the night
+// would.
+constexpr double kMostYearsAhead = 1.0 / 6;
 // A bid has about so many quantities of a process, or of each of two.
 constexpr int kLotsOfOneProcess = 40;
 constexpr int kLotsOfEachProcess = 12;
@@ -257,8 +261,15 @@ void OrderCurve::ForEachOrder(const FixedOrder& fixed,
 
   // A price on hours or cores lowers a quantity. It is raised only to make up for the other one.
   OrderCurve free = *this;
-  free.make_.hours = {.regular = make_.hours.regular + make_.hours.overtime};
-  free.remake_.hours = {.regular = remake_.hours.regular + remake_.hours.overtime};
+  for (Source* source : {&free.make_, &free.remake_}) {
+    const Process& process = *source->process;
+    const double saving =
+        kMostYearsAhead * PeriodsPerYear(plan_.span) * plan_.holding_cost * process.yield;
+    const double price =
+        source->hours.price - saving * process.run_periods / std::max(process.unit_hours, 1e-12);
+    source->hours = {.regular = source->hours.regular + source->hours.overtime,
+                     .price = static_cast<float>(std::max(price, 0.0))};
+  }
   std::vector<double> quicker_lots = {fixed_quicker.value_or(0)};
   if (!fixed_quicker && quicker.most > 0) {
     const FixedOrder rest = arrival_->slower ? FixedOrder() : fixed;

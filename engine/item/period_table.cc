@@ -149,14 +149,19 @@ PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
   more_lost = Tabulate([&](int i) { return std::max(lost[i] - surely_lost[i], 0.0F); });
   short_if_sure = backlog > 0 ? alone.Shortfalls(plan.stocks) : surely_lost;
   if (backlog == 0) return;
-  more_waiting = Tabulate(
-      [&](int i) { return std::max(waiting[i] + lost[i] - short_if_sure[i], 0.0F) - more_lost[i]; });
+  more_waiting = Tabulate([&](int i) {
+    return std::max(waiting[i] + lost[i] - short_if_sure[i], 0.0F) - more_lost[i];
+  });
 }
 
-ByStock PeriodTable::MostExposed(const ItemPlan& plan, const ByStock& units, const ByStock& places) const {
-  const ByStock alone = ValuesAt(short_if_sure, PlacesAmong(plan.stocks, Plus(units, plan.stocks[0])));
-  const ByStock usual = ValuesAt(Tabulate([&](int i) { return more_lost[i] + more_waiting[i]; }), places);
-  return Tabulate([&](int i) { return alone[i] < usual[i] ? std::max(alone[i], 0.0F) / usual[i] : 1; });
+ByStock PeriodTable::MostExposed(const ItemPlan& plan, const ByStock& units,
+                                 const ByStock& places) const {
+  const ByStock alone =
+      ValuesAt(short_if_sure, PlacesAmong(plan.stocks, Plus(units, plan.stocks[0])));
+  const ByStock usual =
+      ValuesAt(Tabulate([&](int i) { return more_lost[i] + more_waiting[i]; }), places);
+  return Tabulate(
+      [&](int i) { return alone[i] < usual[i] ? std::max(alone[i], 0.0F) / usual[i] : 1; });
 }
 
 // A unit that arrives for a waiting customer is shipped at once, and is not held.
@@ -201,7 +206,10 @@ double SurplusCoreCost(const ItemPlan& plan) {
 }
 
 CoreTable::CoreTable(const ItemPlan& plan, int period, double claim_cost)
-    : next(plan.cores.levels.size()), between(next.size()), cost(next.size()), disposed(next.size()) {
+    : next(plan.cores.levels.size()),
+      between(next.size()),
+      cost(next.size()),
+      disposed(next.size()) {
   const std::vector<double>& levels = plan.cores.levels;
   const auto count = static_cast<int>(levels.size());
   if (count == 1) {

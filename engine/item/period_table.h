@@ -44,8 +44,8 @@ struct PeriodTable {
   ByStock CostsOfSpread(const ItemPlan& plan, const ByStock& values, const ByStock& later) const;
 
   // However unsure a stock is, it is never below the lowest. So once so many `units` have raised it
-  // to those `places`, it is short by no more than they alone would be. This is the largest share of
-  // its exposure that that leaves.
+  // to those `places`, it is short by no more than they alone would be. This is the largest share
+  // of its exposure that that leaves.
   ByStock MostExposed(const ItemPlan& plan, const ByStock& units, const ByStock& places) const;
 
   float demand;
@@ -76,7 +76,7 @@ struct CoreTable {
   std::vector<ByLevel> next;  // The chance of each level in the next period.
   // For the gap above each level: the mean product of the next cores' shares of it on either side.
   std::vector<ByLevel> between;
-  std::vector<double> cost;   // Of holding, disposal and the claims that are not met.
+  std::vector<double> cost;  // Of holding, disposal and the claims that are not met.
   std::vector<double> disposed;
 };
 

@@ -63,7 +63,8 @@ void Stages::Try(const ByStock& later, int level, const ByStock& units, const By
   const ByStock own_spread = ValuesAt(spread[level], within);
   const ByStock own_exposure = ValuesAt(exposure[level], within);
   ByStock shares = Tabulate([&](int i) { return ShareLeft(spread[level][i], own_spread[i]); });
-  if (most_exposed != nullptr) shares = Tabulate([&](int i) { return std::min(shares[i], (*most_exposed)[i]); });
+  if (most_exposed != nullptr)
+    shares = Tabulate([&](int i) { return std::min(shares[i], (*most_exposed)[i]); });
   for (int i = 0; i < kStockPoints; ++i) {
     const float left = own_exposure[i] * shares[i];
     best.Take(i, cost[i] + raised[i] - (own_exposure[i] - left), units[i], left);
@@ -122,16 +123,22 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
         plan_, Tabulate([&](int i) { return later[i] - exposure[level][i]; }), unit_cost, lowest);
     const float usual = ValueAt(spread[level], PlaceAmong(stocks, unsure[0]));
     const auto try_up_to = [&](const auto& level_of) {
-      const ByStock up_to = Tabulate([&](int i) { return std::min(level_of(i), stocks[i] + most); });
+      const ByStock up_to =
+          Tabulate([&](int i) { return std::min(level_of(i), stocks[i] + most); });
       const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
       const ByStock places = PlacesAmong(stocks, up_to);
       const ByStock most_exposed = table_.MostExposed(plan_, units, places);
       Try(later, level, units, places, costs(units), best, &most_exposed);
     };
-    try_up_to([&](int i) { return sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]); });
+    try_up_to([&](int i) {
+      return sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]);
+    });
     // That level is a guess. No stock needs more than the order for an empty shelf, and without
     // that bound the guess's errors would feed on each other.
-    if (sure != unsure) try_up_to([&, lot = std::max(sure[0] - stocks[0], least)](int i) { return std::min(unsure[i], stocks[i] + lot); });
+    if (sure != unsure)
+      try_up_to([&, lot = std::max(sure[0] - stocks[0], least)](int i) {
+        return std::min(unsure[i], stocks[i] + lot);
+      });
     values.by_stock[level] = best.values;
     exposure[level] = best.exposure;
     orders[level] = best.units;
@@ -237,7 +244,8 @@ int CoresTakenIn(const DatedItem& item, int period) {
 
 }  // namespace
 
-// A gap takes the smaller of the curvatures at its two ends. The first, from no cores at all, has none.
+// A gap takes the smaller of the curvatures at its two ends. The first, from no cores at all, has
+// none.
 void CostToGo::SetSags(const ItemPlan& plan) {
   const std::vector<double>& levels = plan.cores.levels;
   const int gaps = static_cast<int>(levels.size()) - 1;
@@ -245,9 +253,12 @@ void CostToGo::SetSags(const ItemPlan& plan) {
   const auto curvatures_at = [&](int level) {
     const float lower = 1 / width(level - 1);
     const float upper = 1 / width(level);
-    const auto shared = static_cast<float>((by_cores[level + 1] - by_cores[level]) / (levels[level + 1] - levels[level]) - (by_cores[level] - by_cores[level - 1]) / (levels[level] - levels[level - 1]));
+    const auto shared = static_cast<float>(
+        (by_cores[level + 1] - by_cores[level]) / (levels[level + 1] - levels[level]) -
+        (by_cores[level] - by_cores[level - 1]) / (levels[level] - levels[level - 1]));
     return Tabulate([&, per_width = 1 / (width(level - 1) + width(level))](int i) {
-      return per_width * (shared + (by_stock[level + 1][i] - by_stock[level][i]) * upper - (by_stock[level][i] - by_stock[level - 1][i]) * lower);
+      return per_width * (shared + (by_stock[level + 1][i] - by_stock[level][i]) * upper -
+                          (by_stock[level][i] - by_stock[level - 1][i]) * lower);
     });
   };
   sags.assign(gaps, {});
@@ -256,7 +267,9 @@ void CostToGo::SetSags(const ItemPlan& plan) {
     const ByStock above = gap + 1 < gaps ? curvatures_at(gap + 1) : below;
     // Cores come in whole units, so nothing lies between two that are neighbours.
     const float square = width(gap) > 1.5 * plan.unit ? width(gap) * width(gap) : 0;
-    sags[gap] = Tabulate([&](int i) { return std::min(std::max(square * std::min(below[i], above[i]), 0.0F), kLargestValue); });
+    sags[gap] = Tabulate([&](int i) {
+      return std::min(std::max(square * std::min(below[i], above[i]), 0.0F), kLargestValue);
+    });
     below = above;
   }
 }
@@ -286,7 +299,8 @@ CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, CostToGo ne
 PeriodStep::PeriodStep(const DatedItem& item, int period)
     : period_(period),
       table_(item, period, item.plan().ShortestLeadTime()),
-      cores_(item.plan(), CoresTakenIn(item, period), item.plan().CoresIn(CoresTakenIn(item, period)).claim_cost) {
+      cores_(item.plan(), CoresTakenIn(item, period),
+             item.plan().CoresIn(CoresTakenIn(item, period)).claim_cost) {
   const ItemPlan& plan = item.plan();
   // Up to the arrival of today's slower order, what that process delivers is known.
   if (!plan.HasTwoLeadTimes() || plan.Slower().capacity == 0 ||
@@ -320,8 +334,9 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   const Supply remade = supply_from(plan.remanufacture);
   Stages stages(plan, SlowestTable());
   // While nothing can be remade in time, today's cores wait for today's order.
-  stages.values =
-      period_ - plan.remanufacture.lead_time < item.now() ? next : BeforeReturns(plan, cores_, next);
+  stages.values = period_ - plan.remanufacture.lead_time < item.now()
+                      ? next
+                      : BeforeReturns(plan, cores_, next);
   struct Stocked {
     ByStock values, exposure;
   };
@@ -349,7 +364,14 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   Choices unused;
   Choices& chosen = choices != nullptr ? *choices : unused;
   const auto decide = [&](const Process& process, std::vector<ByStock>& orders) {
+    const float crowded = process.CrowdingIn(period_ - process.lead_time);
+    std::vector<ByStock> idle, idle_exposure;
+    if (crowded > 0) idle = stages.values.by_stock, idle_exposure = stages.exposure;
     plan.Remakes(process) ? stages.Remake(remade, orders) : stages.Make(made, orders);
+    for (size_t k = 0; k < idle.size(); ++k) {
+      stages.values.by_stock[k] = Between(stages.values.by_stock[k], idle[k], crowded);
+      stages.exposure[k] = Between(stages.exposure[k], idle_exposure[k], crowded);
+    }
   };
   decide(plan.Quicker(), chosen.quicker);
   if (choices != nullptr) {

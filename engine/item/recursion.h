@@ -1,8 +1,8 @@
 // One step of an item's dynamic program: from the cost-to-go of a period to that of the one before.
 //
 // The state is the projected stock of period_table.h, and the stock of cores. Making and remaking
-// are two sources, each with its own costs, lots, hours and lead time. docs/order-curve.md gives the
-// recursion.
+// are two sources, each with its own costs, lots, hours and lead time. docs/order-curve.md gives
+// the recursion.
 #pragma once
 
 #include <optional>
@@ -24,7 +24,8 @@ struct CostToGo {
   float At(int stock, const CorePlace& cores) const {
     const float low = by_stock[cores.below][stock];
     if (cores.share == 0) return low;
-    return low + cores.share * (by_stock[cores.below + 1][stock] - low - (1 - cores.share) * sags[cores.below][stock]);
+    return low + cores.share * (by_stock[cores.below + 1][stock] - low -
+                                (1 - cores.share) * sags[cores.below][stock]);
   }
   ByStock StocksAt(const CorePlace& cores) const {
     return cores.share > 0 ? Tabulate([&](int i) { return At(i, cores); }) : by_stock[cores.below];
@@ -68,6 +69,7 @@ class PeriodStep {
   CostToGo Back(const DatedItem& item, int level, const CostToGo& next,
                 Choices* choices = nullptr) const;
 
+  int period() const { return period_; }
   const PeriodTable& table() const { return table_; }
   const PeriodTable& SlowestTable() const { return slower_table_ ? *slower_table_ : table_; }
   const CoreTable& cores() const { return cores_; }
@@ -76,7 +78,8 @@ class PeriodStep {
   // level of cores, the stock is as uncertain as slower_table() has it.
   float UncorrectedShare(int core_level) const { return uncorrected_[core_level]; }
   ByStock SpreadAt(int core_level) const {
-    return slower_table_ ? Between(table_.spread, slower_table_->spread, uncorrected_[core_level]) : table_.spread;
+    return slower_table_ ? Between(table_.spread, slower_table_->spread, uncorrected_[core_level])
+                         : table_.spread;
   }
   const std::optional<PeriodTable>& slower_table() const { return slower_table_; }
 

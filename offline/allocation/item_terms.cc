@@ -123,7 +123,8 @@ void SetHourPrices(const Buckets& buckets, std::span<const double> prices, Proce
 }
 
 void WriteTerms(const YearFamily& family, size_t item, const Buckets& buckets,
-                const YearSolution::Family& planned, v1::ItemTerms& terms) {
+                const YearSolution::Family& planned, const Crowding& crowding,
+                v1::ItemTerms& terms) {
   const ItemPlan& plan = *family.items[item].plan;
   const std::vector<float> rations = RationsOf(
       plan, buckets, planned.orders.empty() ? std::span<const Order>() : planned.orders[item],
@@ -131,6 +132,15 @@ void WriteTerms(const YearFamily& family, size_t item, const Buckets& buckets,
   const auto write = [&](const Process& process, v1::ItemTerms::ResourceUse& use) {
     for (int t = 0; t < use.prices_size(); ++t) use.set_prices(t, process.hours[t].price);
     if (&process == &plan.Quicker()) use.mutable_rations()->Assign(rations.begin(), rations.end());
+    for (int t = 0; t < use.prices_size(); ++t) {
+      // A ration already is what the others leave.
+      const bool rationed = t < use.rations_size() && use.rations(t) >= 0;
+      use.add_crowding(
+          rationed ? 0
+                   : static_cast<float>(
+                         std::round(50 * crowding.ChanceFor(family.items[item], process, t)) / 50));
+    }
+    if (std::ranges::max(use.crowding()) == 0) use.clear_crowding();
   };
   if (terms.has_manufacture()) write(plan.manufacture, *terms.mutable_manufacture());
   if (terms.has_remanufacture()) write(plan.remanufacture, *terms.mutable_remanufacture());

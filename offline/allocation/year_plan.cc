@@ -169,6 +169,7 @@ class YearPlanner {
     outcome.cost = solution.cost;
     outcome.gap = std::abs(solution.cost - solution.bound);
 
+    const Crowding crowding(chosen, buckets, solution);
     ParallelFor(group.size(), [&](size_t k) {
       YearFamily& family = families_[group[k]];
       const std::vector<size_t>& members = members_[group[k]];
@@ -187,7 +188,8 @@ class YearPlanner {
         planned = SolveYear({&family, 1}, buckets, /*limit_hours=*/false).families[0];
       }
       for (size_t i = 0; i < members.size(); ++i)
-        WriteTerms(family, i, buckets, planned, *given_[members[i]].model->mutable_item());
+        WriteTerms(family, i, buckets, planned, crowding,
+                   *given_[members[i]].model->mutable_item());
     });
     return outcome;
   }

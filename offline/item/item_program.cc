@@ -55,23 +55,30 @@ Stocked AfterOrders(const ItemPlan& plan, const PeriodStep& step, const Process&
   const bool remakes = plan.Remakes(process);
   const auto own = remakes ? &Order::remanufacture : &Order::manufacture;
   const std::vector<double>& levels = plan.cores.levels;
+  const float crowded = process.CrowdingIn(step.period() - process.lead_time);
   Stocked after = {Chances(levels.size()), Chances(levels.size())};
   for (int level = 0; level < std::ssize(levels); ++level) {
     const ByStock spread = step.SpreadAt(level);
     const ByStock& units = orders[level];
     const ByStock places =
         PlacesAmong(plan.stocks, Tabulate([&](int i) { return plan.stocks[i] + units[i]; }));
-    const ByStock most_exposed = remakes ? Tabulate([](int /*i*/) { return 1; }) : step.SlowestTable().MostExposed(plan, units, places);
+    const ByStock most_exposed = remakes ? Tabulate([](int /*i*/) { return 1; })
+                                         : step.SlowestTable().MostExposed(plan, units, places);
     for (int i = 0; i < kStockPoints; ++i) {
-      const float chance = before.all[level][i];
-      if (chance < kNegligibleChance) continue;
+      if (before.all[level][i] < kNegligibleChance) continue;
+      after.all[level][i] += crowded * before.all[level][i];
+      after.sure[level][i] += crowded * before.sure[level][i];
+      const float chance = (1 - crowded) * before.all[level][i];
+      const float sure = (1 - crowded) * before.sure[level][i];
       const double started = units[i] / process.yield;
       flows.started.*own += chance * started;
       flows.runs.*own += started > 0 ? chance : 0;
       const CorePlace cores = PlaceOfCores(levels, levels[level] - (remakes ? started : 0), level);
-      const float left = std::min(most_exposed[i], ShareLeft(spread[i], ValueAt(spread, std::min<float>(places[i], kStockPoints - 1))));
+      const float left = std::min(
+          most_exposed[i],
+          ShareLeft(spread[i], ValueAt(spread, std::min<float>(places[i], kStockPoints - 1))));
       AddAt(places[i], cores, chance, after.all);
-      AddAt(places[i], cores, chance - (chance - before.sure[level][i]) * left, after.sure);
+      AddAt(places[i], cores, chance - (chance - sure) * left, after.sure);
     }
   }
   return after;
@@ -95,9 +102,11 @@ Chances AfterDemand(const ItemPlan& plan, const PeriodStep& step, const Stocked&
         flows.lost += chance * table.lost[i] - sure * table.more_lost[i];
         waiting += chance * table.waiting[i] - sure * table.more_waiting[i];
         for (size_t k = 0; k < Demand::kSliceChances.size(); ++k)
-          AddAt(table.next[k][i], (chance - sure) * static_cast<float>(Demand::kSliceChances[k]), left);
+          AddAt(table.next[k][i], (chance - sure) * static_cast<float>(Demand::kSliceChances[k]),
+                left);
         if (sure > 0)
-          AddAt(PlaceAmong(plan.stocks, table.held[i] - table.waiting[i] - table.more_lost[i]), sure, left);
+          AddAt(PlaceAmong(plan.stocks, table.held[i] - table.waiting[i] - table.more_lost[i]),
+                sure, left);
       }
     };
     const float share = step.slower_table() ? step.UncorrectedShare(level) : 0;

@@ -52,7 +52,7 @@ void SetPeriods(const v1::RecoveryModel& model, ItemPlan& plan) {
         {own, own + EntryFor(pool.other_returns(), t),
          static_cast<float>(returns.variance) + EntryFor(pool.other_returns_variance(), t),
          EntryFor(pool.claims(), t), EntryFor(pool.claims_variance(), t),
- EntryFor(pool.prices(), t), EntryFor(pool.claim_costs(), t)});
+         EntryFor(pool.prices(), t), EntryFor(pool.claim_costs(), t)});
   };
   const auto in_units = [&plan](const v1::Distribution& distribution) {
     const Moments steps = MomentsOf(distribution);
@@ -127,7 +127,8 @@ Process ProcessOf(const v1::Process& given, const v1::ItemTerms::ResourceUse& us
       .overtime_cost = use.overtime_cost(),
       .yield = yield,
       .run_periods = std::max(use.run_periods(), 1),
-      .rations = {use.rations().begin(), use.rations().end()}};
+      .rations = {use.rations().begin(), use.rations().end()},
+      .crowding = {use.crowding().begin(), use.crowding().end()}};
   for (int t = 0; t < use.hours_size(); ++t)
     process.hours.push_back({use.hours(t), use.overtime_hours(t), use.prices(t)});
   return process;
@@ -178,9 +179,11 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
       .stock_capacity = stock.capacity() * unit,
       .has_service_target = stock.has_fill_rate()};
   SetPeriods(model, plan);
-  const double saving = plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
+  const double saving =
+      plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
   if (plan.IsRemade())
-    plan.cores.holding_cost = std::max(plan.cores.holding_cost, kLeastCoreInterest * saving / PeriodsPerYear(plan.span));
+    plan.cores.holding_cost =
+        std::max(plan.cores.holding_cost, kLeastCoreInterest * saving / PeriodsPerYear(plan.span));
   SetGrids(plan);
   return plan;
 }

@@ -255,6 +255,11 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
       use.rations_size() <= kMaxPeriods &&
           std::ranges::all_of(use.rations(), [](float one) { return std::abs(one) <= 1e20F; }),
       absl::StrCat("want at most ", kMaxPeriods, " finite numbers"));
+  check.Require(
+      "crowding",
+      use.crowding_size() <= kMaxPeriods &&
+          std::ranges::all_of(use.crowding(), [](float one) { return one >= 0 && one <= 1; }),
+      absl::StrCat("want at most ", kMaxPeriods, " chances from 0 to 1"));
   check.Between("run_periods", use.run_periods(), 0, kMaxLeadTime);
   check.Require("hours",
                 !use.hours().empty() && use.overtime_hours_size() == use.hours_size() &&
@@ -286,8 +291,8 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
        {std::pair("other_returns", &item.cores().other_returns()),
         {"other_returns_variance", &item.cores().other_returns_variance()},
         {"claims", &item.cores().claims()},
-{"prices", &item.cores().prices()},
-{"claim_costs", &item.cores().claim_costs()},
+        {"prices", &item.cores().prices()},
+        {"claim_costs", &item.cores().claim_costs()},
         {"claims_variance", &item.cores().claims_variance()}})
     CheckAmounts(field, *list, cores);
   CheckAmounts("returns_variance", item.returns_variance(), check);

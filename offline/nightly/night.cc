@@ -79,7 +79,8 @@ void DescribeItem(const v1::NightPlan::Entry& entry, CompileOutcome& outcome,
   const v1::RecoveryModel& model = entry.model().recovery();
   const double least_demand =
       model.serviceable().lost_sale_cost() >= model.manufacture().unit_cost() ? 1 : 0;
-  const auto flows = outcome.compiled.ok() ? outcome.compiled->result.quantities() : v1::SolveResult().quantities();
+  const auto flows = outcome.compiled.ok() ? outcome.compiled->result.quantities()
+                                           : v1::SolveResult().quantities();
   if (flows.demand() > least_demand &&
       flows.manufactured() + flows.remanufactured() < 0.01 * flows.demand()) {
     outcome.warnings.emplace_back(

@@ -18,6 +18,7 @@ ItemPlan WithUnlimitedHours(ItemPlan plan) {
     process->resource.clear();
     process->hours.clear();
     process->rations.clear();
+    process->crowding.clear();
   }
   plan.stored_periods.clear();
   plan.lookahead = std::min(plan.lookahead, kUnlimitedLookahead);

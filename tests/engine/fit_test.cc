@@ -38,9 +38,12 @@ TEST(FitTest, NoLimitIsExceededAndNoLotThatFitsIsLeftOut) {
     for (int i = 0; i < kItems; ++i) {
       if (fitted.chosen[i].order != Order()) continue;
       for (const PricedOrder& lot : std::span(bids[i].options).subspan(1)) {
-        EXPECT_TRUE(std::ranges::any_of(fitted.limits, [&](const Limit& limit) {
-          return limit.load + limit.TakenBy(plans[i], lot.order) > limit.Most();
-        })) << "seed " << seed << ": item " << i << " gets nothing, although a lot would fit";
+        EXPECT_TRUE(std::ranges::any_of(fitted.limits,
+                                        [&](const Limit& limit) {
+                                          return limit.load + limit.TakenBy(plans[i], lot.order) >
+                                                 limit.Most();
+                                        }))
+            << "seed " << seed << ": item " << i << " gets nothing, although a lot would fit";
       }
     }
   }

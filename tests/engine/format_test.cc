@@ -72,7 +72,8 @@ TEST(FormatTest, AnItemThatDecidesByItsOrderCurveStillAnswers) {
     return std::pair(decision[Output::kManufacture], decision[Output::kRemanufacture]);
   };
   // It sells 10 a month. Its answers may be corrected, but it must build ahead of the closure.
-  EXPECT_THAT(made_and_remade(10, 0, 1), testing::Pair(testing::AllOf(testing::Ge(18), testing::Le(24)), 0));
+  EXPECT_THAT(made_and_remade(10, 0, 1),
+              testing::Pair(testing::AllOf(testing::Ge(18), testing::Le(24)), 0));
   EXPECT_LT(made_and_remade(10, 6, 1).first, made_and_remade(10, 0, 1).first);
   EXPECT_THAT(made_and_remade(0, 6, 2), testing::Pair(0, 6));
 }
@@ -84,7 +85,7 @@ TEST(FormatTest, AnItemWithItsPlanAndItsTableStillAnswers) {
   EXPECT_EQ(policy.plan()->cores.code, "K");
   State state = StateOf({{kServiceable, 2}, {kReturned, 0}});
   const Decision tabled = policy.Decide(state).value();
-  EXPECT_EQ(tabled[Output::kManufacture], 0000);
+  EXPECT_EQ(tabled[Output::kManufacture], 20);
   const std::array ordered = {0.0, 20.0};
   state.customer_orders = ordered;
   const Decision dated = policy.Decide(state).value();

@@ -1,4 +1,5 @@
-// A plant's remanufactured items, held against the optimum. docs/order-curve.md quotes what this prints.
+// A plant's remanufactured items, held against the optimum. docs/order-curve.md quotes what this
+// prints.
 
 #include <iostream>
 #include <numeric>
