@@ -30,7 +30,7 @@ capstock_folder(compiler
 capstock_folder(orders USES capstock_compiler)
 capstock_folder(insight GLUE USES capstock_orders)
 
-capstock_folder(carbon GLUE USES capstock_compiler)
-capstock_folder(nightly GLUE USES capstock_allocation capstock_carbon capstock_forecast)
+capstock_folder(carbon GLUE USES capstock_allocation capstock_compiler)
+capstock_folder(nightly GLUE USES capstock_carbon capstock_forecast)
 capstock_folder(backtest GLUE USES capstock_nightly)
 capstock_folder(whatif GLUE USES capstock_nightly capstock_orders)

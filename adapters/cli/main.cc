@@ -16,13 +16,27 @@ struct Declaration {
 
 // In the order of --help.
 constexpr auto kCommands = std::to_array<Declaration>({
-    {"history", AddHistory},   {"init", AddInit},         {"nightly", AddNightly},
-    {"plan", AddPlan},         {"whatif", AddWhatIf},     {"carbon", AddCarbon},
-    {"forecast", AddForecast}, {"backtest", AddBacktest}, {"decide", AddDecide},
-    {"policies", AddPolicies}, {"solve", AddSolve},       {"compile", AddCompile},
-    {"simulate", AddSimulate}, {"explain", AddExplain},   {"sweep", AddSweep},
-    {"report", AddReport},     {"export", AddExport},     {"erp", AddErp},
-    {"pull", AddPull},         {"log", AddLog},
+    {"history", AddHistory},
+    {"init", AddInit},
+    {"nightly", AddNightly},
+    {"plan", AddPlan},
+    {"whatif", AddWhatIf},
+    {"carbon", AddCarbon},
+    {"emissions", AddEmissions},
+    {"forecast", AddForecast},
+    {"backtest", AddBacktest},
+    {"decide", AddDecide},
+    {"policies", AddPolicies},
+    {"solve", AddSolve},
+    {"compile", AddCompile},
+    {"simulate", AddSimulate},
+    {"explain", AddExplain},
+    {"sweep", AddSweep},
+    {"report", AddReport},
+    {"export", AddExport},
+    {"erp", AddErp},
+    {"pull", AddPull},
+    {"log", AddLog},
 });
 
 // Declaring every command's flags takes longer than a small solve, so one that is asked for is

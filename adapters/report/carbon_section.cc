@@ -21,26 +21,38 @@ double DayNumber(const std::string& date) {
 std::vector<Page::Headline> CarbonHeadlines(const v1::CarbonPosition& position) {
   const v1::CarbonPosition::Deadline& worst = position.worst_deadline();
   const double tonnes = position.buy() + position.sell();
-  const std::string price = absl::StrCat("at ", Money(position.price()), " a tonne");
-  std::vector<Page::Headline> headlines = {
+  const auto at = [&position](bool sale) {
+    return absl::StrCat("at ", Money(sale ? position.sell_price() : position.price()), " a tonne");
+  };
+  std::vector<Page::Headline> headlines;
+  if (position.overdue() > 0)
+    headlines.push_back({"First surrender", Pretty(position.overdue()) + " t",
+                         "which a deadline that has passed should have collected", true});
+  headlines.push_back(
       {"Today's trade",
        tonnes == 0 ? "None"
                    : absl::StrCat(position.buy() > 0 ? "Buy " : "Sell ", Pretty(tonnes), " t"),
-       position.sale_withheld() > 0 ? "until you have checked what you have emitted" : price},
+       position.sale_withheld() > 0 ? "until you have checked what you have emitted"
+                                    : at(position.sell() > 0)});
+  headlines.push_back(
       {"Covered at every deadline", position.covered() ? "Yes" : "No",
-       position.overdue() > 0 ? "since one was missed"
-                              : absl::StrCat("if you trade as advised, with a chance of ",
-                                             ChanceText(worst.shortfall_probability()),
-                                             " to fall short on ", worst.date())}};
+       position.overdue() > 0
+           ? "since one was missed"
+           : absl::StrCat("if you trade as advised, with a chance of ",
+                          ChanceText(worst.shortfall_probability()), " to fall short on ",
+                          worst.date(), position.assumption().empty() ? "" : ". That assumes that ",
+                          position.assumption()),
+       !position.covered()});
   if (position.overdue() > 0) {
     headlines.push_back(
         {"Penalty for the missed deadline", Pretty(std::round(position.overdue_penalty())),
-         absl::StrCat("for ", Pretty(position.overdue()), " t, which are still owed")});
+         absl::StrCat("for ", Pretty(position.overdue()), " t, which are still owed"), true});
   }
-  headlines.push_back({absl::StrCat(position.year_cost() >= 0 ? "Cost of " : "Surplus of ",
-                                    position.days(0).date().substr(0, 4)),
-                       Pretty(std::round(std::abs(position.year_cost()))),
-                       "for its emissions less its allocation, " + price});
+  headlines.push_back(
+      {absl::StrCat(position.year_cost() >= 0 ? "Cost of " : "Surplus of ",
+                    position.days(0).date().substr(0, 4)),
+       Pretty(std::round(std::abs(position.year_cost()))),
+       "for the calendar year's emissions less its allocation, " + at(position.year_cost() < 0)});
   return headlines;
 }
 

@@ -39,9 +39,9 @@ Page::Page(std::string title, const std::string& subtitle) : title_(std::move(ti
 
 void Page::Headlines(const std::vector<Headline>& headlines) {
   body_ += R"(<div class="headlines">)";
-  for (const auto& [label, figure, unit] : headlines)
-    StrAppend(&body_, "<div>", Escaped(label), "<b>", Escaped(figure), "</b>", Escaped(unit),
-              "</div>");
+  for (const auto& [label, figure, unit, wrong] : headlines)
+    StrAppend(&body_, wrong ? R"(<div class="wrong">)" : "<div>", Escaped(label), "<b>",
+              Escaped(figure), "</b>", Escaped(unit), "</div>");
   body_ += "</div>\n";
 }
 

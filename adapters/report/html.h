@@ -15,11 +15,14 @@ class Page {
   Page(std::string title, const std::string& subtitle);
 
   struct Headline {
-    std::string Sentence() const { return label + ": " + figure + ", " + unit + "."; }
+    std::string Sentence() const {
+      return (wrong ? "!! " : "") + label + ": " + figure + ", " + unit + ".";
+    }
 
     std::string label;
     std::string figure;
     std::string unit;
+    bool wrong = false;  // Whether it is bad news, which must not look like good.
   };
   void Headlines(const std::vector<Headline>& headlines);
   void Heading(const std::string& text);

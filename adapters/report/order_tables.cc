@@ -139,7 +139,7 @@ std::string TotalsText(const v1::OrderList& list) {
                         : absl::StrCat("about ", About(extra), extra > 0 ? " more" : " less"),
                     ".");
   }
-  return text;
+  return list.has_budget() ? absl::StrCat(text, " ", BudgetText(list.budget())) : text;
 }
 
 std::vector<Sheet> OrderSheets(const v1::OrderList& list) {

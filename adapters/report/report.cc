@@ -5,14 +5,12 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "adapters/report/carbon_section.h"
 #include "adapters/report/charts.h"
 #include "adapters/report/html.h"
 #include "engine/base/status.h"
 #include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/insight/account_reasons.h"
-#include "offline/insight/carbon_position.h"
 #include "offline/insight/explain.h"
 #include "offline/insight/sweep.h"
 #include "offline/orders/order_list.h"
@@ -236,16 +234,13 @@ absl::Status AddPrices(const v1::Model& model, v1::SolveOptions options, const P
 }
 
 absl::Status AddAccount(const Policy& policy, const v1::AccountModel& model, Page& page) {
-  if (!model.has_compliance()) {
-    ASSIGN_OR_RETURN(const std::vector<std::string> reasons, AccountReasons(policy, model, {}));
-    page.Heading("The account");
-    for (const std::string& reason : reasons) page.Paragraph(reason);
-    return absl::OkStatus();
-  }
-  ASSIGN_OR_RETURN(const v1::CarbonPosition position,
-                   ProjectAccount(policy, model, StartOfYear(model)));
-  AddPosition(position, page);
-  page.Paragraph("This is a year that starts with clean books. `capstock carbon` takes your own.");
+  ASSIGN_OR_RETURN(const std::vector<std::string> reasons, AccountReasons(policy, model, {}));
+  page.Heading("The account");
+  for (const std::string& reason : reasons) page.Paragraph(reason);
+  if (model.has_compliance())
+    page.Paragraph(
+        "`capstock carbon` takes your own books, and shows today's trade and whether each deadline "
+        "is covered.");
   return absl::OkStatus();
 }
 

@@ -56,16 +56,9 @@ absl::StatusOr<v1::PublishReport> PublishShard(const std::string& path, const v1
                    ": holds published policies; give each shard a store of its own, and merge "
                    "those into this one");
   RETURN_IF_ERROR(LoadPrecompiled(store, previous.record.part(), previous.precompiled));
-  ASSIGN_OR_RETURN(ShardResult solved, SolveShard(plan, shard, previous, options, progress));
-
-  const bool spares_stored = std::ranges::all_of(solved.spares, [&previous](const Policy& spare) {
-    return previous.precompiled.contains(
-        ProvenanceOf(spare).value_or(v1::Provenance()).input_hash());
-  });
-  Night& night = solved.night;
-  RETURN_IF_ERROR(Publish(store, night.outcomes, night.report, night.record.SerializeAsString(),
-                          spares_stored ? std::vector<Policy>() : std::move(solved.spares)));
-  RETURN_IF_ERROR(store.Prune(solved.prices).status());
+  Night night = SolveShard(plan, shard, previous, options, progress);
+  RETURN_IF_ERROR(Publish(store, night.outcomes, night.report, night.record.SerializeAsString()));
+  RETURN_IF_ERROR(store.Prune(1).status());
   return std::move(night.report);
 }
 

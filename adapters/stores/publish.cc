@@ -10,10 +10,8 @@
 namespace capstock {
 
 absl::Status Publish(Store& store, std::span<const CompileOutcome> outcomes,
-                     v1::PublishReport& report, absl::string_view record,
-                     std::vector<Policy> spares) {
-  const size_t unreported = spares.size();
-  std::vector<Policy> policies = std::move(spares);
+                     v1::PublishReport& report, absl::string_view record) {
+  std::vector<Policy> policies;
   for (const CompileOutcome& outcome : outcomes) {
     const auto remark = [&outcome](v1::PublishReport::Remark* added, absl::string_view message) {
       Remark(added, outcome.name, absl::StrReplaceAll(message, {{"\n", "; "}}));
@@ -31,7 +29,7 @@ absl::Status Publish(Store& store, std::span<const CompileOutcome> outcomes,
       const std::vector<Store::Published> published,
       store.Publish(policies, record,
                     report.dry_run() ? Store::Intent::kRehearse : Store::Intent::kCommit));
-  for (const Store::Published& one : std::span(published).subspan(unreported)) {
+  for (const Store::Published& one : published) {
     ASSIGN_OR_RETURN(v1::GetPolicyResponse described, Describe(one.stored));
     report.add_policies()->Swap(described.mutable_info());
     if (!one.served) report.add_held(std::string(one.stored.policy.name()));

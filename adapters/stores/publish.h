@@ -11,11 +11,9 @@
 namespace capstock {
 
 // Publishes the outcomes that succeeded in one transaction, and adds them all to `report`.
-// If that says it is a dry run, the transaction is undone. `spares` are stored as earlier versions,
-// and not reported.
+// If that says it is a dry run, the transaction is undone.
 absl::Status Publish(Store& store, std::span<const CompileOutcome> outcomes,
-                     v1::PublishReport& report, absl::string_view record = "",
-                     std::vector<Policy> spares = {});
+                     v1::PublishReport& report, absl::string_view record = "");
 
 // The record of the last night in `store`; empty if there was none.
 absl::StatusOr<v1::NightRecord> ReadRecord(Store& store);

@@ -128,7 +128,7 @@ absl::Status AnswerPlan(std::span<const StoredPolicy* const> stored, const v1::P
     order.set_remanufacture(planned.orders[i].remanufacture);
   }
   for (const Limit& limit : planned.limits) {
-    if (limit.of_cores) continue;
+    if (!limit.of_hours()) continue;
     v1::PlanResponse::Resource& resource = *response.add_resources();
     resource.set_name(limit.name);
     if (limit.regular < kUnlimitedHours) resource.set_hours(limit.regular);

@@ -30,7 +30,8 @@ double BestLevel(const DatedItem& item, const Process& process, const DemandTabl
   const double unit_cost = item.SupplyFrom(process, item.now()).unit_cost;
   const ByStock costs = Tabulate([&](int i) {
     return unit_cost * plan.stocks[i] + plan.holding_cost * held[i] +
-           WaitingCost(plan) * (held[i] - left[i]) + plan.lost_sale_cost * lost[i] + values[i];
+           WaitingCost(plan) * (held[i] - left[i]) +
+           plan.LostSaleCost(item.now() + plan.ShortestLeadTime()) * lost[i] + values[i];
   });
   return plan.stocks[std::ranges::min_element(costs) - costs.begin()];
 }

@@ -62,17 +62,17 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
   const double price = hours.price / static_cast<double>(process.run_periods);
   const bool overtime = price >= kNearOvertimeCost * process.overtime_cost;
   const double unit_cost = process.unit_cost + price * process.unit_hours +
-                           process.emissions * plan_->carbon.Surcharge(level) +
+                           process.emissions * (plan_->carbon.Surcharge(level) +
+                                                EntryIn(plan_->carbon.later, start, 0)) +
                            YieldRiskCost(process, start);
   // A unit that arrives after a period's demand pays that period's holding.
   Supply supply = {
       .unit_cost = unit_cost / process.yield + (process.lead_time > 0 ? plan_->holding_cost : 0),
       .setup_cost = process.setup_cost + price * process.setup_hours,
       .least = process.yield * process.AtLeast(plan_->unit),
-      .most = process.yield * process.Within(hours.regular + (overtime ? hours.overtime : 0))};
-  const std::vector<float>& rations = process.rations;
-  const double ration =
-      rations.empty() ? -1 : process.yield * rations[std::min<size_t>(start, rations.size() - 1)];
+      .most =
+          process.yield * process.MostIn(start, hours.regular + (overtime ? hours.overtime : 0))};
+  const double ration = process.yield * EntryIn(process.rations, start, -1);
   if (ration < 0 || ration >= supply.most) return supply;
   // A ration is a mean over periods with a lot and periods without, so it bears its part of a
   // set-up.

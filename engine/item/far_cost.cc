@@ -38,8 +38,8 @@ SteadyState::SteadyState(const DatedItem& item, int period, int level)
     : plan(item.plan()),
       process(&plan.manufacture),
       supply(item.SupplyFrom(*process, ItemPlan::kMostPeriods, level)),
-      worth(supply.most > 0 ? std::min(supply.unit_cost, plan.lost_sale_cost)
-                            : plan.lost_sale_cost) {
+      worth(supply.most > 0 ? std::min(supply.unit_cost, plan.LostSaleCost(ItemPlan::kMostPeriods))
+                            : plan.LostSaleCost(ItemPlan::kMostPeriods)) {
   const int year = PeriodsPerYear(plan.span);
   rate = std::max(plan.TotalDemand(period, year) / year, 1e-9);
   const Supply remade = item.SupplyFrom(plan.remanufacture, ItemPlan::kMostPeriods, level);
@@ -79,7 +79,7 @@ ByStock FarCostOfStock(const SteadyState& steady, int period) {
   const double never_sold = lot - lasts * rate;
   const double cycle_cost = std::min((steady.supply.setup_cost + worth * never_sold) / lasts +
                                          plan.holding_cost * (lot + never_sold - rate) / 2,
-                                     (plan.lost_sale_cost - worth) * rate);
+                                     (plan.LostSaleCost(ItemPlan::kMostPeriods) - worth) * rate);
   const ItemPlan::Period& first = plan.In(period);
   const double reorder_point =
       first.demand +

@@ -22,19 +22,20 @@ constexpr int kMostFillingPasses = 30;
 constexpr double kLoadRounding = 1e-9;
 
 // What an order takes of the limits that its item shares: one entry for each way of taking any.
-enum Use : uint8_t { kMakingHours, kRemakingHours, kSharedCores };
-using Loads = std::array<double, 3>;
+enum Use : uint8_t { kMakingHours, kRemakingHours, kSharedCores, kBudget };
+using Loads = std::array<double, 4>;
 
 struct Bidder {
   // Where both processes run on one resource, the first entry has the hours of both.
   Loads LoadsOf(const Order& order) const {
     const double making = bid->plan->manufacture.Load(order.manufacture);
     const double remaking = bid->plan->remanufacture.Load(order.remanufacture);
-    return {making + (on_one_resource ? remaking : 0), remaking, order.remanufacture};
+    return {making + (on_one_resource ? remaking : 0), remaking, order.remanufacture,
+            bid->plan->Tonnes(order)};
   }
 
   const Bid* bid;
-  std::array<int, 3> limits = {-1, -1, -1};  // By Use.
+  std::array<int, 4> limits = {-1, -1, -1, -1};  // By Use.
   bool on_one_resource = false;
   std::vector<Loads> loads;  // By option.
   PricedOrder chosen;
@@ -78,7 +79,7 @@ class Fitter {
 
   // `night` orders the policies by their age.
   int AddLimit(const Limit& limit, Use use, int64_t night) {
-    const auto [entry, fresh] = index_.try_emplace({limit.name, limit.of_cores}, limits_.size());
+    const auto [entry, fresh] = index_.try_emplace({limit.name, limit.kind}, limits_.size());
     if (fresh) {
       limits_.push_back(limit);
       users_.emplace_back();
@@ -100,12 +101,19 @@ class Fitter {
          {std::pair(&plan.manufacture, kMakingHours), {&plan.remanufacture, kRemakingHours}}) {
       if (process->resource.empty() || (use == kRemakingHours && bidder.on_one_resource)) continue;
       const Hours hours = process->HoursIn(bid.period);
-      bidder.limits[use] = AddLimit(
-          {process->resource, false, hours.regular, hours.overtime, process->overtime_cost}, use,
-          plan.first_period);
+      bidder.limits[use] = AddLimit({process->resource, Limit::Kind::kHours, hours.regular,
+                                     hours.overtime, process->overtime_cost},
+                                    use, plan.first_period);
     }
     if (!plan.cores.code.empty())
-      bidder.limits[kSharedCores] = AddLimit({plan.cores.code, true, bid.cores}, kSharedCores, 0);
+      bidder.limits[kSharedCores] =
+          AddLimit({plan.cores.code, Limit::Kind::kCores, bid.cores}, kSharedCores, 0);
+    if (const ItemPlan::Budget& budget = plan.budget; budget.holds) {
+      bidder.limits[kBudget] =
+          AddLimit({"the carbon budget", Limit::Kind::kTonnes, bid.tonnes,
+                    budget.may_overshoot ? kUnlimitedHours : 0, budget.overshoot_cost},
+                   kBudget, plan.first_period);
+    }
     for (const PricedOrder& option : bid.options)
       bidder.loads.push_back(bidder.LoadsOf(option.order));
     bidders_.push_back(std::move(bidder));
@@ -126,7 +134,7 @@ class Fitter {
     for (size_t i = 0; i < bidder.loads.size(); ++i) {
       const Loads& loads = bidder.loads[i];
       const double cost = bidder.bid->options[i].cost + prices[0] * loads[0] +
-                          prices[1] * loads[1] + prices[2] * loads[2];
+                          prices[1] * loads[1] + prices[2] * loads[2] + prices[3] * loads[3];
       if (cost < least) best = i, least = cost;
     }
     return best;
@@ -270,7 +278,7 @@ class Fitter {
   std::vector<std::vector<std::pair<size_t, Use>>> users_;  // By limit.
   std::vector<int64_t> nights_;                             // By limit.
   std::vector<double> running_;  // By limit: what earlier lots still take of it.
-  std::map<std::pair<std::string, bool>, int> index_;
+  std::map<std::pair<std::string, Limit::Kind>, int> index_;
 };
 
 }  // namespace
@@ -282,7 +290,8 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
              .period = item.now(),
              .cores = item.position().cores,
              .running_making = item.RunningLoad(plan.manufacture),
-             .running_remaking = item.RunningLoad(plan.remanufacture)};
+             .running_remaking = item.RunningLoad(plan.remanufacture),
+             .tonnes = plan.budget.TonnesFor(item.now())};
   std::vector<PricedOrder>& options = bid.options;
   const bool advised = advice && fixed.Over(*advice) == *advice;
   if (advised) options.push_back({*advice, HUGE_VAL});

@@ -1,7 +1,7 @@
-// Fits one period's orders to the hours and the cores that items share.
+// Fits one period's orders to the hours, the cores and the tonnes that items share.
 //
-// It picks one point on each item's order curve, which is a multiple-choice knapsack. Every limit,
-// of hours or of cores, gets the lowest price at which the items' own best choices keep it. What
+// It picks one point on each item's order curve, which is a multiple-choice knapsack. Every limit
+// gets the lowest price at which the items' own best choices keep it. What
 // those choices leave unused then goes to the items that gain most by it.
 #pragma once
 
@@ -28,27 +28,32 @@ struct Bid {
   // The hours that earlier lots of each process still take in this period.
   double running_making = 0;
   double running_remaking = 0;
+  double tonnes = 0;  // That are left of the plant's budget, if it has one.
 };
 
-// A resource's hours, or a shared core's stock.
+// A resource's hours, a shared core's stock, or what is left of the plant's carbon budget.
 struct Limit {
+  enum class Kind : uint8_t { kHours, kCores, kTonnes };
+
+  bool of_hours() const { return kind == Kind::kHours; }
   double Most() const { return regular + overtime; }
   double OvertimeCost(double used) const { return std::max(used - regular, 0.0) * overtime_cost; }
 
   // What `order` for the item of `plan` takes of it.
   double TakenBy(const ItemPlan& plan, const Order& order) const {
-    if (of_cores) return plan.cores.code == name ? order.remanufacture : 0;
+    if (kind == Kind::kTonnes) return plan.budget.holds ? plan.Tonnes(order) : 0;
+    if (kind == Kind::kCores) return plan.cores.code == name ? order.remanufacture : 0;
     return (plan.manufacture.resource == name ? plan.manufacture.Load(order.manufacture) : 0) +
            (plan.remanufacture.resource == name ? plan.remanufacture.Load(order.remanufacture) : 0);
   }
 
   std::string name;
-  bool of_cores = false;
+  Kind kind = Kind::kHours;
   double regular = 0;
   double overtime = 0;
   double overtime_cost = 0;
   double load = 0;   // Above Most() only where fixed orders alone are.
-  double price = 0;  // What one more hour, or one more core, would save.
+  double price = 0;  // What one more would save. For a tonne, that is beyond the night's price.
 };
 
 struct FittedPeriod {

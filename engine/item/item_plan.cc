@@ -25,7 +25,8 @@ bool ValidProcess(const Process& process) {
          std::ranges::all_of(process.hours, sound) && process.yield >= 1e-3 && process.yield <= 1 &&
          process.run_periods >= 1 && process.run_periods <= int{kMaxLeadTime} &&
          std::ranges::all_of(process.rations, IsFinite) &&
-         std::ranges::all_of(process.crowding, IsChance);
+         std::ranges::all_of(process.crowding, IsChance) &&
+         std::ranges::all_of(process.quotas, IsFinite);
 }
 
 bool ValidCores(const ItemPlan& plan) {
@@ -47,6 +48,7 @@ bool ValidCores(const ItemPlan& plan) {
 bool ValidCarbon(const ItemPlan::CarbonPrices& carbon) {
   const size_t levels = carbon.surcharges.size();
   return std::ranges::all_of(carbon.surcharges, IsFinite) &&
+         std::ranges::all_of(carbon.later, IsFinite) &&
          (carbon.transitions.empty() || carbon.transitions.size() == levels * levels) &&
          std::ranges::all_of(carbon.transitions, IsChance);
 }

@@ -46,6 +46,12 @@ struct Hours {
   float price = 0;  // What the night expects one more hour to be worth.
 };
 
+// The entry of a list by period, whose last one holds from then on.
+inline float EntryIn(const std::vector<float>& list, int period, float otherwise) {
+  return list.empty() ? otherwise
+                      : list[std::clamp<int>(period, 0, static_cast<int>(list.size()) - 1)];
+}
+
 // Making new units, or remanufacturing cores. Its quantities are the units, or the cores, that are
 // started.
 struct Process {
@@ -64,9 +70,13 @@ struct Process {
   }
   // The largest valid lot whose Load is at most `hours_left`. None can start in no hours at all.
   double Within(double hours_left) const;
-  float CrowdingIn(int period) const {
-    return crowding.empty() ? 0 : crowding[std::clamp<int>(period, 0, std::ssize(crowding) - 1)];
+  // The largest valid lot that can start in `period`, in so many hours.
+  double MostIn(int period, double hours_left) const {
+    const float quota = EntryIn(quotas, period, -1);
+    return quota < 0 ? Within(hours_left)
+                     : std::min(Within(hours_left), AtMost(quota * (1 + 1e-6)));
   }
+  float CrowdingIn(int period) const { return EntryIn(crowding, period, 0); }
   double Cost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
 
   int32_t lead_time = 1;
@@ -91,6 +101,9 @@ struct Process {
   std::vector<float> rations;
   // Likewise: the chance that more urgent items leave no room for a lot.
   std::vector<float> crowding;
+  // Likewise: the most that may be started, where the price of carbon cannot say how much. Unlike a
+  // ration, it holds today too.
+  std::vector<float> quotas;
 };
 
 // The version of the order curve's method. Raise it with any change that can alter the curve's
@@ -133,7 +146,7 @@ struct ItemPlan {
     std::vector<double> levels = {0};
   };
 
-  // The price of carbon, where it has more than one level.
+  // How the price of carbon differs from the one in the processes' costs.
   struct CarbonPrices {
     int count() const { return std::max<int>(static_cast<int>(surcharges.size()), 1); }
     double Surcharge(int level) const { return surcharges.empty() ? 0 : surcharges[level]; }
@@ -142,6 +155,23 @@ struct ItemPlan {
     std::vector<float> surcharges;
     // By level and then by the next period's level: its chance. Empty if each level lasts for ever.
     std::vector<float> transitions;
+    // By period: what a tonne is worth more than in the first, as when a budget's year ends.
+    std::vector<float> later;
+    // The part of the night's price that only steers the orders, and that nobody pays.
+    double internal = 0;
+  };
+
+  // The tonnes that the whole plant may emit.
+  struct Budget {
+    double TonnesFor(int period) const { return period < periods ? left : yearly; }
+
+    bool holds = false;
+    double left = 0;
+    int32_t periods = 0;  // That are left of this year.
+    double yearly = 0;    // For each later one.
+    bool may_overshoot = false;
+    double overshoot_cost =
+        0;  // What a tonne beyond it costs more than the item is charged anyway.
   };
 
   // Whether every number is in the range that the code in this folder relies on.
@@ -158,7 +188,8 @@ struct ItemPlan {
   bool HasEndedBy(int period) const { return ends && period + 1 >= std::ssize(periods); }
   bool IsRemade() const { return remanufacture.capacity > 0; }
   bool SharesLimits() const {
-    return !manufacture.resource.empty() || !remanufacture.resource.empty() || !cores.code.empty();
+    return !manufacture.resource.empty() || !remanufacture.resource.empty() ||
+           !cores.code.empty() || budget.holds;
   }
   // The two processes by their lead times. With equal ones, remanufacture counts as the quicker.
   const Process& Quicker() const {
@@ -180,6 +211,17 @@ struct ItemPlan {
   // What `process` pays for the carbon of a unit, at that `level` of its price.
   double CarbonCost(const Process& process, int level) const {
     return process.carbon_cost + process.emissions * carbon.Surcharge(level);
+  }
+  double Tonnes(const Order& order) const {
+    return manufacture.emissions * order.manufacture +
+           remanufacture.emissions * order.remanufacture;
+  }
+  // What a sale that is lost in `period` costs. Under a service target that is a margin on the cost
+  // of a new unit, so it moves with the price of carbon.
+  double LostSaleCost(int period) const {
+    const float dearer =
+        has_service_target ? EntryIn(carbon.later, period - manufacture.lead_time, 0) : 0;
+    return lost_sale_cost + dearer * manufacture.emissions / manufacture.yield;
   }
   // The mean demand in `count` periods from `first`.
   double TotalDemand(int first, int count) const;
@@ -210,6 +252,7 @@ struct ItemPlan {
   Process remanufacture;
   Cores cores;
   CarbonPrices carbon;
+  Budget budget;
   double holding_cost = 0;
   double lost_sale_cost = 0;
   double backlog_cost = 0;
@@ -240,12 +283,15 @@ void ForEachField(Plan& plan, Visit&& visit) {
     each(one->lead_time, one->unit_cost, one->carbon_cost, one->setup_cost, one->emissions,
          one->min_lot, one->lot_multiple, one->capacity, one->unit_hours, one->setup_hours,
          one->resource, one->overtime_cost, one->hours, one->yield, one->run_periods, one->rations,
-         one->crowding);
+         one->crowding, one->quotas);
   }
   auto& cores = plan.cores;
   each(cores.code, cores.holding_cost, cores.disposal_cost, cores.capacity, cores.min_share,
        cores.periods, cores.levels);
-  each(plan.carbon.surcharges, plan.carbon.transitions);
+  each(plan.carbon.surcharges, plan.carbon.transitions, plan.carbon.later, plan.carbon.internal);
+  auto& budget = plan.budget;
+  each(budget.holds, budget.left, budget.periods, budget.yearly, budget.may_overshoot,
+       budget.overshoot_cost);
   each(plan.holding_cost, plan.lost_sale_cost, plan.backlog_cost, plan.max_backlog,
        plan.stock_capacity, plan.mean_stock, plan.has_service_target);
   each(plan.stocks, plan.lookahead, plan.stored_periods, plan.stored_by_stock,

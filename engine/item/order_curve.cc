@@ -28,11 +28,13 @@ OrderCurve::Source::Source(const DatedItem& item, const Process& own, double roo
     : process(&own),
       hours(own.HoursFrom(item.now())),
       unit_cost(own.unit_cost - own.carbon_cost + item.plan().CarbonCost(own, item.price_level()) +
+                own.emissions * EntryIn(item.plan().carbon.later, item.now(), 0) +
                 (own.lead_time > 0 ? item.plan().holding_cost * own.yield : 0)),
       setup_cost(own.setup_cost),
       least(own.AtLeast(item.plan().unit)),
-      most_in_hours(std::min(own.Within(hours.regular + hours.overtime - item.RunningLoad(own)),
-                             own.AtMost(room / own.yield))),
+      most_in_hours(
+          std::min(own.MostIn(item.now(), hours.regular + hours.overtime - item.RunningLoad(own)),
+                   own.AtMost(room / own.yield))),
       most(most_in_hours) {
   // Only this period's hours are shared out today. Those of a longer run's later periods are not.
   const double later_price = hours.price - own.HoursIn(item.now()).price;
@@ -63,7 +65,7 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   left_ = Tabulate([&](int i) { return outcomes.held[i] - outcomes.waiting[i]; });
   const auto holding_cost = static_cast<float>(plan_.holding_cost);
   const auto waiting_cost = static_cast<float>(WaitingCost(plan_));
-  const auto lost_sale_cost = static_cast<float>(plan_.lost_sale_cost);
+  const auto lost_sale_cost = static_cast<float>(plan_.LostSaleCost(arrival_->period));
   // A backlog that is deeper than the grid has to be made, and waits for at least a period more.
   const auto deeper_cost = static_cast<float>(plan_.NewUnitCost() + plan_.backlog_cost);
   ByStock own = Tabulate([&](int i) {

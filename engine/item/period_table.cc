@@ -103,7 +103,7 @@ ByStock VariancesOfStock(const DatedItem& item, int period, int lead_time) {
   });
 }
 
-PeriodTable::PeriodTable(const DatedItem& item, int period, int lead_time) {
+PeriodTable::PeriodTable(const DatedItem& item, int arrival, int lead_time) : period(arrival) {
   const ItemPlan& plan = item.plan();
   const Windows windows(item, period, lead_time);
   demand = static_cast<float>(windows.own.mean);
@@ -173,7 +173,7 @@ double WaitingCost(const ItemPlan& plan) {
 ByStock PeriodTable::Costs(const ItemPlan& plan) const {
   const auto holding_cost = static_cast<float>(plan.holding_cost);
   const auto waiting_cost = static_cast<float>(WaitingCost(plan));
-  const auto lost_sale_cost = static_cast<float>(plan.lost_sale_cost);
+  const auto lost_sale_cost = static_cast<float>(plan.LostSaleCost(period));
   return Tabulate([&](int i) {
     return holding_cost * held[i] + waiting_cost * waiting[i] + lost_sale_cost * lost[i] +
            late_cost[i];
@@ -186,7 +186,7 @@ ByStock PeriodTable::CostsOfSpread(const ItemPlan& plan, const ByStock& values,
                                    const ByStock& later) const {
   const ByStock if_sure = ValuesAt(values, next_if_sure);
   const auto waiting_cost = static_cast<float>(WaitingCost(plan) + plan.holding_cost);
-  const auto lost_sale_cost = static_cast<float>(plan.lost_sale_cost + plan.holding_cost);
+  const auto lost_sale_cost = static_cast<float>(plan.LostSaleCost(period) + plan.holding_cost);
   const auto least = static_cast<float>(1e-3 * plan.unit);
   ByStock costs;
   costs[0] = 0;

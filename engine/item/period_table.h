@@ -35,7 +35,7 @@ ByStock VariancesOfStock(const DatedItem& item, int period, int lead_time);
 
 // By the stock at the start of a period, once its order has arrived. It does not depend on prices.
 struct PeriodTable {
-  PeriodTable(const DatedItem& item, int period, int lead_time);
+  PeriodTable(const DatedItem& item, int arrival, int lead_time);
 
   // The period's holding and shortage costs.
   ByStock Costs(const ItemPlan& plan) const;
@@ -48,6 +48,7 @@ struct PeriodTable {
   // of its exposure that that leaves.
   ByStock MostExposed(const ItemPlan& plan, const ByStock& units, const ByStock& places) const;
 
+  int period;
   float demand;
   ByStock held, waiting, lost;
   ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.

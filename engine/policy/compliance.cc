@@ -73,11 +73,16 @@ ComplianceRule::Assessment ComplianceRule::Assess(const Books& books) const {
                       .usable = Usable(books.held, today)};
   found.gap = allowance_share * (books.owed + books.emitted + found.rest.mean) - found.usable -
               found.to_come;
-  const double high_gap = found.gap + allowance_share * kHighEstimate * found.rest.deviation;
+  const double high_gap = found.high_gap =
+      found.gap + allowance_share * kHighEstimate * found.rest.deviation;
   const double share = SurrenderShare(year);
   found.due = today <= collected || share == 1 ? allowance_share * share * books.owed : 0;
-  const double lacking = found.due - (found.due > 0 ? ForDeadline(found.usable) : found.usable) -
-                         (allocated < collected ? found.to_come : 0);
+  if (books.surrendered && today > collected && share < 1)
+    found.due = allowance_share *
+                std::max(share * (books.owed + *books.surrendered) - *books.surrendered, 0.0);
+  const double lacking = found.lacking =
+      found.due - (found.due > 0 ? ForDeadline(found.usable) : found.usable) -
+      (allocated < collected ? found.to_come : 0);
   found.surplus = std::max(std::min({-high_gap, -lacking, found.usable}), 0.0);
 
   const auto buy_at_least = [&](double lots, Assessment::Motive motive) {

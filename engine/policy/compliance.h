@@ -39,19 +39,23 @@ struct ComplianceRule {
     double emitted = 0;
     double owed = 0;
     double price = 0;
+    // The tonnes that were settled at this year's deadline, if that has passed and they are known.
+    std::optional<double> surrendered;
   };
 
   // The trade, and the figures behind it.
   struct Assessment {
     enum class Motive : uint8_t { kNone, kSpread, kDeadline, kLimit, kCheap, kSurplus };
 
-    Emissions rest;      // Of this year.
-    double to_come = 0;  // This year's allocation.
-    double usable = 0;   // What is held, without next year's allocation.
-    double gap = 0;      // What is lacking at the year's end, if emissions are as expected.
-    double surplus = 0;  // What is left over then, even if they are high.
-    double due = 0;      // At this year's deadline, or at once if that has passed.
-    double trade = 0;    // Whole lots; negative for a sale.
+    Emissions rest;       // Of this year.
+    double to_come = 0;   // This year's allocation.
+    double usable = 0;    // What is held, without next year's allocation.
+    double gap = 0;       // What is lacking at the year's end, if emissions are as expected.
+    double surplus = 0;   // What is left over then, even if they are high.
+    double due = 0;       // At this year's deadline, or at once if that has passed.
+    double lacking = 0;   // For that, with any allocation that has to be set aside.
+    double high_gap = 0;  // What is lacking at the year's end, if emissions are high.
+    double trade = 0;     // Whole lots; negative for a sale.
     Motive motive = Motive::kNone;
   };
 

@@ -236,8 +236,7 @@ absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid of
     const OrderCurve curve(item, std::make_shared<Arrival>(item, later));
     order = starts_on_table ? curve.BestOr(order) : curve.Best();
     if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
-    const double emissions = Tidy(plan.manufacture.emissions * order.manufacture +
-                                  plan.remanufacture.emissions * order.remanufacture);
+    const double emissions = Tidy(plan.Tonnes(order));
     decision[Output::kEmissions] = emissions;
     decision[Output::kBuy] = body.rules->scheme == Scheme::kPayAsEmitted ? emissions : 0;
     decision.adjusted = false;

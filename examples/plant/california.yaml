@@ -16,4 +16,6 @@ carbon:
     annual_surrender_share: 0.3  # 95855
     closing_years: [2027]        # for 2024 to 2026 (95840); add later periods as they are fixed
     late_multiple: 4             # 95857
-    offset_share: 0.06           # 95854, for emissions from 2026
+    offset_share: 0.06           # 95854
+    offset_share_from: 2026
+    earlier_offset_share: 0.04   # for the emissions of 2021 to 2025

@@ -9,6 +9,7 @@ namespace capstock {
 namespace {
 
 constexpr int kDaysInYear = 365;
+constexpr int kLastYear = 9999;
 
 // The mean tonnes on each day of a calendar year. The outlook's year wraps round to fill it.
 std::vector<double> DailyEmissions(const v1::AccountModel& model, Span span) {
@@ -81,6 +82,13 @@ ComplianceRule ComplianceRuleOf(const v1::AccountModel& model) {
   // Offsets are a fixed number of tonnes, so they are counted as their share of a high year.
   const double high = rule.rest[0].mean + ComplianceRule::kHighEstimate * rule.rest[0].deviation;
   if (high > 0) rule.allowance_share = 1 - UsableOffsets(scheme, high) / high;
+  if (!scheme.has_offset_share_from()) return rule;
+  // Earlier emissions are owed until a deadline collects everything.
+  absl::civil_year_t settled = scheme.offset_share_from();
+  while (settled < kLastYear && rule.SurrenderShare(settled) < 1) ++settled;
+  if (ParseIsoDay(model.outlook().first_day()).value_or(absl::CivilDay()) <=
+      rule.deadline.In(settled))
+    rule.allowance_share = std::max(rule.allowance_share, 1 - scheme.earlier_offset_share());
   return rule;
 }
 

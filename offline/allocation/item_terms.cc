@@ -21,9 +21,6 @@ constexpr double kShareOfLotVariance = 0.5;
 
 float Rounded3(double value) { return static_cast<float>(ThreeDigits(value)); }
 
-// The periods that an item's lists have: those of the year, and one for all that follows.
-int ListedPeriods(const Buckets& buckets) { return buckets.starts[buckets.count() - 1] + 1; }
-
 // What the item pays for a good unit that it does not remake: a new one, or a lost sale.
 double CostWithoutCore(const YearItem& item, int period) {
   const ItemPlan& plan = *item.plan;
@@ -47,7 +44,7 @@ std::vector<float> RationsOf(const ItemPlan& plan, const Buckets& buckets,
   const Process& quicker = plan.Quicker();
   const Process& slower = plan.Slower();
   if (quicker.resource.empty() || quicker.capacity == 0 || slower.capacity == 0) return {};
-  std::vector<float> rations(ListedPeriods(buckets), -1);
+  std::vector<float> rations(buckets.ListedPeriods(), -1);
   for (int t = 0; t < std::ssize(rations); ++t) {
     if (quicker.HoursIn(t).price == 0) continue;
     const int bucket = buckets.Of(t);
@@ -70,7 +67,7 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
   const ItemPlan& own_plan = *family.items[own].plan;
   const int quarter = std::max(PeriodsPerYear(own_plan.span) / 4, 1);
   double near_price = 0;
-  for (int t = 0; t < ListedPeriods(buckets); ++t) {
+  for (int t = 0; t < buckets.ListedPeriods(); ++t) {
     const double price = std::max(planned.core_prices[buckets.Of(t)], 0.0);
     near_price += t < quarter ? price / quarter : 0;
     double claims_cost = 0;
@@ -133,12 +130,8 @@ void WriteTerms(const YearFamily& family, size_t item, const Buckets& buckets,
     for (int t = 0; t < use.prices_size(); ++t) use.set_prices(t, process.hours[t].price);
     if (&process == &plan.Quicker()) use.mutable_rations()->Assign(rations.begin(), rations.end());
     for (int t = 0; t < use.prices_size(); ++t) {
-      // A ration already is what the others leave.
-      const bool rationed = t < use.rations_size() && use.rations(t) >= 0;
-      use.add_crowding(
-          rationed ? 0
-                   : static_cast<float>(
-                         std::round(50 * crowding.ChanceFor(family.items[item], process, t)) / 50));
+      use.add_crowding(static_cast<float>(
+          std::round(50 * crowding.ChanceFor(family.items[item], process, t)) / 50));
     }
     if (std::ranges::max(use.crowding()) == 0) use.clear_crowding();
   };

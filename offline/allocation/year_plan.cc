@@ -1,103 +1,40 @@
 #include "offline/allocation/year_plan.h"
 
 #include <algorithm>
-#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 #include <map>
 #include <numeric>
 
+#include "offline/allocation/carbon_terms.h"
+#include "offline/allocation/groups.h"
 #include "offline/allocation/item_terms.h"
+#include "offline/allocation/tonne_rows.h"
 #include "offline/base/parallel.h"
 #include "offline/item/plan_of_model.h"
 
 namespace capstock {
 namespace {
 
-// The program for one group has about so many items at most, and so many items times buckets.
-constexpr size_t kMostItemsInProgram = 300;
+// The program for one group has about so many items times buckets.
 constexpr int kMostItemBuckets = 1500;
 constexpr int kFewestBuckets = 24;
 constexpr int kMostBuckets = 66;
 
-bool IsLimited(const Process& process) {
-  return process.capacity > 0 && process.Load(1) > 0 &&
-         std::ranges::any_of(process.hours, [](const Hours& hours) {
-           return hours.regular > 0 && hours.regular < kUnlimitedHours / 2;
-         });
-}
-
-// A family's hours in a usual period, if each of its processes met all the demand.
-double UsualLoad(const YearFamily& family) {
-  double load = 0;
-  for (const YearItem& item : family.items) {
-    const ItemPlan& plan = *item.plan;
-    const int half_year = std::max(PeriodsPerYear(plan.span) / 2, 1);
-    const double rate = plan.TotalDemand(plan.LeadTime(), half_year) / half_year;
-    for (const Process* process : {&plan.manufacture, &plan.remanufacture}) {
-      const double lot = plan.UsualLot(*process, rate);
-      if (IsLimited(*process)) load += rate * process->Load(lot) / lot;
-    }
-  }
-  return load;
-}
-
-std::vector<std::string> ResourcesOf(const YearFamily& family) {
-  std::vector<std::string> names;
-  for (const YearItem& item : family.items) {
-    for (const Process* process : {&item.plan->manufacture, &item.plan->remanufacture}) {
-      if (IsLimited(*process)) names.push_back(process->resource);
-    }
-  }
-  std::ranges::sort(names);
-  names.erase(std::unique(names.begin(), names.end()), names.end());
-  return names;
-}
-
-// The families that are connected by the resources that they share, as indexes.
-std::vector<std::vector<size_t>> GroupsOf(std::span<const YearFamily> families) {
-  boost::disjoint_sets_with_storage<> sets(families.size());
-  std::map<std::string, size_t> first_user;
-  for (size_t i = 0; i < families.size(); ++i) {
-    for (const std::string& name : ResourcesOf(families[i]))
-      sets.union_set(i, first_user.try_emplace(name, i).first->second);
-  }
-  std::map<size_t, std::vector<size_t>> by_root;
-  for (size_t i = 0; i < families.size(); ++i) by_root[sets.find_set(i)].push_back(i);
-  std::vector<std::vector<size_t>> groups;
-  for (auto& [root, group] : by_root) groups.push_back(std::move(group));
-  return groups;
-}
-
-// Sets the weight of each family of `group`, which is 0 unless it is in the program. The heaviest
-// stand for themselves. Of the rest, those on the same resources are taken in runs of about equal
-// load, and the middle one of each stands for its run.
-void ChooseStandIns(std::vector<size_t> group, std::span<YearFamily> families) {
-  size_t items = 0;
-  double total = 0;
-  std::map<size_t, std::pair<std::vector<std::string>, double>> keys;
-  for (const size_t i : group) {
-    items += families[i].items.size();
-    total += (keys[i] = {ResourcesOf(families[i]), UsualLoad(families[i])}).second;
-  }
-  if (items <= kMostItemsInProgram) return;
-  std::ranges::stable_sort(group, {}, [&](size_t i) -> const auto& { return keys[i]; });
-  const double run_load =
-      total * static_cast<double>(items) / static_cast<double>(kMostItemsInProgram * group.size());
-  for (size_t first = 0, end = 0; first < group.size(); first = end) {
-    double load = keys[group[end++]].second;
-    while (end < group.size() && load <= run_load &&
-           keys[group[end]].first == keys[group[first]].first)
-      load += keys[group[end++]].second;
-    for (size_t k = first; k < end; ++k) families[group[k]].weight = 0;
-    const size_t middle = group[(first + end) / 2];
-    families[middle].weight = keys[middle].second > 0 ? load / keys[middle].second : 1;
-  }
-}
+// Tonnes alone need no fine periods, and nor does the least that can be emitted.
+constexpr int kBucketsWithoutHours = 8;
+// Where a limit cannot be kept, the plan emits this share more than the least, since the last
+// tonnes would cost out of all proportion.
+constexpr double kAboveLeastTonnes = 0.01;
 
 class YearPlanner {
  public:
-  explicit YearPlanner(std::span<const SharingItem> items) : given_(items), plans_(items.size()) {
-    ParallelFor(items.size(), [&](size_t i) { plans_[i] = PlanOf(*items[i].model); });
+  YearPlanner(std::span<const SharingItem> items, Span span, std::span<const TonneLimit> limits)
+      : given_(items), limits_(limits), plans_(items.size()) {
+    ParallelFor(items.size(), [&](size_t i) {
+      plans_[i] = PlanOf(*items[i].model);
+      plans_[i].span = span;  // A model without a forecast does not say.
+    });
+    year_.tonnes.resize(limits.size());
     std::map<std::pair<std::string, size_t>, size_t> family_of;
     for (size_t i = 0; i < items.size(); ++i) {
       const std::string code = plans_[i].IsRemade() ? plans_[i].cores.code : "";
@@ -111,8 +48,8 @@ class YearPlanner {
     for (const std::vector<size_t>& members : members_) PoolRoomForCores(members);
   }
 
-  v1::YearPlanReport Run() {
-    const std::vector<std::vector<size_t>> groups = GroupsOf(families_);
+  PlannedYear Run() && {
+    const std::vector<std::vector<size_t>> groups = GroupsOf(families_, !limits_.empty());
     std::vector<Outcome> outcomes(groups.size());
     ParallelFor(groups.size(), [&](size_t i) { outcomes[i] = PlanGroup(groups[i]); });
     Outcome all;
@@ -122,12 +59,12 @@ class YearPlanner {
       all.cost += std::abs(outcome.cost);
       all.gap += outcome.gap;
     }
-    v1::YearPlanReport report;
+    v1::YearPlanReport& report = year_.report;
     report.set_items(static_cast<uint32_t>(plans_.size()));
     report.set_items_in_program(static_cast<uint32_t>(all.items));
     report.set_converged(all.optimal);
     report.set_gap(std::round(all.gap / std::max(all.cost, 1e-9) * 1e6) / 1e6);
-    return report;
+    return std::move(year_);
   }
 
  private:
@@ -149,11 +86,56 @@ class YearPlanner {
     }
   }
 
+  // Solves the one group that the limits on tonnes hold for.
+  YearSolution SolveCapped(std::span<const YearFamily> families, const Buckets& buckets) {
+    YearSolution solution = SolveYear(families, buckets, /*limit_hours=*/true, limits_);
+    const std::vector<TonneUse> first = solution.tonnes;
+    std::vector<TonneLimit> eased(limits_.begin(), limits_.end());
+    const auto lacks = [](const TonneUse& use) { return use.lacking > 1e-6 * use.emitted; };
+    for (size_t i = 0; i < eased.size(); ++i)
+      eased[i].tonnes +=
+          lacks(first[i]) ? first[i].lacking + kAboveLeastTonnes * first[i].emitted : 0;
+    if (std::ranges::any_of(first, lacks))
+      solution = SolveYear(families, buckets, /*limit_hours=*/true, eased);
+    for (size_t i = 0; i < eased.size(); ++i) {
+      year_.tonnes[i] = lacks(first[i]) ? first[i] : solution.tonnes[i];
+      year_.tonnes[i].price = solution.tonnes[i].price;
+      if (!lacks(first[i])) year_.tonnes[i].lacking = 0;
+    }
+    if (const std::optional<int> end = limits_[0].end) FindLeastTonnes(families, *end);
+    return solution;
+  }
+
+  // No tonnes at all are allowed, and every item has a service target.
+  void FindLeastTonnes(std::span<const YearFamily> families, int periods) {
+    constexpr double kUsualService = 0.99;
+    std::vector<YearFamily> served(families.begin(), families.end());
+    for (YearFamily& family : served) {
+      year_.usual_tonnes += family.weight * UsualTonnes(family, 0, periods);
+      for (YearItem& item : family.items) {
+        if (item.fill_rate == 0 && item.plan->lost_sale_cost > item.plan->NewUnitCost())
+          item.fill_rate = kUsualService;
+      }
+    }
+    const Buckets buckets(served, kBucketsWithoutHours, {periods});
+    year_.least_tonnes =
+        SolveYear(served, buckets, /*limit_hours=*/true, std::array{TonneLimit{.end = periods}})
+            .tonnes[0]
+            .emitted;
+  }
+
   Outcome PlanGroup(const std::vector<size_t>& group) {
-    const YearFamily& any = families_[group[0]];
+    const auto any_family = [&](const auto& holds) {
+      return std::ranges::any_of(group, [&](size_t i) { return holds(families_[i]); });
+    };
+    const bool capped = !limits_.empty() && any_family(Emits);
+    const bool has_hours =
+        any_family([](const YearFamily& one) { return !ResourcesOf(one).empty(); });
+    const bool pools = any_family([](const YearFamily& one) { return one.items.size() > 1; });
     // An item that shares only a calendar has nothing to be priced.
-    if (ResourcesOf(any).empty() && any.items[0].plan->cores.code.empty()) return {.items = 1};
-    ChooseStandIns(group, families_);
+    if (!capped && !has_hours && !pools && families_[group[0]].items[0].plan->cores.code.empty())
+      return {.items = 1};
+    ChooseStandIns(group, capped, families_);
     std::vector<YearFamily> chosen;
     std::map<size_t, size_t> place_of;
     Outcome outcome;
@@ -162,9 +144,16 @@ class YearPlanner {
       place_of[i] = chosen.size();
       outcome.items += chosen.emplace_back(families_[i]).items.size();
     }
-    const Buckets buckets(chosen, std::clamp(kMostItemBuckets / static_cast<int>(outcome.items),
-                                             kFewestBuckets, kMostBuckets));
-    const YearSolution solution = SolveYear(chosen, buckets, /*limit_hours=*/true);
+    const int fine = std::clamp(kMostItemBuckets / static_cast<int>(outcome.items), kFewestBuckets,
+                                kMostBuckets);
+    std::set<int> changes;
+    for (const TonneLimit& limit : limits_) changes.insert(capped ? limit.first : 0);
+    const Buckets buckets(chosen, has_hours || pools || !capped ? fine : kBucketsWithoutHours,
+                          changes);
+    const YearSolution solution =
+        capped ? SolveCapped(chosen, buckets) : SolveYear(chosen, buckets, /*limit_hours=*/true);
+    const TonnePrices tonnes(limits_.first(solution.tonnes.size()), solution.tonnes,
+                             buckets.ListedPeriods());
     outcome.optimal = solution.optimal;
     outcome.cost = solution.cost;
     outcome.gap = std::abs(solution.cost - solution.bound);
@@ -174,6 +163,7 @@ class YearPlanner {
       YearFamily& family = families_[group[k]];
       const std::vector<size_t>& members = members_[group[k]];
       for (const size_t i : members) {
+        if (capped) tonnes.Charge(plans_[i]);
         for (Process* process : {&plans_[i].manufacture, &plans_[i].remanufacture}) {
           if (const auto prices = solution.hour_prices.find(process->resource);
               prices != solution.hour_prices.end())
@@ -187,14 +177,25 @@ class YearPlanner {
         family.weight = 1;
         planned = SolveYear({&family, 1}, buckets, /*limit_hours=*/false).families[0];
       }
-      for (size_t i = 0; i < members.size(); ++i)
-        WriteTerms(family, i, buckets, planned, crowding,
-                   *given_[members[i]].model->mutable_item());
+      for (size_t i = 0; i < members.size(); ++i) {
+        v1::RecoveryModel& model = *given_[members[i]].model;
+        // The exact solver takes one price for all periods, and nothing else.
+        if (!model.has_forecast()) continue;
+        WriteTerms(family, i, buckets, planned, crowding, *model.mutable_item());
+        if (!capped || family.items[i].plan->Tonnes({1, 1}) == 0) continue;
+        WriteCarbonTerms(family.items[i], tonnes, buckets,
+                         place_of.contains(group[k]) && family.weight == 1
+                             ? planned.orders[i]
+                             : std::span<const Order>(),
+                         planned.core_prices, *model.mutable_item()->mutable_carbon());
+      }
     });
     return outcome;
   }
 
   std::span<const SharingItem> given_;
+  std::span<const TonneLimit> limits_;
+  PlannedYear year_;
   std::vector<ItemPlan> plans_;
   std::vector<YearFamily> families_;
   std::vector<std::vector<size_t>> members_;  // By family: its items' indexes.
@@ -202,6 +203,9 @@ class YearPlanner {
 
 }  // namespace
 
-v1::YearPlanReport PlanYear(std::span<const SharingItem> items) { return YearPlanner(items).Run(); }
+PlannedYear PlanYear(std::span<const SharingItem> items, Span span,
+                     std::span<const TonneLimit> limits) {
+  return YearPlanner(items, span, limits).Run();
+}
 
 }  // namespace capstock

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "engine/item/projection.h"
 #include "offline/allocation/linear_program.h"
 #include "offline/allocation/stock_curve.h"
+#include "offline/allocation/tonne_rows.h"
 
 namespace capstock {
 namespace {
@@ -35,7 +35,9 @@ std::vector<LotChoice> LotChoices(const ItemPlan& plan, const Process& process, 
     const double lot = std::min(factor * plan.UsualLot(process, rate) / process.yield, most);
     const double periods_held =
         std::clamp((process.yield * lot / rate - 1) / 2, 0.0, 1.0 * PeriodsPerYear(plan.span));
-    choices.push_back({process.Cost(lot) / lot + process.yield * plan.holding_cost * periods_held,
+    choices.push_back({process.Cost(lot) / lot +
+                           process.emissions * EntryIn(plan.carbon.later, period, 0) +
+                           process.yield * plan.holding_cost * periods_held,
                        process.run_periods * process.Load(lot) / lot});
     if (process.setup_hours == 0 || process.resource.empty() || lot == most) break;
   }
@@ -48,18 +50,20 @@ bool HasLimitedHours(const Process& process, int period) {
 
 class YearBuilder {
  public:
-  YearBuilder(const Buckets& buckets, bool limit_hours)
-      : buckets_(buckets), limit_hours_(limit_hours) {}
-
-  void Add(const YearFamily& family) {
-    FamilyRows& rows = families_.emplace_back(FamilyRows{.weight = family.weight});
-    AddCores(family, rows);
-    for (const YearItem& item : family.items) AddItem(item, rows);
+  YearBuilder(std::span<const YearFamily> families, const Buckets& buckets, bool limit_hours,
+              std::span<const TonneLimit> limits)
+      : buckets_(buckets), limit_hours_(limit_hours), tonnes_(limits, families, buckets, program_) {
+    for (const YearFamily& family : families) {
+      FamilyRows& rows = families_.emplace_back(FamilyRows{.weight = family.weight});
+      AddCores(family, rows);
+      for (const YearItem& item : family.items) AddItem(item, rows);
+    }
   }
 
   YearSolution Solve() const {
     const LinearProgram::Solution found = program_.Solve();
     YearSolution solution = {found.optimal, found.cost + fixed_cost_, found.bound + fixed_cost_};
+    solution.tonnes = tonnes_.Read(found);
     for (const auto& [name, rows] : hours_rows_) {
       std::vector<double>& prices = solution.hour_prices[name];
       for (const int row : rows) prices.push_back(row < 0 ? 0 : std::max(-found.duals[row], 0.0));
@@ -185,9 +189,14 @@ class YearBuilder {
       // The curve is that of the middle period, and counts for all by their demand.
       const double periods = curve[0].lost > 0 ? demand / curve[0].lost : length;
       const double shortage_cost = ShortageCost(plan, given.fill_rate);
+      const int ordered = std::max(rows.starts[k] - plan.LeadTime(), 0);
+      const double unsaved =
+          given.fill_rate > 0 ? weight * plan.manufacture.emissions / plan.manufacture.yield : 0;
+      tonnes_.AddFixed(ordered, unsaved * periods * (curve[0].lost - curve.back().lost));
       const auto step = [&](double left, double lost, double cost, double most) {
         std::vector<Term> terms = {{row, left - periods * lost}};
         if (k + 1 < count) terms.push_back({row + 1, -left});
+        tonnes_.AddTerms(ordered, unsaved * periods * lost, terms);
         program_.AddColumn(weight * (length * cost + (periods - length) * shortage_cost * lost),
                            most, terms);
       };
@@ -200,7 +209,9 @@ class YearBuilder {
       // The lowest point loses all the demand, and each step takes back a part of that.
       if (curve[0].lost == 0) {
         program_.AddToRight(row, -demand);
-        program_.AddColumn(weight * shortage_cost, demand, {{row, -1}});
+        std::vector<Term> terms = {{row, -1}};
+        tonnes_.AddTerms(ordered, unsaved, terms);
+        program_.AddColumn(weight * shortage_cost, demand, terms);
       }
       program_.AddToRight(row, -curve[0].left);
       if (k + 1 < count) program_.AddToRight(row + 1, curve[0].left);
@@ -242,6 +253,7 @@ class YearBuilder {
           const int arrival = std::max(t + process->lead_time, stock.starts[0]);
           terms.push_back({stock.Of(arrival), -process->yield / length});
         }
+        tonnes_.AddTerms(start, family.weight * process->emissions, terms);
         if (remakes) terms.push_back({family.cores[b], 1});
         if (remakes && !family.min_share.empty())
           terms.push_back({family.min_share[b], plan.cores.min_share - 1});
@@ -273,6 +285,7 @@ class YearBuilder {
   const Buckets& buckets_;
   bool limit_hours_;
   LinearProgram program_;
+  TonneRows tonnes_;
   double fixed_cost_ = 0;
   std::map<std::string, std::vector<int>> hours_rows_;
   std::vector<FamilyRows> families_;
@@ -280,42 +293,20 @@ class YearBuilder {
 
 }  // namespace
 
-Buckets::Buckets(std::span<const YearFamily> families, int most) {
-  const int year = PeriodsPerYear(families[0].items[0].plan->span);
-  int periods = year + 1;
-  std::set<int> changes;
-  std::set<std::string> seen;
-  for (const YearFamily& family : families) {
-    for (const YearItem& item : family.items) {
-      for (const Process* process : {&item.plan->manufacture, &item.plan->remanufacture}) {
-        if (!seen.insert(process->resource).second) continue;
-        const std::vector<Hours>& hours = process->hours;
-        periods = std::max(periods, static_cast<int>(hours.size()) - 1);
-        for (int t = 1; t < std::ssize(hours); ++t) {
-          if (hours[t].regular != hours[t - 1].regular) changes.insert(t);
-        }
+YearSolution SolveYear(std::span<const YearFamily> families, const Buckets& buckets,
+                       bool limit_hours, std::span<const TonneLimit> limits) {
+  YearSolution solution = YearBuilder(families, buckets, limit_hours, limits).Solve();
+  for (size_t f = 0; f < families.size(); ++f) {
+    for (size_t i = 0; i < families[f].items.size(); ++i) {
+      for (int b = 0; b < buckets.count(); ++b) {
+        const double tonnes = families[f].weight * buckets.Length(b) *
+                              families[f].items[i].plan->Tonnes(solution.families[f].orders[i][b]);
+        for (size_t k = 0; k < limits.size(); ++k)
+          solution.tonnes[k].emitted += limits[k].Covers(buckets.starts[b]) ? tonnes : 0;
       }
     }
   }
-  // Half of them are single periods, and the other half share the rest of the year.
-  const int single = periods <= most ? periods : most / 2;
-  const int length = std::max((periods - single + most / 2 - 1) / (most / 2), 1);
-  for (int t = 0; t < periods; ++t) {
-    if (t <= single || t - starts.back() == length || changes.contains(t)) starts.push_back(t);
-  }
-  starts.push_back(periods);
-  starts.push_back(periods + std::max(year / 4, 1));
-}
-
-int Buckets::Of(int period) const {
-  return static_cast<int>(std::ranges::upper_bound(starts, period) - starts.begin()) - 1;
-}
-
-YearSolution SolveYear(std::span<const YearFamily> families, const Buckets& buckets,
-                       bool limit_hours) {
-  YearBuilder builder(buckets, limit_hours);
-  for (const YearFamily& family : families) builder.Add(family);
-  return builder.Solve();
+  return solution;
 }
 
 double CostOfGoodUnit(const ItemPlan& plan, const Process& process, int period) {

@@ -12,8 +12,6 @@
 #include "offline/backtest/shared_limits.h"
 #include "offline/base/figures.h"
 #include "offline/base/parallel.h"
-#include "offline/carbon/emissions_estimator.h"
-#include "offline/carbon/shared_account.h"
 #include "offline/compiler/service_target.h"
 #include "offline/nightly/night.h"
 #include "offline/nightly/remark.h"
@@ -217,11 +215,11 @@ class Backtester {
   }
 
   // An item that fails on its first night is left out. On a later one it keeps its policy.
-  absl::Status RunNight(int night) {
+  void RunNight(int night) {
     const PlantInputs early = AsOf(inputs_, night);
     const v1::NightPlan plan = PlanNight(early);
-    std::vector<v1::Model> models = ItemModels(plan);
-    ASSIGN_OR_RETURN(const std::vector<CompileOutcome> outcomes, Compile(night, plan, models));
+    const std::vector<v1::Model> models = ItemModels(plan);
+    const std::vector<CompileOutcome> outcomes = CompileItems(models, options_, {}, nullptr);
     std::vector<size_t> model_of;  // By item.
     for (size_t count = 0; const v1::NightPlan::Entry& entry : plan.entries())
       model_of.push_back(entry.has_model() ? count++ : 0);
@@ -243,7 +241,6 @@ class Backtester {
                          past != nullptr ? UsablePeriods(early.history, *past, warnings) : Series(),
                          backtest_.service);
     });
-    return absl::OkStatus();
   }
 
   absl::Status Step(int period) {
@@ -285,26 +282,10 @@ class Backtester {
   }
 
  private:
-  // Finding a shared account's price takes as long as ten nights, so it is found once a quarter.
-  absl::StatusOr<std::vector<CompileOutcome>> Compile(int night, const v1::NightPlan& plan,
-                                                      std::span<v1::Model> models) {
-    const v1::PlantCarbon& carbon = plan.plant().carbon();
-    if (!HasInternalPrice(carbon)) return CompileItems(models, options_, {}, nullptr);
-    if (night >= next_pricing_) {
-      ASSIGN_OR_RETURN(const std::vector<double> prices,
-                       LikelyPrices(plan, models, options_, nullptr));
-      internal_price_ = prices[0];
-      next_pricing_ = night + PeriodsPerYear(Timeline(inputs_.history).span) / 4;
-    }
-    return CompileItemsAtPrice(carbon, internal_price_, models, options_, {}, nullptr);
-  }
-
   const PlantInputs& inputs_;
   const BacktestOptions& backtest_;
   const v1::SolveOptions& options_;
   std::vector<absl::StatusOr<Replay>> replays_;  // By item.
-  double internal_price_ = 0;
-  int next_pricing_ = 0;
 };
 
 void NoteWhatIsLeftOut(const PlantInputs& inputs, int fitted, v1::Contest& contest) {
@@ -320,6 +301,8 @@ void NoteWhatIsLeftOut(const PlantInputs& inputs, int fitted, v1::Contest& conte
                                    Counted(DriversKnownAhead(inputs), inputs.history.period()),
                                    " ahead; forecast.drivers_known_ahead changes that."));
   }
+  if (inputs.plant.carbon().has_budget())
+    contest.add_notes("The carbon budget is not used, since it is that of this year alone.");
   if (!inputs.plant.resources().empty()) {
     contest.add_notes(
         "Both ways keep to the resources' hours. Min/max serves the least cover first, and works "
@@ -341,7 +324,7 @@ absl::StatusOr<v1::Contest> Backtest(const PlantInputs& inputs, const BacktestOp
   Backtester backtester(inputs, backtest, options);
   for (int k = 0; k < replayed; ++k) {
     if (progress) progress(absl::StrCat("replaying period ", k + 1, " of ", replayed));
-    if (k % backtest.refit == 0) RETURN_IF_ERROR(backtester.RunNight(backtest.fitted + k));
+    if (k % backtest.refit == 0) backtester.RunNight(backtest.fitted + k);
     RETURN_IF_ERROR(backtester.Step(backtest.fitted + k));
   }
   v1::Contest contest;

@@ -30,6 +30,7 @@ PlantInputs AsOf(PlantInputs inputs, int periods) {
   inputs.shelves.clear();
   inputs.known.drivers.ForgetFrom(Timeline(history).Next() + DriversKnownAhead(inputs));
   inputs.position.Clear();
+  if (inputs.plant.carbon().has_budget()) inputs.plant.mutable_carbon()->clear_budget();
   inputs.plant.mutable_defaults()->clear_end_date();
   for (PlantItem& listed : inputs.items) {
     listed.item.clear_end_date();

@@ -46,7 +46,7 @@ void HandOverCores(std::span<Turn* const> family) {
 
 double OvertimeShare(const Process& process, double units, std::span<const Limit> limits) {
   const auto limit = std::ranges::find_if(
-      limits, [&](const Limit& one) { return !one.of_cores && one.name == process.resource; });
+      limits, [&](const Limit& one) { return one.of_hours() && one.name == process.resource; });
   if (limit == limits.end() || limit->load == 0) return 0;
   return limit->OvertimeCost(limit->load) * process.Load(units) / limit->load;
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/base/calendar.h"
+#include "engine/base/text.h"
 #include "offline/account/compliance_year.h"
 #include "offline/model/validate.h"
 
@@ -64,6 +65,15 @@ void CheckPlantCarbon(const v1::PlantCarbon& carbon, const Checker& check) {
   if (!carbon.account().empty()) CheckName(carbon.account(), check.In("account"));
   check.Require("year", !carbon.has_year() || !carbon.strategy().empty(),
                 "has no effect without strategy; remove it");
+  if (const v1::CarbonBudget& budget = carbon.budget(); carbon.has_budget()) {
+    const Checker own = check.In("budget");
+    own.Present("tonnes", budget.has_tonnes(), "the most that the plant may emit in a year");
+    own.Tonnes("tonnes", budget.tonnes());
+    own.Between("emitted", budget.emitted(), 0, kMaxQuantity);
+    own.Require("year_start", budget.year_start().empty() || MonthDay::Parse(budget.year_start()),
+                "want a month and a day, such as 04-01, got " + Quoted(budget.year_start()));
+    own.Money("overshoot_cost", budget.overshoot_cost());
+  }
   if (carbon.has_compliance()) {
     CheckCompliance(carbon.compliance(), check.In("compliance"));
     check.Require("compliance",

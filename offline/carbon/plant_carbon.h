@@ -1,11 +1,29 @@
 // What a plant file says about carbon.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "capstock/v1/plant.pb.h"
-#include "offline/carbon/price_search.h"
 #include "offline/model/faults.h"
+#include "offline/model/prices.h"
 
 namespace capstock {
+
+// Tonnes per period. A limit may be infinite.
+struct Market {
+  // The purchase that `emissions` call for, within the limits. Negative for a sale.
+  double Trade(double emissions) const {
+    return std::clamp(emissions - grant, -sell_limit, buy_limit);
+  }
+  double CostOf(double trade) const { return trade * (trade > 0 ? price.buy : price.sell); }
+
+  double grant = 0;
+  double buy_limit = 0;
+  double sell_limit = 0;
+  Price price;
+  double ceiling = HUGE_VAL;  // What a tonne costs that cannot be bought in time.
+};
 
 void CheckPlantCarbon(const v1::PlantCarbon& carbon, const Checker& check);
 

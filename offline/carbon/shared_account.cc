@@ -1,214 +1,96 @@
 #include "offline/carbon/shared_account.h"
 
 #include <algorithm>
+#include <boost/math/distributions/gamma.hpp>
 #include <cmath>
-#include <map>
-#include <numeric>
+#include <numbers>
+#include <random>
 
-#include "absl/strings/str_format.h"
-#include "engine/base/calendar.h"
-#include "engine/base/status.h"
-#include "offline/base/parallel.h"
-#include "offline/carbon/emissions_estimator.h"
 #include "offline/carbon/emissions_outlook.h"
+#include "offline/carbon/plant_carbon.h"
 #include "offline/compiler/served_account.h"
-#include "offline/writer/recovery_policy.h"
 
 namespace capstock {
 namespace {
 
 constexpr int kEmissionQuantiles = 200;
-// Periods of one item simulated in all, to see how the plant's emissions swing.
-constexpr int64_t kSimulationEffort = 20'000'000;
-// The true emissions are likely to be within this share of the rough ones.
-constexpr double kRoughness = 0.03;
-constexpr size_t kMostLikelyEitherWay = 3;
+constexpr int kPeriodsSimulated = 20'000;
 
-double Emissions(const CompileOutcome& outcome) {
-  return outcome.compiled.ok() ? outcome.compiled->result.emissions() : 0;
-}
-
-double CostWithoutPrice(const CompileOutcome& outcome) {
-  return outcome.compiled.ok()
-             ? outcome.compiled->result.cost() - outcome.compiled->result.costs().internal_carbon()
-             : 0;
-}
-
-double Sum(std::span<const CompileOutcome> outcomes, double (*figure)(const CompileOutcome&)) {
-  return std::transform_reduce(outcomes.begin(), outcomes.end(), 0.0, std::plus<>(), figure);
-}
-
-// The items, each solved at a price of its own.
-struct Priced {
-  std::vector<CompileOutcome> outcomes;
-  std::vector<double> prices;
-};
-
-// What no policies that keep the market's limits on average can beat.
-double LagrangianBound(const Market& market, double price,
-                       std::span<const CompileOutcome> outcomes) {
-  const double items = Sum(outcomes, [](const CompileOutcome& outcome) {
-    return outcome.compiled.ok()
-               ? std::min(outcome.compiled->result.lower_bound(), outcome.compiled->result.cost())
-               : 0;
-  });
-  const double trade = price > market.price.buy ? market.buy_limit
-                       : price < market.price.sell
-                           ? -std::clamp(market.grant, 0.0, market.sell_limit)
-                           : 0;
-  return items - price * (market.grant + trade) + market.CostOf(trade);
-}
-
-// Emissions jump where an item's best policy changes. So that the supply is used up all the same,
-// the items that save most per tonne go over to their policy at the lower price while there is
-// room.
-void UseUp(double supply, Priced& cheap, Priced& chosen) {
-  std::vector<std::pair<double, size_t>> by_saving;
-  for (size_t i = 0; i < chosen.outcomes.size(); ++i) {
-    const double more = Emissions(cheap.outcomes[i]) - Emissions(chosen.outcomes[i]);
-    const double saved = CostWithoutPrice(chosen.outcomes[i]) - CostWithoutPrice(cheap.outcomes[i]);
-    if (more > 0 && saved > 0 && cheap.outcomes[i].compiled.ok())
-      by_saving.emplace_back(saved / more, i);
+// The variance of an item's tonnes in a period, from its making them in lots.
+double VarianceOfLots(const Compiled& item) {
+  const ItemPlan* plan = item.policy.plan();
+  if (plan == nullptr) return 0;
+  const v1::Quantities& flows = item.result.quantities();
+  double variance = 0;
+  for (const auto& [process, steps] : {std::pair(&plan->manufacture, flows.manufactured()),
+                                       {&plan->remanufacture, flows.remanufactured()}}) {
+    const double units = steps * plan->unit;
+    variance += process->emissions * process->emissions * units *
+                std::max(plan->UsualLot(*process, units) - units, 0.0);
   }
-  std::ranges::sort(by_saving, std::greater());
-  double room = supply - Sum(chosen.outcomes, Emissions);
-  for (const auto& [saving, i] : by_saving) {
-    const double more = Emissions(cheap.outcomes[i]) - Emissions(chosen.outcomes[i]);
-    if (more > room) continue;
-    room -= more;
-    chosen.outcomes[i] = std::move(cheap.outcomes[i]);
-    chosen.prices[i] = cheap.prices[i];
-  }
-}
-
-std::string Reason(const Market& market, double price) {
-  if (price == 0) return "the grant covers everything, and the rest cannot be sold";
-  if (price == market.price.buy && market.buy_limit > 0) return "the buy price, as the plant buys";
-  if (price == market.price.sell && market.sell_limit > 0)
-    return "the sell price, as the plant sells";
-  if (price == market.ceiling) return "the buy price and the penalty, as the plant falls short";
-  if (price > market.price.buy) return "above the buy price, as the plant may buy no more";
-  if (price < market.price.sell) return "below the sell price, as the plant may sell no more";
-  return "between the two prices, as the plant neither buys nor sells";
-}
-
-struct FixedPrice {
-  double price = 0;
-  std::string reason;
-};
-
-absl::StatusOr<FixedPrice> StrategyPrice(const v1::NightPlan& night, const Progress& progress) {
-  const v1::Model& strategy = night.strategy();
-  const v1::PlantCarbon& carbon = night.plant().carbon();
-  const absl::StatusOr<v1::SolveResult> plan = Solve(strategy, {}, progress);
-  RETURN_IF_ERROR(At(carbon.strategy(), plan.ok() ? CheckConverged(*plan) : plan.status()));
-  const v1::PlanYear& year =
-      plan->strategy().years(carbon.year() - strategy.strategy().first_year());
-  return FixedPrice{
-      std::max(year.allowance_value(), 0.0),
-      absl::StrCat("the value of an allowance in ", year.year(), " under ", strategy.name())};
+  return variance;
 }
 
 class AccountBuilder {
  public:
-  AccountBuilder(const v1::NightPlan& plan, std::span<const v1::Model> models,
-                 const v1::SolveOptions& options, const PreviousNight& previous,
-                 const Progress& progress)
+  AccountBuilder(const v1::NightPlan& plan, std::span<const CompileOutcome> items,
+                 const v1::SolveOptions& options, const PreviousNight& previous)
       : plan_(plan),
         span_(PeriodNamed(plan.plant().period()).value_or(Span::kWeek)),
         carbon_(plan.plant().carbon()),
         market_(MarketOf(plan.plant())),
-        models_(models.begin(), models.end()),
-        options_(ItemOptions(options)),
+        items_(items),
+        options_(options),
         previous_(previous),
-        progress_(progress) {}
+        shared_{plan.carbon()} {}
 
-  void UsePrice(double price, std::string reason) {
-    chosen_ = SolveAt(price);
-    Settle(price, LagrangianBound(market_, price, chosen_.outcomes), std::move(reason));
-  }
-
-  void Balance() {
-    EmissionsEstimator estimator(carbon_, models_, options_, progress_);
-    const double guess = estimator.BalancingPrice(market_);
-    std::map<bool, Priced> latest;  // By whether its emissions were too high.
-    double bound = -HUGE_VAL;
-    const auto [low, high] = FindPrice(market_, guess, estimator.FineSteps(), [&](double price) {
-      Priced priced = SolveAt(price);
-      const double emissions = Sum(priced.outcomes, Emissions);
-      bound = std::max(bound, LagrangianBound(market_, price, priced.outcomes));
-      latest[emissions > market_.MostSupply(price) && price < market_.ceiling] = std::move(priced);
-      return emissions;
-    });
-    chosen_ = std::move(latest[false]);
-    if (low < high) UseUp(market_.LeastSupply(high), latest[true], chosen_);
-    Settle(high, bound, Reason(market_, high));
-    if (high >= kHighestPrice) {
-      shared_.warning =
-          "no price brings emissions within the grant and the buy limit; check min_share and "
-          "fill_rate";
-    }
-  }
-
-  SharedAccount Finish() && {
+  SharedAccount Build() && {
+    SumItems();
     if (HasAccount(carbon_)) carbon_.has_compliance() ? AddComplianceYear() : AddGrant();
-    shared_.items = std::move(chosen_.outcomes);
     return std::move(shared_);
   }
 
  private:
-  Priced SolveAt(double price) {
-    return {CompileItemsAtPrice(carbon_, price, models_, options_, previous_, progress_),
-            std::vector(models_.size(), price)};
-  }
-
-  void Settle(double price, double bound, std::string reason) {
+  void SumItems() {
     v1::CarbonReport& report = shared_.report;
-    report.set_internal_price(price);
-    report.set_reason(std::move(reason));
-    report.set_emissions(Sum(chosen_.outcomes, Emissions));
-    const double trade = market_.Trade(report.emissions());
-    report.set_grant(market_.grant);
-    report.set_bought(std::max(trade, 0.0));
-    report.set_sold(std::max(0 - trade, 0.0));
-    report.set_cost(Sum(chosen_.outcomes, CostWithoutPrice) + market_.CostOf(trade));
-    report.set_lower_bound(std::isfinite(bound) ? bound : -1e100);
-    for (size_t i = 0; i < models_.size(); ++i) {
-      if (!chosen_.outcomes[i].compiled.ok()) continue;
+    // The price that the items' own costs have in them, and that nobody pays.
+    const double price =
+        HasInternalPrice(carbon_) ? report.internal_price() - report.budget().price() : 0;
+    double cost = 0;
+    double bound = 0;
+    for (const CompileOutcome& outcome : items_) {
+      if (!outcome.compiled.ok()) continue;
+      const v1::SolveResult& result = outcome.compiled->result;
+      const ItemPlan* own = outcome.compiled->policy.plan();
       v1::CarbonReport::ItemEmissions& item = *report.add_items();
-      item.set_item(models_[i].name());
-      item.set_emissions(Emissions(chosen_.outcomes[i]));
-      item.set_price(chosen_.prices[i]);
+      item.set_item(outcome.name);
+      item.set_emissions(result.emissions());
+      item.set_price(own != nullptr && own->carbon.internal > 0 ? own->carbon.internal
+                                                                : report.internal_price());
+      report.set_emissions(report.emissions() + result.emissions());
+      cost += result.cost() - result.costs().internal_carbon();
+      bound += std::min(result.lower_bound(), result.cost());
     }
-  }
-
-  // The plant's emissions, period by period over whole years, with the items' demands independent.
-  std::vector<double> SimulatePlant() const {
-    const int64_t year = PeriodsPerYear(span_);
-    const int64_t periods =
-        year * std::clamp<int64_t>(kSimulationEffort / year / (std::ssize(models_) + 1), 20, 1000);
-    constexpr size_t kShares = 16;
-    std::vector<std::vector<double>> sums(kShares, std::vector<double>(periods));
-    ParallelFor(kShares, [&](size_t share) {
-      for (size_t i = share; i < models_.size(); i += kShares) {
-        if (Emissions(chosen_.outcomes[i]) == 0) continue;
-        const Dynamics dynamics(models_[i].recovery());
-        const auto served = [&](int64_t period, const PlantState& state) {
-          return Ask(chosen_.outcomes[i].compiled->policy, dynamics, period, state);
-        };
-        const std::vector<double> own = SimulateEmissions(dynamics, served, periods, i + 1);
-        // A forecast's decided periods give the swings, and its whole year the mean.
-        const double scale = !dynamics.forecast
-                                 ? 1
-                                 : Emissions(chosen_.outcomes[i]) * static_cast<double>(periods) /
-                                       std::accumulate(own.begin(), own.end(), 1e-300);
-        for (int64_t t = 0; t < periods; ++t) sums[share][t] += scale * own[t];
-      }
-    });
-    for (size_t share = 1; share < kShares; ++share) {
-      std::ranges::transform(sums[0], sums[share], sums[0].begin(), std::plus<>());
+    if (HasAccount(carbon_)) {
+      const double trade = market_.Trade(report.emissions());
+      report.set_grant(market_.grant);
+      report.set_bought(std::max(trade, 0.0));
+      report.set_sold(std::max(0 - trade, 0.0));
+      cost += market_.CostOf(trade);
+      const double best_trade = price > market_.price.buy ? market_.buy_limit
+                                : price < market_.price.sell
+                                    ? -std::clamp(market_.grant, 0.0, market_.sell_limit)
+                                    : 0;
+      bound += std::isfinite(best_trade)
+                   ? market_.CostOf(best_trade) - price * (market_.grant + best_trade)
+                   : -HUGE_VAL;
+    } else {
+      bound -= price * report.emissions();
     }
-    return std::move(sums[0]);
+    report.set_cost(cost);
+    // Sales of allowances are the only income, so that much holds in any case.
+    report.set_lower_bound(
+        std::min(std::max(bound, -market_.price.sell * std::max(market_.grant, 0.0)), cost));
   }
 
   // What either kind of account has.
@@ -230,9 +112,9 @@ class AccountBuilder {
     model.set_name(carbon_.account().empty() ? "carbon-account" : carbon_.account());
     *model.mutable_account() = account;
     v1::SolveOptions options;
-    options.set_tolerance(options_.tolerance());
+    options.set_tolerance(ItemOptions(options_).tolerance());
     const CompileOutcome& outcome =
-        shared_.account.emplace(CompileOutcome{model.name(), Compile(model, options)});
+        shared_.account.emplace(CompileOrReuse(model, options, previous_, nullptr));
     if (!outcome.compiled.ok()) return nullptr;
     shared_.report.set_account(model.name());
     return &outcome.compiled->policy;
@@ -241,23 +123,38 @@ class AccountBuilder {
   void AddComplianceYear() {
     v1::AccountModel account = TradingTerms();
     *account.mutable_compliance() = carbon_.compliance();
-    *account.mutable_outlook() = OutlookOfPolicies(plan_, chosen_.outcomes);
+    *account.mutable_outlook() = OutlookOfPolicies(plan_, items_);
     CompileAccount(account);
     v1::CarbonReport& report = shared_.report;
     const double other = PerPeriod(plan_.plant(), carbon_.compliance().other_emissions());
     report.set_yearly(true);
+    report.set_other_emissions(other);
     report.set_emissions(report.emissions() + other);
     report.set_grant(report.grant() + other);
   }
 
-  v1::AccountModel AccountOf(std::vector<double> emissions) const {
-    v1::AccountModel account = TradingTerms();
-    std::ranges::sort(emissions);
-    for (int64_t i = 0; i < kEmissionQuantiles; ++i) {
-      const auto first = emissions.begin() + std::ssize(emissions) * i / kEmissionQuantiles;
-      const auto last = emissions.begin() + std::ssize(emissions) * (i + 1) / kEmissionQuantiles;
-      account.add_emissions(std::accumulate(first, last, 0.0) / static_cast<double>(last - first));
+  // A period's emissions swing with the items' lots, and with the demand.
+  void AddPeriodEmissions(v1::AccountModel& account) const {
+    const double mean = shared_.report.emissions();
+    double variance = std::pow(plan_.emissions().period_error() * mean, 2);
+    for (const CompileOutcome& item : items_)
+      variance += item.compiled.ok() ? VarianceOfLots(*item.compiled) : 0;
+    if (variance < 1e-6 * mean * mean || mean <= 0) return account.add_emissions(mean);
+    // The means of equally likely slices of a gamma distribution.
+    const boost::math::gamma_distribution<> tonnes(mean * mean / variance, variance / mean);
+    const boost::math::gamma_distribution<> by_size(tonnes.shape() + 1, tonnes.scale());
+    double below = 0;
+    for (int i = 1; i <= kEmissionQuantiles; ++i) {
+      const double share =
+          i < kEmissionQuantiles ? cdf(by_size, quantile(tonnes, 1.0 * i / kEmissionQuantiles)) : 1;
+      account.add_emissions(
+          std::max(mean * kEmissionQuantiles * (share - std::exchange(below, share)), 0.0));
     }
+  }
+
+  v1::AccountModel GrantAccount() const {
+    v1::AccountModel account = TradingTerms();
+    AddPeriodEmissions(account);
     const double year = PeriodsPerYear(span_);
     const auto tonnes = [](double amount) { return std::min<double>(amount, kMaxQuantity); };
     v1::Carbon& carbon = *account.mutable_carbon();
@@ -274,22 +171,23 @@ class AccountBuilder {
   }
 
   void AddGrant() {
-    if (progress_) progress_("simulating the plant's account");
-    const std::vector<double> emissions = SimulatePlant();
-    const int year = PeriodsPerYear(span_);
-    double over = 0;
-    for (auto first = emissions.begin(); first != emissions.end(); first += year) {
-      over += std::accumulate(first, first + year, 0.0) > year * (market_.grant + market_.buy_limit)
-                  ? year
-                  : 0;
-    }
     v1::CarbonReport& report = shared_.report;
-    report.set_overshoot_probability(over / static_cast<double>(emissions.size()));
+    const v1::EmissionsOutlook errors = OutlookOfPolicies(plan_, items_);
+    const double year = PeriodsPerYear(span_);
+    const double mean = year * report.emissions();
+    const double deviation =
+        std::hypot(errors.level_error() * mean, errors.period_error() * mean / std::sqrt(year),
+                   errors.timing_error());
+    const double room = year * (market_.grant + market_.buy_limit) - mean + 1e-9;
+    report.set_overshoot_probability(std::erfc(room / (std::numbers::sqrt2 * deviation)) / 2);
 
-    const v1::AccountModel account = AccountOf(emissions);
+    const v1::AccountModel account = GrantAccount();
     const Policy* policy = CompileAccount(account);
     if (policy == nullptr) return;
     std::mt19937_64 random(1);
+    std::vector<double> emissions(kPeriodsSimulated);
+    for (double& tonnes : emissions)
+      tonnes = account.emissions(static_cast<int>(random() % account.emissions_size()));
     report.set_shortfall_probability(
         RunServedAccount(*policy, account, emissions, random).short_periods);
   }
@@ -298,54 +196,17 @@ class AccountBuilder {
   Span span_;
   const v1::PlantCarbon& carbon_;
   Market market_;
-  std::vector<v1::Model> models_;
-  v1::SolveOptions options_;
+  std::span<const CompileOutcome> items_;
+  const v1::SolveOptions& options_;
   const PreviousNight& previous_;
-  const Progress& progress_;
-  Priced chosen_;
   SharedAccount shared_;
 };
 
 }  // namespace
 
-absl::StatusOr<SharedAccount> SolveSharedAccount(const v1::NightPlan& plan,
-                                                 std::span<const v1::Model> models,
-                                                 const v1::SolveOptions& options,
-                                                 const PreviousNight& previous,
-                                                 const Progress& progress) {
-  AccountBuilder builder(plan, models, options, previous, progress);
-  if (plan.plant().carbon().strategy().empty()) {
-    builder.Balance();
-  } else {
-    ASSIGN_OR_RETURN(FixedPrice fixed, StrategyPrice(plan, progress));
-    builder.UsePrice(fixed.price, std::move(fixed.reason));
-  }
-  return std::move(builder).Finish();
-}
-
-absl::StatusOr<std::vector<double>> LikelyPrices(const v1::NightPlan& plan,
-                                                 std::span<const v1::Model> models,
-                                                 const v1::SolveOptions& options,
-                                                 const Progress& progress) {
-  const v1::PlantCarbon& carbon = plan.plant().carbon();
-  if (!carbon.strategy().empty()) {
-    ASSIGN_OR_RETURN(const FixedPrice fixed, StrategyPrice(plan, progress));
-    return std::vector{fixed.price};
-  }
-  const Market market = MarketOf(plan.plant());
-  EmissionsEstimator estimator(carbon, models, ItemOptions(options), progress);
-  const double guess = estimator.BalancingPrice(market);
-  // Rehearses the search for a plant that emits a little less than it seems to, and a little more.
-  std::vector<double> prices;
-  for (const double factor : {1 - kRoughness, 1 + kRoughness}) {
-    size_t tried = 0;
-    FindPrice(market, guess, estimator.FineSteps(), [&](double price) {
-      if (tried++ > kMostLikelyEitherWay) return market.LeastSupply(price);  // Which ends it.
-      if (std::ranges::find(prices, price) == prices.end()) prices.push_back(price);
-      return factor * estimator.Emissions(price);
-    });
-  }
-  return prices;
+SharedAccount SettleAccount(const v1::NightPlan& plan, std::span<const CompileOutcome> items,
+                            const v1::SolveOptions& options, const PreviousNight& previous) {
+  return AccountBuilder(plan, items, options, previous).Build();
 }
 
 }  // namespace capstock

@@ -1,40 +1,25 @@
 // One account of allowances for all of a plant's items.
 //
-// An internal price for each tonne takes the place of the shared limit, and leaves the items
-// independent (Lagrangian relaxation). The grant and the limits are then kept on average, and the
-// account's own policy trades against the swings.
+// The year's plan gives each tonne an internal price, which leaves the items independent. The grant
+// and the limits are then kept on average, and the account's own policy trades against the swings.
 #pragma once
 
 #include <optional>
 #include <span>
-#include <string>
-#include <vector>
 
-#include "absl/status/statusor.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/carbon/plant_carbon.h"
 #include "offline/compiler/batch.h"
 
 namespace capstock {
 
 struct SharedAccount {
-  std::vector<CompileOutcome> items;      // In the order of the models.
-  std::optional<CompileOutcome> account;  // Unless there is only a strategy's price.
   v1::CarbonReport report;
-  std::string warning;
+  std::optional<CompileOutcome> account;  // Unless there is only a budget or a strategy's price.
 };
 
-// In these two, `models` are the plan's items. Its strategy is the only cause of failure.
-absl::StatusOr<SharedAccount> SolveSharedAccount(const v1::NightPlan& plan,
-                                                 std::span<const v1::Model> models,
-                                                 const v1::SolveOptions& options,
-                                                 const PreviousNight& previous,
-                                                 const Progress& progress);
-
-// The prices at which SolveSharedAccount will probably solve the items, its first one first.
-absl::StatusOr<std::vector<double>> LikelyPrices(const v1::NightPlan& plan,
-                                                 std::span<const v1::Model> models,
-                                                 const v1::SolveOptions& options,
-                                                 const Progress& progress);
+// Completes the plan's carbon report, and compiles the account. `items` are the outcomes of the
+// plan's items that have a model.
+SharedAccount SettleAccount(const v1::NightPlan& plan, std::span<const CompileOutcome> items,
+                            const v1::SolveOptions& options, const PreviousNight& previous);
 
 }  // namespace capstock

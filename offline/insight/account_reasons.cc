@@ -23,18 +23,39 @@ std::string TradeWords(double trade) {
                     : StrCat(trade > 0 ? "Buy " : "Sell ", Pretty(std::abs(trade)), " t");
 }
 
+// What the deadline lacks, and how that comes about.
+std::string DeadlineWords(const ComplianceRule& rule, const ComplianceRule::Assessment& found) {
+  const double set_aside = found.lacking - found.due;
+  std::string words = StrCat(found.due > 0 ? "this year's deadline lacks " : "the account lacks ",
+                             Tonnes(found.lacking));
+  if (set_aside > rule.lot / 2) {
+    absl::StrAppend(
+        &words,
+        found.due > 0
+            ? StrCat(", which is the ", Tonnes(found.due), " that are due, and ", Tonnes(set_aside))
+            : "",
+        " to make up the later allocations that you should hold and that no deadline accepts yet");
+  }
+  return found.trade < std::min(found.lacking, rule.buy_limit)
+             ? words + ", and that is spread over the trades before it"
+             : words;
+}
+
 std::string MotiveWords(const ComplianceRule& rule, const ComplianceRule::Assessment& found) {
   using enum ComplianceRule::Assessment::Motive;
   switch (found.motive) {
     case kSpread:
-      return StrCat("that spreads the gap over the ", Name(rule.span), "s left in the year");
+      return StrCat("that spreads the gap of ", Tonnes(found.gap), " over the ", Name(rule.span),
+                    "s left in the year");
     case kDeadline:
-      return "this year's deadline needs it";
+      return DeadlineWords(rule, found);
     case kLimit:
-      return "buying later could leave next year's deadline short, because of the buy limit";
+      return StrCat("a high year would lack ", Tonnes(found.high_gap),
+                    ", and because of the buy limit, later trades could not make up all of that by "
+                    "next year's deadline");
     case kCheap:
       return StrCat("with interest, today's price is below the ", Money(rule.expected_price),
-                    " expected");
+                    " expected, so the whole gap is bought");
     case kSurplus:
       return "that is not needed even if emissions are high";
     case kNone:
@@ -129,9 +150,10 @@ std::vector<std::string> TradeReasons(const ComplianceRule& rule,
     words.push_back(
         StrCat("That counts on offsets for ", Percent(1 - rule.allowance_share), " of it."));
   if (found.due > 0) {
-    words.push_back(StrCat(Tonnes(found.due),
-                           books.today <= deadline ? " are due on " : " were due on ",
-                           absl::FormatCivilTime(deadline), "."));
+    words.push_back(
+        StrCat(Tonnes(found.due), books.today <= deadline ? " are due on " : " were due on ",
+               absl::FormatCivilTime(deadline),
+               books.today <= deadline ? "." : ". Surrender them first, before any sale."));
     if (rule.allocation_in_advance && rule.allocation > 0) {
       words.push_back(StrCat("That deadline does not accept this year's allocation, so ",
                              Tonnes(std::max(rule.ForDeadline(found.usable), 0.0)),

@@ -41,6 +41,7 @@ class AccountPath {
     if (day != first_ && absl::GetYearDay(day) == 1) {
       books.owed += std::exchange(books.emitted, 0);
       timing_ = known_ = 0;
+      books.surrendered.reset();
     }
     if (day != first_ && day == rule_.allocation_date.In(day.year()))
       books.held += rule_.allocation;
@@ -95,43 +96,67 @@ void AddVerdict(const ComplianceRule& rule, const ComplianceRule::Books& books, 
   if (books.today > rule.deadline.In(books.today.year())) {
     position.set_overdue(Tenths(found.due));
     position.set_overdue_penalty(penalty * found.due);
+    if (const double share = rule.SurrenderShare(books.today.year());
+        share < 1 && books.owed > 0 && !books.surrendered) {
+      position.set_assumption(
+          absl::StrCat("the ", Percent(share), " that was due on ",
+                       absl::FormatCivilTime(rule.deadline.In(books.today.year())),
+                       " was surrendered; give --surrendered to check that"));
+    }
   }
   *position.mutable_worst_deadline() = *std::ranges::max_element(
       position.deadlines(), {}, &v1::CarbonPosition::Deadline::shortfall_probability);
   position.set_covered(position.overdue() == 0 &&
                        position.worst_deadline().shortfall_probability() < kAcceptedChance);
-  position.set_year_cost(
-      books.price * (rule.allowance_share * (books.emitted + found.rest.mean) - rule.allocation));
+  const double net = rule.allowance_share * (books.emitted + found.rest.mean) - rule.allocation;
+  position.set_year_cost(net * (net > 0 ? books.price : position.sell_price()));
+}
+
+// Of a store that is old, and of a plant that cannot buy as fast as it emits.
+void AddWarnings(const ComplianceRule& rule, const v1::AccountModel& model, absl::CivilDay today,
+                 v1::CarbonPosition& position) {
+  const absl::CivilDay night = ParseIsoDay(model.outlook().first_day()).value_or(today);
+  if (static_cast<double>(today - night) > MeanDays(Span::kMonth) + MeanDays(rule.span)) {
+    position.add_warnings(
+        absl::StrCat("the forecast of emissions is from ", absl::FormatCivilTime(night), ", ",
+                     today - night, " days ago; export the latest sales, and run the night again"));
+  }
+  const double yearly_limit = rule.buy_limit * MeanDays(Span::kYear) / MeanDays(rule.span);
+  if (const double short_by =
+          rule.allowance_share * rule.rest[0].mean - rule.allocation - yearly_limit;
+      short_by >= 1) {
+    position.add_warnings(
+        absl::StrCat("a year emits about ", Pretty(std::round(short_by)),
+                     " t more than is allocated and may be bought, so a later deadline than those "
+                     "shown will fall short; raise the buy_limit"));
+  }
 }
 
 }  // namespace
 
-State StartOfYear(const v1::AccountModel& model) {
-  State state;
-  state.date =
-      absl::CivilDay(ParseIsoDay(model.outlook().first_day()).value_or(absl::CivilDay()).year());
-  const v1::Compliance& scheme = model.compliance();
-  state[Input::kAllowances] = scheme.allocation_in_advance() || scheme.allocation_date() == "01-01"
-                                  ? scheme.allocation()
-                                  : 0;
-  state.emitted = state.owed = 0;
-  return state;
-}
-
 absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
                                                   const v1::AccountModel& model, const State& state,
+                                                  std::optional<double> surrendered,
                                                   bool emitted_is_right) {
   if (policy.compliance() == nullptr)
     return Invalid(Quoted(policy.name()),
                    " has no compliance year; give the plant a carbon.compliance");
   const ComplianceRule& rule = *policy.compliance();
-  ASSIGN_OR_RETURN(const ComplianceRule::Books books, BooksOf(policy, state));
+  ASSIGN_OR_RETURN(ComplianceRule::Books books, BooksOf(policy, state));
+  if (const absl::CivilDay deadline = rule.deadline.In(books.today.year());
+      surrendered && books.today <= deadline)
+    return Invalid("--surrendered: this year's deadline, ", absl::FormatCivilTime(deadline),
+                   ", has not passed; leave it out");
+  books.surrendered = surrendered;
   ASSIGN_OR_RETURN(const Decision decision, policy.Decide(state));
   v1::CarbonPosition position;
   position.set_account(std::string(policy.name()));
   position.set_price(books.price);
-  position.set_buy(decision[Output::kBuy]);
-  position.set_sell(decision[Output::kSell]);
+  position.set_sell_price(rule.price > 0 ? books.price * MeanPrice(model.carbon()).sell / rule.price
+                                         : 0);
+  const double trade = rule.Assess(books).trade;
+  position.set_buy(std::max(trade, 0.0));
+  position.set_sell(std::max(0 - trade, 0.0));
   for (std::string& reason : TradeReasons(rule, books)) position.add_reasons(std::move(reason));
   const bool may_sell =
       emitted_is_right || ExpectedIfDoubtful(rule, books).value_or(0) <= books.emitted;
@@ -147,6 +172,8 @@ absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
         absl::StrCat("the items were solved for a price near ", Money(rule.price),
                      "; put today's into the plant file, and run the night again"));
   }
+
+  AddWarnings(rule, model, books.today, position);
 
   std::mt19937_64 random(1);
   AccountPath expected(rule, model, books, may_sell, nullptr);
@@ -183,8 +210,7 @@ absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
     point.set_sold(expected.sold);
   }
   AddVerdict(rule, books, penalty, position);
-  const double sale_share = rule.price > 0 ? MeanPrice(model.carbon()).sell / rule.price : 0;
-  position.set_cost(books.price * (expected.bought - sale_share * expected.sold));
+  position.set_cost(books.price * expected.bought - position.sell_price() * expected.sold);
   return position;
 }
 

@@ -10,13 +10,11 @@ namespace capstock {
 
 // Follows `policy` from `state` to the deadline for that year's emissions. It is compiled from
 // `model`. InvalidArgument if that has no compliance year, or an input is missing. Unless
-// `emitted_is_right`, nothing is sold on emissions that lie far below the forecast.
+// `emitted_is_right`, nothing is sold on emissions that lie far below the forecast. `surrendered`
+// is as in the rule's books.
 absl::StatusOr<v1::CarbonPosition> ProjectAccount(const Policy& policy,
                                                   const v1::AccountModel& model, const State& state,
-                                                  bool emitted_is_right = false);
-
-// The first day of the outlook's year, with nothing owed, and nothing held but an allocation that
-// comes in advance.
-State StartOfYear(const v1::AccountModel& model);
+                                                  std::optional<double> surrendered,
+                                                  bool emitted_is_right);
 
 }  // namespace capstock

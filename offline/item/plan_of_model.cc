@@ -98,7 +98,11 @@ void SetPeriods(const v1::RecoveryModel& model, ItemPlan& plan) {
 
 ItemPlan::CarbonPrices CarbonPricesOf(const v1::RecoveryModel& model) {
   const std::vector<Price> prices = PricesOf(model.carbon());
-  ItemPlan::CarbonPrices carbon;
+  const auto& worth = model.item().carbon().prices();
+  ItemPlan::CarbonPrices carbon = {
+      .internal = std::max(model.carbon().internal_price() + EntryFor(worth, 0), 0.0)};
+  for (int t = 0; t < worth.size() && worth.size() > 1; ++t)
+    carbon.later.push_back(worth[t] - worth[0]);
   if (prices.size() == 1) return carbon;
   for (const Price& price : prices)
     carbon.surcharges.push_back(
@@ -107,6 +111,19 @@ ItemPlan::CarbonPrices CarbonPricesOf(const v1::RecoveryModel& model) {
   for (const std::vector<double>& row : TransitionsOf(model.carbon()))
     carbon.transitions.insert(carbon.transitions.end(), row.begin(), row.end());
   return carbon;
+}
+
+void SetCarbonLimits(const v1::ItemTerms::CarbonUse& use, ItemPlan& plan) {
+  plan.manufacture.quotas.assign(use.manufacture_quotas().begin(), use.manufacture_quotas().end());
+  plan.remanufacture.quotas.assign(use.remanufacture_quotas().begin(),
+                                   use.remanufacture_quotas().end());
+  if (!use.has_tonnes_left()) return;
+  plan.budget = {true,
+                 use.tonnes_left(),
+                 use.periods_left(),
+                 use.yearly_tonnes(),
+                 use.has_overshoot_cost(),
+                 std::max(use.overshoot_cost() - EntryFor(use.prices(), 0), 0.0)};
 }
 
 Process ProcessOf(const v1::Process& given, const v1::ItemTerms::ResourceUse& use, int lead_time,
@@ -142,7 +159,8 @@ bool CanHavePlan(const v1::RecoveryModel& model) {
 
 bool SharesLimits(const v1::RecoveryModel& model) {
   const v1::ItemTerms& item = model.item();
-  return item.has_manufacture() || item.has_remanufacture() || !item.cores().code().empty();
+  return item.has_manufacture() || item.has_remanufacture() || !item.cores().code().empty() ||
+         item.carbon().has_tonnes_left();
 }
 
 bool IsPlantItem(const v1::RecoveryModel& model) {
@@ -155,8 +173,9 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
   const v1::Process& remake = model.remanufacture();
   const v1::Carbon& carbon = model.carbon();
   const double unit = item.has_unit() ? item.unit() : 1;
+  const ItemPlan::CarbonPrices prices = CarbonPricesOf(model);
   const double carbon_price =
-      carbon.tax() + carbon.internal_price() + PricesOf(carbon)[model.start().price_level()].buy;
+      carbon.tax() + prices.internal + PricesOf(carbon)[model.start().price_level()].buy;
   const int lead_time = model.has_lead_time() ? model.lead_time() : 1;
   ItemPlan plan = {
       .unit = unit,
@@ -171,7 +190,7 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
                 .disposal_cost = model.returned().disposal_cost() / unit,
                 .capacity = model.returned().capacity() * unit + item.cores().other_capacity(),
                 .min_share = remake.min_share()},
-      .carbon = CarbonPricesOf(model),
+      .carbon = prices,
       .holding_cost = stock.holding_cost() / unit,
       .lost_sale_cost = stock.lost_sale_cost() / unit,
       .backlog_cost = stock.backlog_cost() / unit,
@@ -179,6 +198,7 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
       .stock_capacity = stock.capacity() * unit,
       .has_service_target = stock.has_fill_rate()};
   SetPeriods(model, plan);
+  SetCarbonLimits(item.carbon(), plan);
   const double saving =
       plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
   if (plan.IsRemade())

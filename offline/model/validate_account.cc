@@ -43,6 +43,12 @@ void CheckCompliance(const v1::Compliance& scheme, const Checker& check) {
     check.In("closing_years", i).Between("", scheme.closing_years(i), 1950, 2199);
   check.Units("offsets", scheme.offsets());
   check.Between("offset_share", scheme.offset_share(), 0, 1);
+  check.Between("earlier_offset_share", scheme.earlier_offset_share(), 0, scheme.offset_share());
+  if (scheme.has_offset_share_from())
+    check.Between("offset_share_from", scheme.offset_share_from(), 1900, 9999);
+  check.Require("offset_share_from",
+                scheme.has_offset_share_from() == scheme.has_earlier_offset_share(),
+                "goes with earlier_offset_share; give both or neither");
   check.Require("offsets", scheme.offsets() == 0 || scheme.offset_share() > 0,
                 "has no effect without an offset_share; give the share that they may cover");
   check.Units("other_emissions", scheme.other_emissions());

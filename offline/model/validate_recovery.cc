@@ -242,6 +242,24 @@ void CheckAmounts(const char* field, const google::protobuf::RepeatedField<float
                 absl::StrCat("want at most ", kMaxPeriods, " numbers, each from 0"));
 }
 
+void CheckFinite(const char* field, const google::protobuf::RepeatedField<float>& list,
+                 const Checker& check) {
+  check.Require(field,
+                list.size() <= kMaxPeriods &&
+                    std::ranges::all_of(list, [](float one) { return std::abs(one) <= 1e20F; }),
+                absl::StrCat("want at most ", kMaxPeriods, " finite numbers"));
+}
+
+void CheckCarbonUse(const v1::ItemTerms::CarbonUse& use, const Checker& check) {
+  CheckFinite("prices", use.prices(), check);
+  CheckFinite("manufacture_quotas", use.manufacture_quotas(), check);
+  CheckFinite("remanufacture_quotas", use.remanufacture_quotas(), check);
+  check.Between("tonnes_left", use.tonnes_left(), 0, kMaxQuantity);
+  check.Between("yearly_tonnes", use.yearly_tonnes(), 0, kMaxQuantity);
+  check.Between("periods_left", use.periods_left(), 0, kMaxPeriods);
+  check.Money("overshoot_cost", use.overshoot_cost());
+}
+
 void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& check) {
   check.Present("name", !use.name().empty(), "the resource's name");
   check.Units("unit_hours", use.unit_hours());
@@ -250,11 +268,7 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
   CheckAmounts("hours", use.hours(), check);
   CheckAmounts("overtime_hours", use.overtime_hours(), check);
   CheckAmounts("prices", use.prices(), check);
-  check.Require(
-      "rations",
-      use.rations_size() <= kMaxPeriods &&
-          std::ranges::all_of(use.rations(), [](float one) { return std::abs(one) <= 1e20F; }),
-      absl::StrCat("want at most ", kMaxPeriods, " finite numbers"));
+  CheckFinite("rations", use.rations(), check);
   check.Require(
       "crowding",
       use.crowding_size() <= kMaxPeriods &&
@@ -300,6 +314,7 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
     check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
   }
   check.Units("max_backlog", item.max_backlog());
+  CheckCarbonUse(item.carbon(), check.In("carbon"));
 }
 
 }  // namespace

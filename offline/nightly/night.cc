@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
-#include "absl/strings/str_join.h"
 #include "engine/base/status.h"
+#include "offline/carbon/plant_carbon.h"
 #include "offline/carbon/shared_account.h"
 #include "offline/nightly/item_record.h"
 #include "offline/nightly/remark.h"
@@ -12,54 +12,6 @@
 
 namespace capstock {
 namespace {
-
-// Last night's answer, if all of it is still the latest in the store.
-std::optional<SharedAccount> Recall(const PreviousNight& previous,
-                                    std::span<const v1::Model> models) {
-  SharedAccount shared = {.report = previous.record.carbon(),
-                          .warning = previous.record.carbon_warning()};
-  const auto recall = [&previous](const std::string& name) -> std::optional<CompileOutcome> {
-    const Policy* policy = previous.Find(name);
-    const absl::StatusOr<v1::Provenance> origin =
-        policy != nullptr ? ProvenanceOf(*policy) : absl::NotFoundError("");
-    return origin.ok() ? std::optional(CompileOutcome{name, Compiled{*policy, origin->result()}})
-                       : std::nullopt;
-  };
-  if (shared.report.items_size() != std::ssize(models)) return std::nullopt;
-  for (const auto& item : shared.report.items()) {
-    std::optional<CompileOutcome> outcome = recall(item.item());
-    if (!outcome || outcome->compiled->result.emissions() != item.emissions()) return std::nullopt;
-    shared.items.push_back(*std::move(outcome));
-  }
-  if (!shared.report.account().empty()) shared.account = recall(shared.report.account());
-  return shared.account || shared.report.account().empty() ? std::optional(std::move(shared))
-                                                           : std::nullopt;
-}
-
-// One item's change can move the price for all, so they are skipped together or not at all.
-absl::StatusOr<SharedAccount> ShareAccount(const v1::NightPlan& plan, const PreviousNight& previous,
-                                           std::span<const v1::Model> models,
-                                           const v1::SolveOptions& options,
-                                           const Progress& progress, v1::NightRecord& record) {
-  std::string hashes =
-      absl::StrCat(plan.plant().period(), InputHash(plan.plant().carbon(), options),
-                   InputHash(plan.strategy(), {}));
-  for (const v1::Model& model : models) hashes += InputHash(model, {});
-  if (plan.has_emissions()) {
-    hashes += InputHash(plan.emissions(), {});
-    for (const v1::NightPlan::Entry& entry : plan.entries())
-      absl::StrAppend(&hashes, Checksum(absl::StrJoin(entry.requirements(), " ")));
-  }
-  record.set_carbon_hash(absl::StrCat(Checksum(hashes)));
-  std::optional<SharedAccount> shared;
-  if (record.carbon_hash() == previous.record.carbon_hash()) shared = Recall(previous, models);
-  if (!shared) {
-    ASSIGN_OR_RETURN(shared, SolveSharedAccount(plan, models, options, previous, progress));
-  }
-  *record.mutable_carbon() = shared->report;
-  record.set_carbon_warning(shared->warning);
-  return *std::move(shared);
-}
 
 // Of several policies with one name, all but the first fail.
 void RefuseRepeatedNames(std::vector<CompileOutcome>& outcomes) {
@@ -148,28 +100,24 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
 
 absl::StatusOr<Night> RunNight(v1::NightPlan plan, const PreviousNight& previous,
                                const v1::SolveOptions& options, const Progress& progress) {
-  if (!HasInternalPrice(plan.plant().carbon())) {
-    std::vector<v1::Model*> models;
-    for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
-      if (entry.is_item() && entry.has_model()) models.push_back(entry.mutable_model());
-    }
-    // The forecasts are much of a night's memory, so each makes room for its policy.
-    const auto compile = [&](size_t i) {
-      CompileOutcome outcome = CompileItem(*models[i], options, previous);
-      models[i]->mutable_recovery()->clear_forecast();
-      models[i]->mutable_recovery()->clear_item();
-      return outcome;
-    };
-    return FinishNight(plan, CompileEach(models.size(), compile, progress), previous, options,
-                       progress);
+  if (HasInternalPrice(plan.plant().carbon()) && !plan.has_carbon())
+    return Invalid("the shards come from an earlier release; run them again");
+  std::vector<v1::Model*> models;
+  for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
+    if (entry.is_item() && entry.has_model()) models.push_back(entry.mutable_model());
   }
-  v1::NightRecord carbon;
-  ASSIGN_OR_RETURN(SharedAccount shared,
-                   ShareAccount(plan, previous, ItemModels(plan), options, progress, carbon));
-  Night night = FinishNight(plan, std::move(shared.items), previous, options, progress);
-  night.record.MergeFrom(carbon);
-  *night.report.mutable_carbon() = std::move(shared.report);
-  if (!shared.warning.empty()) Remark(night.report.add_warnings(), "", shared.warning);
+  // The forecasts are much of a night's memory, so each makes room for its policy.
+  const auto compile = [&](size_t i) {
+    CompileOutcome outcome = CompileItem(*models[i], options, previous);
+    models[i]->mutable_recovery()->clear_forecast();
+    models[i]->mutable_recovery()->clear_item();
+    return outcome;
+  };
+  std::vector<CompileOutcome> items = CompileEach(models.size(), compile, progress);
+  if (!plan.has_carbon()) return FinishNight(plan, std::move(items), previous, options, progress);
+  SharedAccount shared = SettleAccount(plan, items, options, previous);
+  Night night = FinishNight(plan, std::move(items), previous, options, progress);
+  *night.report.mutable_carbon() = *night.record.mutable_carbon() = shared.report;
   if (shared.account) night.outcomes.push_back(*std::move(shared.account));
   RefuseRepeatedNames(night.outcomes);
   return night;

@@ -17,7 +17,7 @@ struct Night {
 };
 
 // Compiles, in parallel, whatever has changed since `previous`. An item or model that fails does
-// not stop the others; only a strategy that should set the price does. The result does not depend
+// not stop the others. The result does not depend
 // on the number of threads.
 absl::StatusOr<Night> RunNight(v1::NightPlan plan, const PreviousNight& previous,
                                const v1::SolveOptions& options, const Progress& progress = nullptr);

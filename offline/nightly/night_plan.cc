@@ -94,20 +94,11 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   return facts;
 }
 
-// For an item that buys an allowance for each tonne as it emits it.
-void ChargeMarketPrice(const PlantInputs& inputs, v1::RecoveryModel& model) {
-  *model.mutable_carbon() = MarketPrices(inputs.plant.carbon());
-  model.mutable_carbon()->set_tax(inputs.plant.carbon().tax());
-  if (inputs.price_level > 0) model.mutable_start()->set_price_level(inputs.price_level);
-}
-
 void PlanItem(const PlantInputs& inputs, const ItemFacts& facts, const ItemForecast& forecast,
               const HistoryIndex& index, v1::ItemTerms terms, v1::NightPlan::Entry& entry) {
   const v1::Item& item = facts.item;
   ItemModel built =
       BuildItemModel(inputs.plant, Timeline(inputs.history), item, forecast, std::move(terms));
-  if (inputs.plant.has_carbon() && !HasInternalPrice(inputs.plant.carbon()))
-    ChargeMarketPrice(inputs, *built.model.mutable_recovery());
   *entry.mutable_model() = std::move(built.model);
   entry.mutable_warnings()->Add(built.warnings.begin(), built.warnings.end());
   std::string twin;
@@ -118,7 +109,7 @@ void PlanItem(const PlantInputs& inputs, const ItemFacts& facts, const ItemForec
   entry.set_fit(forecast.basis);
   entry.set_season(forecast.season);
   *entry.mutable_record() = RecordOf(inputs.history, facts, forecast);
-  if (!inputs.plant.carbon().has_compliance()) return;
+  if (!HasAccount(inputs.plant.carbon())) return;
   const auto made_for = forecast.demand.means.begin() + LeadTimeOf(item);
   entry.mutable_requirements()->Add(made_for,
                                     made_for + PeriodsPerYear(Timeline(inputs.history).span));
@@ -201,7 +192,6 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   v1::NightPlan plan;
   plan.mutable_plant()->set_period(inputs.plant.period());
   if (inputs.plant.has_carbon()) *plan.mutable_plant()->mutable_carbon() = inputs.plant.carbon();
-  *plan.mutable_strategy() = inputs.strategy;
   plan.mutable_warnings()->Add(inputs.warnings.begin(), inputs.warnings.end());
   const v1::History& history = inputs.history;
   v1::HistorySize& size = *plan.mutable_history();
@@ -213,7 +203,8 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   if (!history.periods().empty()) size.set_last_period(*history.periods().rbegin());
   const Timeline timeline(history);
   size.set_next_period(absl::FormatCivilTime(FirstDayOf(timeline.Next(), timeline.span)));
-  if (inputs.plant.carbon().has_compliance()) PlanEmissions(inputs, plan);
+  if (HasAccount(inputs.plant.carbon()) || inputs.plant.carbon().has_budget())
+    PlanEmissions(inputs, plan);
   WarnOfStalePrice(inputs, plan);
 
   const auto add = [&plan]() -> v1::NightPlan::Entry& {

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/plant.pb.h"
+#include "offline/carbon/carbon_plan.h"
 #include "offline/forecast/forecast.h"
 #include "offline/model/prices.h"
 
@@ -24,6 +25,14 @@ struct PlantItem {
   std::vector<Adjustment> adjustments;  // Those that concern it, with its share of their units.
 };
 
+// A row of the plant's production. A negative quantity undoes an earlier row.
+struct Produced {
+  std::string item;
+  absl::CivilDay day;
+  double quantity = 0;  // Units or cores that were started.
+  bool remade = false;
+};
+
 struct PlantModel {
   std::string file;
   absl::StatusOr<v1::Model> model;
@@ -35,7 +44,8 @@ struct PlantInputs {
   v1::Plant plant;      // Without faults, and with any price history read into levels.
   int price_level = 0;  // The current one.
   std::optional<PastPrices> prices;
-  v1::Model strategy;  // If the plant's carbon names one.
+  std::optional<StrategyPrice> strategy;  // If the plant's carbon names one.
+  std::vector<Produced> production;
   std::vector<PlantItem> items;
   v1::History history;
   PlannerForecast planned;

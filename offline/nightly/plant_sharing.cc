@@ -6,6 +6,7 @@
 #include "offline/carbon/plant_carbon.h"
 #include "offline/item/plan_of_model.h"
 #include "offline/nightly/item_model.h"
+#include "offline/nightly/production.h"
 
 namespace capstock {
 namespace {
@@ -18,6 +19,8 @@ PlantPositions PositionsAtNight(const v1::PlantPosition& tables, const Timeline&
 
 PlantSharing::PlantSharing(const PlantInputs& inputs)
     : inputs_(inputs),
+      plant_(WithTonnesEmitted(inputs)),
+      carbon_(plant_, inputs.strategy, Timeline(inputs.history).Next()),
       calendar_(inputs.plant, Timeline(inputs.history)),
       tables_(WithSuccessors(inputs.position, inputs.replaced_by)),
       positions_(PositionsAtNight(tables_, Timeline(inputs.history))) {
@@ -33,6 +36,7 @@ PlantSharing::PlantSharing(const PlantInputs& inputs)
 v1::ItemTerms PlantSharing::TermsOf(const v1::Item& item) const {
   v1::ItemTerms terms;
   calendar_.AddResources(item, terms);
+  if (item.manufacture_emissions() + item.remanufacture_emissions() > 0) carbon_.AddBudget(terms);
   if (const auto users = items_by_core_.find(item.core());
       users != items_by_core_.end() && users->second.size() > 1 && item.has_remanufacture_cost())
     terms.mutable_cores()->set_code(item.core());
@@ -90,13 +94,15 @@ void PlantSharing::Describe(v1::NightPlan& plan) const {
 }
 
 void PlantSharing::SetPrices(v1::NightPlan& plan) const {
-  const v1::PlantCarbon& carbon = inputs_.plant.carbon();
+  const v1::PlantCarbon& carbon = plant_.carbon();
+  const std::vector<TonneLimit>& limits = carbon_.limits();
   std::vector<SharingItem> items;
   for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
-    if (!entry.has_model() || !SharesLimits(entry.model().recovery())) continue;
-    SharingItem& item = items.emplace_back(SharingItem{entry.mutable_model()->mutable_recovery()});
-    // The internal price is not found yet, and lies near the market's unless the cap binds.
-    if (HasInternalPrice(carbon)) *item.model->mutable_carbon() = MarketPrices(carbon);
+    if (!entry.has_model()) continue;
+    v1::RecoveryModel& model = *entry.mutable_model()->mutable_recovery();
+    if (plant_.has_carbon()) carbon_.Charge(inputs_.price_level, model);
+    if (limits.empty() && !SharesLimits(model)) continue;
+    SharingItem& item = items.emplace_back(SharingItem{&model});
     absl::StatusOr<Position> position = positions_.Of(entry.name());
     if (!positions_.HasStock(entry.name()) || !position.ok()) continue;
     if (const auto users = items_by_core_.find(entry.record().core());
@@ -104,15 +110,22 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
       position->cores = positions_.Cores(users->first, users->second).value_or(0);
     item.position = *std::move(position);
   }
+  const PlannedYear year = PlanYear(items, Timeline(inputs_.history).span, limits);
+  for (const SharingItem& item : items) carbon_.Settle(year, *item.model);
+  if (HasInternalPrice(carbon) || carbon.has_budget())
+    *plan.mutable_carbon() =
+        carbon_.Report(year, plan.emissions(), inputs_.price_level, *plan.mutable_warnings());
+  if (carbon.has_budget() && !inputs_.plant.carbon().budget().has_emitted()) {
+    plan.mutable_carbon()->mutable_budget()->set_from_production(plant_.has_production());
+    if (std::string warning = ProductionWarning(inputs_); !warning.empty())
+      plan.add_warnings(std::move(warning));
+  }
   if (items.empty()) return;
-  *plan.mutable_year_plan() = PlanYear(items);
+  *plan.mutable_year_plan() = year.report;
   if (!plan.year_plan().converged()) {
     plan.add_warnings(
         "the plan for the plant's year did not converge, so items may build too little ahead of a "
-        "peak; today's orders still keep to the hours and the cores");
-  }
-  for (const SharingItem& item : items) {
-    if (HasInternalPrice(carbon)) item.model->clear_carbon();
+        "peak; today's orders still keep every limit");
   }
 }
 

@@ -1,4 +1,5 @@
-// Ties a night's items to their plant: to its resources, its shared cores and its open orders.
+// Ties a night's items to their plant: to its resources, its shared cores, its carbon and its open
+// orders.
 #pragma once
 
 #include <map>
@@ -23,11 +24,14 @@ class PlantSharing {
   // Records each item's resources in `plan`, and warns of names and hours that seem to be missing.
   void Describe(v1::NightPlan& plan) const;
 
-  // Prices the hours and the cores in the models of `plan`, whose entries are the plant's items.
+  // Prices the hours, the cores and the tonnes in the models of `plan`, whose entries are the
+  // plant's items.
   void SetPrices(v1::NightPlan& plan) const;
 
  private:
   const PlantInputs& inputs_;
+  v1::Plant plant_;  // With the tonnes emitted, if it has a budget.
+  CarbonPlan carbon_;
   ResourceCalendar calendar_;
   v1::PlantPosition tables_;
   PlantPositions positions_;

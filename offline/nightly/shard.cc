@@ -5,8 +5,6 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/status.h"
-#include "offline/carbon/emissions_estimator.h"
-#include "offline/carbon/shared_account.h"
 
 namespace capstock {
 namespace {
@@ -33,17 +31,15 @@ std::string Shard::Text() const { return absl::StrCat(index, "/", count); }
 
 std::string PlanHash(const v1::NightPlan& plan, const v1::SolveOptions& options) {
   // Faults and warnings name files by their paths, so they are left out.
-  std::string hashes = absl::StrCat(InputHash(plan.plant(), options),
-                                    InputHash(plan.strategy(), {}), InputHash(plan.history(), {}));
+  std::string hashes = InputHash(plan.plant(), options) + InputHash(plan.history(), {});
   for (const v1::NightPlan::Entry& entry : plan.entries())
     absl::StrAppend(&hashes, entry.name(), entry.is_item() ? "i" : "m",
                     InputHash(entry.model(), {}));
   return absl::StrFormat("%016x", Checksum(hashes));
 }
 
-absl::StatusOr<ShardResult> SolveShard(const v1::NightPlan& plan, Shard shard,
-                                       const PreviousNight& previous,
-                                       const v1::SolveOptions& options, const Progress& progress) {
+Night SolveShard(const v1::NightPlan& plan, Shard shard, const PreviousNight& previous,
+                 const v1::SolveOptions& options, const Progress& progress) {
   v1::Part part;
   part.set_index(shard.index);
   part.set_count(shard.count);
@@ -51,7 +47,7 @@ absl::StatusOr<ShardResult> SolveShard(const v1::NightPlan& plan, Shard shard,
   *part.mutable_options() = options;
   v1::NightPlan& own = *part.mutable_plan();
   *own.mutable_plant() = plan.plant();
-  *own.mutable_strategy() = plan.strategy();
+  if (plan.has_carbon()) *own.mutable_carbon() = plan.carbon();
   *own.mutable_history() = plan.history();
   if (plan.has_emissions()) *own.mutable_emissions() = plan.emissions();
   if (plan.has_year_plan()) *own.mutable_year_plan() = plan.year_plan();
@@ -61,30 +57,12 @@ absl::StatusOr<ShardResult> SolveShard(const v1::NightPlan& plan, Shard shard,
     if (shard.Has(entry)) *own.add_entries() = entry;
   }
 
-  ShardResult solved;
-  std::vector<v1::Model> models = ItemModels(own);
-  std::vector<CompileOutcome> items;
-  if (const v1::PlantCarbon& carbon = plan.plant().carbon(); HasInternalPrice(carbon)) {
-    ASSIGN_OR_RETURN(const std::vector<double> prices,
-                     LikelyPrices(plan, ItemModels(plan), options, progress));
-    solved.prices = prices.size();
-    items = CompileItemsAtPrice(carbon, prices[0], models, options, previous, progress);
-    for (const double price : std::span(prices).subspan(1)) {
-      const std::vector<CompileOutcome> spares =
-          CompileItemsAtPrice(carbon, price, models, options, previous, progress);
-      NoteFailures(spares, part);
-      for (const CompileOutcome& spare : spares) {
-        if (spare.compiled.ok()) solved.spares.push_back(spare.compiled->policy);
-      }
-    }
-  } else {
-    items = CompileItems(models, options, previous, progress);
-  }
-  solved.night = FinishNight(own, std::move(items), previous, options, progress);
-  NoteFailures(solved.night.outcomes, part);
-  solved.night.record.Clear();
-  *solved.night.record.mutable_part() = std::move(part);
-  return solved;
+  Night night = FinishNight(own, CompileItems(ItemModels(own), options, previous, progress),
+                            previous, options, progress);
+  NoteFailures(night.outcomes, part);
+  night.record.Clear();
+  *night.record.mutable_part() = std::move(part);
+  return night;
 }
 
 absl::StatusOr<v1::NightPlan> JoinParts(std::span<const NamedPart> parts) {

@@ -1,8 +1,7 @@
 // A night in shards, for many machines.
 //
 // A shard compiles its own entries ahead of time. The merge then runs the whole night as one
-// machine would, and finds each policy precompiled. So the two cannot differ: what the shards did
-// not foresee, such as a carbon price far from the likely ones, the merge compiles itself.
+// machine would, and finds each policy precompiled. So the two cannot differ.
 #pragma once
 
 #include <span>
@@ -27,15 +26,9 @@ struct Shard {
 // files lie.
 std::string PlanHash(const v1::NightPlan& plan, const v1::SolveOptions& options);
 
-struct ShardResult {
-  Night night;  // Of its own entries, at the likeliest carbon price. The record holds the Part.
-  std::vector<Policy> spares;  // At the other likely prices.
-  uint32_t prices = 1;
-};
-
-absl::StatusOr<ShardResult> SolveShard(const v1::NightPlan& plan, Shard shard,
-                                       const PreviousNight& previous,
-                                       const v1::SolveOptions& options, const Progress& progress);
+// The night of the shard's own entries. Its record holds the Part.
+Night SolveShard(const v1::NightPlan& plan, Shard shard, const PreviousNight& previous,
+                 const v1::SolveOptions& options, const Progress& progress);
 
 struct NamedPart {
   std::string name;  // For messages.

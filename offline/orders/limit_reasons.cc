@@ -38,8 +38,11 @@ std::string Obstacle(const ItemPlan& plan, const Process& process, int now, doub
   if (hours.regular == 0) return process.resource + " is closed";
   for (const Limit& limit : limits) {
     if (limit.price == 0) continue;
-    if (!limit.of_cores && limit.name == process.resource) return limit.name + " is full";
-    if (limit.of_cores && limit.name == plan.cores.code && &process == &plan.remanufacture)
+    if (limit.of_hours() && limit.name == process.resource) return limit.name + " is full";
+    if (limit.kind == Limit::Kind::kTonnes && process.emissions > 0)
+      return "The carbon budget is nearly used up";
+    if (limit.kind == Limit::Kind::kCores && limit.name == plan.cores.code &&
+        &process == &plan.remanufacture)
       return absl::StrCat("The cores ", limit.name, " are worth more to another item");
   }
   return process.Load(wanted) > hours.regular ? process.resource + " is full" : "";

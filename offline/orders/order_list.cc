@@ -332,6 +332,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   for (int ahead = 0; ahead < request.periods; ++ahead)
     list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(request.date, span) + ahead, span)));
   list.set_date(list.periods(0));
+  if (request.night.carbon().has_budget()) *list.mutable_budget() = request.night.carbon().budget();
 
   const OrderPlanner planner(request, span, supersessions);
   std::vector<PlannedLine> lines(request.policies.size());
@@ -350,7 +351,8 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   };
   if (request.outlook) {
     report("planning the coming year for");
-    AddOutlook(items, std::bind_front(&OrderPlanner::RecordOf, &planner), list);
+    AddOutlook(items, std::bind_front(&OrderPlanner::RecordOf, &planner), request.night.carbon(),
+               list);
   }
   report("scheduling");
   const PlantSchedule plant = Schedule(items, request.periods);

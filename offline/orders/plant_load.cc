@@ -86,6 +86,38 @@ void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const S
                          : ""));
 }
 
+// The shortages from the first period in which the budget holds the orders back.
+void CheckBudget(const PlantSchedule& plant, size_t index, std::span<const ScheduledItem> items,
+                 absl::FunctionRef<double(const ScheduledItem&)> margin_of, v1::OrderList& list) {
+  const auto binds = std::ranges::find_if(plant.limits, [index](const std::vector<Limit>& limits) {
+    return limits[index].price > 0 || limits[index].load > limits[index].regular + 1e-6;
+  });
+  if (binds == plant.limits.end()) return;
+  const auto first = static_cast<int>(binds - plant.limits.begin());
+  double units = 0;
+  double money = 0;
+  for (const ScheduledItem& scheduled : items) {
+    const ItemPlan& plan = scheduled.item.plan();
+    for (int ahead = first + plan.ShortestLeadTime();
+         ahead < std::ssize(plant.limits) && plan.budget.holds; ++ahead) {
+      units += scheduled.schedule.shortage(ahead);
+      money += scheduled.schedule.shortage(ahead) * margin_of(scheduled);
+    }
+  }
+  double beyond = 0;
+  for (const std::vector<Limit>& limits : plant.limits)
+    beyond += std::max(limits[index].load - limits[index].regular, 0.0);
+  const bool overshoots = (*binds)[index].overtime > 0;
+  if (overshoots ? beyond == 0 : units == 0) return;
+  *list.add_exceptions() = ExceptionOf(
+      "", "carbon_budget", overshoots ? beyond * list.budget().overshoot_cost() : money,
+      absl::StrCat("The carbon budget runs out in ",
+                   PeriodText(items[0].item.FirstDay(first), items[0].item.span), ". After that, ",
+                   overshoots
+                       ? absl::StrCat("the schedule emits ", Roughly(beyond), " t beyond it.")
+                       : absl::StrCat("about ", Roughly(units), " units will be short.")));
+}
+
 }  // namespace
 
 void AddLoads(const PlantSchedule& plant, std::span<const ScheduledItem> items,
@@ -96,10 +128,13 @@ void AddLoads(const PlantSchedule& plant, std::span<const ScheduledItem> items,
       *list.add_exceptions() =
           ExceptionOf("", "over_limit", 0,
                       absl::StrCat("Your own orders take ", Pretty(today.load),
-                                   today.of_cores ? " cores " : " hours on ", today.name,
-                                   ", and there are only ", Pretty(today.Most()), "."));
+                                   today.of_hours()                    ? " hours on "
+                                   : today.kind == Limit::Kind::kCores ? " cores "
+                                                                       : " t of ",
+                                   today.name, ", and there are only ", Pretty(today.Most()), "."));
     }
-    if (today.of_cores) continue;
+    if (today.kind == Limit::Kind::kTonnes) CheckBudget(plant, index, items, margin_of, list);
+    if (!today.of_hours()) continue;
     *list.add_resources() = LoadOn(plant, index);
     CheckBottleneck(plant, index, items, margin_of, list);
   }

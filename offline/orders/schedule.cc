@@ -42,8 +42,18 @@ class Walker {
 
   Bid BidFor(const FixedOrder& fixed) const {
     const DatedItem item = out_->item.At(position_, ahead_);
-    return Bid::Of(item, OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])), fixed,
-                   ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
+    Bid bid = Bid::Of(item, OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])),
+                      fixed, ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
+    bid.tonnes = std::max(bid.tonnes - emitted_, 0.0);
+    return bid;
+  }
+
+  // Counts the whole plant's `tonnes` of this period against its budget. It must come before
+  // Advance.
+  void Emit(double tonnes) {
+    const int since = out_->item.now + ahead_ + 1 - plan_->budget.periods;
+    const bool year_ends = since >= 0 && since % PeriodsPerYear(plan_->span) == 0;
+    emitted_ = year_ends ? 0 : emitted_ + tonnes;
   }
 
   // The order of an item that shares nothing.
@@ -101,6 +111,7 @@ class Walker {
   Position position_;
   int periods_;
   int ahead_ = 0;
+  double emitted_ = 0;           // By the whole plant's schedule, in the budget's year.
   std::vector<CostToGo> later_;  // By period of the schedule: after the arrival of its order.
 };
 
@@ -135,6 +146,7 @@ void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
     double left = 0;
     double returns = 0;
   };
+  const auto budget = std::ranges::find(fitted.limits, Limit::Kind::kTonnes, &Limit::kind);
   std::map<std::string, Pool> pools;
   for (size_t i = 0; i < walkers.size(); ++i) {
     Pool& pool =
@@ -149,6 +161,7 @@ void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
     const Pool& pool = pools[cores.code];
     const double left =
         std::max(cores.code.empty() ? walker.cores() - order.remanufacture : pool.left, 0.0);
+    if (budget != fitted.limits.end()) walker.Emit(budget->load);
     walker.Advance(order, left);
     if (!cores.code.empty()) walker.cores() = std::min(left + pool.returns, cores.capacity);
   }

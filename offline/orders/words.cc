@@ -35,4 +35,12 @@ std::string ChanceText(double probability) {
                               : absl::StrCat(std::lround(100 * probability), "%");
 }
 
+std::string BudgetText(const v1::BudgetReport& budget) {
+  return absl::StrCat("Of the carbon budget of ", Pretty(budget.tonnes()), " t up to ",
+                      budget.year_end(), ", ", Roughly(budget.emitted()), " t are gone",
+                      budget.from_production() ? " or in open orders" : "",
+                      ". The chance to keep it and still meet the demand is ",
+                      ChanceText(budget.keep_probability()), ".");
+}
+
 }  // namespace capstock

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "absl/time/civil_time.h"
+#include "capstock/v1/plant.pb.h"
 #include "engine/base/calendar.h"
 
 namespace capstock {
@@ -20,5 +21,7 @@ std::string PeriodsText(double count, Span span);
 std::string PeriodText(absl::CivilDay first_day, Span span);
 // Such as "under 1%" and "37%".
 std::string ChanceText(double probability);
+// How a carbon budget stands, in sentences.
+std::string BudgetText(const v1::BudgetReport& budget);
 
 }  // namespace capstock

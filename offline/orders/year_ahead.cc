@@ -73,32 +73,59 @@ void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int
         remade ? record.remanufacture_setup_hours() + units * record.remanufacture_hours()
                : record.manufacture_setup_hours() + units * record.manufacture_hours();
     sums[Month::kEmissionsFieldNumber] += process.emissions * units;
-    sums[Month::kCarbonCostFieldNumber] += plan.CarbonCost(process, item.price_level) * units;
+    sums[Month::kCarbonCostFieldNumber] +=
+        (plan.CarbonCost(process, item.price_level) - plan.carbon.internal * process.emissions) *
+        units;
   }
 }
 
-void AddOvertime(std::span<const Limit> limits, Sums& sums) {
+void AddOvertime(std::span<const Limit> limits, const v1::CarbonReport& carbon, Sums& sums) {
   for (const Limit& limit : limits) {
-    if (limit.of_cores) continue;
-    const double hours = std::clamp(limit.load - limit.regular, 0.0, limit.overtime);
-    sums[Month::kOvertimeFieldNumber] += hours;
-    sums[Month::kOvertimeCostFieldNumber] += hours * limit.overtime_cost;
+    const double beyond = std::clamp(limit.load - limit.regular, 0.0, limit.overtime);
+    if (limit.kind == Limit::Kind::kTonnes)
+      sums[Month::kCarbonCostFieldNumber] += beyond * carbon.budget().overshoot_cost();
+    if (!limit.of_hours()) continue;
+    sums[Month::kOvertimeFieldNumber] += beyond;
+    sums[Month::kOvertimeCostFieldNumber] += beyond * limit.overtime_cost;
   }
+}
+
+// Adds the tonnes of no item, and what the plant's account pays for all beyond its grant.
+void AddAccount(const v1::CarbonReport& carbon, Span span, std::span<Sums> periods,
+                v1::OrderList& list) {
+  if (carbon.reason().empty()) return;
+  double tonnes = 0;
+  for (Sums& sums : periods)
+    tonnes += sums[Month::kEmissionsFieldNumber] += carbon.other_emissions();
+  const auto count = static_cast<double>(periods.size());
+  const double price = tonnes >= count * carbon.grant() ? carbon.buy_price() : carbon.sell_price();
+  for (Sums& sums : periods)
+    sums[Month::kCarbonCostFieldNumber] +=
+        price * (sums[Month::kEmissionsFieldNumber] - carbon.grant());
+  list.add_notes(absl::StrCat(
+      "The outlook emits ", Roughly(tonnes), " t in the next ", PeriodsText(count, span),
+      ", from today's stock. From its usual stock the plant would emit ",
+      Roughly(count * carbon.emissions()), " t, which is the night's figure.",
+      carbon.grant() > 0 && price > 0
+          ? absl::StrCat(" The carbon cost is net of the ", Roughly(count * carbon.grant()),
+                         " t that are ", carbon.yearly() ? "allocated or offset." : "granted.")
+          : ""));
 }
 
 }  // namespace
 
 void AddOutlook(std::vector<ScheduledItem> items,
                 absl::FunctionRef<const v1::ItemRecord&(const ScheduledItem&)> record_of,
-                v1::OrderList& list) {
+                const v1::CarbonReport& carbon, v1::OrderList& list) {
   const PlannedItem& any = items[0].item;
   std::vector<Sums> periods(PeriodsPerYear(any.span));
   const PlantSchedule plant = Schedule(items, static_cast<int>(periods.size()));
   ParallelFor(periods.size(), [&](size_t ahead) {
     for (const ScheduledItem& scheduled : items)
       AddPeriod(scheduled, record_of(scheduled), static_cast<int>(ahead), periods[ahead]);
-    AddOvertime(plant.limits[ahead], periods[ahead]);
+    AddOvertime(plant.limits[ahead], carbon, periods[ahead]);
   });
+  AddAccount(carbon, any.span, periods, list);
   std::map<absl::CivilMonth, std::pair<Sums, double>> months;  // With how many periods each has.
   for (int ahead = 0; ahead < std::ssize(periods); ++ahead) {
     const absl::CivilDay end = any.FirstDay(ahead + 1);

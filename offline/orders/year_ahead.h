@@ -10,10 +10,10 @@
 namespace capstock {
 
 // Schedules `items` for a year, and adds the months to `list`. They have no schedule yet, and are
-// in the order of their codes.
+// in the order of their codes. `carbon` is the night's.
 void AddOutlook(std::vector<ScheduledItem> items,
                 absl::FunctionRef<const v1::ItemRecord&(const ScheduledItem&)> record_of,
-                v1::OrderList& list);
+                const v1::CarbonReport& carbon, v1::OrderList& list);
 
 // The months of `list` together.
 v1::OutlookMonth WholeYear(const v1::OrderList& list);

@@ -133,6 +133,17 @@ absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInp
     comparison.add_notes(
         "The margin lost to shortages is left out; give each item a price to compare it.");
   }
+  if (before.night.record.carbon().grant() > 0)
+    comparison.add_notes(
+        "The carbon cost is that of the next twelve months' tonnes, less the grant or the "
+        "allocation.");
+  for (const auto& [name, trial] :
+       {std::pair("Today, ", &before), {"With the changes, ", &after}}) {
+    for (const v1::PublishReport::Remark& warning : trial->night.report.warnings()) {
+      if (warning.item().empty() && warning.message().starts_with("the carbon "))
+        comparison.add_notes(absl::StrCat(name, warning.message(), "."));
+    }
+  }
   *comparison.mutable_today() = WholeYear(first);
   *comparison.mutable_changed() = WholeYear(second);
   *comparison.mutable_today_by_month() = first.outlook();

@@ -1,7 +1,6 @@
 #include <cmath>
 #include <random>
 
-#include "offline/carbon/price_search.h"
 #include "offline/compiler/compile.h"
 #include "offline/forecast/season.h"
 #include "offline/model/prices.h"
@@ -69,24 +68,5 @@ TEST(SeasonTest, FindsASeasonButNotATrendOrNoise) {
   EXPECT_LE(found, 3);
 }
 
-// The plant emits 100 - price.
-TEST(PriceSearchTest, FindsEachRegime) {
-  const struct {
-    double grant;
-    double limit;
-    double price;
-  } cases[] = {{50, HUGE_VAL, 30}, {90, HUGE_VAL, 20}, {75, HUGE_VAL, 25},
-               {30, 10, 60},       {95, 5, 10},        {200, 5, 0}};
-  for (const auto& c : cases) {
-    for (const double guess : {30.0, 0.0, 500.0}) {
-      const Bracket found = FindPrice({c.grant, c.limit, c.limit, {30, 20}}, guess, {},
-                                      [](double price) { return std::max(100 - price, 0.0); });
-      EXPECT_LE(found.low, c.price * 1.01);
-      EXPECT_NEAR(found.high, c.price, 0.021 * c.price) << c.grant;
-    }
-  }
-}
-
-// Ten tonnes go every period, three are granted, and lots are of five.
 }  // namespace
 }  // namespace capstock

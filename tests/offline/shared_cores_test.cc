@@ -184,7 +184,7 @@ recovery:
       list->Resize(54, float{list->Get(0)});
     sharing.push_back({model.mutable_recovery()});
   }
-  EXPECT_TRUE(PlanYear(sharing).converged());
+  EXPECT_TRUE(PlanYear(sharing, Span::kWeek).report.converged());
   return {Compile(models[0], ItemOptions({})).value().policy,
           Compile(models[1], ItemOptions({})).value().policy};
 }

@@ -151,7 +151,7 @@ recovery:
   std::vector<SharingItem> sharing;
   sharing.reserve(models.size());
   for (v1::Model& model : models) sharing.push_back({model.mutable_recovery()});
-  EXPECT_TRUE(PlanYear(sharing).converged());
+  EXPECT_TRUE(PlanYear(sharing, Span::kWeek).report.converged());
   std::vector<Policy> policies;
   policies.reserve(models.size());
   for (const v1::Model& model : models)

@@ -23,6 +23,7 @@ struct CarbonFlags {
   std::string policy = "carbon-account";
   StateFlags state;
   std::string out;
+  std::optional<double> surrendered;
   bool emitted_is_right = false;
   bool json = false;
 };
@@ -54,21 +55,24 @@ void PrintPosition(const v1::CarbonPosition& position) {
   for (std::vector<std::string>& row : DeadlineTable(position)) deadlines.Add(std::move(row));
   deadlines.Print();
   Say();
-  Say(absl::StrCat("At ", Money(position.price()), " a tonne, the planned trades to then ",
+  Say(absl::StrCat("At today's prices, the planned trades to then ",
                    position.cost() >= 0 ? "cost " : "bring in ", whole(std::abs(position.cost())),
                    "."));
 }
 
 absl::StatusOr<Done> RunCarbonCommand(const CarbonFlags& flags) {
+  std::vector<Fault> faults;
+  Checker(faults).Between("--surrendered", flags.surrendered.value_or(0), 0, kMaxQuantity);
+  RETURN_IF_ERROR(ToStatus(faults));
   ASSIGN_OR_RETURN(Store store, Store::Open(flags.store));
   ASSIGN_OR_RETURN(const StoredPolicy stored, store.Load(flags.policy));
   ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(stored.policy));
   ASSIGN_OR_RETURN(const v1::State asked, flags.state.Message());
   ASSIGN_OR_RETURN(State state, FromMessage(asked));
   state.date = state.date.value_or(Today());
-  ASSIGN_OR_RETURN(
-      const v1::CarbonPosition position,
-      ProjectAccount(stored.policy, origin.model().account(), state, flags.emitted_is_right));
+  ASSIGN_OR_RETURN(const v1::CarbonPosition position,
+                   ProjectAccount(stored.policy, origin.model().account(), state, flags.surrendered,
+                                  flags.emitted_is_right));
   for (const std::string& warning : position.warnings()) Complain(warning);
   if (IsWorkbookName(flags.out) || absl::EndsWithIgnoreCase(flags.out, ".csv")) {
     RETURN_IF_ERROR(WriteSheets(flags.out, PositionSheets(position)));
@@ -91,6 +95,8 @@ void AddCarbon(Command capstock) {
   command.Required("--store", "DB", &flags.store, "The store of a plant with a compliance year");
   command.Option("--policy", "NAME", &flags.policy, "The account (default carbon-account)");
   flags.state.DeclareAccount(command);
+  command.Option("--surrendered", "N", &flags.surrendered,
+                 "Tonnes settled at this year's deadline, once that has passed");
   command.Option("--date", "DAY", &flags.state.date, "The day that these are for (default: today)");
   command.Option("--out", "FILE", &flags.out,
                  "Also write a page with its charts, or .xlsx or .csv");

@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "adapters/cli/output/print.h"
 #include "adapters/cli/output/print_policies.h"
+#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -14,13 +15,24 @@ void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
   TextTable table("lrl");
   table.Add(
       {"Internal carbon price", Money(carbon.internal_price()), "a tonne: " + carbon.reason()});
-  table.Add({"Expected emissions", Pretty(carbon.emissions()), "t " + per});
+  const double year = MeanDays(Span::kYear) / MeanDays(PeriodNamed(period).value_or(Span::kWeek));
+  table.Add(
+      {"Expected emissions", Pretty(carbon.emissions()),
+       absl::StrCat("t ", per, ", or ", Roughly(year * carbon.emissions()), " t in a usual year")});
+  if (const v1::BudgetReport& budget = carbon.budget(); carbon.has_budget()) {
+    table.Add({"Planned emissions", Pretty(budget.planned()),
+               absl::StrCat("t from today's stock up to ", budget.year_end(),
+                            "; the demand needs at least ", Pretty(budget.least()))});
+  }
   if (!carbon.account().empty()) {
     table.Add({carbon.yearly() ? "Allocation" : "Grant", Pretty(carbon.grant()), "t " + per});
     table.Add({carbon.sold() > 0 ? "Sales" : "Purchases", Pretty(carbon.sold() + carbon.bought()),
                "t " + per});
-    table.Add({"Cost", Money(carbon.cost()),
-               per + "; no plan can cost less than " + Money(carbon.lower_bound())});
+    const double net = carbon.emissions() - carbon.grant();
+    table.Add({"Cost of allowances",
+               Money(year * net * (net > 0 ? carbon.buy_price() : carbon.sell_price())),
+               "in a usual year, beyond what is free"});
+    table.Add({"Cost", Money(carbon.cost()), per + ", of the items and the trades"});
   }
   if (!carbon.account().empty() && !carbon.yearly()) {
     table.Add({"Chance to overshoot", Percent(carbon.overshoot_probability()),
@@ -34,6 +46,7 @@ void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
   for (const auto& item : items)
     table.Add({"  from " + item.item(), Pretty(item.emissions()), "t " + per});
   table.Print();
+  if (carbon.has_budget()) Say(BudgetText(carbon.budget()));
   Say();
 }
 

@@ -7,6 +7,7 @@
 #include "adapters/erp/history/history.h"
 #include "adapters/erp/plant/forecast_inputs.h"
 #include "adapters/erp/plant/item_master.h"
+#include "adapters/erp/plant/production_file.h"
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/stock_file.h"
 #include "adapters/files/documents/document.h"
@@ -53,9 +54,10 @@ std::vector<Fault> FindFaults(const v1::Plant& plant) {
   if (plant.has_stock()) CheckStockSource(plant.stock(), check.In("stock"));
   for (const auto& [key, given, source] :
        {std::tuple("receipts", plant.has_receipts(), &plant.receipts()),
-        {"customer_orders", plant.has_customer_orders(), &plant.customer_orders()}}) {
+        {"customer_orders", plant.has_customer_orders(), &plant.customer_orders()},
+        {"production", plant.has_production(), &plant.production()}}) {
     if (!given) continue;
-    check.In(key).Present("file", !source->file().empty(), "the export of open orders");
+    check.In(key).Present("file", !source->file().empty(), "the name of the export");
     CheckTableFormat(source->format(), check.In(key).In("format"));
   }
   CheckResources(plant, check);
@@ -131,8 +133,20 @@ class PlantReader {
     return absl::OkStatus();
   }
 
-  // Turns a price history into levels, and reads any strategy.
-  absl::Status ReadCarbon(PlantInputs& inputs) const {
+  absl::Status ReadProduction(PlantInputs& inputs) const {
+    const v1::Plant& plant = inputs.plant;
+    if (!plant.has_production()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const Source source,
+                     document_.OpenBeside("production.file", plant.production().file()));
+    const bool remakes = std::ranges::any_of(inputs.items, [&plant](const PlantItem& listed) {
+      return listed.item.has_remanufacture_cost() || plant.defaults().has_remanufacture_cost();
+    });
+    ASSIGN_OR_RETURN(inputs.production, ReadProductionFile(source, plant.production(), remakes));
+    return absl::OkStatus();
+  }
+
+  // Turns a price history into levels, and solves any strategy for its price.
+  absl::Status ReadCarbon(PlantInputs& inputs, const Progress& progress) const {
     if (!inputs.plant.has_carbon()) return absl::OkStatus();
     v1::PlantCarbon& carbon = *inputs.plant.mutable_carbon();
     if (carbon.has_price_history()) {
@@ -150,16 +164,19 @@ class PlantReader {
     if (carbon.strategy().empty()) return absl::OkStatus();
     ASSIGN_OR_RETURN(const Source source,
                      document_.OpenBeside("carbon.strategy", carbon.strategy()));
-    ASSIGN_OR_RETURN(inputs.strategy, ReadModel(source));
+    ASSIGN_OR_RETURN(const v1::Model strategy, ReadModel(source));
     if (!carbon.has_year()) carbon.set_year(static_cast<int32_t>(LocalDay().year()));
-    const v1::StrategyModel& plan = inputs.strategy.strategy();
+    const v1::StrategyModel& plan = strategy.strategy();
     std::vector<Fault> faults;
     const Checker check(faults, "carbon");
-    if (check.Require("strategy", inputs.strategy.has_strategy(),
-                      "want the file of a strategy model")) {
+    if (check.Require("strategy", strategy.has_strategy(), "want the file of a strategy model")) {
       check.Between("year", carbon.year(), plan.first_year(), plan.first_year() + plan.years() - 1);
     }
-    return document_.Report(faults);
+    RETURN_IF_ERROR(document_.Report(faults));
+    const absl::StatusOr<StrategyPrice> price =
+        StrategyPrice::Of(strategy, carbon.year(), progress);
+    if (price.ok()) inputs.strategy = *price;
+    return At(carbon.strategy(), price.status());
   }
 
   void ReadModels(PlantInputs& inputs) const {
@@ -197,13 +214,14 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   ASSIGN_OR_RETURN(const Document document, Document::Read(source, inputs.plant));
   RETURN_IF_ERROR(document.Report(FindFaults(inputs.plant)));
   const PlantReader reader(document);
-  RETURN_IF_ERROR(reader.ReadCarbon(inputs));
+  RETURN_IF_ERROR(reader.ReadCarbon(inputs, progress));
   if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
   RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
   ApplySupersessions(inputs);
   MoveReturnsOfCores(inputs);
   RETURN_IF_ERROR(ReadForecastInputs(document, inputs));
   RETURN_IF_ERROR(reader.ReadPosition(inputs));
+  RETURN_IF_ERROR(reader.ReadProduction(inputs));
   reader.ReadModels(inputs);
   RecallShelves(earlier, inputs);
   return inputs;

@@ -1,0 +1,110 @@
+#include "adapters/erp/plant/production_file.h"
+
+#include "adapters/erp/history/outline.h"
+#include "adapters/erp/plant/dated_rows.h"
+#include "adapters/erp/position/states_file.h"
+#include "adapters/erp/row_meaning.h"
+#include "adapters/files/cells/words.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+
+namespace capstock {
+namespace {
+
+constexpr absl::string_view kMadeWords =
+    "manufacture manufactured manufacturing make made new neu neufertigung fertigung fabrication "
+    "neuf fabricacion nuevo";
+constexpr absl::string_view kRemadeWords =
+    "remanufacture remanufactured remanufacturing reman remake remade refurbish refurbished "
+    "refurbishment rebuild rebuilt "
+    "aufarbeitung aufgearbeitet refabrication remanufactura";
+
+struct ProductionColumns {
+  explicit ProductionColumns(const Header& header)
+      : item(header.FindItem()),
+        date(header.Find(
+            "date",
+            absl::StrCat(
+                "productiondate postingdate completiondate finishdate finishedon buchungsdatum ",
+                kPeriodHeaders))),
+        quantity(header.FindQuantity(
+            "quantity", "started produced output made quantity qty menge quantite cantidad units")),
+        process(header.Find(
+            "process", "process ordertype type prozess verfahren auftragsart procede proceso")) {}
+
+  int item, date, quantity, process;
+};
+
+absl::StatusOr<bool> IsRemade(const Table& table, const Row& row, int column) {
+  const std::string word = Simplified(row[column]);
+  if (column < 0 || (!word.empty() && IsAmong(word, kMadeWords))) return false;
+  if (!word.empty() && IsAmong(word, kRemadeWords)) return true;
+  return Invalid(table.Where(row, column), ": want manufacture or remanufacture, got ",
+                 Quoted(row[column]));
+}
+
+}  // namespace
+
+absl::StatusOr<std::vector<Produced>> ReadProductionFile(const Source& source,
+                                                         const v1::TableSource& settings,
+                                                         bool remakes) {
+  const auto lacking = [remakes](const Header& header, const Row& /*row*/) {
+    const ProductionColumns at(header);
+    return Lacking({{"item", at.item},
+                    {"date", at.date},
+                    {"quantity", at.quantity},
+                    {"process", remakes ? at.process : 0}});
+  };
+  ASSIGN_OR_RETURN(const Table table,
+                   Table::Open(source, {.format = settings.format(),
+                                        .format_key = "production.format",
+                                        .roles = {"item", "date", "quantity", "process"},
+                                        .lacking = lacking}));
+  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
+  const ProductionColumns at(table.columns());
+  RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.date, at.quantity, at.process}));
+  RETURN_IF_ERROR(table.CheckCountsUnits(at.quantity, "quantity"));
+  RETURN_IF_ERROR(table.CheckNotPacks(at.quantity, "quantity"));
+  v1::HistorySource filters;
+  for (const std::string& condition : settings.only()) {
+    if (table.columns().Headed(SplitCondition(condition).first) < 0)
+      return Invalid(table.Where(table.header()), ": production.only: ", Quoted(condition),
+                     " names no column; write it as HEADER=VALUE");
+    filters.add_only(condition);
+  }
+  const HistoryLayout no_layout;
+  RowMeaning filter(table, no_layout, filters);
+  // A list of work orders may hold some that were never run, and only the plant knows their
+  // statuses.
+  if (const int status = table.columns().Find("status", "status orderstatus state etat estado");
+      status >= 0 && !filter.IsFiltered(status)) {
+    return Invalid(table.Where(table.header(), status),
+                   ": say which rows were really made, as in production.only: [",
+                   Quoted(absl::StrCat(table.header()[status], "=Finished")), "]");
+  }
+  ASSIGN_OR_RETURN(const Table::Conventions conventions,
+                   table.Survey(std::array{at.quantity}, at.date));
+  ASSIGN_OR_RETURN(const DayRuns days, DayRuns::Of(table, at.date, at.date));
+  std::vector<Produced> rows;
+  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
+    if (IsTotalRow(row, {at.item, at.date}) || filter.Of(row).effect == Effect::kOther)
+      return absl::OkStatus();
+    ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, at.item));
+    ASSIGN_OR_RETURN(const DayRuns::Run run, days.At(row));
+    const std::optional<double> quantity = row.Number(at.quantity, conventions.decimal);
+    if (!quantity || std::abs(*quantity) > kMaxQuantity)
+      return Invalid(table.Where(row, at.quantity), ": want a quantity, got ",
+                     Quoted(row[at.quantity]));
+    ASSIGN_OR_RETURN(const bool remade, IsRemade(table, row, at.process));
+    // A week or a month counts on its middle day, as a period does in a budget's year.
+    rows.push_back(
+        {std::string(CodeOf(code)), run.first + (run.last - run.first) / 2, *quantity, remade});
+    return absl::OkStatus();
+  }));
+  if (const auto unmatched = filter.Unmatched(); !unmatched.empty() && rows.empty())
+    return Invalid(table.name(), ": no row has ", Quoted(unmatched[0].second),
+                   ", which production.only asks for; check its spelling");
+  return rows;
+}
+
+}  // namespace capstock
