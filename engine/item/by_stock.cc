@@ -98,19 +98,5 @@ ByStock ValuesAt(const ByStock& values, const ByStock& places) {
   return HWY_DYNAMIC_DISPATCH(ValuesKernel)(values, places);
 }
 
-float PlaceAmong(const ByStock& rising, float wanted) {
-  wanted = std::max(wanted, rising[0]);
-  int below = 0;
-  for (int half = kStockPoints / 2; half > 0; half /= 2)
-    below += half * static_cast<int>(rising[below + half] <= wanted);
-  below = std::min(below, kStockPoints - 2);
-  return static_cast<float>(below) + (wanted - rising[below]) / (rising[below + 1] - rising[below]);
-}
-
-float ValueAt(const ByStock& values, float place) {
-  const int below = place < kStockPoints - 2 ? static_cast<int>(place) : kStockPoints - 2;
-  return values[below] + (place - static_cast<float>(below)) * (values[below + 1] - values[below]);
-}
-
 }  // namespace capstock
 #endif

@@ -5,6 +5,7 @@
 // time. Every processor gives the same bits, so a decision replays anywhere.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 namespace capstock {
@@ -31,11 +32,21 @@ inline ByStock Between(const ByStock& low, const ByStock& high, float share) {
 
 // The place of `wanted` in `rising`, which must rise from each point to the next. What is below the
 // first point has place 0. Past the last point, the table goes on in a straight line.
-float PlaceAmong(const ByStock& rising, float wanted);
+inline float PlaceAmong(const ByStock& rising, float wanted) {
+  wanted = std::max(wanted, rising[0]);
+  int below = 0;
+  for (int half = kStockPoints / 2; half > 0; half /= 2)
+    below += half * static_cast<int>(rising[below + half] <= wanted);
+  below = std::min(below, kStockPoints - 2);
+  return static_cast<float>(below) + (wanted - rising[below]) / (rising[below + 1] - rising[below]);
+}
 ByStock PlacesAmong(const ByStock& rising, const ByStock& wanted);
 
 // `values` at a place of 0 or more. Past the last point, they go on in a straight line.
-float ValueAt(const ByStock& values, float place);
+inline float ValueAt(const ByStock& values, float place) {
+  const int below = place < kStockPoints - 2 ? static_cast<int>(place) : kStockPoints - 2;
+  return values[below] + (place - static_cast<float>(below)) * (values[below + 1] - values[below]);
+}
 ByStock ValuesAt(const ByStock& values, const ByStock& places);
 
 }  // namespace capstock

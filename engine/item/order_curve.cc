@@ -118,6 +118,7 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
 void OrderCurve::SetCores(double cores) {
   const Process& process = plan_.remanufacture;
   cores_ = cores;
+  top_level_ = PlaceOfCores(plan_.cores.levels, cores, top_level_).below;
   remake_.most = std::min(remake_.most_in_hours, process.AtMost(cores));
   remake_.required = std::min(process.AtLeast(plan_.cores.min_share * cores), remake_.most);
   idle_core_cost_ = 0;
@@ -129,21 +130,21 @@ void OrderCurve::SetCores(double cores) {
                                (make_.setup_cost + remake_.setup_cost) / remake_.most);
 }
 
-double OrderCurve::ArrivalCost(double output, double cores_left) const {
-  const std::vector<double>& levels = plan_.cores.levels;
-  const CorePlace cores = PlaceOfCores(levels, cores_left);
-  const float place = PlaceAmong(outputs_, static_cast<float>(output));
-  double cost = ValueAt(costs_.by_stock[cores.below], place);
-  if (cores.share > 0)
-    cost += cores.share * (ValueAt(costs_.by_stock[cores.below + 1], place) - cost -
-                           (1 - cores.share) * ValueAt(costs_.sags[cores.below], place));
-  if (cores_left > levels.back()) cost += SurplusCoreCost(plan_) * (cores_left - levels.back());
-  return cost + costs_.CoresAt(cores);
-}
-
 double OrderCurve::ArrivalCost(const Order& order) const {
+  const std::vector<double>& levels = plan_.cores.levels;
   const double output = plan_.Output(order);
   const double cores_left = cores_ - order.remanufacture;
+  const CorePlace cores = PlaceOfCores(levels, cores_left, top_level_);
+  const double of_cores =
+      costs_.CoresAt(cores) +
+      (cores_left > levels.back() ? SurplusCoreCost(plan_) * (cores_left - levels.back()) : 0);
+  const auto of_stock = [&](double units) -> double {
+    const float place = PlaceAmong(outputs_, static_cast<float>(units));
+    const int below =
+        std::min(static_cast<int>(std::min<float>(place, kStockPoints)), kStockPoints - 2);
+    const double low = costs_.At(below, cores);
+    return low + (place - static_cast<float>(below)) * (costs_.At(below + 1, cores) - low);
+  };
   const auto variance_of = [](const Process& process, double units) {
     return units * process.yield * (1 - process.yield);
   };
@@ -153,11 +154,11 @@ double OrderCurve::ArrivalCost(const Order& order) const {
   const double variance = plan_.unit * (variance_of(plan_.manufacture, order.manufacture) +
                                         variance_of(plan_.remanufacture, order.remanufacture) -
                                         plan_.unit * fraction * (1 - fraction));
-  if (variance <= 1e-6 * plan_.unit * plan_.unit) return ArrivalCost(output, cores_left);
+  if (variance <= 1e-6 * plan_.unit * plan_.unit) return of_cores + of_stock(output);
   const double off = std::min(std::max(std::sqrt(variance), plan_.unit), output);
   const double chance = std::min(variance / (2 * off * off), 0.5);
-  return (1 - 2 * chance) * ArrivalCost(output, cores_left) +
-         chance * (ArrivalCost(output - off, cores_left) + ArrivalCost(output + off, cores_left));
+  return of_cores + (1 - 2 * chance) * of_stock(output) +
+         chance * (of_stock(output - off) + of_stock(output + off));
 }
 
 double OrderCurve::FirstCost(const Order& order) const {

@@ -80,7 +80,6 @@ class OrderCurve {
 
   // The cost from the first arrival on, of `order`'s part in it.
   double ArrivalCost(const Order& order) const;
-  double ArrivalCost(double output, double cores_left) const;
   // The same with what it costs to run, for an order that arrives all at once. Then with its hours.
   double FirstCost(const Order& order) const;
   double FullCost(const Order& order) const { return FirstCost(order) + HoursCost(order); }
@@ -103,6 +102,7 @@ class OrderCurve {
   Source make_;
   Source remake_;
   double cores_ = 0;
+  int top_level_ = 0;                   // The plan's level at or below those cores.
   double usual_remade_lot_ = HUGE_VAL;  // In good units, where idle cores have a cost.
   double idle_core_cost_ = 0;           // Of each core that is left while new units are made.
   ByStock outputs_;                     // Good units that arrive first, rising from 0.

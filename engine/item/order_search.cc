@@ -17,35 +17,45 @@ constexpr double kMostYearsAhead = 1.0 / 6;
 constexpr int kLotsOfOneProcess = 40;
 constexpr int kLotsOfEachProcess = 12;
 
-// Calls consider(units) for the valid lots on either side of `units`, and for the two extremes.
+// The cheapest of the quantities at a table's points, and whether others lie below it and above it.
+struct CheapestUnits {
+  double units = 0;
+  bool has_lower = false;
+  bool has_higher = false;
+};
+
+// Calls consider(units) for the valid lots on either side of `cheapest`, and for each extreme that
+// no dearer point shields. Remaking all the cores is always worth a look.
 template <typename Source, typename Consider>
-void ForEachLotNear(const Source& source, double units, const Consider& consider) {
+void ForEachLotNear(const Source& source, const CheapestUnits& cheapest, bool remakes,
+                    const Consider& consider) {
   const double least = std::max(source.least, source.required);
   if (source.most < least) return;
-  units = std::clamp(units, least, source.most);
+  const double units = std::clamp(cheapest.units, least, source.most);
   const double below = std::max(source.process->AtMost(units), least);
   consider(below);
   const double above =
       below == units ? below : std::min(source.process->AtLeast(units), source.most);
   if (above != below) consider(above);
-  if (least < below) consider(least);
-  if (source.most > above) consider(source.most);
+  if (least < below && !cheapest.has_lower) consider(least);
+  if (source.most > above && (remakes || !cheapest.has_higher)) consider(source.most);
 }
 
 // The quantity of `source`, within its limits, that is cheapest once `other` good units are added.
 // cost_at(i, units) is the cost of all units together at point i of `outputs`.
 template <typename Source, typename CostAt>
-double CheapestPoint(const Source& source, const ByStock& outputs, double other,
-                     const CostAt& cost_at) {
+CheapestUnits CheapestPoint(const Source& source, const ByStock& outputs, double other,
+                            const CostAt& cost_at) {
   const double per_unit = 1 / source.process->yield;
-  double best = source.least;
+  CheapestUnits best = {source.least};
   double least = HUGE_VAL;
   for (int i = 1; i < kStockPoints; ++i) {
     const double units = (outputs[i] - other) * per_unit;
     if (units < source.least) continue;
     if (units > source.most) break;
     const double cost = units * source.unit_cost + source.HoursCost(units) + cost_at(i, units);
-    if (cost < least) best = units, least = cost;
+    best.has_higher = true;
+    if (cost < least) best = {units, least < HUGE_VAL, false}, least = cost;
   }
   return best;
 }
@@ -90,9 +100,10 @@ class OrderCurve::SlowerCurve {
                      OwnCost(source.required) + source.HoursCost(source.required)};
     const Source rest = curve_.Beside(source, order_);
     const auto cost_at = [this](int i, double /*units*/) { return costs_.costs[i]; };
-    ForEachLotNear(rest, CheapestPoint(rest, costs_.outputs, 0, cost_at), [&](double units) {
-      best.Consider(With(units), OwnCost(units) + source.HoursCost(units));
-    });
+    ForEachLotNear(rest, CheapestPoint(rest, costs_.outputs, 0, cost_at), remakes_,
+                   [&](double units) {
+                     best.Consider(With(units), OwnCost(units) + source.HoursCost(units));
+                   });
     return best;
   }
 
@@ -141,7 +152,7 @@ Order OrderCurve::WithBestMaking(Order order) const {
   const CorePlace cores = PlaceOfCores(plan_.cores.levels, cores_ - order.remanufacture);
   const auto cost_at = [&](int i, double /*units*/) { return costs_.At(i, cores); };
   ForEachLotNear(source, CheapestPoint(source, outputs_, plan_.Output(order), cost_at),
-                 [&](double units) {
+                 /*remakes=*/false, [&](double units) {
                    order.manufacture = units;
                    best.Consider(order, FullCost(order));
                  });
@@ -161,10 +172,11 @@ Order OrderCurve::WithBestRemaking(Order order) const {
            surplus_cost * std::max(cores_ - units - levels.back(), 0.0);
   };
   const Source source = Beside(remake_, order);
-  ForEachLotNear(source, CheapestPoint(source, outputs_, made, cost_at), [&](double units) {
-    order.remanufacture = units;
-    best.Consider(order, FullCost(order));
-  });
+  ForEachLotNear(source, CheapestPoint(source, outputs_, made, cost_at), /*remakes=*/true,
+                 [&](double units) {
+                   order.remanufacture = units;
+                   best.Consider(order, FullCost(order));
+                 });
   return best.order;
 }
 

@@ -1,12 +1,13 @@
 # The pump works with its limits. One line assembles everything that is made new, and it closes for two
 # weeks in February. A cell remanufactures, and both pumps are remade from the same housing. The seal
-# kit is bought.
+# kit is bought. The works has a carbon budget for the year, and pays for each tonne too.
 period: week
 items: items_on_lines.csv
 history: {file: history.csv}
 stock: {file: stock_with_cores.csv}
 receipts: {file: receipts.csv}
 customer_orders: {file: customer_orders.csv}
+production: {file: production.csv}
 resources:
   - name: Assembly
     hours: 40
@@ -26,3 +27,4 @@ defaults:
   disposal_cost: 3
 carbon:
   buy_price: 75
+  budget: {tonnes: 1150}

@@ -69,14 +69,10 @@ TonnePrices::TonnePrices(std::span<const TonneLimit> limits, std::span<const Ton
                          int periods)
     : prices(periods), binds(periods) {
   for (size_t i = 0; i < limits.size(); ++i) {
-    const double price = uses[i].price;
-    const bool traded =
-        std::ranges::count(limits[i].purchases, price, &TonneLimit::Trade::price) > 0 ||
-        (limits[i].sale && limits[i].sale->price == price);
     for (int t = 0; t < periods; ++t) {
       if (!limits[i].Covers(t)) continue;
-      prices[t] += static_cast<float>(price);
-      if (price > 0 && !traded) binds[t] = true;
+      prices[t] += static_cast<float>(uses[i].price);
+      if (uses[i].binds) binds[t] = true;
     }
   }
 }
@@ -96,9 +92,11 @@ void WriteCarbonTerms(const YearItem& item, const TonnePrices& tonnes, const Buc
   for (int first = 0, end = 0; first < periods && !orders.empty(); first = end) {
     const double price = tonnes.prices[first];
     while (end < periods && tonnes.prices[end] == price) ++end;
+    const int last =
+        end < periods ? end : buckets.starts.back();  // The last price holds from then on.
     for (const Process* process : {&plan.remanufacture, &plan.manufacture}) {
       if (!tonnes.binds[first] || process->capacity == 0) continue;
-      const Choice choice = ChoiceOf(item, *process, buckets, orders, core_prices, first, end);
+      const Choice choice = ChoiceOf(item, *process, buckets, orders, core_prices, first, last);
       // Where the hours are full, they say how much.
       if (choice.full > 0.5 ||
           std::abs(choice.advantage) >= kNearPrice * price * std::abs(choice.tonnes_saved))

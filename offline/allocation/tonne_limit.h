@@ -29,6 +29,7 @@ struct TonneLimit {
 // How a solved program uses a limit.
 struct TonneUse {
   double price = 0;    // What one more tonne would save.
+  bool binds = false;  // Whether the items' own choices set that price, and not a market.
   double emitted = 0;  // In the limit's periods.
   // The part of that which neither the limit nor its purchases cover, since the service targets
   // cannot do with less.

@@ -89,13 +89,16 @@ std::vector<TonneUse> TonneRows::Read(const LinearProgram::Solution& solution) c
     const double dual = std::max(-solution.duals[rows_[i].index], 0.0);
     // A market's price stays exact. Any other is rounded, so that a trifle makes no new policies.
     double price = dual < 1e-6 ? 0 : ThreeDigits(dual);
+    bool binds = price > 0;
     const auto snap = [&](const TonneLimit::Trade& trade) {
-      if (std::abs(dual - trade.price) <= 1e-6 * trade.price) price = trade.price;
+      if (std::abs(dual - trade.price) <= 1e-6 * trade.price) price = trade.price, binds = false;
     };
     std::ranges::for_each(limits_[i].purchases, snap);
     if (const auto& sale = limits_[i].sale) snap(*sale);
-    uses.push_back(
-        {.price = price, .lacking = solution.values[rows_[i].lacking], .years = rows_[i].years});
+    uses.push_back({.price = price,
+                    .binds = binds,
+                    .lacking = solution.values[rows_[i].lacking],
+                    .years = rows_[i].years});
   }
   return uses;
 }

@@ -5,26 +5,103 @@
 #include <map>
 #include <numeric>
 
+#include "offline/allocation/capped_year.h"
 #include "offline/allocation/carbon_terms.h"
 #include "offline/allocation/groups.h"
 #include "offline/allocation/item_terms.h"
+#include "offline/allocation/stock_curve.h"
 #include "offline/allocation/tonne_rows.h"
 #include "offline/base/parallel.h"
+#include "offline/item/item_program.h"
 #include "offline/item/plan_of_model.h"
 
 namespace capstock {
 namespace {
 
-// The program for one group has about so many items times buckets.
+// The program for one group has about so many items times buckets. Under a cap it has half as many,
+// since it is solved more than once.
 constexpr int kMostItemBuckets = 1500;
 constexpr int kFewestBuckets = 24;
 constexpr int kMostBuckets = 66;
 
-// Tonnes alone need no fine periods, and nor does the least that can be emitted.
-constexpr int kBucketsWithoutHours = 8;
-// Where a limit cannot be kept, the plan emits this share more than the least, since the last
-// tonnes would cost out of all proportion.
-constexpr double kAboveLeastTonnes = 0.01;
+constexpr int kBucketsWithoutHours = 8;  // Tonnes alone need no fine periods.
+
+// A group's solved program, ready to give its items their terms.
+class GroupTerms {
+ public:
+  // `chosen` are the families of the program. All arguments must outlive this.
+  GroupTerms(std::span<const YearFamily> chosen, const Buckets& buckets,
+             std::span<const TonneLimit> limits, const YearSolution& solution)
+      : buckets_(buckets),
+        solution_(solution),
+        tonnes_(limits, solution.tonnes, buckets.ListedPeriods()),
+        crowding_(chosen, buckets, solution) {}
+
+  // `place` is the family's among the chosen, if it has one. `models` are those of its items.
+  void Write(YearFamily family, std::optional<size_t> place,
+             std::span<v1::RecoveryModel* const> models) const {
+    std::vector<ItemPlan> plans;
+    plans.reserve(family.items.size());
+    for (YearItem& item : family.items) item.plan = &plans.emplace_back(Priced(*item.plan));
+    const bool for_itself = place && family.weight == 1;
+    YearSolution::Family planned;
+    if (place) {
+      planned = solution_.families[*place];
+    } else if (!plans[0].cores.code.empty()) {
+      family.weight = 1;
+      planned = SolveYear({&family, 1}, buckets_, /*limit_hours=*/false).families[0];
+    }
+    for (size_t i = 0; i < models.size(); ++i) {
+      // The exact solver takes one price for all periods, and nothing else.
+      if (!models[i]->has_forecast()) continue;
+      v1::ItemTerms& terms = *models[i]->mutable_item();
+      WriteTerms(family, i, buckets_, planned, crowding_, terms);
+      if (solution_.tonnes.empty() || plans[i].Tonnes({1, 1}) == 0) continue;
+      WriteCarbonTerms(family.items[i], tonnes_, buckets_,
+                       for_itself ? planned.orders[i] : std::span<const Order>(),
+                       planned.core_prices, *terms.mutable_carbon());
+    }
+  }
+
+  // What the family at that `place` would emit in a usual period. `models` are left as they are.
+  double UsualTonnes(const YearFamily& family, size_t place,
+                     std::span<v1::RecoveryModel* const> models) const {
+    std::vector<v1::RecoveryModel> copies;
+    copies.reserve(models.size());
+    std::vector<v1::RecoveryModel*> own;
+    for (const v1::RecoveryModel* model : models) own.push_back(&copies.emplace_back(*model));
+    Write(family, place, own);
+    double tonnes = 0;
+    for (size_t i = 0; i < copies.size(); ++i) {
+      const YearItem& item = family.items[i];
+      ItemPlan plan = copies[i].has_forecast() ? PlanOf(copies[i]) : Priced(*item.plan);
+      // A target is met here with room to spare, and the rest is then taken off.
+      plan.lost_sale_cost = ShortageCost(plan, item.fill_rate);
+      const ItemFlows flows = ItemProgram(plan, copies[i].start().price_level()).Run();
+      tonnes +=
+          plan.Tonnes(flows.started) *
+          (item.fill_rate > 0 ? std::min(item.fill_rate / (1 - flows.ShortShare() + 1e-9), 1.0)
+                              : 1);
+    }
+    return tonnes;
+  }
+
+ private:
+  ItemPlan Priced(ItemPlan plan) const {
+    if (!solution_.tonnes.empty()) tonnes_.Charge(plan);
+    for (Process* process : {&plan.manufacture, &plan.remanufacture}) {
+      if (const auto prices = solution_.hour_prices.find(process->resource);
+          prices != solution_.hour_prices.end())
+        SetHourPrices(buckets_, prices->second, *process);
+    }
+    return plan;
+  }
+
+  const Buckets& buckets_;
+  const YearSolution& solution_;
+  TonnePrices tonnes_;
+  Crowding crowding_;
+};
 
 class YearPlanner {
  public:
@@ -86,42 +163,31 @@ class YearPlanner {
     }
   }
 
-  // Solves the one group that the limits on tonnes hold for.
-  YearSolution SolveCapped(std::span<const YearFamily> families, const Buckets& buckets) {
-    YearSolution solution = SolveYear(families, buckets, /*limit_hours=*/true, limits_);
-    const std::vector<TonneUse> first = solution.tonnes;
-    std::vector<TonneLimit> eased(limits_.begin(), limits_.end());
-    const auto lacks = [](const TonneUse& use) { return use.lacking > 1e-6 * use.emitted; };
-    for (size_t i = 0; i < eased.size(); ++i)
-      eased[i].tonnes +=
-          lacks(first[i]) ? first[i].lacking + kAboveLeastTonnes * first[i].emitted : 0;
-    if (std::ranges::any_of(first, lacks))
-      solution = SolveYear(families, buckets, /*limit_hours=*/true, eased);
-    for (size_t i = 0; i < eased.size(); ++i) {
-      year_.tonnes[i] = lacks(first[i]) ? first[i] : solution.tonnes[i];
-      year_.tonnes[i].price = solution.tonnes[i].price;
-      if (!lacks(first[i])) year_.tonnes[i].lacking = 0;
-    }
-    if (const std::optional<int> end = limits_[0].end) FindLeastTonnes(families, *end);
-    return solution;
+  std::vector<v1::RecoveryModel*> ModelsOf(size_t family) const {
+    std::vector<v1::RecoveryModel*> models;
+    for (const size_t i : members_[family]) models.push_back(given_[i].model);
+    return models;
   }
 
-  // No tonnes at all are allowed, and every item has a service target.
-  void FindLeastTonnes(std::span<const YearFamily> families, int periods) {
-    constexpr double kUsualService = 0.99;
-    std::vector<YearFamily> served(families.begin(), families.end());
-    for (YearFamily& family : served) {
-      year_.usual_tonnes += family.weight * UsualTonnes(family, 0, periods);
-      for (YearItem& item : family.items) {
-        if (item.fill_rate == 0 && item.plan->lost_sale_cost > item.plan->NewUnitCost())
-          item.fill_rate = kUsualService;
-      }
+  // Solves the one group that the limits on tonnes hold for. `indexes` are those of the `chosen`.
+  YearSolution SolveCapped(std::span<const YearFamily> chosen, std::span<const size_t> indexes,
+                           const Buckets& buckets) {
+    YearSolution solution =
+        SolveCappedYear(chosen, buckets, limits_, [&](const YearSolution& first) {
+          const GroupTerms terms(chosen, buckets, limits_, first);
+          std::vector<double> tonnes(chosen.size());
+          ParallelFor(chosen.size(), [&](size_t k) {
+            tonnes[k] = chosen[k].weight * terms.UsualTonnes(chosen[k], k, ModelsOf(indexes[k]));
+          });
+          return std::accumulate(tonnes.begin(), tonnes.end(), 0.0);
+        });
+    year_.tonnes = solution.tonnes;
+    if (const std::optional<int> end = limits_[0].end) {
+      year_.least_tonnes = LeastTonnes(chosen, *end);
+      for (const YearFamily& family : chosen)
+        year_.usual_tonnes += family.weight * UsualTonnes(family, 0, *end);
     }
-    const Buckets buckets(served, kBucketsWithoutHours, {periods});
-    year_.least_tonnes =
-        SolveYear(served, buckets, /*limit_hours=*/true, std::array{TonneLimit{.end = periods}})
-            .tonnes[0]
-            .emitted;
+    return solution;
   }
 
   Outcome PlanGroup(const std::vector<size_t>& group) {
@@ -131,65 +197,36 @@ class YearPlanner {
     const bool capped = !limits_.empty() && any_family(Emits);
     const bool has_hours =
         any_family([](const YearFamily& one) { return !ResourcesOf(one).empty(); });
-    const bool pools = any_family([](const YearFamily& one) { return one.items.size() > 1; });
+    const bool pools =
+        any_family([](const YearFamily& one) { return !one.items[0].plan->cores.code.empty(); });
     // An item that shares only a calendar has nothing to be priced.
-    if (!capped && !has_hours && !pools && families_[group[0]].items[0].plan->cores.code.empty())
-      return {.items = 1};
+    if (!capped && !has_hours && !pools) return {.items = 1};
     ChooseStandIns(group, capped, families_);
     std::vector<YearFamily> chosen;
-    std::map<size_t, size_t> place_of;
+    std::vector<size_t> indexes;
+    std::vector<std::optional<size_t>> places(group.size());
     Outcome outcome;
-    for (const size_t i : group) {
-      if (families_[i].weight == 0) continue;
-      place_of[i] = chosen.size();
-      outcome.items += chosen.emplace_back(families_[i]).items.size();
+    for (size_t k = 0; k < group.size(); ++k) {
+      if (families_[group[k]].weight == 0) continue;
+      places[k] = chosen.size();
+      indexes.push_back(group[k]);
+      outcome.items += chosen.emplace_back(families_[group[k]]).items.size();
     }
-    const int fine = std::clamp(kMostItemBuckets / static_cast<int>(outcome.items), kFewestBuckets,
-                                kMostBuckets);
+    const int fine =
+        std::clamp(kMostItemBuckets / (capped ? 2 : 1) / static_cast<int>(outcome.items),
+                   kFewestBuckets, kMostBuckets);
     std::set<int> changes;
     for (const TonneLimit& limit : limits_) changes.insert(capped ? limit.first : 0);
-    const Buckets buckets(chosen, has_hours || pools || !capped ? fine : kBucketsWithoutHours,
-                          changes);
-    const YearSolution solution =
-        capped ? SolveCapped(chosen, buckets) : SolveYear(chosen, buckets, /*limit_hours=*/true);
-    const TonnePrices tonnes(limits_.first(solution.tonnes.size()), solution.tonnes,
-                             buckets.ListedPeriods());
+    const Buckets buckets(chosen, has_hours || pools ? fine : kBucketsWithoutHours, changes);
+    const YearSolution solution = capped ? SolveCapped(chosen, indexes, buckets)
+                                         : SolveYear(chosen, buckets, /*limit_hours=*/true);
     outcome.optimal = solution.optimal;
     outcome.cost = solution.cost;
     outcome.gap = std::abs(solution.cost - solution.bound);
 
-    const Crowding crowding(chosen, buckets, solution);
-    ParallelFor(group.size(), [&](size_t k) {
-      YearFamily& family = families_[group[k]];
-      const std::vector<size_t>& members = members_[group[k]];
-      for (const size_t i : members) {
-        if (capped) tonnes.Charge(plans_[i]);
-        for (Process* process : {&plans_[i].manufacture, &plans_[i].remanufacture}) {
-          if (const auto prices = solution.hour_prices.find(process->resource);
-              prices != solution.hour_prices.end())
-            SetHourPrices(buckets, prices->second, *process);
-        }
-      }
-      YearSolution::Family planned;
-      if (const auto place = place_of.find(group[k]); place != place_of.end()) {
-        planned = solution.families[place->second];
-      } else if (!family.items[0].plan->cores.code.empty()) {
-        family.weight = 1;
-        planned = SolveYear({&family, 1}, buckets, /*limit_hours=*/false).families[0];
-      }
-      for (size_t i = 0; i < members.size(); ++i) {
-        v1::RecoveryModel& model = *given_[members[i]].model;
-        // The exact solver takes one price for all periods, and nothing else.
-        if (!model.has_forecast()) continue;
-        WriteTerms(family, i, buckets, planned, crowding, *model.mutable_item());
-        if (!capped || family.items[i].plan->Tonnes({1, 1}) == 0) continue;
-        WriteCarbonTerms(family.items[i], tonnes, buckets,
-                         place_of.contains(group[k]) && family.weight == 1
-                             ? planned.orders[i]
-                             : std::span<const Order>(),
-                         planned.core_prices, *model.mutable_item()->mutable_carbon());
-      }
-    });
+    const GroupTerms terms(chosen, buckets, limits_.first(solution.tonnes.size()), solution);
+    ParallelFor(group.size(),
+                [&](size_t k) { terms.Write(families_[group[k]], places[k], ModelsOf(group[k])); });
     return outcome;
   }
 

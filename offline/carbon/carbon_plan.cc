@@ -27,6 +27,7 @@ std::string MarketReason(const Market& market, double price) {
   if (price == market.ceiling)
     return "the buy price and the penalty, as a year emits more than is allocated and may be "
            "bought";
+  if (market.price.buy == 0) return "what it costs to keep within the grant";
   if (price > market.price.buy) return "above the buy price, as the plant may buy no more";
   if (price < market.price.sell) return "below the sell price, as the plant may sell no more";
   return "between the two prices, as the plant neither buys nor sells";

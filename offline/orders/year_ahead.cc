@@ -105,7 +105,7 @@ void AddAccount(const v1::CarbonReport& carbon, Span span, std::span<Sums> perio
   list.add_notes(absl::StrCat(
       "The outlook emits ", Roughly(tonnes), " t in the next ", PeriodsText(count, span),
       ", from today's stock. From its usual stock the plant would emit ",
-      Roughly(count * carbon.emissions()), " t, which is the night's figure.",
+      Roughly(count * carbon.emissions()), " t in that time, which is the night's figure.",
       carbon.grant() > 0 && price > 0
           ? absl::StrCat(" The carbon cost is net of the ", Roughly(count * carbon.grant()),
                          " t that are ", carbon.yearly() ? "allocated or offset." : "granted.")

@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from buying import buying
 from decisions import engine, lookups
 from lines import lines
 from plants import backtest, grids, group, histories, nights
@@ -14,7 +15,7 @@ from solvers import genetic, ladder, others, threads, warm
 def main() -> None:
     parts = {part.__name__: part for part in [ladder, threads, warm, lookups, engine, histories,
                                               nights, grids, backtest, group, lines,
-                                              genetic, others, public]}
+                                              genetic, others, public, buying]}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rungs", nargs="+", metavar="CASE", default=[
@@ -25,6 +26,8 @@ def main() -> None:
                         help="a plant file to time a night on; may be repeated")
     parser.add_argument("--tables", type=Path, metavar="FOLDER",
                         help="holds the public sales histories that docs/backtest.md names")
+    parser.add_argument("--prices", type=Path, metavar="FILE",
+                        help="daily prices of an EU allowance, in the columns date and price")
     parser.add_argument("--items", type=int, default=100_000, help="for the generated group")
     parser.add_argument("--no-returns", action="store_true", help="generate no remade items")
     arguments = parser.parse_args()

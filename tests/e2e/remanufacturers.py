@@ -115,6 +115,8 @@ class Remanufacturer:
                 cost += len(lots) * item.get(f"{process}_setup_cost", 0)
                 left += sum(lots) * item.get(f"{process}_yield", 1)
             cost += item["holding_cost"] * sum(max(units, 0) for units in schedule["stock"])
-            cost += item.get("backlog_cost", item["price"]) * sum(schedule["shortage"])
+            cost += item.get("backlog_cost", 0) * sum(max(-units, 0) for units in schedule["stock"])
+            sold = order["on_hand"] + sum(schedule["planned_receipts"]) - schedule["stock"][-1]
+            cost += item["price"] * (sum(schedule["demand"]) - sold)
             cost -= left * unit_costs["manufacture"] / item["manufacture_yield"]
         return cost

@@ -119,3 +119,55 @@ def test_the_examples_collect_what_their_rules_say(tmp_path, name, due):
     assert all(one["shortfall_probability"] == 0 for one in found["deadlines"])
     capstock("report", "--store", store, "--out", tmp_path / "report.html")
     assert "Will we be covered?" in (tmp_path / "report.html").read_text()
+
+
+@pytest.fixture(scope="module")
+def california(tmp_path_factory):
+    store = tmp_path_factory.mktemp("california") / "plant.db"
+    capstock("nightly", EXAMPLES / "plant/california.yaml", "--store", store)
+
+    def position(date, allowances, owed, *flags):
+        words = ["carbon", "--store", store, "--date", date, "--allowances", allowances,
+                 "--emitted", 950 if date > "2026-10" else 20, "--owed", owed, *flags]
+        return capstock_json(*words) | {"text": capstock(*words).stdout}
+    return position
+
+
+def test_after_a_part_surrender_the_verdict_names_its_assumption_or_checks_it(california):
+    assumed = california("2026-11-09", 4000, 2000)
+    assert assumed["covered"] and "assumes that the 30% that was due on 2026-11-01" in assumed["text"]
+    assert california("2026-11-09", 4000, 1400, "--surrendered", 600)["covered"]
+    missed = california("2026-11-09", 9000, 2000, "--surrendered", 0)
+    assert not missed["covered"] and missed["overdue"] == pytest.approx(0.96 * 600, abs=5)
+    assert missed["text"].startswith("!! First surrender") and missed["sell"] > 0
+    assert f"Sell {missed['sell']:,} t, at 29.00" in missed["text"]
+    assert "!! Covered at every deadline: No" in missed["text"] and "!!" not in assumed["text"]
+
+
+def test_offsets_cover_four_per_cent_while_emissions_before_2026_are_owed(tmp_path, plant):
+    path = plant / "california.yaml"
+    path.write_text(path.read_text().replace("offsets: 50", "offsets: 5000"))
+    capstock("nightly", path, "--store", tmp_path / "plant.db")
+    position = capstock_json("carbon", "--store", tmp_path / "plant.db", "--date", "2026-01-05",
+                             "--allowances", 3000, "--emitted", 0, "--owed", 1000)
+    assert position["deadlines"][0]["due"] == pytest.approx(0.3 * 0.96 * 1000)
+
+
+def test_a_reason_accounts_for_the_whole_purchase(california):
+    found = california("2026-10-30", 900, 1000)
+    assert found["buy"] > 1100
+    assert "that are due, and 900 t to make up the later allocations" in found["reasons"][-1]
+
+
+def test_an_old_store_and_a_limit_that_cannot_keep_up_are_warned_of(plant, tmp_path, california):
+    assert "run the night again" in " ".join(california("2026-11-09", 4000, 2000)["warnings"])
+    assert california("2026-01-12", 4000, 2000)["warnings"] == []
+    path = plant / "california.yaml"
+    path.write_text(path.read_text().replace("allocation: 900", "allocation: 100")
+                    .replace("  sell_price: 29", "  sell_price: 29\n  buy_limit: 2"))
+    night = capstock_json("nightly", path, "--store", tmp_path / "plant.db")
+    position = capstock_json("carbon", "--store", tmp_path / "plant.db", "--date", "2026-01-05",
+                             "--allowances", 9000, "--emitted", 0, "--owed", 0)
+    said = "more than is allocated and may be bought"
+    assert position["covered"] and said in position["warnings"][0]
+    assert said in night["carbon"]["reason"]

@@ -29,9 +29,10 @@ void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
     table.Add({carbon.sold() > 0 ? "Sales" : "Purchases", Pretty(carbon.sold() + carbon.bought()),
                "t " + per});
     const double net = carbon.emissions() - carbon.grant();
-    table.Add({"Cost of allowances",
-               Money(year * net * (net > 0 ? carbon.buy_price() : carbon.sell_price())),
-               "in a usual year, beyond what is free"});
+    if (carbon.buy_price() > 0)
+      table.Add({"Cost of allowances",
+                 Money(year * net * (net > 0 ? carbon.buy_price() : carbon.sell_price())),
+                 "in a usual year, beyond what is free"});
     table.Add({"Cost", Money(carbon.cost()), per + ", of the items and the trades"});
   }
   if (!carbon.account().empty() && !carbon.yearly()) {
