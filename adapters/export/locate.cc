@@ -16,6 +16,18 @@ Expression Decimal(double number) {
   return number < 0 ? StrCat("(", digits, ")") : digits;
 }
 
+// In steps of a few terms, since a parser's depth grows with each term: SQLite refuses 1,000 of
+// them, and feelin a few hundred.
+Expression Sum(FormulaWriter& w, std::span<const Expression> terms) {
+  constexpr size_t kTermsInStep = 50;
+  std::vector<Expression> parts;
+  for (size_t first = 0; first < terms.size(); first += kTermsInStep) {
+    parts.push_back(w.Let(
+        absl::StrJoin(terms.subspan(first, std::min(kTermsInStep, terms.size() - first)), " + ")));
+  }
+  return parts.size() == 1 ? parts[0] : Sum(w, parts);
+}
+
 // Returns the point's index.
 Expression IndexInCalendar(FormulaWriter& w, const Dialect& dialect, const Axis& axis) {
   const Expression input(Name(axis.input));
@@ -43,7 +55,7 @@ struct ByPeriod {
     std::vector<Expression> terms;
     for (uint32_t i = 0; i < count; ++i)
       terms.push_back(StrCat("(", dialect.choose(StrCat(index, " = ", i), of_period(i), "0"), ")"));
-    return w.Let(absl::StrJoin(terms, " + "));
+    return Sum(w, terms);
   }
 
   FormulaWriter& w;
@@ -130,14 +142,13 @@ Expression PointOf(FormulaWriter& w, const Dialect& dialect, const Axis& axis,
                    const Expression& value) {
   if (axis.has_uneven_points()) {
     // A sum of steps, since SQLite's parser cannot nest a choice for each point.
-    Expression sum = N(axis.levels[0]);
+    std::vector<Expression> terms = {N(axis.levels[0])};
     for (size_t i = 1; i < axis.levels.size(); ++i) {
       const Fixed gap = axis.levels[i] - axis.levels[i - 1];
       const Fixed from = axis.levels[i] - (axis.lookup == Lookup::kNearestPoint ? gap / 2 : 0);
-      absl::StrAppend(&sum, " + (", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"),
-                      ")");
+      terms.push_back(StrCat("(", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"), ")"));
     }
-    return w.Let(sum);
+    return Sum(w, terms);
   }
   if (axis.has_levels()) {
     Expression nearest = N(axis.levels[0]);

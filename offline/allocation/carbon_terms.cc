@@ -55,8 +55,12 @@ Choice ChoiceOf(const YearItem& item, const Process& process, const Buckets& buc
 // Whole lots that add up to so many a period. They keep to the calendar, so that one night does not
 // undo the last one's.
 float QuotaIn(const ItemPlan& plan, const Process& process, int period, double started) {
-  const double lot =
-      process.AtLeast(plan.UsualLot(process, process.yield * started) / process.yield);
+  double lot = process.AtLeast(plan.UsualLot(process, process.yield * started) / process.yield);
+  // The part of a lot that the hours cannot make would be lost.
+  if (!process.hours.empty()) {
+    const float hours = std::ranges::max(process.hours, {}, &Hours::regular).regular;
+    lot = std::min(lot, std::max(process.Within(hours), process.AtLeast(plan.unit)));
+  }
   const double step = lot > started + process.lot_multiple ? lot : process.lot_multiple;
   const auto number = static_cast<double>(plan.first_period + period);
   return static_cast<float>(
@@ -97,11 +101,11 @@ void WriteCarbonTerms(const YearItem& item, const TonnePrices& tonnes, const Buc
     for (const Process* process : {&plan.remanufacture, &plan.manufacture}) {
       if (!tonnes.binds[first] || process->capacity == 0) continue;
       const Choice choice = ChoiceOf(item, *process, buckets, orders, core_prices, first, last);
-      // Where the hours are full, they say how much.
-      if (choice.full > 0.5 ||
-          std::abs(choice.advantage) >= kNearPrice * price * std::abs(choice.tonnes_saved))
-        continue;
       const bool none = choice.started < kNegligibleQuantity * choice.demand;
+      const bool tied =
+          std::abs(choice.advantage) < kNearPrice * price * std::abs(choice.tonnes_saved);
+      // Where the hours are full, they say how much.
+      if (choice.full > 0.5 || !tied) continue;
       const double nudge =
           std::copysign(2 * kNearPrice, none ? -choice.tonnes_saved : choice.tonnes_saved);
       for (int t = first; t < end; ++t) use.set_prices(t, static_cast<float>((1 + nudge) * price));

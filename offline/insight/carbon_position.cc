@@ -99,7 +99,7 @@ void AddVerdict(const ComplianceRule& rule, const ComplianceRule::Books& books, 
     if (const double share = rule.SurrenderShare(books.today.year());
         share < 1 && books.owed > 0 && !books.surrendered) {
       position.set_assumption(
-          absl::StrCat("the ", Percent(share), " that was due on ",
+          absl::StrCat("the ", Pretty(100 * share), "% that was due on ",
                        absl::FormatCivilTime(rule.deadline.In(books.today.year())),
                        " was surrendered; give --surrendered to check that"));
     }

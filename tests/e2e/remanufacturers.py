@@ -100,8 +100,9 @@ class Remanufacturer:
         return capstock_json("plan", *store, "--date", MONDAY if self.year == 52 else month(0),
                              "--periods", max(self.year, 13), "--outlook") | {"night": night}
 
-    def cost(self, plan):
-        """Of the scheduled year, with its lost sales, less the stock that it leaves."""
+    def cost(self, plan, cores_keep_their_worth=False):
+        """Of the scheduled year, with its lost sales, less the stock that it leaves. A core that is
+        left is worth nothing, or else all that remaking it would save."""
         cost = 50 * sum(sum(resource["overtime"]) for resource in plan["resources"])
         for order in plan["items"]:
             item, schedule = self.items[order["item"]], order["schedule"]
@@ -118,5 +119,8 @@ class Remanufacturer:
             cost += item.get("backlog_cost", 0) * sum(max(-units, 0) for units in schedule["stock"])
             sold = order["on_hand"] + sum(schedule["planned_receipts"]) - schedule["stock"][-1]
             cost += item["price"] * (sum(schedule["demand"]) - sold)
-            cost -= left * unit_costs["manufacture"] / item["manufacture_yield"]
+            new = unit_costs["manufacture"] / item["manufacture_yield"]
+            cost -= left * new
+            saving = new * item.get("remanufacture_yield", 0) - unit_costs["remanufacture"]
+            cost += cores_keep_their_worth * max(saving, 0) * sum(schedule["remanufacture"])
         return cost

@@ -70,7 +70,7 @@ def test_on_any_plant_a_tighter_budget_is_kept_and_never_costs_less(tmp_path, se
     free = plant.planned_year(tmp_path / "free")
     tonnes, sales = (sum(month[key] for month in free["outlook"])
                      for key in ["emissions", "sales_value"])
-    cost = plant.cost(free)
+    looser = free
     for share in [0.9, 0.7, 0.4]:
         found = plant.planned_year(tmp_path / str(share),
                                    carbon=plant.carbon | budget(share * tonnes))
@@ -78,8 +78,9 @@ def test_on_any_plant_a_tighter_budget_is_kept_and_never_costs_less(tmp_path, se
                       for order in found["items"] for process in ["manufacture", "remanufacture"]
                       for units in order["schedule"][process][:plant.year])
         assert 0.75 * share * tonnes <= emitted <= share * tonnes + 1e-6
-        assert plant.cost(found) >= cost - 0.01 * sales
-        cost = plant.cost(found)
+        assert any(plant.cost(found, worth) >= plant.cost(looser, worth) - 0.005 * sales
+                   for worth in [False, True])
+        looser = found
 
 
 @pytest.mark.parametrize("seed", range(8))

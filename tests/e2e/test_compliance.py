@@ -118,7 +118,8 @@ def test_the_examples_collect_what_their_rules_say(tmp_path, name, due):
     assert 0.94 * due <= found["deadlines"][0]["due"] <= due
     assert all(one["shortfall_probability"] == 0 for one in found["deadlines"])
     capstock("report", "--store", store, "--out", tmp_path / "report.html")
-    assert "Will we be covered?" in (tmp_path / "report.html").read_text()
+    report = (tmp_path / "report.html").read_text()
+    assert "The account" in report and "Today's trade" not in report
 
 
 @pytest.fixture(scope="module")
@@ -138,7 +139,8 @@ def test_after_a_part_surrender_the_verdict_names_its_assumption_or_checks_it(ca
     assert assumed["covered"] and "assumes that the 30% that was due on 2026-11-01" in assumed["text"]
     assert california("2026-11-09", 4000, 1400, "--surrendered", 600)["covered"]
     missed = california("2026-11-09", 9000, 2000, "--surrendered", 0)
-    assert not missed["covered"] and missed["overdue"] == pytest.approx(0.96 * 600, abs=5)
+    # 30% of 2,000 t, of which offsets cover at most 4%.
+    assert not missed["covered"] and 0.96 * 600 <= missed["overdue"] < 600
     assert missed["text"].startswith("!! First surrender") and missed["sell"] > 0
     assert f"Sell {missed['sell']:,} t, at 29.00" in missed["text"]
     assert "!! Covered at every deadline: No" in missed["text"] and "!!" not in assumed["text"]

@@ -66,4 +66,6 @@ def test_an_item_with_two_lead_times_is_explained_from_its_own_table(store):
     page = capstock("report", "PUMP-250", "--store", store, "--out", "-").stdout
     assert "on_order" in page and "takes both processes" not in page
     assert "Nothing is made new" in page
-    assert "Production stops" not in page  # Its cores have nowhere else to go.
+    # Not before a remade unit, at 300 and 0.24 t, costs more than a lost sale at 1,050.
+    stops = page.partition("Production stops from a price of ")[2].partition(".")[0]
+    assert int(stops.replace(",", "")) > (1050 - 300) / 0.24

@@ -184,8 +184,8 @@ TEST(ComplianceTest, IsCoveredInAThousandYears) {
     const SimulatedYears even = run("evenly", ours(""));
     const SimulatedYears late = run("as late as is safe", ours(", expected_price: 1"));
     const SimulatedYears plain = run("as you emit", as_you_emit);
-    run("at the last moment", last_moment);
-    EXPECT_GE(even.covered, 995);
+    EXPECT_EQ(run("at the last moment", last_moment).covered < 10, limit == 25);
+    EXPECT_EQ(even.covered, SimulatedYears::kYears);
     EXPECT_GE(late.covered, 995);
     EXPECT_LT(even.turnover, 1.1 * plain.turnover);
   }

@@ -51,6 +51,7 @@ defaults:
 # What a tonne costs. Add a `grant` or a `buy_limit` for one cap over all items.
 carbon:
   buy_price: 0
+  # budget: {tonnes: 1000, emitted: 0}  # the most for this year, and what is gone of it
 )";
 
 struct InitFlags {
