@@ -146,7 +146,8 @@ Expression PointOf(FormulaWriter& w, const Dialect& dialect, const Axis& axis,
     for (size_t i = 1; i < axis.levels.size(); ++i) {
       const Fixed gap = axis.levels[i] - axis.levels[i - 1];
       const Fixed from = axis.levels[i] - (axis.lookup == Lookup::kNearestPoint ? gap / 2 : 0);
-      terms.push_back(StrCat("(", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"), ")"));
+      terms.push_back(
+          StrCat("(", dialect.choose(StrCat(value, " >= ", N(from)), N(gap), "0"), ")"));
     }
     return Sum(w, terms);
   }

@@ -10,6 +10,8 @@ namespace {
 constexpr double kAboveLeastTonnes = 0.01;
 // An item without a service target counts as served at this fill rate.
 constexpr double kUsualService = 0.99;
+// A correction is made at one price, and says little about one that is far from it.
+constexpr double kMostCorrection = 0.1;
 constexpr int kBucketsForLeastTonnes = 8;
 
 bool Lacks(const TonneUse& use) { return use.lacking > 1e-6 * use.emitted; }
@@ -22,26 +24,32 @@ YearSolution SolveCappedYear(std::span<const YearFamily> families, const Buckets
   std::vector<TonneLimit> own(limits.begin(), limits.end());
   const auto solve = [&] { return SolveYear(families, buckets, /*limit_hours=*/true, own); };
   YearSolution solution = solve();
-  double unseen = 0;  // The tonnes of the last limit that the program does not see.
-  if (const TonneUse& use = solution.tonnes.back(); own.back().first == 0 && !own.back().end &&
-                                                    use.binds &&
-                                                    std::ranges::none_of(solution.tonnes, Lacks)) {
-    const double periods =
-        use.years * MeanDays(Span::kYear) / MeanDays(families[0].items[0].plan->span);
-    unseen = usual_tonnes(solution) * periods - use.emitted;
-    own.back().tonnes -= unseen;
-    solution = solve();
+  // What the items would emit beyond the program's figure, under a limit for all time.
+  const auto unseen_in = [&](const YearSolution& found) {
+    const TonneUse& use = found.tonnes.back();
+    if (own.back().first > 0 || own.back().end || !use.binds) return 0.0;
+    const Span span = families[0].items[0].plan->span;
+    return usual_tonnes(found) * use.years * MeanDays(Span::kYear) / MeanDays(span) - use.emitted;
+  };
+  if (std::ranges::none_of(solution.tonnes, Lacks)) {
+    const double most = kMostCorrection * solution.tonnes.back().emitted;
+    if (const double unseen = std::clamp(unseen_in(solution), -most, most); unseen != 0) {
+      own.back().tonnes -= unseen;
+      // Without a price the items would emit more than the limit, whatever this one did.
+      if (YearSolution corrected = solve(); corrected.tonnes.back().price > 0) {
+        solution = std::move(corrected);
+        solution.tonnes.back().emitted += unseen;
+      }
+    }
   }
   std::vector<TonneUse> strict = solution.tonnes;
   for (size_t i = 0; i < own.size(); ++i)
     own[i].tonnes +=
         Lacks(strict[i]) ? strict[i].lacking + kAboveLeastTonnes * strict[i].emitted : 0;
   if (std::ranges::any_of(strict, Lacks)) solution = solve();
-  for (size_t i = 0; i < own.size(); ++i) {
+  for (size_t i = 0; i < own.size(); ++i)
     solution.tonnes[i].lacking = Lacks(strict[i]) ? strict[i].lacking : 0;
-    if (Lacks(strict[i])) solution.tonnes[i].emitted = strict[i].emitted;
-  }
-  solution.tonnes.back().emitted += unseen;
+  if (Lacks(strict.back())) solution.tonnes.back().emitted += unseen_in(solution);
   return solution;
 }
 

@@ -20,11 +20,10 @@ struct TonnePrices {
 
 // Writes the prices of tonnes for an item whose plan has been charged them. At a price that binds,
 // some item is indifferent between two ways to meet its demand, and would jump from all to nothing.
-// Such an item gets a slightly different price that favours one way, and the program's quantity as
-// a quota for that way. `orders` and `core_prices` are by bucket, and are empty if the item was not
+// Such an item gets a different price that favours one way, and the program's quantity as
+// a quota for that way. `orders` are by bucket, and are empty if the item was not
 // in the program.
 void WriteCarbonTerms(const YearItem& item, const TonnePrices& tonnes, const Buckets& buckets,
-                      std::span<const Order> orders, std::span<const double> core_prices,
-                      v1::ItemTerms::CarbonUse& use);
+                      std::span<const Order> orders, v1::ItemTerms::CarbonUse& use);
 
 }  // namespace capstock

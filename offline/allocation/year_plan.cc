@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <map>
 #include <numeric>
 
@@ -35,14 +36,13 @@ class GroupTerms {
       : buckets_(buckets),
         solution_(solution),
         tonnes_(limits, solution.tonnes, buckets.ListedPeriods()),
-        crowding_(chosen, buckets, solution) {}
+        crowding_(CrowdingOf(chosen)) {}
 
   // `place` is the family's among the chosen, if it has one. `models` are those of its items.
   void Write(YearFamily family, std::optional<size_t> place,
              std::span<v1::RecoveryModel* const> models) const {
-    std::vector<ItemPlan> plans;
-    plans.reserve(family.items.size());
-    for (YearItem& item : family.items) item.plan = &plans.emplace_back(Priced(*item.plan));
+    std::deque<ItemPlan> plans;
+    Price(family, plans);
     const bool for_itself = place && family.weight == 1;
     YearSolution::Family planned;
     if (place) {
@@ -59,7 +59,7 @@ class GroupTerms {
       if (solution_.tonnes.empty() || plans[i].Tonnes({1, 1}) == 0) continue;
       WriteCarbonTerms(family.items[i], tonnes_, buckets_,
                        for_itself ? planned.orders[i] : std::span<const Order>(),
-                       planned.core_prices, *terms.mutable_carbon());
+                       *terms.mutable_carbon());
     }
   }
 
@@ -95,6 +95,19 @@ class GroupTerms {
         SetHourPrices(buckets_, prices->second, *process);
     }
     return plan;
+  }
+
+  // Points the items of `family` to priced copies of their plans, which are added to `plans`.
+  void Price(YearFamily& family, std::deque<ItemPlan>& plans) const {
+    for (YearItem& item : family.items) item.plan = &plans.emplace_back(Priced(*item.plan));
+  }
+
+  // An item's urgency depends on its margin, and so on the price of a tonne.
+  Crowding CrowdingOf(std::span<const YearFamily> chosen) const {
+    std::vector<YearFamily> families(chosen.begin(), chosen.end());
+    std::deque<ItemPlan> plans;
+    for (YearFamily& family : families) Price(family, plans);
+    return {families, buckets_, solution_};
   }
 
   const Buckets& buckets_;

@@ -126,7 +126,10 @@ void CarbonPlan::ReportBudget(const PlannedYear& year, const v1::EmissionsOutloo
   report.set_tonnes(budget.tonnes());
   report.set_emitted(budget.emitted());
   report.set_year_end(absl::FormatCivilTime(year_end_ - 1));
-  report.set_planned(ThreeDigits(year.tonnes[0].emitted));
+  // Where the targets would need more, the orders still stop at the budget.
+  report.set_planned(ThreeDigits(budget.has_overshoot_cost()
+                                     ? year.tonnes[0].emitted
+                                     : std::min(year.tonnes[0].emitted, limits_[0].tonnes)));
   report.set_least(ThreeDigits(least));
   report.set_price(year.tonnes[0].price);
   if (budget.has_overshoot_cost()) report.set_overshoot_cost(budget.overshoot_cost());
@@ -137,8 +140,8 @@ void CarbonPlan::ReportBudget(const PlannedYear& year, const v1::EmissionsOutloo
   const double deviation =
       year.usual_tonnes *
       std::hypot(errors.level_error(), errors.period_error() / std::sqrt(limits_[1].first));
-  const double room =
-      budget.emitted() > budget.tonnes() ? -HUGE_VAL : limits_[0].tonnes - needed + 1e-9;
+  const bool is_gone = budget.emitted() > budget.tonnes() || (limits_[0].tonnes == 0 && needed > 0);
+  const double room = is_gone ? -HUGE_VAL : limits_[0].tonnes - needed + 1e-9;
   report.set_keep_probability(
       std::round(500 * std::erfc(-room / (std::numbers::sqrt2 * deviation))) / 1000);
 }

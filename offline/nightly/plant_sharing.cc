@@ -115,10 +115,10 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
   if (HasInternalPrice(carbon) || carbon.has_budget())
     *plan.mutable_carbon() =
         carbon_.Report(year, plan.emissions(), inputs_.price_level, *plan.mutable_warnings());
-  if (carbon.has_budget() && !inputs_.plant.carbon().budget().has_emitted()) {
-    plan.mutable_carbon()->mutable_budget()->set_from_production(plant_.has_production());
-    if (std::string warning = ProductionWarning(inputs_); !warning.empty())
-      plan.add_warnings(std::move(warning));
+  if (carbon.has_budget()) {
+    plan.mutable_carbon()->mutable_budget()->set_from_production(
+        plant_.has_production() && !inputs_.plant.carbon().budget().has_emitted());
+    for (std::string& doubt : DoubtsOfTonnesEmitted(inputs_)) plan.add_warnings(std::move(doubt));
   }
   if (items.empty()) return;
   *plan.mutable_year_plan() = year.report;

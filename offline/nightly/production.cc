@@ -11,9 +11,15 @@
 namespace capstock {
 namespace {
 
+// In the first period of a budget's year, more than this share of it must be last year's tonnes.
+constexpr double kMostGoneAtOnce = 0.25;
+// Production is taken to be incomplete if it leaves out so many days at either end.
+constexpr int kLongestPause = 45;
+
 struct Factors {
   double made = 0;
   double remade = 0;
+  bool is_remade = false;
 };
 
 absl::flat_hash_map<std::string, Factors> FactorsOf(const PlantInputs& inputs) {
@@ -21,7 +27,8 @@ absl::flat_hash_map<std::string, Factors> FactorsOf(const PlantInputs& inputs) {
   for (const PlantItem& listed : inputs.items) {
     const v1::Item item = WithDefaults(inputs.plant, listed.item);
     if (listed.fault.empty())
-      factors[item.item()] = {item.manufacture_emissions(), item.remanufacture_emissions()};
+      factors[item.item()] = {item.manufacture_emissions(), item.remanufacture_emissions(),
+                              item.has_remanufacture_cost()};
   }
   return factors;
 }
@@ -31,19 +38,65 @@ std::pair<absl::CivilDay, absl::CivilDay> ThisBudgetYear(const PlantInputs& inpu
   return BudgetYearOf(inputs.plant.carbon().budget(), timeline.Next(), timeline.span);
 }
 
-// Says which items of the production between those days have no factors, if any have none.
-std::string UnknownItems(const PlantInputs& inputs, absl::CivilDay first, absl::CivilDay end) {
+// What is wrong with the production between those days, each as a clause.
+std::vector<std::string> DoubtsOfRows(const PlantInputs& inputs, absl::CivilDay first,
+                                      absl::CivilDay end) {
   const auto factors = FactorsOf(inputs);
   std::set<std::string> unknown;
+  std::set<std::string> not_remade;
   for (const Produced& row : inputs.production) {
-    if (row.day >= first && row.day < end && !factors.contains(row.item)) unknown.insert(row.item);
+    if (row.day < first || row.day >= end) continue;
+    if (const auto own = factors.find(row.item); own == factors.end()) {
+      unknown.insert(row.item);
+    } else if (row.remade && !own->second.is_remade) {
+      not_remade.insert(row.item);
+    }
   }
-  return unknown.empty()
-             ? ""
-             : absl::StrCat("the production of ",
-                            Counted(static_cast<double>(unknown.size()), "item"), " such as ",
-                            Quoted(*unknown.begin()),
-                            " is left out, since the item master has no usable row for it");
+  std::vector<std::string> doubts;
+  const auto add = [&doubts](const std::set<std::string>& items, const char* what,
+                             const char* why) {
+    if (!items.empty())
+      doubts.push_back(absl::StrCat("the ", what, " of ",
+                                    Counted(static_cast<double>(items.size()), "item"), " such as ",
+                                    Quoted(*items.begin()), why));
+  };
+  add(unknown, "production", " is left out, since the item master has no usable row for it");
+  add(not_remade, "remanufacture",
+      " may lack its tonnes, since the item master does not remake it");
+  return doubts;
+}
+
+// Empty if the production's days fit the part of the budget's year that has passed.
+std::string DoubtOfDays(const PlantInputs& inputs) {
+  const Timeline timeline(inputs.history);
+  const absl::CivilDay today = FirstDayOf(timeline.Next(), timeline.span);
+  const auto [first, end] = ThisBudgetYear(inputs);
+  std::set<absl::CivilDay> days;
+  for (const Produced& row : inputs.production) {
+    if (row.day >= first && row.day < end) days.insert(row.day);
+  }
+  const auto text = [](absl::CivilDay day) { return absl::FormatCivilTime(day); };
+  if (!days.empty() && *days.rbegin() >= FirstDayOf(timeline.Next() + 1, timeline.span))
+    return absl::StrCat("the production has rows as late as ", text(*days.rbegin()),
+                        ", and they count as emitted; leave out what is only planned");
+  if (days.empty()
+          ? today - first <= kLongestPause
+          : *days.begin() - first <= kLongestPause && today - *days.rbegin() <= kLongestPause)
+    return "";
+  return absl::StrCat(
+      "the carbon budget's year began on ", text(first), ", but the production has ",
+      days.empty()
+          ? "no row since then"
+          : absl::StrCat("rows only from ", text(*days.begin()), " to ", text(*days.rbegin())),
+      "; if more was made, export all of it or give carbon.budget.emitted");
+}
+
+// The period to be planned may start in one budget's year and count in the next.
+bool IsOfLastYear(const PlantInputs& inputs) {
+  const v1::CarbonBudget& budget = inputs.plant.carbon().budget();
+  const Timeline timeline(inputs.history);
+  return FirstDayOf(timeline.Next(), timeline.span) < ThisBudgetYear(inputs).first &&
+         budget.emitted() > kMostGoneAtOnce * budget.tonnes();
 }
 
 }  // namespace
@@ -71,8 +124,8 @@ v1::EmissionsReport ReportEmissions(const PlantInputs& inputs, absl::CivilDay fi
   report.add_notes(
       "The tonnes are the quantities produced times the item master's factors. They are not "
       "measured.");
-  if (std::string unknown = UnknownItems(inputs, first, end); !unknown.empty())
-    report.add_notes(unknown.replace(0, 1, "T") + ".");
+  for (std::string& doubt : DoubtsOfRows(inputs, first, end))
+    report.add_notes(doubt.replace(0, 1, "T") + ".");
   if (const double other = inputs.plant.carbon().compliance().other_emissions(); other > 0)
     report.add_notes(absl::StrCat("The ", Pretty(other),
                                   " t a year that belong to no item are not among them."));
@@ -81,6 +134,7 @@ v1::EmissionsReport ReportEmissions(const PlantInputs& inputs, absl::CivilDay fi
 
 v1::Plant WithTonnesEmitted(const PlantInputs& inputs) {
   v1::Plant plant = inputs.plant;
+  if (IsOfLastYear(inputs)) plant.mutable_carbon()->mutable_budget()->set_emitted(0);
   if (!plant.carbon().has_budget() || plant.carbon().budget().has_emitted() ||
       !plant.has_production())
     return plant;
@@ -104,12 +158,20 @@ v1::Plant WithTonnesEmitted(const PlantInputs& inputs) {
   return plant;
 }
 
-std::string ProductionWarning(const PlantInputs& inputs) {
-  if (!inputs.plant.has_production())
-    return "nothing of the carbon budget is taken to be gone; give carbon.budget.emitted, or the "
-           "plant's production";
+std::vector<std::string> DoubtsOfTonnesEmitted(const PlantInputs& inputs) {
   const auto [first, end] = ThisBudgetYear(inputs);
-  return UnknownItems(inputs, first, end);
+  if (IsOfLastYear(inputs))
+    return {absl::StrCat("this period counts in the carbon budget's year from ",
+                         absl::FormatCivilTime(first),
+                         ", so carbon.budget.emitted is taken to be the last year's; set it to 0")};
+  if (inputs.plant.carbon().budget().has_emitted()) return {};
+  if (!inputs.plant.has_production())
+    return {
+        "nothing of the carbon budget is taken to be gone; give carbon.budget.emitted, or the "
+        "plant's production"};
+  std::vector<std::string> doubts = DoubtsOfRows(inputs, first, end);
+  if (std::string doubt = DoubtOfDays(inputs); !doubt.empty()) doubts.push_back(std::move(doubt));
+  return doubts;
 }
 
 }  // namespace capstock

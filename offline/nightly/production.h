@@ -14,7 +14,7 @@ v1::EmissionsReport ReportEmissions(const PlantInputs& inputs, absl::CivilDay fi
 // one.
 v1::Plant WithTonnesEmitted(const PlantInputs& inputs);
 
-// What the night should warn of, where it counts on that production. Empty if nothing.
-std::string ProductionWarning(const PlantInputs& inputs);
+// What the night should warn of, about the tonnes that are gone of the plant's budget.
+std::vector<std::string> DoubtsOfTonnesEmitted(const PlantInputs& inputs);
 
 }  // namespace capstock

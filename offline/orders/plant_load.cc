@@ -33,6 +33,32 @@ v1::OrderList::Resource LoadOn(const PlantSchedule& plant, size_t index) {
   return resource;
 }
 
+// Whether the item goes short on purpose, since a limit on tonnes has made new units too dear.
+bool GivesUpSales(const ItemPlan& plan) {
+  const Process& make = plan.manufacture;
+  const double internal = plan.carbon.internal * make.emissions / make.yield;
+  return EntryIn(make.quotas, 0, -1) >= 0 ||
+         (!plan.has_service_target && plan.lost_sale_cost <= plan.NewUnitCost() &&
+          plan.lost_sale_cost > plan.NewUnitCost() - internal);
+}
+
+void CheckSalesGivenUp(const ScheduledItem& scheduled, double margin, v1::OrderList& list) {
+  const v1::Schedule& schedule = scheduled.schedule;
+  double units = 0;
+  double demand = 0;
+  for (int ahead = scheduled.item.plan().ShortestLeadTime(); ahead < schedule.shortage_size();
+       ++ahead) {
+    units += schedule.shortage(ahead);
+    demand += schedule.demand(ahead);
+  }
+  if (units <= kSmallShortage * demand) return;
+  *list.add_exceptions() = ExceptionOf(
+      std::string(scheduled.item.policy.name()), "carbon_budget", units * margin,
+      absl::StrCat("The plan gives up about ", Roughly(units), " units of its sales in the next ",
+                   PeriodsText(schedule.shortage_size(), scheduled.item.span),
+                   ", as the cheapest way left to keep the limit on carbon."));
+}
+
 // The shortages that come of orders which the resource had no hours for.
 void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const ScheduledItem> items,
                      absl::FunctionRef<double(const ScheduledItem&)> margin_of,
@@ -46,6 +72,7 @@ void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const S
   std::vector<std::pair<double, const ScheduledItem*>> short_items;
   for (const ScheduledItem& scheduled : items) {
     const ItemPlan& plan = scheduled.item.plan();
+    if (GivesUpSales(plan)) continue;
     // New units could make up for remade ones, so a shortage is their resource's if they have one.
     const bool made_new = plan.manufacture.capacity > 0 &&
                           (!plan.IsRemade() || plan.lost_sale_cost > plan.NewUnitCost());
@@ -99,7 +126,7 @@ void CheckBudget(const PlantSchedule& plant, size_t index, std::span<const Sched
   for (const ScheduledItem& scheduled : items) {
     const ItemPlan& plan = scheduled.item.plan();
     for (int ahead = first + plan.ShortestLeadTime();
-         ahead < std::ssize(plant.limits) && plan.budget.holds; ++ahead) {
+         ahead < std::ssize(plant.limits) && plan.budget.holds && !GivesUpSales(plan); ++ahead) {
       units += scheduled.schedule.shortage(ahead);
       money += scheduled.schedule.shortage(ahead) * margin_of(scheduled);
     }
@@ -122,6 +149,10 @@ void CheckBudget(const PlantSchedule& plant, size_t index, std::span<const Sched
 
 void AddLoads(const PlantSchedule& plant, std::span<const ScheduledItem> items,
               absl::FunctionRef<double(const ScheduledItem&)> margin_of, v1::OrderList& list) {
+  for (const ScheduledItem& scheduled : items) {
+    if (GivesUpSales(scheduled.item.plan()))
+      CheckSalesGivenUp(scheduled, margin_of(scheduled), list);
+  }
   for (size_t index = 0; index < plant.limits[0].size(); ++index) {
     const Limit& today = plant.limits[0][index];
     if (today.load > today.Most() + 1e-6) {

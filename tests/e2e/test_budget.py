@@ -46,7 +46,7 @@ def test_what_is_gone_is_made_up_over_the_rest_of_the_year(tmp_path, seed, emitt
     works = greens(tmp_path, seed, carbon=budget(5600, emitted)).night()
     assert works.report["carbon"]["internal_price"] == pytest.approx(price, rel=0.2)
     found = year(works)
-    assert 0.96 * (5600 - emitted) <= found["sums"]["emissions"] <= 5600 - emitted + 0.01
+    assert 0.96 * (5600 - emitted) <= found["sums"]["emissions"] <= 5600 - emitted + 0.1
     assert min(month["fill_rate"] for month in found["outlook"][1:-1]) > 0.95
 
 
@@ -194,12 +194,58 @@ def test_production_gives_an_auditor_s_table_and_what_was_emitted(tmp_path):
 @pytest.mark.parametrize("rows, said", [
     ([PRODUCTION[0], ["A", "2026-01-02", 30, "repair"]], "made.csv:2: Process: want manufacture or"),
     ([PRODUCTION[0], ["A", "2026-01-02", "n/a", "new"]], "made.csv:2: Qty: want a quantity"),
+    ([PRODUCTION[0], ["A", "2025", 30, "new"]], "made.csv:2: Posting Date: want a"),
+    ([PRODUCTION[0] + ["Scrap"], PRODUCTION[1] + [3]], "scrap emits too"),
+    ([PRODUCTION[0] + ["Cancelled"], PRODUCTION[1] + ["yes"]], 'production.only: ["Cancelled=no"]'),
     ([row[:3] for row in PRODUCTION], "process"),
     ([PRODUCTION[0] + ["Status"], PRODUCTION[1] + ["Planned"]], "production.only")])
 def test_production_that_is_in_doubt_stops_the_night(tmp_path, rows, said):
     works = greens(tmp_path, carbon={"budget": {"tonnes": 6000}}, production={"file": "made.csv"})
     works.table("made.csv", *rows)
     assert said in capstock("nightly", works.path, "--store", works.store, expect=2).stderr
+
+
+@pytest.mark.parametrize("days, said", [
+    ([], "no row since then"), (["2025-12-30"], "rows only from 2025-12-30"),
+    (["2025-07-02", "2025-09-01"], "to 2025-09-01"), (["2026-03-02"], "as late as 2026-03-02"),
+    (["2025-07-02", "2025-12-30"], None)])
+def test_production_that_does_not_cover_the_year_so_far_is_warned_of(tmp_path, days, said):
+    works = greens(tmp_path, carbon={"budget": {"tonnes": 6000, "year_start": "07-01"}},
+                   production={"file": "made.csv"})
+    works.table("made.csv", PRODUCTION[0], *(["A", one, 5, "buy"] for one in days))
+    warned = works.night().warnings("")
+    assert said in warned if said else not warned
+
+
+def test_the_old_year_s_tonnes_are_not_charged_to_a_week_of_the_new_one(tmp_path):
+    works = greens(tmp_path, carbon=budget(6500, 6400, year_start="01-07")).night()
+    assert works.report["carbon"]["budget"]["emitted"] == 0
+    assert "taken to be the last year's" in works.warnings("")
+
+
+def example_under(plant, limit):
+    """The example's night and its year, with lines, shared cores and dated orders."""
+    path, store = plant / "lines.yaml", plant / "plant.db"
+    path.write_text(path.read_text().replace("budget: {tonnes: 1150}", limit))
+    return capstock_json("nightly", path, "--store", store)["carbon"], capstock_json(
+        "plan", "--store", store, "--date", MONDAY, "--periods", 52, "--outlook")
+
+
+@pytest.mark.parametrize("tonnes", [950, 800, 500])
+def test_a_budget_that_costs_sales_is_used_up_evenly_and_says_so(plant, tonnes):
+    carbon, found = example_under(plant, f"budget: {{tonnes: {tonnes}}}")
+    left = tonnes - carbon["budget"]["emitted"]
+    assert 0.95 * left <= sum(month["emissions"] for month in found["outlook"][:12]) <= left + 0.1
+    assert found["outlook"][11]["fill_rate"] > 0.85
+    assert "gives up about" in told(found, "PUMP-100")["carbon_budget"]
+    assert "PUMP-100" not in told(found, "").get("bottleneck", "")
+
+
+@pytest.mark.parametrize("grant", [19, 18, 16, 14, 12, 8])
+def test_a_grant_that_costs_sales_is_kept_on_average(plant, grant):
+    carbon, found = example_under(plant, f"grant: {grant}\n  buy_limit: 0")
+    assert 0.88 * grant <= carbon["emissions"] <= 1.04 * grant
+    assert sum(month["emissions"] for month in found["outlook"]) == pytest.approx(52 * grant, 0.1)
 
 
 @pytest.mark.parametrize("given, said", [

@@ -21,8 +21,8 @@ void PrintCarbon(const v1::CarbonReport& carbon, const std::string& period) {
        absl::StrCat("t ", per, ", or ", Roughly(year * carbon.emissions()), " t in a usual year")});
   if (const v1::BudgetReport& budget = carbon.budget(); carbon.has_budget()) {
     table.Add({"Planned emissions", Pretty(budget.planned()),
-               absl::StrCat("t from today's stock up to ", budget.year_end(),
-                            "; the demand needs at least ", Pretty(budget.least()))});
+               absl::StrCat("t by the items, from today's stock up to ", budget.year_end(),
+                            "; meeting all the demand takes at least ", Pretty(budget.least()))});
   }
   if (!carbon.account().empty()) {
     table.Add({carbon.yearly() ? "Allocation" : "Grant", Pretty(carbon.grant()), "t " + per});

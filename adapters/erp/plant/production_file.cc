@@ -13,7 +13,7 @@ namespace {
 
 constexpr absl::string_view kMadeWords =
     "manufacture manufactured manufacturing make made new neu neufertigung fertigung fabrication "
-    "neuf fabricacion nuevo";
+    "neuf fabricacion nuevo buy bought purchase purchased einkauf achat compra";
 constexpr absl::string_view kRemadeWords =
     "remanufacture remanufactured remanufacturing reman remake remade refurbish refurbished "
     "refurbishment rebuild rebuilt "
@@ -39,7 +39,8 @@ absl::StatusOr<bool> IsRemade(const Table& table, const Row& row, int column) {
   const std::string word = Simplified(row[column]);
   if (column < 0 || (!word.empty() && IsAmong(word, kMadeWords))) return false;
   if (!word.empty() && IsAmong(word, kRemadeWords)) return true;
-  return Invalid(table.Where(row, column), ": want manufacture or remanufacture, got ",
+  return Invalid(table.Where(row, column),
+                 ": want manufacture or remanufacture, or buy for an item that is bought, got ",
                  Quoted(row[column]));
 }
 
@@ -76,12 +77,21 @@ absl::StatusOr<std::vector<Produced>> ReadProductionFile(const Source& source,
   RowMeaning filter(table, no_layout, filters);
   // A list of work orders may hold some that were never run, and only the plant knows their
   // statuses.
-  if (const int status = table.columns().Find("status", "status orderstatus state etat estado");
-      status >= 0 && !filter.IsFiltered(status)) {
-    return Invalid(table.Where(table.header(), status),
-                   ": say which rows were really made, as in production.only: [",
-                   Quoted(absl::StrCat(table.header()[status], "=Finished")), "]");
+  for (const auto& [words, value] :
+       {std::pair("status orderstatus state etat estado", "=Finished"),
+        {"cancelled canceled reversed deleted void voided storniert annule", "=no"}}) {
+    if (const int column = table.columns().Find("status", words);
+        column >= 0 && !filter.IsFiltered(column))
+      return Invalid(table.Where(table.header(), column),
+                     ": say which rows were really made, as in production.only: [",
+                     Quoted(absl::StrCat(table.header()[column], value)), "]");
   }
+  if (const int scrap =
+          table.columns().Find("scrap", "scrap scrapped scrapqty scrapquantity ausschuss rebut");
+      scrap >= 0)
+    return Invalid(table.Where(table.header(), scrap),
+                   ": scrap emits too, and it is not clear whether the quantity has it; export one "
+                   "quantity with the scrap in it, and leave this column out");
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
                    table.Survey(std::array{at.quantity}, at.date));
   ASSIGN_OR_RETURN(const DayRuns days, DayRuns::Of(table, at.date, at.date));
@@ -96,6 +106,9 @@ absl::StatusOr<std::vector<Produced>> ReadProductionFile(const Source& source,
       return Invalid(table.Where(row, at.quantity), ": want a quantity, got ",
                      Quoted(row[at.quantity]));
     ASSIGN_OR_RETURN(const bool remade, IsRemade(table, row, at.process));
+    if (run.last - run.first > 31)
+      return Invalid(table.Where(row, at.date), ": want a day, a week or a month, got ",
+                     Quoted(row[at.date]));
     // A week or a month counts on its middle day, as a period does in a budget's year.
     rows.push_back(
         {std::string(CodeOf(code)), run.first + (run.last - run.first) / 2, *quantity, remade});
