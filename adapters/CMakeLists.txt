@@ -2,7 +2,7 @@
 capstock_folder(files
   USES capstock_model absl::flat_hash_map EXPAT::EXPAT ICU::uc PkgConfig::xlsxwriter PkgConfig::zip
        yaml-cpp ZLIB::ZLIB)
-capstock_folder(erp USES capstock_catalog capstock_files capstock_nightly capstock_orders)
+capstock_folder(erp USES capstock_catalog capstock_files capstock_nightly capstock_order_list)
 capstock_folder(tryton GLUE USES capstock_erp nlohmann_json::nlohmann_json PkgConfig::httplib)
 capstock_folder(stores GLUE USES capstock_catalog capstock_nightly)
 capstock_folder(orders NAME order_files GLUE USES capstock_erp capstock_stores)

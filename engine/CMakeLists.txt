@@ -1,4 +1,4 @@
-capstock_folder(base NAME engine_base USES absl::civil_time absl::statusor absl::strings)
+capstock_folder(base NAME engine_base USES absl::civil_time absl::function_ref absl::statusor absl::str_format absl::strings)
 
 # Highway includes by_stock.cc once for each instruction set.
 capstock_folder(item ALONE by_stock.cc USES capstock_engine_base absl::inlined_vector hwy::hwy)
@@ -15,13 +15,17 @@ target_compile_options(capstock_policy PRIVATE -fno-math-errno $<$<CONFIG:Releas
 
 capstock_folder(store USES capstock_policy SQLite::SQLite3)
 
-# These four also go into the shared libraries, which export the C interface alone.
-set_target_properties(capstock_engine_base capstock_item capstock_policy capstock_store PROPERTIES
+capstock_folder(model NAME engine_model USES capstock_policy capstock_proto)
+capstock_folder(orders USES capstock_engine_model absl::flat_hash_map absl::time)
+capstock_folder(catalog USES capstock_orders capstock_store)
+
+# These also go into the shared libraries, which export the C interface alone.
+set_target_properties(capstock_engine_base capstock_item capstock_policy capstock_store
+                      capstock_engine_model capstock_orders capstock_catalog PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 add_subdirectory(api)
 
-capstock_folder(audit USES capstock_store capstock_proto absl::time)
-capstock_folder(catalog USES capstock_store capstock_proto absl::flat_hash_map absl::time)
+capstock_folder(audit USES capstock_catalog)
 capstock_folder(server
   USES capstock_audit capstock_catalog capstock_reflection OpenSSL::SSL
        PkgConfig::httplib prometheus-cpp::core)

@@ -1,7 +1,7 @@
 # In order: a folder uses only those above it.
 capstock_folder(base NAME offline_base
-  USES absl::function_ref absl::str_format absl::time TBB::tbb)
-capstock_folder(model USES capstock_offline_base capstock_policy capstock_proto Boost::boost)
+  USES capstock_engine_base absl::time TBB::tbb)
+capstock_folder(model USES capstock_offline_base capstock_engine_model Boost::boost)
 capstock_folder(forecast USES capstock_model)
 # Its regressions are plain loops, which are vectorised only at this level.
 target_compile_options(capstock_forecast PRIVATE -fno-math-errno $<$<CONFIG:Release>:-O3>)
@@ -27,10 +27,10 @@ capstock_folder(trees USES capstock_offline_item capstock_writer)
 capstock_folder(compiler
   USES capstock_account capstock_genetic capstock_newsvendor capstock_offline_item capstock_strategy
        capstock_trees)
-capstock_folder(orders USES capstock_compiler)
-capstock_folder(insight GLUE USES capstock_orders)
+capstock_folder(orders NAME order_list USES capstock_compiler capstock_orders)
+capstock_folder(insight GLUE USES capstock_order_list)
 
 capstock_folder(carbon GLUE USES capstock_allocation capstock_compiler)
-capstock_folder(nightly GLUE USES capstock_carbon capstock_forecast)
+capstock_folder(nightly GLUE USES capstock_carbon capstock_forecast capstock_orders)
 capstock_folder(backtest GLUE USES capstock_nightly)
-capstock_folder(whatif GLUE USES capstock_nightly capstock_orders)
+capstock_folder(whatif GLUE USES capstock_nightly capstock_order_list)

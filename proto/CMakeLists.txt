@@ -19,7 +19,7 @@ endforeach()
 add_library(capstock_proto STATIC ${messages})
 # Every generated file defines the same static names, so they cannot share a unit. They share a
 # precompiled header instead.
-set_target_properties(capstock_proto PROPERTIES UNITY_BUILD OFF)
+set_target_properties(capstock_proto PROPERTIES UNITY_BUILD OFF POSITION_INDEPENDENT_CODE ON)
 target_precompile_headers(capstock_proto PRIVATE
   <google/protobuf/generated_message_reflection.h> <google/protobuf/map_entry.h>
   <google/protobuf/map_field_inl.h> <google/protobuf/wire_format.h>)

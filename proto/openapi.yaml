@@ -130,6 +130,16 @@ components:
         owed: {type: number}
         customer_orders: {type: array, items: {type: number}}
         count_on_order: {type: boolean}
+        period_left: {type: number}
+        sold: {type: number}
+        released: {type: array, items: {$ref: "#/components/schemas/Released"}}
+    Released:
+      type: object
+      properties:
+        ahead: {type: integer}
+        remanufacture: {type: boolean}
+        quantity: {type: number}
+        done: {type: number}
     DecideRequest:
       type: object
       properties:
@@ -179,6 +189,40 @@ components:
         date: {type: string, format: date}
         items: {type: array, items: {$ref: "#/components/schemas/Item"}}
         request_id: {type: string}
+        stock: {type: array, items: {$ref: "#/components/schemas/Stock"}}
+        receipts: {type: array, items: {$ref: "#/components/schemas/OpenOrder"}}
+        customer_orders: {type: array, items: {$ref: "#/components/schemas/OpenOrder"}}
+        missing_as_zero: {type: boolean}
+        allowance_price: {type: number}
+        fixed: {type: array, items: {$ref: "#/components/schemas/Fixed"}}
+        versions: {type: object, additionalProperties: {type: integer}}
+        explain: {type: boolean}
+        periods: {type: integer}
+        status_for_each: {type: boolean}
+    Stock:
+      type: object
+      properties:
+        item: {type: string}
+        on_hand: {type: number}
+        cores: {type: number}
+        committed: {type: number}
+        on_order: {type: number}
+        expires: {type: string, format: date}
+    OpenOrder:
+      type: object
+      properties:
+        item: {type: string}
+        quantity: {type: number}
+        date: {type: string, format: date}
+        start_date: {type: string, format: date}
+        process: {type: string, enum: [manufacture, remanufacture, buy]}
+        cores: {type: number}
+    Fixed:
+      type: object
+      properties:
+        policy: {type: string}
+        manufacture: {type: number}
+        remanufacture: {type: number}
     Item:
       type: object
       properties:
@@ -190,6 +234,7 @@ components:
         orders: {type: array, items: {$ref: "#/components/schemas/Order"}}
         resources: {type: array, items: {$ref: "#/components/schemas/Resource"}}
         id: {type: string}
+        notes: {type: array, items: {type: string}}
     Order:
       type: object
       properties:
@@ -197,6 +242,23 @@ components:
         version: {type: integer}
         manufacture: {type: number}
         remanufacture: {type: number}
+        code: {type: integer}
+        message: {type: string}
+        stale: {type: boolean}
+        reason: {type: string}
+        stockout_probability: {type: number}
+        expected_shortage: {type: number}
+        schedule: {type: array, items: {$ref: "#/components/schemas/Period"}}
+    Period:
+      type: object
+      properties:
+        date: {type: string, format: date}
+        manufacture: {type: number}
+        remanufacture: {type: number}
+        receipts: {type: number}
+        demand: {type: number}
+        shortage: {type: number}
+        stock: {type: number}
     Resource:
       type: object
       properties:

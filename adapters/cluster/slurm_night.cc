@@ -13,8 +13,8 @@
 #include "adapters/stores/lock.h"
 #include "adapters/stores/parts.h"
 #include "adapters/stores/publish.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {

@@ -2,7 +2,7 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-install(TARGETS capstockd lookup stores EXPORT CapstockTargets COMPONENT engine)
+install(TARGETS capstockd lookup stores plants EXPORT CapstockTargets COMPONENT engine)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/engine/api/include/ TYPE INCLUDE COMPONENT engine)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/proto/capstock DESTINATION share/capstock/proto COMPONENT engine)
 install(FILES ${PROJECT_SOURCE_DIR}/proto/openapi.yaml DESTINATION share/capstock COMPONENT engine)
@@ -14,11 +14,12 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/CapstockConfigVersion.cmake
 
 # Relative to the .pc file, so that the installed tree may go under any prefix.
 file(RELATIVE_PATH prefix_from_pc /${CMAKE_INSTALL_LIBDIR}/pkgconfig /)
-set(libraries -lcapstock)
-foreach(name IN ITEMS capstock capstock-store)
+foreach(name IN ITEMS capstock capstock-store capstock-plant)
+  set(libraries -l${name} -lcapstock)
+  list(REMOVE_DUPLICATES libraries)
+  list(JOIN libraries " " libraries)
   configure_file(capstock.pc.in ${name}.pc @ONLY)
   install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig COMPONENT engine)
-  set(libraries "-lcapstock-store -lcapstock")
 endforeach()
 
 install(TARGETS capstock COMPONENT tools)

@@ -6,8 +6,8 @@
 #include "absl/strings/str_join.h"
 #include "adapters/report/charts.h"
 #include "engine/base/calendar.h"
-#include "offline/base/figures.h"
-#include "offline/orders/words.h"
+#include "engine/base/figures.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {

@@ -10,8 +10,8 @@
 #include "absl/strings/str_replace.h"
 #include "adapters/report/html.h"
 #include "adapters/report/outlook_tables.h"
-#include "offline/base/figures.h"
-#include "offline/orders/words.h"
+#include "engine/base/figures.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
-#include "offline/base/figures.h"
-#include "offline/orders/words.h"
+#include "engine/base/figures.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {

@@ -2,6 +2,7 @@
 
 #include "adapters/stores/publish.h"
 #include "engine/base/status.h"
+#include "engine/model/provenance.h"
 
 namespace capstock {
 

@@ -1,6 +1,7 @@
 #include "adapters/tryton/pull.h"
 
 #include <filesystem>
+#include <tuple>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
@@ -48,8 +49,18 @@ using Quantities = absl::flat_hash_map<int64_t, double>;
 // Units by their planned date, which is blank if there is none, by the id of a product.
 using OpenMoves = absl::flat_hash_map<int64_t, std::map<std::string, double>>;
 
-std::string PlannedDateOf(const Json& move) {
-  const Json& date = move.at("planned_date");
+// What an open move into the warehouse is part of.
+struct Work {
+  bool operator<(const Work& other) const {
+    return std::tie(date, start, process) < std::tie(other.date, other.start, other.process);
+  }
+
+  std::string date;
+  std::string start;
+  std::string process;
+};
+
+std::string DayText(const Json& date) {
   return date.is_null() ? "" : absl::FormatCivilTime(DateFromJson(date));
 }
 
@@ -88,8 +99,8 @@ class Puller {
     };
     RETURN_IF_ERROR(write("products.csv", ProductsText()));
     RETURN_IF_ERROR(write("stock.csv", StockText()));
-    RETURN_IF_ERROR(write("receipts.csv", OpenOrdersText(receipts_)));
-    RETURN_IF_ERROR(write("customer_orders.csv", OpenOrdersText(customer_orders_)));
+    RETURN_IF_ERROR(write("receipts.csv", ReceiptsText()));
+    RETURN_IF_ERROR(write("customer_orders.csv", CustomerOrdersText()));
     if (Exists("plant.yaml")) return absl::OkStatus();
     return write("plant.yaml", absl::StrReplaceAll(kPlant, {{"$PERIOD", Name(request_.period)}}));
   }
@@ -114,13 +125,16 @@ class Puller {
                            {{"locations", Json::array({location})}, {"with_childs", true}});
   }
 
-  // Visits the moves that are planned and not yet done, with their product and units.
+  // Visits the moves that are planned and not yet done, with their product and units. A sale's move
+  // is `staging` until the product that is supplied on sale has been made or bought.
   absl::Status ForEachOpenMove(const Json& domain,
                                absl::FunctionRef<void(int64_t, double, const Json&)> visit) {
     return tryton_.ForEach(
         "stock.move",
-        Json::array({Clause("state", "in", Json::array({"draft", "assigned"})), domain}),
-        Json::array({"product", "internal_quantity", "planned_date"}), [&](const Json& move) {
+        Json::array({Clause("state", "in", Json::array({"staging", "draft", "assigned"})), domain}),
+        Json::array({"product", "internal_quantity", "planned_date", "production_output",
+                     "production_output.planned_start_date"}),
+        [&](const Json& move) {
           visit(move.at("product"), move.at("internal_quantity"), move);
           return absl::OkStatus();
         });
@@ -155,6 +169,40 @@ class Puller {
                            });
   }
 
+  // A production that a sale has asked for counts before it is confirmed, since that sale does.
+  absl::Status ReadReceipts(const Json& confirmed) {
+    absl::flat_hash_set<int64_t> remaking;  // The ids of such productions.
+    if (warehouse_.returns) {
+      RETURN_IF_ERROR(
+          tryton_.ForEach("stock.move",
+                          Json::array({Within("from_location", *warehouse_.returns),
+                                       Clause("state", "!=", "cancelled"),
+                                       Clause("production_input.state", "in", confirmed)}),
+                          Json::array({"production_input"}), [&](const Json& move) {
+                            remaking.insert(move.at("production_input").get<int64_t>());
+                            return absl::OkStatus();
+                          }));
+    }
+    const Json for_a_sale =
+        Json::array({Clause("production_output.state", "in", Json::array({"request", "draft"})),
+                     Clause("production_output.origin", "like", "sale.line,%")});
+    return ForEachOpenMove(
+        Json::array(
+            {Within("to_location", warehouse_.id),
+             Json::array({"OR", Clause("from_location.type", "=", "supplier"),
+                          Clause("production_output.state", "in", confirmed), for_a_sale})}),
+        [&](int64_t product, double units, const Json& move) {
+          AddOnOrder(product, units, move.at("planned_date"));
+          Work work = {DayText(move.at("planned_date")), "", "buy"};
+          if (const Json& production = move.at("production_output"); !production.is_null()) {
+            work.start = DayText(move.at("production_output.").at("planned_start_date"));
+            work.process =
+                remaking.contains(production.get<int64_t>()) ? "remanufacture" : "manufacture";
+          }
+          receipts_[product][work] += units;
+        });
+  }
+
   absl::Status ReadStocks() {
     const Json confirmed = Json::array({"waiting", "assigned", "running"});
     RETURN_IF_ERROR(AddOnHand(warehouse_.id, 1, serviceable_));
@@ -166,7 +214,8 @@ class Puller {
                                                  Clause("to_location.type", "=", "customer")}),
                                     [this](int64_t product, double units, const Json& move) {
                                       committed_[product] += units;
-                                      customer_orders_[product][PlannedDateOf(move)] += units;
+                                      customer_orders_[product][DayText(move.at("planned_date"))] +=
+                                          units;
                                     }));
     for (auto [product, units] : dispatched) {  // They are for the earliest orders.
       for (auto& [date, open] : customer_orders_[product]) {
@@ -175,14 +224,7 @@ class Puller {
         units += taken;
       }
     }
-    RETURN_IF_ERROR(ForEachOpenMove(
-        Json::array({Within("to_location", warehouse_.id),
-                     Json::array({"OR", Clause("from_location.type", "=", "supplier"),
-                                  Clause("production_output.state", "in", confirmed)})}),
-        [this](int64_t product, double units, const Json& move) {
-          AddOnOrder(product, units, move.at("planned_date"));
-          receipts_[product][PlannedDateOf(move)] += units;
-        }));
+    RETURN_IF_ERROR(ReadReceipts(confirmed));
     RETURN_IF_ERROR(SetAsideReceivedReturns());
     if (!warehouse_.returns) return absl::OkStatus();
     RETURN_IF_ERROR(AddOnHand(*warehouse_.returns, 1, returned_));
@@ -267,10 +309,23 @@ class Puller {
     return text;
   }
 
-  std::string OpenOrdersText(OpenMoves& moves) const {
+  // The stock file's cores are those that no confirmed order has a claim on, so none takes more.
+  std::string ReceiptsText() {
+    std::string text = "item,quantity,date,start_date,process,cores_to_issue\n";
+    for (const auto& [code, product] : products_) {
+      for (const auto& [work, units] : receipts_[product.id]) {
+        if (units > 0)
+          text += CsvLine(std::array<std::string, 6>{code, NumberText(units), work.date, work.start,
+                                                     work.process, "0"});
+      }
+    }
+    return text;
+  }
+
+  std::string CustomerOrdersText() {
     std::string text = "item,quantity,date\n";
     for (const auto& [code, product] : products_) {
-      for (const auto& [date, units] : moves[product.id]) {
+      for (const auto& [date, units] : customer_orders_[product.id]) {
         if (units > 0) text += CsvLine(std::array{code, NumberText(units), date});
       }
     }
@@ -288,7 +343,7 @@ class Puller {
   Quantities on_order_;
   Quantities committed_;
   absl::flat_hash_map<int64_t, std::vector<double>> due_;
-  OpenMoves receipts_;
+  absl::flat_hash_map<int64_t, std::map<Work, double>> receipts_;
   OpenMoves customer_orders_;
   absl::flat_hash_set<int64_t> shipped_;
   double moves_ = 0;

@@ -1,5 +1,6 @@
-# libcapstock and libcapstock-store: the lookup library for plant programs.
-foreach(pair IN ITEMS "lookup;capstock;policy" "stores;capstock-store;store")
+# libcapstock, libcapstock-store and libcapstock-plant: the libraries for plant programs.
+foreach(pair IN ITEMS "lookup;capstock;policy" "stores;capstock-store;store"
+                      "plants;capstock-plant;catalog")
   list(POP_FRONT pair target file inner)
   add_library(${target} SHARED ${target}.cc)
   target_include_directories(${target} PUBLIC
@@ -13,3 +14,5 @@ endforeach()
 target_link_libraries(stores PUBLIC lookup)
 set_target_properties(lookup PROPERTIES EXPORT_NAME capstock)
 set_target_properties(stores PROPERTIES EXPORT_NAME store INSTALL_RPATH $ORIGIN)
+target_link_libraries(plants PUBLIC lookup)
+set_target_properties(plants PROPERTIES EXPORT_NAME plant INSTALL_RPATH $ORIGIN)

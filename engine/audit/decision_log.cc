@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <deque>
 #include <filesystem>
 #include <utility>
 
@@ -89,26 +90,25 @@ absl::Status DecisionLog::Append(std::span<const Answered> answers, const std::s
 }
 
 absl::Status DecisionLog::AppendPlan(const v1::PlanRequest& request, v1::PlanResponse& response,
-                                     std::span<const uint64_t> checksums,
-                                     const std::string& caller) {
-  std::vector<std::pair<v1::DecideRequest, v1::DecideResponse>> entries(request.items_size());
+                                     std::span<const PlanEntry> items, const std::string& caller) {
+  std::deque<std::pair<v1::DecideRequest, v1::DecideResponse>> entries;
   std::vector<Answered> answers;
-  for (int i = 0; i < request.items_size(); ++i) {
-    auto& [asked, given] = entries[i];
-    asked.set_policy(request.items(i).policy());
-    if (request.has_date()) asked.mutable_state()->set_date(request.date());
-    asked.mutable_state()->MergeFrom(request.items(i).state());
+  for (int i = 0; i < response.orders_size(); ++i) {
+    if (!items[i].status.ok()) continue;
+    auto& [asked, given] = entries.emplace_back();
+    asked.set_policy(items[i].name);
+    *asked.mutable_state() = items[i].state;
     if (request.has_request_id()) asked.set_request_id(request.request_id());
     const v1::PlanResponse::Order& order = response.orders(i);
     given.set_policy(order.policy());
     given.set_version(order.version());
     given.set_manufacture(order.manufacture());
     given.set_remanufacture(order.remanufacture());
-    answers.push_back({&asked, &given, checksums[i]});
+    answers.push_back({&asked, &given, items[i].served->policy.checksum(), items[i].fixed});
   }
   v1::Caller named;
   named.set_caller(caller);
-  named.set_plan_items(request.items_size());
+  named.set_plan_items(answers.size());
   RETURN_IF_ERROR(Enqueue(answers, named));
   if (!entries.empty()) response.set_id(entries[0].second.id());
   return absl::OkStatus();
@@ -122,7 +122,11 @@ absl::Status DecisionLog::Enqueue(std::span<const Answered> answers, const v1::C
   for (const Answered& answer : answers) {
     v1::DecideRequest known = *answer.request;
     known.DiscardUnknownFields();  // They could be of any size.
-    entries.push_back({now, answer.checksum, known.SerializeAsString() + suffix,
+    v1::Caller own;
+    if (answer.fixed.manufacture) own.set_fixed_manufacture(*answer.fixed.manufacture);
+    if (answer.fixed.remanufacture) own.set_fixed_remanufacture(*answer.fixed.remanufacture);
+    entries.push_back({now, answer.checksum,
+                       known.SerializeAsString() + suffix + own.SerializeAsString(),
                        answer.response->SerializeAsString()});
   }
   int64_t number = 0;
@@ -219,6 +223,11 @@ absl::StatusOr<std::vector<std::string>> ReadDecisionLog(
                   entry.checksum = static_cast<uint64_t>(row.Integer(3));
                   entry.caller = named.caller();
                   entry.plan_items = named.plan_items();
+                  entry.fixed = {};
+                  if (named.has_fixed_manufacture())
+                    entry.fixed.manufacture = named.fixed_manufacture();
+                  if (named.has_fixed_remanufacture())
+                    entry.fixed.remanufacture = named.fixed_remanufacture();
                   entry.response.set_id(id);
                   return visit(entry);
                 })));

@@ -12,6 +12,7 @@
 
 #include "absl/status/statusor.h"
 #include "capstock/v1/service.pb.h"
+#include "engine/catalog/plan_call.h"
 #include "engine/store/sqlite.h"
 
 namespace capstock {
@@ -30,6 +31,7 @@ class DecisionLog {
     const v1::DecideRequest* request;
     v1::DecideResponse* response;
     uint64_t checksum;  // Of the policy that answered.
+    FixedOrder fixed;   // For an item of a plan.
   };
 
   // Begins a new run in the log at `path`, which is made if there is none.
@@ -40,9 +42,9 @@ class DecisionLog {
   // Queues all of `answers` and gives each response its id, or else returns Unavailable; the caller
   // must then not give them out. Any thread may call it, and it does no I/O.
   absl::Status Append(std::span<const Answered> answers, const std::string& caller = "");
-  // The same for a plan, as an entry for each item. `checksums` are those of the items' policies.
+  // The same for a plan, as an entry for each item that has an order.
   absl::Status AppendPlan(const v1::PlanRequest& request, v1::PlanResponse& response,
-                          std::span<const uint64_t> checksums, const std::string& caller);
+                          std::span<const PlanEntry> items, const std::string& caller);
 
   // Not OK while the last attempt to write has failed.
   absl::Status Health() const;
@@ -84,6 +86,7 @@ struct LoggedDecision {
   uint64_t checksum = 0;
   std::string caller;
   uint32_t plan_items = 0;  // If it is one item of a plan: how many entries in a row that plan has.
+  FixedOrder fixed;         // For such an item.
   v1::DecideRequest request;
   v1::DecideResponse response;  // With its id.
 };

@@ -42,6 +42,21 @@ absl::CivilDay FirstDayOf(int64_t period, Span span) {
   return kFirstMonday + period * (span == Span::kWeek ? 7 : 1);
 }
 
+double ShareOfPeriodFrom(absl::CivilDay day, Span span, std::span<const float> weekdays) {
+  const int64_t period = PeriodOf(day, span);
+  const absl::CivilDay first = FirstDayOf(period, span);
+  if (day == first) return 1;
+  double all = 0;
+  double ahead = 0;
+  for (absl::CivilDay one = first, end = FirstDayOf(period + 1, span); one < end; ++one) {
+    const double weight =
+        weekdays.empty() ? 1 : weekdays[static_cast<size_t>(absl::GetWeekday(one))];
+    all += weight;
+    ahead += one >= day ? weight : 0;
+  }
+  return all > 0 ? ahead / all : 1;
+}
+
 int SeasonLength(Span span) { return span == Span::kDay ? 7 : PeriodsPerYear(span); }
 
 int SeasonPosition(int64_t period, Span span) {

@@ -1,8 +1,10 @@
 // The one calendar: which period a day falls in, and where a period lies in its season.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "absl/strings/string_view.h"
 #include "absl/time/civil_time.h"
@@ -24,6 +26,12 @@ int PeriodsPerYear(Span span);
 // Periods are numbered consecutively, from the one that starts on Monday, 1 January 1900.
 int64_t PeriodOf(absl::CivilDay day, Span span);
 absl::CivilDay FirstDayOf(int64_t period, Span span);
+
+// Weights for the days of the week, from Monday.
+inline constexpr std::array<float, 7> kMondayToFriday = {1, 1, 1, 1, 1, 0, 0};
+// The share of its period that lies ahead at the start of `day`, where the days have such weights.
+// Without any, all days count alike.
+double ShareOfPeriodFrom(absl::CivilDay day, Span span, std::span<const float> weekdays);
 
 // A season is a week of days, or a year of weeks or months.
 int SeasonLength(Span span);

@@ -3,7 +3,7 @@
 #include "engine/base/calendar.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "engine/policy/plan_period.h"
+#include "engine/model/provenance.h"
 
 namespace capstock {
 namespace {
@@ -44,12 +44,6 @@ static_assert(kInputFields.size() == kInputCount && kOutputFields.size() == kOut
 
 #undef FIELD
 
-absl::Status CheckRequestId(const std::string& id) {
-  constexpr size_t kLongestId = 200;
-  if (id.size() <= kLongestId) return absl::OkStatus();
-  return Invalid("request_id: want at most ", kLongestId, " bytes, got ", id.size());
-}
-
 void ListInputs(const Policy& policy, v1::PolicyInfo& info) {
   const auto add = [](auto* list, std::initializer_list<const char*> names) {
     list->Add(names.begin(), names.end());
@@ -81,6 +75,10 @@ absl::StatusOr<State> FromMessage(const v1::State& message) {
   state.count_on_order = message.count_on_order();
   for (size_t i = 0; i < kAmounts.size(); ++i)
     state.*kAmounts[i].value = kAmountFields[i].Get(message);
+  if (message.has_period_left()) state.period_left = message.period_left();
+  if (message.has_sold()) state.sold = message.sold();
+  for (const v1::State::Released& work : message.released())
+    state.released.push_back({work.ahead(), work.remanufacture(), work.quantity(), work.done()});
   state.date = ParseIsoDay(message.date());
   if (message.has_date() && !state.date)
     return Invalid("date: want a day, such as 2025-01-31, got ", Quoted(message.date()));
@@ -101,41 +99,23 @@ v1::State ToMessage(const State& state) {
     if (const std::optional<double> value = state.*kAmounts[i].value)
       (message.*kAmountFields[i].set)(*value);
   }
+  if (state.period_left) message.set_period_left(*state.period_left);
+  if (state.sold) message.set_sold(*state.sold);
+  for (const ReleasedWork& work : state.released) {
+    v1::State::Released& out = *message.add_released();
+    out.set_ahead(work.ahead);
+    out.set_remanufacture(work.remade);
+    out.set_quantity(work.units);
+    out.set_done(work.done);
+  }
   if (state.date) message.set_date(absl::FormatCivilTime(*state.date));
   return message;
 }
 
-absl::Status AnswerPlan(std::span<const StoredPolicy* const> stored, const v1::PlanRequest& request,
-                        v1::PlanResponse& response) {
-  RETURN_IF_ERROR(CheckRequestId(request.request_id()));
-  const std::optional<absl::CivilDay> date = ParseIsoDay(request.date());
-  if (request.has_date() && !date)
-    return Invalid("date: want a day, such as 2025-01-31, got ", Quoted(request.date()));
-  std::vector<ItemRequest> items;
-  items.reserve(stored.size());
-  for (int i = 0; i < request.items_size(); ++i) {
-    absl::StatusOr<State> state = FromMessage(request.items(i).state());
-    if (!state.ok()) return At(absl::StrCat("items[", i, "]"), state.status());
-    if (!state->date) state->date = date;
-    items.push_back({&stored[i]->policy, *state});
-  }
-  ASSIGN_OR_RETURN(const PeriodOrders planned, PlanPeriod(items));
-  for (size_t i = 0; i < items.size(); ++i) {
-    v1::PlanResponse::Order& order = *response.add_orders();
-    order.set_policy(std::string(stored[i]->policy.name()));
-    order.set_version(stored[i]->version);
-    order.set_manufacture(planned.orders[i].manufacture);
-    order.set_remanufacture(planned.orders[i].remanufacture);
-  }
-  for (const Limit& limit : planned.limits) {
-    if (!limit.of_hours()) continue;
-    v1::PlanResponse::Resource& resource = *response.add_resources();
-    resource.set_name(limit.name);
-    if (limit.regular < kUnlimitedHours) resource.set_hours(limit.regular);
-    resource.set_load(limit.load);
-    resource.set_hour_value(limit.price);
-  }
-  return absl::OkStatus();
+absl::Status CheckRequestId(const std::string& id) {
+  constexpr size_t kLongestId = 200;
+  if (id.size() <= kLongestId) return absl::OkStatus();
+  return Invalid("request_id: want at most ", kLongestId, " bytes, got ", id.size());
 }
 
 absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
@@ -171,10 +151,9 @@ std::string ChecksumText(const Policy& policy) {
 absl::StatusOr<v1::GetPolicyResponse> Describe(const StoredPolicy& stored) {
   const Policy& policy = stored.policy;
   v1::GetPolicyResponse response;
-  if (!response.mutable_provenance()->ParseFromArray(
-          policy.provenance().data(), static_cast<int>(policy.provenance().size()))) {
-    return absl::DataLossError(absl::StrCat(Quoted(policy.name()), ": its provenance is damaged"));
-  }
+  absl::StatusOr<v1::Provenance> origin = ProvenanceOf(policy);
+  RETURN_IF_ERROR(At(Quoted(policy.name()), origin.status()));
+  *response.mutable_provenance() = *std::move(origin);
   const v1::SolveResult& result = response.provenance().result();
   v1::PolicyInfo& info = *response.mutable_info();
   info.set_name(std::string(policy.name()));

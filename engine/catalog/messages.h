@@ -17,9 +17,7 @@ v1::State ToMessage(const State& state);
 absl::Status Answer(const StoredPolicy& stored, const v1::DecideRequest& request,
                     v1::DecideResponse& response);
 
-// The same for a plan. `stored` has the policy of each of its items.
-absl::Status AnswerPlan(std::span<const StoredPolicy* const> stored, const v1::PlanRequest& request,
-                        v1::PlanResponse& response);
+absl::Status CheckRequestId(const std::string& id);
 
 // An output of an answer, if the policy that gave it has that output.
 std::optional<double> OutputOf(const v1::DecideResponse& response, Output output);

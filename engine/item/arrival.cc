@@ -90,9 +90,10 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
   const ItemPlan& plan = item.plan();
   if (plan.HasTwoLeadTimes()) slower.emplace(item, later);
   if (plan.IsRemade() && plan.Remakes(plan.Quicker()))
-    later = BeforeReturns(
-        plan, CoreTable(plan, item.now(), kTodaysClaimShare * plan.CoresIn(item.now()).price),
-        later);
+    later = BeforeReturns(plan,
+                          CoreTable(plan, item.CoresIn(item.now()),
+                                    kTodaysClaimShare * plan.CoresIn(item.now()).price),
+                          later);
   const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
   later_if_sure = later.by_stock;
   variances = VariancesOfStock(item, period, plan.ShortestLeadTime());

@@ -36,10 +36,21 @@ double DatedItem::CustomerOrders(int period) const {
   return ahead < position_.customer_orders->size() ? (*position_.customer_orders)[ahead] : 0;
 }
 
+Moments DatedItem::Forecast(int period) const {
+  const Moments whole = {plan_->In(period).demand, plan_->In(period).variance};
+  return period == now_ ? position_.rest.DemandOf(whole, plan_->unit) : whole;
+}
+
+ItemPlan::Cores::Period DatedItem::CoresIn(int period) const {
+  ItemPlan::Cores::Period flow = plan_->CoresIn(period);
+  if (period != now_) return flow;
+  for (float* part : {&flow.own_returns, &flow.returns, &flow.returns_variance})
+    *part *= static_cast<float>(position_.rest.demand);
+  return flow;
+}
+
 Moments DatedItem::DemandIn(int period) const {
-  const ItemPlan::Period& forecast = plan_->In(period);
-  return WithCustomerOrders({forecast.demand, forecast.variance}, CustomerOrders(period),
-                            plan_->unit);
+  return WithCustomerOrders(Forecast(period), CustomerOrders(period), plan_->unit);
 }
 
 double DatedItem::Uncovered(int period) const {
@@ -90,11 +101,23 @@ double DatedItem::YieldRiskCost(const Process& process, int start) const {
          kUsualDeviations / (2 * std::max(std::sqrt(variance), plan_->unit));
 }
 
+Order DatedItem::Released() const {
+  Order order;
+  for (const ReleasedWork& work : position_.released)
+    (work.remade ? order.remanufacture : order.manufacture) += work.ahead == 0 ? work.units : 0;
+  return order;
+}
+
 double DatedItem::RunningLoad(const Process& process) const {
   double load = 0;
+  for (const ReleasedWork& work : position_.released) {
+    if (work.ahead == 0 && work.remade == plan_->Remakes(process))
+      load += (1 - work.done) * process.Load(work.units);
+  }
   for (int started = 1; started < process.run_periods; ++started) {
     const double units = position_.Receipt(process.lead_time - started) / process.yield;
-    if (units >= process.AtLeast(plan_->unit) / 2) load += process.Load(units);
+    if (units >= process.AtLeast(plan_->unit) / 2)
+      load += position_.rest.hours * process.Load(units);
   }
   return load;
 }
@@ -131,9 +154,9 @@ std::optional<double> DatedItem::Cover(double units, int first) const {
   const int year = PeriodsPerYear(plan_->span);
   double total = 0;
   for (int ahead = 0; ahead < year; ++ahead) {
-    const double demand =
-        std::max<double>(plan_->In(first + ahead).demand, CustomerOrders(first + ahead));
-    if (units <= total + demand) return ahead + (units - total) / demand;
+    const double demand = std::max(Forecast(first + ahead).mean, CustomerOrders(first + ahead));
+    const double left = first + ahead == now_ ? position_.rest.demand : 1;
+    if (units <= total + demand) return ahead + (1 - left) + left * (units - total) / demand;
     total += demand;
   }
   return total > 1e-4 * plan_->unit && !plan_->ends ? std::optional(year * units / total)

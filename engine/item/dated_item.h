@@ -33,8 +33,11 @@ class DatedItem {
   // Netted: its open orders have dates, and only what nothing covers in time is still promised.
   const Position& position() const { return position_; }
 
-  // These take a period of the plan, from now on.
+  // These take a period of the plan, from now on. Of the current one, they count only the rest.
   double CustomerOrders(int period) const;
+  Moments Forecast(int period) const;
+  ItemPlan::Cores::Period CoresIn(int period) const;
+  // The forecast with its customer orders.
   Moments DemandIn(int period) const;
   // The units of the period's customer orders that the stock and the receipts do not cover, even
   // if they are kept for customer orders alone.
@@ -52,7 +55,10 @@ class DatedItem {
   // Each unit that may fail adds to the variance of the good units, and so to the safety stock.
   // This is roughly what that costs for each one started.
   double YieldRiskCost(const Process& process, int start) const;
-  // The hours that open orders of `process` still take now, where a lot runs over several periods.
+  // What is released to start in this period.
+  Order Released() const;
+  // The hours that open orders of `process` still take in this period: those that start in it, and
+  // earlier lots that run over several periods.
   double RunningLoad(const Process& process) const;
 
   // The first and the last period whose customer orders differ from the night's, if any do. It
@@ -69,7 +75,7 @@ class DatedItem {
   int PeriodsUntilHelp() const;
   // The mean demand in a period, over the near future.
   double rate() const { return rate_; }
-  // For how many periods from `first` so many units last. Nothing if that is for ever.
+  // For how many periods from the start of `first` so many units last. Nothing if that is for ever.
   std::optional<double> Cover(double units, int first) const;
 
  private:

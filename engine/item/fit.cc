@@ -43,23 +43,25 @@ struct Bidder {
 
 class Fitter {
  public:
-  explicit Fitter(std::span<const Bid> bids) {
+  Fitter(std::span<const Bid> bids, const Runner& runner) : runner_(runner) {
     for (const Bid& bid : bids) AddBidder(bid);
     running_.resize(limits_.size());
     for (const Bidder& bidder : bidders_) {
       const Use remaking = bidder.on_one_resource ? kMakingHours : kRemakingHours;
-      for (const auto& [use, hours] : {std::pair(kMakingHours, bidder.bid->running_making),
-                                       {remaking, bidder.bid->running_remaking}}) {
+      for (const auto& [use, taken] : {std::pair(kMakingHours, bidder.bid->running_making),
+                                       {remaking, bidder.bid->running_remaking},
+                                       {kBudget, bidder.bid->running_tonnes}}) {
         if (const int index = bidder.limits[use]; index >= 0)
           limits_[index].load = running_[index] =
-              std::min(running_[index] + hours, limits_[index].Most());
+              std::min(running_[index] + taken, limits_[index].Most());
       }
     }
   }
 
   FittedPeriod Run() && {
     FindPrices();
-    for (int pass = 0; pass < kMostFillingPasses && Fill(&Fitter::BestOption); ++pass) {
+    for (int pass = 0; pass < kMostFillingPasses && !runner_.Stopped() && Fill(&Fitter::BestOption);
+         ++pass) {
     }
     Fill(&Fitter::BestTopUp);
     FittedPeriod fitted = {.limits = std::move(limits_)};
@@ -100,7 +102,7 @@ class Fitter {
     for (const auto& [process, use] :
          {std::pair(&plan.manufacture, kMakingHours), {&plan.remanufacture, kRemakingHours}}) {
       if (process->resource.empty() || (use == kRemakingHours && bidder.on_one_resource)) continue;
-      const Hours hours = process->HoursIn(bid.period);
+      const Hours hours = process->HoursIn(bid.period).Rest(bid.rest_of_hours);
       bidder.limits[use] = AddLimit({process->resource, Limit::Kind::kHours, hours.regular,
                                      hours.overtime, process->overtime_cost},
                                     use, plan.first_period);
@@ -144,6 +146,7 @@ class Fitter {
   bool KeptAt(size_t index, double price) {
     Limit& limit = limits_[index];
     limit.price = price;
+    if (runner_.Stopped()) return true;
     double load = running_[index];
     for (const auto& [user, use] : users_[index])
       load += bidders_[user].loads[Choice(bidders_[user])][use];
@@ -273,11 +276,12 @@ class Fitter {
     return !ranked.empty();
   }
 
+  const Runner& runner_;
   std::vector<Bidder> bidders_;
   std::vector<Limit> limits_;
   std::vector<std::vector<std::pair<size_t, Use>>> users_;  // By limit.
   std::vector<int64_t> nights_;                             // By limit.
-  std::vector<double> running_;  // By limit: what earlier lots still take of it.
+  std::vector<double> running_;  // By limit: what open orders still take of it.
   std::map<std::pair<std::string, Limit::Kind>, int> index_;
 };
 
@@ -289,8 +293,10 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
   Bid bid = {.plan = &plan,
              .period = item.now(),
              .cores = item.position().cores,
+             .rest_of_hours = item.position().rest.hours,
              .running_making = item.RunningLoad(plan.manufacture),
              .running_remaking = item.RunningLoad(plan.remanufacture),
+             .running_tonnes = plan.Tonnes(item.Released()),
              .tonnes = plan.budget.TonnesFor(item.now())};
   std::vector<PricedOrder>& options = bid.options;
   const bool advised = advice && fixed.Over(*advice) == *advice;
@@ -311,6 +317,8 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
   return bid;
 }
 
-FittedPeriod FitPeriod(std::span<const Bid> bids) { return Fitter(bids).Run(); }
+FittedPeriod FitPeriod(std::span<const Bid> bids, const Runner& runner) {
+  return Fitter(bids, runner).Run();
+}
 
 }  // namespace capstock

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/base/runner.h"
 #include "engine/item/order_curve.h"
 
 namespace capstock {
@@ -25,9 +26,11 @@ struct Bid {
   int period = 0;
   double cores = 0;                  // In stock. If they are shared, all of them.
   std::vector<PricedOrder> options;  // At least one.
-  // The hours that earlier lots of each process still take in this period.
+  double rest_of_hours = 1;          // The share of the period's hours that still lies ahead.
+  // What its open orders still take in this period: each process's hours, and tonnes.
   double running_making = 0;
   double running_remaking = 0;
+  double running_tonnes = 0;
   double tonnes = 0;  // That are left of the plant's budget, if it has one.
 };
 
@@ -63,6 +66,6 @@ struct FittedPeriod {
 
 // Where bids disagree about a resource's hours, those with the latest forecast hold. Among those,
 // and for cores, the lowest figure does. Ties go to the earlier bid.
-FittedPeriod FitPeriod(std::span<const Bid> bids);
+FittedPeriod FitPeriod(std::span<const Bid> bids, const Runner& runner = {});
 
 }  // namespace capstock

@@ -114,8 +114,10 @@ bool ItemPlan::Valid() const {
   return amounts && span <= Span::kMonth && first_period >= -1 && first_period < 1'000'000'000 &&
          !periods.empty() && std::ssize(periods) <= kMostPeriods &&
          std::ranges::all_of(periods, sound_period) && unit >= 1e-6 && unit <= 1 &&
-         ValidProcess(manufacture) && ValidProcess(remanufacture) && ValidCores(*this) &&
-         ValidCarbon(carbon) && ValidCostToGo(*this);
+         ValidProcess(manufacture) && ValidProcess(remanufacture) &&
+         (weekdays.empty() || weekdays.size() == kMondayToFriday.size()) &&
+         std::ranges::all_of(weekdays, IsChance) && ValidCores(*this) && ValidCarbon(carbon) &&
+         ValidCostToGo(*this);
 }
 
 double ItemPlan::TotalDemand(int first, int count) const {

@@ -41,6 +41,12 @@ inline constexpr float kUnlimitedHours = 1e15F;
 
 // A resource in one period.
 struct Hours {
+  // What is left of them, if that share of the working days is. Unlimited hours stay so.
+  Hours Rest(double share) const {
+    const auto part = static_cast<float>(share);
+    return regular < kUnlimitedHours / 2 ? Hours{part * regular, part * overtime, price} : *this;
+  }
+
   float regular = 0;
   float overtime = 0;
   float price = 0;  // What the night expects one more hour to be worth.
@@ -70,11 +76,12 @@ struct Process {
   }
   // The largest valid lot whose Load is at most `hours_left`. None can start in no hours at all.
   double Within(double hours_left) const;
-  // The largest valid lot that can start in `period`, in so many hours.
-  double MostIn(int period, double hours_left) const {
+  // The largest valid lot that can start in `period`, in so many hours, beside the units that are
+  // `released` for it.
+  double MostIn(int period, double hours_left, double released = 0) const {
     const float quota = EntryIn(quotas, period, -1);
-    return quota < 0 ? Within(hours_left)
-                     : std::min(Within(hours_left), AtMost(quota * (1 + 1e-6)));
+    const double most = quota < 0 ? capacity : std::min(quota * (1 + 1e-6), capacity);
+    return std::min(Within(hours_left), AtMost(std::max(most - released, 0.0)));
   }
   float CrowdingIn(int period) const { return EntryIn(crowding, period, 0); }
   double Cost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
@@ -170,8 +177,8 @@ struct ItemPlan {
     int32_t periods = 0;  // That are left of this year.
     double yearly = 0;    // For each later one.
     bool may_overshoot = false;
-    double overshoot_cost =
-        0;  // What a tonne beyond it costs more than the item is charged anyway.
+    // What a tonne beyond it costs more than the item is charged anyway.
+    double overshoot_cost = 0;
   };
 
   // Whether every number is in the range that the code in this folder relies on.
@@ -246,6 +253,8 @@ struct ItemPlan {
   std::vector<Period> periods;
   bool repeats = false;
   bool ends = false;
+  // The shares of a week's demand that its days bring, from Monday. Empty if they are not known.
+  std::vector<float> weekdays;
 
   double unit = 1;  // The step in which demand and orders are counted.
   Process manufacture;
@@ -278,7 +287,7 @@ template <typename Plan, typename Visit>
 void ForEachField(Plan& plan, Visit&& visit) {
   const auto each = [&visit](auto&... fields) { (visit(fields), ...); };
   each(plan.method, plan.wrote_table, plan.span, plan.first_period, plan.periods, plan.repeats,
-       plan.ends, plan.unit);
+       plan.ends, plan.weekdays, plan.unit);
   for (auto* one : {&plan.manufacture, &plan.remanufacture}) {
     each(one->lead_time, one->unit_cost, one->carbon_cost, one->setup_cost, one->emissions,
          one->min_lot, one->lot_multiple, one->capacity, one->unit_hours, one->setup_hours,

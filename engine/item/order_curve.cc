@@ -15,6 +15,10 @@ constexpr double kLatePromiseShare = 0.1;
 // most both set-ups. A whole lot is at least this share of the usual one.
 constexpr double kIdleCoreShare = 0.05;
 constexpr double kWholeLotShare = 0.8;
+// An order on top of one that is released for the same period must save this share of the set-ups
+// and of a period's holding. A table's order is not the curve's best to the last unit, and that
+// must not bring a second order.
+constexpr double kSecondOrderShare = 0.1;
 
 Projection ProjectedTo(const DatedItem& item, int period) {
   Projection stock(item, Projection::Risk::kLeftOut);
@@ -26,14 +30,16 @@ Projection ProjectedTo(const DatedItem& item, int period) {
 
 OrderCurve::Source::Source(const DatedItem& item, const Process& own, double room)
     : process(&own),
-      hours(own.HoursFrom(item.now())),
+      hours(own.HoursFrom(item.now()).Rest(item.position().rest.hours)),
       unit_cost(own.unit_cost - own.carbon_cost + item.plan().CarbonCost(own, item.price_level()) +
                 own.emissions * EntryIn(item.plan().carbon.later, item.now(), 0) +
                 (own.lead_time > 0 ? item.plan().holding_cost * own.yield : 0)),
       setup_cost(own.setup_cost),
       least(own.AtLeast(item.plan().unit)),
       most_in_hours(
-          std::min(own.MostIn(item.now(), hours.regular + hours.overtime - item.RunningLoad(own)),
+          std::min(own.MostIn(item.now(), hours.regular + hours.overtime - item.RunningLoad(own),
+                              item.plan().Remakes(own) ? item.Released().remanufacture
+                                                       : item.Released().manufacture),
                    own.AtMost(room / own.yield))),
       most(most_in_hours) {
   // Only this period's hours are shared out today. Those of a longer run's later periods are not.
@@ -61,6 +67,13 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
       make_(item, plan_.manufacture, plan_.stock_capacity - stock_.Mean() + stock_.promised()),
       remake_(item, plan_.remanufacture, plan_.stock_capacity - stock_.Mean() + stock_.promised()),
       outputs_(OutputsUpTo(arrival_->levels, stock_.Mean(), stock_.promised(), plan_.unit)) {
+  if (item.Released() != Order()) {
+    const double held = std::max(item.position().Net(), 0.0);
+    const double hurdle =
+        kSecondOrderShare * (make_.setup_cost + remake_.setup_cost + plan_.holding_cost * held);
+    make_.setup_cost += hurdle;
+    remake_.setup_cost += hurdle;
+  }
   const Outcomes outcomes = stock_.Expect(arrival_->demand, arrival_->moments.mean, outputs_);
   left_ = Tabulate([&](int i) { return outcomes.held[i] - outcomes.waiting[i]; });
   const auto holding_cost = static_cast<float>(plan_.holding_cost);
@@ -120,7 +133,9 @@ void OrderCurve::SetCores(double cores) {
   cores_ = cores;
   top_level_ = PlaceOfCores(plan_.cores.levels, cores, top_level_).below;
   remake_.most = std::min(remake_.most_in_hours, process.AtMost(cores));
-  remake_.required = std::min(process.AtLeast(plan_.cores.min_share * cores), remake_.most);
+  const double released = item_.Released().remanufacture;
+  remake_.required = std::min(
+      process.AtLeast(Tidy(plan_.cores.min_share * (cores + released) - released)), remake_.most);
   idle_core_cost_ = 0;
   if (remake_.most == 0 || process.yield * remake_.most < kWholeLotShare * usual_remade_lot_)
     return;

@@ -205,7 +205,7 @@ double SurplusCoreCost(const ItemPlan& plan) {
   return cores.holding_cost * kYearsInSurplus * PeriodsPerYear(plan.span);
 }
 
-CoreTable::CoreTable(const ItemPlan& plan, int period, double claim_cost)
+CoreTable::CoreTable(const ItemPlan& plan, const ItemPlan::Cores::Period& flow, double claim_cost)
     : next(plan.cores.levels.size()),
       between(next.size()),
       cost(next.size()),
@@ -222,7 +222,6 @@ CoreTable::CoreTable(const ItemPlan& plan, int period, double claim_cost)
     if (share > 0) next[from][below + 1] += static_cast<float>(chance * share);
     between[from][below] += static_cast<float>(chance * share * (1 - share));
   };
-  const ItemPlan::Cores::Period flow = plan.CoresIn(period);
   std::array<std::pair<double, double>, Demand::kSliceChances.size()> returns{};
   ForEachSlice({flow.returns, flow.returns_variance}, plan.unit,
                [at = returns.begin()](double cores, double chance) mutable {

@@ -72,7 +72,7 @@ struct CoreTable {
   using ByLevel = std::array<float, ItemPlan::kMostCoreLevels>;
 
   // `claim_cost` is paid for each claimed core that is not there.
-  CoreTable(const ItemPlan& plan, int period, double claim_cost);
+  CoreTable(const ItemPlan& plan, const ItemPlan::Cores::Period& flow, double claim_cost);
 
   std::vector<ByLevel> next;  // The chance of each level in the next period.
   // For the gap above each level: the mean product of the next cores' shares of it on either side.

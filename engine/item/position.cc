@@ -5,6 +5,24 @@
 #include <utility>
 
 namespace capstock {
+namespace {
+
+// Of a period's variance beyond that of a count, this share is taken to be a level that lasts all
+// through the period. The rest comes and goes with single orders, and says nothing of later days.
+constexpr double kLastingShare = 0.5;
+
+}  // namespace
+
+// The best linear forecast, from that level's share in the variance of what has been sold.
+Moments RestOfPeriod::DemandOf(const Moments& forecast, double unit) const {
+  if (demand == 1) return forecast;
+  const double gone = 1 - demand;
+  const double lasting = kLastingShare * std::max(forecast.variance - forecast.mean * unit, 0.0);
+  const double passing = forecast.variance - lasting;
+  const double weight = sold && lasting > 0 ? gone * lasting / (gone * lasting + passing) : 0;
+  const double pace = forecast.mean + weight * (sold.value_or(0) / gone - forecast.mean);
+  return {demand * pace, demand * (demand * (1 - weight) * lasting + passing)};
+}
 
 void Position::AddReceipt(int ahead, double units) {
   if (units == 0) return;
@@ -80,6 +98,9 @@ double Position::MeetDemand(double demand, double ordered, double max_backlog) {
 void Position::NextPeriod(double stock_capacity) {
   on_hand = std::min(on_hand + Receipt(1), stock_capacity);
   if (!receipts.empty()) receipts.erase(receipts.begin());
+  rest = {};
+  for (ReleasedWork& work : released) --work.ahead;
+  std::erase_if(released, [](const ReleasedWork& work) { return work.ahead < 0; });
   if (!customer_orders) return;
   customer_orders->push_back(0);  // An empty list would stand for the night's orders.
   customer_orders->erase(customer_orders->begin());

@@ -3,10 +3,32 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "absl/container/inlined_vector.h"
+#include "engine/item/demand.h"
 
 namespace capstock {
+
+// What still lies ahead of the period in which a position holds.
+struct RestOfPeriod {
+  bool IsWhole() const { return demand == 1 && hours == 1; }
+  // The demand that is still to come, of a whole period's `forecast`.
+  Moments DemandOf(const Moments& forecast, double unit) const;
+
+  // Shares of the period's demand and returns, and of its working hours.
+  double demand = 1;
+  double hours = 1;
+  std::optional<double> sold;  // In the part that has passed.
+};
+
+// An open order that starts in this period or a later one. Its units are among the receipts too.
+struct ReleasedWork {
+  int ahead = 0;  // It starts so many periods after this one.
+  bool remade = false;
+  double units = 0;  // To be started.
+  double done = 0;   // The share of its hours that it no longer needs.
+};
 
 // Quantities are in the plant's own units. Only `on_hand` may be negative, for a backlog.
 struct Position {
@@ -62,6 +84,8 @@ struct Position {
   ByPeriod receipts;   // The first entry can be sold from the next period on.
   // The first entry is due in this period. If unset, those that the night knew of still stand.
   std::optional<ByPeriod> customer_orders;
+  RestOfPeriod rest;
+  std::vector<ReleasedWork> released;  // The cores for it are not among `cores`.
 };
 
 }  // namespace capstock

@@ -299,7 +299,7 @@ CostToGo BeforeReturns(const ItemPlan& plan, const CoreTable& cores, CostToGo ne
 PeriodStep::PeriodStep(const DatedItem& item, int period)
     : period_(period),
       table_(item, period, item.plan().ShortestLeadTime()),
-      cores_(item.plan(), CoresTakenIn(item, period),
+      cores_(item.plan(), item.CoresIn(CoresTakenIn(item, period)),
              item.plan().CoresIn(CoresTakenIn(item, period)).claim_cost) {
   const ItemPlan& plan = item.plan();
   // Up to the arrival of today's slower order, what that process delivers is known.

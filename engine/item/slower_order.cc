@@ -46,7 +46,7 @@ void SlowerOrder::AddScenarios(const DatedItem& item) {
   Moments demand;
   double variance = 0;
   for (int k = 0; k < count; ++k) {
-    const ItemPlan::Cores::Period cores = plan.CoresIn(item.now() + k);
+    const ItemPlan::Cores::Period cores = item.CoresIn(item.now() + k);
     demand += item.DemandIn(item.now() + k);
     variance += yield * yield * (cores.returns_variance + cores.claims_variance);
   }
@@ -62,7 +62,7 @@ void SlowerOrder::AddScenarios(const DatedItem& item) {
     const Windows windows(item, item.now() + lead_time + k, lead_time);
     const ByStock equivalent = DemandTable(windows.through, plan.unit).StocksThatLeave(left);
     const DemandTable after_news(windows.after_news, plan.unit);
-    const ItemPlan::Cores::Period cores = plan.CoresIn(item.now() + k);
+    const ItemPlan::Cores::Period cores = item.CoresIn(item.now() + k);
     for (size_t j = 0; j < kScenarios; ++j) {
       const double news = windows.news.mean + scores[j] * windows.news.variance;
       periods_[k].stocks[j] = Plus(after_news.Leftovers(Plus(equivalent, -news)), plan.stocks[0]);

@@ -22,7 +22,35 @@ absl::Status CheckList(absl::string_view name, int first, std::span<const double
   return CheckAmount(absl::StrCat(name, "_", wrong - list.begin() + first), *wrong);
 }
 
+absl::Status CheckPeriodUnderWay(const State& state) {
+  const auto is_share = [](double value) { return value >= 0 && value <= 1; };
+  if (!is_share(state.period_left.value_or(1)))
+    return Invalid("period_left: want a share from 0 to 1");
+  RETURN_IF_ERROR(CheckAmount("sold", state.sold.value_or(0)));
+  for (const ReleasedWork& work : state.released) {
+    RETURN_IF_ERROR(CheckAmount("released.quantity", work.units));
+    if (!is_share(work.done)) return Invalid("released.done: want a share from 0 to 1");
+    if (work.ahead < 0) return Invalid("released.ahead: want 0 or more periods, got ", work.ahead);
+  }
+  return state.released.size() > State::kMostDue
+             ? Invalid("released: want at most ", State::kMostDue, " entries")
+             : absl::OkStatus();
+}
+
 }  // namespace
+
+// A day before the forecast begins stands for the start of its first period.
+RestOfPeriod Policy::RestOfPeriodIn(const State& state) const {
+  const ItemPlan& plan = *body_->plan;
+  RestOfPeriod rest = {.sold = state.sold};
+  if (plan.first_period >= 0 && state.date && !state[Input::kPeriod] &&
+      *state.date > FirstDayOf(plan.first_period, plan.span)) {
+    rest.demand = ShareOfPeriodFrom(*state.date, plan.span, plan.weekdays);
+    rest.hours = ShareOfPeriodFrom(*state.date, plan.span, kMondayToFriday);
+  }
+  rest.demand = state.period_left.value_or(rest.demand);
+  return rest;
+}
 
 int Policy::LeadTime() const {
   const Body& body = *body_;
@@ -61,6 +89,11 @@ absl::StatusOr<Position> Policy::ReadPosition(const State& state, Place& place) 
   if (body.plan && !state.customer_orders.empty()) {
     RETURN_IF_ERROR(CheckList("customer_orders", 0, state.customer_orders));
     position.customer_orders.emplace(state.customer_orders.begin(), state.customer_orders.end());
+  }
+  if (IsUnderWay(state)) {
+    RETURN_IF_ERROR(CheckPeriodUnderWay(state));
+    position.rest = RestOfPeriodIn(state);
+    position.released = state.released;
   }
 
   // With a lead time of 0 or 1, released callers rely on open orders without dates being ignored.
@@ -190,9 +223,9 @@ bool Policy::HasOnlyEarlyReceipts(const State& state) const {
   const Body& body = *body_;
   return body.table_suffices && IsQuantity(state[Input::kServiceable].value_or(-1)) &&
          !body.quick && !state.due.empty() && std::ssize(state.due) < LeadTime() &&
-         !IsPastTable(state) && (!body.plan || body.plan->manufacture.run_periods == 1) &&
-         state.customer_orders.empty() && state.committed.value_or(0) == 0 &&
-         std::ranges::all_of(state.due, IsQuantity) &&
+         !IsPastTable(state) && !IsUnderWay(state) &&
+         (!body.plan || body.plan->manufacture.run_periods == 1) && state.customer_orders.empty() &&
+         state.committed.value_or(0) == 0 && std::ranges::all_of(state.due, IsQuantity) &&
          state[Input::kOnOrder].value_or(0) <=
              std::accumulate(state.due.begin(), state.due.end(), 0.0);
 }

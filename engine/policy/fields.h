@@ -6,9 +6,11 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "absl/strings/string_view.h"
 #include "absl/time/civil_time.h"
+#include "engine/item/position.h"
 
 namespace capstock {
 
@@ -66,6 +68,9 @@ struct State : EnumArray<Input, std::optional<double>, kInputCount> {
   std::optional<double> committed;
   std::optional<double> emitted;
   std::optional<double> owed;
+  std::optional<double> period_left;
+  std::optional<double> sold;
+  std::vector<ReleasedWork> released;
 };
 
 // The inputs that are plain amounts, from 0, and never the axis of a grid.

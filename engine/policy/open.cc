@@ -160,6 +160,10 @@ class PolicyReader {
  public:
   // A policy that is `nested` in another may not hold one itself.
   explicit PolicyReader(bool nested = false) : nested_(nested) {}
+  // For a policy that has no plan of its own.
+  explicit PolicyReader(ItemPlan plan) : nested_(false) {
+    policy_.plan = std::make_unique<ItemPlan>(std::move(plan));
+  }
 
   absl::StatusOr<Policy> Read(std::string bytes) && {
     policy_.bytes = std::move(bytes);
@@ -175,6 +179,7 @@ class PolicyReader {
     if (sections_.contains(kQuickTag)) RETURN_IF_ERROR(ReadQuick(Cursor(sections_[kQuickTag])));
     if (sections_.contains(kComplianceTag))
       RETURN_IF_ERROR(ReadCompliance(Cursor(sections_[kComplianceTag])));
+    if (policy_.plan) RETURN_IF_ERROR(AdoptPlan(policy_.plan->Valid()));
     for (const absl::string_view tag :
          {kPlanTag, kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag}) {
       if (!policy_.plan && sections_.contains(tag)) RETURN_IF_ERROR(ReadPlan(tag));
@@ -309,6 +314,11 @@ class PolicyReader {
     const bool first_format = tag == kFirstPlanTag || tag == kOptionalFirstPlanTag;
     if (!first_format) ForEachField(plan, in);
     const bool valid = first_format ? ReadFirstPlan(plan, in) : plan.Valid();
+    return AdoptPlan(valid && in.finished());
+  }
+
+  absl::Status AdoptPlan(bool valid) {
+    const ItemPlan& plan = *policy_.plan;
     const std::vector<Axis>& axes = policy_.axes;
     const auto prices = std::ranges::find(axes, Input::kAllowancePrice, &Axis::input);
     const bool fits_table =
@@ -317,8 +327,7 @@ class PolicyReader {
         (!policy_.pipeline || std::cmp_equal(policy_.pipeline->lead_time, plan.LeadTime())) &&
         (plan.carbon.surcharges.empty() ||
          (prices != axes.end() && prices->count == plan.carbon.surcharges.size()));
-    if (!in.finished() || !valid || !fits_table || nested_)
-      return Damaged("its item plan is out of range");
+    if (!valid || !fits_table || nested_) return Damaged("its item plan is out of range");
     if (plan.wrote_table && plan.first_period >= 0 && axes[0].lookup == Lookup::kCalendar)
       policy_.first_day_past_table = FirstDayOf(plan.first_period + axes[0].count, plan.span);
     policy_.tables_on_order = std::ranges::any_of(axes, [](const Axis& axis) {
@@ -430,6 +439,10 @@ class PolicyReader {
 
 absl::StatusOr<Policy> Policy::Open(std::string bytes) {
   return PolicyReader().Read(std::move(bytes));
+}
+
+absl::StatusOr<Policy> Policy::WithPlan(ItemPlan plan) const {
+  return PolicyReader(std::move(plan)).Read(std::string(bytes()));
 }
 
 }  // namespace capstock

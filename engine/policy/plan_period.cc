@@ -1,6 +1,7 @@
 #include "engine/policy/plan_period.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "engine/base/status.h"
@@ -8,12 +9,94 @@
 #include "engine/item/cost_to_go.h"
 
 namespace capstock {
+namespace {
 
-absl::StatusOr<PeriodOrders> PlanPeriod(std::span<const ItemRequest> items) {
+// Holds the items that share a limit to one view of it.
+class Agreement {
+ public:
+  // `index` is the item's in the request.
+  absl::Status Add(size_t index, const State& state, const DatedItem& item) {
+    const ItemPlan& plan = item.plan();
+    const View own = {index, plan.first_period + item.now(), item.position().rest.hours,
+                      state.date || state[Input::kPeriod], item.position().cores};
+    const auto check = [&](Limit::Kind kind, const std::string& name) -> absl::Status {
+      if (name.empty()) return absl::OkStatus();
+      const View& first = first_.try_emplace({kind, name}, own).first->second;
+      const auto differ = [&](const char* what, const char* fix) {
+        return Invalid("items[", index, "]: it shares ",
+                       kind == Limit::Kind::kTonnes ? name : Quoted(name), " with items[",
+                       first.index, "], but ", what, "; ", fix);
+      };
+      // Without any date, each policy starts from its own night, which may be an earlier one.
+      if ((own.is_dated || first.is_dated) &&
+          (own.period != first.period || own.hours != first.hours))
+        return differ("is for another day", "give the plan one date");
+      if (kind == Limit::Kind::kCores && own.cores != first.cores)
+        return differ("gives another stock of those cores", "give each all of them as `returned`");
+      return absl::OkStatus();
+    };
+    RETURN_IF_ERROR(check(Limit::Kind::kHours, plan.manufacture.resource));
+    RETURN_IF_ERROR(check(Limit::Kind::kHours, plan.remanufacture.resource));
+    RETURN_IF_ERROR(check(Limit::Kind::kCores, plan.cores.code));
+    return check(Limit::Kind::kTonnes, plan.budget.holds ? "the carbon budget" : "");
+  }
+
+ private:
+  struct View {
+    size_t index;
+    int64_t period;
+    double hours;
+    bool is_dated;
+    double cores;
+  };
+
+  std::map<std::pair<Limit::Kind, std::string>, View> first_;
+};
+
+absl::StatusOr<DatedItem> SharingItemOf(const Policy& policy, const State& state) {
+  const ItemPlan& plan = *policy.plan();
+  if (state.date && !state[Input::kPeriod] &&
+      PeriodOf(*state.date, plan.span) < plan.first_period) {
+    return Invalid("date: its hours are known from ",
+                   absl::FormatCivilTime(FirstDayOf(plan.first_period, plan.span)),
+                   " on; give that day or a later one");
+  }
+  ASSIGN_OR_RETURN(auto placed, policy.PositionIn(state));
+  return DatedItem(plan, std::move(placed.position), placed.period, placed.price_level);
+}
+
+absl::StatusOr<Bid> BidOf(const Policy& policy, const State& state, const DatedItem& item) {
+  CostToGo after = std::move(CostsToGoAfterArrival(item, 1)[0]);
+  ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, after));
+  const OrderCurve curve(item, std::make_shared<Arrival>(item, std::move(after)));
+  return Bid::Of(item, curve, {}, OrderIn(advice));
+}
+
+absl::StatusOr<Order> OrderAlone(const Policy& policy, const State& state) {
+  if (std::ranges::count(policy.axes(), Input::kServiceable, &Axis::input) == 0)
+    return Invalid("policy ", Quoted(policy.name()), " is not for an item that is stocked");
+  ASSIGN_OR_RETURN(const Decision decision, policy.Decide(state));
+  return OrderIn(decision);
+}
+
+}  // namespace
+
+State AsPlanned(const Policy& policy, State state) {
+  state.count_on_order = true;
+  if (const ItemPlan* plan = policy.plan(); plan != nullptr && plan->repeats && state.date &&
+                                            !state[Input::kPeriod] &&
+                                            std::ssize(plan->periods) == SeasonLength(plan->span))
+    state[Input::kPeriod] = SeasonPosition(PeriodOf(*state.date, plan->span), plan->span) + 1;
+  return state;
+}
+
+absl::StatusOr<PeriodOrders> PlanEachItem(std::span<const ItemRequest> items,
+                                          const Runner& runner) {
   if (items.size() > kMostItemsPlanned)
     return Invalid("items: want at most ", kMostItemsPlanned, ", got ", items.size());
   std::vector<size_t> by_name(items.size());
   std::iota(by_name.begin(), by_name.end(), 0);
+  std::erase_if(by_name, [items](size_t i) { return items[i].policy == nullptr; });
   const auto name_of = [items](size_t i) { return items[i].policy->name(); };
   std::ranges::stable_sort(by_name, {}, name_of);
   if (const auto twice = std::ranges::adjacent_find(by_name, {}, name_of); twice != by_name.end()) {
@@ -21,47 +104,40 @@ absl::StatusOr<PeriodOrders> PlanPeriod(std::span<const ItemRequest> items) {
                    "]; give each item once, with the sum of its stocks");
   }
 
-  PeriodOrders planned = {.orders = std::vector<Order>(items.size())};
+  PeriodOrders planned = {.orders = std::vector<Order>(items.size()),
+                          .statuses = std::vector<absl::Status>(items.size())};
   std::vector<Bid> bids;
   std::vector<size_t> bidders;
-  const auto add = [&](size_t i) -> absl::Status {
-    const Policy& policy = *items[i].policy;
-    State state = items[i].state;
-    state.count_on_order = true;
-    if (const ItemPlan* plan = policy.plan(); plan != nullptr && plan->repeats && state.date &&
-                                              !state[Input::kPeriod] &&
-                                              std::ssize(plan->periods) == SeasonLength(plan->span))
-      state[Input::kPeriod] = SeasonPosition(PeriodOf(*state.date, plan->span), plan->span) + 1;
-    if (policy.plan() != nullptr && policy.plan()->SharesLimits()) {
-      const ItemPlan& plan = *policy.plan();
-      if (state.date && !state[Input::kPeriod] &&
-          PeriodOf(*state.date, plan.span) < plan.first_period) {
-        return Invalid("date: its hours are known from ",
-                       absl::FormatCivilTime(FirstDayOf(plan.first_period, plan.span)),
-                       " on; give that day or a later one");
-      }
-      ASSIGN_OR_RETURN(auto placed, policy.PositionIn(state));
-      const DatedItem item(plan, std::move(placed.position), placed.period, placed.price_level);
-      CostToGo after = std::move(CostsToGoAfterArrival(item, 1)[0]);
-      ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, after));
-      const OrderCurve curve(item, std::make_shared<Arrival>(item, std::move(after)));
-      bids.push_back(Bid::Of(item, curve, {}, OrderIn(advice)));
-      bidders.push_back(i);
-      return absl::OkStatus();
-    }
-    if (std::ranges::count(policy.axes(), Input::kServiceable, &Axis::input) == 0)
-      return Invalid("policy ", Quoted(policy.name()), " is not for an item that is stocked");
-    ASSIGN_OR_RETURN(const Decision decision, policy.Decide(state));
-    planned.orders[i] = OrderIn(decision);
-    return absl::OkStatus();
-  };
+  Agreement agreement;
   for (const size_t i : by_name) {
-    if (const absl::Status status = add(i); !status.ok())
-      return At(absl::StrCat("items[", i, "]"), status);
+    RETURN_IF_ERROR(runner.status());
+    const Policy& policy = *items[i].policy;
+    const State state = AsPlanned(policy, items[i].state);
+    if (policy.plan() == nullptr || !policy.plan()->SharesLimits()) {
+      const absl::StatusOr<Order> order = OrderAlone(policy, state);
+      planned.orders[i] = order.value_or(Order());
+      planned.statuses[i] = order.status();
+      continue;
+    }
+    const absl::StatusOr<DatedItem> item = SharingItemOf(policy, state);
+    absl::StatusOr<Bid> bid = item.ok() ? BidOf(policy, state, *item) : item.status();
+    planned.statuses[i] = bid.status();
+    if (!bid.ok()) continue;
+    RETURN_IF_ERROR(agreement.Add(i, state, *item));
+    bids.push_back(*std::move(bid));
+    bidders.push_back(i);
   }
-  FittedPeriod fitted = FitPeriod(bids);
+  FittedPeriod fitted = FitPeriod(bids, runner);
+  RETURN_IF_ERROR(runner.status());
   for (size_t k = 0; k < bidders.size(); ++k) planned.orders[bidders[k]] = fitted.chosen[k].order;
   planned.limits = std::move(fitted.limits);
+  return planned;
+}
+
+absl::StatusOr<PeriodOrders> PlanPeriod(std::span<const ItemRequest> items) {
+  ASSIGN_OR_RETURN(PeriodOrders planned, PlanEachItem(items, {}));
+  for (size_t i = 0; i < items.size(); ++i)
+    RETURN_IF_ERROR(At(absl::StrCat("items[", i, "]"), planned.statuses[i]));
   return planned;
 }
 

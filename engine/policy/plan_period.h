@@ -17,15 +17,24 @@ struct ItemRequest {
 };
 
 struct PeriodOrders {
-  std::vector<Order> orders;  // By item.
+  // By item. One that cannot be decided orders nothing, and takes none of the limits.
+  std::vector<Order> orders;
+  std::vector<absl::Status> statuses;
   std::vector<Limit> limits;
 };
 
 // An item that shares nothing gets the order that Decide gives. Open orders count at any lead time.
 // The order of `items` makes no difference.
-//   InvalidArgument  there are too many items, or one is there twice
+//   InvalidArgument  there are too many items, one is there twice, or two that share a limit
+//                    differ in their day or in their stock of those cores
 //   otherwise        the first error that Decide would give, after "items[N]: "
 absl::StatusOr<PeriodOrders> PlanPeriod(std::span<const ItemRequest> items);
+// The same, but one item's error is only its own status. Items without a policy are left out.
+absl::StatusOr<PeriodOrders> PlanEachItem(std::span<const ItemRequest> items, const Runner& runner);
+
+// `state` as a plan takes it: with its open orders at any lead time, and its date as a season's
+// period.
+State AsPlanned(const Policy& policy, State state);
 
 // The quantities of a recovery policy's decision.
 inline Order OrderIn(const Decision& decision) {

@@ -29,6 +29,8 @@ class Policy {
   // DataLoss if `bytes` are not a whole, undamaged policy. Unimplemented if they need a newer
   // release. Takes time in proportion to their size.
   static absl::StatusOr<Policy> Open(std::string bytes);
+  // This policy, which was stored without a plan, as if it had `plan`.
+  absl::StatusOr<Policy> WithPlan(ItemPlan plan) const;
 
   // What to make and trade in `state`; feasible for its own numbers, wherever they fall on the
   // grid. Does no I/O. A lookup allocates only to report an error, or for a list of over 53
@@ -40,7 +42,7 @@ class Policy {
                                   std::vector<std::string>* path = nullptr) const {
     if (body_->compliance) return Comply(*body_->compliance, state, off_grid);
     const bool only_stocks = state.due.empty() && state.customer_orders.empty() &&
-                             !state.committed &&
+                             !state.committed && !IsUnderWay(state) &&
                              (state[Input::kOnOrder].value_or(0) == 0 || body_->tables_on_order);
     return only_stocks && body_->table_suffices && !IsPastTable(state)
                ? LookUp(state, 0, off_grid, path)
@@ -139,6 +141,12 @@ class Policy {
   bool IsPastTable(const State& state) const {
     return state.date && *state.date >= body_->first_day_past_table && !state[Input::kPeriod];
   }
+  // Whether some of the period may have passed, or work is released for it. No table knows that.
+  bool IsUnderWay(const State& state) const {
+    return body_->plan && (state.period_left || !state.released.empty() ||
+                           (state.date && !RestOfPeriodIn(state).IsWhole()));
+  }
+  RestOfPeriod RestOfPeriodIn(const State& state) const;
   bool HasOnlyEarlyReceipts(const State& state) const;
   absl::StatusOr<Decision> DecideOnPosition(const State& state, OffGrid off_grid,
                                             std::vector<std::string>* path,

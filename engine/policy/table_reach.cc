@@ -1,8 +1,17 @@
 #include "engine/policy/table_reach.h"
 
 namespace capstock {
+namespace {
+
+// A table is for the start of a period, before anything is released for it.
+bool IsAtStart(const DatedItem& item) {
+  return item.position().rest.IsWhole() && item.Released() == Order();
+}
+
+}  // namespace
 
 bool StartsOnTable(const DatedItem& item, const Position& given) {
+  if (!IsAtStart(item)) return false;
   const ItemPlan& plan = item.plan();
   const int arrival = item.now() + plan.LeadTime();
   if (const auto news = item.NewCustomerOrders(); news && news->first <= arrival) return false;
@@ -30,6 +39,7 @@ bool IsTabled(const DatedItem& item, const Position& given) {
 }
 
 bool DatesBearOn(const DatedItem& item, const Order& order) {
+  if (!IsAtStart(item)) return true;
   const ItemPlan& plan = item.plan();
   const Position& position = item.position();
   // Customer orders beyond the forecast, or that cannot be shipped on time.

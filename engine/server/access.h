@@ -4,6 +4,7 @@
 #include <openssl/types.h>
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -38,6 +39,8 @@ struct Peer {
   // Only where they are to be logged.
   std::string common_name;
   std::string host;
+  // Whether it has stopped waiting for the answer. Unset for a call that is always short.
+  std::function<bool()> has_left;
 };
 
 // Immutable: threads may share one instance.

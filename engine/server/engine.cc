@@ -1,8 +1,21 @@
 #include "engine/server/engine.h"
 
 #include "engine/base/status.h"
+#include "engine/catalog/plan_rows.h"
 
 namespace capstock {
+namespace {
+
+// A reason takes about as long as so many periods of a schedule.
+constexpr size_t kPeriodsForAReason = 10;
+constexpr size_t kMostInASmallPlan = 1000;
+
+bool IsLarge(const v1::PlanRequest& request, size_t items) {
+  return items * (1 + size_t{request.periods()} + (request.explain() ? kPeriodsForAReason : 0)) >
+         kMostInASmallPlan;
+}
+
+}  // namespace
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Start(const std::string& store,
                                                       const std::string& log, Access access,
@@ -62,7 +75,8 @@ absl::Status Engine::Call(const Peer& peer, const v1::BatchDecideRequest& reques
                           v1::BatchDecideResponse& response) {
   return Timed(Rpc::kBatchDecide, [&](const Catalog& catalog) {
     std::vector<uint64_t> checksums;
-    RETURN_IF_ERROR(catalog.BatchDecide(request, response, log_ != nullptr ? &checksums : nullptr));
+    RETURN_IF_ERROR(catalog.BatchDecide(request, response, log_ != nullptr ? &checksums : nullptr,
+                                        {.is_cancelled = peer.has_left}));
     std::vector<DecisionLog::Answered> answers;
     int given = 0;
     int clamped = 0;
@@ -84,13 +98,20 @@ absl::Status Engine::Call(const Peer& peer, const v1::BatchDecideRequest& reques
 absl::Status Engine::Call(const Peer& peer, const v1::PlanRequest& request,
                           v1::PlanResponse& response) {
   return Timed(Rpc::kPlan, [&](const Catalog& catalog) {
-    std::vector<uint64_t> checksums;
-    absl::Status status = catalog.Plan(request, response, &checksums);
-    if (status.ok() && log_ != nullptr)
-      status = log_->AppendPlan(request, response, checksums, access()->NameOf(peer));
+    const Runner runner = {.is_cancelled = peer.has_left};
+    const auto plan = [&] {
+      return catalog.Plan(request, response, runner, [&](std::span<const PlanEntry> items) {
+        return log_ != nullptr ? log_->AppendPlan(request, response, items, access()->NameOf(peer))
+                               : absl::OkStatus();
+      });
+    };
+    const size_t items = HasRows(request) ? catalog.active().policies.size() : request.items_size();
+    absl::Status status = IsLarge(request, items) ? large_plans_.Pass(runner, plan) : plan();
     if (!status.ok()) response.Clear();
-    const int items = request.items_size();
-    metrics_.CountDecisions(status.ok() ? items : 0, status.ok() ? 0 : items, 0, 0);
+    const auto given = static_cast<int>(std::ranges::count_if(
+        response.orders(), [](const v1::PlanResponse::Order& order) { return !order.has_code(); }));
+    metrics_.CountDecisions(
+        given, (status.ok() ? response.orders_size() : static_cast<int>(items)) - given, 0, 0);
     return status;
   });
 }

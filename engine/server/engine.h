@@ -1,14 +1,17 @@
 // The service as both protocols see it: the current policies, the log and the metrics.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <memory>
 #include <mutex>
 #include <string>
+#include <thread>
 
 #include "engine/audit/decision_log.h"
 #include "engine/server/access.h"
 #include "engine/server/metrics.h"
+#include "engine/server/plan_gate.h"
 #include "engine/server/watcher.h"
 
 namespace capstock {
@@ -64,6 +67,8 @@ class Engine {
   std::unique_ptr<Watcher> watcher_;
   std::unique_ptr<DecisionLog> log_;
   Metrics metrics_;
+  // One core is left for the short calls.
+  PlanGate large_plans_{std::max(static_cast<int>(std::thread::hardware_concurrency()) - 1, 1)};
   std::atomic<bool> stopping_ = false;
 };
 

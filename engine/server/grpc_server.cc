@@ -52,7 +52,8 @@ class DecisionService final
   grpc::Status ServeStreamed(const grpc::ServerContext& context,
                              grpc::ServerUnaryStreamer<Request, Response>& stream,
                              const char* what) {
-    return Serve(context, [&](const Peer& peer) {
+    return Serve(context, [&](Peer peer) {
+      peer.has_left = [&context] { return context.IsCancelled(); };
       google::protobuf::Arena arena;
       auto* request = google::protobuf::Arena::CreateMessage<Request>(&arena);
       auto* response = google::protobuf::Arena::CreateMessage<Response>(&arena);

@@ -45,6 +45,11 @@ bool HttpConnection::HasInput(milliseconds time) const {
   return begin_ < end_ || BIO_pending(bio_) > 0 || Wait(POLLIN, time);
 }
 
+bool HttpConnection::HasHungUp() const {
+  pollfd watched = {.fd = socket_, .events = POLLRDHUP};
+  return poll(&watched, 1, 0) > 0;
+}
+
 bool HttpConnection::Certified() const {
   return ssl_ != nullptr && SSL_get0_peer_certificate(ssl_) != nullptr &&
          SSL_get_verify_result(ssl_) == X509_V_OK;

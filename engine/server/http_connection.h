@@ -24,6 +24,8 @@ class HttpConnection final : public httplib::Stream {
   void Allow(size_t bytes, std::chrono::milliseconds time);
   // Whether the peer has sent something, or does within `time`.
   bool HasInput(std::chrono::milliseconds time) const;
+  // Whether the peer has closed its side.
+  bool HasHungUp() const;
   // Whether the peer has shown a certificate, which TLS has then verified.
   bool Certified() const;
   // That certificate's, or "".

@@ -23,11 +23,14 @@ constexpr size_t kMaxHeaderBytes = 16 << 10;
 constexpr std::chrono::seconds kRequestTime(10);
 constexpr std::chrono::milliseconds kIdleCheck(50);
 constexpr int kIdleChecks = 100;
+// Some clients close their side once they have asked, and still wait. So a short call is finished.
+constexpr std::chrono::seconds kAlwaysFinished(1);
 
 // What the handlers of the request on this thread know of its connection, and say back.
 struct Exchange {
   Peer peer;                 // Without its authorization.
   bool unread_body = false;  // If so, nothing more on the connection can be taken for a request.
+  HttpConnection* connection = nullptr;
 };
 thread_local Exchange exchange;
 
@@ -141,8 +144,9 @@ class HttpListener final : public Listener, private httplib::Server {
   template <typename Answer, typename... Arguments>
   void Reply(Response& response, const Arguments&... arguments) {
     Answer answer;
-    if (const absl::Status status = engine_.Call(arguments..., answer); !status.ok())
-      return Fail(status, response);
+    const absl::Status status = engine_.Call(arguments..., answer);
+    exchange.connection->Allow(0, kRequestTime);  // For writing, however long the call took.
+    if (!status.ok()) return Fail(status, response);
     response.set_content(ToJson(answer) + "\n", "application/json");
   }
 
@@ -232,11 +236,17 @@ class HttpListener final : public Listener, private httplib::Server {
   bool process_and_close_socket(socket_t socket) override {
     HttpConnection connection(socket, engine_.access()->tls_context.get());
     const auto after_headers = [this, &connection](Request& request) {
+      const auto has_left = [&connection,
+                             from = std::chrono::steady_clock::now() + kAlwaysFinished] {
+        return std::chrono::steady_clock::now() > from && connection.HasHungUp();
+      };
       exchange = {.peer = {.certified = connection.Certified(),
                            .common_name = engine_.logs() ? connection.CommonName() : "",
-                           .host = engine_.logs() ? connection.Host() : ""},
+                           .host = engine_.logs() ? connection.Host() : "",
+                           .has_left = has_left},
                   .unread_body = request.has_header("Transfer-Encoding") ||
-                                 request.get_header_value<uint64_t>("Content-Length") > 0};
+                                 request.get_header_value<uint64_t>("Content-Length") > 0,
+                  .connection = &connection};
       connection.Allow(2 * kMaxRequestBytes, kRequestTime);
       // Bodies are JSON whatever they claim, and answers are whole and uncompressed.
       request.headers.erase("Content-Type");

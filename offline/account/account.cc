@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/model/prices.h"
 #include "offline/account/long_run.h"
 #include "offline/base/parallel.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
 namespace {

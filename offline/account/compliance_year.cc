@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "offline/model/prices.h"
+#include "engine/model/prices.h"
 
 namespace capstock {
 namespace {

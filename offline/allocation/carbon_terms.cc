@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
 
 namespace capstock {
 namespace {

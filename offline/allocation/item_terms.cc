@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/figures.h"
 #include "offline/allocation/stock_curve.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {

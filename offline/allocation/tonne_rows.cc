@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/base/figures.h"
 #include "offline/allocation/stock_curve.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {

@@ -6,6 +6,7 @@
 #include <map>
 #include <numeric>
 
+#include "engine/model/plan_of_model.h"
 #include "offline/allocation/capped_year.h"
 #include "offline/allocation/carbon_terms.h"
 #include "offline/allocation/groups.h"
@@ -14,7 +15,6 @@
 #include "offline/allocation/tonne_rows.h"
 #include "offline/base/parallel.h"
 #include "offline/item/item_program.h"
-#include "offline/item/plan_of_model.h"
 
 namespace capstock {
 namespace {

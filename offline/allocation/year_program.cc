@@ -53,6 +53,7 @@ class YearBuilder {
   YearBuilder(std::span<const YearFamily> families, const Buckets& buckets, bool limit_hours,
               std::span<const TonneLimit> limits)
       : buckets_(buckets), limit_hours_(limit_hours), tonnes_(limits, families, buckets, program_) {
+    CountHoursGone(families);
     for (const YearFamily& family : families) {
       FamilyRows& rows = families_.emplace_back(FamilyRows{.weight = family.weight});
       AddCores(family, rows);
@@ -107,6 +108,20 @@ class YearBuilder {
     int first_row = 0;
   };
 
+  void CountHoursGone(std::span<const YearFamily> families) {
+    for (const YearFamily& family : families) {
+      for (const YearItem& item : family.items) {
+        if (!item.position) continue;
+        first_hours_left_ = item.position->rest.hours;
+        for (const ReleasedWork& work : item.position->released) {
+          const Process& process = work.remade ? item.plan->remanufacture : item.plan->manufacture;
+          released_hours_[{process.resource, buckets_.Of(work.ahead)}] +=
+              family.weight * (1 - work.done) * process.Load(work.units);
+        }
+      }
+    }
+  }
+
   // The row of `process`'s resource in `bucket`, or -1 if its hours are not limited there.
   int HoursRow(const Process& process, int bucket) {
     if (!limit_hours_ || process.resource.empty()) return -1;
@@ -114,11 +129,12 @@ class YearBuilder {
     for (int b = 0; fresh && b < buckets_.count(); ++b) {
       const Hours hours = process.HoursIn(buckets_.starts[b]);
       const bool limited = HasLimitedHours(process, buckets_.starts[b]) && hours.regular > 0;
-      const int row = entry->second.emplace_back(
-          limited ? program_.AddLimit(1.0 * buckets_.Length(b) * hours.regular) : -1);
+      const double periods = buckets_.Length(b) - (b == 0 ? 1 - first_hours_left_ : 0);
+      const double free =
+          std::max(periods * hours.regular - released_hours_[{process.resource, b}], 0.0);
+      const int row = entry->second.emplace_back(limited ? program_.AddLimit(free) : -1);
       if (limited && hours.overtime > 0)
-        program_.AddColumn(process.overtime_cost, 1.0 * buckets_.Length(b) * hours.overtime,
-                           {{row, -1}});
+        program_.AddColumn(process.overtime_cost, periods * hours.overtime, {{row, -1}});
     }
     return entry->second[bucket];
   }
@@ -287,6 +303,8 @@ class YearBuilder {
   LinearProgram program_;
   TonneRows tonnes_;
   double fixed_cost_ = 0;
+  double first_hours_left_ = 1;  // The share of the first period's.
+  std::map<std::pair<std::string, int>, double> released_hours_;  // By resource and bucket.
   std::map<std::string, std::vector<int>> hours_rows_;
   std::vector<FamilyRows> families_;
 };

@@ -6,11 +6,12 @@
 #include <numbers>
 #include <numeric>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
+#include "engine/model/provenance.h"
 #include "offline/backtest/contest.h"
 #include "offline/backtest/earlier_night.h"
 #include "offline/backtest/shared_limits.h"
-#include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/compiler/service_target.h"
 #include "offline/nightly/night.h"

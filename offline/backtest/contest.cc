@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/base/status.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/service_target.h"
 #include "offline/recovery/avoidable.h"

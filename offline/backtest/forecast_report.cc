@@ -6,8 +6,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "engine/item/item_plan.h"
+#include "engine/model/pmf.h"
 #include "offline/backtest/earlier_night.h"
-#include "offline/model/pmf.h"
 #include "offline/nightly/remark.h"
 
 namespace capstock {

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "absl/functional/function_ref.h"
+#include "engine/base/runner.h"
 
 namespace capstock {
 
@@ -15,6 +16,9 @@ int ThreadCount();
 
 // Calls `task` with each of 0 to count - 1, in any order, and returns when all are done. May nest.
 void ParallelFor(size_t count, absl::FunctionRef<void(size_t)> task);
+
+// Runs with ParallelFor, and to the end.
+inline Runner InParallel() { return {.in_parallel = ParallelFor}; }
 
 // Calls task(chunk, begin, end) for consecutive ranges of kChunk elements that cover 0 to `size`.
 // The ranges do not depend on the number of threads, so sums over them are reproducible.

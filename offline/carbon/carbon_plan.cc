@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/policy/compliance.h"
-#include "offline/base/figures.h"
 #include "offline/compiler/compile.h"
 
 namespace capstock {

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "capstock/v1/plant.pb.h"
+#include "engine/model/prices.h"
 #include "offline/model/faults.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
 

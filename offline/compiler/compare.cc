@@ -9,6 +9,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/compile.h"
 #include "offline/writer/grid_points.h"
 

@@ -6,9 +6,10 @@
 #include "absl/strings/str_format.h"
 #include "capstock/v1/policy.pb.h"
 #include "engine/base/status.h"
+#include "engine/model/plan_of_model.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/service_target.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/model/validate.h"
 
 namespace capstock {
@@ -105,22 +106,6 @@ std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptio
   return absl::StrFormat(
       "%016x", Checksum(absl::StrCat(kSolverRevision, " ", options.SerializeAsString(), " ",
                                      Serialize(input))));
-}
-
-absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy) {
-  v1::Provenance provenance;
-  if (provenance.ParseFromArray(policy.provenance().data(),
-                                static_cast<int>(policy.provenance().size())))
-    return provenance;
-  return absl::DataLossError("the policy's provenance is damaged");
-}
-
-absl::StatusOr<Policy> WithItemPlan(const Policy& policy) {
-  if (policy.plan() != nullptr) return policy;
-  ASSIGN_OR_RETURN(const v1::Provenance origin, ProvenanceOf(policy));
-  if (!origin.model().has_recovery() || !CanHavePlan(origin.model().recovery()))
-    return Invalid("its policy needs more than a stock and a date; ask `capstock decide`");
-  return Policy::Open(WithPlan(policy, PlanAsSolved(origin.model().recovery(), origin.result())));
 }
 
 absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions& options,

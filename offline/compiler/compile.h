@@ -37,12 +37,6 @@ absl::StatusOr<Compiled> Compile(const v1::Model& model, const v1::SolveOptions&
                                  const Progress& progress = nullptr,
                                  const Policy* earlier = nullptr);
 
-absl::StatusOr<v1::Provenance> ProvenanceOf(const Policy& policy);
-
-// `policy` with its item plan. One from an earlier release gets it from its provenance.
-// InvalidArgument for a policy that needs more than a position and a period.
-absl::StatusOr<Policy> WithItemPlan(const Policy& policy);
-
 // Equal for inputs from which this release would compute the same.
 std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptions options);
 

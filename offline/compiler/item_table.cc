@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/model/plan_of_model.h"
 #include "offline/item/grid_curves.h"
-#include "offline/item/plan_of_model.h"
 
 namespace capstock {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "offline/account/account.h"
 #include "offline/account/compliance_year.h"
-#include "offline/base/figures.h"
 #include "offline/base/statistics.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/served_account.h"

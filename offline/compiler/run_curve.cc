@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
+#include "engine/model/plan_of_model.h"
 #include "offline/compiler/item_table.h"
 #include "offline/compiler/job.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/item/service_margin.h"
 #include "offline/recovery/dynamics.h"
 #include "offline/trees/item_tree.h"

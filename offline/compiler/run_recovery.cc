@@ -1,8 +1,10 @@
 #include <algorithm>
 
 #include "absl/strings/str_format.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
+#include "engine/model/plan_of_model.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/service_target.h"
@@ -10,7 +12,6 @@
 #include "offline/dp/evaluation/markov_chain.h"
 #include "offline/dp/evaluation/policy_values.h"
 #include "offline/genetic/evolve.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/recovery/avoidable.h"
 #include "offline/trees/trees.h"
 #include "offline/writer/recovery_policy.h"

@@ -5,12 +5,13 @@
 #include <optional>
 
 #include "absl/strings/str_cat.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
+#include "engine/model/plan_of_model.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/two_lead_times.h"
 #include "offline/dp/solve.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/item/service_margin.h"
 #include "offline/recovery/min_max.h"
 
@@ -25,17 +26,6 @@ constexpr double kCloseShare = 0.9;
 constexpr double kWidestFactor = 1e4;
 // The shifts of two lead times are tuned anew once the margin has moved by this factor.
 constexpr double kRetuningFactor = 3;
-
-// A unit that waits is not met from stock either, so it bears its part of the penalty.
-v1::RecoveryModel WithLostSaleCost(v1::RecoveryModel model, double cost) {
-  v1::ServiceableStock& stock = *model.mutable_serviceable();
-  const double unit = std::max(model.manufacture().unit_cost(), stock.lost_sale_cost());
-  if (stock.max_backlog() > 0)
-    stock.set_backlog_cost(stock.backlog_cost() + std::max(cost - unit, 0.0));
-  stock.set_lost_sale_cost(cost);
-  stock.clear_fill_rate();
-  return model;
-}
 
 // The margin is what a lost sale costs beyond making the unit.
 class MarginSearch {
@@ -174,20 +164,6 @@ absl::StatusOr<PricedModel> PriceServiceTarget(const v1::RecoveryModel& model,
                                                const Monitor& monitor) {
   if (!model.serviceable().has_fill_rate()) return PricedModel{model};
   return MarginSearch(model, options, monitor).Run();
-}
-
-v1::RecoveryModel AsPriced(const v1::RecoveryModel& model, const v1::SolveResult& result) {
-  return result.has_implied_lost_sale_cost()
-             ? WithLostSaleCost(model, result.implied_lost_sale_cost())
-             : model;
-}
-
-ItemPlan PlanAsSolved(const v1::RecoveryModel& model, const v1::SolveResult& result) {
-  ItemPlan plan = PlanOf(AsPriced(model, result));
-  plan.has_service_target = model.serviceable().has_fill_rate();
-  plan.mean_stock = std::max(result.mean_stocks().serviceable(), 0.0) * plan.unit;
-  AddCostToGo(model, plan);
-  return plan;
 }
 
 }  // namespace capstock

@@ -26,10 +26,4 @@ absl::StatusOr<PricedModel> PriceServiceTarget(const v1::RecoveryModel& model,
                                                const v1::SolveOptions& options,
                                                const Monitor& monitor);
 
-// The same from the `result` of solving `model`.
-v1::RecoveryModel AsPriced(const v1::RecoveryModel& model, const v1::SolveResult& result);
-
-// The whole plan of a model that can have one, from the `result` of solving it.
-ItemPlan PlanAsSolved(const v1::RecoveryModel& model, const v1::SolveResult& result);
-
 }  // namespace capstock

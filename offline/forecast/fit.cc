@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "absl/strings/str_format.h"
+#include "engine/model/pmf.h"
 #include "engine/policy/fixed.h"
-#include "offline/model/pmf.h"
 
 namespace capstock {
 namespace {

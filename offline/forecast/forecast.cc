@@ -6,15 +6,15 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/model/pmf.h"
 #include "engine/policy/format.h"
-#include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/forecast/fit.h"
 #include "offline/forecast/stationary.h"
 #include "offline/forecast/thin_history.h"
-#include "offline/model/pmf.h"
 
 namespace capstock {
 namespace {

@@ -77,7 +77,12 @@ Timeline::Timeline(const v1::History& history)
                 ? 0
                 : PeriodOf(ParseIsoDay(history.periods(0)).value_or(absl::CivilDay()), span)),
       whole(history.periods_size() -
-            (history.last_period_partial() && CanSparePartials(history) ? 1 : 0)) {}
+            (history.last_period_partial() && CanSparePartials(history) ? 1 : 0)),
+      next_day(FirstDayOf(Next(), span)) {
+  if (const std::optional<absl::CivilDay> last = ParseIsoDay(history.last_day());
+      last && whole < history.periods_size() && PeriodOf(*last + 1, span) == Next())
+    next_day = *last + 1;
+}
 
 Series UsablePeriods(const v1::History& history, const v1::ItemHistory& past,
                      std::vector<std::string>& warnings) {

@@ -26,6 +26,8 @@ struct Timeline {
   Span span;
   int64_t first;  // The number of its first period.
   int whole;      // Its periods, less a last one that is partial.
+  // The first day after the history. It lies within the first period to forecast.
+  absl::CivilDay next_day;
 };
 
 struct Series {

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
 
 namespace capstock {
 namespace {

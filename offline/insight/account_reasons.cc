@@ -5,9 +5,9 @@
 #include <numeric>
 
 #include "absl/strings/str_cat.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
-#include "offline/model/prices.h"
+#include "engine/model/prices.h"
 
 namespace capstock {
 namespace {

@@ -5,12 +5,12 @@
 #include <cmath>
 #include <random>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/model/prices.h"
 #include "offline/account/compliance_year.h"
-#include "offline/base/figures.h"
 #include "offline/insight/account_reasons.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
 namespace {

@@ -5,13 +5,14 @@
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/model/plan_of_model.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/job.h"
 #include "offline/compiler/service_target.h"
 #include "offline/insight/account_reasons.h"
 #include "offline/insight/explain_item.h"
 #include "offline/insight/simple_rules.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/trees/trees.h"
 #include "offline/writer/recovery_policy.h"
 

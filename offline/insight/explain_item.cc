@@ -4,9 +4,9 @@
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/orders/order.h"
 #include "engine/policy/plan_period.h"
 #include "offline/compiler/compile.h"
-#include "offline/orders/order.h"
 #include "offline/trees/trees.h"
 
 namespace capstock {
@@ -80,7 +80,9 @@ absl::Status AddOrderReason(const Policy& served, const State& state,
   ASSIGN_OR_RETURN(const Decision decision, served.Decide(state));
   ASSIGN_OR_RETURN(const auto placed, served.PositionIn(state));
   const ItemPlan& plan = *served.plan();
-  const absl::CivilDay day = FirstDayOf(plan.first_period + placed.period, plan.span);
+  const absl::CivilDay day = state.date && !placed.position.rest.IsWhole()
+                                 ? *state.date
+                                 : FirstDayOf(plan.first_period + placed.period, plan.span);
   ASSIGN_OR_RETURN(const PlannedItem item,
                    PlannedItem::Of(served, {day, plan.span, state[Input::kAllowancePrice]}));
   explanation.add_reasons(DescribeOrder(item, placed.position, OrderIn(decision)).reason());

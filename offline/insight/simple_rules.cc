@@ -4,9 +4,9 @@
 #include <map>
 
 #include "absl/strings/str_replace.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/item/item_plan.h"
-#include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/recovery/level_rule.h"
 #include "offline/recovery/min_max.h"

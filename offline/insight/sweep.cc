@@ -10,14 +10,14 @@
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
+#include "engine/model/prices.h"
 #include "offline/base/parallel.h"
 #include "offline/compiler/compile.h"
 #include "offline/insight/explain.h"
 #include "offline/model/numbers.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
 namespace {

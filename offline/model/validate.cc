@@ -5,8 +5,8 @@
 
 #include "absl/strings/ascii.h"
 #include "engine/base/text.h"
+#include "engine/model/pmf.h"
 #include "engine/policy/fixed.h"
-#include "offline/model/pmf.h"
 
 namespace capstock {
 namespace {

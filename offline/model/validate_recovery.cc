@@ -4,9 +4,9 @@
 
 #include "engine/base/calendar.h"
 #include "engine/base/text.h"
+#include "engine/model/pmf.h"
 #include "engine/policy/fixed.h"
 #include "engine/policy/pipeline.h"
-#include "offline/model/pmf.h"
 #include "offline/model/validate.h"
 
 namespace capstock {
@@ -288,6 +288,11 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
   if (item.has_unit()) check.Between("unit", item.unit(), 1e-6, 1);
   CheckAmounts("demand", item.demand(), check);
   CheckAmounts("demand_variance", item.demand_variance(), check);
+  check.Require("weekday_shares",
+                (item.weekday_shares().empty() || item.weekday_shares_size() == 7) &&
+                    std::ranges::all_of(item.weekday_shares(),
+                                        [](float share) { return share >= 0 && share <= 1; }),
+                "want seven shares from 0 to 1, from Monday");
   CheckAmounts("returns", item.returns(), check);
   CheckAmounts("customer_orders", item.customer_orders(), check);
   check.Require("demand_variance", item.demand_variance_size() == item.demand_size(),

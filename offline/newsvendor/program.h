@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "offline/model/pmf.h"
+#include "engine/model/pmf.h"
 #include "offline/newsvendor/costs.h"
 
 namespace capstock {

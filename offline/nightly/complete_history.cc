@@ -1,8 +1,8 @@
 #include "offline/nightly/complete_history.h"
 
 #include "absl/time/time.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 
@@ -25,6 +25,7 @@ absl::Status CompleteUntil(absl::CivilDay last_day, PlantInputs& inputs) {
                    absl::FormatCivilTime(last_day), "; export it anew, or correct that day");
   }
   history.set_last_period_partial(added < 0);
+  history.set_last_day(std::max(history.last_day(), absl::FormatCivilTime(last_day)));
   if (added <= 0) return absl::OkStatus();
   for (int64_t period = end - added; period < end; ++period)
     history.add_periods(absl::FormatCivilTime(FirstDayOf(period, timeline.span)));

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "absl/time/time.h"
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
 #include "offline/recovery/min_max.h"
 
 namespace capstock {

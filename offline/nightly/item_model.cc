@@ -6,11 +6,11 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_replace.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/model/plan_of_model.h"
 #include "engine/policy/fixed.h"
-#include "offline/base/figures.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/model/numbers.h"
 #include "offline/model/validate.h"
 #include "offline/nightly/item_forecast.h"

@@ -75,6 +75,9 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   for (const int period : facts.past->unknown_periods()) {
     if (period >= first && period < timeline.whole) record.set_sales(period - first, kNotKnown);
   }
+  if (timeline.whole < facts.past->demand_size() &&
+      std::ranges::count(facts.past->unknown_periods(), timeline.whole) == 0)
+    record.set_sold_so_far(static_cast<float>(facts.past->demand(timeline.whole)));
   return record;
 }
 

@@ -62,6 +62,7 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
   night.record.set_last_period(plan.history().last_period());
   night.record.set_period(plan.history().period());
   night.record.set_next_period(plan.history().next_period());
+  night.record.set_next_day(plan.history().next_day());
   night.record.set_items(std::ranges::count_if(plan.entries(), &v1::NightPlan::Entry::is_item));
   *night.record.mutable_replacements() = plan.replacements();
   if (plan.has_position()) *night.record.mutable_position() = plan.position();

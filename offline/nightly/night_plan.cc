@@ -4,9 +4,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
 #include "offline/base/parallel.h"
 #include "offline/carbon/emissions_outlook.h"
 #include "offline/carbon/plant_carbon.h"
@@ -203,6 +203,7 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   if (!history.periods().empty()) size.set_last_period(*history.periods().rbegin());
   const Timeline timeline(history);
   size.set_next_period(absl::FormatCivilTime(FirstDayOf(timeline.Next(), timeline.span)));
+  size.set_next_day(absl::FormatCivilTime(timeline.next_day));
   if (HasAccount(inputs.plant.carbon()) || inputs.plant.carbon().has_budget())
     PlanEmissions(inputs, plan);
   WarnOfStalePrice(inputs, plan);

@@ -11,9 +11,9 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/plant.pb.h"
+#include "engine/model/prices.h"
 #include "offline/carbon/carbon_plan.h"
 #include "offline/forecast/forecast.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
 

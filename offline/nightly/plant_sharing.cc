@@ -2,9 +2,10 @@
 
 #include "absl/strings/ascii.h"
 #include "engine/base/text.h"
+#include "engine/model/plan_of_model.h"
+#include "engine/orders/released_work.h"
 #include "offline/allocation/year_plan.h"
 #include "offline/carbon/plant_carbon.h"
-#include "offline/item/plan_of_model.h"
 #include "offline/nightly/item_model.h"
 #include "offline/nightly/production.h"
 
@@ -12,7 +13,7 @@ namespace capstock {
 namespace {
 
 PlantPositions PositionsAtNight(const v1::PlantPosition& tables, const Timeline& timeline) {
-  return {tables, FirstDayOf(timeline.Next(), timeline.span), timeline.span};
+  return {tables, timeline.next_day, timeline.span};
 }
 
 }  // namespace
@@ -35,6 +36,7 @@ PlantSharing::PlantSharing(const PlantInputs& inputs)
 
 v1::ItemTerms PlantSharing::TermsOf(const v1::Item& item) const {
   v1::ItemTerms terms;
+  *terms.mutable_weekday_shares() = inputs_.history.weekday_shares();
   calendar_.AddResources(item, terms);
   if (item.manufacture_emissions() + item.remanufacture_emissions() > 0) carbon_.AddBudget(terms);
   if (const auto users = items_by_core_.find(item.core());
@@ -96,7 +98,13 @@ void PlantSharing::Describe(v1::NightPlan& plan) const {
 void PlantSharing::SetPrices(v1::NightPlan& plan) const {
   const v1::PlantCarbon& carbon = plant_.carbon();
   const std::vector<TonneLimit>& limits = carbon_.limits();
+  const Timeline timeline(inputs_.history);
+  const std::vector<float> weekdays(inputs_.history.weekday_shares().begin(),
+                                    inputs_.history.weekday_shares().end());
+  const RestOfPeriod rest = {ShareOfPeriodFrom(timeline.next_day, timeline.span, weekdays),
+                             ShareOfPeriodFrom(timeline.next_day, timeline.span, kMondayToFriday)};
   std::vector<SharingItem> items;
+  std::map<std::string, double> cores_released;  // By the code of a shared core.
   for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
     if (!entry.has_model()) continue;
     v1::RecoveryModel& model = *entry.mutable_model()->mutable_recovery();
@@ -108,9 +116,22 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
     if (const auto users = items_by_core_.find(entry.record().core());
         users != items_by_core_.end())
       position->cores = positions_.Cores(users->first, users->second).value_or(0);
+    position->rest = rest;
+    if (const std::vector<OpenReceipt> receipts = positions_.ReceiptsOf(entry.name());
+        !receipts.empty()) {
+      Released released = ReleasedAmong(receipts, PlanOf(model), timeline.next_day, timeline.span);
+      position->released = std::move(released.work);
+      const std::string& pool = model.item().cores().code();
+      pool.empty() ? position->cores -= released.cores : cores_released[pool] += released.cores;
+    }
     item.position = *std::move(position);
   }
-  const PlannedYear year = PlanYear(items, Timeline(inputs_.history).span, limits);
+  for (SharingItem& item : items) {
+    if (item.position)
+      item.position->cores =
+          std::max(item.position->cores - cores_released[item.model->item().cores().code()], 0.0);
+  }
+  const PlannedYear year = PlanYear(items, timeline.span, limits);
   for (const SharingItem& item : items) carbon_.Settle(year, *item.model);
   if (HasInternalPrice(carbon) || carbon.has_budget())
     *plan.mutable_carbon() =

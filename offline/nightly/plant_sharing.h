@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "offline/item/plant_position.h"
+#include "engine/orders/plant_position.h"
 #include "offline/nightly/night_plan.h"
 #include "offline/nightly/resources.h"
 

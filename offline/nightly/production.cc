@@ -3,9 +3,9 @@
 #include <set>
 
 #include "absl/strings/str_format.h"
+#include "engine/base/figures.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
-#include "offline/item/plant_position.h"
+#include "engine/orders/plant_position.h"
 #include "offline/nightly/item_model.h"
 
 namespace capstock {

@@ -5,8 +5,8 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
+#include "engine/base/figures.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
 #include "offline/nightly/item_record.h"
 
 namespace capstock {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "offline/base/figures.h"
-#include "offline/item/plant_position.h"
+#include "engine/base/figures.h"
+#include "engine/orders/plant_position.h"
 #include "offline/nightly/item_model.h"
 
 namespace capstock {

@@ -6,8 +6,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
-#include "offline/base/figures.h"
-#include "offline/orders/words.h"
+#include "engine/base/figures.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -120,7 +120,7 @@ class ExceptionFinder {
         std::all_of(sales.end() - half_year_, sales.end(), [](float units) { return units == 0; });
     double coming = 0;
     for (int period = item_.now; period < item_.now + 2 * half_year_; ++period)
-      coming += std::max<double>(plan_.In(period).demand, dated_.CustomerOrders(period));
+      coming += std::max(dated_.Forecast(period).mean, dated_.CustomerOrders(period));
     if (free > 0 && (coming == 0 || (unsold && coming < free))) {
       return Add("dead_stock", item_.YearlyHolding(free), "It has ", Pretty(free),
                  " in stock, and ",

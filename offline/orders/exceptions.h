@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "capstock/v1/plant.pb.h"
-#include "offline/orders/schedule.h"
+#include "engine/orders/schedule.h"
 
 namespace capstock {
 

@@ -5,10 +5,10 @@
 #include <set>
 
 #include "absl/container/flat_hash_set.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/item/item_plan.h"
-#include "offline/base/figures.h"
 #include "offline/orders/exceptions.h"
 
 namespace capstock {
@@ -56,8 +56,8 @@ absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list) {
   return absl::OkStatus();
 }
 
-void NoteAssumptions(const OrderRequest& request, v1::OrderList& list) {
-  const v1::PlantPosition& position = request.position;
+void NoteAssumptions(const OrderRequest& request, const v1::PlantPosition& position,
+                     v1::OrderList& list) {
   for (const auto* notes : {&position.stock().notes(), &position.receipts().notes(),
                             &position.customer_orders().notes()})
     list.mutable_notes()->Add(notes->begin(), notes->end());

@@ -9,8 +9,9 @@ namespace capstock {
 // each. InvalidArgument if neither has a stock.
 absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list);
 
-// Adds the notes of the request's tables, and those on what they do not give, which is taken as
+// Adds the notes of the `position`'s tables, and those on what they do not give, which is taken as
 // none. Also an exception for the codes in them that no policy has.
-void NoteAssumptions(const OrderRequest& request, v1::OrderList& list);
+void NoteAssumptions(const OrderRequest& request, const v1::PlantPosition& position,
+                     v1::OrderList& list);
 
 }  // namespace capstock

@@ -7,59 +7,21 @@
 #include <numeric>
 #include <utility>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
+#include "engine/orders/words.h"
 #include "offline/base/parallel.h"
 #include "offline/orders/exceptions.h"
 #include "offline/orders/list_notes.h"
-#include "offline/orders/order.h"
 #include "offline/orders/picture.h"
 #include "offline/orders/plant_load.h"
 #include "offline/orders/receipt_exceptions.h"
-#include "offline/orders/supersessions.h"
-#include "offline/orders/words.h"
 #include "offline/orders/year_ahead.h"
 
 namespace capstock {
 namespace {
-
-class Records {
- public:
-  explicit Records(const v1::NightRecord& night) {
-    for (const v1::ItemRecord& record : night.item_records())
-      by_item_.emplace(record.item(), &record);
-  }
-
-  // Empty if there is none.
-  const v1::ItemRecord& Of(absl::string_view item) const {
-    const auto found = by_item_.find(item);
-    return found != by_item_.end() ? *found->second : v1::ItemRecord::default_instance();
-  }
-
- private:
-  absl::flat_hash_map<absl::string_view, const v1::ItemRecord*> by_item_;
-};
-
-// A night of an earlier release did not record its period, but a season shows it.
-Span SpanOf(const v1::NightRecord& night, const Policy* any) {
-  if (const std::optional<Span> span = PeriodNamed(night.period())) return *span;
-  for (const Span span : {Span::kDay, Span::kMonth}) {
-    if (any != nullptr && !any->axes().empty() && any->axes()[0].input == Input::kPeriod &&
-        std::cmp_equal(any->axes()[0].count, SeasonLength(span)) &&
-        any->axes()[0].lookup == Lookup::kSeason)
-      return span;
-  }
-  return Span::kWeek;
-}
-
-// How many periods `date` lies after the first that was forecast, if that is too many; else 0.
-int64_t Staleness(int64_t first, absl::CivilDay date, Span span) {
-  const int64_t age = PeriodOf(date, span) - first;
-  return age > (span == Span::kDay ? 3 : 1) ? age : 0;
-}
 
 // What is found for one policy.
 struct PlannedLine {
@@ -70,30 +32,20 @@ struct PlannedLine {
 
 class OrderPlanner {
  public:
-  OrderPlanner(const OrderRequest& request, Span span, const Supersessions& supersessions)
-      : request_(request),
-        supersessions_(supersessions),
-        span_(span),
-        records_(request.night),
-        positions_(request.position, request.date, span) {
-    for (const v1::ItemRecord& record : request.night.item_records()) {
-      if (!record.core().empty()) items_by_core_[record.core()].push_back(record.item());
-    }
-  }
+  OrderPlanner(const OrderRequest& request, const PlantToday& plant)
+      : request_(request), plant_(plant), positions_(plant.positions()) {}
 
   // Finds the item's position, or why it can have no order.
   PlannedLine Prepare(const ServedPolicy& served) const {
     const absl::string_view name = served.policy.name();
-    const v1::ItemRecord& record = records_.Of(name);
+    const v1::ItemRecord& record = plant_.RecordOf(name);
     const bool missing = !positions_.HasStock(name);
     PlannedLine line;
-    if (supersessions_.IsReplaced(name)) return line;
+    if (plant_.IsReplaced(name)) return line;
     const auto flag = [&](const char* kind, const auto&... words) {
       line.exceptions.push_back(ExceptionOf(name, kind, line.turnover, absl::StrCat(words...)));
     };
-    absl::StatusOr<PlannedItem> item = PlannedItem::Of(
-        served.policy,
-        {request_.date, SpanOf(request_.night, &served.policy), request_.allowance_price});
+    absl::StatusOr<PlannedItem> item = plant_.ItemOf(served.policy);
     if (!item.ok()) {
       if (!missing) flag("failed", "It has no order: ", item.status().message(), ".");
       return line;
@@ -103,7 +55,7 @@ class OrderPlanner {
       flag("failed",
            "The last night failed for it, so its policy is an older one: ", record.fault());
     } else if (const int64_t first = item->plan().first_period;
-               first >= 0 && Staleness(first, request_.date, item->span) > NightStaleness()) {
+               first >= 0 && Staleness(first, plant_.date(), item->span) > NightStaleness()) {
       flag("stale", "Its forecast is ", PeriodsText(item->now, item->span),
            " old: it is rolled back, or no longer in the plant.");
     }
@@ -119,7 +71,7 @@ class OrderPlanner {
            ", so it has no order; if a blank means none, give --missing-as-zero.");
       return line;
     }
-    absl::StatusOr<Position> position = PositionOf(*item, record);
+    absl::StatusOr<Position> position = plant_.PositionOf(*item);
     if (!position.ok()) {
       flag("failed", "It has no order: ", position.status().message());
       return line;
@@ -145,27 +97,10 @@ class OrderPlanner {
   // The order of an item that has been scheduled. Adds its exceptions to `line`.
   v1::Order Describe(const ServedPolicy& served, const ScheduledItem& scheduled,
                      std::span<const Limit> limits, PlannedLine& line) const {
-    const v1::ItemRecord& record = records_.Of(served.policy.name());
-    v1::Order order = DescribeOrder(
-        scheduled.item, scheduled.position, scheduled.Today(),
-        {.after = &scheduled.after,
-         .limits = limits,
-         .recommended = scheduled.fixed.any() ? std::optional(scheduled.recommended) : std::nullopt,
-         .bought = !record.supplier().empty(),
-         .stock_remarks = StockRemarks(served.policy.name()),
-         .effects = &OwnRecord(served).effects()});
-    order.set_version(served.version);
-    order.set_supplier(record.supplier());
-    order.set_description(record.description());
-    const auto hours = [](double units, float each, float setup) {
-      return units > 0 ? Rounded(setup + units * each, 0.01) : 0;
-    };
-    order.set_manufacture_hours(
-        hours(order.manufacture(), record.manufacture_hours(), record.manufacture_setup_hours()));
-    order.set_remanufacture_hours(hours(order.remanufacture(), record.remanufacture_hours(),
-                                        record.remanufacture_setup_hours()));
+    v1::Order order = plant_.Describe(served, scheduled, limits);
     const auto add = std::back_inserter(line.exceptions);
-    std::ranges::move(FindExceptions(scheduled, OwnRecord(served), MarginOf(scheduled)), add);
+    std::ranges::move(FindExceptions(scheduled, plant_.OwnRecord(served), MarginOf(scheduled)),
+                      add);
     std::ranges::move(
         CheckReceipts(scheduled, positions_.ReceiptsOf(served.policy.name()), MarginOf(scheduled)),
         add);
@@ -173,21 +108,16 @@ class OrderPlanner {
   }
 
   const v1::ItemRecord& RecordOf(const ScheduledItem& scheduled) const {
-    return records_.Of(scheduled.item.policy.name());
+    return plant_.RecordOf(scheduled.item.policy.name());
   }
 
   double MarginOf(const ScheduledItem& scheduled) const {
     return scheduled.item.Margin(RecordOf(scheduled).price());
   }
 
-  // Empty for a policy that is rolled back.
-  const v1::ItemRecord& OwnRecord(const ServedPolicy& served) const {
-    return served.held ? v1::ItemRecord::default_instance() : records_.Of(served.policy.name());
-  }
-
   int64_t NightStaleness() const {
     const std::optional<absl::CivilDay> next = ParseIsoDay(request_.night.next_period());
-    return next ? Staleness(PeriodOf(*next, span_), request_.date, span_) : 0;
+    return next ? Staleness(PeriodOf(*next, plant_.span()), plant_.date(), plant_.span()) : 0;
   }
 
   // The items that have no policy.
@@ -221,36 +151,9 @@ class OrderPlanner {
     return position->promised + (dated ? std::accumulate(dated->begin(), dated->end(), 0.0) : 0);
   }
 
-  std::vector<std::string> StockRemarks(absl::string_view item) const {
-    std::vector<std::string> remarks = {supersessions_.OldStockWords(item)};
-    if (const double expired = positions_.Expired(item); expired > 0)
-      remarks.push_back(
-          absl::StrCat("Another ", Pretty(expired), " have expired, and do not count"));
-    return remarks;
-  }
-
-  absl::StatusOr<Position> PositionOf(const PlannedItem& item, const v1::ItemRecord& record) const {
-    ASSIGN_OR_RETURN(Position position, positions_.Of(item.policy.name()));
-    if (const auto users = items_by_core_.find(record.core()); users != items_by_core_.end()) {
-      // A policy that is rolled back to before its cores were shared must not take all of them.
-      if (users->second.size() == 1 || !item.plan().cores.code.empty()) {
-        ASSIGN_OR_RETURN(position.cores, positions_.Cores(users->first, users->second));
-      }
-    }
-    const double ordered =
-        position.customer_orders ? std::ranges::max(*position.customer_orders) : 0;
-    for (const double units : {position.OnOrder(), position.promised, position.cores, ordered}) {
-      if (units > kMaxQuantity) return Invalid("its quantities add up to more than ", kMaxQuantity);
-    }
-    return position;
-  }
-
   const OrderRequest& request_;
-  const Supersessions& supersessions_;
-  Span span_;
-  Records records_;
-  PlantPositions positions_;
-  std::map<std::string, std::vector<std::string>> items_by_core_;
+  const PlantToday& plant_;
+  const PlantPositions& positions_;
 };
 
 // Each of the planner's own orders must be for an item of the list, and for a process that it has.
@@ -310,31 +213,22 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
                                          std::vector<v1::ItemPicture>* pictures) {
   v1::OrderList list;
   RETURN_IF_ERROR(CompletePosition(request, list));
-  const Supersessions supersessions(request);
-  Span span = Span::kWeek;
-  for (const ServedPolicy& served : request.policies)
-    span = span == Span::kWeek ? SpanOf(request.night, &served.policy) : span;
+  const PlantToday today(request.policies, request.night, std::move(request.position), request.date,
+                         request.allowance_price);
+  const Span span = today.span();
   const int most =
       std::max(PeriodsPerYear(span) + (span == Span::kWeek ? 1 : 0), kLeastPeriodsScheduled);
   if (request.periods < kLeastPeriodsScheduled || request.periods > most)
     return Invalid("--periods: want a number from ", kLeastPeriodsScheduled, " to ", most, ", got ",
                    request.periods);
-  // Hours are known only from the night's first period on, and must stay with their own dates.
-  if (const std::optional<absl::CivilDay> next = ParseIsoDay(request.night.next_period());
-      next && request.date < *next &&
-      std::ranges::any_of(request.night.item_records(),
-                          [](const auto& record) { return !record.resources().empty(); })) {
-    request.date = *next;
-    list.add_notes(absl::StrCat("The date lies within the history, so this plans ",
-                                PeriodText(*next, span), "."));
-  }
+  list.mutable_notes()->Add(today.notes().begin(), today.notes().end());
   list.set_period(std::string(Name(span)));
   for (int ahead = 0; ahead < request.periods; ++ahead)
-    list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(request.date, span) + ahead, span)));
+    list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(today.date(), span) + ahead, span)));
   list.set_date(list.periods(0));
   if (request.night.carbon().has_budget()) *list.mutable_budget() = request.night.carbon().budget();
 
-  const OrderPlanner planner(request, span, supersessions);
+  const OrderPlanner planner(request, today);
   std::vector<PlannedLine> lines(request.policies.size());
   ParallelFor(lines.size(), [&](size_t i) { lines[i] = planner.Prepare(request.policies[i]); });
   std::vector<ScheduledItem> items;
@@ -344,7 +238,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     items.push_back(std::move(*std::exchange(lines[i].scheduled, nullptr)));
     line_of.push_back(i);
   }
-  if (items.empty()) return NothingToPlan(request.position.stock().items(0), lines);
+  if (items.empty()) return NothingToPlan(today.tables().stock().items(0), lines);
   RETURN_IF_ERROR(CheckFixed(request, items));
   const auto report = [&](const auto&... words) {
     if (request.progress) request.progress(absl::StrCat(words..., " ", items.size(), " items"));
@@ -355,7 +249,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
                list);
   }
   report("scheduling");
-  const PlantSchedule plant = Schedule(items, request.periods);
+  const PlantSchedule plant = Schedule(items, request.periods, InParallel());
   AddLoads(
       plant, items, [&](const ScheduledItem& one) { return planner.MarginOf(one); }, list);
 
@@ -367,8 +261,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     v1::Order& order = *list.mutable_items(static_cast<int>(k)) =
         planner.Describe(served, items[k], plant.limits[0], lines[line_of[k]]);
     if (pictures != nullptr) {
-      (*pictures)[k] =
-          PictureOf(items[k].item, request.night, planner.OwnRecord(served), &items[k]);
+      (*pictures)[k] = PictureOf(items[k].item, request.night, today.OwnRecord(served), &items[k]);
       (*pictures)[k].set_reason(order.reason());
     }
     *order.mutable_schedule() = std::move(items[k].schedule);
@@ -383,7 +276,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     for (Exception& exception : line.exceptions) *list.add_exceptions() = std::move(exception);
   }
   planner.AddUnplanned(list);
-  NoteAssumptions(request, list);
+  NoteAssumptions(request, today.tables(), list);
   if (const int64_t age = planner.NightStaleness(); age > 0) {
     *list.add_exceptions() =
         ExceptionOf("", "stale", turnover,
@@ -405,13 +298,13 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
 
 std::vector<v1::ItemPicture> PicturesOf(std::span<const Policy> policies,
                                         const v1::NightRecord& night) {
-  const Records records(night);
+  const ItemRecords records(night);
   const absl::CivilDay next =
       ParseIsoDay(night.next_period().empty() ? night.last_period() : night.next_period())
           .value_or(absl::CivilDay(2000));
   std::vector<v1::ItemPicture> pictures(policies.size());
   ParallelFor(policies.size(), [&](size_t i) {
-    if (const auto item = PlannedItem::Of(policies[i], {next, SpanOf(night, &policies[i])});
+    if (const auto item = PlannedItem::Of(policies[i], {next, SpanOf(night, policies[i])});
         item.ok())
       pictures[i] = PictureOf(*item, night, records.Of(policies[i].name()), nullptr);
   });

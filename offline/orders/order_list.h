@@ -9,19 +9,12 @@
 #include "capstock/v1/orders.pb.h"
 #include "capstock/v1/plant.pb.h"
 #include "engine/item/fit.h"
+#include "engine/orders/plant_today.h"
 #include "offline/base/monitor.h"
-#include "offline/orders/planned_item.h"
 
 namespace capstock {
 
 inline constexpr int kLeastPeriodsScheduled = 13;
-
-struct ServedPolicy {
-  Policy policy;
-  uint32_t version = 0;
-  // Whether it is rolled back, so that the last night's forecast is not its own.
-  bool held = false;
-};
 
 struct OrderRequest {
   std::span<const ServedPolicy> policies;  // In the order of their names.

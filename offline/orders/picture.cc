@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "offline/orders/order.h"
+#include "engine/orders/order.h"
 
 namespace capstock {
 namespace {
@@ -35,7 +35,8 @@ void AddMap(const PlannedItem& item, const Position& today, v1::ItemPicture& pic
   }
   for (const float cores : picture.cores()) {
     for (const float on_hand : picture.stocks()) {
-      const Order order = item.Decide({.on_hand = on_hand, .cores = cores}).value_or(Order());
+      const Order order =
+          item.Decide({.on_hand = on_hand, .cores = cores, .rest = today.rest}).value_or(Order());
       picture.add_manufacture(static_cast<float>(order.manufacture));
       if (remade) picture.add_remanufacture(static_cast<float>(order.remanufacture));
     }

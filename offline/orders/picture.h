@@ -3,7 +3,7 @@
 
 #include "capstock/v1/orders.pb.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/orders/schedule.h"
+#include "engine/orders/schedule.h"
 
 namespace capstock {
 

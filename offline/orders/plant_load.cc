@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
+#include "engine/orders/words.h"
 #include "offline/orders/exceptions.h"
-#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "engine/base/figures.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
-#include "offline/orders/words.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {

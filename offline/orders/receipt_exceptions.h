@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "offline/item/plant_position.h"
+#include "engine/orders/plant_position.h"
 #include "offline/orders/exceptions.h"
 
 namespace capstock {

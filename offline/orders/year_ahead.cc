@@ -5,8 +5,8 @@
 #include <map>
 
 #include "absl/time/time.h"
+#include "engine/orders/words.h"
 #include "offline/base/parallel.h"
-#include "offline/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -119,7 +119,7 @@ void AddOutlook(std::vector<ScheduledItem> items,
                 const v1::CarbonReport& carbon, v1::OrderList& list) {
   const PlannedItem& any = items[0].item;
   std::vector<Sums> periods(PeriodsPerYear(any.span));
-  const PlantSchedule plant = Schedule(items, static_cast<int>(periods.size()));
+  const PlantSchedule plant = Schedule(items, static_cast<int>(periods.size()), InParallel());
   ParallelFor(periods.size(), [&](size_t ahead) {
     for (const ScheduledItem& scheduled : items)
       AddPeriod(scheduled, record_of(scheduled), static_cast<int>(ahead), periods[ahead]);

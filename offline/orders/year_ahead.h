@@ -5,7 +5,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "capstock/v1/orders.pb.h"
-#include "offline/orders/schedule.h"
+#include "engine/orders/schedule.h"
 
 namespace capstock {
 

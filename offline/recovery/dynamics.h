@@ -8,9 +8,9 @@
 
 #include "absl/container/inlined_vector.h"
 #include "engine/base/calendar.h"
+#include "engine/model/pmf.h"
+#include "engine/model/prices.h"
 #include "engine/policy/rules.h"
-#include "offline/model/pmf.h"
-#include "offline/model/prices.h"
 #include "offline/recovery/flows.h"
 
 namespace capstock {

@@ -9,9 +9,9 @@
 namespace capstock {
 namespace {
 
-class Runner {
+class PathRunner {
  public:
-  Runner(const Dynamics& dynamics, Controller controller, uint64_t seed)
+  PathRunner(const Dynamics& dynamics, Controller controller, uint64_t seed)
       : dynamics_(dynamics), controller_(controller), random_(seed) {}
 
   void Step(int64_t period, PlantState& state, Flows& flows) {
@@ -51,7 +51,7 @@ int NextPriceLevel(const std::vector<std::vector<double>>& transitions, int leve
 
 std::vector<double> SimulateEmissions(const Dynamics& dynamics, Controller controller,
                                       int64_t periods, uint64_t seed) {
-  Runner runner(dynamics, controller, seed);
+  PathRunner runner(dynamics, controller, seed);
   PlantState state = dynamics.start;
   Flows ignored;
   runner.Run(CeilDiv(periods, 10 * int64_t{dynamics.periods}) * dynamics.periods, state, ignored);
@@ -69,7 +69,7 @@ Simulated Simulate(const Dynamics& dynamics, Controller controller, int64_t peri
   const int64_t rounds = CeilDiv(periods, batch_count * dynamics.periods);
   std::vector<Flows> batches(batch_count);
   ParallelFor(batch_count, [&](size_t batch) {
-    Runner runner(dynamics, controller, seed * batch_count + batch);
+    PathRunner runner(dynamics, controller, seed * batch_count + batch);
     Flows total;
     if (dynamics.horizon > 0) {
       for (int64_t round = 0; round < rounds; ++round) {

@@ -8,9 +8,9 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_join.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
 #include "offline/trees/grower.h"
 #include "offline/writer/grid_points.h"
 #include "offline/writer/recovery_policy.h"

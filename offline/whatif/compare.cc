@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
-#include "offline/base/figures.h"
 #include "offline/nightly/item_model.h"
 #include "offline/nightly/night.h"
 #include "offline/orders/order_list.h"

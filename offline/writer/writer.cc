@@ -283,14 +283,4 @@ std::string WritePolicy(const PolicyParts& parts) {
   return Sealed(body);
 }
 
-std::string WithPlan(const Policy& policy, const ItemPlan& plan) {
-  absl::string_view sections = policy.bytes();
-  sections.remove_prefix(kPolicyMagic.size() + sizeof kPolicyFormatVersion + sizeof(uint64_t));
-  sections.remove_suffix(sizeof policy.checksum());
-  Bytes body;
-  body.PutText(sections);
-  body.PutSection(kPlanTag, PlanSection(plan));
-  return Sealed(body);
-}
-
 }  // namespace capstock

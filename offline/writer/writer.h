@@ -7,8 +7,8 @@
 
 #include "absl/status/statusor.h"
 #include "engine/base/calendar.h"
+#include "engine/model/prices.h"
 #include "engine/policy/policy.h"
-#include "offline/model/prices.h"
 #include "offline/writer/table.h"
 
 namespace capstock {
@@ -45,8 +45,5 @@ void SetRows(std::span<const double> rows, PolicyParts& parts);
 
 // The same parts always give the same bytes.
 std::string WritePolicy(const PolicyParts& parts);
-
-// The bytes of `policy`, which has no plan, with `plan` added.
-std::string WithPlan(const Policy& policy, const ItemPlan& plan);
 
 }  // namespace capstock

@@ -1,6 +1,7 @@
 """An installed Capstock, and the example clients built against it."""
 
 import gzip
+import json
 import os
 import shlex
 import subprocess
@@ -30,7 +31,7 @@ def test_the_installed_demo_runs(prefix):
 
 def test_every_client_gives_the_command_s_answer(prefix, store, tmp_path, generated):
     clients, policy = prefix / "share/capstock/examples/clients", tmp_path / "pump.policy"
-    capstock, stocks = prefix / "bin/capstock", [20, 200]
+    ask, capstock, stocks = prefix / "bin/capstock", [20, 200]
     output(capstock, "export", "PUMP-100", "--store", store, "--out", policy)
     words = output(capstock, "decide", "--store", store, "--policy", "PUMP-100",
                    "--serviceable", stocks[0], "--returned", stocks[1]).split()
@@ -40,6 +41,12 @@ def test_every_client_gives_the_command_s_answer(prefix, store, tmp_path, genera
     output("cmake", "--build", tmp_path)
     assert output(tmp_path / "decide", policy, *stocks) == want
     assert output(tmp_path / "decide_from_store", store, "PUMP-100", *stocks) == want
+
+    request = {"date": "2026-01-08", "missing_as_zero": True, "explain": True, "periods": 4,
+               "stock": [{"item": "PUMP-100", "on_hand": 45, "cores": 10}]}
+    with running_engine(store, "--http", "127.0.0.1:0") as engine:
+        assert ask(engine.http, "/v1/plan", request) == (
+            200, output(tmp_path / "plan_json", store, json.dumps(request)))
 
     [library] = prefix.rglob("libcapstock.so.0")
     flags = output("pkg-config", "--cflags", "--libs", "capstock",

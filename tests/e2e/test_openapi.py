@@ -31,9 +31,12 @@ def test_each_schema_has_the_fields_of_its_message(pb, generated):
     messages = {**pb.DESCRIPTOR.message_types_by_name, "Row": pb.BatchDecideResponse.Row.DESCRIPTOR,
                 **pb.PlanRequest.DESCRIPTOR.nested_types_by_name,
                 **pb.PlanResponse.DESCRIPTOR.nested_types_by_name,
+                "Released": pb.State.Released.DESCRIPTOR,
+                "Period": pb.PlanResponse.Order.Period.DESCRIPTOR,
                 "PolicyInfo": generated("capstock.v1.policy_pb2").PolicyInfo.DESCRIPTOR}
     for name, schema in SPEC["components"]["schemas"].items():
-        assert {key: one.get("type") == "array" for key, one in schema["properties"].items()} == {
+        assert {key: one.get("type") == "array" or "additionalProperties" in one
+                for key, one in schema["properties"].items()} == {
             field.name: field.label == field.LABEL_REPEATED for field in messages[name].fields}
 
 

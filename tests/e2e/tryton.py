@@ -145,4 +145,7 @@ class Works:
         later = {"planned_date": MONDAY + datetime.timedelta(days=16)}
         self.erp.call("stock.move.create", [self.move("FULL", 5, "SUP", "IN", None),
                                             self.move("FULL", 4, "SUP", "IN", None) | later,
-                                            self.move("VALVE", 70, "STO", "CUS", None)])
+                                            self.move("VALVE", 62, "STO", "CUS", None),
+                                            # As for a sale that waits for its own production.
+                                            self.move("VALVE", 8, "OUT", "CUS", None)
+                                            | {"state": "staging"}])

@@ -3,9 +3,9 @@
 #include <numeric>
 #include <random>
 
+#include "engine/model/pmf.h"
 #include "offline/forecast/outlook.h"
 #include "offline/forecast/regression.h"
-#include "offline/model/pmf.h"
 #include "offline/simulation/simulate.h"
 #include "tests/support/fixtures.h"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "absl/strings/substitute.h"
-#include "offline/item/plan_of_model.h"
+#include "engine/model/plan_of_model.h"
 #include "tests/support/brute_force.h"
 #include "tests/support/fixtures.h"
 

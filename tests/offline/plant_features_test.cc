@@ -1,9 +1,9 @@
 #include <cmath>
 #include <random>
 
+#include "engine/model/prices.h"
 #include "offline/compiler/compile.h"
 #include "offline/forecast/season.h"
-#include "offline/model/prices.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "absl/strings/str_format.h"
+#include "engine/model/provenance.h"
 #include "offline/compiler/compile.h"
 #include "offline/compiler/service_target.h"
 #include "offline/recovery/yield.h"

@@ -9,6 +9,7 @@
 #include "adapters/report/carbon_section.h"
 #include "engine/base/status.h"
 #include "engine/catalog/messages.h"
+#include "engine/model/provenance.h"
 #include "engine/store/store.h"
 #include "offline/compiler/compile.h"
 #include "offline/insight/carbon_position.h"

@@ -8,6 +8,7 @@
 #include "adapters/files/tables/sheet.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/model/provenance.h"
 #include "engine/store/store.h"
 #include "offline/base/parallel.h"
 #include "offline/insight/explain.h"

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 #include <utility>
 
@@ -97,6 +98,8 @@ absl::StatusOr<Done> Export(const LogFlags& flags) {
       v1::Caller named;
       named.set_caller(entry.caller);
       if (entry.plan_items > 0) named.set_plan_items(entry.plan_items);
+      if (entry.fixed.manufacture) named.set_fixed_manufacture(*entry.fixed.manufacture);
+      if (entry.fixed.remanufacture) named.set_fixed_remanufacture(*entry.fixed.remanufacture);
       return write(flags.json
                        ? absl::StrCat(R"({"time":")", entry.time, R"(","request":)",
                                       ToJson(entry.request), R"(,"response":)",
@@ -138,6 +141,9 @@ bool ByEarlierMethod(LoggedPolicies& policies, const LoggedDecision& entry) {
   const absl::StatusOr<const StoredPolicy*> stored = policies.Of(entry);
   const ItemPlan* plan = stored.ok() ? (*stored)->policy.plan() : nullptr;
   absl::StatusOr<State> state = FromMessage(entry.request.state());
+  // A plan did not weigh the dates of receipts for a policy without an item plan.
+  if (stored.ok() && plan == nullptr)
+    return entry.plan_items > 0 && !entry.request.state().due().empty();
   if (plan == nullptr || plan->method >= kCurveMethod || !state.ok()) return false;
   state->count_on_order |= entry.plan_items > 0;
   return (entry.plan_items > 0 && plan->SharesLimits()) ||
@@ -148,19 +154,29 @@ bool ByEarlierMethod(LoggedPolicies& policies, const LoggedDecision& entry) {
 // Returns how each one's answer differs, if it does.
 absl::StatusOr<std::vector<absl::Status>> Reproduce(LoggedPolicies& policies,
                                                     std::span<const LoggedDecision> entries) {
-  std::vector<const StoredPolicy*> stored;
+  std::vector<ServedPolicy> served;
   v1::PlanRequest request;
   for (const LoggedDecision& entry : entries) {
-    ASSIGN_OR_RETURN(stored.emplace_back(), policies.Of(entry));
-    if (entry.plan_items > 0) *request.add_items()->mutable_state() = entry.request.state();
+    ASSIGN_OR_RETURN(const StoredPolicy* stored, policies.Of(entry));
+    if (entry.plan_items == 0) {
+      v1::DecideResponse again;
+      RETURN_IF_ERROR(Answer(*stored, entry.request, again));
+      return std::vector{SameAnswer(entry, std::move(again))};
+    }
+    served.push_back({stored->policy, stored->version});
+    v1::PlanRequest::Item& item = *request.add_items();
+    item.set_policy(std::string(stored->policy.name()));
+    *item.mutable_state() = entry.request.state();
+    if (!entry.fixed.any()) continue;
+    v1::PlanRequest::Fixed& fixed = *request.add_fixed();
+    fixed.set_policy(item.policy());
+    if (entry.fixed.manufacture) fixed.set_manufacture(*entry.fixed.manufacture);
+    if (entry.fixed.remanufacture) fixed.set_remanufacture(*entry.fixed.remanufacture);
   }
-  if (entries[0].plan_items == 0) {
-    v1::DecideResponse again;
-    RETURN_IF_ERROR(Answer(*stored[0], entries[0].request, again));
-    return std::vector{SameAnswer(entries[0], std::move(again))};
-  }
+  std::ranges::sort(served, {}, [](const ServedPolicy& one) { return one.policy.name(); });
   v1::PlanResponse plan;
-  RETURN_IF_ERROR(AnswerPlan(stored, request, plan));
+  std::vector<PlanEntry> items;
+  RETURN_IF_ERROR(AnswerPlan(served, {}, {}, request, {}, plan, items));
   std::vector<absl::Status> differences;
   for (int i = 0; i < plan.orders_size(); ++i) {
     v1::DecideResponse again = entries[i].response;

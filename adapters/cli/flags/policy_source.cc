@@ -2,6 +2,7 @@
 
 #include "adapters/files/documents/model_file.h"
 #include "engine/base/status.h"
+#include "engine/model/provenance.h"
 #include "engine/store/store.h"
 
 namespace capstock {

@@ -5,7 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "adapters/cli/output/print.h"
 #include "adapters/cli/output/print_policies.h"
-#include "offline/orders/words.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
 #include "offline/base/monitor.h"
 
 namespace google::protobuf {

@@ -4,8 +4,8 @@
 
 #include "absl/strings/str_replace.h"
 #include "adapters/erp/history/doubts.h"
+#include "engine/base/figures.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {

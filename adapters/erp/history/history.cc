@@ -15,9 +15,9 @@
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/line_numbers.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {

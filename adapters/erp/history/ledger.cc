@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "engine/base/status.h"
 #include "engine/policy/fixed.h"
@@ -85,6 +86,31 @@ int64_t Ledger::Cover(const Date& date, int64_t line) {
   return period;
 }
 
+void Ledger::AddToWeekday(const Date& date, double units) {
+  if (date.span != Span::kDay || span_ == Span::kDay || units <= 0) return;
+  by_weekday_[PeriodOf(date.first_day, span_)]
+             [static_cast<size_t>(absl::GetWeekday(date.first_day))] += units;
+}
+
+// Each period counts alike, so that one large order does not set the shares. They are rounded, so
+// that they seldom change a policy. Totals for a period bear one date, and say nothing of its days.
+void Ledger::SetWeekdayShares(v1::History& history) const {
+  constexpr int kFewestPeriods = 8;
+  constexpr double kSteps = 50;
+  std::array<double, 7> shares{};
+  int periods = 0;
+  for (const auto& [period, units] : by_weekday_) {
+    const bool is_partial = period == covered_.rbegin()->first && history.last_period_partial();
+    if (is_partial || std::ranges::count(units, 0.0) > 5) continue;
+    const double total = std::accumulate(units.begin(), units.end(), 0.0);
+    for (size_t day = 0; day < shares.size(); ++day) shares[day] += units[day] / total;
+    ++periods;
+  }
+  if (periods < kFewestPeriods || 2 * periods < std::ssize(by_weekday_)) return;
+  for (const double share : shares)
+    history.add_weekday_shares(static_cast<float>(std::round(kSteps * share / periods) / kSteps));
+}
+
 // A mistyped date would otherwise add months or decades of zero demand to every item.
 absl::Status Ledger::CheckForStrays() const {
   const auto day = [this](const auto& entry) { return FirstDayOf(entry->first, span_); };
@@ -139,6 +165,10 @@ absl::Status Ledger::Finish(v1::History& history) && {
     history.add_periods(absl::FormatCivilTime(FirstDayOf(first + i, span_)));
   }
   MarkPartialPeriods(history);
+  SetWeekdayShares(history);
+  if (count > 0)
+    history.set_last_day(absl::FormatCivilTime(FirstDayOf(first + count - 1, span_) +
+                                               covered_.rbegin()->second.last_day));
 
   std::vector<std::string> codes;
   codes.reserve(accounts_.size());

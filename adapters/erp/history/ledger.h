@@ -1,6 +1,7 @@
 // Sums dated movements by item and period. Its memory does not grow with the number of movements.
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 
@@ -56,6 +57,9 @@ class Ledger {
   // The period of `date`, which is now known to lie within the history. `line` is for messages.
   int64_t Cover(const Date& date, int64_t line);
 
+  // Counts `units` of demand for the weekday of `date`.
+  void AddToWeekday(const Date& date, double units);
+
   // InvalidArgument, as "LINE: ...", if a date lies implausibly far from the rest.
   absl::Status Finish(v1::History& history) &&;
 
@@ -69,10 +73,12 @@ class Ledger {
 
   absl::Status CheckForStrays() const;
   void MarkPartialPeriods(v1::History& history) const;
+  void SetWeekdayShares(v1::History& history) const;
 
   Span span_;
   absl::flat_hash_map<std::string, Account> accounts_;
   std::map<int64_t, Coverage> covered_;
+  std::map<int64_t, std::array<double, 7>> by_weekday_;  // By period, then from Monday.
 };
 
 }  // namespace capstock

@@ -157,12 +157,17 @@ absl::StatusOr<std::optional<double>> Posting::QuantityAt(const Row& row, int co
                  Quoted(row[column]));
 }
 
+void Posting::AddDemand(Ledger::Account& account, int64_t period, double quantity) {
+  account.AddDemand(period, quantity);
+  if (layout_.date >= 0 && last_date_) ledger_.AddToWeekday(*last_date_, quantity);
+}
+
 void Posting::PostSigned(int64_t period, std::optional<double> quantity, Ledger::Account& account) {
   blanks_ += quantity ? 0 : 1;
   if (!quantity) return account.AddUnknown(period);
   if (*quantity != 0) (*quantity < 0 ? negative_ : positive_).Add(std::abs(*quantity));
   const double demand = request_.settings.negative_is() == "demand" ? -*quantity : *quantity;
-  demand >= 0 ? account.AddDemand(period, demand) : account.AddReturns(period, -demand);
+  demand >= 0 ? AddDemand(account, period, demand) : account.AddReturns(period, -demand);
 }
 
 absl::Status Posting::Post(const Row& row, const RowMeaning::Verdict& verdict,
@@ -209,7 +214,7 @@ void Posting::PostFromLedger(const RowMeaning::Verdict& verdict, int64_t period,
   const double leaving = request_.settings.negative_is() == "returns" ? quantity : -quantity;
   const bool returned = verdict.sign_reverses ? verdict.effect == Effect::kReturn : leaving < 0;
   returned_rows_ += leaving < 0 ? 1 : 0;
-  returned ? account.AddReturns(period, -leaving) : account.AddDemand(period, leaving);
+  returned ? account.AddReturns(period, -leaving) : AddDemand(account, period, leaving);
 }
 
 // Exports differ in which way they sign an effect, but each keeps to one.
@@ -224,7 +229,7 @@ absl::Status Posting::PostDirected(const Row& row, Effect effect, int64_t period
   const bool reversal = effect == Effect::kDemandReversal || effect == Effect::kReturnReversal;
   returned_rows_ += effect >= Effect::kReturn ? 1 : 0;
   const double amount = reversal ? -std::abs(quantity) : std::abs(quantity);
-  effect <= Effect::kDemandReversal ? account.AddDemand(period, amount)
+  effect <= Effect::kDemandReversal ? AddDemand(account, period, amount)
                                     : account.AddReturns(period, amount);
   return absl::OkStatus();
 }

@@ -44,6 +44,7 @@ class Posting {
   absl::string_view SignOfALedger() const;
   absl::StatusOr<double> UnitSize(const Row& row, Ledger::Account& account);
   absl::StatusOr<std::optional<double>> QuantityAt(const Row& row, int column, double unit) const;
+  void AddDemand(Ledger::Account& account, int64_t period, double quantity);
   void PostSigned(int64_t period, std::optional<double> quantity, Ledger::Account& account);
   void PostFromLedger(const RowMeaning::Verdict& verdict, int64_t period, double quantity,
                       Ledger::Account& account);

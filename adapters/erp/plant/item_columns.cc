@@ -7,10 +7,10 @@
 #include "absl/strings/strip.h"
 #include "adapters/erp/plant/measures.h"
 #include "adapters/files/cells/words.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/item/item_plan.h"
-#include "offline/base/figures.h"
 #include "offline/model/numbers.h"
 
 namespace capstock {

@@ -3,6 +3,7 @@
 #include "adapters/erp/history/outline.h"
 #include "adapters/erp/plant/dated_rows.h"
 #include "adapters/erp/position/states_file.h"
+#include "adapters/erp/process_words.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -10,14 +11,6 @@
 
 namespace capstock {
 namespace {
-
-constexpr absl::string_view kMadeWords =
-    "manufacture manufactured manufacturing make made new neu neufertigung fertigung fabrication "
-    "neuf fabricacion nuevo buy bought purchase purchased einkauf achat compra";
-constexpr absl::string_view kRemadeWords =
-    "remanufacture remanufactured remanufacturing reman remake remade refurbish refurbished "
-    "refurbishment rebuild rebuilt "
-    "aufarbeitung aufgearbeitet refabrication remanufactura";
 
 struct ProductionColumns {
   explicit ProductionColumns(const Header& header)
@@ -36,9 +29,8 @@ struct ProductionColumns {
 };
 
 absl::StatusOr<bool> IsRemade(const Table& table, const Row& row, int column) {
-  const std::string word = Simplified(row[column]);
-  if (column < 0 || (!word.empty() && IsAmong(word, kMadeWords))) return false;
-  if (!word.empty() && IsAmong(word, kRemadeWords)) return true;
+  const absl::string_view process = ProcessNamed(row[column]);
+  if (column < 0 || !process.empty()) return process == "remanufacture";
   return Invalid(table.Where(row, column),
                  ": want manufacture or remanufacture, or buy for an item that is bought, got ",
                  Quoted(row[column]));

@@ -11,16 +11,17 @@
 #include "adapters/erp/position/order_status.h"
 #include "adapters/erp/position/pack_sizes.h"
 #include "adapters/erp/position/states_file.h"
+#include "adapters/erp/process_words.h"
 #include "adapters/erp/row_meaning.h"
 #include "adapters/erp/systems.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/optional_dates.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/item/item_plan.h"
 #include "engine/policy/fixed.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {
@@ -33,6 +34,7 @@ class OpenOrderReader {
         at_(layout),
         dates_(table, at_.date),
         second_dates_(table, at_.second_date),
+        starts_(table, at_.start),
         filter_(table, no_layout_, filters),
         only_key_(std::move(only_key)) {
     for (int column = 0; column < table.columns().size(); ++column) {
@@ -93,6 +95,21 @@ class OpenOrderReader {
                    "; export its orders in the unit of its stock");
   }
 
+  // Without a start or a process, the order list says what it assumes in their place.
+  absl::Status ReadWork(const Row& row, v1::PlantPosition::OpenOrder& order) {
+    const absl::StatusOr<std::optional<absl::CivilDay>> start = starts_.DueAt(row, 0);
+    if (start.ok() && *start) order.set_start_date(absl::FormatCivilTime(**start));
+    if (!start.ok() && unread_start_.empty()) unread_start_ = std::string(start.status().message());
+    order.set_process(std::string(ProcessNamed(row[at_.process])));
+    if (row[at_.cores].empty()) return absl::OkStatus();
+    const double cores = row.Number(at_.cores, conventions_.decimal).value_or(-1);
+    if (cores < 0 || cores > kMaxQuantity)
+      return Invalid(table_.Where(row, at_.cores), ": want a quantity, got ",
+                     Quoted(row[at_.cores]));
+    order.set_cores(cores);
+    return absl::OkStatus();
+  }
+
   // Empty for a row that counts.
   std::string WhyLeftOut(const Row& row) {
     if (IsTotalRow(row, {at_.item, at_.date}) || (row[at_.item].empty() && row[at_.date].empty()))
@@ -139,6 +156,7 @@ class OpenOrderReader {
     absl::Status fault = units.status();
     fault.Update(date.status());
     fault.Update(CheckUnit(row, order.item()));
+    fault.Update(ReadWork(row, order));
     order.set_fault(std::string(fault.message()));
     return absl::OkStatus();
   }
@@ -147,12 +165,16 @@ class OpenOrderReader {
     const bool receipts = at_.kind == OrderKind::kReceipts;
     const char* what = receipts ? "receipt" : "customer order";
     const Row header = table_.header();
-    orders_.add_notes(absl::StrCat(
-        "Read ", Counted(orders_.rows_size(), what), ": the quantity from ",
-        packs_.Description(at_.quantity),
-        at_.delivered >= 0 ? " less " + packs_.Description(at_.delivered) : "", ", the date from ",
-        Quoted(header[at_.date]),
-        at_.second_date >= 0 ? " or else " + Quoted(header[at_.second_date]) : "", "."));
+    orders_.add_notes(
+        absl::StrCat("Read ", Counted(orders_.rows_size(), what), ": the quantity from ",
+                     packs_.Description(at_.quantity),
+                     at_.delivered >= 0 ? " less " + packs_.Description(at_.delivered) : "",
+                     ", the date from ", Quoted(header[at_.date]),
+                     at_.second_date >= 0 ? " or else " + Quoted(header[at_.second_date]) : "",
+                     at_.start >= 0 ? ", the start from " + Quoted(header[at_.start]) : "", "."));
+    if (!unread_start_.empty())
+      orders_.add_notes(
+          absl::StrCat("A start date that cannot be read is left out: ", unread_start_));
     for (std::string& note : NotesOnLineNumbers(table_)) orders_.add_notes(std::move(note));
     if (undated_ > 0) {
       orders_.add_notes(
@@ -181,6 +203,7 @@ class OpenOrderReader {
   });
   OptionalDates dates_;
   OptionalDates second_dates_;
+  OptionalDates starts_;
   HistoryLayout no_layout_;
   RowMeaning filter_;
   OrderStatus status_{table_, at_, filter_};
@@ -191,6 +214,7 @@ class OpenOrderReader {
   std::map<std::string, int64_t> left_out_;   // Rows, by reason.
   std::set<std::string> statuses_;            // Of the rows that count.
   std::string last_description_;
+  std::string unread_start_;  // Why, for the first such row.
   int64_t undated_ = 0;
   v1::PlantPosition::OpenOrders orders_;
 };
@@ -207,12 +231,12 @@ absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOpenOrders(const Source& sourc
   };
   // No flag names a list's columns, so the plant file has to, wherever the list comes from.
   const std::string own_key = kind == OrderKind::kReceipts ? "receipts" : "customer_orders";
-  ASSIGN_OR_RETURN(
-      const Table table,
-      Table::Open(source, {.format = settings.format(),
-                           .format_key = own_key + ".format",
-                           .roles = {"item", "quantity", "delivered", "date", "order", "status"},
-                           .lacking = lacking}));
+  ASSIGN_OR_RETURN(const Table table,
+                   Table::Open(source, {.format = settings.format(),
+                                        .format_key = own_key + ".format",
+                                        .roles = {"item", "quantity", "delivered", "date", "order",
+                                                  "status", "start", "process", "cores"},
+                                        .lacking = lacking}));
   RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
   v1::HistorySource filters;
   for (const std::string& condition : settings.only()) {

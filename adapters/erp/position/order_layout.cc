@@ -42,6 +42,10 @@ constexpr View kShippingDateHeaders =
     "shipdate shipmentdate shippingdate duedate due confirmeddate promiseddate promisedate "
     "deliverydate requesteddeliverydate requesteddate requireddate requiredby scheduleddate "
     "planneddate liefertermin lieferdatum wunschtermin shipby needby deliverby dueby";
+constexpr View kStartDateHeaders =
+    "startdate plannedstartdate plannedstart scheduledstartdate scheduledstart basicstartdate "
+    "startingdate startingdatetime starttermin eckstarttermin startdatum datededebut "
+    "fechadeinicio orderdate bestelldatum";
 constexpr View kBareDates = "date datum fecha";
 constexpr View kReferenceHeaders =
     "orderno ordernumber order pono ponumber po purchaseorder workorder productionorder "
@@ -124,7 +128,7 @@ absl::StatusOr<int> FindPartOfOrdered(const Table& table, const OrderLayout& at,
   std::map<int, Signs> candidates;
   for (int column = 0; column < table.columns().size(); ++column) {
     if (column != at.quantity && column != at.item && column != at.date && column != at.reference &&
-        !IsBesideTheQuantity(table.columns(), column, at.kind))
+        column != at.cores && !IsBesideTheQuantity(table.columns(), column, at.kind))
       candidates[column] = {};
   }
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
@@ -196,6 +200,12 @@ OrderLayout::OrderLayout(const Header& header, OrderKind list)
     delivered = header.FindQuantity(
         "delivered", absl::StrCat(receipts ? kReceivedHeaders : kShippedHeaders, " ",
                                   kDeliveredHeaders, of_odoo ? " deliveryquantity" : ""));
+  }
+
+  if (receipts) {
+    start = header.Find("start", kStartDateHeaders);
+    process = header.Find("process");
+    cores = header.Find("cores", "corestoissue corestotake");
   }
 
   const View due_dates = receipts ? kReceiptDateHeaders : kShippingDateHeaders;

@@ -27,6 +27,10 @@ struct OrderLayout {
   int second_date = -1;  // For a row without the first, such as one that is not yet confirmed.
   int reference;
   int unit;
+  // Only receipts have these.
+  int start = -1;
+  int process = -1;
+  int cores = -1;
 };
 
 }  // namespace capstock

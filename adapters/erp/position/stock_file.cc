@@ -19,11 +19,11 @@
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/optional_dates.h"
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/item/item_plan.h"
 #include "engine/policy/fixed.h"
-#include "offline/base/figures.h"
 
 namespace capstock {
 namespace {

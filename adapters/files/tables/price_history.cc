@@ -9,7 +9,7 @@
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/model/prices.h"
+#include "engine/model/prices.h"
 
 namespace capstock {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "adapters/files/documents/document.h"
 #include "capstock/v1/model.pb.h"
-#include "offline/model/prices.h"
+#include "engine/model/prices.h"
 
 namespace capstock {
 

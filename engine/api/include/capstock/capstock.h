@@ -1,6 +1,7 @@
 /* Capstock's decisions inside your own program. This interface only ever grows.
  *
- * Link with -lcapstock, and for capstock_open_store also with -lcapstock-store.
+ * Link with -lcapstock, and for capstock_open_store also with -lcapstock-store. The functions
+ * on a capstock_plant are in -lcapstock-plant.
  * A policy is immutable, so threads may share it. No function throws or prints. */
 #ifndef CAPSTOCK_CAPSTOCK_H
 #define CAPSTOCK_CAPSTOCK_H
@@ -66,6 +67,8 @@ enum {
 enum { CAPSTOCK_STRICT = 1 };
 
 typedef struct capstock_policy capstock_policy;
+/* All the policies of a store, as they were when it was opened. Threads may share it. */
+typedef struct capstock_plant capstock_plant;
 
 typedef struct capstock_input {
   int32_t input;
@@ -126,6 +129,18 @@ CAPSTOCK_API int capstock_decide(const capstock_policy* policy, const capstock_i
  * they share. Sets one of `orders` for each item. Open orders count at any lead time. */
 CAPSTOCK_API int capstock_plan(const capstock_item* items, size_t count, capstock_order* orders,
                                capstock_error* error);
+
+/* Sets *plant to one for capstock_close_plant, or to NULL. Open it again to pick up a later night.
+ */
+CAPSTOCK_API int capstock_open_plant(const char* path, capstock_plant** plant,
+                                     capstock_error* error);
+/* NULL is ignored. */
+CAPSTOCK_API void capstock_close_plant(capstock_plant* plant);
+/* The engine's Plan, with all that it takes and gives. `request` and *response are the JSON of
+ * POST /v1/plan. Sets *response to a text for capstock_free, or to NULL. */
+CAPSTOCK_API int capstock_plan_json(const capstock_plant* plant, const char* request,
+                                    char** response, capstock_error* error);
+CAPSTOCK_API void capstock_free(char* text);
 
 #ifdef __cplusplus
 }

@@ -74,4 +74,28 @@ inline std::vector<capstock_order> Plan(const std::vector<capstock_item>& items)
   return orders;
 }
 
+// Needs libcapstock-plant. Copies are cheap, and threads may share one.
+class Plant {
+ public:
+  explicit Plant(const std::string& store) {
+    capstock_plant* plant = nullptr;
+    capstock_error error;
+    const int code = capstock_open_plant(store.c_str(), &plant, &error);
+    if (code != CAPSTOCK_OK) throw Error(code, error.message);
+    plant_.reset(plant, capstock_close_plant);
+  }
+
+  // As capstock_plan_json.
+  std::string Plan(const std::string& request) const {
+    char* text = nullptr;
+    capstock_error error;
+    const int code = capstock_plan_json(plant_.get(), request.c_str(), &text, &error);
+    if (code != CAPSTOCK_OK) throw Error(code, error.message);
+    return std::unique_ptr<char, void (*)(char*)>(text, capstock_free).get();
+  }
+
+ private:
+  std::shared_ptr<capstock_plant> plant_;
+};
+
 }  // namespace capstock::api

@@ -1,4 +1,4 @@
-#include "offline/item/plant_position.h"
+#include "engine/orders/plant_position.h"
 
 #include <algorithm>
 
@@ -8,21 +8,17 @@
 
 namespace capstock {
 
-namespace {
-
-void AddStock(const v1::PlantPosition::Stock& old, v1::PlantPosition::Stock& to) {
-  to.set_on_hand(to.on_hand() + old.on_hand());
-  to.set_cores(to.cores() + old.cores());
-  to.set_committed(to.committed() + old.committed());
-  to.set_on_order(to.on_order() + old.on_order());
-  to.mutable_due()->Resize(std::max(to.due_size(), old.due_size()), 0);
-  for (int k = 0; k < old.due_size(); ++k) to.set_due(k, to.due(k) + old.due(k));
-  to.mutable_lots()->MergeFrom(old.lots());
-  if (to.blank_at().empty()) to.set_blank_at(old.blank_at());
-  if (to.fault().empty()) to.set_fault(old.fault());
+void AddStock(const v1::PlantPosition::Stock& row, v1::PlantPosition::Stock& sum) {
+  sum.set_on_hand(sum.on_hand() + row.on_hand());
+  sum.set_cores(sum.cores() + row.cores());
+  sum.set_committed(sum.committed() + row.committed());
+  sum.set_on_order(sum.on_order() + row.on_order());
+  sum.mutable_due()->Resize(std::max(sum.due_size(), row.due_size()), 0);
+  for (int k = 0; k < row.due_size(); ++k) sum.set_due(k, sum.due(k) + row.due(k));
+  sum.mutable_lots()->MergeFrom(row.lots());
+  if (sum.blank_at().empty()) sum.set_blank_at(row.blank_at());
+  if (sum.fault().empty()) sum.set_fault(row.fault());
 }
-
-}  // namespace
 
 v1::PlantPosition WithSuccessors(v1::PlantPosition tables,
                                  const std::map<std::string, std::string>& replaced_by) {
@@ -88,7 +84,8 @@ std::vector<OpenReceipt> PlantPositions::ReceiptsOf(absl::string_view item) cons
     const int64_t ahead = overdue ? 1 : PeriodOf(*date - 1, span_) + 1 - now;
     receipts.push_back({row->quantity(),
                         static_cast<int>(std::min<int64_t>(ahead, State::kMostDue)), date,
-                        row->reference(), overdue});
+                        row->reference(), overdue, ParseIsoDay(row->start_date()), row->process(),
+                        row->has_cores() ? std::optional(row->cores()) : std::nullopt});
   }
   std::ranges::stable_sort(receipts, {}, &OpenReceipt::date);
   for (int k = 0; rows.stock != nullptr && rows.receipts.empty() && k < rows.stock->due_size();
@@ -126,7 +123,7 @@ absl::StatusOr<Position> PlantPositions::Of(absl::string_view item) const {
     if (!row->fault().empty()) return Invalid(row->fault());
     listed += row->quantity();
     const std::optional<absl::CivilDay> date = ParseIsoDay(row->date());
-    const int64_t ahead = date ? PeriodOf(*date, span_) - now : -1;
+    const int64_t ahead = date && *date >= today_ ? PeriodOf(*date, span_) - now : -1;
     if (ahead < 0) continue;
     dated += row->quantity();
     if (ahead >= int64_t{State::kMostDue}) continue;

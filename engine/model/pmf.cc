@@ -1,4 +1,4 @@
-#include "offline/model/pmf.h"
+#include "engine/model/pmf.h"
 
 #include <algorithm>
 #include <cmath>

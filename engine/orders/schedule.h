@@ -8,8 +8,9 @@
 #include <vector>
 
 #include "capstock/v1/orders.pb.h"
+#include "engine/base/runner.h"
 #include "engine/item/fit.h"
-#include "offline/orders/planned_item.h"
+#include "engine/orders/planned_item.h"
 
 namespace capstock {
 
@@ -48,7 +49,8 @@ struct ProjectedStock {
 // lacks.
 ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead);
 
-// Schedules `items`, which are in the order of their codes, for so many periods.
-PlantSchedule Schedule(std::span<ScheduledItem> items, int periods);
+// Schedules `items`, which are in the order of their codes, for so many periods. If the `runner`
+// stops, nothing of the result or of the schedules may be used.
+PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner);
 
 }  // namespace capstock

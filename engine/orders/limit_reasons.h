@@ -5,7 +5,7 @@
 #include <string>
 
 #include "engine/item/fit.h"
-#include "offline/orders/planned_item.h"
+#include "engine/orders/planned_item.h"
 
 namespace capstock {
 

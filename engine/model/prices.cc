@@ -1,4 +1,4 @@
-#include "offline/model/prices.h"
+#include "engine/model/prices.h"
 
 #include <algorithm>
 #include <cmath>

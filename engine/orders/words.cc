@@ -1,9 +1,9 @@
-#include "offline/orders/words.h"
+#include "engine/orders/words.h"
 
 #include <cmath>
 
 #include "absl/strings/str_cat.h"
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
 
 namespace capstock {
 

@@ -12,6 +12,7 @@ struct PlanningDay {
   absl::CivilDay date;
   Span span = Span::kWeek;  // For a policy without a forecast, which does not say.
   std::optional<double> allowance_price;
+  std::optional<int> period;  // Of the plan, if that is not to follow from the date.
 };
 
 class PlannedItem {
@@ -24,6 +25,10 @@ class PlannedItem {
   DatedItem At(const Position& position, int ahead = 0) const {
     return {plan(), position, now + ahead, price_level};
   }
+  // Of the period that is being planned.
+  RestOfPeriod Rest() const;
+  // What the engine is asked for `position`. The result refers to it.
+  State StateOf(const Position& position) const;
   // The engine's own answer for this period. What is on order counts at any lead time. `after`,
   // unless null, is the cost-to-go after arrival for that position.
   absl::StatusOr<Order> Decide(const Position& position, const CostToGo* after = nullptr) const;
@@ -47,6 +52,7 @@ class PlannedItem {
 
   Policy policy;
   Span span = Span::kWeek;
+  absl::CivilDay day;
   int64_t period = 0;  // The number of the period being planned.
   int now = 0;         // That period, as the plan counts them.
   double allowance_price = 0;

@@ -6,7 +6,7 @@
 
 #include "capstock/v1/orders.pb.h"
 #include "engine/item/fit.h"
-#include "offline/orders/planned_item.h"
+#include "engine/orders/planned_item.h"
 
 namespace capstock {
 

@@ -1,35 +1,43 @@
-#include "offline/orders/planned_item.h"
+#include "engine/orders/planned_item.h"
 
 #include <algorithm>
 
 #include "engine/base/status.h"
+#include "engine/model/prices.h"
+#include "engine/model/provenance.h"
 #include "engine/policy/plan_period.h"
-#include "offline/compiler/compile.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
-namespace {
 
-// The result refers to `position`.
-State StateOf(const PlannedItem& item, const Position& position) {
+// A day within the history stands for the start of the first period after it.
+RestOfPeriod PlannedItem::Rest() const {
+  if (period < plan().first_period) return {};
+  return {ShareOfPeriodFrom(day, span, plan().weekdays),
+          plan().first_period >= 0 ? ShareOfPeriodFrom(day, span, kMondayToFriday) : 1};
+}
+
+State PlannedItem::StateOf(const Position& position) const {
   State state;
   state[Input::kServiceable] = position.on_hand;
   state[Input::kReturned] = position.cores;
   state[Input::kOnOrder] = position.OnOrder();
-  state[Input::kAllowancePrice] = item.allowance_price;
-  if (item.plan().first_period < 0) {
-    state[Input::kPeriod] = item.now + 1;
+  state[Input::kAllowancePrice] = allowance_price;
+  if (plan().first_period < 0) {
+    state[Input::kPeriod] = now + 1;
   } else {
-    state.date = FirstDayOf(item.plan().first_period + item.now, item.span);
+    state.date = position.rest.IsWhole() ? FirstDayOf(plan().first_period + now, span) : day;
+  }
+  if (!position.rest.IsWhole()) {
+    state.period_left = position.rest.demand;
+    state.sold = position.rest.sold;
   }
   state.due = position.receipts;
   if (position.customer_orders) state.customer_orders = *position.customer_orders;
   state.committed = position.promised;
   state.count_on_order = true;
+  state.released = position.released;
   return state;
 }
-
-}  // namespace
 
 absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const PlanningDay& day) {
   ASSIGN_OR_RETURN(Policy planned, WithItemPlan(policy));
@@ -37,7 +45,10 @@ absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const Planning
   const ItemPlan& plan = item.plan();
   item.span = plan.first_period >= 0 ? plan.span : day.span;
   item.period = PeriodOf(day.date, item.span);
-  if (plan.first_period >= 0) {
+  item.day = day.date;
+  if (day.period) {
+    item.now = *day.period;
+  } else if (plan.first_period >= 0) {
     item.now = static_cast<int>(
         std::clamp<int64_t>(item.period - plan.first_period, 0, ItemPlan::kMostPeriods));
   } else if (plan.periods.size() > 1) {
@@ -53,14 +64,14 @@ absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const Planning
     item.allowance_price = PricesOf(model.carbon())[model.start().price_level()].buy;
   }
   if (!plan.carbon.surcharges.empty()) {
-    ASSIGN_OR_RETURN(const auto placed, item.policy.PositionIn(StateOf(item, {})));
+    ASSIGN_OR_RETURN(const auto placed, item.policy.PositionIn(item.StateOf({})));
     item.price_level = placed.price_level;
   }
   return item;
 }
 
 absl::StatusOr<Order> PlannedItem::Decide(const Position& position, const CostToGo* after) const {
-  const State state = StateOf(*this, position);
+  const State state = StateOf(position);
   ASSIGN_OR_RETURN(const Decision decision,
                    after != nullptr ? policy.Decide(state, *after) : policy.Decide(state));
   return OrderIn(decision);

@@ -1,10 +1,10 @@
-#include "offline/orders/limit_reasons.h"
+#include "engine/orders/limit_reasons.h"
 
 #include <algorithm>
 
 #include "absl/strings/str_cat.h"
-#include "offline/base/figures.h"
-#include "offline/orders/words.h"
+#include "engine/base/figures.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -32,9 +32,10 @@ double MostHours(const Process& process) {
 }
 
 // What keeps `process` from running more today, such as "Line A is full". Empty if nothing does.
-std::string Obstacle(const ItemPlan& plan, const Process& process, int now, double wanted,
+std::string Obstacle(const DatedItem& item, const Process& process, double wanted,
                      std::span<const Limit> limits) {
-  const Hours hours = process.HoursIn(now);
+  const ItemPlan& plan = item.plan();
+  const Hours hours = process.HoursIn(item.now()).Rest(item.position().rest.hours);
   if (hours.regular == 0) return process.resource + " is closed";
   for (const Limit& limit : limits) {
     if (limit.price == 0) continue;
@@ -45,7 +46,9 @@ std::string Obstacle(const ItemPlan& plan, const Process& process, int now, doub
         &process == &plan.remanufacture)
       return absl::StrCat("The cores ", limit.name, " are worth more to another item");
   }
-  return process.Load(wanted) > hours.regular ? process.resource + " is full" : "";
+  return item.RunningLoad(process) + process.Load(wanted) > hours.regular
+             ? process.resource + " is full"
+             : "";
 }
 
 // Why `process` runs early, such as "Line A is closed in the week of 2026-02-16".
@@ -80,7 +83,7 @@ LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Or
   for (const auto& [process, units] : {std::pair(&plan.manufacture, &Order::manufacture),
                                        {&plan.remanufacture, &Order::remanufacture}}) {
     if (order.*units >= (1 - kSmallChange) * wanted.*units) continue;
-    const std::string obstacle = Obstacle(plan, *process, item.now, wanted.*units, limits);
+    const std::string obstacle = Obstacle(dated, *process, wanted.*units, limits);
     // To this item alone, and if it has the hours that it wants from the next period on.
     const double cost = own_curve.Cost(order) - own_curve.Cost(wanted);
     if (const double least = process->Load(process->AtLeast(plan.unit));

@@ -22,7 +22,14 @@ struct OpenReceipt {
   std::optional<absl::CivilDay> date;
   std::string reference;
   bool overdue = false;
+  // As in PlantPosition.OpenOrder.
+  std::optional<absl::CivilDay> start;
+  std::string process;
+  std::optional<double> cores;
 };
+
+// Adds the quantities and the faults of `row` to `sum`.
+void AddStock(const v1::PlantPosition::Stock& row, v1::PlantPosition::Stock& sum);
 
 // `tables` with the stock and the open orders of each superseded part under the code that it is
 // `replaced_by`, so that they are used up before any more is ordered.
@@ -33,8 +40,8 @@ v1::PlantPosition WithSuccessors(v1::PlantPosition tables,
 // them: only what a column has beyond its list stays without a date.
 //
 // A receipt can be sold from the first period that starts on or after its due date, and one that is
-// overdue from the next period. A customer order belongs to the period of its date, and one of an
-// earlier period, or without a date, is promised.
+// overdue from the next period. A customer order belongs to the period of its date, and one that is
+// overdue, or has no date, is promised.
 class PlantPositions {
  public:
   // `tables` must outlive this. Positions are for the period of `today`.

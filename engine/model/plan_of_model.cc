@@ -1,13 +1,13 @@
-#include "offline/item/plan_of_model.h"
+#include "engine/model/plan_of_model.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "engine/item/cost_to_go.h"
 #include "engine/item/grids.h"
+#include "engine/model/pmf.h"
+#include "engine/model/prices.h"
 #include "engine/policy/fixed.h"
-#include "offline/model/pmf.h"
-#include "offline/model/prices.h"
 
 namespace capstock {
 namespace {
@@ -197,6 +197,7 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
       .max_backlog = std::max(stock.max_backlog() * unit, item.max_backlog()),
       .stock_capacity = stock.capacity() * unit,
       .has_service_target = stock.has_fill_rate()};
+  plan.weekdays.assign(item.weekday_shares().begin(), item.weekday_shares().end());
   SetPeriods(model, plan);
   SetCarbonLimits(item.carbon(), plan);
   const double saving =

@@ -1,4 +1,4 @@
-#include "offline/orders/schedule.h"
+#include "engine/orders/schedule.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,6 @@
 
 #include "engine/base/status.h"
 #include "engine/item/cost_to_go.h"
-#include "offline/base/parallel.h"
 
 namespace capstock {
 namespace {
@@ -31,14 +30,17 @@ class Walker {
 
   // Works the cost-to-go back once, for all the periods. It must come before any order.
   void LookAhead() {
-    later_ = CostsToGoAfterArrival(out_->item.At(position_), periods_);
+    later_ = periods_ > 1 ? CostsToGoAfterArrival(out_->item.At(position_), periods_)
+                          : std::vector<CostToGo>(1);
     later_[0] = out_->after;
   }
 
   ScheduledItem& scheduled() const { return *out_; }
   const ItemPlan& plan() const { return *plan_; }
   double& cores() { return position_.cores; }
-  double Returns() const { return plan_->CoresIn(out_->item.now + ahead_).own_returns; }
+  double Returns() const {
+    return position_.rest.demand * plan_->CoresIn(out_->item.now + ahead_).own_returns;
+  }
 
   Bid BidFor(const FixedOrder& fixed) const {
     const DatedItem item = out_->item.At(position_, ahead_);
@@ -94,7 +96,8 @@ class Walker {
     const ItemPlan::Period& forecast = plan_->In(out_->item.now + ahead_);
     const double ordered =
         position_.customer_orders ? position_.customer_orders->front() : forecast.customer_orders;
-    const double demand = std::max<double>(forecast.demand, ordered);
+    const double demand = std::max(
+        position_.rest.DemandOf({forecast.demand, forecast.variance}, plan_->unit).mean, ordered);
     const double promised = ahead_ == 0 ? position_.promised : 0;
     position_.KeepPromises(0);
     const double late = ahead_ == 0 ? position_.promised : 0;
@@ -167,11 +170,13 @@ void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
   }
 }
 
-void ScheduleTogether(std::span<Walker> walkers, int periods, PlantSchedule& plant) {
+void ScheduleTogether(std::span<Walker> walkers, int periods, const Runner& runner,
+                      PlantSchedule& plant) {
   std::vector<Bid> bids(walkers.size());
   for (int ahead = 0; ahead < periods; ++ahead) {
-    ParallelFor(bids.size(), [&](size_t i) { bids[i] = walkers[i].BidFor({}); });
-    FittedPeriod fitted = FitPeriod(bids);
+    runner.ForEach(bids.size(), [&](size_t i) { bids[i] = walkers[i].BidFor({}); });
+    if (runner.Stopped()) return;
+    FittedPeriod fitted = FitPeriod(bids, runner);
     bool changed = false;
     for (size_t i = 0; i < bids.size() && ahead == 0; ++i) {
       ScheduledItem& scheduled = walkers[i].scheduled();
@@ -185,7 +190,7 @@ void ScheduleTogether(std::span<Walker> walkers, int periods, PlantSchedule& pla
           bids[i] = walkers[i].BidFor(fixed);
       }
       plant.cost_of_changes -= CostOf(fitted);
-      fitted = FitPeriod(bids);
+      fitted = FitPeriod(bids, runner);
       plant.cost_of_changes += CostOf(fitted);
     }
     AdvanceTogether(walkers, fitted);
@@ -249,9 +254,9 @@ ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
   return quick.shortage < slow.shortage ? quick : slow;
 }
 
-PlantSchedule Schedule(std::span<ScheduledItem> items, int periods) {
+PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner) {
   std::vector<double> extra(items.size());
-  ParallelFor(items.size(), [&](size_t i) {
+  runner.ForEach(items.size(), [&](size_t i) {
     if (!items[i].item.plan().SharesLimits()) extra[i] = ScheduleAlone(items[i], periods);
   });
   PlantSchedule plant = {.cost_of_changes = std::accumulate(extra.begin(), extra.end(), 0.0)};
@@ -259,8 +264,8 @@ PlantSchedule Schedule(std::span<ScheduledItem> items, int periods) {
   for (ScheduledItem& scheduled : items) {
     if (scheduled.item.plan().SharesLimits()) walkers.emplace_back(scheduled, periods);
   }
-  ParallelFor(walkers.size(), [&](size_t i) { walkers[i].LookAhead(); });
-  ScheduleTogether(walkers, periods, plant);
+  runner.ForEach(walkers.size(), [&](size_t i) { walkers[i].LookAhead(); });
+  ScheduleTogether(walkers, periods, runner, plant);
   return plant;
 }
 

@@ -1,4 +1,4 @@
-#include "offline/base/figures.h"
+#include "engine/base/figures.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,14 +1,14 @@
-#include "offline/orders/order.h"
+#include "engine/orders/order.h"
 
 #include <cmath>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
+#include "engine/base/figures.h"
 #include "engine/item/cost_to_go.h"
-#include "offline/base/figures.h"
-#include "offline/orders/limit_reasons.h"
-#include "offline/orders/words.h"
+#include "engine/orders/limit_reasons.h"
+#include "engine/orders/words.h"
 
 namespace capstock {
 namespace {
@@ -73,7 +73,8 @@ class OrderWriter {
     SetLevels();
     std::vector<std::string> sentences = {StockWords()};
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
-    sentences.insert(sentences.end(), {LaterOrderWords(), EffectWords(), OrderWords()});
+    sentences.insert(sentences.end(),
+                     {RestWords(), LaterOrderWords(), EffectWords(), OrderWords()});
     if (context_.recommended) {
       const double extra = cost_ - curve_.Cost(*context_.recommended);
       // Only an order that takes more of a shared limit can be better for the item than the advice.
@@ -116,9 +117,12 @@ class OrderWriter {
     out_.set_forecast(Rounded(demand / covered, 0.001 * plan_.unit));
     const std::optional<double> before = CoverOf(dated_);
     if (!before || demand + item_.TotalDemand(PeriodsPerYear(item_.span)) == 0) return;
-    out_.set_cover_before(Rounded(*before, 0.01));
+    const auto from_today = [this](double cover) {
+      return Rounded(std::max(cover - (1 - dated_.position().rest.demand), 0.0), 0.01);
+    };
+    out_.set_cover_before(from_today(*before));
     if (const std::optional<double> after = CoverOf(dated_, plan_.Output(order_)))
-      out_.set_cover_after(Rounded(*after, 0.01));
+      out_.set_cover_after(from_today(*after));
   }
 
   void SetRisks() {
@@ -160,7 +164,9 @@ class OrderWriter {
   // What the item would order with so many units and `cores`. Those units are today's stock, then
   // its open orders that come within the lead time, the earliest first, and then more stock.
   Order OrderAt(double units, double cores) const {
-    Position position = {.cores = cores, .customer_orders = dated_.position().customer_orders};
+    Position position = {.cores = cores,
+                         .customer_orders = dated_.position().customer_orders,
+                         .rest = dated_.position().rest};
     double rest = units - std::max(dated_.position().on_hand, 0.0);
     for (int ahead = 1; ahead <= plan_.LeadTime() && rest > 0; ++ahead) {
       const double due = std::min(dated_.position().Receipt(ahead), rest);
@@ -237,6 +243,14 @@ class OrderWriter {
                   gap ? ", since some of what is due comes too late" : "");
   }
 
+  std::string RestWords() const {
+    const RestOfPeriod& rest = dated_.position().rest;
+    if (rest.demand == 1 || plan_.In(item_.now).demand == 0) return "";
+    return StrCat(rest.sold ? StrCat("After ", Pretty(*rest.sold), " so far, about ") : "About ",
+                  Roughly(dated_.Forecast(item_.now).mean), " are still to sell this ",
+                  Name(item_.span));
+  }
+
   // The first customer order beyond the lead time that is far more than the forecast.
   std::string LaterOrderWords() const {
     for (int ahead = plan_.LeadTime() + 1; ahead < PeriodsPerYear(item_.span) / 4; ++ahead) {
@@ -286,6 +300,8 @@ class OrderWriter {
   // Why nothing is ordered for a period that will probably be short.
   std::string WhyNothing() const {
     if (order_ != Order()) return "";
+    if (dated_.Released() != Order())
+      return StrCat("This ", Name(item_.span), "'s order is released already");
     const int arrival = item_.now + plan_.manufacture.lead_time;
     const Projection stock = Project(dated_, {}, arrival);
     if (stock.Mean() >=
@@ -313,8 +329,9 @@ class OrderWriter {
 
   std::string RiskWords() const {
     const double risk = out_.stockout_probability();
+    const double periods = plan_.LeadTime() + dated_.position().rest.demand;
     return StrCat(
-        "The chance of running out within ", PeriodsText(plan_.LeadTime() + 1, item_.span), " is ",
+        "The chance of running out within ", PeriodsText(periods, item_.span), " is ",
         order_ == Order() ? "" : "then ", ChanceText(risk),
         risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
   }
