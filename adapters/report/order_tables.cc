@@ -206,7 +206,7 @@ Sheet MasterSchedule(const v1::OrderList& list) {
   const Span span = PeriodNamed(list.period()).value_or(Span::kWeek);
   const int64_t first = PeriodOf(ParseIsoDay(list.date()).value_or(absl::CivilDay()), span);
   const auto day = [&](int ahead) {
-    return absl::FormatCivilTime(FirstDayOf(first + ahead, span));
+    return std::max(absl::FormatCivilTime(FirstDayOf(first + ahead, span)), list.day());
   };
   Sheet sheet = {.name = "schedule",
                  .header = {"item", "quantity", "start_date", "due_date", "process"}};

@@ -182,10 +182,10 @@ absl::Status Catalog::Plan(
                    request.versions().size());
   std::map<std::string, absl::Status> refused;
   ASSIGN_OR_RETURN(const std::vector<ServedPolicy> policies, PoliciesFor(request, runner, refused));
-  const v1::NightRecord* night = &v1::NightRecord::default_instance();
-  if (NeedsNight(request)) {
-    ASSIGN_OR_RETURN(night, Night());
-  }
+  // Items with their own states can do without it.
+  const absl::StatusOr<const v1::NightRecord*> recorded = Night();
+  if (HasRows(request)) RETURN_IF_ERROR(recorded.status());
+  const v1::NightRecord* night = recorded.value_or(&v1::NightRecord::default_instance());
   std::vector<PlanEntry> entries;
   RETURN_IF_ERROR(AnswerPlan(policies, refused, *night, request, runner, response, entries));
   return keep ? keep(entries) : absl::OkStatus();

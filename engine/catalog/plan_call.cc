@@ -72,13 +72,15 @@ class PlanCall {
 
   absl::Status Run() && {
     RETURN_IF_ERROR(CheckRequest());
-    const PlantToday plant(
-        HasRows(request_) ? policies_ : policies_.first(std::min<size_t>(policies_.size(), 1)),
-        night_, HasRows(request_) ? TablesOf(request_) : v1::PlantPosition(), today_,
-        request_.has_allowance_price() ? std::optional(request_.allowance_price()) : std::nullopt);
-    HasRows(request_) ? AddEntriesOfRows(plant) : AddEntriesOfItems();
+    // That takes time for each of the night's items, which a small plan is spared.
+    std::optional<PlantToday> plant;
+    if (HasRows(request_) || request_.explain())
+      plant.emplace(policies_, night_, TablesOf(request_), today_,
+                    request_.has_allowance_price() ? std::optional(request_.allowance_price())
+                                                   : std::nullopt);
+    plant&& HasRows(request_) ? AddEntriesOfRows(*plant) : AddEntriesOfItems();
     RETURN_IF_ERROR(runner_.status());
-    RETURN_IF_ERROR(CheckSize(plant.span()));
+    RETURN_IF_ERROR(CheckSize());
     RETURN_IF_ERROR(AddFixedOrders());
     for (const PlanEntry& entry : entries_) response_.add_orders()->set_policy(entry.name);
     RETURN_IF_ERROR(FitOrders());
@@ -102,7 +104,8 @@ class PlanCall {
                                : Invalid("date: give the day on which the rows hold");
   }
 
-  absl::Status CheckSize(Span span) const {
+  absl::Status CheckSize() const {
+    const Span span = policies_.empty() ? Span::kWeek : SpanOf(night_, policies_[0].policy);
     if (const auto most = static_cast<uint32_t>(PeriodsPerYear(span) + 1);
         request_.periods() > most)
       return Invalid("periods: want at most ", most, ", got ", request_.periods());
@@ -110,6 +113,19 @@ class PlanCall {
       return Invalid("periods: want at most ", kMostScheduled, " for all ", entries_.size(),
                      " items together; ask for fewer");
     return absl::OkStatus();
+  }
+
+  // A policy without dates of its own does not know how long a period is, but its night does.
+  void SetPeriodLeft(const Policy& policy, v1::State& state) const {
+    const ItemPlan* plan = policy.plan();
+    const std::optional<absl::CivilDay> day = ParseIsoDay(state.date());
+    if ((plan != nullptr && plan->first_period >= 0) || !day || state.has_period() ||
+        state.has_period_left() ||
+        *day < ParseIsoDay(night_.next_period()).value_or(absl::CivilDay::max()))
+      return;
+    const double left = ShareOfPeriodFrom(*day, SpanOf(night_, policy),
+                                          plan != nullptr ? plan->weekdays : std::vector<float>());
+    if (left < 1) state.set_period_left(left);
   }
 
   void AddEntriesOfItems() {
@@ -124,6 +140,7 @@ class PlanCall {
           std::ranges::lower_bound(policies_, absl::string_view(entry.name), {}, name_of);
       if (found != policies_.end() && name_of(*found) == entry.name) {
         entry.served = &*found;
+        SetPeriodLeft(found->policy, entry.state);
       } else {
         entry.status = refused_.at(entry.name);
       }
@@ -229,7 +246,7 @@ class PlanCall {
   }
 
   // Schedules the items as the order list does. That also fits them around any fixed orders.
-  absl::Status AddDetails(const PlantToday& plant) {
+  absl::Status AddDetails(const std::optional<PlantToday>& plant) {
     std::vector<size_t> by_name(entries_.size());
     std::iota(by_name.begin(), by_name.end(), 0);
     std::ranges::sort(by_name, {},
@@ -254,9 +271,9 @@ class PlanCall {
       v1::PlanResponse::Order& order = *response_.mutable_orders(entry_of[k]);
       SetQuantities(items[k].Today(), order);
       AddSchedule(items[k], periods, order);
-      if (!request_.explain()) return;
+      if (!plant || !request_.explain()) return;
       const v1::Order described =
-          plant.Describe(*entries_[entry_of[k]].served, items[k], schedule.limits[0]);
+          plant->Describe(*entries_[entry_of[k]].served, items[k], schedule.limits[0]);
       order.set_reason(described.reason());
       order.set_stockout_probability(described.stockout_probability());
       order.set_expected_shortage(described.expected_shortage());
@@ -293,10 +310,6 @@ class PlanCall {
 };
 
 }  // namespace
-
-bool NeedsNight(const v1::PlanRequest& request) {
-  return HasRows(request) || request.explain() || request.periods() > 0;
-}
 
 absl::Status AnswerPlan(std::span<const ServedPolicy> policies,
                         const std::map<std::string, absl::Status>& refused,

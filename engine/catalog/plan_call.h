@@ -21,9 +21,6 @@ struct PlanEntry {
   absl::Status status;
 };
 
-// Whether AnswerPlan needs the night's record.
-bool NeedsNight(const v1::PlanRequest& request);
-
 // `policies` are those that `request` may need, in the order of their names, and `refused` says why
 // any others cannot be had. Sets `entries` to one for each order of the `response`; they point into
 // `policies`.

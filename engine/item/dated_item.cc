@@ -1,6 +1,7 @@
 #include "engine/item/dated_item.h"
 
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace capstock {
@@ -14,6 +15,15 @@ constexpr double kNearOvertimeCost = 0.98;
 constexpr double kUsualDeviations = 2;
 
 }  // namespace
+
+double ReleasedTonnes(const ItemPlan& plan, std::span<const ReleasedWork> work, int periods) {
+  double tonnes = 0;
+  for (const ReleasedWork& one : work) {
+    if (one.ahead < periods)
+      tonnes += one.units * (one.remade ? plan.remanufacture : plan.manufacture).emissions;
+  }
+  return tonnes;
+}
 
 DatedItem::DatedItem(const ItemPlan& plan, Position position, int now, int price_level)
     : plan_(&plan),
@@ -101,6 +111,21 @@ double DatedItem::YieldRiskCost(const Process& process, int start) const {
          kUsualDeviations / (2 * std::max(std::sqrt(variance), plan_->unit));
 }
 
+double DatedItem::RestOfHours(const Process& process) const {
+  const RestOfPeriod& rest = position_.rest;
+  if (rest.days_gone == 0 || process.days.empty()) return rest.hours;
+  const auto days_before = [this](int period) {
+    return FirstDayOf(plan_->first_period + period, plan_->span) -
+           FirstDayOf(plan_->first_period, plan_->span);
+  };
+  if (days_before(now_ + 1) > std::ssize(process.days)) return rest.hours;
+  const auto first = process.days.begin() + days_before(now_);
+  const auto end = process.days.begin() + days_before(now_ + 1);
+  const double all = std::accumulate(first, end, 0.0);
+  const auto today = first + std::min<ptrdiff_t>(rest.days_gone, end - first);
+  return all > 0 ? std::accumulate(today, end, 0.0) / all : 0;
+}
+
 Order DatedItem::Released() const {
   Order order;
   for (const ReleasedWork& work : position_.released)
@@ -117,7 +142,7 @@ double DatedItem::RunningLoad(const Process& process) const {
   for (int started = 1; started < process.run_periods; ++started) {
     const double units = position_.Receipt(process.lead_time - started) / process.yield;
     if (units >= process.AtLeast(plan_->unit) / 2)
-      load += position_.rest.hours * process.Load(units);
+      load += RestOfHours(process) * process.Load(units);
   }
   return load;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "engine/item/demand.h"
 #include "engine/item/item_plan.h"
@@ -20,6 +21,9 @@ struct Supply {
   double least = 0;
   double most = 0;  // 0 if nothing can start.
 };
+
+// Of the `work` that starts within so many `periods`.
+double ReleasedTonnes(const ItemPlan& plan, std::span<const ReleasedWork> work, int periods);
 
 class DatedItem {
  public:
@@ -55,6 +59,8 @@ class DatedItem {
   // Each unit that may fail adds to the variance of the good units, and so to the safety stock.
   // This is roughly what that costs for each one started.
   double YieldRiskCost(const Process& process, int start) const;
+  // The share of this period's hours that `process` still has ahead.
+  double RestOfHours(const Process& process) const;
   // What is released to start in this period.
   Order Released() const;
   // The hours that open orders of `process` still take in this period: those that start in it, and

@@ -102,7 +102,9 @@ class Fitter {
     for (const auto& [process, use] :
          {std::pair(&plan.manufacture, kMakingHours), {&plan.remanufacture, kRemakingHours}}) {
       if (process->resource.empty() || (use == kRemakingHours && bidder.on_one_resource)) continue;
-      const Hours hours = process->HoursIn(bid.period).Rest(bid.rest_of_hours);
+      const Hours hours =
+          process->HoursIn(bid.period)
+              .Rest(use == kMakingHours ? bid.rest_of_making : bid.rest_of_remaking);
       bidder.limits[use] = AddLimit({process->resource, Limit::Kind::kHours, hours.regular,
                                      hours.overtime, process->overtime_cost},
                                     use, plan.first_period);
@@ -293,10 +295,12 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
   Bid bid = {.plan = &plan,
              .period = item.now(),
              .cores = item.position().cores,
-             .rest_of_hours = item.position().rest.hours,
+             .rest_of_making = item.RestOfHours(plan.manufacture),
+             .rest_of_remaking = item.RestOfHours(plan.remanufacture),
              .running_making = item.RunningLoad(plan.manufacture),
              .running_remaking = item.RunningLoad(plan.remanufacture),
-             .running_tonnes = plan.Tonnes(item.Released()),
+             .running_tonnes =
+                 ReleasedTonnes(plan, item.position().released, plan.budget.periods - item.now()),
              .tonnes = plan.budget.TonnesFor(item.now())};
   std::vector<PricedOrder>& options = bid.options;
   const bool advised = advice && fixed.Over(*advice) == *advice;

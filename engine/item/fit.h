@@ -26,8 +26,11 @@ struct Bid {
   int period = 0;
   double cores = 0;                  // In stock. If they are shared, all of them.
   std::vector<PricedOrder> options;  // At least one.
-  double rest_of_hours = 1;          // The share of the period's hours that still lies ahead.
-  // What its open orders still take in this period: each process's hours, and tonnes.
+  // The shares of the period's hours that each process still has ahead.
+  double rest_of_making = 1;
+  double rest_of_remaking = 1;
+  // What its open orders still take: each process's hours in this period, and tonnes in the
+  // budget's year.
   double running_making = 0;
   double running_remaking = 0;
   double running_tonnes = 0;

@@ -26,7 +26,8 @@ bool ValidProcess(const Process& process) {
          process.run_periods >= 1 && process.run_periods <= int{kMaxLeadTime} &&
          std::ranges::all_of(process.rations, IsFinite) &&
          std::ranges::all_of(process.crowding, IsChance) &&
-         std::ranges::all_of(process.quotas, IsFinite);
+         std::ranges::all_of(process.quotas, IsFinite) &&
+         std::ranges::all_of(process.days, IsAmount);
 }
 
 bool ValidCores(const ItemPlan& plan) {

@@ -111,6 +111,9 @@ struct Process {
   // Likewise: the most that may be started, where the price of carbon cannot say how much. Unlike a
   // ration, it holds today too.
   std::vector<float> quotas;
+  // By day, from the first period's first: a weight for its hours. Where these do not reach, the
+  // days from Monday to Friday count alike.
+  std::vector<float> days;
 };
 
 // The version of the order curve's method. Raise it with any change that can alter the curve's
@@ -292,7 +295,7 @@ void ForEachField(Plan& plan, Visit&& visit) {
     each(one->lead_time, one->unit_cost, one->carbon_cost, one->setup_cost, one->emissions,
          one->min_lot, one->lot_multiple, one->capacity, one->unit_hours, one->setup_hours,
          one->resource, one->overtime_cost, one->hours, one->yield, one->run_periods, one->rations,
-         one->crowding, one->quotas);
+         one->crowding, one->quotas, one->days);
   }
   auto& cores = plan.cores;
   each(cores.code, cores.holding_cost, cores.disposal_cost, cores.capacity, cores.min_share,

@@ -30,7 +30,7 @@ Projection ProjectedTo(const DatedItem& item, int period) {
 
 OrderCurve::Source::Source(const DatedItem& item, const Process& own, double room)
     : process(&own),
-      hours(own.HoursFrom(item.now()).Rest(item.position().rest.hours)),
+      hours(own.HoursFrom(item.now()).Rest(item.RestOfHours(own))),
       unit_cost(own.unit_cost - own.carbon_cost + item.plan().CarbonCost(own, item.price_level()) +
                 own.emissions * EntryIn(item.plan().carbon.later, item.now(), 0) +
                 (own.lead_time > 0 ? item.plan().holding_cost * own.yield : 0)),

@@ -20,6 +20,7 @@ struct RestOfPeriod {
   double demand = 1;
   double hours = 1;
   std::optional<double> sold;  // In the part that has passed.
+  int days_gone = 0;
 };
 
 // An open order that starts in this period or a later one. Its units are among the receipts too.

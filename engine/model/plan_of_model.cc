@@ -145,7 +145,8 @@ Process ProcessOf(const v1::Process& given, const v1::ItemTerms::ResourceUse& us
       .yield = yield,
       .run_periods = std::max(use.run_periods(), 1),
       .rations = {use.rations().begin(), use.rations().end()},
-      .crowding = {use.crowding().begin(), use.crowding().end()}};
+      .crowding = {use.crowding().begin(), use.crowding().end()},
+      .days = {use.days().begin(), use.days().end()}};
   for (int t = 0; t < use.hours_size(); ++t)
     process.hours.push_back({use.hours(t), use.overtime_hours(t), use.prices(t)});
   return process;

@@ -35,7 +35,7 @@ double MostHours(const Process& process) {
 std::string Obstacle(const DatedItem& item, const Process& process, double wanted,
                      std::span<const Limit> limits) {
   const ItemPlan& plan = item.plan();
-  const Hours hours = process.HoursIn(item.now()).Rest(item.position().rest.hours);
+  const Hours hours = process.HoursIn(item.now()).Rest(item.RestOfHours(process));
   if (hours.regular == 0) return process.resource + " is closed";
   for (const Limit& limit : limits) {
     if (limit.price == 0) continue;

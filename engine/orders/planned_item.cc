@@ -12,8 +12,11 @@ namespace capstock {
 // A day within the history stands for the start of the first period after it.
 RestOfPeriod PlannedItem::Rest() const {
   if (period < plan().first_period) return {};
-  return {ShareOfPeriodFrom(day, span, plan().weekdays),
-          plan().first_period >= 0 ? ShareOfPeriodFrom(day, span, kMondayToFriday) : 1};
+  RestOfPeriod rest = {ShareOfPeriodFrom(day, span, plan().weekdays)};
+  if (plan().first_period < 0) return rest;
+  rest.hours = ShareOfPeriodFrom(day, span, kMondayToFriday);
+  rest.days_gone = static_cast<int>(day - FirstDay(0));
+  return rest;
 }
 
 State PlannedItem::StateOf(const Position& position) const {

@@ -7,6 +7,18 @@
 #include "engine/policy/fields.h"
 
 namespace capstock {
+namespace {
+
+// Without its due date.
+OpenReceipt ReceiptOf(const v1::PlantPosition::OpenOrder& row) {
+  return {.units = row.quantity(),
+          .reference = row.reference(),
+          .start = ParseIsoDay(row.start_date()),
+          .process = row.process(),
+          .cores = row.has_cores() ? std::optional(row.cores()) : std::nullopt};
+}
+
+}  // namespace
 
 void AddStock(const v1::PlantPosition::Stock& row, v1::PlantPosition::Stock& sum) {
   sum.set_on_hand(sum.on_hand() + row.on_hand());
@@ -80,17 +92,24 @@ std::vector<OpenReceipt> PlantPositions::ReceiptsOf(absl::string_view item) cons
   for (const auto* row : rows.receipts) {
     const std::optional<absl::CivilDay> date = ParseIsoDay(row->date());
     if (!date || row->quantity() == 0) continue;
-    const bool overdue = *date < today_;
-    const int64_t ahead = overdue ? 1 : PeriodOf(*date - 1, span_) + 1 - now;
-    receipts.push_back({row->quantity(),
-                        static_cast<int>(std::min<int64_t>(ahead, State::kMostDue)), date,
-                        row->reference(), overdue, ParseIsoDay(row->start_date()), row->process(),
-                        row->has_cores() ? std::optional(row->cores()) : std::nullopt});
+    OpenReceipt& receipt = receipts.emplace_back(ReceiptOf(*row));
+    receipt.date = date;
+    receipt.overdue = *date < today_;
+    const int64_t ahead = receipt.overdue ? 1 : PeriodOf(*date - 1, span_) + 1 - now;
+    receipt.ahead = static_cast<int>(std::min<int64_t>(ahead, State::kMostDue));
   }
   std::ranges::stable_sort(receipts, {}, &OpenReceipt::date);
   for (int k = 0; rows.stock != nullptr && rows.receipts.empty() && k < rows.stock->due_size();
        ++k) {
     if (rows.stock->due(k) > 0) receipts.push_back({rows.stock->due(k), k + 1});
+  }
+  return receipts;
+}
+
+std::vector<OpenReceipt> PlantPositions::UndatedReceiptsOf(absl::string_view item) const {
+  std::vector<OpenReceipt> receipts;
+  for (const auto* row : Find(item).receipts) {
+    if (row->date().empty() && row->quantity() > 0) receipts.push_back(ReceiptOf(*row));
   }
   return receipts;
 }

@@ -47,6 +47,8 @@ class PlantPositions {
   // `tables` must outlive this. Positions are for the period of `today`.
   PlantPositions(const v1::PlantPosition& tables, absl::CivilDay today, Span span);
 
+  absl::CivilDay today() const { return today_; }
+  Span span() const { return span_; }
   bool HasStock(absl::string_view item) const { return Find(item).stock != nullptr; }
   // Where the stock file leaves its quantity blank, if it gives none at all.
   absl::string_view BlankAt(absl::string_view item) const;
@@ -56,6 +58,7 @@ class PlantPositions {
   double Expired(absl::string_view item) const;
   // Those with dates, the earliest first.
   std::vector<OpenReceipt> ReceiptsOf(absl::string_view item) const;
+  std::vector<OpenReceipt> UndatedReceiptsOf(absl::string_view item) const;
   // The stock of the core with the code `core`, and the cores that are listed under its `items`.
   absl::StatusOr<double> Cores(absl::string_view core, std::span<const std::string> items) const;
 

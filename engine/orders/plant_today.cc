@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
+#include "engine/base/text.h"
 #include "engine/orders/order.h"
 #include "engine/orders/released_work.h"
 #include "engine/orders/words.h"
@@ -20,10 +21,12 @@ Span SpanOfPlant(const v1::NightRecord& night, std::span<const ServedPolicy> pol
   return span;
 }
 
-absl::CivilDay DayToPlan(const v1::NightRecord& night, absl::CivilDay date) {
+absl::CivilDay DayToPlan(const v1::NightRecord& night, absl::CivilDay date, Span span) {
+  const absl::CivilDay next = ParseIsoDay(night.next_period()).value_or(date);
+  const bool is_over = date < next && date > FirstDayOf(PeriodOf(next, span) - 1, span);
   const bool has_resources = std::ranges::any_of(
       night.item_records(), [](const auto& record) { return !record.resources().empty(); });
-  return has_resources ? std::max(date, ParseIsoDay(night.next_period()).value_or(date)) : date;
+  return has_resources || is_over ? std::max(date, next) : date;
 }
 
 std::map<std::string, std::string> SuccessorsIn(const v1::NightRecord& night) {
@@ -79,7 +82,7 @@ PlantToday::PlantToday(std::span<const ServedPolicy> policies, const v1::NightRe
     : night_(night),
       records_(night),
       span_(SpanOfPlant(night, policies)),
-      date_(DayToPlan(night, date)),
+      date_(DayToPlan(night, date, span_)),
       allowance_price_(allowance_price),
       replaced_by_(SuccessorsIn(night)),
       old_stock_(OldStockIn(tables, replaced_by_)),
@@ -93,23 +96,32 @@ PlantToday::PlantToday(std::span<const ServedPolicy> policies, const v1::NightRe
                                   PeriodText(date_, span_), "."));
   const absl::CivilDay first = FirstDayOf(PeriodOf(date_, span_), span_);
   if (date_ > first && first >= ParseIsoDay(night.next_period()).value_or(first))
-    notes_.push_back(absl::StrCat("The stock is that at the start of ",
+    notes_.push_back(absl::StrCat("The stock is taken to be that at the start of ",
                                   absl::FormatCivilTime(date_), ", so only the rest of this ",
-                                  Name(span_), "'s demand and hours counts."));
+                                  Name(span_), " counts."));
   CountReleasedWork(policies);
 }
 
 void PlantToday::CountReleasedWork(std::span<const ServedPolicy> policies) {
   Released all;
+  std::vector<absl::string_view> unlisted;
   for (const ServedPolicy& served : policies) {
     const ItemPlan* plan = served.policy.plan();
     if (plan == nullptr) continue;
-    const Released own =
-        ReleasedAmong(positions_.ReceiptsOf(served.policy.name()), *plan, date_, span_);
+    const absl::string_view name = served.policy.name();
+    const Released own = ReleasedFor(name, *plan, positions_);
+    if (!own.work.empty() && plan->SharesLimits() && !positions_.HasStock(name))
+      unlisted.push_back(name);
     if (!plan->cores.code.empty()) cores_released_[plan->cores.code] += own.cores;
     all.without_start += own.without_start;
     all.without_process += own.without_process;
   }
+  if (!unlisted.empty())
+    notes_.push_back(
+        absl::StrCat("Released work counts against the hours only for items that are planned. The "
+                     "stock has no row for ",
+                     Counted(static_cast<double>(unlisted.size()), "item"),
+                     " with such work, such as ", Quoted(unlisted[0]), "."));
   if (all.without_start > 0)
     notes_.push_back(absl::StrCat(
         "For ", Counted(all.without_start, "open order"),
@@ -159,10 +171,10 @@ absl::StatusOr<Position> PlantToday::PositionOf(const PlannedItem& item) const {
   for (const double units : {position.OnOrder(), position.promised, position.cores, ordered}) {
     if (units > kMaxQuantity) return Invalid("its quantities add up to more than ", kMaxQuantity);
   }
-  Released released = ReleasedAmong(positions_.ReceiptsOf(name), item.plan(), date_, span_);
+  const Released released = ReleasedFor(name, item.plan(), positions_);
   if (const double taken = pool.empty() ? released.cores : cores_released_.at(pool); taken > 0)
     position.cores = std::max(Tidy(position.cores - taken), 0.0);
-  position.released = std::move(released.work);
+  released.ApplyTo(position);
   position.rest = RestFor(item, position.on_hand);
   return position;
 }

@@ -50,7 +50,7 @@ class PlantToday {
 
   Span span() const { return span_; }
   // The day that is planned. Hours are known only from the night's first period on, so a plant with
-  // resources plans that period at the earliest.
+  // resources plans that period at the earliest. So does any plant once the period before is over.
   absl::CivilDay date() const { return date_; }
   // With the stock and the open orders of superseded parts under their successors' codes.
   const v1::PlantPosition& tables() const { return tables_; }

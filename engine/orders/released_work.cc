@@ -1,6 +1,7 @@
 #include "engine/orders/released_work.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/policy/fields.h"
 #include "engine/policy/fixed.h"
@@ -8,47 +9,84 @@
 namespace capstock {
 namespace {
 
-const Process& ProcessOf(const OpenReceipt& receipt, const ItemPlan& plan,
-                         std::optional<int64_t> starts_ahead) {
-  if (!plan.IsRemade()) return plan.manufacture;
-  if (!receipt.process.empty())
-    return receipt.process == "remanufacture" ? plan.remanufacture : plan.manufacture;
-  if (plan.manufacture.capacity == 0) return plan.remanufacture;
-  if (!plan.HasTwoLeadTimes()) return plan.manufacture;
-  if (!starts_ahead) return receipt.ahead < plan.LeadTime() ? plan.Slower() : plan.manufacture;
-  return receipt.ahead - *starts_ahead == plan.remanufacture.lead_time ? plan.remanufacture
-                                                                       : plan.manufacture;
-}
+class WorkFinder {
+ public:
+  WorkFinder(const ItemPlan& plan, absl::CivilDay today, Span span)
+      : plan_(plan), today_(today), span_(span), now_(PeriodOf(today, span)) {}
+
+  // May bring `receipt` forward.
+  void Add(OpenReceipt& receipt, Released& released) const {
+    const Process& process = ProcessOf(receipt);
+    if (process.lead_time > 0 && receipt.ahead == process.lead_time + 1 &&
+        WasPlacedThisPeriod(receipt, process))
+      receipt.ahead = process.lead_time;
+    const int64_t ahead = receipt.start     ? PeriodOf(*receipt.start, span_) - now_
+                          : receipt.overdue ? -1
+                                            : receipt.ahead - process.lead_time;
+    const ReleasedWork work = {
+        static_cast<int>(std::clamp<int64_t>(ahead, 0, State::kMostDue)), plan_.Remakes(process),
+        std::min<double>(Tidy(receipt.units / process.yield), kMaxQuantity), DoneOf(receipt)};
+    released.cores += receipt.cores.value_or(work.remade && ahead >= 0 ? work.units : 0);
+    if (ahead < 0 || released.work.size() == State::kMostDue) return;
+    released.work.push_back(work);
+    const bool takes_hours = work.done < 1 && !process.resource.empty() && process.Load(1) > 0;
+    released.without_start += (work.remade || takes_hours) && !receipt.start ? 1 : 0;
+    released.without_process += plan_.IsRemade() && receipt.process.empty() ? 1 : 0;
+  }
+
+ private:
+  // An ERP dates such an order by its own day, and so in the period after the plan's.
+  bool WasPlacedThisPeriod(const OpenReceipt& receipt, const Process& process) const {
+    const absl::CivilDay first = FirstDayOf(now_, span_);
+    const absl::CivilDay start = receipt.start.value_or(today_);
+    const auto days = static_cast<int>(std::ceil(process.lead_time * MeanDays(span_)));
+    return receipt.date && start > first && start <= today_ && *receipt.date <= start + days;
+  }
+
+  const Process& ProcessOf(const OpenReceipt& receipt) const {
+    if (!plan_.IsRemade()) return plan_.manufacture;
+    if (!receipt.process.empty())
+      return receipt.process == "remanufacture" ? plan_.remanufacture : plan_.manufacture;
+    if (plan_.manufacture.capacity == 0) return plan_.remanufacture;
+    if (!plan_.HasTwoLeadTimes()) return plan_.manufacture;
+    if (!receipt.start)
+      return receipt.ahead < plan_.LeadTime() ? plan_.Slower() : plan_.manufacture;
+    const int64_t periods = now_ + receipt.ahead - PeriodOf(*receipt.start, span_);
+    return periods == plan_.remanufacture.lead_time ? plan_.remanufacture : plan_.manufacture;
+  }
+
+  double DoneOf(const OpenReceipt& receipt) const {
+    if (receipt.process == "buy") return 1;
+    if (receipt.start.value_or(today_) >= today_) return 0;
+    const double then = ShareOfPeriodFrom(receipt.start.value_or(today_), span_, kMondayToFriday);
+    return then > 0 ? 1 - ShareOfPeriodFrom(today_, span_, kMondayToFriday) / then : 0;
+  }
+
+  const ItemPlan& plan_;
+  absl::CivilDay today_;
+  Span span_;
+  int64_t now_;
+};
 
 }  // namespace
 
-Released ReleasedAmong(std::span<const OpenReceipt> receipts, const ItemPlan& plan,
-                       absl::CivilDay today, Span span) {
-  const int64_t now = PeriodOf(today, span);
-  Released released;
+void Released::ApplyTo(Position& position) const {
+  position.released = work;
+  position.receipts.clear();
+  // What can be sold at once is in the stock already.
   for (const OpenReceipt& receipt : receipts) {
-    if (receipt.overdue && !receipt.start) continue;
-    const std::optional<int64_t> given =
-        receipt.start ? std::optional(PeriodOf(*receipt.start, span) - now) : std::nullopt;
-    const Process& process = ProcessOf(receipt, plan, given);
-    const int64_t ahead = given.value_or(receipt.ahead - process.lead_time);
-    if (ahead < 0 || ahead > int64_t{State::kMostDue} || released.work.size() == State::kMostDue)
-      continue;
-    ReleasedWork& work = released.work.emplace_back(
-        ReleasedWork{static_cast<int>(ahead), plan.Remakes(process),
-                     std::min<double>(Tidy(receipt.units / process.yield), kMaxQuantity)});
-    const absl::CivilDay start = receipt.start.value_or(FirstDayOf(now + ahead, span));
-    if (receipt.process == "buy") {
-      work.done = 1;
-    } else if (start < today) {
-      const double then = ShareOfPeriodFrom(start, span, kMondayToFriday);
-      work.done = then > 0 ? 1 - ShareOfPeriodFrom(today, span, kMondayToFriday) / then : 0;
-    }
-    if (work.remade) released.cores += receipt.cores.value_or(work.units);
-    const bool takes_any =
-        work.remade || (work.done < 1 && !process.resource.empty() && process.Load(work.units) > 0);
-    released.without_start += takes_any && !receipt.start ? 1 : 0;
-    released.without_process += plan.IsRemade() && receipt.process.empty() ? 1 : 0;
+    if (receipt.ahead > 0) position.AddReceipt(receipt.ahead, receipt.units);
+  }
+}
+
+Released ReleasedFor(absl::string_view item, const ItemPlan& plan,
+                     const PlantPositions& positions) {
+  const WorkFinder finder(plan, positions.today(), positions.span());
+  Released released = {.receipts = positions.ReceiptsOf(item)};
+  for (OpenReceipt& receipt : released.receipts) finder.Add(receipt, released);
+  for (OpenReceipt& receipt : positions.UndatedReceiptsOf(item)) {
+    receipt.overdue = true;  // Without a start either, it was placed in an earlier period.
+    finder.Add(receipt, released);
   }
   return released;
 }

@@ -1,7 +1,6 @@
 // Which of an item's open orders have yet to take hours and cores.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "engine/item/item_plan.h"
@@ -9,21 +8,27 @@
 
 namespace capstock {
 
-// The open orders that start in the period of today, or later.
+// An item's open orders, as its plan takes them.
 struct Released {
-  std::vector<ReleasedWork> work;
-  double cores = 0;  // That they take from the stock.
-  // Of those that take hours or cores: how many have no start date, and how many do not say which
-  // of two processes they use.
+  // Puts the receipts and the work in `position`, which is the item's as the tables give it. Its
+  // cores are left as they are, since other items may share them.
+  void ApplyTo(Position& position) const;
+
+  // Those with due dates. One that was placed in this period, and is due a lead time later, can be
+  // sold from the same period as a new order could.
+  std::vector<OpenReceipt> receipts;
+  std::vector<ReleasedWork> work;  // That starts in this period or later.
+  double cores = 0;                // That they have yet to take from the stock.
+  // Of the work: how many orders take hours or cores and have no start date, and how many do not
+  // say which of two processes they use.
   int without_start = 0;
   int without_process = 0;
 };
 
 // An order without a start date starts a lead time before the period from which it can be sold. One
 // without a process is made new, unless its dates fit only remaking, or one of the two processes
-// would have started it already. Work that started on an earlier day of this period is taken to go
-// on evenly until the period ends.
-Released ReleasedAmong(std::span<const OpenReceipt> receipts, const ItemPlan& plan,
-                       absl::CivilDay today, Span span);
+// would have started it already. Work that is known to have started on an earlier day of this
+// period is taken to go on evenly until the period ends.
+Released ReleasedFor(absl::string_view item, const ItemPlan& plan, const PlantPositions& positions);
 
 }  // namespace capstock

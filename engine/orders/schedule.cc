@@ -47,6 +47,7 @@ class Walker {
     Bid bid = Bid::Of(item, OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])),
                       fixed, ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
     bid.tonnes = std::max(bid.tonnes - emitted_, 0.0);
+    if (ahead_ > 0) bid.running_tonnes = 0;  // The first period has counted them all.
     return bid;
   }
 

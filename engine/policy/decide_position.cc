@@ -47,6 +47,8 @@ RestOfPeriod Policy::RestOfPeriodIn(const State& state) const {
       *state.date > FirstDayOf(plan.first_period, plan.span)) {
     rest.demand = ShareOfPeriodFrom(*state.date, plan.span, plan.weekdays);
     rest.hours = ShareOfPeriodFrom(*state.date, plan.span, kMondayToFriday);
+    rest.days_gone =
+        static_cast<int>(*state.date - FirstDayOf(PeriodOf(*state.date, plan.span), plan.span));
   }
   rest.demand = state.period_left.value_or(rest.demand);
   return rest;

@@ -70,6 +70,8 @@ absl::Status Watcher::Reload(std::chrono::milliseconds patience) {
     report_(absl::StrCat(path_, ": changed; serving ", active.policies.size(), " policies"));
   }
   auto fresh = std::make_shared<const Catalog>(std::move(active), path_);
+  fresh->Night()
+      .IgnoreError();  // While the store is at hand. A plan that needs it reports a fault.
   const std::lock_guard lock(mutex_);
   retired_.push_back(std::exchange(catalog_, std::move(fresh)));
   return absl::OkStatus();

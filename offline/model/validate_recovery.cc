@@ -268,6 +268,7 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
   CheckAmounts("hours", use.hours(), check);
   CheckAmounts("overtime_hours", use.overtime_hours(), check);
   CheckAmounts("prices", use.prices(), check);
+  CheckAmounts("days", use.days(), check);
   CheckFinite("rations", use.rations(), check);
   check.Require(
       "crowding",

@@ -95,9 +95,8 @@ void PlantSharing::Describe(v1::NightPlan& plan) const {
   }
 }
 
-void PlantSharing::SetPrices(v1::NightPlan& plan) const {
-  const v1::PlantCarbon& carbon = plant_.carbon();
-  const std::vector<TonneLimit>& limits = carbon_.limits();
+std::vector<SharingItem> PlantSharing::SharingItems(v1::NightPlan& plan,
+                                                    double& tonnes_released) const {
   const Timeline timeline(inputs_.history);
   const std::vector<float> weekdays(inputs_.history.weekday_shares().begin(),
                                     inputs_.history.weekday_shares().end());
@@ -109,36 +108,56 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
     if (!entry.has_model()) continue;
     v1::RecoveryModel& model = *entry.mutable_model()->mutable_recovery();
     if (plant_.has_carbon()) carbon_.Charge(inputs_.price_level, model);
-    if (limits.empty() && !SharesLimits(model)) continue;
+    if (carbon_.limits().empty() && !SharesLimits(model)) continue;
     SharingItem& item = items.emplace_back(SharingItem{&model});
     absl::StatusOr<Position> position = positions_.Of(entry.name());
-    if (!positions_.HasStock(entry.name()) || !position.ok()) continue;
+    if (!position.ok()) continue;
     if (const auto users = items_by_core_.find(entry.record().core());
         users != items_by_core_.end())
       position->cores = positions_.Cores(users->first, users->second).value_or(0);
     position->rest = rest;
-    if (const std::vector<OpenReceipt> receipts = positions_.ReceiptsOf(entry.name());
-        !receipts.empty()) {
-      Released released = ReleasedAmong(receipts, PlanOf(model), timeline.next_day, timeline.span);
-      position->released = std::move(released.work);
-      const std::string& pool = model.item().cores().code();
-      pool.empty() ? position->cores -= released.cores : cores_released[pool] += released.cores;
+    if (position->OnOrder() > 0) {
+      const ItemPlan own = PlanOf(model);
+      const Released released = ReleasedFor(entry.name(), own, positions_);
+      released.ApplyTo(*position);
+      tonnes_released += ReleasedTonnes(own, released.work, own.budget.periods);
+      own.cores.code.empty() ? position->cores -= released.cores
+                             : cores_released[own.cores.code] += released.cores;
     }
-    item.position = *std::move(position);
+    if (positions_.HasStock(entry.name())) item.position = *std::move(position);
   }
   for (SharingItem& item : items) {
     if (item.position)
       item.position->cores =
           std::max(item.position->cores - cores_released[item.model->item().cores().code()], 0.0);
   }
-  const PlannedYear year = PlanYear(items, timeline.span, limits);
+  return items;
+}
+
+void PlantSharing::SetPrices(v1::NightPlan& plan) const {
+  const v1::PlantCarbon& carbon = plant_.carbon();
+  const bool from_production =
+      plant_.has_production() && !inputs_.plant.carbon().budget().has_emitted();
+  double tonnes_released = 0;
+  const std::vector<SharingItem> items = SharingItems(plan, tonnes_released);
+  // By day, released work is taken off the items' tonnes. It is among those that are gone only
+  // where they follow from the production.
+  std::vector<TonneLimit> limits = carbon_.limits();
+  if (carbon.has_budget() && !from_production)
+    limits[0].tonnes = std::max(limits[0].tonnes - tonnes_released, 0.0);
+  for (const SharingItem& item : items) {
+    if (const v1::ItemTerms::CarbonUse& use = item.model->item().carbon();
+        from_production && use.has_tonnes_left())
+      item.model->mutable_item()->mutable_carbon()->set_tonnes_left(use.tonnes_left() +
+                                                                    tonnes_released);
+  }
+  const PlannedYear year = PlanYear(items, Timeline(inputs_.history).span, limits);
   for (const SharingItem& item : items) carbon_.Settle(year, *item.model);
   if (HasInternalPrice(carbon) || carbon.has_budget())
     *plan.mutable_carbon() =
         carbon_.Report(year, plan.emissions(), inputs_.price_level, *plan.mutable_warnings());
   if (carbon.has_budget()) {
-    plan.mutable_carbon()->mutable_budget()->set_from_production(
-        plant_.has_production() && !inputs_.plant.carbon().budget().has_emitted());
+    plan.mutable_carbon()->mutable_budget()->set_from_production(from_production);
     for (std::string& doubt : DoubtsOfTonnesEmitted(inputs_)) plan.add_warnings(std::move(doubt));
   }
   if (items.empty()) return;

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "engine/orders/plant_position.h"
+#include "offline/allocation/year_plan.h"
 #include "offline/nightly/night_plan.h"
 #include "offline/nightly/resources.h"
 
@@ -29,6 +30,10 @@ class PlantSharing {
   void SetPrices(v1::NightPlan& plan) const;
 
  private:
+  // The items that the year is planned for, with their positions. Adds the tonnes that their
+  // released work takes of a budget.
+  std::vector<SharingItem> SharingItems(v1::NightPlan& plan, double& tonnes_released) const;
+
   const PlantInputs& inputs_;
   v1::Plant plant_;  // With the tonnes emitted, if it has a budget.
   CarbonPlan carbon_;

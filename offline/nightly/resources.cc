@@ -36,6 +36,32 @@ void CheckCalendar(const Calendar& calendar, const Checker& check) {
   }
 }
 
+// The hours of a period whose days are all like `day`.
+double HoursAsOn(const v1::Plant& plant, const v1::Resource& resource, absl::CivilDay day) {
+  const std::string text = absl::FormatCivilTime(day);
+  double hours = resource.has_hours() ? resource.hours() : kUnlimitedHours;
+  for (const Calendar* calendar : {&plant.calendar(), &resource.calendar()}) {
+    for (const v1::CalendarEntry& entry : *calendar)
+      hours = entry.from() <= text && text <= entry.to() ? entry.hours() : hours;
+  }
+  return hours;
+}
+
+// As ResourceUse.days.
+std::vector<float> UnevenDays(const v1::Plant& plant, const v1::Resource& resource,
+                              const Timeline& timeline) {
+  std::vector<float> days;
+  std::set<std::pair<int64_t, double>> kinds;  // Of working days: their period and their hours.
+  for (absl::CivilDay day = FirstDayOf(timeline.Next(), timeline.span);
+       day < FirstDayOf(timeline.Next() + 2, timeline.span); ++day) {
+    const double hours = HoursAsOn(plant, resource, day);
+    const bool is_worked = absl::GetWeekday(day) <= absl::Weekday::friday;
+    if (is_worked) kinds.emplace(PeriodOf(day, timeline.span), hours);
+    days.push_back(is_worked ? static_cast<float>(hours) : 0);
+  }
+  return kinds.size() > 2 && resource.has_hours() ? days : std::vector<float>();
+}
+
 // The mean over the period's working days of the hours, and of whether the resource is open.
 std::pair<double, double> HoursInPeriod(const v1::Plant& plant, const v1::Resource& resource,
                                         int64_t period, Span span) {
@@ -44,12 +70,7 @@ std::pair<double, double> HoursInPeriod(const v1::Plant& plant, const v1::Resour
   double days = 0;
   for (absl::CivilDay day = FirstDayOf(period, span); day < FirstDayOf(period + 1, span); ++day) {
     if (span != Span::kDay && absl::GetWeekday(day) > absl::Weekday::friday) continue;
-    const std::string text = absl::FormatCivilTime(day);
-    double own = resource.has_hours() ? resource.hours() : kUnlimitedHours;
-    for (const Calendar* calendar : {&plant.calendar(), &resource.calendar()}) {
-      for (const v1::CalendarEntry& entry : *calendar)
-        own = entry.from() <= text && text <= entry.to() ? entry.hours() : own;
-    }
+    const double own = HoursAsOn(plant, resource, day);
     hours += own;
     open += own > 0 ? 1 : 0;
     ++days;
@@ -172,6 +193,8 @@ ResourceCalendar::ResourceCalendar(const v1::Plant& plant, const Timeline& timel
     use.add_hours(NotAbove(resource.has_hours() ? resource.hours() : kUnlimitedHours));
     use.add_overtime_hours(NotAbove(resource.overtime_hours()));
     use.mutable_prices()->Resize(use.hours_size(), 0);
+    const std::vector<float> days = UnevenDays(plant, resource, timeline);
+    use.mutable_days()->Assign(days.begin(), days.end());
   }
 }
 

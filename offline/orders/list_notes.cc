@@ -56,6 +56,27 @@ absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list) {
   return absl::OkStatus();
 }
 
+// Only a history that is dated by the day shows on which day the night ran.
+void CheckAgeOfStock(const OrderRequest& request, const PlantToday& today, double turnover,
+                     v1::OrderList& list) {
+  const auto by_day = std::ranges::find_if(request.policies, [](const ServedPolicy& one) {
+    return one.policy.plan() != nullptr && !one.policy.plan()->weekdays.empty();
+  });
+  const std::optional<absl::CivilDay> then = ParseIsoDay(request.night.next_day());
+  if (by_day == request.policies.end() || !then) return;
+  const auto rest_from = [&](absl::CivilDay day) {
+    return ShareOfPeriodFrom(day, today.span(), by_day->policy.plan()->weekdays);
+  };
+  const absl::CivilDay first = FirstDayOf(PeriodOf(today.date(), today.span()), today.span());
+  const double missed = rest_from(std::clamp(*then, first, today.date())) - rest_from(today.date());
+  if (missed <= 0) return;
+  *list.add_exceptions() =
+      ExceptionOf("", "stale", missed * turnover,
+                  absl::StrCat("The stock is that of the night before ", request.night.next_day(),
+                               ", and is taken to be that of ", absl::FormatCivilTime(today.date()),
+                               ". If you have sold since, give a newer one with --stock FILE."));
+}
+
 void NoteAssumptions(const OrderRequest& request, const v1::PlantPosition& position,
                      v1::OrderList& list) {
   for (const auto* notes : {&position.stock().notes(), &position.receipts().notes(),

@@ -14,4 +14,9 @@ absl::Status CompletePosition(OrderRequest& request, v1::OrderList& list);
 void NoteAssumptions(const OrderRequest& request, const v1::PlantPosition& position,
                      v1::OrderList& list);
 
+// For a list from the night's stock: adds an exception if days of sales lie between that night's
+// history and today, within this period. `turnover` is a period's demand at cost.
+void CheckAgeOfStock(const OrderRequest& request, const PlantToday& today, double turnover,
+                     v1::OrderList& list);
+
 }  // namespace capstock

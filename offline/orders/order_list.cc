@@ -11,6 +11,7 @@
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/orders/released_work.h"
 #include "engine/orders/words.h"
 #include "offline/base/parallel.h"
 #include "offline/orders/exceptions.h"
@@ -102,7 +103,9 @@ class OrderPlanner {
     std::ranges::move(FindExceptions(scheduled, plant_.OwnRecord(served), MarginOf(scheduled)),
                       add);
     std::ranges::move(
-        CheckReceipts(scheduled, positions_.ReceiptsOf(served.policy.name()), MarginOf(scheduled)),
+        CheckReceipts(scheduled,
+                      ReleasedFor(served.policy.name(), scheduled.item.plan(), positions_).receipts,
+                      MarginOf(scheduled)),
         add);
     return order;
   }
@@ -212,6 +215,7 @@ void Rank(v1::OrderList& list) {
 absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
                                          std::vector<v1::ItemPicture>* pictures) {
   v1::OrderList list;
+  const bool is_from_night = !request.position.has_stock();
   RETURN_IF_ERROR(CompletePosition(request, list));
   const PlantToday today(request.policies, request.night, std::move(request.position), request.date,
                          request.allowance_price);
@@ -226,6 +230,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   for (int ahead = 0; ahead < request.periods; ++ahead)
     list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(today.date(), span) + ahead, span)));
   list.set_date(list.periods(0));
+  list.set_day(absl::FormatCivilTime(today.date()));
   if (request.night.carbon().has_budget()) *list.mutable_budget() = request.night.carbon().budget();
 
   const OrderPlanner planner(request, today);
@@ -283,6 +288,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
                     absl::StrCat("The forecasts are ", PeriodsText(static_cast<double>(age), span),
                                  " old; export the latest sales, and run the night."));
   }
+  if (is_from_night) CheckAgeOfStock(request, today, turnover, list);
   if (request.night.period().empty())
     list.add_notes(absl::StrCat("No night has recorded the plant's period, so it is taken to be a ",
                                 Name(span), "."));

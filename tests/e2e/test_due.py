@@ -67,7 +67,7 @@ def test_in_c(plant, wanted, tmp_path):
 
 def test_in_a_file_whose_odd_cells_only_warn(plant, wanted, tmp_path):
     (tmp_path / "states.csv").write_text(
-        "item;Date;serviceable;on_order;Due 1;due_3\nX;13.01.2026;0;;90;\nX;13.01.2026;0;;;90\n"
+        "item;Date;serviceable;on_order;Due 1;due_3\nX;12.01.2026;0;;90;\nX;12.01.2026;0;;;90\n"
         "X;yesterday;0;90;soon;\n")
     done = capstock("decide", "--store", plant.store, "--states", tmp_path / "states.csv")
     assert [float(row["manufacture"]) for row in csv.DictReader(io.StringIO(done.stdout))] == [

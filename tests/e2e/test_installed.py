@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import BUILD, running_engine
+from conftest import BUILD, ask, running_engine
 
 
 def output(*words, **environment):
@@ -31,7 +31,7 @@ def test_the_installed_demo_runs(prefix):
 
 def test_every_client_gives_the_command_s_answer(prefix, store, tmp_path, generated):
     clients, policy = prefix / "share/capstock/examples/clients", tmp_path / "pump.policy"
-    ask, capstock, stocks = prefix / "bin/capstock", [20, 200]
+    capstock, stocks = prefix / "bin/capstock", [20, 200]
     output(capstock, "export", "PUMP-100", "--store", store, "--out", policy)
     words = output(capstock, "decide", "--store", store, "--policy", "PUMP-100",
                    "--serviceable", stocks[0], "--returned", stocks[1]).split()

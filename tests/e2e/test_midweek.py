@@ -1,11 +1,12 @@
 """Orders are right on any day of a period, and beside the work that is released already."""
 
+import csv
 import datetime
 import json
 
 import pytest
 from conftest import capstock_json
-from plants import COSTS, MONDAY, Works, day, month, poisson, week, write_table
+from plants import COSTS, MONDAY, Works, day, month, poisson, told, week, write_table
 from remanufacturers import Remanufacturer
 from weekdays import RECEIPTS, WeekdayWorks
 
@@ -22,10 +23,10 @@ def daily_seller(folder, period, means, today):
     store = ["--store", folder / "plant.db"]
     capstock_json("nightly", folder / "plant.json", *store)
 
-    def order(units):
+    def order(units, *flags):
         write_table(folder / "stock.csv", [["item", "serviceable"], ["X", units]])
         [found] = capstock_json("plan", *store, "--stock", folder / "stock.csv", "--date",
-                                today)["items"]
+                                today, *flags)["items"]
         return found | {"decided": capstock_json("decide", *store, "--policy", "X", "--date", today,
                                                  "--serviceable", units)["manufacture"]}
     return order
@@ -37,6 +38,20 @@ def test_only_the_rest_of_a_month_is_taken_from_the_stock(tmp_path):
     assert order["stockout_probability"] < 0.2 and 150 <= order["manufacture"] <= 205
     assert order["decided"] == pytest.approx(order["manufacture"], abs=2)
     assert "are still to sell this month" in order["reason"]
+
+
+@pytest.mark.parametrize("today", [29, 30, 31])
+def test_a_month_s_last_days_are_its_rest_too(tmp_path, today):
+    order = daily_seller(tmp_path, "month", [7] * 1100, datetime.date(2026, 3, today))(100)
+    assert order["schedule"]["demand"][0] == pytest.approx(7 * (32 - today), rel=0.15)
+
+
+@pytest.mark.parametrize("start", ["2026-03-26", ""])
+def test_an_order_that_is_due_a_lead_time_after_its_own_day_is_not_placed_again(tmp_path, start):
+    order = daily_seller(tmp_path, "month", [7] * 1100, datetime.date(2026, 3, 26))
+    write_table(tmp_path / "due.csv",
+                [RECEIPTS[:4], ["X", order(100)["manufacture"], start, "2026-04-25"]])
+    assert order(100, "--receipts", tmp_path / "due.csv")["manufacture"] == 0
 
 
 @pytest.mark.parametrize("days, rest", [([20] * 5 + [0, 0], 20), ([10] * 4 + [20, 40, 0], 60)])
@@ -64,6 +79,43 @@ def test_the_hours_shrink_with_the_working_days(tmp_path, ahead, hours):
     assert sum(order["manufacture"] for order in found["items"]) == hours
 
 
+@pytest.mark.parametrize("closed, hours", [((3, 4), 0), ((0, 2), 16), ((4, 4), 8)])
+def test_on_a_thursday_only_the_open_days_hours_are_left(tmp_path, closed, hours):
+    calendar = [{"from": day(closed[0]), "to": day(closed[1]), "hours": 0}]
+    works = Works(tmp_path, {"A": {}, "B": {}}, {"hours": 40, "calendar": calendar}).night()
+    found = works.plan({"A": 0, "B": 0}, date=day(3))
+    assert sum(order["manufacture"] for order in found["items"]) == hours
+
+
+@pytest.mark.parametrize("columns", [[0, 1, 2, 3, 4], [0, 1, 3]])
+def test_a_friday_s_own_schedule_fills_the_line_once(tmp_path, columns):
+    works = Works(tmp_path, {"A": {}, "B": {}}, {"hours": 40}).night()
+    works.plan({"A": 0, "B": 0}, "--schedule", tmp_path / "mps.csv", date=day(4))
+    header, *rows = csv.reader((tmp_path / "mps.csv").open(encoding="utf-8-sig"))
+    due = works.table("due.csv", *([row[k] for k in columns] for row in [header, *rows]
+                                   if row[2] in ["start_date", day(4)]))
+    assert works.plan({"A": 0, "B": 0}, "--receipts", due, date=day(4))["totals"]["orders"] == 0
+
+
+@pytest.mark.parametrize("emitted", [{"emitted": 0}, {}])
+@pytest.mark.parametrize("start", [0, 1])
+def test_released_work_takes_its_tonnes_of_a_budget_once(tmp_path, start, emitted):
+    dirty = {"manufacture_emissions": 1, "fill_rate": 0.9, "lost_sale_cost": ""}
+    works = Works(tmp_path, {"A": dirty, "B": dirty}, carbon={"budget": {"tonnes": 3020} | emitted},
+                  receipts={"file": "due.csv"}, production={"file": "made.csv"})
+    works.table("made.csv", ["item", "date", "quantity"], ["A", day(-30), 1])
+    works.table("due.csv", RECEIPTS[:4], ["A", 3000, week(start), week(start + 1)])
+    found = works.night().plan({"A": 0, "B": 0})
+    assert sum(sum(order["schedule"]["manufacture"]) for order in found["items"]) == 20
+
+
+def test_a_night_s_stock_that_is_days_old_is_an_exception(tmp_path):
+    assert "stale" not in told(WeekdayWorks(tmp_path, seed=1, count=1).plan(2), "")
+    friday = ["plan", "--store", tmp_path / "plant.db", "--date", day(4)]
+    assert f"the night before {day(2)}" in told(capstock_json(*friday), "")["stale"]
+    assert "stale" not in told(capstock_json(*friday, "--stock", tmp_path / "stock.csv"), "")
+
+
 def test_released_work_takes_the_hours_of_the_week_in_which_it_starts(tmp_path):
     works = Works(tmp_path, {"A": {"lead_time": 2}, "B": {"lead_time": 2}}, {"hours": 40}).night()
 
@@ -78,15 +130,16 @@ def test_released_work_takes_the_hours_of_the_week_in_which_it_starts(tmp_path):
     assert planned(["A", 30, week(-1), week(2)], ["B", 25, week(1), week(3)])[0] == [40, 15, 40]
     units, notes = planned(["A", 30, week(2)], ["B", 9, week(1)], header=["item", "Qty", "Due Date"])
     assert units == [10, 40, 40] and "For 1 open order without a start date" in notes
+    assert planned(["A", 30, week(0), ""])[0] == [10, 40, 40]
     assert planned(["A", 30, week(0), week(2), "buy"], header=RECEIPTS)[0] == [40, 40, 40]
 
 
-@pytest.mark.parametrize("cores, left", [("", 10), (0, 50), (25, 25)])
-def test_released_remaking_takes_its_cores_from_the_pool(tmp_path, cores, left):
+@pytest.mark.parametrize("start, cores, left", [(0, "", 10), (0, 0, 50), (-1, "", 50), (-1, 25, 25)])
+def test_released_remaking_takes_its_cores_from_the_pool(tmp_path, start, cores, left):
     remade = {"remanufacture_cost": 2, "remanufacture_yield": 0.75, "core": "K"}
     works = Works(tmp_path, {"A": remade, "B": remade}, returns=10).night()
     due = works.table("due.csv", [*RECEIPTS, "Cores to issue"],
-                      ["A", 30, week(0), week(1), "Reman", cores])
+                      ["A", 30, week(start), week(1), "Reman", cores])
     found = works.plan({"A": 40, "B": 0, "K": 50}, "--receipts", due)
     assert [order["cores"] for order in found["items"]] == [left, left]
     assert sum(order["remanufacture"] for order in found["items"]) <= left
@@ -95,27 +148,29 @@ def test_released_remaking_takes_its_cores_from_the_pool(tmp_path, cores, left):
 def replanned(folder, seed, days_later):
     """The orders of a random plant's list after the first list has been released."""
     plant = Remanufacturer(seed)
-    first = plant.planned_year(folder)
-    start = datetime.date.fromisoformat(first["date"])
+    start = datetime.date.fromisoformat(plant.planned_year(folder)["date"])
+    start += datetime.timedelta(days_later)
+    first = capstock_json("plan", "--store", folder / "plant.db", "--date", start)
     dates = week if plant.year == 52 else month
     write_table(folder / "released.csv", [RECEIPTS, *(
         [order["item"], order[process] * plant.items[order["item"]].get(f"{process}_yield", 1),
          start, dates(order["schedule"][f"{process}_lead_time"]), process]
         for order in first["items"] for process in PROCESSES if order[process])])
     again = capstock_json("plan", "--store", folder / "plant.db", "--receipts",
-                          folder / "released.csv", "--date", start + datetime.timedelta(days_later))
+                          folder / "released.csv", "--date", start)
     return [(order["item"], process, order[process])
             for order in again["items"] for process in PROCESSES if order[process]]
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_on_any_plant_planning_again_after_a_release_orders_nothing_more(tmp_path, seed):
-    assert replanned(tmp_path, seed, 0) == []
+    assert replanned(tmp_path, seed, days_later=seed % 5) == []
 
 
 def test_planning_every_working_day_costs_no_more_than_planning_on_mondays(tmp_path):
-    costs = []
-    for planning_days in [range(5), [0]]:
-        (folder := tmp_path / str(len(planning_days))).mkdir()
-        costs.append(WeekdayWorks(folder, seed=1).avoidable_cost(planning_days))
-    assert costs[0] <= costs[1]
+    def cost(planning_days, seed):
+        (folder := tmp_path / f"{len(planning_days)}-{seed}").mkdir()
+        return WeekdayWorks(folder, seed).avoidable_cost(planning_days)
+
+    # Twenty weeks of one plant leave about 2% to chance.
+    assert cost(range(5), 1) + cost(range(5), 2) <= cost([0], 1) + cost([0], 2)

@@ -153,6 +153,16 @@ def test_a_late_receipt_counts_as_on_the_command_line_in_a_store_without_item_pl
     assert quantities(found["by"]) == want and want["PUMP-100"][0] > 0
 
 
+def test_an_item_without_dates_of_its_own_counts_the_rest_of_the_week_too(tmp_path):
+    works = Works(tmp_path, {"A": {}}, forecast={"method": "stationary"}).night()
+    monday, friday = (quantities(works.plan({"A": 40}, date=day(k))["by"]) for k in [0, 4])
+    with running_engine(works.store, "--http", "127.0.0.1:0") as running:
+        works.store.unlink()  # The engine keeps serving what it has.
+        for request in [{"stock": [{"item": "A", "on_hand": 40}]},
+                        {"items": [{"policy": "A", "state": {"serviceable": 40}}]}]:
+            assert quantities(plan(running, date=day(4), **request)["by"]) == friday != monday
+
+
 def test_large_plans_that_nobody_waits_for_are_given_up(tmp_path, pb, connect):
     items = [f"P{i}" for i in range(300)]
     works = Works(tmp_path, dict.fromkeys(items, {}), {"hours": 12_000}).night()

@@ -39,7 +39,8 @@ def test_its_log_replays_on_its_store_before_and_after_a_new_night(released):
 def test_an_order_list_comes_from_its_store(released):
     (released / "stock.csv").write_text("item,serviceable,returned\nPUMP-100,45,10\n")
     found = capstock_json("plan", "--store", released / "plant.sqlite", "--stock",
-                          released / "stock.csv", "--out", released / "orders.html")
+                          released / "stock.csv", "--out", released / "orders.html",
+                          "--date", "2026-01-05")
     assert [one["manufacture"] for one in found["items"]] == [225]
 
 

@@ -100,8 +100,8 @@ void Ledger::SetWeekdayShares(v1::History& history) const {
   std::array<double, 7> shares{};
   int periods = 0;
   for (const auto& [period, units] : by_weekday_) {
-    const bool is_partial = period == covered_.rbegin()->first && history.last_period_partial();
-    if (is_partial || std::ranges::count(units, 0.0) > 5) continue;
+    // The last period may be partial.
+    if (period == covered_.rbegin()->first || std::ranges::count(units, 0.0) > 5) continue;
     const double total = std::accumulate(units.begin(), units.end(), 0.0);
     for (size_t day = 0; day < shares.size(); ++day) shares[day] += units[day] / total;
     ++periods;
@@ -149,7 +149,18 @@ void Ledger::MarkPartialPeriods(v1::History& history) const {
   }
   const int64_t leeway = span_ == Span::kMonth ? 3 : 0;  // A weekend, or a short month.
   history.set_first_period_partial(starts.front() > Median(starts) + leeway);
-  history.set_last_period_partial(ends.back() > Median(ends) + leeway);
+  // Where the days that sell are known, and rows usually reach the last of them, none may be
+  // missing.
+  const std::vector<float> weekdays(history.weekday_shares().begin(),
+                                    history.weekday_shares().end());
+  const auto is_whole = [&](const auto& entry) {
+    const absl::CivilDay after = FirstDayOf(entry.first, span_) + entry.second.last_day + 1;
+    return PeriodOf(after, span_) > entry.first || ShareOfPeriodFrom(after, span_, weekdays) == 0;
+  };
+  const bool lacks_a_day =
+      !weekdays.empty() && !is_whole(*covered_.rbegin()) &&
+      4 * std::ranges::count_if(covered_, is_whole) >= 3 * std::ssize(covered_);
+  history.set_last_period_partial(ends.back() > Median(ends) + leeway || lacks_a_day);
 }
 
 absl::Status Ledger::Finish(v1::History& history) && {
@@ -164,8 +175,8 @@ absl::Status Ledger::Finish(v1::History& history) && {
   for (int64_t i = 0; i < count; ++i) {
     history.add_periods(absl::FormatCivilTime(FirstDayOf(first + i, span_)));
   }
-  MarkPartialPeriods(history);
   SetWeekdayShares(history);
+  MarkPartialPeriods(history);
   if (count > 0)
     history.set_last_day(absl::FormatCivilTime(FirstDayOf(first + count - 1, span_) +
                                                covered_.rbegin()->second.last_day));

@@ -45,7 +45,7 @@ constexpr View kShippingDateHeaders =
 constexpr View kStartDateHeaders =
     "startdate plannedstartdate plannedstart scheduledstartdate scheduledstart basicstartdate "
     "startingdate startingdatetime starttermin eckstarttermin startdatum datededebut "
-    "fechadeinicio orderdate bestelldatum";
+    "fechadeinicio";
 constexpr View kBareDates = "date datum fecha";
 constexpr View kReferenceHeaders =
     "orderno ordernumber order pono ponumber po purchaseorder workorder productionorder "
