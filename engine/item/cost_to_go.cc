@@ -87,9 +87,10 @@ void StoreCostToGo(int count, ItemPlan& plan) {
            [&](int period, const ByPriceLevel& values) {
              if (period != first && period != last) return;
              periods.insert(periods.begin(), period);
-             for (auto own = values.rbegin(); own != values.rend(); ++own) {
-               by_stock.insert(by_stock.begin(), own->by_stock.begin(), own->by_stock.end());
-               by_cores.insert(by_cores.begin(), own->by_cores.begin(), own->by_cores.end());
+             for (auto level = values.size(); level-- > 0;) {
+               const CostToGo& own = values[level];
+               by_stock.insert(by_stock.begin(), own.by_stock.begin(), own.by_stock.end());
+               by_cores.insert(by_cores.begin(), own.by_cores.begin(), own.by_cores.end());
              }
            });
   plan.stored_periods = std::move(periods);

@@ -58,7 +58,7 @@ class OrderCurve {
  private:
   // A process today. Quantities are those that are started.
   struct Source {
-    Source(const DatedItem& item, const Process& process, double room);
+    Source(const DatedItem& item, const Process& own, double room);
     double RunCost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
     double HoursCost(double units) const;
     // With its hours, and without a set-up.

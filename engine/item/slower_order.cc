@@ -92,8 +92,8 @@ CostByOutput SlowerOrder::Costs(double left, double cores, double promised) cons
       if (&period == &periods_.back()) break;
       // Lots are not interpolated, since half a lot is no order that the policy would place.
       const auto [below, share] = PlaceOfCores(levels, pool);
-      const int nearest =
-          std::min<int>(PlaceAmong(plan.stocks, stocks[j]) + 0.5F, kStockPoints - 1);
+      const int nearest = static_cast<int>(
+          std::lround(std::min<float>(PlaceAmong(plan.stocks, stocks[j]), kStockPoints - 1)));
       float order = period.orders[below + (share > 0.5F ? 1 : 0)][nearest];
       if (share > 0 && order > 0 && period.orders[below + 1][nearest] > 0)
         order = std::max(order, period.orders[below + 1][nearest]);

@@ -2,6 +2,7 @@
 // those of the policy that is served.
 #pragma once
 
+#include "engine/policy/policy.h"
 #include "offline/insight/explain.h"
 
 namespace capstock {

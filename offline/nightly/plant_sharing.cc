@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "engine/base/text.h"
+#include "engine/item/dated_item.h"
 #include "engine/model/plan_of_model.h"
 #include "engine/orders/released_work.h"
 #include "offline/allocation/year_plan.h"

@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "engine/base/figures.h"
 #include "engine/base/text.h"
+#include "engine/item/item_plan.h"
 #include "engine/orders/plant_position.h"
 #include "offline/nightly/item_model.h"
 

@@ -115,7 +115,7 @@ int RunPeriods(const v1::Item& item, const std::string& process, double hours, d
       (remakes ? item.remanufacture_setup_hours() : item.manufacture_setup_hours()) +
       std::max(lots, 1.0) * multiple *
           (remakes ? item.remanufacture_hours() : item.manufacture_hours());
-  if (!(hours > 0 && load > hours + overtime)) return 1;
+  if (hours <= 0 || load <= hours + overtime) return 1;
   return static_cast<int>(std::min<double>(std::ceil(load / hours), kMaxLeadTime));
 }
 

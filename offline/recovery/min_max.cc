@@ -50,7 +50,8 @@ Action MinMax::Follow(const Dynamics& dynamics, const PlantState& state) const {
                        dynamics.yield() * unit_cost(Flow::kManufactured, rules.manufacture);
   const int64_t cores = std::min(CeilDiv(wanted * kOne, rules.yield), kMaxQuantity);
   Action action = rules.Repair({.remanufacture = cheaper ? cores : 0}, state.holdings());
-  const auto rest = static_cast<double>(wanted - action.remanufacture * rules.yield / kOne);
+  const int64_t good = action.remanufacture * rules.yield / kOne;
+  const auto rest = static_cast<double>(wanted - good);
   action.manufacture = std::min(
       rules.manufacture.AtLeast(std::llround(std::ceil(rest / dynamics.make_yield))), kMaxQuantity);
   return rules.Repair(action, state.holdings());

@@ -22,7 +22,8 @@ class Remanufacturer:
         self.swing = draw.choice([0, 0, 0.35])
         self.overtime = draw.choice([0, 0.2])
         closes = 7 * draw.randint(8, 40)
-        self.calendar = draw.choice([[], [{"from": day(closes), "to": day(closes + 13), "hours": 0}]])
+        shutdown = {"from": day(closes), "to": day(closes + 13), "hours": 0}
+        self.calendar = draw.choice([[], [shutdown]])
         self.carbon = draw.choice([{}, {"buy_price": 60}])
         for i in range(draw.randint(1, 4)):
             self.add_item(f"P{i}", is_remade=i == 0 or draw.random() < 0.6)
@@ -36,7 +37,8 @@ class Remanufacturer:
         item = self.items[code] = {
             "manufacture_cost": cost, "price": round(cost * draw.uniform(2, 3), 2),
             "holding_cost": cost / 4 / self.year, "lead_time": lead_time,
-            "manufacture_setup_cost": round(cost * rate * draw.choice([0, 0.02, 0.1]) * self.year / 52),
+            "manufacture_setup_cost": round(cost * rate * draw.choice([0, 0.02, 0.1])
+                                            * self.year / 52),
             "manufacture_min_lot": round(rate * draw.choice([0, 0.5, 1])),
             "manufacture_yield": draw.choice([1, 1, 0.9]), "manufacture_emissions": cost / 400,
             "manufacture_resource": line, "manufacture_hours": hours / rate,

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import json
 
 import pytest
 from conftest import capstock, capstock_json
@@ -109,7 +110,8 @@ def test_the_list_stops_at_the_budget_unless_an_overshoot_is_priced(tmp_path):
         assert least <= found["totals"]["emissions"] <= most
         assert "runs out in the week of 2026-01-05" in told(found, "")["carbon_budget"]
         assert found["budget"]["keep_probability"] == 0
-    assert found["sums"]["carbon_cost"] == pytest.approx(5 * (found["sums"]["emissions"] - 10), 1e-3)
+    beyond = found["sums"]["emissions"] - 10
+    assert found["sums"]["carbon_cost"] == pytest.approx(5 * beyond, 1e-3)
 
 
 def test_own_orders_beyond_the_budget_are_an_exception(tmp_path):
@@ -192,7 +194,7 @@ def test_production_gives_an_auditor_s_table_and_what_was_emitted(tmp_path):
 
 
 @pytest.mark.parametrize("rows, said", [
-    ([PRODUCTION[0], ["A", "2026-01-02", 30, "repair"]], "made.csv:2: Process: want manufacture or"),
+    ([PRODUCTION[0], ["A", "2026-01-02", 30, "repair"]], "made.csv:2: Process: want manufacture"),
     ([PRODUCTION[0], ["A", "2026-01-02", "n/a", "new"]], "made.csv:2: Qty: want a quantity"),
     ([PRODUCTION[0], ["A", "2025", 30, "new"]], "made.csv:2: Posting Date: want a"),
     ([PRODUCTION[0] + ["Scrap"], PRODUCTION[1] + [3]], "scrap emits too"),
@@ -261,15 +263,15 @@ def test_a_closed_loop_makes_up_for_a_busy_spring_without_stopping_in_december(t
     past = list(csv.reader((tmp_path / "history.csv").open()))
     demand = {item: poisson([50] * 13 + [40] * 39, i) for i, item in enumerate("ABC")}
     stock, cores, emitted, lost = dict.fromkeys("ABC", 50), dict.fromkeys("ABC", 25), 0, [0] * weeks
-    plant = works.path.read_text()
+    plant = json.loads(works.path.read_text())
     for t in range(weeks):
         works.table("history.csv", *past)
         works.table("start.csv", ["item", "serviceable", "returned"],
                     *([item, stock[item], cores[item]] for item in "ABC"))
-        works.path.write_text(plant[:-1] + ', "carbon": {"budget": {"tonnes": 4600, "emitted": %r}}}'
-                              % emitted)
+        works.path.write_text(json.dumps(plant | {"carbon": budget(4600, emitted)}))
         today = MONDAY + datetime.timedelta(weeks=t)
-        for order in capstock_json("plan", "--store", works.night().store, "--date", today)["items"]:
+        found = capstock_json("plan", "--store", works.night().store, "--date", today)
+        for order in found["items"]:
             item, made, remade = order["item"], order["manufacture"], order["remanufacture"]
             lost[t] += max(demand[item][t] - stock[item], 0)
             stock[item] = max(stock[item] - demand[item][t], 0) + made + remade

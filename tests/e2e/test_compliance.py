@@ -136,7 +136,8 @@ def california(tmp_path_factory):
 
 def test_after_a_part_surrender_the_verdict_names_its_assumption_or_checks_it(california):
     assumed = california("2026-11-09", 4000, 2000)
-    assert assumed["covered"] and "assumes that the 30% that was due on 2026-11-01" in assumed["text"]
+    assert assumed["covered"]
+    assert "assumes that the 30% that was due on 2026-11-01" in assumed["text"]
     assert california("2026-11-09", 4000, 1400, "--surrendered", 600)["covered"]
     missed = california("2026-11-09", 9000, 2000, "--surrendered", 0)
     # 30% of 2,000 t, of which offsets cover at most 4%.

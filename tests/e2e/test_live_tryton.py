@@ -143,7 +143,8 @@ def test_an_order_comes_back_as_due_after_its_lead_time_and_a_purchase_is_left_o
     command(erp.address, "pull", "--out", tmp_path / "pulled")
     receipts = rows_of(tmp_path / "pulled" / "receipts.csv")
     assert [row[1:] for row in receipts if row[0] == "PUMP"] == [
-        [units, str(MONDAY + datetime.timedelta(days=days)), str(datetime.date.today()), process, "0"]
+        [units, str(MONDAY + datetime.timedelta(days=days)), str(datetime.date.today()),
+         process, "0"]
         for units, days, process in [("2", 6, "remanufacture"), ("5", 20, "manufacture")]]
     assert [row[7:] for row in rows_of(tmp_path / "pulled" / "stock.csv") if row[0] == "PUMP"] == [
         ["2", "0", "5"]]

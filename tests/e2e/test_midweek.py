@@ -128,13 +128,15 @@ def test_released_work_takes_the_hours_of_the_week_in_which_it_starts(tmp_path):
     assert planned(["A", 30, week(0), week(2)])[0] == [10, 40, 40]
     assert planned(["A", 30, week(0), week(2)], date=day(1))[0] == [8, 40, 40]
     assert planned(["A", 30, week(-1), week(2)], ["B", 25, week(1), week(3)])[0] == [40, 15, 40]
-    units, notes = planned(["A", 30, week(2)], ["B", 9, week(1)], header=["item", "Qty", "Due Date"])
+    units, notes = planned(["A", 30, week(2)], ["B", 9, week(1)],
+                           header=["item", "Qty", "Due Date"])
     assert units == [10, 40, 40] and "For 1 open order without a start date" in notes
     assert planned(["A", 30, week(0), ""])[0] == [10, 40, 40]
     assert planned(["A", 30, week(0), week(2), "buy"], header=RECEIPTS)[0] == [40, 40, 40]
 
 
-@pytest.mark.parametrize("start, cores, left", [(0, "", 10), (0, 0, 50), (-1, "", 50), (-1, 25, 25)])
+@pytest.mark.parametrize("start, cores, left",
+                         [(0, "", 10), (0, 0, 50), (-1, "", 50), (-1, 25, 25)])
 def test_released_remaking_takes_its_cores_from_the_pool(tmp_path, start, cores, left):
     remade = {"remanufacture_cost": 2, "remanufacture_yield": 0.75, "core": "K"}
     works = Works(tmp_path, {"A": remade, "B": remade}, returns=10).night()

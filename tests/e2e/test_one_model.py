@@ -166,7 +166,8 @@ def test_returns_may_be_booked_under_the_core_s_own_code(tmp_path, seed):
                   returns={"K": poisson([25] * 104, seed + 9)})
     plant.table("items.csv", ["item", "manufacture_cost", "remanufacture_cost", "holding_cost",
                               "lost_sale_cost", "core"], ["X", 10, 4, 0.1, 20, "K"])
-    assert year(plant.night(), {"X": 50, "K": 20})["sums"]["remade"] == pytest.approx(1300, rel=0.15)
+    sums = year(plant.night(), {"X": 50, "K": 20})["sums"]
+    assert sums["remade"] == pytest.approx(1300, rel=0.15)
 
 
 @seeds
@@ -195,7 +196,8 @@ def test_a_minimum_share_is_kept_and_is_never_shown_as_money(tmp_path):
     order = works.plan({"X": 200}, returned=60)["by"]["X"]
     assert order["remanufacture"] == 30 and abs(order.get("cost_of_waiting", 0)) < 1000
     own = works.table("own.csv", ["item", "remanufacture"], ["X", 0])
-    assert abs(works.plan({"X": 200}, "--set", own, returned=60)["totals"]["cost_of_changes"]) < 1000
+    totals = works.plan({"X": 200}, "--set", own, returned=60)["totals"]
+    assert abs(totals["cost_of_changes"]) < 1000
 
 
 def test_a_young_item_with_one_burst_of_sales_is_not_ordered_for_years(tmp_path):

@@ -41,7 +41,8 @@ def quantities(by_item):
 
 
 def listed(store, *flags):
-    return {order["item"]: order for order in capstock_json("plan", "--store", store, *flags)["items"]}
+    orders = capstock_json("plan", "--store", store, *flags)["items"]
+    return {order["item"]: order for order in orders}
 
 
 def test_the_example_client_gets_the_command_line_s_orders_and_they_replay(lines, tmp_path, pb):
@@ -53,8 +54,8 @@ def test_the_example_client_gets_the_command_line_s_orders_and_they_replay(lines
     with running_engine(lines, "--http", "127.0.0.1:0", "--log", tmp_path / "log.db") as running:
         for date, receipts in [(day(0), FILES[1]), (day(3), FILES[1]), (day(3), released)]:
             orders = listed(lines, "--date", date, "--receipts", receipts)
-            want = "".join(f"{item} {order['manufacture']} {order['remanufacture']} {order['reason']}\n"
-                           for item, order in sorted(orders.items()))
+            want = "".join("{item} {manufacture} {remanufacture} {reason}\n".format(**orders[item])
+                           for item in sorted(orders))
             answers.add(want)
             for address in [running.address, f"http://{running.http}"]:
                 assert want == subprocess.run(
@@ -64,7 +65,8 @@ def test_the_example_client_gets_the_command_line_s_orders_and_they_replay(lines
         plan(running, stock=STOCK[1:], status_for_each=True,
              fixed=[{"policy": "MOTOR-7", "manufacture": 100}])
     assert len(answers) == 3
-    assert capstock_json("log", "replay", tmp_path / "log.db", "--store", lines)["count"] == 6 * 4 + 3
+    replayed = capstock_json("log", "replay", tmp_path / "log.db", "--store", lines)
+    assert replayed["count"] == 6 * 4 + 3
     assert len((EXAMPLES / "clients/plan_rows.py").read_text().splitlines()) < 60
 
 
@@ -109,7 +111,8 @@ def test_one_item_s_fault_fails_the_call_or_only_that_item(engine, changes, code
 
 def pumps(first, second):
     return [{"policy": "PUMP-100", "state": {"serviceable": 0, "returned": 30} | first},
-            {"policy": "PUMP-250", "state": {"serviceable": 0, "returned": 30, "on_order": 0} | second}]
+            {"policy": "PUMP-250",
+             "state": {"serviceable": 0, "returned": 30, "on_order": 0} | second}]
 
 
 @pytest.mark.parametrize("request_, said", [

@@ -23,7 +23,8 @@ class WeekdayWorks:
             self.rates[code] = rate
             self.items[code] = {"lead_time": draw.choice([1, 1, 2]),
                                 "manufacture_setup_cost": draw.choice([0, 0, 20]),
-                                "remanufacture_cost": "" if i % 2 else 6, "core": "" if i % 2 else "K"}
+                                "remanufacture_cost": "" if i % 2 else 6,
+                                "core": "" if i % 2 else "K"}
             # A week's level lasts all through it.
             levels = {k // 7: draw.gammavariate(20, 1 / 20) for k in self.days}
             means = [rate / 5 * levels[k // 7] for k in self.days]
@@ -74,7 +75,8 @@ class WeekdayWorks:
                 self.open += [[order["item"], order[process], today,
                                monday + 7 * item["lead_time"], process]
                               for process in ["manufacture", "remanufacture"] if order[process]]
-            made, remade = (sum(one[1] for one in self.open if one[2] >= monday and one[4] == process)
+            made, remade = (sum(one[1] for one in self.open
+                                if one[2] >= monday and one[4] == process)
                             for process in ["manufacture", "remanufacture"])
             assert made <= self.hours["Line"] and remade <= min(self.hours["Cell"], self.cores)
             for code in self.items:

@@ -157,6 +157,7 @@ class JointCell {
 
 std::vector<Policy> NightFor(const Cell& cell) {
   std::vector<v1::Model> models;
+  models.reserve(cell.items.size());
   for (const Twin& item : cell.items) {
     models.push_back(
         ModelFrom(absl::StrFormat(R"(

@@ -13,6 +13,7 @@
 #include "engine/store/store.h"
 #include "offline/compiler/compile.h"
 #include "offline/insight/carbon_position.h"
+#include "offline/model/faults.h"
 
 namespace capstock {
 namespace {

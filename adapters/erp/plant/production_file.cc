@@ -8,6 +8,7 @@
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/policy/fixed.h"
 
 namespace capstock {
 namespace {
