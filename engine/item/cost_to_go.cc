@@ -6,6 +6,9 @@
 namespace capstock {
 namespace {
 
+// The usual schedule has a quarter of weeks, and may start a period after the night's.
+constexpr int kPeriodsOfASchedule = 14;
+
 // By the level of the carbon price. A level that is not needed has an empty entry.
 using ByPriceLevel = std::vector<CostToGo>;
 
@@ -75,17 +78,18 @@ std::vector<CostToGo> CostsToGoAfterArrival(const DatedItem& item, int count) {
 }
 
 // The first period is the one that is usually asked for. Those in between are a few steps from the
-// last.
+// last, and a schedule's are a few steps from its end.
 void StoreCostToGo(int count, ItemPlan& plan) {
   plan.stored_periods.clear();
   const int first = plan.LeadTime() + 1;
   const int last = first + count - 1;
+  const int scheduled = plan.ends ? last : std::max(last, first + kPeriodsOfASchedule - 1);
   std::vector<int32_t> periods;
   std::vector<ByStock> by_stock;
   std::vector<double> by_cores;
-  WorkBack(DatedItem(plan, {}, 0), first, last, /*every_level=*/true,
+  WorkBack(DatedItem(plan, {}, 0), first, scheduled, /*every_level=*/true,
            [&](int period, const ByPriceLevel& values) {
-             if (period != first && period != last) return;
+             if (period != first && period != last && period != scheduled) return;
              periods.insert(periods.begin(), period);
              for (auto level = values.size(); level-- > 0;) {
                const CostToGo& own = values[level];
