@@ -69,11 +69,14 @@ absl::Status Watcher::Reload(std::chrono::milliseconds patience) {
   if (old != nullptr && !std::ranges::equal(active.policies, before.policies, Same)) {
     report_(absl::StrCat(path_, ": changed; serving ", active.policies.size(), " policies"));
   }
-  auto fresh = std::make_shared<const Catalog>(std::move(active), path_);
-  fresh->Night()
-      .IgnoreError();  // While the store is at hand. A plan that needs it reports a fault.
-  const std::lock_guard lock(mutex_);
-  retired_.push_back(std::exchange(catalog_, std::move(fresh)));
+  const auto fresh = std::make_shared<const Catalog>(std::move(active), path_);
+  {
+    const std::lock_guard lock(mutex_);
+    retired_.push_back(std::exchange(catalog_, fresh));
+  }
+  // It is read while the store is at hand, but the new policies do not wait for it. A plan that
+  // needs it reports any fault.
+  fresh->Night().IgnoreError();
   return absl::OkStatus();
 }
 
