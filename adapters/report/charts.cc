@@ -26,7 +26,7 @@ std::string DataAttribute(const char* name, const std::string& text) {
   return absl::StrCat(" data-", name, "=\"", Escaped(text), "\"");
 }
 
-std::string Part(const std::string& name, const char* attribute, const std::string& value) {
+std::string ChartPart(const std::string& name, const char* attribute, const std::string& value) {
   return absl::StrCat("<template", DataAttribute("name", name), DataAttribute(attribute, value),
                       "></template>");
 }
@@ -61,10 +61,10 @@ std::string LineChart(const Labels& labels, const std::vector<Line>& lines,
                       const std::vector<std::pair<std::string, double>>& marks) {
   std::string parts;
   for (const Line& line : lines) {
-    if (!line.points.empty()) parts += Part(line.name, "numbers", PointsOf(line));
+    if (!line.points.empty()) parts += ChartPart(line.name, "numbers", PointsOf(line));
   }
   if (parts.empty()) return "";
-  for (const auto& [label, x] : marks) parts += Part(label, "mark", JsonNumber(x));
+  for (const auto& [label, x] : marks) parts += ChartPart(label, "mark", JsonNumber(x));
   return Figure("lines", labels, parts);
 }
 
@@ -81,7 +81,7 @@ std::string BarChart(const std::string& title,
   for (const auto& [name, value] : bars) most = std::max(most, std::abs(value));
   std::string parts;
   for (const auto& [name, value] : bars) {
-    if (std::abs(value) >= 1e-5 * most) parts += Part(name, "numbers", JsonNumber(value));
+    if (std::abs(value) >= 1e-5 * most) parts += ChartPart(name, "numbers", JsonNumber(value));
   }
   return parts.empty() ? "" : Figure("bars", {title}, parts);
 }

@@ -272,8 +272,7 @@ class PlanCall {
       SetQuantities(items[k].Today(), order);
       AddSchedule(items[k], periods, order);
       if (!plant || !request_.explain()) return;
-      const v1::Order described =
-          plant->Describe(*entries_[entry_of[k]].served, items[k], schedule.limits[0]);
+      const v1::Order described = plant->Describe(*entries_[entry_of[k]].served, items[k]);
       order.set_reason(described.reason());
       order.set_stockout_probability(described.stockout_probability());
       order.set_expected_shortage(described.expected_shortage());

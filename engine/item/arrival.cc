@@ -28,8 +28,14 @@ double BestLevel(const DatedItem& item, const Process& process, const DemandTabl
   const ByStock lost = demand.Shortfalls(Plus(plan.stocks, -plan.stocks[0]));
   const ByStock values = ValuesAt(later, PlacesAmong(plan.stocks, left));
   const double unit_cost = item.SupplyFrom(process, item.now()).unit_cost;
+  ByStock to_parents{};
+  for (const auto& [depth, cost] : plan.component.steps) {
+    const ByStock beyond = demand.Shortfalls(Plus(plan.stocks, depth));
+    for (int i = 0; i < kStockPoints; ++i)
+      to_parents[i] += cost * std::max(beyond[i] - lost[i], 0.0F);
+  }
   const ByStock costs = Tabulate([&](int i) {
-    return unit_cost * plan.stocks[i] + plan.holding_cost * held[i] +
+    return unit_cost * plan.stocks[i] + to_parents[i] + plan.holding_cost * held[i] +
            WaitingCost(plan) * (held[i] - left[i]) +
            plan.LostSaleCost(item.now() + plan.ShortestLeadTime()) * lost[i] + values[i];
   });

@@ -47,8 +47,16 @@ double DatedItem::CustomerOrders(int period) const {
 }
 
 Moments DatedItem::Forecast(int period) const {
-  const Moments whole = {plan_->In(period).demand, plan_->In(period).variance};
+  const Moments whole = {plan_->SalesIn(period).mean, plan_->SalesIn(period).variance};
   return period == now_ ? position_.rest.DemandOf(whole, plan_->unit) : whole;
+}
+
+Moments DatedItem::Needs(int period) const {
+  if (!plan_->IsComponent()) return {};
+  const ItemPlan::Period& all = plan_->In(period);
+  const ItemPlan::Component::Sales sales = plan_->SalesIn(period);
+  return {std::max(all.demand - sales.mean, 0.0F),
+          period == now_ ? 0 : std::max(all.variance - sales.variance, 0.0F)};
 }
 
 ItemPlan::Cores::Period DatedItem::CoresIn(int period) const {
@@ -60,7 +68,7 @@ ItemPlan::Cores::Period DatedItem::CoresIn(int period) const {
 }
 
 Moments DatedItem::DemandIn(int period) const {
-  return WithCustomerOrders(Forecast(period), CustomerOrders(period), plan_->unit);
+  return WithCustomerOrders(Forecast(period), CustomerOrders(period), plan_->unit) += Needs(period);
 }
 
 double DatedItem::Uncovered(int period) const {
@@ -83,8 +91,8 @@ Supply DatedItem::SupplyFrom(const Process& process, int start, int level) const
   const double price = hours.price / static_cast<double>(process.run_periods);
   const bool overtime = price >= kNearOvertimeCost * process.overtime_cost;
   const double unit_cost = process.unit_cost + price * process.unit_hours +
-                           process.emissions * (plan_->carbon.Surcharge(level) +
-                                                EntryIn(plan_->carbon.later, start, 0)) +
+                           process.PricedEmissions() * (plan_->carbon.Surcharge(level) +
+                                                        EntryIn(plan_->carbon.later, start, 0)) +
                            YieldRiskCost(process, start);
   // A unit that arrives after a period's demand pays that period's holding.
   Supply supply = {
@@ -179,7 +187,7 @@ std::optional<double> DatedItem::Cover(double units, int first) const {
   const int year = PeriodsPerYear(plan_->span);
   double total = 0;
   for (int ahead = 0; ahead < year; ++ahead) {
-    const double demand = std::max(Forecast(first + ahead).mean, CustomerOrders(first + ahead));
+    const double demand = ScheduledDemand(first + ahead);
     const double left = first + ahead == now_ ? position_.rest.demand : 1;
     if (units <= total + demand) return ahead + (1 - left) + left * (units - total) / demand;
     total += demand;

@@ -2,6 +2,7 @@
 // each coming period.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 
@@ -39,10 +40,16 @@ class DatedItem {
 
   // These take a period of the plan, from now on. Of the current one, they count only the rest.
   double CustomerOrders(int period) const;
-  Moments Forecast(int period) const;
+  Moments Forecast(int period) const;  // Of its own sales.
+  // What its parents need. Their orders of the current period are known by now.
+  Moments Needs(int period) const;
   ItemPlan::Cores::Period CoresIn(int period) const;
-  // The forecast with its customer orders.
+  // The forecast with its customer orders, and its parents' needs.
   Moments DemandIn(int period) const;
+  // The same as a schedule counts it: the forecast or the customer orders, whichever is more.
+  double ScheduledDemand(int period) const {
+    return std::max(Forecast(period).mean, CustomerOrders(period)) + Needs(period).mean;
+  }
   // The units of the period's customer orders that the stock and the receipts do not cover, even
   // if they are kept for customer orders alone.
   double Uncovered(int period) const;

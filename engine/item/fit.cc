@@ -3,6 +3,8 @@
 #include <cmath>
 #include <map>
 
+#include "absl/container/inlined_vector.h"
+
 namespace capstock {
 namespace {
 
@@ -21,41 +23,23 @@ constexpr double kLeastRiseGrowth = 1.3;
 constexpr int kMostFillingPasses = 30;
 constexpr double kLoadRounding = 1e-9;
 
-// What an order takes of the limits that its item shares: one entry for each way of taking any.
-enum Use : uint8_t { kMakingHours, kRemakingHours, kSharedCores, kBudget };
-using Loads = std::array<double, 4>;
-
 struct Bidder {
-  // Where both processes run on one resource, the first entry has the hours of both.
-  Loads LoadsOf(const Order& order) const {
-    const double making = bid->plan->manufacture.Load(order.manufacture);
-    const double remaking = bid->plan->remanufacture.Load(order.remanufacture);
-    return {making + (on_one_resource ? remaking : 0), remaking, order.remanufacture,
-            bid->plan->Tonnes(order)};
-  }
-
   const Bid* bid;
-  std::array<int, 4> limits = {-1, -1, -1, -1};  // By Use.
-  bool on_one_resource = false;
-  std::vector<Loads> loads;  // By option.
+  std::vector<Use> uses;      // At most one for each limit.
+  std::vector<double> loads;  // By option, and then by use.
   PricedOrder chosen;
 };
 
 class Fitter {
  public:
   Fitter(std::span<const Bid> bids, const Runner& runner) : runner_(runner) {
-    for (const Bid& bid : bids) AddBidder(bid);
-    running_.resize(limits_.size());
-    for (const Bidder& bidder : bidders_) {
-      const Use remaking = bidder.on_one_resource ? kMakingHours : kRemakingHours;
-      for (const auto& [use, taken] : {std::pair(kMakingHours, bidder.bid->running_making),
-                                       {remaking, bidder.bid->running_remaking},
-                                       {kBudget, bidder.bid->running_tonnes}}) {
-        if (const int index = bidder.limits[use]; index >= 0)
-          limits_[index].load = running_[index] =
-              std::min(running_[index] + taken, limits_[index].Most());
-      }
+    for (const Bid& bid : bids) {
+      if (bid.shelf)
+        AddLimit({std::string(bid.shelf->name), Limit::Kind::kComponent, bid.shelf->free}, 0);
     }
+    for (const Bid& bid : bids) AddBidder(bid);
+    for (size_t index = 0; index < limits_.size(); ++index)
+      limits_[index].load = running_[index] = std::min(running_[index], limits_[index].Most());
   }
 
   FittedPeriod Run() && {
@@ -65,7 +49,10 @@ class Fitter {
     }
     Fill(&Fitter::BestTopUp);
     FittedPeriod fitted = {.limits = std::move(limits_)};
-    for (const Bidder& bidder : bidders_) fitted.chosen.push_back(bidder.chosen);
+    for (Bidder& bidder : bidders_) {
+      fitted.chosen.push_back(bidder.chosen);
+      fitted.uses.push_back(std::move(bidder.uses));
+    }
     for (Limit& limit : fitted.limits) {
       limit.load = std::max(Tidy(limit.load), 0.0);
       if (limit.price >= kHighestLimitPrice) limit.price = 0;
@@ -80,65 +67,97 @@ class Fitter {
   };
 
   // `night` orders the policies by their age.
-  int AddLimit(const Limit& limit, Use use, int64_t night) {
+  int AddLimit(const Limit& limit, int64_t night) {
     const auto [entry, fresh] = index_.try_emplace({limit.name, limit.kind}, limits_.size());
     if (fresh) {
       limits_.push_back(limit);
       users_.emplace_back();
       nights_.push_back(night);
+      running_.push_back(0);
     } else if (Limit& known = limits_[entry->second];
                std::pair(nights_[entry->second], limit.Most()) < std::pair(night, known.Most())) {
       known = limit;
       nights_[entry->second] = night;
     }
-    users_[entry->second].emplace_back(bidders_.size(), use);
     return entry->second;
+  }
+
+  // The bidder's use of that limit, of which its open orders still take so much.
+  Use& UseOf(Bidder& bidder, int limit, double running = 0) {
+    running_[limit] += running;
+    if (const auto own = std::ranges::find(bidder.uses, limit, &Use::limit);
+        own != bidder.uses.end())
+      return *own;
+    users_[limit].emplace_back(bidders_.size(), bidder.uses.size());
+    return bidder.uses.emplace_back(Use{limit});
+  }
+
+  void AddHours(Bidder& bidder, const Process& process, double rest, double running) {
+    if (process.resource.empty()) return;
+    const ItemPlan& plan = *bidder.bid->plan;
+    const Hours hours = process.HoursIn(bidder.bid->period).Rest(rest);
+    Use& use = UseOf(bidder,
+                     AddLimit({process.resource, Limit::Kind::kHours, hours.regular, hours.overtime,
+                               process.overtime_cost},
+                              plan.first_period),
+                     running);
+    const auto own = plan.Remakes(process) ? &Order::remanufacture : &Order::manufacture;
+    use.each.*own = process.unit_hours / process.run_periods;
+    use.setups.*own = process.setup_hours / process.run_periods;
+  }
+
+  void AddComponents(Bidder& bidder) {
+    const auto shelf_of = [this](absl::string_view name) {
+      return index_.at({std::string(name), Limit::Kind::kComponent});
+    };
+    const Bid& bid = *bidder.bid;
+    for (const Bid::Take& take : bid.takes)
+      UseOf(bidder, shelf_of(take.component)).each = take.per_unit;
+    // What is ordered without a lead time can be taken at once.
+    const auto at_once = [](const Process& process) {
+      return process.lead_time == 0 && process.capacity > 0 ? -process.yield : 0;
+    };
+    if (const Order each = {at_once(bid.plan->manufacture), at_once(bid.plan->remanufacture)};
+        bid.shelf && each != Order())
+      UseOf(bidder, shelf_of(bid.shelf->name)).each = each;
   }
 
   void AddBidder(const Bid& bid) {
     const ItemPlan& plan = *bid.plan;
-    Bidder bidder = {.bid = &bid,
-                     .on_one_resource = plan.manufacture.resource == plan.remanufacture.resource};
-    for (const auto& [process, use] :
-         {std::pair(&plan.manufacture, kMakingHours), {&plan.remanufacture, kRemakingHours}}) {
-      if (process->resource.empty() || (use == kRemakingHours && bidder.on_one_resource)) continue;
-      const Hours hours =
-          process->HoursIn(bid.period)
-              .Rest(use == kMakingHours ? bid.rest_of_making : bid.rest_of_remaking);
-      bidder.limits[use] = AddLimit({process->resource, Limit::Kind::kHours, hours.regular,
-                                     hours.overtime, process->overtime_cost},
-                                    use, plan.first_period);
-    }
+    Bidder bidder = {.bid = &bid};
+    AddHours(bidder, plan.manufacture, bid.rest_of_making, bid.running_making);
+    AddHours(bidder, plan.remanufacture, bid.rest_of_remaking, bid.running_remaking);
     if (!plan.cores.code.empty())
-      bidder.limits[kSharedCores] =
-          AddLimit({plan.cores.code, Limit::Kind::kCores, bid.cores}, kSharedCores, 0);
+      UseOf(bidder, AddLimit({plan.cores.code, Limit::Kind::kCores, bid.cores}, 0)).each = {0, 1};
     if (const ItemPlan::Budget& budget = plan.budget; budget.holds) {
-      bidder.limits[kBudget] =
+      const int limit =
           AddLimit({"the carbon budget", Limit::Kind::kTonnes, bid.tonnes,
                     budget.may_overshoot ? kUnlimitedHours : 0, budget.overshoot_cost},
-                   kBudget, plan.first_period);
+                   plan.first_period);
+      UseOf(bidder, limit, bid.running_tonnes).each = {plan.manufacture.emissions,
+                                                       plan.remanufacture.emissions};
     }
-    for (const PricedOrder& option : bid.options)
-      bidder.loads.push_back(bidder.LoadsOf(option.order));
+    AddComponents(bidder);
+    bidder.loads.reserve(bid.options.size() * bidder.uses.size());
+    for (const PricedOrder& option : bid.options) {
+      for (const Use& use : bidder.uses) bidder.loads.push_back(use.Of(option.order));
+    }
     bidders_.push_back(std::move(bidder));
-  }
-
-  Loads PricesOf(const Bidder& bidder) const {
-    Loads prices{};
-    for (size_t use = 0; use < prices.size(); ++use)
-      prices[use] = bidder.limits[use] >= 0 ? limits_[bidder.limits[use]].price : 0;
-    return prices;
   }
 
   // The index of the bidder's cheapest option at the present prices.
   size_t Choice(const Bidder& bidder) const {
-    const Loads prices = PricesOf(bidder);
+    absl::InlinedVector<std::pair<size_t, double>, 4> prices;  // Of the uses that have one.
+    for (size_t use = 0; use < bidder.uses.size(); ++use) {
+      if (const double price = limits_[bidder.uses[use].limit].price; price > 0)
+        prices.emplace_back(use, price);
+    }
     size_t best = 0;
     double least = HUGE_VAL;
-    for (size_t i = 0; i < bidder.loads.size(); ++i) {
-      const Loads& loads = bidder.loads[i];
-      const double cost = bidder.bid->options[i].cost + prices[0] * loads[0] +
-                          prices[1] * loads[1] + prices[2] * loads[2] + prices[3] * loads[3];
+    for (size_t i = 0; i < bidder.bid->options.size(); ++i) {
+      double cost = bidder.bid->options[i].cost;
+      for (const auto& [use, price] : prices)
+        cost += price * bidder.loads[i * bidder.uses.size() + use];
       if (cost < least) best = i, least = cost;
     }
     return best;
@@ -150,8 +169,10 @@ class Fitter {
     limit.price = price;
     if (runner_.Stopped()) return true;
     double load = running_[index];
-    for (const auto& [user, use] : users_[index])
-      load += bidders_[user].loads[Choice(bidders_[user])][use];
+    for (const auto& [user, use] : users_[index]) {
+      const Bidder& bidder = bidders_[user];
+      load += bidder.loads[Choice(bidder) * bidder.uses.size() + use];
+    }
     return load <= (price >= limit.overtime_cost ? limit.Most() : limit.regular) + kLoadRounding;
   }
 
@@ -199,11 +220,8 @@ class Fitter {
   }
 
   void Choose(Bidder& bidder, const PricedOrder& option) {
-    const Loads before = bidder.LoadsOf(bidder.chosen.order);
-    const Loads after = bidder.LoadsOf(option.order);
-    for (size_t use = 0; use < after.size(); ++use) {
-      if (bidder.limits[use] >= 0) limits_[bidder.limits[use]].load += after[use] - before[use];
-    }
+    for (const Use& use : bidder.uses)
+      limits_[use.limit].load += use.Of(option.order) - use.Of(bidder.chosen.order);
     bidder.chosen = option;
   }
 
@@ -211,13 +229,10 @@ class Fitter {
   void Consider(const Bidder& bidder, const PricedOrder& option, Change& best) const {
     double saving = bidder.chosen.cost - option.cost;
     if (saving <= 0) return;
-    const Loads before = bidder.LoadsOf(bidder.chosen.order);
-    const Loads after = bidder.LoadsOf(option.order);
     double worth = 1e-12;
-    for (size_t use = 0; use < after.size(); ++use) {
-      if (bidder.limits[use] < 0) continue;
-      const Limit& limit = limits_[bidder.limits[use]];
-      const double more = after[use] - before[use];
+    for (const Use& use : bidder.uses) {
+      const Limit& limit = limits_[use.limit];
+      const double more = use.Of(option.order) - use.Of(bidder.chosen.order);
       if (more > 0 && limit.load + more > limit.Most() + kLoadRounding) return;
       saving -= limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load);
       worth += std::max(more, 0.0) * limit.price;
@@ -235,21 +250,19 @@ class Fitter {
   Change BestTopUp(const Bidder& bidder) const {
     Change best;
     const auto& [now, cost] = bidder.chosen;
-    const Loads before = bidder.LoadsOf(now);
     for (const auto& [larger, larger_cost] : bidder.bid->options) {
       const bool makes = larger.remanufacture == now.remanufacture;
       const auto units = makes ? &Order::manufacture : &Order::remanufacture;
       if ((!makes && larger.manufacture != now.manufacture) || now.*units == 0 ||
           larger.*units <= now.*units)
         continue;
-      const Loads after = bidder.LoadsOf(larger);
       for (const bool overtime : {false, true}) {
         double share = 1;
-        for (size_t use = 0; use < after.size(); ++use) {
-          if (bidder.limits[use] < 0 || after[use] == before[use]) continue;
-          const Limit& limit = limits_[bidder.limits[use]];
-          share = std::min(share, ((overtime ? limit.Most() : limit.regular) - limit.load) /
-                                      (after[use] - before[use]));
+        for (const Use& use : bidder.uses) {
+          const Limit& limit = limits_[use.limit];
+          if (const double more = use.Of(larger) - use.Of(now); more > 0)
+            share =
+                std::min(share, ((overtime ? limit.Most() : limit.regular) - limit.load) / more);
         }
         const ItemPlan& plan = *bidder.bid->plan;
         Order order = now;
@@ -281,8 +294,8 @@ class Fitter {
   const Runner& runner_;
   std::vector<Bidder> bidders_;
   std::vector<Limit> limits_;
-  std::vector<std::vector<std::pair<size_t, Use>>> users_;  // By limit.
-  std::vector<int64_t> nights_;                             // By limit.
+  std::vector<std::vector<std::pair<size_t, size_t>>> users_;  // By limit: bidders and their uses.
+  std::vector<int64_t> nights_;                                // By limit.
   std::vector<double> running_;  // By limit: what open orders still take of it.
   std::map<std::pair<std::string, Limit::Kind>, int> index_;
 };

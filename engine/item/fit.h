@@ -1,4 +1,4 @@
-// Fits one period's orders to the hours, the cores and the tonnes that items share.
+// Fits one period's orders to the hours, the cores, the tonnes and the components that items share.
 //
 // It picks one point on each item's order curve, which is a multiple-choice knapsack. Every limit
 // gets the lowest price at which the items' own best choices keep it. What
@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/string_view.h"
 #include "engine/base/runner.h"
 #include "engine/item/order_curve.h"
 
@@ -35,23 +36,30 @@ struct Bid {
   double running_remaking = 0;
   double running_tonnes = 0;
   double tonnes = 0;  // That are left of the plant's budget, if it has one.
+
+  // Units of a component that are taken for each one that either process starts. The name must
+  // outlive the bid.
+  struct Take {
+    absl::string_view component;
+    Order per_unit;
+  };
+  std::vector<Take> takes;
+  // For a component: its name, and the units that its parents may take.
+  struct Shelf {
+    absl::string_view name;
+    double free = 0;
+  };
+  std::optional<Shelf> shelf;
 };
 
-// A resource's hours, a shared core's stock, or what is left of the plant's carbon budget.
+// A resource's hours, the stock of a shared core or of a component, or what is left of the plant's
+// carbon budget.
 struct Limit {
-  enum class Kind : uint8_t { kHours, kCores, kTonnes };
+  enum class Kind : uint8_t { kHours, kCores, kTonnes, kComponent };
 
   bool of_hours() const { return kind == Kind::kHours; }
   double Most() const { return regular + overtime; }
   double OvertimeCost(double used) const { return std::max(used - regular, 0.0) * overtime_cost; }
-
-  // What `order` for the item of `plan` takes of it.
-  double TakenBy(const ItemPlan& plan, const Order& order) const {
-    if (kind == Kind::kTonnes) return plan.budget.holds ? plan.Tonnes(order) : 0;
-    if (kind == Kind::kCores) return plan.cores.code == name ? order.remanufacture : 0;
-    return (plan.manufacture.resource == name ? plan.manufacture.Load(order.manufacture) : 0) +
-           (plan.remanufacture.resource == name ? plan.remanufacture.Load(order.remanufacture) : 0);
-  }
 
   std::string name;
   Kind kind = Kind::kHours;
@@ -62,9 +70,24 @@ struct Limit {
   double price = 0;  // What one more would save. For a tonne, that is beyond the night's price.
 };
 
+// What one item's orders take of one limit.
+struct Use {
+  double Of(const Order& order) const {
+    return (order.manufacture > 0 ? setups.manufacture + order.manufacture * each.manufacture : 0) +
+           (order.remanufacture > 0
+                ? setups.remanufacture + order.remanufacture * each.remanufacture
+                : 0);
+  }
+
+  int limit = 0;  // Its index.
+  Order each;     // Negative where the order adds to the limit.
+  Order setups;
+};
+
 struct FittedPeriod {
   std::vector<PricedOrder> chosen;  // By bid.
   std::vector<Limit> limits;
+  std::vector<std::vector<Use>> uses;  // By bid.
 };
 
 // Where bids disagree about a resource's hours, those with the latest forecast hold. Among those,

@@ -29,7 +29,9 @@ void SetStocks(ItemPlan& plan) {
   const double lot =
       std::max(plan.UsualLot(plan.manufacture, peak), plan.UsualLot(plan.remanufacture, peak));
   const double highest = total + kLotsOnGrid * lot + 5 * deviation + 4 * plan.unit;
-  const double deepest = std::min(plan.max_backlog, (lead_time + 3) * peak + lot + 5 * deviation);
+  const double deepest = std::min(
+      plan.max_backlog, (lead_time + 3) * peak + lot + 5 * deviation +
+                            (plan.component.steps.empty() ? 0 : plan.component.steps.back().depth));
   const ItemPlan::Period& first = plan.In(lead_time);
   const double scale = std::max({std::sqrt(first.variance * (plan.ShortestLeadTime() + 1.0)),
                                  first.demand / 16.0, highest / 2000, plan.unit});

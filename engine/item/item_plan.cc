@@ -54,6 +54,27 @@ bool ValidCarbon(const ItemPlan::CarbonPrices& carbon) {
          std::ranges::all_of(carbon.transitions, IsChance);
 }
 
+bool ValidBill(const ItemPlan& plan) {
+  const ItemPlan::Component& own = plan.component;
+  const auto sound_part = [](const Part& part) {
+    return IsChance(part.share) && IsAmount(part.margin) &&
+           std::ranges::all_of(part.usages, [](const Part::Usage& usage) {
+             return IsAmount(usage.made) && IsAmount(usage.remade);
+           });
+  };
+  const auto sound_sales = [](const ItemPlan::Component::Sales& sales) {
+    return IsAmount(sales.mean) && IsAmount(sales.variance);
+  };
+  const auto sound_step = [](const ItemPlan::Component::Step& step) {
+    return IsAmount(step.depth) && IsFinite(step.cost);
+  };
+  return std::ranges::all_of(plan.parts, sound_part) &&
+         (own.sales.empty() || (own.sales.size() == plan.periods.size() && !plan.repeats)) &&
+         std::ranges::all_of(own.sales, sound_sales) &&
+         std::ssize(own.steps) <= ItemPlan::kMostSteps &&
+         std::ranges::all_of(own.steps, sound_step);
+}
+
 bool ValidCostToGo(const ItemPlan& plan) {
   const auto finite = [](const ByStock& values) { return std::ranges::all_of(values, IsFinite); };
   const auto in_reach = [](int32_t period) {
@@ -104,11 +125,23 @@ double Process::Within(double hours_left) const {
   return AtMost(unit_hours > 0 ? (hours_left - setup_hours) / unit_hours : capacity);
 }
 
+Order Part::PerUnit(int period) const {
+  Order each;
+  for (const Usage& usage : usages) {
+    if (period < usage.first || period >= usage.end) continue;
+    each.manufacture += usage.made;
+    each.remanufacture += usage.remade;
+  }
+  return each;
+}
+
 bool ItemPlan::Valid() const {
   bool amounts = true;
-  ForEachField(*this, [&amounts]<typename Field>(const Field& field) {
+  const auto check = [&amounts]<typename Field>(const Field& field) {
     if constexpr (std::is_same_v<Field, double>) amounts &= IsAmount(field);
-  });
+  };
+  ForEachField(*this, check);
+  ForEachFieldOfBill(*this, check);
   const auto sound_period = [](const Period& period) {
     return IsAmount(period.demand) && IsAmount(period.variance) && IsAmount(period.customer_orders);
   };
@@ -118,7 +151,7 @@ bool ItemPlan::Valid() const {
          ValidProcess(manufacture) && ValidProcess(remanufacture) &&
          (weekdays.empty() || weekdays.size() == kMondayToFriday.size()) &&
          std::ranges::all_of(weekdays, IsChance) && ValidCores(*this) && ValidCarbon(carbon) &&
-         ValidCostToGo(*this);
+         ValidBill(*this) && ValidCostToGo(*this);
 }
 
 double ItemPlan::TotalDemand(int first, int count) const {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "engine/base/calendar.h"
@@ -85,6 +86,10 @@ struct Process {
   }
   float CrowdingIn(int period) const { return EntryIn(crowding, period, 0); }
   double Cost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
+  // The money that an order takes, without its carbon and its components.
+  double Spend(double units) const { return Cost(units) - units * (carbon_cost + parts_cost); }
+  // The tonnes that a unit is charged for when it is weighed against another way to supply it.
+  double PricedEmissions() const { return emissions + parts_emissions; }
 
   int32_t lead_time = 1;
   double unit_cost = 0;    // With its carbon, at the night's price.
@@ -114,6 +119,32 @@ struct Process {
   // By day, from the first period's first: a weight for its hours. Where these do not reach, the
   // days from Monday to Friday count alike.
   std::vector<float> days;
+  // For a unit: the part of unit_cost that is for its components, and the tonnes that the plant
+  // emits in making those. Both are counted with the components' own orders.
+  double parts_cost = 0;
+  double parts_emissions = 0;
+};
+
+// A component that an item's orders take in the period in which they start.
+struct Part {
+  struct Usage {
+    int32_t first = 0;  // It holds from this period of the plan, up to the one before `end`.
+    int32_t end = 0;
+    double made = 0;  // Units for each new unit that is started, and for each core.
+    double remade = 0;
+  };
+
+  // The units for each one that either process starts in `period`.
+  Order PerUnit(int period) const;
+  double TakenBy(const Order& order, int period) const {
+    const Order each = PerUnit(period);
+    return each.manufacture * order.manufacture + each.remanufacture * order.remanufacture;
+  }
+
+  std::string item;
+  std::vector<Usage> usages;
+  float share = 0;   // This parent's, of what all parents usually need.
+  float margin = 0;  // That a unit of the component earns in this parent.
 };
 
 // The version of the order curve's method. Raise it with any change that can alter the curve's
@@ -125,6 +156,8 @@ struct ItemPlan {
   // The most periods that a plan may list, or look ahead.
   static constexpr int kMostPeriods = 20'000;
   static constexpr int kMostCoreLevels = 16;
+  static constexpr uint32_t kMostParts = 10'000;
+  static constexpr int kMostSteps = 16;
 
   struct Period {
     float demand = 0;  // The mean, before any customer orders.
@@ -184,6 +217,29 @@ struct ItemPlan {
     double overshoot_cost = 0;
   };
 
+  // What makes the item a component. The plan's demand then has its parents' needs in it, and its
+  // backlog is what they wait for. They can wait as long as their own stock lasts, so each further
+  // unit of that backlog costs more. docs/components.md has the method.
+  struct Component {
+    struct Sales {
+      float mean = 0;
+      float variance = 0;
+    };
+    // Each unit of backlog beyond `depth` costs so much more a period. The first may save money,
+    // since a parent that waits holds less stock.
+    struct Step {
+      float depth = 0;
+      float cost = 0;
+    };
+
+    std::vector<Sales> sales;  // Its own. One for each of the plan's periods, or none at all.
+    std::vector<Step> steps;
+    double cushion = 0;  // The backlog that the parents' safety stock absorbs.
+    // For its own sales alone.
+    double max_backlog = 0;
+    double margin = 0;
+  };
+
   // Whether every number is in the range that the code in this folder relies on.
   bool Valid() const;
 
@@ -195,11 +251,18 @@ struct ItemPlan {
   Cores::Period CoresIn(int period) const {
     return cores.periods.empty() ? Cores::Period() : cores.periods[IndexOf(period)];
   }
+  // The part of a period's demand that is for customers, and not for parents.
+  Component::Sales SalesIn(int period) const {
+    return IsComponent() ? component.sales[IndexOf(period)]
+                         : Component::Sales{In(period).demand, In(period).variance};
+  }
+  bool IsComponent() const { return !component.sales.empty(); }
+  bool IsInBill() const { return IsComponent() || !parts.empty(); }
   bool HasEndedBy(int period) const { return ends && period + 1 >= std::ssize(periods); }
   bool IsRemade() const { return remanufacture.capacity > 0; }
   bool SharesLimits() const {
     return !manufacture.resource.empty() || !remanufacture.resource.empty() ||
-           !cores.code.empty() || budget.holds;
+           !cores.code.empty() || budget.holds || IsInBill();
   }
   // The two processes by their lead times. With equal ones, remanufacture counts as the quicker.
   const Process& Quicker() const {
@@ -220,7 +283,7 @@ struct ItemPlan {
   double NewUnitCost() const { return manufacture.unit_cost / manufacture.yield; }
   // What `process` pays for the carbon of a unit, at that `level` of its price.
   double CarbonCost(const Process& process, int level) const {
-    return process.carbon_cost + process.emissions * carbon.Surcharge(level);
+    return process.carbon_cost + process.PricedEmissions() * carbon.Surcharge(level);
   }
   double Tonnes(const Order& order) const {
     return manufacture.emissions * order.manufacture +
@@ -231,8 +294,10 @@ struct ItemPlan {
   double LostSaleCost(int period) const {
     const float dearer =
         has_service_target ? EntryIn(carbon.later, period - manufacture.lead_time, 0) : 0;
-    return lost_sale_cost + dearer * manufacture.emissions / manufacture.yield;
+    return lost_sale_cost + dearer * manufacture.PricedEmissions() / manufacture.yield;
   }
+  // What it really costs to keep a finished unit for a period.
+  double FullHoldingCost() const { return holding_cost + parts_holding_cost; }
   // The mean demand in `count` periods from `first`.
   double TotalDemand(int first, int count) const;
   // The usual good units in a lot of `process`, where so many are sold a period and the hours of a
@@ -265,7 +330,12 @@ struct ItemPlan {
   Cores cores;
   CarbonPrices carbon;
   Budget budget;
+  std::vector<Part> parts;
+  Component component;
+  // Orders are weighed at the echelon holding cost, which leaves out what the components would cost
+  // to hold if they waited on their own shelves.
   double holding_cost = 0;
+  double parts_holding_cost = 0;
   double lost_sale_cost = 0;
   double backlog_cost = 0;
   double max_backlog = 0;
@@ -308,6 +378,20 @@ void ForEachField(Plan& plan, Visit&& visit) {
        plan.stock_capacity, plan.mean_stock, plan.has_service_target);
   each(plan.stocks, plan.lookahead, plan.stored_periods, plan.stored_by_stock,
        plan.stored_by_cores);
+}
+
+// The same for the fields that only an item in a bill of materials has.
+template <typename Plan, typename Visit>
+void ForEachFieldOfBill(Plan& plan, Visit&& visit) {
+  const auto each = [&visit](auto&... fields) { (visit(fields), ...); };
+  auto count = static_cast<uint32_t>(plan.parts.size());
+  each(count);
+  if constexpr (!std::is_const_v<Plan>) plan.parts.resize(std::min(count, ItemPlan::kMostParts));
+  for (auto& part : plan.parts) each(part.item, part.usages, part.share, part.margin);
+  for (auto* one : {&plan.manufacture, &plan.remanufacture})
+    each(one->parts_cost, one->parts_emissions);
+  auto& own = plan.component;
+  each(plan.parts_holding_cost, own.sales, own.steps, own.cushion, own.max_backlog, own.margin);
 }
 
 // `units` without the error of binary fractions, so that three lots of 1.2 are 3.6.

@@ -32,7 +32,7 @@ OrderCurve::Source::Source(const DatedItem& item, const Process& own, double roo
     : process(&own),
       hours(own.HoursFrom(item.now()).Rest(item.RestOfHours(own))),
       unit_cost(own.unit_cost - own.carbon_cost + item.plan().CarbonCost(own, item.price_level()) +
-                own.emissions * EntryIn(item.plan().carbon.later, item.now(), 0) +
+                own.PricedEmissions() * EntryIn(item.plan().carbon.later, item.now(), 0) +
                 (own.lead_time > 0 ? item.plan().holding_cost * own.yield : 0)),
       setup_cost(own.setup_cost),
       least(own.AtLeast(item.plan().unit)),
@@ -83,7 +83,7 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   const auto deeper_cost = static_cast<float>(plan_.NewUnitCost() + plan_.backlog_cost);
   ByStock own = Tabulate([&](int i) {
     return holding_cost * outcomes.held[i] + waiting_cost * outcomes.waiting[i] +
-           lost_sale_cost * outcomes.lost[i] +
+           lost_sale_cost * outcomes.lost[i] + outcomes.cost_to_parents[i] +
            deeper_cost * std::max(plan_.stocks[0] - left_[i], 0.0F);
   });
   if (const double promised = stock_.promised(); promised > 0) {
@@ -126,6 +126,14 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   if (plan_.IsRemade() && plan_.cores.code.empty() && !arrival_->slower)
     usual_remade_lot_ = plan_.UsualLot(plan_.remanufacture, item.rate());
   SetCores(item.position().cores);
+}
+
+void OrderCurve::CutTo(const Order& most) {
+  make_.most = make_.most_in_hours =
+      std::min(make_.most_in_hours, plan_.manufacture.AtMost(most.manufacture));
+  remake_.most_in_hours =
+      std::min(remake_.most_in_hours, plan_.remanufacture.AtMost(most.remanufacture));
+  SetCores(cores_);
 }
 
 void OrderCurve::SetCores(double cores) {

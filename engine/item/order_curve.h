@@ -30,6 +30,8 @@ class OrderCurve {
 
   // Makes this the curve for another stock of cores.
   void SetCores(double cores);
+  // Leaves only the orders in which neither process starts more than this.
+  void CutTo(const Order& most);
 
   // Of any order, valid or not.
   double Cost(const Order& order) const;

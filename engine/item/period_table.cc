@@ -126,6 +126,12 @@ PeriodTable::PeriodTable(const DatedItem& item, int arrival, int lead_time) : pe
         Tabulate([&](int i) { return cost * std::max(ordered - stock[i] + spare[i], 0.0F); });
   }
 
+  for (const auto& [depth, cost] : plan.component.steps) {
+    if (depth >= backlog) break;
+    const ByStock above = through.Leftovers(Plus(equivalent, depth - backlog));
+    for (int i = 0; i < kStockPoints; ++i)
+      late_cost[i] += cost * std::max(backlog - depth - left[i] + above[i], 0.0F);
+  }
   next_if_sure = PlacesAmong(plan.stocks, Plus(left, -backlog));
   if (windows.before.variance == 0) return;
   const double usual = demand + kUsualSafety * deviation;

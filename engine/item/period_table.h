@@ -51,7 +51,9 @@ struct PeriodTable {
   int period;
   float demand;
   ByStock held, waiting, lost;
-  ByStock late_cost{};  // Of customer orders that are short. They are served before other demand.
+  // Of customer orders that are short, which are served before other demand, and of what a
+  // component's parents wait for.
+  ByStock late_cost{};
   // The figures above take a stock to be as unsure as if nothing had just arrived. But a low stock
   // is surer than a high one, since lost sales cut off its spread, and an order adds none. `spread`
   // rises from 0 at the lowest stock, which is sure. It follows the mean shortage that the stock

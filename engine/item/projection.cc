@@ -75,6 +75,12 @@ Outcomes Projection::Expect(const DemandTable& demand, double mean_demand,
   Outcomes outcomes = {.lost = backlog > 0 ? shortfalls(backlog) : unmet};
   outcomes.held = Tabulate([&](int k) { return std::max(spare + more[k] + unmet[k], 0.0F); });
   outcomes.waiting = Tabulate([&](int k) { return unmet[k] - outcomes.lost[k]; });
+  for (const auto& [depth, cost] : item_->plan().component.steps) {
+    if (depth >= backlog) break;
+    const ByStock beyond = depth > 0 ? shortfalls(depth) : unmet;
+    for (int k = 0; k < kStockPoints; ++k)
+      outcomes.cost_to_parents[k] += cost * (beyond[k] - outcomes.lost[k]);
+  }
   return outcomes;
 }
 
@@ -117,7 +123,7 @@ void Projection::Meet(const Moments& moments) {
   };
   for (int i = 0; i < size_; ++i) {
     spread(Stock(i), chances_[i], 1, all);
-    const double on_hand = std::max(Stock(i), 0.0);
+    const double on_hand = std::max(Stock(i) + plan.component.cushion, 0.0);
     shortage_ += chances_[i] * demand.Shortfall(on_hand);
     if (risk_kept_ == Risk::kLeftOut) continue;
     const double served = demand.AtMost(on_hand);

@@ -13,6 +13,7 @@ struct Outcomes {
   ByStock held{};     // Units left on hand.
   ByStock waiting{};  // The backlog afterwards.
   ByStock lost{};
+  ByStock cost_to_parents{};  // Of a component's backlog.
 };
 
 // The stock on hand at one moment; negative for a backlog. It never allocates.
@@ -33,7 +34,8 @@ class Projection {
   // Promised units that nothing has covered yet.
   double promised() const { return promised_; }
   // Since the start: the chance that any demand was not met on time, and the mean units of it. A
-  // unit that waits for several periods counts once.
+  // unit that waits for several periods counts once. A component is short only once its parents'
+  // safety stock is used up too.
   double risk() const { return risk_; }
   double shortage() const { return shortage_; }
 

@@ -126,6 +126,52 @@ void SetCarbonLimits(const v1::ItemTerms::CarbonUse& use, ItemPlan& plan) {
                  std::max(use.overshoot_cost() - EntryFor(use.prices(), 0), 0.0)};
 }
 
+void SetParts(const v1::ItemTerms::Parts& terms, double carbon_price, ItemPlan& plan) {
+  for (const v1::ItemTerms::Parts::Part& given : terms.parts()) {
+    Part& part = plan.parts.emplace_back(Part{given.item(), {}, given.share(), given.margin()});
+    for (const auto& usage : given.usages())
+      part.usages.push_back({usage.first(), usage.end(), usage.made(), usage.remade()});
+  }
+  for (const auto& [process, cost, emissions] :
+       {std::tuple(&plan.manufacture, terms.made_cost(), terms.made_emissions()),
+        {&plan.remanufacture, terms.remade_cost(), terms.remade_emissions()}}) {
+    process->parts_cost = cost;
+    process->parts_emissions = emissions;
+    process->unit_cost += carbon_price * emissions;
+    process->carbon_cost += carbon_price * emissions;
+  }
+  plan.parts_holding_cost = std::min(terms.holding_cost(), plan.holding_cost);
+  plan.holding_cost -= plan.parts_holding_cost;
+}
+
+// Adds the parents' needs to the item's own sales, and what a shortage costs them to its own terms.
+void SetNeeds(const v1::ItemTerms::Needs& needs, ItemPlan& plan) {
+  ItemPlan::Component& own = plan.component;
+  double sold = 0;
+  double needed = 1e-9;
+  for (int t = 0; t < std::ssize(plan.periods); ++t) {
+    ItemPlan::Period& period = plan.periods[t];
+    const int at = t + 1 < std::ssize(plan.periods) ? t : ItemPlan::kMostPeriods;
+    own.sales.push_back({period.demand, period.variance});
+    sold += period.demand;
+    needed += EntryFor(needs.means(), at);
+    period.demand += EntryFor(needs.means(), at);
+    period.variance += EntryFor(needs.variances(), at);
+  }
+  own.cushion = needs.cushion();
+  own.max_backlog = plan.max_backlog;
+  own.margin = std::max(plan.lost_sale_cost - plan.NewUnitCost(), 0.0);
+  // Sales without a margin of their own are served as well as the parents are.
+  const double weight = own.margin > 0 ? sold / (sold + needed) : 0;
+  plan.lost_sale_cost = plan.NewUnitCost() + std::lerp(needs.margin(), own.margin, weight);
+  for (int i = 0; i < needs.depths_size(); ++i) {
+    const double echelon = i == 0 ? plan.parts_holding_cost : 0;
+    own.steps.push_back({needs.depths(i), static_cast<float>(needs.costs(i) + echelon)});
+  }
+  plan.backlog_cost *= plan.max_backlog > 0 ? sold / (sold + needed) : 0;
+  plan.max_backlog += std::max(needs.deepest(), plan.unit);
+}
+
 Process ProcessOf(const v1::Process& given, const v1::ItemTerms::ResourceUse& use, int lead_time,
                   double yield, double unit, double carbon_price) {
   const double emissions = given.emissions_per_unit() / unit;
@@ -201,6 +247,8 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
   plan.weekdays.assign(item.weekday_shares().begin(), item.weekday_shares().end());
   SetPeriods(model, plan);
   SetCarbonLimits(item.carbon(), plan);
+  SetParts(item.parts(), carbon_price, plan);
+  if (item.has_needs()) SetNeeds(item.needs(), plan);
   const double saving =
       plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
   if (plan.IsRemade())

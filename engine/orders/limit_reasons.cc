@@ -33,11 +33,19 @@ double MostHours(const Process& process) {
 
 // What keeps `process` from running more today, such as "Line A is full". Empty if nothing does.
 std::string Obstacle(const DatedItem& item, const Process& process, double wanted,
-                     std::span<const Limit> limits) {
+                     const ScheduledItem& scheduled) {
   const ItemPlan& plan = item.plan();
   const Hours hours = process.HoursIn(item.now()).Rest(item.RestOfHours(process));
   if (hours.regular == 0) return process.resource + " is closed";
-  for (const Limit& limit : limits) {
+  if (const std::optional<HeldBack>& held = scheduled.held_back) {
+    const Order each =
+        std::ranges::find(plan.parts, held->component, &Part::item)->PerUnit(item.now());
+    if ((plan.Remakes(process) ? each.remanufacture : each.manufacture) > 0)
+      return absl::StrCat(
+          "The component ", held->component,
+          held->holdup.is_kept ? " is scarce and earns more elsewhere" : " is short");
+  }
+  for (const auto& [limit, use] : scheduled.limits) {
     if (limit.price == 0) continue;
     if (limit.of_hours() && limit.name == process.resource) return limit.name + " is full";
     if (limit.kind == Limit::Kind::kTonnes && process.emissions > 0)
@@ -71,10 +79,11 @@ std::string ComingObstacle(const PlannedItem& item, const Process& process) {
 
 }  // namespace
 
-LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Order& order,
-                       std::span<const Limit> limits) {
+LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated) {
+  const PlannedItem& item = scheduled.item;
   const ItemPlan& plan = item.plan();
-  if (!plan.SharesLimits()) return {};
+  const Order order = scheduled.Today();
+  if (scheduled.limits.empty()) return {};
   const ItemPlan unlimited = WithUnlimitedHours(plan);
   const DatedItem alone(unlimited, dated.position(), dated.now(), dated.price_level());
   const OrderCurve own_curve(alone);
@@ -83,7 +92,7 @@ LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Or
   for (const auto& [process, units] : {std::pair(&plan.manufacture, &Order::manufacture),
                                        {&plan.remanufacture, &Order::remanufacture}}) {
     if (order.*units >= (1 - kSmallChange) * wanted.*units) continue;
-    const std::string obstacle = Obstacle(dated, *process, wanted.*units, limits);
+    const std::string obstacle = Obstacle(dated, *process, wanted.*units, scheduled);
     // To this item alone, and if it has the hours that it wants from the next period on.
     const double cost = own_curve.Cost(order) - own_curve.Cost(wanted);
     if (const double least = process->Load(process->AtLeast(plan.unit));
@@ -96,7 +105,7 @@ LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Or
     const bool replaced = plan.Output(order) >= (1 - kSmallChange) * plan.Output(wanted);
     const std::string effect =
         replaced ? (process == &plan.manufacture ? "is remade instead" : "is made new instead")
-        : order == Order() ? (process->HoursIn(item.now + 1).regular > 0
+        : order == Order() ? (process->HoursIn(item.now + 1).regular > 0 && !scheduled.held_back
                                   ? absl::StrCat("waits a ", Name(item.span))
                                   : "has to wait")
                            : absl::StrCat("is cut from ", Pretty(wanted.*units),

@@ -1,11 +1,11 @@
-// Says how shared hours and cores changed an item's order, and what that costs.
+// Says how shared hours, cores and components changed an item's order, and what that costs.
 #pragma once
 
 #include <span>
 #include <string>
 
 #include "engine/item/fit.h"
-#include "engine/orders/planned_item.h"
+#include "engine/orders/schedule.h"
 
 namespace capstock {
 
@@ -15,9 +15,8 @@ struct LimitReason {
   double cost = 0;
 };
 
-// Holds `order` against the one that the item would place if hours were unlimited and no other item
-// wanted its cores today. `curve` is that of `dated`, which is the item now.
-LimitReason WhyLimited(const PlannedItem& item, const DatedItem& dated, const Order& order,
-                       std::span<const Limit> limits);
+// Holds today's order against the one that the item would place if hours and components were
+// unlimited, and no other item wanted its cores today. `dated` is the item now.
+LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated);
 
 }  // namespace capstock

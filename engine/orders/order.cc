@@ -7,6 +7,8 @@
 #include "absl/strings/str_join.h"
 #include "engine/base/figures.h"
 #include "engine/item/cost_to_go.h"
+#include "engine/orders/bill_words.h"
+#include "engine/orders/coverage.h"
 #include "engine/orders/limit_reasons.h"
 #include "engine/orders/words.h"
 
@@ -31,21 +33,6 @@ std::string CostWords(double extra) {
   return StrCat("would cost about ", About(std::abs(extra)), extra > 0 ? " more" : " less");
 }
 
-// The good units that the quicker of two processes could still add to `order` in the next period,
-// in time for the slower one's arrival.
-double LaterUnits(const DatedItem& item, const Order& order) {
-  const ItemPlan& plan = item.plan();
-  if (!plan.HasTwoLeadTimes()) return 0;
-  const Process& quicker = plan.Quicker();
-  const Supply supply = item.SupplyFrom(quicker, item.now() + 1);
-  const ItemPlan::Cores::Period flow = plan.CoresIn(item.now());
-  const double cores =
-      std::max(item.position().cores - order.remanufacture - flow.claims, 0.0) + flow.returns;
-  const double units =
-      plan.Remakes(quicker) ? std::min(supply.most, quicker.yield * cores) : supply.most;
-  return units >= supply.least ? units : 0;
-}
-
 class OrderWriter {
  public:
   OrderWriter(const PlannedItem& item, const Position& position, const Order& order,
@@ -58,6 +45,7 @@ class OrderWriter {
         order_(order),
         context_(context),
         cost_(curve_.Cost(order)) {
+    if (context.scheduled != nullptr) out_ = RankedLinks(*context.scheduled);
     out_.set_item(std::string(item.policy.name()));
     out_.set_on_hand(position.on_hand);
     out_.set_on_order(Tidy(position.OnOrder()));
@@ -73,14 +61,16 @@ class OrderWriter {
     SetLevels();
     std::vector<std::string> sentences = {StockWords()};
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
-    sentences.insert(sentences.end(),
-                     {RestWords(), LaterOrderWords(), EffectWords(), OrderWords()});
+    sentences.insert(sentences.end(), {ParentWords(out_, item_), RestWords(), LaterOrderWords(),
+                                       EffectWords(), OrderWords()});
     if (context_.recommended) {
       const double extra = cost_ - curve_.Cost(*context_.recommended);
       // Only an order that takes more of a shared limit can be better for the item than the advice.
       out_.set_cost_of_change(Rounded(plan_.SharesLimits() ? extra : std::max(extra, 0.0), 0.01));
       sentences.push_back(ChangeWords(*context_.recommended));
-    } else if (LimitReason why = WhyLimited(item_, dated_, order_, context_.limits);
+    } else if (LimitReason why = context_.scheduled != nullptr
+                                     ? WhyLimited(*context_.scheduled, dated_)
+                                     : LimitReason();
                !why.words.empty()) {
       out_.set_cost_of_limits(Rounded(why.cost, 0.01));
       sentences.push_back(std::move(why.words));
@@ -102,7 +92,7 @@ class OrderWriter {
     double emissions = 0;
     for (const auto& [process, units] : {std::pair(&plan_.manufacture, order_.manufacture),
                                          {&plan_.remanufacture, order_.remanufacture}}) {
-      spend += process->Cost(units) - process->carbon_cost * units;
+      spend += process->Spend(units);
       emissions += process->emissions * units;
     }
     out_.set_spend(Rounded(spend, 0.01));
@@ -113,7 +103,8 @@ class OrderWriter {
     const int covered = plan_.LeadTime() + 1;
     double demand = 0;
     for (int period = item_.now; period < item_.now + covered; ++period)
-      demand += std::max<double>(plan_.In(period).demand, dated_.CustomerOrders(period));
+      demand += std::max<double>(plan_.SalesIn(period).mean, dated_.CustomerOrders(period)) +
+                dated_.Needs(period).mean;
     out_.set_forecast(Rounded(demand / covered, 0.001 * plan_.unit));
     const std::optional<double> before = CoverOf(dated_);
     if (!before || demand + item_.TotalDemand(PeriodsPerYear(item_.span)) == 0) return;
@@ -139,8 +130,10 @@ class OrderWriter {
   // table's steps and the fit's whole lots, so beside it no other order is shown as a saving.
   std::optional<double> ExtraCostOf(const Order& other) const {
     double extra = curve_.Cost(other) - cost_;
-    for (const Limit& limit : context_.limits) {
-      const double more = limit.TakenBy(plan_, other) - limit.TakenBy(plan_, order_);
+    for (const auto& [limit, use] : context_.scheduled != nullptr
+                                        ? context_.scheduled->limits
+                                        : std::span<const SharedLimit>()) {
+      const double more = use.Of(other) - use.Of(order_);
       if (more > 0 && limit.load + more > limit.Most()) return std::nullopt;
       extra += more > 0 ? limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load)
                         : more * limit.price;
@@ -245,7 +238,7 @@ class OrderWriter {
 
   std::string RestWords() const {
     const RestOfPeriod& rest = dated_.position().rest;
-    if (rest.demand == 1 || plan_.In(item_.now).demand == 0) return "";
+    if (rest.demand == 1 || plan_.SalesIn(item_.now).mean == 0) return "";
     return StrCat(rest.sold ? StrCat("After ", Pretty(*rest.sold), " so far, about ") : "About ",
                   Roughly(dated_.Forecast(item_.now).mean), " are still to sell this ",
                   Name(item_.span));
@@ -302,6 +295,7 @@ class OrderWriter {
     if (order_ != Order()) return "";
     if (dated_.Released() != Order())
       return StrCat("This ", Name(item_.span), "'s order is released already");
+    if (plan_.IsComponent()) return "";
     const int arrival = item_.now + plan_.manufacture.lead_time;
     const Projection stock = Project(dated_, {}, arrival);
     if (stock.Mean() >=
@@ -331,8 +325,10 @@ class OrderWriter {
     const double risk = out_.stockout_probability();
     const double periods = plan_.LeadTime() + dated_.position().rest.demand;
     return StrCat(
-        "The chance of running out within ", PeriodsText(periods, item_.span), " is ",
-        order_ == Order() ? "" : "then ", ChanceText(risk),
+        plan_.IsComponent() ? "The chance of a shortage beyond its parents' safety stock within "
+                            : "The chance of running out within ",
+        PeriodsText(periods, item_.span), " is ", order_ == Order() ? "" : "then ",
+        ChanceText(risk),
         risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
   }
 
@@ -394,33 +390,6 @@ class OrderWriter {
 };
 
 }  // namespace
-
-Projection ThroughArrival(const DatedItem& item, const Order& order) {
-  const ItemPlan& plan = item.plan();
-  Projection projection(item);
-  for (int ahead = 0; ahead <= plan.LeadTime(); ++ahead) {
-    projection.AdvanceTo(item.now() + ahead);
-    projection.Receive(
-        plan.Output({ahead == plan.manufacture.lead_time ? order.manufacture : 0,
-                     ahead == plan.remanufacture.lead_time ? order.remanufacture : 0}));
-    if (ahead == plan.ShortestLeadTime() + 1) projection.Receive(LaterUnits(item, order));
-  }
-  projection.MeetDemand();
-  return projection;
-}
-
-std::optional<double> CoverOf(const DatedItem& item, double more) {
-  const Position& position = item.position();
-  double units = position.Net() + more;
-  std::optional<double> cover = item.Cover(units, item.now());
-  for (int ahead = static_cast<int>(position.receipts.size()); ahead > item.plan().LeadTime();
-       --ahead) {
-    if (position.Receipt(ahead) == 0) continue;
-    const std::optional<double> without = item.Cover(units -= position.Receipt(ahead), item.now());
-    if (without && *without < ahead) cover = without;
-  }
-  return cover;
-}
 
 v1::Order DescribeOrder(const PlannedItem& item, const Position& position, const Order& order,
                         const OrderContext& context) {

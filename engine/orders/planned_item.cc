@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/base/status.h"
+#include "engine/item/order_curve.h"
 #include "engine/model/prices.h"
 #include "engine/model/provenance.h"
 #include "engine/policy/plan_period.h"
@@ -74,6 +75,12 @@ absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const Planning
 }
 
 absl::StatusOr<Order> PlannedItem::Decide(const Position& position, const CostToGo* after) const {
+  if (plan_of_the_day) {
+    const DatedItem item = At(position);
+    return (after != nullptr ? OrderCurve(item, std::make_shared<Arrival>(item, *after))
+                             : OrderCurve(item))
+        .Best();
+  }
   const State state = StateOf(position);
   ASSIGN_OR_RETURN(const Decision decision,
                    after != nullptr ? policy.Decide(state, *after) : policy.Decide(state));

@@ -1,6 +1,7 @@
 // An item's policy and plan, as of the period that is being planned.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "absl/status/statusor.h"
@@ -20,7 +21,7 @@ class PlannedItem {
   // InvalidArgument for a policy that needs more than a position and a day.
   static absl::StatusOr<PlannedItem> Of(const Policy& policy, const PlanningDay& day);
 
-  const ItemPlan& plan() const { return *policy.plan(); }
+  const ItemPlan& plan() const { return plan_of_the_day ? *plan_of_the_day : *policy.plan(); }
   // `position` holds so many periods after the one being planned.
   DatedItem At(const Position& position, int ahead = 0) const {
     return {plan(), position, now + ahead, price_level};
@@ -45,7 +46,7 @@ class PlannedItem {
   }
   // What it costs to keep so many finished units for a year.
   double YearlyHolding(double units) const {
-    return units * plan().holding_cost * PeriodsPerYear(span);
+    return units * plan().FullHoldingCost() * PeriodsPerYear(span);
   }
   // What a unit that is short costs beyond making it: by its selling `price`, unless that is 0.
   double Margin(double price) const;
@@ -57,6 +58,8 @@ class PlannedItem {
   int now = 0;         // That period, as the plan counts them.
   double allowance_price = 0;
   int price_level = 0;  // The plan's level for that price.
+  // For a component, once its parents' orders are known. It stands in place of the policy.
+  std::shared_ptr<const ItemPlan> plan_of_the_day;
 };
 
 }  // namespace capstock

@@ -127,7 +127,7 @@ void PlantToday::CountReleasedWork(std::span<const ServedPolicy> policies) {
         "For ", Counted(all.without_start, "open order"),
         " without a start date, it is worked out from the due date and the lead time. Orders that "
         "start in this ",
-        Name(span_), " or later take hours and cores."));
+        Name(span_), " or later take hours, cores and components."));
   if (all.without_process > 0)
     notes_.push_back(absl::StrCat(
         "For ", Counted(all.without_process, "open order"),
@@ -189,19 +189,21 @@ std::vector<std::string> PlantToday::StockRemarks(absl::string_view item) const 
   return remarks;
 }
 
-v1::Order PlantToday::Describe(const ServedPolicy& served, const ScheduledItem& scheduled,
-                               std::span<const Limit> limits) const {
+v1::Order PlantToday::Describe(const ServedPolicy& served, const ScheduledItem& scheduled) const {
   const v1::ItemRecord& record = records_.Of(served.policy.name());
   v1::Order order = DescribeOrder(
       scheduled.item, scheduled.position, scheduled.Today(),
       {.after = &scheduled.after,
-       .limits = limits,
+       .scheduled = &scheduled,
        .recommended = scheduled.fixed.any() ? std::optional(scheduled.recommended) : std::nullopt,
-       .bought = !record.supplier().empty(),
+       .bought = IsBought(record),
        .stock_remarks = StockRemarks(served.policy.name()),
        .effects = &OwnRecord(served).effects()});
   order.set_version(served.version);
   order.set_supplier(record.supplier());
+  order.set_bought(IsBought(record));
+  if (record.has_footprint()) order.set_footprint(record.footprint());
+  if (record.has_remade_footprint()) order.set_remade_footprint(record.remade_footprint());
   order.set_description(record.description());
   const auto hours = [](double units, float each, float setup) {
     return units > 0 ? Rounded(setup + units * each, 0.01) : 0;

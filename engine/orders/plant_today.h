@@ -32,6 +32,10 @@ class ItemRecords {
   absl::flat_hash_map<absl::string_view, const v1::ItemRecord*> by_item_;
 };
 
+inline bool IsBought(const v1::ItemRecord& record) {
+  return record.bought() || !record.supplier().empty();
+}
+
 // A night of an earlier release did not record its period, but a policy's season shows it.
 Span SpanOf(const v1::NightRecord& night, const Policy& policy);
 
@@ -69,9 +73,8 @@ class PlantToday {
   // With the cores of its pool, the rest of the period, and its released work. InvalidArgument if
   // one of its rows has a fault.
   absl::StatusOr<Position> PositionOf(const PlannedItem& item) const;
-  // The order of an item that has been scheduled, without its schedule. `limits` are this period's.
-  v1::Order Describe(const ServedPolicy& served, const ScheduledItem& scheduled,
-                     std::span<const Limit> limits) const;
+  // The order of an item that has been scheduled, without its schedule.
+  v1::Order Describe(const ServedPolicy& served, const ScheduledItem& scheduled) const;
 
  private:
   void CountReleasedWork(std::span<const ServedPolicy> policies);

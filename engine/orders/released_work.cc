@@ -30,7 +30,8 @@ class WorkFinder {
     if (ahead < 0 || released.work.size() == State::kMostDue) return;
     released.work.push_back(work);
     const bool takes_hours = work.done < 1 && !process.resource.empty() && process.Load(1) > 0;
-    released.without_start += (work.remade || takes_hours) && !receipt.start ? 1 : 0;
+    released.without_start +=
+        (work.remade || takes_hours || !plan_.parts.empty()) && !receipt.start ? 1 : 0;
     released.without_process += plan_.IsRemade() && receipt.process.empty() ? 1 : 0;
   }
 

@@ -19,6 +19,7 @@ class Walker {
         plan_(&scheduled.item.plan()),
         position_(scheduled.position),
         periods_(periods) {
+    if (plan_->IsComponent()) DateOrdersOfComponent(*plan_, position_);
     position_.DateOpenOrders(plan_->LeadTime());
     v1::Schedule& schedule = scheduled.schedule;
     for (int ahead = 0; ahead < periods; ++ahead)
@@ -30,8 +31,9 @@ class Walker {
 
   // Works the cost-to-go back once, for all the periods. It must come before any order.
   void LookAhead() {
-    later_ = periods_ > 1 ? CostsToGoAfterArrival(out_->item.At(position_), periods_)
-                          : std::vector<CostToGo>(1);
+    later_ = periods_ > 1 && !plan_of_the_day_
+                 ? CostsToGoAfterArrival(out_->item.At(position_), periods_)
+                 : std::vector<CostToGo>(periods_);
     later_[0] = out_->after;
   }
 
@@ -42,10 +44,26 @@ class Walker {
     return position_.rest.demand * plan_->CoresIn(out_->item.now + ahead_).own_returns;
   }
 
-  Bid BidFor(const FixedOrder& fixed) const {
-    const DatedItem item = out_->item.At(position_, ahead_);
-    Bid bid = Bid::Of(item, OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])),
-                      fixed, ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
+  // It refers to this walker. The planner's own order counts only if it is `as_fixed`.
+  Assembly::Item ForAssembly(bool as_fixed) const {
+    const PlannedItem& item = out_->item;
+    return {item.policy.name(), item.policy.plan(), &position_,
+            item.now + ahead_,  item.price_level,   as_fixed ? out_->fixed : FixedOrder()};
+  }
+
+  // Takes any plan of the day that `assembly` has for its item of that `index`.
+  void Follow(const Assembly& assembly, size_t index) {
+    plan_of_the_day_ = assembly.PlanOfTheDay(index);
+    if (!plan_of_the_day_) return;
+    plan_ = plan_of_the_day_.get();
+    if (ahead_ > 0) return;
+    out_->item.plan_of_the_day = plan_of_the_day_;
+    out_->after = assembly.FirstCostToGo(index);
+  }
+
+  Bid BidFor(Assembly& assembly, size_t index, const FixedOrder& fixed) const {
+    Bid bid = assembly.BidOf(index, later_[ahead_], fixed,
+                             ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
     bid.tonnes = std::max(bid.tonnes - emitted_, 0.0);
     if (ahead_ > 0) bid.running_tonnes = 0;  // The first period has counted them all.
     return bid;
@@ -67,8 +85,9 @@ class Walker {
   }
 
   // Places `order`, meets the period's mean demand, and moves on to the next period.
-  // `cores_left` are those that all of the period's orders leave.
-  void Advance(const Order& order, double cores_left) {
+  // `cores_left` are those that all of the period's orders leave, and its parents have `taken` so
+  // many units.
+  void Advance(const Order& order, double cores_left, double taken = 0) {
     v1::Schedule& schedule = out_->schedule;
     schedule.add_manufacture(order.manufacture);
     schedule.add_remanufacture(order.remanufacture);
@@ -79,7 +98,7 @@ class Walker {
       if (const int arrival = ahead_ + lead_time; arrival < periods_)
         schedule.set_planned_receipts(arrival, Shown(schedule.planned_receipts(arrival) + units));
     }
-    MeetDemand();
+    MeetDemand(taken);
     if (plan_->HasTwoLeadTimes()) out_->spare_cores.push_back(static_cast<float>(cores_left));
     position_.cores = std::clamp(cores_left + Returns(), 0.0, plan_->cores.capacity);
     position_.NextPeriod(plan_->stock_capacity);
@@ -87,24 +106,33 @@ class Walker {
     ++ahead_;
   }
 
- private:
   // To a hundredth of the item's unit.
   double Shown(double units) const {
     return Tidy(std::round(100 * units / plan_->unit) * plan_->unit / 100) + 0.0;
   }
 
-  void MeetDemand() {
-    const ItemPlan::Period& forecast = plan_->In(out_->item.now + ahead_);
-    const double ordered =
-        position_.customer_orders ? position_.customer_orders->front() : forecast.customer_orders;
-    const double demand = std::max(
-        position_.rest.DemandOf({forecast.demand, forecast.variance}, plan_->unit).mean, ordered);
+ private:
+  // Released work may take more than there is. It then waits, as a promise does.
+  void MeetDemand(double taken) {
+    const int period = out_->item.now + ahead_;
+    const auto [mean, variance] =
+        plan_of_the_day_
+            ? plan_->SalesIn(period)
+            : ItemPlan::Component::Sales{plan_->In(period).demand, plan_->In(period).variance};
+    const double ordered = position_.customer_orders ? position_.customer_orders->front()
+                                                     : plan_->In(period).customer_orders;
+    const double demand =
+        std::max(position_.rest.DemandOf({mean, variance}, plan_->unit).mean, ordered);
     const double promised = ahead_ == 0 ? position_.promised : 0;
     position_.KeepPromises(0);
     const double late = ahead_ == 0 ? position_.promised : 0;
-    const double shortage = position_.MeetDemand(demand, ordered, plan_->max_backlog);
+    position_.promised += taken;
+    position_.KeepPromises(0);
+    const double shortage = position_.MeetDemand(
+        demand, ordered, plan_of_the_day_ ? plan_->component.max_backlog : plan_->max_backlog);
     v1::Schedule& schedule = out_->schedule;
-    schedule.add_demand(Shown(demand + promised));
+    schedule.add_demand(Shown(demand + promised + taken));
+    if (plan_of_the_day_) schedule.add_for_parents(Shown(taken));
     schedule.add_customer_orders(Shown(ordered + promised));
     schedule.add_shortage(Shown(shortage + late));
     schedule.add_stock(Shown(position_.on_hand - position_.promised));
@@ -112,6 +140,7 @@ class Walker {
 
   ScheduledItem* out_;
   const ItemPlan* plan_;
+  std::shared_ptr<const ItemPlan> plan_of_the_day_;
   Position position_;
   int periods_;
   int ahead_ = 0;
@@ -133,8 +162,10 @@ double ScheduleAlone(ScheduledItem& scheduled, int periods) {
   Order today = scheduled.recommended = walker.OwnOrder();
   double extra = 0;
   if (scheduled.fixed.Over(today) != today) {
-    const PricedOrder chosen = FitPeriod(std::array{walker.BidFor(scheduled.fixed)}).chosen[0];
-    extra = chosen.cost - walker.BidFor({}).options[0].cost;
+    Assembly alone({walker.ForAssembly(/*as_fixed=*/false)}, {});
+    const PricedOrder chosen =
+        FitPeriod(std::array{walker.BidFor(alone, 0, scheduled.fixed)}).chosen[0];
+    extra = chosen.cost - walker.BidFor(alone, 0, {}).options[0].cost;
     today = chosen.order;
   }
   for (int ahead = 0; ahead < periods; ++ahead) {
@@ -145,7 +176,8 @@ double ScheduleAlone(ScheduledItem& scheduled, int periods) {
 }
 
 // Moves all `walkers` on by a period, and pools the cores that they share.
-void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
+void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted,
+                     std::span<const double> taken) {
   struct Pool {
     double left = 0;
     double returns = 0;
@@ -166,67 +198,118 @@ void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted) {
     const double left =
         std::max(cores.code.empty() ? walker.cores() - order.remanufacture : pool.left, 0.0);
     if (budget != fitted.limits.end()) walker.Emit(budget->load);
-    walker.Advance(order, left);
+    walker.Advance(order, left, taken[i]);
     if (!cores.code.empty()) walker.cores() = std::min(left + pool.returns, cores.capacity);
   }
 }
 
-void ScheduleTogether(std::span<Walker> walkers, int periods, const Runner& runner,
-                      PlantSchedule& plant) {
-  std::vector<Bid> bids(walkers.size());
-  for (int ahead = 0; ahead < periods; ++ahead) {
-    runner.ForEach(bids.size(), [&](size_t i) { bids[i] = walkers[i].BidFor({}); });
-    if (runner.Stopped()) return;
-    FittedPeriod fitted = FitPeriod(bids, runner);
-    bool changed = false;
-    for (size_t i = 0; i < bids.size() && ahead == 0; ++i) {
-      ScheduledItem& scheduled = walkers[i].scheduled();
-      scheduled.recommended = fitted.chosen[i].order;
-      // Quantities that only confirm the advice change no other order.
-      changed |= scheduled.fixed.Over(scheduled.recommended) != scheduled.recommended;
-    }
-    if (changed) {
-      for (size_t i = 0; i < bids.size(); ++i) {
-        if (const FixedOrder& fixed = walkers[i].scheduled().fixed; fixed.any())
-          bids[i] = walkers[i].BidFor(fixed);
-      }
-      plant.cost_of_changes -= CostOf(fitted);
-      fitted = FitPeriod(bids, runner);
-      plant.cost_of_changes += CostOf(fitted);
-    }
-    AdvanceTogether(walkers, fitted);
-    plant.limits.push_back(std::move(fitted.limits));
-  }
-}
+// Takes the items that share limits through their schedule, a period at a time.
+class JointSchedule {
+ public:
+  JointSchedule(std::span<Walker> walkers, const Runner& runner)
+      : walkers_(walkers),
+        runner_(runner),
+        bids_(walkers.size()),
+        assembly_(Explode(/*as_fixed=*/false)) {}
 
-// The stock at the end of period `ahead`, as it is seen so many periods before, with `more` units
-// than the schedule has.
-ProjectedStock ProjectFrom(const ScheduledItem& scheduled, int ahead, int lead_time, double more) {
-  constexpr double kBandTail = 0.05;
-  const v1::Schedule& schedule = scheduled.schedule;
-  const int from = std::max(ahead - lead_time, 0);
-  Position position;
-  if (from == 0) {
-    position = scheduled.position;
-    position.DateOpenOrders(scheduled.item.plan().LeadTime());
-  } else {
-    position.on_hand = std::max(schedule.stock(from - 1), -scheduled.item.plan().max_backlog);
-    position.promised = position.on_hand - schedule.stock(from - 1);
-    position.customer_orders.emplace(schedule.customer_orders().begin() + from,
-                                     schedule.customer_orders().end());
+  void Run(int periods, PlantSchedule& plant) {
+    runner_.ForEach(walkers_.size(), [&](size_t i) { walkers_[i].LookAhead(); });
+    for (int ahead = 0; ahead < periods; ++ahead) {
+      if (ahead % Assembly::kPeriods > 0) {
+        assembly_.NextPeriod();
+      } else if (ahead > 0) {
+        assembly_ = Explode(/*as_fixed=*/false);
+      }
+      FittedPeriod fitted = Fit(/*as_fixed=*/false);
+      if (ahead == 0 && !runner_.Stopped()) plant.cost_of_changes += FitAroundFixed(fitted);
+      if (runner_.Stopped()) return;
+      NoteHoldups(fitted, ahead);
+      if (ahead == 0) NoteToday(fitted);
+      AdvanceTogether(walkers_, fitted, assembly_.Issue(fitted));
+      plant.limits.push_back(std::move(fitted.limits));
+    }
   }
-  for (int k = from; k <= ahead; ++k)
-    position.AddReceipt(k - from,
-                        schedule.planned_receipts(k) + (from > 0 ? schedule.receipts(k) : 0));
-  position.AddReceipt(ahead - from, more);
-  const DatedItem dated = scheduled.item.At(position, from);
-  Projection stock(dated, Projection::Risk::kLeftOut);
-  stock.AdvanceTo(scheduled.item.now + ahead);
-  const double before = stock.shortage();
-  stock.MeetDemand();
-  return {stock.Mean(), stock.Quantile(kBandTail), stock.Quantile(1 - kBandTail),
-          stock.shortage() - before};
-}
+
+ private:
+  ScheduledItem& ItemAt(size_t i) const { return walkers_[i].scheduled(); }
+  std::string NameOf(size_t i) const { return std::string(ItemAt(i).item.policy.name()); }
+
+  Assembly Explode(bool as_fixed) {
+    std::vector<Assembly::Item> items;
+    for (const Walker& walker : walkers_) items.push_back(walker.ForAssembly(as_fixed));
+    Assembly assembly(std::move(items), runner_);
+    for (size_t i = 0; i < walkers_.size() && !runner_.Stopped(); ++i)
+      walkers_[i].Follow(assembly, i);
+    return assembly;
+  }
+
+  FittedPeriod Fit(bool as_fixed) {
+    runner_.ForEach(bids_.size(), [&](size_t i) {
+      bids_[i] = walkers_[i].BidFor(assembly_, i, as_fixed ? ItemAt(i).fixed : FixedOrder());
+    });
+    return runner_.Stopped() ? FittedPeriod() : FitPeriod(bids_, runner_);
+  }
+
+  // Puts the planner's own quantities in `fitted`, and returns what they cost more.
+  double FitAroundFixed(FittedPeriod& fitted) {
+    bool changed = false;
+    for (size_t i = 0; i < walkers_.size(); ++i) {
+      const Order advised = ItemAt(i).recommended = fitted.chosen[i].order;
+      // Quantities that only confirm the advice change no other order.
+      changed |= ItemAt(i).fixed.Over(advised) != advised;
+    }
+    if (!changed) return 0;
+    const double before = CostOf(fitted);
+    fitted = Fit(/*as_fixed=*/true);
+    const double extra = CostOf(fitted) - before;
+    // Only now may the components' plans change, since costs under two plans do not compare.
+    if (!assembly_.links().empty()) {
+      assembly_ = Explode(/*as_fixed=*/true);
+      fitted = Fit(/*as_fixed=*/true);
+    }
+    return extra;
+  }
+
+  void NoteHoldups(const FittedPeriod& fitted, int ahead) {
+    for (size_t i = 0; i < walkers_.size() && !assembly_.links().empty(); ++i) {
+      const std::optional<Holdup> holdup = assembly_.HoldupOf(i, fitted);
+      if (!holdup) continue;
+      const HeldBack held = {NameOf(i), NameOf(holdup->component), ahead, *holdup};
+      if (ahead == 0) ItemAt(i).held_back = held;
+      ItemAt(holdup->component).holds_back.push_back(held);
+    }
+  }
+
+  void NoteToday(const FittedPeriod& fitted) {
+    for (size_t i = 0; i < walkers_.size(); ++i) {
+      for (const Use& use : fitted.uses[i])
+        ItemAt(i).limits.push_back({fitted.limits[use.limit], use});
+      if (const auto& shelf = bids_[i].shelf) ItemAt(i).links.set_free_for_parents(shelf->free);
+    }
+    for (const Assembly::Link& link : assembly_.links()) {
+      ScheduledItem& parent = ItemAt(link.parent);
+      ScheduledItem& component = ItemAt(link.component);
+      const Order each = link.part->PerUnit(parent.item.now);
+      double needs = 0;
+      for (int ahead = 0; ahead <= component.item.plan().LeadTime(); ++ahead)
+        needs += link.needs[ahead].mean;
+      v1::Order::Link line;
+      line.set_for_manufacture(each.manufacture);
+      line.set_for_remanufacture(each.remanufacture);
+      line.set_needs(walkers_[link.component].Shown(needs));
+      line.set_holds_back(parent.held_back && parent.held_back->holdup.component == link.component);
+      line.set_item(NameOf(link.component));
+      *parent.links.add_components() = line;
+      line.set_item(NameOf(link.parent));
+      *component.links.add_parents() = line;
+    }
+  }
+
+  std::span<Walker> walkers_;
+  const Runner& runner_;
+  std::vector<Bid> bids_;
+  Assembly assembly_;
+};
 
 }  // namespace
 
@@ -235,24 +318,6 @@ absl::StatusOr<ScheduledItem> ScheduledItem::Of(PlannedItem item, Position posit
   CostToGo after = std::move(CostsToGoAfterArrival(item.At(position), 1)[0]);
   ASSIGN_OR_RETURN(const Order advice, item.Decide(position, &after));
   return ScheduledItem{std::move(item), std::move(position), fixed, std::move(after), advice};
-}
-
-ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
-  const ItemPlan& plan = scheduled.item.plan();
-  const ProjectedStock slow = ProjectFrom(scheduled, ahead, plan.LeadTime(), 0);
-  const Process& quicker = plan.Quicker();
-  const int start = ahead - quicker.lead_time;
-  if (!plan.HasTwoLeadTimes() || start <= 0) return slow;
-  const Hours hours = quicker.HoursFrom(scheduled.item.now + start);
-  double spare = quicker.Within(hours.regular + hours.overtime);
-  if (plan.Remakes(quicker)) spare = std::min<double>(spare, scheduled.spare_cores[start]);
-  // The quicker process is short where its own order's news is bad, or where it has too little to
-  // spare for the news since the slower one's order.
-  ProjectedStock quick = ProjectFrom(scheduled, ahead, quicker.lead_time, 0);
-  const double helped =
-      ProjectFrom(scheduled, ahead, plan.LeadTime(), quicker.yield * spare).shortage;
-  quick.shortage = std::max(quick.shortage, helped);
-  return quick.shortage < slow.shortage ? quick : slow;
 }
 
 PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner) {
@@ -265,8 +330,7 @@ PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner
   for (ScheduledItem& scheduled : items) {
     if (scheduled.item.plan().SharesLimits()) walkers.emplace_back(scheduled, periods);
   }
-  runner.ForEach(walkers.size(), [&](size_t i) { walkers[i].LookAhead(); });
-  ScheduleTogether(walkers, periods, runner, plant);
+  JointSchedule(walkers, runner).Run(periods, plant);
   return plant;
 }
 

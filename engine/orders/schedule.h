@@ -4,15 +4,32 @@
 // orders are whole lots, and keep the same limits.
 #pragma once
 
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "capstock/v1/orders.pb.h"
 #include "engine/base/runner.h"
+#include "engine/item/assembly.h"
 #include "engine/item/fit.h"
 #include "engine/orders/planned_item.h"
 
 namespace capstock {
+
+// A limit of today, and what one item's orders take of it.
+struct SharedLimit {
+  Limit limit;
+  Use use;
+};
+
+// A period in which a component holds back a parent's order.
+struct HeldBack {
+  std::string parent;
+  std::string component;
+  int ahead = 0;
+  Holdup holdup;
+};
 
 struct ScheduledItem {
   // InvalidArgument if the item's policy does not accept `position`.
@@ -30,24 +47,25 @@ struct ScheduledItem {
   v1::Schedule schedule;
   std::vector<float> spare_cores;
   Order recommended;
+  std::vector<SharedLimit> limits;
+  // For an item in a bill of materials: the component that holds back today's order, if any does;
+  // the periods in which it holds back its own parents; and its links, in an order without anything
+  // else.
+  std::optional<HeldBack> held_back;
+  std::vector<HeldBack> holds_back;
+  v1::Order links;
 };
+
+// The demand of a period of `schedule`, without what the item's parents take.
+inline double OwnDemand(const v1::Schedule& schedule, int ahead) {
+  return Tidy(schedule.demand(ahead) -
+              (schedule.for_parents().empty() ? 0 : schedule.for_parents(ahead)));
+}
 
 struct PlantSchedule {
   std::vector<std::vector<Limit>> limits;  // By period.
   double cost_of_changes = 0;              // Of all fixed orders, with what they do to the others.
 };
-
-// An item's stock at the end of a period of its schedule, before the next delivery.
-struct ProjectedStock {
-  double mean = 0;
-  double low = 0;  // The stock lies from `low` to `high` with a chance of 90%.
-  double high = 0;
-  double shortage = 0;  // The mean of the period's demand that is not met on time.
-};
-// Later orders react to the demand before them, so a period's stock is uncertain only by the demand
-// since its own order. With two lead times, spare cores can still make up for what the slower order
-// lacks.
-ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead);
 
 // Schedules `items`, which are in the order of their codes, for so many periods. If the `runner`
 // stops, nothing of the result or of the schedules may be used.

@@ -31,7 +31,9 @@ inline constexpr absl::string_view kComplianceTag = "YEAR";
 inline constexpr absl::string_view kPlanTag = "PLAN";
 // The same section, where a reader that skips it still answers rightly from the table.
 inline constexpr absl::string_view kOptionalPlanTag = "plan";
-// The two as an earlier release wrote them. They are still read.
+// The plan's further fields, for an item in a bill of materials.
+inline constexpr absl::string_view kBillTag = "BILL";
+// The plan as an earlier release wrote it, with either tag. It is still read.
 inline constexpr absl::string_view kFirstPlanTag = "ITEM";
 inline constexpr absl::string_view kOptionalFirstPlanTag = "item";
 inline constexpr absl::string_view kProvenanceTag = "prov";

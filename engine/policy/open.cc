@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <type_traits>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/policy/cursor.h"
 #include "engine/policy/first_plan.h"
 #include "engine/policy/policy.h"
 
@@ -30,63 +30,6 @@ absl::Status TooNew(absl::string_view what) {
   return absl::UnimplementedError(
       absl::StrCat("the policy needs a newer release of Capstock: ", what));
 }
-
-// Takes fields from the front of some bytes. Past their end it gives zeros, and remembers that.
-class Cursor {
- public:
-  explicit Cursor(absl::string_view bytes) : rest_(bytes) {}
-
-  absl::string_view Take(uint64_t size) {
-    if (size > rest_.size()) overrun_ = true;
-    if (overrun_) return {};
-    const absl::string_view taken = rest_.substr(0, size);
-    rest_.remove_prefix(size);
-    return taken;
-  }
-
-  template <typename Number>
-  Number Read() {
-    Number number{};
-    const absl::string_view taken = Take(sizeof number);
-    if (!overrun_) std::memcpy(&number, taken.data(), sizeof number);
-    return number;
-  }
-
-  // `count` packed numbers, or nothing unless all are there and each is below `bound`.
-  std::optional<PackedArray> ReadPacked(uint64_t count, uint64_t bound) {
-    const auto width = Read<uint32_t>();
-    if (width < 1 || width > 32 || count > rest_.size() * 8) return std::nullopt;
-    const PackedArray array = {.bytes = Take((count * width + 7) / 8).data(), .width = width};
-    if (overrun_) return std::nullopt;
-    for (uint64_t i = 0; i < count; ++i) {
-      if (array[i] >= bound) return std::nullopt;
-    }
-    return array;
-  }
-
-  // Reads a field of an item's plan: a number or an array of them, a flag, or a list with its
-  // count.
-  template <typename Field>
-  void operator()(Field& field) {
-    if constexpr (std::is_same_v<Field, bool>) {
-      field = Read<uint8_t>() != 0;
-    } else if constexpr (std::is_trivially_copyable_v<Field>) {
-      field = Read<Field>();
-    } else {
-      const absl::string_view taken = Take(uint64_t{Read<uint32_t>()} * sizeof field[0]);
-      field.resize(taken.size() / sizeof field[0]);
-      if (!taken.empty()) std::memcpy(field.data(), taken.data(), taken.size());
-    }
-  }
-
-  bool overrun() const { return overrun_; }
-  // Whether exactly all the bytes were taken.
-  bool finished() const { return rest_.empty() && !overrun_; }
-
- private:
-  absl::string_view rest_;
-  bool overrun_ = false;
-};
 
 bool InRange(Fixed value) { return -kMaxFixed <= value && value <= kMaxFixed; }
 
@@ -206,7 +149,8 @@ class PolicyReader {
     constexpr std::array kKnown = {
         kNameTag,       kAxesTag,     kLeavesTag,       kTableTag,     kTreeTag,
         kRulesTag,      kPipelineTag, kYieldTag,        kQuickTag,     kComplianceTag,
-        kProvenanceTag, kPlanTag,     kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag};
+        kProvenanceTag, kPlanTag,     kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag,
+        kBillTag};
     while (!in.finished()) {
       const absl::string_view tag = in.Take(4);
       const absl::string_view content = in.Take(in.Read<uint64_t>());
@@ -313,8 +257,11 @@ class PolicyReader {
     Cursor in(sections_[tag]);
     const bool first_format = tag == kFirstPlanTag || tag == kOptionalFirstPlanTag;
     if (!first_format) ForEachField(plan, in);
+    const bool has_bill = sections_.contains(kBillTag);
+    Cursor bill(has_bill ? sections_[kBillTag] : "");
+    if (has_bill && !first_format) ForEachFieldOfBill(plan, bill);
     const bool valid = first_format ? ReadFirstPlan(plan, in) : plan.Valid();
-    return AdoptPlan(valid && in.finished());
+    return AdoptPlan(valid && in.finished() && bill.finished());
   }
 
   absl::Status AdoptPlan(bool valid) {

@@ -6,6 +6,7 @@
 
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/item/assembly.h"
 #include "engine/item/cost_to_go.h"
 
 namespace capstock {
@@ -15,7 +16,8 @@ namespace {
 class Agreement {
  public:
   // `index` is the item's in the request.
-  absl::Status Add(size_t index, const State& state, const DatedItem& item) {
+  absl::Status Add(size_t index, absl::string_view own_name, const State& state,
+                   const DatedItem& item) {
     const ItemPlan& plan = item.plan();
     const View own = {index, plan.first_period + item.now(), item.position().rest.hours,
                       state.date || state[Input::kPeriod], item.position().cores};
@@ -38,6 +40,8 @@ class Agreement {
     RETURN_IF_ERROR(check(Limit::Kind::kHours, plan.manufacture.resource));
     RETURN_IF_ERROR(check(Limit::Kind::kHours, plan.remanufacture.resource));
     RETURN_IF_ERROR(check(Limit::Kind::kCores, plan.cores.code));
+    for (const Part& part : plan.parts) RETURN_IF_ERROR(check(Limit::Kind::kComponent, part.item));
+    if (plan.IsComponent()) RETURN_IF_ERROR(check(Limit::Kind::kComponent, std::string(own_name)));
     return check(Limit::Kind::kTonnes, plan.budget.holds ? "the carbon budget" : "");
   }
 
@@ -53,23 +57,47 @@ class Agreement {
   std::map<std::pair<Limit::Kind, std::string>, View> first_;
 };
 
-absl::StatusOr<DatedItem> SharingItemOf(const Policy& policy, const State& state) {
-  const ItemPlan& plan = *policy.plan();
-  if (state.date && !state[Input::kPeriod] &&
-      PeriodOf(*state.date, plan.span) < plan.first_period) {
-    return Invalid("date: its hours are known from ",
-                   absl::FormatCivilTime(FirstDayOf(plan.first_period, plan.span)),
-                   " on; give that day or a later one");
+// An item that shares a limit, with what its own policy says.
+struct Sharer {
+  static absl::StatusOr<Sharer> Of(size_t index, const Policy& policy, const State& state) {
+    const ItemPlan& plan = *policy.plan();
+    if (state.date && !state[Input::kPeriod] &&
+        PeriodOf(*state.date, plan.span) < plan.first_period) {
+      return Invalid("date: its hours are known from ",
+                     absl::FormatCivilTime(FirstDayOf(plan.first_period, plan.span)),
+                     " on; give that day or a later one");
+    }
+    ASSIGN_OR_RETURN(auto placed, policy.PositionIn(state));
+    Sharer own = {index, &policy, std::move(placed)};
+    own.after = std::move(CostsToGoAfterArrival(own.Dated(), 1)[0]);
+    ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, own.after));
+    own.advice = OrderIn(advice);
+    return own;
   }
-  ASSIGN_OR_RETURN(auto placed, policy.PositionIn(state));
-  return DatedItem(plan, std::move(placed.position), placed.period, placed.price_level);
-}
 
-absl::StatusOr<Bid> BidOf(const Policy& policy, const State& state, const DatedItem& item) {
-  CostToGo after = std::move(CostsToGoAfterArrival(item, 1)[0]);
-  ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, after));
-  const OrderCurve curve(item, std::make_shared<Arrival>(item, std::move(after)));
-  return Bid::Of(item, curve, {}, OrderIn(advice));
+  DatedItem Dated() const {
+    return {*policy->plan(), placed.position, placed.period, placed.price_level};
+  }
+
+  size_t index;  // In the request.
+  const Policy* policy;
+  Policy::DatedPosition placed;
+  CostToGo after;
+  Order advice;
+};
+
+FittedPeriod FitTogether(std::span<const Sharer> sharers, const Runner& runner) {
+  std::vector<Assembly::Item> items;
+  for (const Sharer& one : sharers) {
+    items.push_back({one.policy->name(), one.policy->plan(), &one.placed.position,
+                     one.placed.period, one.placed.price_level});
+  }
+  Assembly assembly(std::move(items), runner);
+  std::vector<Bid> bids(sharers.size());
+  runner.ForEach(bids.size(), [&](size_t k) {
+    bids[k] = assembly.BidOf(k, sharers[k].after, {}, sharers[k].advice);
+  });
+  return runner.Stopped() ? FittedPeriod() : FitPeriod(bids, runner);
 }
 
 absl::StatusOr<Order> OrderAlone(const Policy& policy, const State& state) {
@@ -106,8 +134,7 @@ absl::StatusOr<PeriodOrders> PlanEachItem(std::span<const ItemRequest> items,
 
   PeriodOrders planned = {.orders = std::vector<Order>(items.size()),
                           .statuses = std::vector<absl::Status>(items.size())};
-  std::vector<Bid> bids;
-  std::vector<size_t> bidders;
+  std::vector<Sharer> sharers;
   Agreement agreement;
   for (const size_t i : by_name) {
     RETURN_IF_ERROR(runner.status());
@@ -119,17 +146,16 @@ absl::StatusOr<PeriodOrders> PlanEachItem(std::span<const ItemRequest> items,
       planned.statuses[i] = order.status();
       continue;
     }
-    const absl::StatusOr<DatedItem> item = SharingItemOf(policy, state);
-    absl::StatusOr<Bid> bid = item.ok() ? BidOf(policy, state, *item) : item.status();
-    planned.statuses[i] = bid.status();
-    if (!bid.ok()) continue;
-    RETURN_IF_ERROR(agreement.Add(i, state, *item));
-    bids.push_back(*std::move(bid));
-    bidders.push_back(i);
+    absl::StatusOr<Sharer> sharer = Sharer::Of(i, policy, state);
+    planned.statuses[i] = sharer.status();
+    if (!sharer.ok()) continue;
+    RETURN_IF_ERROR(agreement.Add(i, policy.name(), state, sharer->Dated()));
+    sharers.push_back(*std::move(sharer));
   }
-  FittedPeriod fitted = FitPeriod(bids, runner);
+  FittedPeriod fitted = FitTogether(sharers, runner);
   RETURN_IF_ERROR(runner.status());
-  for (size_t k = 0; k < bidders.size(); ++k) planned.orders[bidders[k]] = fitted.chosen[k].order;
+  for (size_t k = 0; k < sharers.size(); ++k)
+    planned.orders[sharers[k].index] = fitted.chosen[k].order;
   planned.limits = std::move(fitted.limits);
   return planned;
 }

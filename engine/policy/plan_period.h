@@ -1,4 +1,5 @@
-// One period's orders for many items, fitted to the hours and the cores that they share.
+// One period's orders for many items, fitted to the hours, the cores and the components that they
+// share.
 #pragma once
 
 #include <span>

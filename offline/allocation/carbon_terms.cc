@@ -70,8 +70,9 @@ Choice ChoiceOf(const YearItem& item, const Process& process, const Buckets& buc
     if (std::isinf(own) || std::isinf(other)) continue;
     ++open;
     sum.advantage += other - own;
-    sum.tonnes_saved += (other == made ? plan.manufacture.emissions / plan.manufacture.yield : 0) -
-                        process.emissions / process.yield;
+    sum.tonnes_saved +=
+        (other == made ? plan.manufacture.PricedEmissions() / plan.manufacture.yield : 0) -
+        process.PricedEmissions() / process.yield;
     sum.instead_of_losing |= other != made;
     sum.full += process.HoursIn(t).price > 0 ? 1 : 0;
   }
@@ -136,7 +137,7 @@ TonnePrices::TonnePrices(std::span<const TonneLimit> limits, std::span<const Ton
 
 void TonnePrices::Charge(ItemPlan& plan) const {
   for (Process* process : {&plan.manufacture, &plan.remanufacture})
-    process->unit_cost += prices[0] * process->emissions;
+    process->unit_cost += prices[0] * process->PricedEmissions();
   for (const float price : prices) plan.carbon.later.push_back(price - prices[0]);
 }
 

@@ -41,11 +41,12 @@ double AbatementCost(const YearFamily& family) {
   const ItemPlan& plan = *family.items[0].plan;
   const Process& make = plan.manufacture;
   const Process& remake = plan.remanufacture;
-  const double saved = make.emissions / make.yield - remake.emissions / remake.yield;
+  const double saved =
+      make.PricedEmissions() / make.yield - remake.PricedEmissions() / remake.yield;
   if (plan.IsRemade() && saved > 0)
     return (remake.unit_cost / remake.yield - plan.NewUnitCost()) / saved;
-  return make.emissions > 0 && family.items[0].fill_rate == 0
-             ? (plan.lost_sale_cost - plan.NewUnitCost()) / make.emissions
+  return make.PricedEmissions() > 0 && family.items[0].fill_rate == 0
+             ? (plan.lost_sale_cost - plan.NewUnitCost()) / make.PricedEmissions()
              : HUGE_VAL;
 }
 
@@ -64,9 +65,8 @@ std::vector<std::string> ResourcesOf(const YearFamily& family) {
 }
 
 bool Emits(const YearFamily& family) {
-  return std::ranges::any_of(family.items, [](const YearItem& item) {
-    return item.plan->Tonnes({1, 1}) > 0;
-  });
+  return std::ranges::any_of(family.items,
+                             [](const YearItem& item) { return PaysForTonnes(*item.plan); });
 }
 
 std::vector<std::vector<size_t>> GroupsOf(std::span<const YearFamily> families, bool capped) {

@@ -17,7 +17,8 @@ double HighestPrice(std::span<const YearFamily> families) {
   for (const YearFamily& family : families) {
     for (const YearItem& item : family.items) {
       const ItemPlan& plan = *item.plan;
-      if (const double tonnes = std::max(plan.manufacture.emissions, plan.remanufacture.emissions);
+      if (const double tonnes = std::max(CountedTonnes(plan, plan.manufacture),
+                                         CountedTonnes(plan, plan.remanufacture));
           tonnes > 0)
         highest =
             std::max(highest, ShortageCost(plan, item.fill_rate) / (kLeastShareSaved * tonnes));
@@ -32,8 +33,9 @@ double UsualTonnes(const YearFamily& family, int first, int count) {
   double tonnes = 0;
   for (const YearItem& item : family.items) {
     const ItemPlan& plan = *item.plan;
-    tonnes += std::max(plan.manufacture.emissions, plan.remanufacture.emissions) *
-              plan.TotalDemand(first + plan.LeadTime(), count);
+    tonnes +=
+        std::max(CountedTonnes(plan, plan.manufacture), CountedTonnes(plan, plan.remanufacture)) *
+        plan.TotalDemand(first + plan.LeadTime(), count);
   }
   return tonnes;
 }

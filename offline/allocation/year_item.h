@@ -14,6 +14,23 @@ struct YearItem {
   double fill_rate = 0;              // Its service target, or 0 for none.
 };
 
+// The tonnes that the program counts for a unit that `process` starts. A parent's have those of its
+// components in them, so that it weighs them. So a component's count only as far as it is sold.
+inline double CountedTonnes(const ItemPlan& plan, const Process& process) {
+  if (!plan.IsComponent()) return process.PricedEmissions();
+  const int year = PeriodsPerYear(plan.span);
+  double sold = 0;
+  for (int t = 0; t < year; ++t) sold += plan.SalesIn(t).mean;
+  return process.PricedEmissions() * sold / (plan.TotalDemand(0, year) + 1e-9);
+}
+inline double CountedTonnes(const ItemPlan& plan, const Order& order) {
+  return order.manufacture * CountedTonnes(plan, plan.manufacture) +
+         order.remanufacture * CountedTonnes(plan, plan.remanufacture);
+}
+inline bool PaysForTonnes(const ItemPlan& plan) {
+  return plan.manufacture.PricedEmissions() + plan.remanufacture.PricedEmissions() > 0;
+}
+
 // The items that share one stock of cores, or one item that shares none.
 struct YearFamily {
   std::vector<YearItem> items;

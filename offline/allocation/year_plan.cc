@@ -56,10 +56,11 @@ class GroupTerms {
       if (!models[i]->has_forecast()) continue;
       v1::ItemTerms& terms = *models[i]->mutable_item();
       WriteTerms(family, i, buckets_, planned, crowding_, terms);
-      if (solution_.tonnes.empty() || plans[i].Tonnes({1, 1}) == 0) continue;
-      WriteCarbonTerms(family.items[i], tonnes_, buckets_,
-                       for_itself ? planned.orders[i] : std::span<const Order>(),
-                       *terms.mutable_carbon());
+      if (solution_.tonnes.empty() || !PaysForTonnes(plans[i])) continue;
+      WriteCarbonTerms(
+          family.items[i], tonnes_, buckets_,
+          for_itself && !plans[i].IsComponent() ? planned.orders[i] : std::span<const Order>(),
+          *terms.mutable_carbon());
     }
   }
 
@@ -79,7 +80,7 @@ class GroupTerms {
       plan.lost_sale_cost = ShortageCost(plan, item.fill_rate);
       const ItemFlows flows = ItemProgram(plan, copies[i].start().price_level()).Run();
       tonnes +=
-          plan.Tonnes(flows.started) *
+          CountedTonnes(plan, flows.started) *
           (item.fill_rate > 0 ? std::min(item.fill_rate / (1 - flows.ShortShare() + 1e-9), 1.0)
                               : 1);
     }

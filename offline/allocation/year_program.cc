@@ -36,7 +36,7 @@ std::vector<LotChoice> LotChoices(const ItemPlan& plan, const Process& process, 
     const double periods_held =
         std::clamp((process.yield * lot / rate - 1) / 2, 0.0, 1.0 * PeriodsPerYear(plan.span));
     choices.push_back({process.Cost(lot) / lot +
-                           process.emissions * EntryIn(plan.carbon.later, period, 0) +
+                           process.PricedEmissions() * EntryIn(plan.carbon.later, period, 0) +
                            process.yield * plan.holding_cost * periods_held,
                        process.run_periods * process.Load(lot) / lot});
     if (process.setup_hours == 0 || process.resource.empty() || lot == most) break;
@@ -206,8 +206,9 @@ class YearBuilder {
       const double periods = curve[0].lost > 0 ? demand / curve[0].lost : length;
       const double shortage_cost = ShortageCost(plan, given.fill_rate);
       const int ordered = std::max(rows.starts[k] - plan.LeadTime(), 0);
-      const double unsaved =
-          given.fill_rate > 0 ? weight * plan.manufacture.emissions / plan.manufacture.yield : 0;
+      const double unsaved = given.fill_rate > 0 ? weight * CountedTonnes(plan, plan.manufacture) /
+                                                       plan.manufacture.yield
+                                                 : 0;
       tonnes_.AddFixed(ordered, unsaved * periods * (curve[0].lost - curve.back().lost));
       const auto step = [&](double left, double lost, double cost, double most) {
         std::vector<Term> terms = {{row, left - periods * lost}};
@@ -269,7 +270,7 @@ class YearBuilder {
           const int arrival = std::max(t + process->lead_time, stock.starts[0]);
           terms.push_back({stock.Of(arrival), -process->yield / length});
         }
-        tonnes_.AddTerms(start, family.weight * process->emissions, terms);
+        tonnes_.AddTerms(start, family.weight * CountedTonnes(plan, *process), terms);
         if (remakes) terms.push_back({family.cores[b], 1});
         if (remakes && !family.min_share.empty())
           terms.push_back({family.min_share[b], plan.cores.min_share - 1});
@@ -317,8 +318,9 @@ YearSolution SolveYear(std::span<const YearFamily> families, const Buckets& buck
   for (size_t f = 0; f < families.size(); ++f) {
     for (size_t i = 0; i < families[f].items.size(); ++i) {
       for (int b = 0; b < buckets.count(); ++b) {
-        const double tonnes = families[f].weight * buckets.Length(b) *
-                              families[f].items[i].plan->Tonnes(solution.families[f].orders[i][b]);
+        const double tonnes =
+            families[f].weight * buckets.Length(b) *
+            CountedTonnes(*families[f].items[i].plan, solution.families[f].orders[i][b]);
         for (size_t k = 0; k < limits.size(); ++k)
           solution.tonnes[k].emitted += limits[k].Covers(buckets.starts[b]) ? tonnes : 0;
       }

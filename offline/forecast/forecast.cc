@@ -105,6 +105,13 @@ double UnitOf(const ItemFacts& facts, const Series& series) {
   return unit;
 }
 
+bool HasNoSales(const ItemFacts& facts) {
+  const auto is_none = [](double units) { return units == 0; };
+  return facts.like == nullptr && facts.planned == nullptr && facts.adjustments.empty() &&
+         (facts.past == nullptr || (std::ranges::all_of(facts.past->demand(), is_none) &&
+                                    std::ranges::all_of(facts.past->returns(), is_none)));
+}
+
 // What the item would have sold in ordinary periods.
 Sales OrdinaryDemand(const CleanHistory& clean) {
   Sales sales = clean.demand;
@@ -273,19 +280,30 @@ void Forecaster::AddReturns(const Series& steps, ItemForecast& forecast) const {
   forecast.returns.FromSteps(unit);
 }
 
-ItemForecast Forecaster::OfSuperseded(const std::string& successor) const {
-  const Outlook none = {std::vector<double>(ahead_), std::vector<double>(ahead_), 0};
-  return {.demand = none,
-          .returns = none,
-          .basis = absl::StrCat("replaced by ", Quoted(successor), ", which has its demand")};
+ItemForecast Forecaster::WithoutDemand(std::string basis) const {
+  const Outlook none = {std::vector<double>(ahead_), std::vector<double>(ahead_)};
+  return {.demand = none, .returns = none, .basis = std::move(basis)};
 }
 
 absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const {
-  if (!facts.replaced_by.empty()) return OfSuperseded(facts.replaced_by);
+  if (!facts.replaced_by.empty()) {
+    ItemForecast none = WithoutDemand(
+        absl::StrCat("replaced by ", Quoted(facts.replaced_by), ", which has its demand"));
+    none.demand.periods_left = none.returns.periods_left = 0;
+    return none;
+  }
+  if (facts.is_in_bill && HasNoSales(facts)) {
+    ItemForecast none =
+        WithoutDemand(facts.is_component ? "it is not sold, and is planned for its parents"
+                                         : "it has no sales, and no parent");
+    none.demand.unit = none.returns.unit = UnitOf(facts, {});
+    none.dormant = true;
+    return none;
+  }
   const v1::Item& item = facts.item;
   CleanHistory own = cleaner_.Clean(item.item(), facts.past);
   const bool helped = model_ && (facts.like != nullptr || facts.planned != nullptr ||
-                                 !facts.customer_orders.empty());
+                                 !facts.customer_orders.empty() || facts.is_component);
   if (own.series.demand.size() < kLeastPeriods && !helped) {
     return Invalid("has ", own.series.demand.size(), " whole ", history_.period(),
                    "(s) of history, and needs ", kLeastPeriods,
@@ -304,6 +322,7 @@ absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const 
     if (!item.end_date().empty() || !item.like().empty())
       own.warnings.emplace_back("end_date and like are not used by the stationary method");
   }
+  if (facts.is_component) forecast.demand.periods_left.reset();
   forecast.warnings = std::move(own.warnings);
   forecast.findings = std::move(own.findings);
   if (unit != 1) absl::StrAppend(&forecast.basis, ", in steps of ", NumberText(unit));

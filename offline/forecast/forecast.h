@@ -27,6 +27,9 @@ struct ItemFacts {
   std::string replaced_by;              // Empty unless it is superseded.
   // The quantities of its open customer orders. With any, it is planned even without a history.
   std::vector<double> customer_orders;
+  // An item in the bill of materials needs no sales. A component goes on when its own sales end.
+  bool is_in_bill = false;
+  bool is_component = false;
 };
 
 struct ItemForecast {
@@ -64,7 +67,7 @@ class Forecaster {
   void AddPlannersWord(const ItemFacts& facts, CleanHistory& own, ItemForecast& forecast) const;
   void RepeatStationary(const Series& series, ItemForecast& forecast) const;
   void AddReturns(const Series& steps, ItemForecast& forecast) const;
-  ItemForecast OfSuperseded(const std::string& successor) const;
+  ItemForecast WithoutDemand(std::string basis) const;
 
   const v1::Plant& plant_;
   const v1::History& history_;

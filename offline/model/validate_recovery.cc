@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "engine/base/calendar.h"
 #include "engine/base/text.h"
+#include "engine/item/item_plan.h"
 #include "engine/model/pmf.h"
 #include "engine/policy/fixed.h"
 #include "engine/policy/pipeline.h"
@@ -282,6 +284,40 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
                 "want at least one entry, and as many as overtime_hours and prices have");
 }
 
+void CheckParts(const v1::ItemTerms::Parts& terms, const Checker& check) {
+  check.Require("parts", std::cmp_less_equal(terms.parts_size(), ItemPlan::kMostParts),
+                absl::StrCat("want at most ", ItemPlan::kMostParts, " components"));
+  for (int i = 0; i < terms.parts_size(); ++i) {
+    const Checker part = check.In("parts", i);
+    part.Between("share", terms.parts(i).share(), 0, 1);
+    part.Between("margin", terms.parts(i).margin(), 0, 1e20);
+    for (const auto& usage : terms.parts(i).usages()) {
+      part.Between("usages.made", usage.made(), 0, 1e20);
+      part.Between("usages.remade", usage.remade(), 0, 1e20);
+    }
+  }
+  for (const auto& [field, value] : {std::pair("made_cost", terms.made_cost()),
+                                     {"remade_cost", terms.remade_cost()},
+                                     {"made_emissions", terms.made_emissions()},
+                                     {"remade_emissions", terms.remade_emissions()},
+                                     {"holding_cost", terms.holding_cost()}})
+    check.Between(field, value, 0, 1e20);
+}
+
+void CheckNeeds(const v1::ItemTerms::Needs& needs, const Checker& check) {
+  CheckAmounts("means", needs.means(), check);
+  CheckAmounts("variances", needs.variances(), check);
+  CheckAmounts("depths", needs.depths(), check);
+  CheckFinite("costs", needs.costs(), check);
+  check.Require(
+      "costs",
+      needs.costs_size() == needs.depths_size() && needs.costs_size() <= ItemPlan::kMostSteps,
+      absl::StrCat("want one for each depth, and at most ", ItemPlan::kMostSteps));
+  check.Between("cushion", needs.cushion(), 0, 1e20);
+  check.Between("deepest", needs.deepest(), 0, 1e20);
+  check.Between("margin", needs.margin(), 0, 1e20);
+}
+
 void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
   const v1::ItemTerms& item = model.item();
   check.Require("", !model.has_horizon() && !model.carbon().has_bank_limit(),
@@ -300,10 +336,11 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
                 "want as many entries as demand has");
   if (item.has_manufacture()) CheckResourceUse(item.manufacture(), check.In("manufacture"));
   if (item.has_remanufacture()) CheckResourceUse(item.remanufacture(), check.In("remanufacture"));
-  check.Require("",
-                model.has_forecast() ||
-                    !(item.has_manufacture() || item.has_remanufacture() || item.has_cores()),
-                "resources and cores need a forecast, which gives the periods their dates");
+  check.Require(
+      "",
+      model.has_forecast() || !(item.has_manufacture() || item.has_remanufacture() ||
+                                item.has_cores() || item.has_parts() || item.has_needs()),
+      "resources, cores and components need a forecast, which gives the periods their dates");
   const Checker cores = check.In("cores");
   cores.Between("price", item.cores().price(), 0, 1e20);
   cores.Between("other_capacity", item.cores().other_capacity(), 0, 1e20);
@@ -321,6 +358,8 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
   }
   check.Units("max_backlog", item.max_backlog());
   CheckCarbonUse(item.carbon(), check.In("carbon"));
+  CheckParts(item.parts(), check.In("parts"));
+  CheckNeeds(item.needs(), check.In("needs"));
 }
 
 }  // namespace

@@ -137,7 +137,7 @@ v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item) {
   if (item.has_remanufacture_lead_time()) whole.clear_remanufacture_lead_time_days();
   if (item.has_remanufacture_lead_time_days()) whole.clear_remanufacture_lead_time();
   // A bought item does not run on the plant's usual line.
-  if (!item.supplier().empty()) {
+  if (IsBought(item)) {
     whole.clear_manufacture_resource();
     whole.clear_manufacture_hours();
     whole.clear_manufacture_setup_hours();
@@ -195,6 +195,7 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
   check.Between("remanufacture_lead_time_days", item.remanufacture_lead_time_days(), 0, most_days);
   if (item.has_manufacture_yield())
     check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
+  check.OneOf("make_or_buy", item.make_or_buy(), {"make", "buy"});
   check.Money("price", item.price());
   check.Between("holding_rate", item.holding_rate(), 0, 10);
   check.Require("end_date", item.end_date().empty() || ParseIsoDay(item.end_date()),
@@ -205,8 +206,9 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
                 "serviceable_capacity");
 }
 
-ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const v1::Item& item,
+ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const ItemFacts& facts,
                          const ItemForecast& forecast, v1::ItemTerms terms) {
+  const v1::Item& item = facts.item;
   ItemModel built = {.warnings = forecast.warnings};
   built.model.set_name(item.item());
   const double unit = forecast.demand.unit;
@@ -218,7 +220,7 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
   if (item.has_manufacture_yield())
     model.mutable_item()->set_manufacture_yield(item.manufacture_yield());
   // The order curve needs dates, so it takes even a stationary demand as a forecast.
-  const bool needs_dates = SharesLimits(model) || item.has_manufacture_yield();
+  const bool needs_dates = SharesLimits(model) || item.has_manufacture_yield() || facts.is_in_bill;
   if (forecast.stationary && !needs_dates) {
     model.MergeFrom(*forecast.stationary);
   } else {
@@ -226,7 +228,7 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
     if (model.has_returned() && item.returned_holding_cost() == 0 && !item.has_returned_capacity())
       model.mutable_returned()->set_holding_cost(kCoreHoldingShare * item.holding_cost() * unit);
   }
-  if (forecast.dormant && item.has_fill_rate()) {
+  if (forecast.dormant && item.has_fill_rate() && !facts.is_component) {
     model.mutable_serviceable()->clear_fill_rate();
     model.mutable_serviceable()->set_lost_sale_cost(
         std::max(item.lost_sale_cost(), item.manufacture_cost()) * unit);

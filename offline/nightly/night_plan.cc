@@ -56,7 +56,9 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
                                       const HistoryIndex& index, const QuantitiesByItem& ordered) {
   if (!listed.fault.empty()) return Invalid(listed.fault);
   ItemFacts facts;
-  v1::Item& item = facts.item = WithDefaults(inputs.plant, listed.item);
+  v1::Item& item = facts.item = AsPlanned(inputs, listed.item);
+  facts.is_in_bill = inputs.bill.Has(item.item());
+  facts.is_component = inputs.bill.components.contains(item.item());
   std::string twin;
   const auto successor_of = [&inputs](const std::string& code) {
     const auto found = inputs.replaced_by.find(code);
@@ -77,7 +79,8 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
       orders != ordered.end() && (facts.past != nullptr || twin.empty()))
     facts.customer_orders = orders->second;
   if (facts.past == nullptr && facts.like == nullptr && facts.planned == nullptr &&
-      facts.replaced_by.empty() && facts.customer_orders.empty()) {
+      facts.replaced_by.empty() && facts.customer_orders.empty() &&
+      (!facts.is_in_bill || !twin.empty())) {
     return Invalid(
         listed.where, ": the history has no rows for this item",
         item.like().empty() ? "" : ", nor for " + Quoted(item.like()) + ", which it is like",
@@ -98,7 +101,7 @@ void PlanItem(const PlantInputs& inputs, const ItemFacts& facts, const ItemForec
               const HistoryIndex& index, v1::ItemTerms terms, v1::NightPlan::Entry& entry) {
   const v1::Item& item = facts.item;
   ItemModel built =
-      BuildItemModel(inputs.plant, Timeline(inputs.history), item, forecast, std::move(terms));
+      BuildItemModel(inputs.plant, Timeline(inputs.history), facts, forecast, std::move(terms));
   *entry.mutable_model() = std::move(built.model);
   entry.mutable_warnings()->Add(built.warnings.begin(), built.warnings.end());
   std::string twin;
@@ -110,6 +113,7 @@ void PlanItem(const PlantInputs& inputs, const ItemFacts& facts, const ItemForec
   entry.set_season(forecast.season);
   *entry.mutable_record() = RecordOf(inputs.history, facts, forecast);
   if (!HasAccount(inputs.plant.carbon())) return;
+  // A component's needs are added once they are known.
   const auto made_for = forecast.demand.means.begin() + LeadTimeOf(item);
   entry.mutable_requirements()->Add(made_for,
                                     made_for + PeriodsPerYear(Timeline(inputs.history).span));
@@ -144,6 +148,14 @@ void WarnOfStalePrice(const PlantInputs& inputs, v1::NightPlan& plan) {
 }
 
 }  // namespace
+
+v1::Item AsPlanned(const PlantInputs& inputs, const v1::Item& item) {
+  v1::Item whole = WithDefaults(inputs.plant, item);
+  if (!inputs.bill.components.contains(item.item())) return whole;
+  if (IsBought(whole)) whole.clear_manufacture_emissions();
+  if (!whole.has_lost_sale_cost() && !whole.has_fill_rate()) whole.set_lost_sale_cost(0);
+  return whole;
+}
 
 void FitPriceLevels(PlantInputs& inputs) {
   if (!inputs.prices) return;

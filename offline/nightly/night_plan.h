@@ -14,6 +14,7 @@
 #include "engine/model/prices.h"
 #include "offline/carbon/carbon_plan.h"
 #include "offline/forecast/forecast.h"
+#include "offline/nightly/bill.h"
 
 namespace capstock {
 
@@ -47,6 +48,7 @@ struct PlantInputs {
   std::optional<StrategyPrice> strategy;  // If the plant's carbon names one.
   std::vector<Produced> production;
   std::vector<PlantItem> items;
+  Bill bill;
   v1::History history;
   PlannerForecast planned;
   PlantKnowledge known;
@@ -58,6 +60,10 @@ struct PlantInputs {
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
 };
+
+// The item with the plant's defaults. A bought component has no emissions here, since those are its
+// supplier's. Nor does a component need a cost for its lost sales.
+v1::Item AsPlanned(const PlantInputs& inputs, const v1::Item& item);
 
 // Sets the plant's price levels, and the current one, from its past prices.
 void FitPriceLevels(PlantInputs& inputs);

@@ -7,6 +7,7 @@
 #include "engine/orders/released_work.h"
 #include "offline/allocation/year_plan.h"
 #include "offline/carbon/plant_carbon.h"
+#include "offline/nightly/explosion.h"
 #include "offline/nightly/item_model.h"
 #include "offline/nightly/production.h"
 
@@ -108,7 +109,6 @@ std::vector<SharingItem> PlantSharing::SharingItems(v1::NightPlan& plan,
   for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
     if (!entry.has_model()) continue;
     v1::RecoveryModel& model = *entry.mutable_model()->mutable_recovery();
-    if (plant_.has_carbon()) carbon_.Charge(inputs_.price_level, model);
     if (carbon_.limits().empty() && !SharesLimits(model)) continue;
     SharingItem& item = items.emplace_back(SharingItem{&model});
     absl::StatusOr<Position> position = positions_.Of(entry.name());
@@ -139,6 +139,11 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
   const v1::PlantCarbon& carbon = plant_.carbon();
   const bool from_production =
       plant_.has_production() && !inputs_.plant.carbon().budget().has_emitted();
+  for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
+    if (entry.has_model() && plant_.has_carbon())
+      carbon_.Charge(inputs_.price_level, *entry.mutable_model()->mutable_recovery());
+  }
+  ExplodeBill(inputs_, plan);
   double tonnes_released = 0;
   const std::vector<SharingItem> items = SharingItems(plan, tonnes_released);
   // By day, released work is taken off the items' tonnes. It is among those that are gone only
@@ -154,6 +159,14 @@ void PlantSharing::SetPrices(v1::NightPlan& plan) const {
   }
   const PlannedYear year = PlanYear(items, Timeline(inputs_.history).span, limits);
   for (const SharingItem& item : items) carbon_.Settle(year, *item.model);
+  // The prices change the parents' margins, and how much of each is remade.
+  const auto is_remade = [](const SharingItem& item) { return item.model->has_remanufacture(); };
+  if (!limits.empty() || std::ranges::any_of(items, is_remade)) ExplodeBill(inputs_, plan);
+  for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
+    const auto& needs = entry.model().recovery().item().needs().means();
+    for (int t = 0; t < std::min(entry.requirements_size(), needs.size()); ++t)
+      entry.set_requirements(t, entry.requirements(t) + needs[t]);
+  }
   if (HasInternalPrice(carbon) || carbon.has_budget())
     *plan.mutable_carbon() =
         carbon_.Report(year, plan.emissions(), inputs_.price_level, *plan.mutable_warnings());

@@ -26,7 +26,7 @@ struct Factors {
 absl::flat_hash_map<std::string, Factors> FactorsOf(const PlantInputs& inputs) {
   absl::flat_hash_map<std::string, Factors> factors;
   for (const PlantItem& listed : inputs.items) {
-    const v1::Item item = WithDefaults(inputs.plant, listed.item);
+    const v1::Item item = AsPlanned(inputs, listed.item);
     if (listed.fault.empty())
       factors[item.item()] = {item.manufacture_emissions(), item.remanufacture_emissions(),
                               item.has_remanufacture_cost()};

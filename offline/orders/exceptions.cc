@@ -52,7 +52,9 @@ class ExceptionFinder {
     const double unmet = dated_.position().promised;
     const int periods = dated_.PeriodsUntilHelp();
     const Projection early = Project(dated_, order, item_.now + periods);
-    if (early.risk() < kLikelyStockout && unmet == 0) return;
+    // What a component's parents go without is `component_short`.
+    const bool is_sold = !plan_.IsComponent() || dated_.Forecast(item_.now + 1).mean > 0;
+    if ((early.risk() < kLikelyStockout || !is_sold) && unmet == 0) return;
     std::vector<std::string> sentences;
     if (unmet > 0)
       sentences.push_back(absl::StrCat(Pretty(unmet), " promised units are not covered."));
@@ -74,7 +76,7 @@ class ExceptionFinder {
   void CheckCustomerOrders(const v1::Schedule& schedule, double margin) {
     for (int ahead = dated_.PeriodsUntilHelp(); ahead < schedule.shortage_size(); ++ahead) {
       const double ordered = dated_.CustomerOrders(item_.now + ahead);
-      const double late = std::min(ordered + schedule.shortage(ahead) - schedule.demand(ahead),
+      const double late = std::min(ordered + schedule.shortage(ahead) - OwnDemand(schedule, ahead),
                                    dated_.Uncovered(item_.now + ahead));
       if (late < plan_.unit / 2) continue;
       return Add("late_order", margin * late, "Customers have ordered ", Pretty(ordered), " for ",
@@ -116,11 +118,11 @@ class ExceptionFinder {
     const double free = position_.on_hand - position_.promised;
     const auto& sales = record_.sales();
     const bool unsold =
-        sales.size() >= half_year_ &&
+        !plan_.IsComponent() && sales.size() >= half_year_ &&
         std::all_of(sales.end() - half_year_, sales.end(), [](float units) { return units == 0; });
     double coming = 0;
     for (int period = item_.now; period < item_.now + 2 * half_year_; ++period)
-      coming += std::max(dated_.Forecast(period).mean, dated_.CustomerOrders(period));
+      coming += dated_.ScheduledDemand(period);
     if (free > 0 && (coming == 0 || (unsold && coming < free))) {
       return Add("dead_stock", item_.YearlyHolding(free), "It has ", Pretty(free),
                  " in stock, and ",
@@ -171,7 +173,7 @@ class ExceptionFinder {
 
   // Sales that have stopped may have been held back by the empty shelf, and not by the customers.
   void CheckEmptyShelf(double margin) {
-    if (position_.on_hand > 0 || record_.was_out_of_stock()) return;
+    if (position_.on_hand > 0 || record_.was_out_of_stock() || plan_.HasEndedBy(item_.now)) return;
     const auto& sales = record_.sales();
     const auto last =
         std::find_if(sales.rbegin(), sales.rend(), [](float one) { return one != 0; });

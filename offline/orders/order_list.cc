@@ -14,6 +14,7 @@
 #include "engine/orders/released_work.h"
 #include "engine/orders/words.h"
 #include "offline/base/parallel.h"
+#include "offline/orders/component_exceptions.h"
 #include "offline/orders/exceptions.h"
 #include "offline/orders/list_notes.h"
 #include "offline/orders/picture.h"
@@ -97,16 +98,15 @@ class OrderPlanner {
 
   // The order of an item that has been scheduled. Adds its exceptions to `line`.
   v1::Order Describe(const ServedPolicy& served, const ScheduledItem& scheduled,
-                     std::span<const Limit> limits, PlannedLine& line) const {
-    v1::Order order = plant_.Describe(served, scheduled, limits);
+                     PlannedLine& line) const {
+    v1::Order order = plant_.Describe(served, scheduled);
     const auto add = std::back_inserter(line.exceptions);
     std::ranges::move(FindExceptions(scheduled, plant_.OwnRecord(served), MarginOf(scheduled)),
                       add);
-    std::ranges::move(
-        CheckReceipts(scheduled,
-                      ReleasedFor(served.policy.name(), scheduled.item.plan(), positions_).receipts,
-                      MarginOf(scheduled)),
-        add);
+    const std::vector<OpenReceipt> receipts =
+        ReleasedFor(served.policy.name(), scheduled.item.plan(), positions_).receipts;
+    std::ranges::move(CheckReceipts(scheduled, receipts, MarginOf(scheduled)), add);
+    std::ranges::move(CheckComponents(scheduled, receipts), add);
     return order;
   }
 
@@ -264,7 +264,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   ParallelFor(items.size(), [&](size_t k) {
     const ServedPolicy& served = request.policies[line_of[k]];
     v1::Order& order = *list.mutable_items(static_cast<int>(k)) =
-        planner.Describe(served, items[k], plant.limits[0], lines[line_of[k]]);
+        planner.Describe(served, items[k], lines[line_of[k]]);
     if (pictures != nullptr) {
       (*pictures)[k] = PictureOf(items[k].item, request.night, today.OwnRecord(served), &items[k]);
       (*pictures)[k].set_reason(order.reason());

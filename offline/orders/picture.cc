@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/orders/order.h"
+#include "engine/orders/coverage.h"
+#include "engine/orders/projected_stock.h"
 
 namespace capstock {
 namespace {
@@ -64,7 +65,7 @@ std::vector<double> QuantitiesAround(double ordered, double usual, double most, 
 void DescribeProcess(const Process& process, std::span<const double> quantities,
                      v1::ItemPicture::Process& out) {
   out.mutable_quantities()->Add(quantities.begin(), quantities.end());
-  out.set_unit_cost(process.unit_cost - process.carbon_cost);
+  out.set_unit_cost(process.unit_cost - process.carbon_cost - process.parts_cost);
   out.set_setup_cost(process.setup_cost);
   out.set_emissions(process.emissions);
   out.set_min_lot(process.min_lot);

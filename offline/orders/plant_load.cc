@@ -36,7 +36,7 @@ v1::OrderList::Resource LoadOn(const PlantSchedule& plant, size_t index) {
 // Whether the item goes short on purpose, since a limit on tonnes has made new units too dear.
 bool GivesUpSales(const ItemPlan& plan) {
   const Process& make = plan.manufacture;
-  const double internal = plan.carbon.internal * make.emissions / make.yield;
+  const double internal = plan.carbon.internal * make.PricedEmissions() / make.yield;
   return EntryIn(make.quotas, 0, -1) >= 0 ||
          (!plan.has_service_target && plan.lost_sale_cost <= plan.NewUnitCost() &&
           plan.lost_sale_cost > plan.NewUnitCost() - internal);
@@ -159,9 +159,10 @@ void AddLoads(const PlantSchedule& plant, std::span<const ScheduledItem> items,
       *list.add_exceptions() =
           ExceptionOf("", "over_limit", 0,
                       absl::StrCat("Your own orders take ", Pretty(today.load),
-                                   today.of_hours()                    ? " hours on "
-                                   : today.kind == Limit::Kind::kCores ? " cores "
-                                                                       : " t of ",
+                                   today.of_hours()                        ? " hours on "
+                                   : today.kind == Limit::Kind::kCores     ? " cores "
+                                   : today.kind == Limit::Kind::kComponent ? " of "
+                                                                           : " t of ",
                                    today.name, ", and there are only ", Pretty(today.Most()), "."));
     }
     if (today.kind == Limit::Kind::kTonnes) CheckBudget(plant, index, items, margin_of, list);

@@ -19,15 +19,6 @@ constexpr double kRiskWorthExpediting = 0.15;
 constexpr double kSafetyFactor = 2;
 constexpr double kWorthPostponing = 1.0 / 13;
 
-// Such as: The 250 of order "P1", due on 2026-03-09,
-std::string Named(const PlannedItem& item, const OpenReceipt& receipt) {
-  return absl::StrCat("The ", Pretty(receipt.units),
-                      receipt.reference.empty() ? "" : " of order " + Quoted(receipt.reference),
-                      receipt.date
-                          ? " due on " + absl::FormatCivilTime(*receipt.date)
-                          : " due in " + PeriodText(item.FirstDay(receipt.ahead), item.span));
-}
-
 // The earliest receipt that would prevent a shortage which no new order can.
 void CheckExpediting(const ScheduledItem& scheduled, std::span<const OpenReceipt> receipts,
                      double margin, std::vector<Exception>& found) {
@@ -77,14 +68,14 @@ void CheckPostponing(const ScheduledItem& scheduled, std::span<const OpenReceipt
     if (!lasts || *lasts > year + receipt.ahead) {
       found.push_back(ExceptionOf(
           item.policy.name(), "cancel",
-          receipt.units * (lasts ? year * plan.holding_cost : item.UnitCost()),
+          receipt.units * (lasts ? year * plan.FullHoldingCost() : item.UnitCost()),
           absl::StrCat(Named(item, receipt),
                        " will not be needed within a year of that, and could be cancelled.")));
     } else if (const int needed = static_cast<int>(*lasts);
                needed - receipt.ahead >= std::max(kWorthPostponing * year, 2.0)) {
       found.push_back(ExceptionOf(
           item.policy.name(), "postpone",
-          receipt.units * plan.holding_cost * (needed - receipt.ahead),
+          receipt.units * plan.FullHoldingCost() * (needed - receipt.ahead),
           absl::StrCat(Named(item, receipt), " are not needed until ",
                        PeriodText(item.FirstDay(needed), item.span), ", and could be postponed.")));
     }
@@ -92,6 +83,14 @@ void CheckPostponing(const ScheduledItem& scheduled, std::span<const OpenReceipt
 }
 
 }  // namespace
+
+std::string Named(const PlannedItem& item, const OpenReceipt& receipt) {
+  return absl::StrCat("The ", Pretty(receipt.units),
+                      receipt.reference.empty() ? "" : " of order " + Quoted(receipt.reference),
+                      receipt.date
+                          ? " due on " + absl::FormatCivilTime(*receipt.date)
+                          : " due in " + PeriodText(item.FirstDay(receipt.ahead), item.span));
+}
 
 std::vector<Exception> CheckReceipts(const ScheduledItem& scheduled,
                                      std::span<const OpenReceipt> receipts, double margin) {
@@ -112,7 +111,7 @@ std::vector<Exception> CheckReceipts(const ScheduledItem& scheduled,
                      PeriodText(item.FirstDay(1), item.span),
                      ". Confirm their date, or close the order.")));
   }
-  CheckExpediting(scheduled, receipts, margin, found);
+  if (!item.plan_of_the_day) CheckExpediting(scheduled, receipts, margin, found);
   CheckPostponing(scheduled, receipts, found);
   return found;
 }

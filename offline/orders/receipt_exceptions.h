@@ -14,4 +14,7 @@ namespace capstock {
 std::vector<Exception> CheckReceipts(const ScheduledItem& scheduled,
                                      std::span<const OpenReceipt> receipts, double margin);
 
+// Such as: The 250 of order "P1" due on 2026-03-09
+std::string Named(const PlannedItem& item, const OpenReceipt& receipt);
+
 }  // namespace capstock

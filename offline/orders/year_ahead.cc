@@ -5,6 +5,8 @@
 #include <map>
 
 #include "absl/time/time.h"
+#include "engine/orders/plant_today.h"
+#include "engine/orders/projected_stock.h"
 #include "engine/orders/words.h"
 #include "offline/base/parallel.h"
 
@@ -47,7 +49,7 @@ void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int
   const ItemPlan& plan = item.plan();
   const v1::Schedule& schedule = scheduled.schedule;
   const ProjectedStock stock = ProjectStock(scheduled, ahead);
-  const double demand = schedule.demand(ahead);
+  const double demand = OwnDemand(schedule, ahead);
   const double shortage = std::min(stock.shortage, demand);
   const double on_hand = std::max(stock.mean, 0.0);
   sums[Month::kDemandFieldNumber] += demand;
@@ -58,24 +60,25 @@ void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int
   if (record.price() > 0 || !plan.has_service_target)
     sums[Month::kShortageCostFieldNumber] += shortage * item.Margin(record.price());
   sums[Month::kStockValueFieldNumber] += on_hand * item.UnitCost();
-  sums[Month::kHoldingCostFieldNumber] += on_hand * plan.holding_cost;
+  sums[Month::kHoldingCostFieldNumber] += on_hand * plan.FullHoldingCost();
   for (const bool remade : {false, true}) {
     const double units = remade ? schedule.remanufacture(ahead) : schedule.manufacture(ahead);
     if (units == 0) continue;
     const Process& process = remade ? plan.remanufacture : plan.manufacture;
-    const bool bought = !remade && !record.supplier().empty();
+    const bool bought = !remade && IsBought(record);
     sums[remade   ? Month::kRemadeFieldNumber
          : bought ? Month::kBoughtFieldNumber
                   : Month::kMadeFieldNumber] += units;
     sums[bought ? Month::kPurchaseCostFieldNumber : Month::kProductionCostFieldNumber] +=
-        process.Cost(units) - process.carbon_cost * units;
+        process.Spend(units);
     sums[Month::kHoursFieldNumber] +=
         remade ? record.remanufacture_setup_hours() + units * record.remanufacture_hours()
                : record.manufacture_setup_hours() + units * record.manufacture_hours();
     sums[Month::kEmissionsFieldNumber] += process.emissions * units;
     sums[Month::kCarbonCostFieldNumber] +=
-        (plan.CarbonCost(process, item.price_level) - plan.carbon.internal * process.emissions) *
-        units;
+        (plan.CarbonCost(process, item.price_level) / std::max(process.PricedEmissions(), 1e-300) -
+         plan.carbon.internal) *
+        process.emissions * units;
   }
 }
 

@@ -273,6 +273,11 @@ std::string WritePolicy(const PolicyParts& parts) {
     const bool needed = parts.plan->wrote_table || parts.plan->unit != 1;
     body.PutSection(needed ? kPlanTag : kOptionalPlanTag, PlanSection(*parts.plan));
   }
+  if (parts.plan && parts.plan->IsInBill()) {
+    Bytes bill;
+    ForEachFieldOfBill(*parts.plan, bill);
+    body.PutSection(kBillTag, bill.str());
+  }
   if (!parts.tree.nodes.empty()) {
     body.PutSection(kTreeTag, TreeSection(parts.tree));
   } else if (!parts.outputs.empty()) {

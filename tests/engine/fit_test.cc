@@ -38,10 +38,10 @@ TEST(FitTest, NoLimitIsExceededAndNoLotThatFitsIsLeftOut) {
     for (int i = 0; i < kItems; ++i) {
       if (fitted.chosen[i].order != Order()) continue;
       for (const PricedOrder& lot : std::span(bids[i].options).subspan(1)) {
-        EXPECT_TRUE(std::ranges::any_of(fitted.limits,
-                                        [&](const Limit& limit) {
-                                          return limit.load + limit.TakenBy(plans[i], lot.order) >
-                                                 limit.Most();
+        EXPECT_TRUE(std::ranges::any_of(fitted.uses[i],
+                                        [&](const Use& use) {
+                                          const Limit& limit = fitted.limits[use.limit];
+                                          return limit.load + use.Of(lot.order) > limit.Most();
                                         }))
             << "seed " << seed << ": item " << i << " gets nothing, although a lot would fit";
       }

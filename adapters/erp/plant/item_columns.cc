@@ -39,10 +39,13 @@ constexpr View kTimesToBuy =
     "deliveryleadtime";
 constexpr View kTimesToMake =
     "productionleadtime mfgleadtime durchlaufzeit delaidefabrication manufacturingleadtime "
-    "manufleadtime";
+    "manufleadtime daystomanufacture tomanufacture";
 constexpr View kMakeOrBuyHeaders =
     "makebuy makeorbuy makebuycode procurementtype proctype beskz beschaffungsart "
     "replenishmentsystem defaultmaterialrequesttype";
+// Flags, which say the same with yes and no.
+constexpr View kMadeFlags = "makeflag ismanufactured manufactured madeinhouse";
+constexpr View kBoughtFlags = "buyflag purchasedflag ispurchased";
 // The values under those. E and F are SAP's.
 constexpr View kMade = "make made m manufacture manufactured produce prodorder assembly e";
 constexpr View kBought = "buy bought b purchase purchased p f";
@@ -75,6 +78,7 @@ constexpr auto kTradeHeaders = std::to_array<TradeHeaders>({
     {"remanufacture_resource", "remanworkcenter remanworkcentre remanline rebuildworkcenter"},
     {"core",
      "corepartno corepartnumber corepart coreitem coreitemno corecode coreno corenumber coregroup"},
+    {"end_date", "sellenddate salesenddate endofsale endoflife eoldate lastselldate"},
     {"family", "productfamily itemfamily partfamily productline"},
     {"manufacture_yield", "mfgyield productionyield"},
     {"remanufacture_yield", "remanyield coreyield"},
@@ -221,7 +225,10 @@ ItemColumns FindItemColumns(const Table& table) {
 
 absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
   ItemColumns columns = FindItemColumns(table);
-  columns.make_or_buy = table.columns().Find("", kMakeOrBuyHeaders);
+  columns.make_or_buy = table.columns().Find(
+      "make_or_buy", absl::StrCat(kMakeOrBuyHeaders, " ", kMadeFlags, " ", kBoughtFlags));
+  columns.flags_made = table.columns().IsOneOf(columns.make_or_buy, kMadeFlags);
+  columns.flags_bought = table.columns().IsOneOf(columns.make_or_buy, kBoughtFlags);
   std::vector<std::string> understood;
   for (ItemColumn& column : columns.fields) {
     const View header = table.header()[column.column];
@@ -257,10 +264,17 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
   return columns;
 }
 
+View ItemColumns::MakeOrBuy(const Row& row) const {
+  const View cell = row[make_or_buy];
+  if ((flags_made || flags_bought) && (IsYes(cell) || IsNo(cell)))
+    return IsYes(cell) == flags_made ? "make" : "buy";
+  const std::string said = Simplified(cell);
+  return IsAmong(said, kMade) ? "make" : IsAmong(said, kBought) ? "buy" : "";
+}
+
 int ItemColumns::IdleLeadTime(const Row& row, DecimalMark mark) const {
-  const std::string said = Simplified(row[make_or_buy]);
-  if (IsAmong(said, kMade)) return time_to_buy;
-  if (IsAmong(said, kBought)) return time_to_make;
+  if (const View said = MakeOrBuy(row); !said.empty())
+    return said == "make" ? time_to_buy : time_to_make;
   const auto is_kept = [&](int column) {
     return !row[column].empty() && row.Number(column, mark) != 0;
   };
@@ -278,16 +292,16 @@ void ItemColumns::SettleMakeOrBuy(const Row& row, v1::Item& item) const {
       return one.in_trade_words && one.field->name() == name;
     });
   };
-  if (item.supplier().empty()) return;
-  const std::string said = Simplified(row[make_or_buy]);
+  const View said = MakeOrBuy(row);
+  item.set_make_or_buy(std::string(said));
   const bool has_work_centre =
       is_erps("manufacture_resource") && !item.manufacture_resource().empty();
-  if (IsAmong(said, kBought)) {
+  if (said == "buy") {
     if (!has_work_centre) return;
     item.clear_manufacture_resource();
     item.clear_manufacture_hours();
     item.clear_manufacture_setup_hours();
-  } else if (IsAmong(said, kMade) || (has_work_centre && is_erps("supplier"))) {
+  } else if (said == "make" || (has_work_centre && is_erps("supplier"))) {
     item.clear_supplier();
   }
 }

@@ -33,6 +33,8 @@ struct ItemColumns {
   // InvalidArgument if a header names a unit that cannot be converted.
   static absl::StatusOr<ItemColumns> Of(const Table& table, Span period);
 
+  // make or buy, if the row says which.
+  absl::string_view MakeOrBuy(const Row& row) const;
   // Leaves the item its supplier or its work centre, by its row's "Make/Buy". Without that, an item
   // that has both under an ERP's headers is made.
   void SettleMakeOrBuy(const Row& row, v1::Item& item) const;
@@ -43,6 +45,9 @@ struct ItemColumns {
 
   std::vector<ItemColumn> fields;  // Without the item's code.
   int make_or_buy = -1;
+  // Whether that column is a flag, whose yes means made, or means bought.
+  bool flags_made = false;
+  bool flags_bought = false;
   int time_to_buy = -1;
   int time_to_make = -1;
   std::vector<std::string> notes;  // How headers were understood, where that is not plain.

@@ -5,6 +5,7 @@
 
 #include "absl/time/clock.h"
 #include "adapters/erp/history/history.h"
+#include "adapters/erp/plant/bom_file.h"
 #include "adapters/erp/plant/forecast_inputs.h"
 #include "adapters/erp/plant/item_master.h"
 #include "adapters/erp/plant/production_file.h"
@@ -55,11 +56,15 @@ std::vector<Fault> FindFaults(const v1::Plant& plant) {
   for (const auto& [key, given, source] :
        {std::tuple("receipts", plant.has_receipts(), &plant.receipts()),
         {"customer_orders", plant.has_customer_orders(), &plant.customer_orders()},
-        {"production", plant.has_production(), &plant.production()}}) {
+        {"production", plant.has_production(), &plant.production()},
+        {"bom", plant.has_bom(), &plant.bom()}}) {
     if (!given) continue;
     check.In(key).Present("file", !source->file().empty(), "the name of the export");
     CheckTableFormat(source->format(), check.In(key).In("format"));
   }
+  check.Require("history.production_use",
+                !plant.has_bom() || plant.history().production_use() != "demand",
+                "would count what the parents take twice, beside `bom`; remove it");
   CheckResources(plant, check);
   CheckResourcesOf(plant.defaults(), plant, check.In("defaults"));
   CheckPlantCarbon(plant.carbon(), check.In("carbon"));
@@ -145,6 +150,15 @@ class PlantReader {
     return absl::OkStatus();
   }
 
+  absl::Status ReadBill(PlantInputs& inputs) const {
+    const v1::Plant& plant = inputs.plant;
+    if (!plant.has_bom()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("bom.file", plant.bom().file()));
+    ASSIGN_OR_RETURN(BomFile file, ReadBomFile(source, plant.bom()));
+    std::ranges::move(file.notes, std::back_inserter(inputs.notes));
+    return SetBill(std::move(file.lines), inputs);
+  }
+
   // Turns a price history into levels, and solves any strategy for its price.
   absl::Status ReadCarbon(PlantInputs& inputs, const Progress& progress) const {
     if (!inputs.plant.has_carbon()) return absl::OkStatus();
@@ -221,6 +235,7 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   MoveReturnsOfCores(inputs);
   RETURN_IF_ERROR(ReadForecastInputs(document, inputs));
   RETURN_IF_ERROR(reader.ReadPosition(inputs));
+  RETURN_IF_ERROR(reader.ReadBill(inputs));
   RETURN_IF_ERROR(reader.ReadProduction(inputs));
   reader.ReadModels(inputs);
   RecallShelves(earlier, inputs);

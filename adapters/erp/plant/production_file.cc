@@ -2,9 +2,8 @@
 
 #include "adapters/erp/history/outline.h"
 #include "adapters/erp/plant/dated_rows.h"
-#include "adapters/erp/position/states_file.h"
+#include "adapters/erp/plant/listed_rows.h"
 #include "adapters/erp/process_words.h"
-#include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -54,31 +53,19 @@ absl::StatusOr<std::vector<Produced>> ReadProductionFile(const Source& source,
                                         .format_key = "production.format",
                                         .roles = {"item", "date", "quantity", "process"},
                                         .lacking = lacking}));
-  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
+  ListedRows listed(table, settings, "production");
+  RETURN_IF_ERROR(listed.Check());
   const ProductionColumns at(table.columns());
   RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.date, at.quantity, at.process}));
   RETURN_IF_ERROR(table.CheckCountsUnits(at.quantity, "quantity"));
   RETURN_IF_ERROR(table.CheckNotPacks(at.quantity, "quantity"));
-  v1::HistorySource filters;
-  for (const std::string& condition : settings.only()) {
-    if (table.columns().Headed(SplitCondition(condition).first) < 0)
-      return Invalid(table.Where(table.header()), ": production.only: ", Quoted(condition),
-                     " names no column; write it as HEADER=VALUE");
-    filters.add_only(condition);
-  }
-  const HistoryLayout no_layout;
-  RowMeaning filter(table, no_layout, filters);
   // A list of work orders may hold some that were never run, and only the plant knows their
   // statuses.
-  for (const auto& [words, value] :
-       {std::pair("status orderstatus state etat estado", "=Finished"),
-        {"cancelled canceled reversed deleted void voided storniert annule", "=no"}}) {
-    if (const int column = table.columns().Find("status", words);
-        column >= 0 && !filter.IsFiltered(column))
-      return Invalid(table.Where(table.header(), column),
-                     ": say which rows were really made, as in production.only: [",
-                     Quoted(absl::StrCat(table.header()[column], value)), "]");
-  }
+  RETURN_IF_ERROR(
+      listed.CheckChosen("status orderstatus state etat estado", "were really made", "Finished"));
+  RETURN_IF_ERROR(
+      listed.CheckChosen("cancelled canceled reversed deleted void voided storniert annule",
+                         "were really made", "no"));
   if (const int scrap =
           table.columns().Find("scrap", "scrap scrapped scrapqty scrapquantity ausschuss rebut");
       scrap >= 0)
@@ -89,9 +76,7 @@ absl::StatusOr<std::vector<Produced>> ReadProductionFile(const Source& source,
                    table.Survey(std::array{at.quantity}, at.date));
   ASSIGN_OR_RETURN(const DayRuns days, DayRuns::Of(table, at.date, at.date));
   std::vector<Produced> rows;
-  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    if (IsTotalRow(row, {at.item, at.date}) || filter.Of(row).effect == Effect::kOther)
-      return absl::OkStatus();
+  RETURN_IF_ERROR(listed.ForEach({at.item, at.date}, [&](const Row& row) -> absl::Status {
     ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, at.item));
     ASSIGN_OR_RETURN(const DayRuns::Run run, days.At(row));
     const std::optional<double> quantity = row.Number(at.quantity, conventions.decimal);
@@ -107,9 +92,6 @@ absl::StatusOr<std::vector<Produced>> ReadProductionFile(const Source& source,
         {std::string(CodeOf(code)), run.first + (run.last - run.first) / 2, *quantity, remade});
     return absl::OkStatus();
   }));
-  if (const auto unmatched = filter.Unmatched(); !unmatched.empty() && rows.empty())
-    return Invalid(table.name(), ": no row has ", Quoted(unmatched[0].second),
-                   ", which production.only asks for; check its spelling");
   return rows;
 }
 

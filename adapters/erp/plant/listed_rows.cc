@@ -1,0 +1,58 @@
+#include "adapters/erp/plant/listed_rows.h"
+
+#include <utility>
+
+#include "adapters/erp/position/states_file.h"
+#include "engine/base/status.h"
+#include "engine/base/text.h"
+#include "engine/policy/fixed.h"
+
+namespace capstock {
+
+ListedRows::ListedRows(const Table& table, const v1::TableSource& settings, std::string key)
+    : table_(table), key_(std::move(key)) {
+  *filters_.mutable_only() = settings.only();
+  if (Check().ok()) filter_.emplace(table, no_layout_, filters_);
+}
+
+absl::Status ListedRows::Check() const {
+  for (const std::string& condition : filters_.only()) {
+    if (table_.columns().Headed(SplitCondition(condition).first) < 0)
+      return Invalid(table_.Where(table_.header()), ": ", key_, ".only: ", Quoted(condition),
+                     " names no column; write it as HEADER=VALUE");
+  }
+  return filter_ ? table_.CheckRows(StatesFile::kMaxRows) : absl::OkStatus();
+}
+
+absl::Status ListedRows::CheckChosen(absl::string_view headers, absl::string_view wanted,
+                                     absl::string_view example) const {
+  const int column = table_.columns().Find("status", headers);
+  if (column < 0 || (filter_ && filter_->IsFiltered(column))) return absl::OkStatus();
+  return Invalid(table_.Where(table_.header(), column), ": say which rows ", wanted, ", as in ",
+                 key_, ".only: [", Quoted(absl::StrCat(table_.header()[column], "=", example)),
+                 "]");
+}
+
+absl::Status ListedRows::ForEach(std::initializer_list<int> keys, RowVisitor visit) {
+  if (!filter_) return Check();
+  bool any = false;
+  RETURN_IF_ERROR(table_.ForEachRow([&](const Row& row) {
+    if (IsTotalRow(row, keys) || filter_->Of(row).effect == Effect::kOther) return absl::OkStatus();
+    any = true;
+    return visit(row);
+  }));
+  if (const auto unmatched = filter_->Unmatched(); !unmatched.empty() && !any)
+    return Invalid(table_.name(), ": no row has ", Quoted(unmatched[0].second), ", which ", key_,
+                   ".only asks for; check its spelling");
+  return absl::OkStatus();
+}
+
+absl::StatusOr<double> AmountAt(const Table& table, const Row& row, int column, DecimalMark mark,
+                                std::optional<double> blank) {
+  if (row[column].empty() && blank) return *blank;
+  const std::optional<double> amount = row.Number(column, mark);
+  if (amount && *amount >= 0 && *amount <= kMaxQuantity) return *amount;
+  return Invalid(table.Where(row, column), ": want a number from 0, got ", Quoted(row[column]));
+}
+
+}  // namespace capstock

@@ -1,0 +1,23 @@
+// How far an item's stock and its orders reach.
+#pragma once
+
+#include <optional>
+
+#include "engine/item/projection.h"
+
+namespace capstock {
+
+// The good units that the quicker of two processes could still add to `order` in the next period,
+// in time for the slower one's arrival.
+double LaterUnits(const DatedItem& item, const Order& order);
+
+// The projection through the period in which the slower process's order arrives. It counts on what
+// the quicker process could still add in the next period.
+Projection ThroughArrival(const DatedItem& item, const Order& order);
+
+// For how many periods the mean demand is met by the stock, the open orders and `more` units. An
+// order that comes after the lead time counts only if the rest lasts until then. Nothing if that is
+// for ever.
+std::optional<double> CoverOf(const DatedItem& item, double more = 0);
+
+}  // namespace capstock
