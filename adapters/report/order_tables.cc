@@ -42,6 +42,7 @@ Sheet ScheduleGrid(const v1::OrderList& list) {
     const v1::Schedule& schedule = order.schedule();
     grid.Add(order.item(), "demand", schedule.demand(), /*always=*/true);
     grid.Add(order.item(), "customer_orders", schedule.customer_orders());
+    grid.Add(order.item(), "for_parents", schedule.for_parents());
     grid.Add(order.item(), "receipts", schedule.receipts());
     grid.Add(order.item(), "planned_receipts", schedule.planned_receipts());
     grid.Add(order.item(), "stock", schedule.stock(), /*always=*/true);
@@ -78,9 +79,7 @@ std::vector<std::vector<std::string>> OrderRows(const v1::OrderList& list) {
   std::vector<std::vector<std::string>> rows = {{"Item", "Make", "Remake", "On hand", "Due",
                                                  "Promised", "Cores", "Forecast", "Cover", "After",
                                                  "Risk", "Spend"}};
-  if (std::ranges::any_of(list.items(),
-                          [](const v1::Order& one) { return !one.supplier().empty(); }))
-    rows[0][1] = "Make or buy";
+  if (std::ranges::any_of(list.items(), &v1::Order::bought)) rows[0][1] = "Make or buy";
   const auto unless_zero = [](double units) { return units != 0 ? Pretty(units) : ""; };
   const auto cover = [](bool any, double periods) {
     return any ? absl::StrFormat("%.1f", periods) : "";
@@ -215,7 +214,7 @@ Sheet MasterSchedule(const v1::OrderList& list) {
       const v1::Schedule& schedule = order.schedule();
       for (const auto& [units, lead_time, process] :
            {std::tuple(schedule.manufacture(ahead), schedule.manufacture_lead_time(),
-                       order.supplier().empty() ? "make" : "buy"),
+                       order.bought() ? "buy" : "make"),
             {schedule.remanufacture(ahead), schedule.remanufacture_lead_time(), "remake"}}) {
         if (units > 0)
           sheet.rows.push_back({order.item(), units, day(ahead), day(ahead + lead_time), process});

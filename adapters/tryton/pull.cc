@@ -1,6 +1,8 @@
 #include "adapters/tryton/pull.h"
 
 #include <filesystem>
+#include <fstream>
+#include <set>
 #include <tuple>
 
 #include "absl/container/flat_hash_map.h"
@@ -8,6 +10,7 @@
 #include "absl/strings/str_replace.h"
 #include "adapters/files/bytes/output_file.h"
 #include "adapters/files/tables/csv.h"
+#include "adapters/tryton/bills.h"
 #include "adapters/tryton/site.h"
 #include "engine/base/calendar.h"
 #include "engine/base/status.h"
@@ -29,6 +32,7 @@ items_format: {decimal: point}
 stock: {file: stock.csv, format: {decimal: point}}
 receipts: {file: receipts.csv, format: {decimal: point}}
 customer_orders: {file: customer_orders.csv, format: {decimal: point}}
+bom: {file: bom.csv, format: {decimal: point}}
 
 # Tryton knows none of these. Put in your own.
 defaults:
@@ -40,6 +44,7 @@ carbon:
   buy_price: 0
 )";
 
+constexpr const char* kBillSetting = "bom: {file: bom.csv, format: {decimal: point}}";
 // Shows that the files beside it are a pull's, and may be overwritten.
 constexpr const char* kMarker = ".capstock-pull";
 
@@ -76,22 +81,22 @@ class Puller {
         return Invalid(PathOf(name),
                        ": was not written by a pull; move it, or give another folder with --out");
     }
+    if (TakesBill() && Exists("bom.csv") && !HasLine(kMarker, "bom.csv"))
+      return Invalid(PathOf("bom.csv"), ": was not written by a pull; give it another name");
     ASSIGN_OR_RETURN(warehouse_, FindWarehouse(tryton_, options));
     ASSIGN_OR_RETURN(products_, ReadProducts(tryton_));
+    if (TakesBill()) {
+      ASSIGN_OR_RETURN(bills_, ReadBills(tryton_, products_));
+    }
     RETURN_IF_ERROR(ReadStocks());
     // The history is the last to be read and the first to be written, so it need not be held.
     RETURN_IF_ERROR(
         StreamFile(PathOf("history.csv"), [this](Sink sink) { return ReadHistory(sink); }));
-    RETURN_IF_ERROR(WriteFile(PathOf(kMarker), ""));
+    RETURN_IF_ERROR(
+        WriteFile(PathOf(kMarker), TakesBill() || HasLine(kMarker, "bom.csv") ? "bom.csv\n" : ""));
     report.add_files(PathOf("history.csv"));
     report.set_moves(moves_);
-    std::erase_if(products_, [&](const auto& entry) {
-      const auto& [code, product] = entry;
-      if (product.fault.empty() && shipped_.contains(product.id)) return false;
-      Remark(report.add_skipped(), code,
-             product.fault.empty() ? "has never been shipped from this warehouse" : product.fault);
-      return true;
-    });
+    KeepPlanned(report);
     report.set_products(products_.size());
     const auto write = [&](const char* name, const std::string& text) {
       report.add_files(PathOf(name));
@@ -101,6 +106,7 @@ class Puller {
     RETURN_IF_ERROR(write("stock.csv", StockText()));
     RETURN_IF_ERROR(write("receipts.csv", ReceiptsText()));
     RETURN_IF_ERROR(write("customer_orders.csv", CustomerOrdersText()));
+    if (TakesBill()) RETURN_IF_ERROR(write("bom.csv", BillText()));
     if (Exists("plant.yaml")) return absl::OkStatus();
     return write("plant.yaml", absl::StrReplaceAll(kPlant, {{"$PERIOD", Name(request_.period)}}));
   }
@@ -115,8 +121,42 @@ class Puller {
     return std::filesystem::exists(PathOf(name), error);
   }
 
+  bool HasLine(const char* name, const char* start) const {
+    std::ifstream file(PathOf(name));
+    for (std::string line; std::getline(file, line);) {
+      if (line.starts_with(start)) return true;
+    }
+    return false;
+  }
+  // A plant file that does not name the pull's bill would fail for every component.
+  bool TakesBill() const { return !Exists("plant.yaml") || HasLine("plant.yaml", kBillSetting); }
+
+  // Leaves the products that have been shipped, and their components.
+  void KeepPlanned(v1::PullReport& report) {
+    std::set<std::string> planned;
+    std::vector<std::string> open;
+    for (const auto& [code, product] : products_) {
+      if (product.producible && shipped_.contains(product.id)) open.push_back(code);
+    }
+    while (!open.empty()) {
+      const std::string code = std::move(open.back());
+      open.pop_back();
+      if (!planned.insert(code).second) continue;
+      for (const auto& [component, units] : bills_[code]) open.push_back(component);
+    }
+    std::erase_if(products_, [&](const auto& entry) {
+      const auto& [code, product] = entry;
+      if (product.fault.empty() && planned.contains(code)) return false;
+      if (product.producible || planned.contains(code))
+        Remark(
+            report.add_skipped(), code,
+            product.fault.empty() ? "has never been shipped from this warehouse" : product.fault);
+      return true;
+    });
+  }
+
   absl::Status AddOnHand(int64_t location, double sign, Quantities& sums) {
-    return tryton_.ForEach("product.product", ProducibleGoods(), Json::array({"quantity"}),
+    return tryton_.ForEach("product.product", Goods(), Json::array({"quantity"}),
                            [&](const Json& product) {
                              sums[product.at("id").get<int64_t>()] +=
                                  sign * product.at("quantity").get<double>();
@@ -241,12 +281,17 @@ class Puller {
   absl::Status ReadHistory(Sink sink) {
     absl::flat_hash_map<int64_t, const std::string*> codes;
     for (const auto& [code, product] : products_) {
-      if (product.fault.empty()) codes[product.id] = &code;
+      if (product.fault.empty() && product.producible) codes[product.id] = &code;
+    }
+    for (const auto& [parent, components] : bills_) {
+      for (const auto& [code, units] : components) {
+        if (products_.at(code).fault.empty()) codes[products_.at(code).id] = &code;
+      }
     }
     RETURN_IF_ERROR(sink("item,date,quantity\n"));
     for (const bool shipment : {true, false}) {
       Json domain = Json::array(
-          {Clause("state", "=", "done"), Clause("product.producible", "=", true),
+          {Clause("state", "=", "done"),
            Within(shipment ? "from_location" : "to_location", warehouse_.id),
            Clause(shipment ? "to_location.type" : "from_location.type", "=", "customer")});
       if (request_.since)
@@ -274,12 +319,21 @@ class Puller {
   std::string ProductsText() const {
     // A blank takes the plant's default, or is reported as missing. A zero would be believed.
     const auto cell = [](double amount) { return amount > 0 ? NumberText(amount) : ""; };
-    std::string text = "item,manufacture_cost,holding_cost,lost_sale_cost\n";
+    std::string text = "item,manufacture_cost,holding_cost,lost_sale_cost,make_or_buy\n";
     for (const auto& [code, product] : products_) {
       text += CsvLine(
           std::array{code, cell(product.cost),
                      cell(product.cost * request_.holding_rate / PeriodsPerYear(request_.period)),
-                     cell(product.price)});
+                     cell(product.price), std::string(product.producible ? "make" : "buy")});
+    }
+    return text;
+  }
+
+  std::string BillText() {
+    std::string text = "parent,component,quantity\n";
+    for (const auto& [code, product] : products_) {
+      for (const auto& [component, units] : bills_[code])
+        text += CsvLine(std::array{code, component, NumberText(units)});
     }
     return text;
   }
@@ -337,6 +391,7 @@ class Puller {
   const Progress& progress_;
   Warehouse warehouse_;
   std::map<std::string, Product> products_;
+  Bills bills_;
   Quantities serviceable_;
   Quantities returned_;
   Quantities waiting_returns_;

@@ -101,18 +101,20 @@ class Pusher {
     line.set_quantity(remake ? entry.remanufacture : entry.manufacture);
     if (!entry.fault.empty()) return absl::FailedPreconditionError(entry.fault);
     const auto product = products_.find(entry.item);
-    const bool bought = !remake && !entry.supplier.empty();
+    const bool producible = product != products_.end() && product->second.producible;
+    const bool bought =
+        !remake && (!entry.supplier.empty() || (product != products_.end() && !producible));
     if (bought && line.quantity() > 0) {
       line.set_action("leave");
       line.set_reason(absl::StrCat("it is bought, and purchases are not pushed; order it from ",
-                                   entry.supplier, " yourself"));
+                                   entry.supplier.empty() ? "its supplier" : entry.supplier,
+                                   " yourself"));
       return absl::OkStatus();
     }
-    if (product == products_.end() || !product->second.fault.empty()) {
+    if (!producible || !product->second.fault.empty()) {
       if (line.quantity() == 0) return absl::OkStatus();
-      return absl::FailedPreconditionError(product == products_.end()
-                                               ? "no active, producible product has this code"
-                                               : product->second.fault);
+      return absl::FailedPreconditionError(
+          !producible ? "no active, producible product has this code" : product->second.fault);
     }
     // It ends on the eve of the period from which the plan counts on selling it.
     const absl::CivilDay usable =

@@ -79,9 +79,7 @@ absl::StatusOr<Warehouse> FindWarehouse(Tryton& tryton, const TrytonOptions& opt
   return warehouse;
 }
 
-Json ProducibleGoods() {
-  return Json::array({Clause("type", "=", "goods"), Clause("producible", "=", true)});
-}
+Json Goods() { return Json::array({Clause("type", "=", "goods")}); }
 
 absl::StatusOr<std::map<std::string, Product>> ReadProducts(Tryton& tryton) {
   // From 8.0 on, a variant's own list price is blank unless it differs from its template's.
@@ -89,13 +87,16 @@ absl::StatusOr<std::map<std::string, Product>> ReadProducts(Tryton& tryton) {
                    tryton.FieldAmong("product.product", {"list_price_used", "list_price"}));
   std::map<std::string, Product> products;
   RETURN_IF_ERROR(tryton.ForEach(
-      "product.product", ProducibleGoods(),
-      Json::array({"code", "name", "default_uom", "boms.bom", "cost_price", price}),
+      "product.product", Goods(),
+      Json::array({"code", "name", "default_uom", "boms.bom", "cost_price", "producible", price}),
       [&](const Json& record) {
-        Product product = {.id = record.at("id"),
-                           .unit = record.at("default_uom"),
-                           .cost = Amount(record.at("cost_price")),
-                           .price = Amount(record.at(price))};
+        // On SQLite, a flag may come as a number.
+        Product product = {
+            .id = record.at("id"),
+            .unit = record.at("default_uom"),
+            .cost = Amount(record.at("cost_price")),
+            .price = Amount(record.at(price)),
+            .producible = record.at("producible") == true || record.at("producible") == 1};
         if (const Json& bills = record.at("boms."); !bills.empty())
           product.bill = bills.at(0).at("bom");
         // A file's cells are trimmed when they are read.

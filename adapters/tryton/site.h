@@ -28,14 +28,15 @@ struct Product {
   std::optional<int64_t> bill;  // Its first bill of materials.
   double cost = 0;
   double price = 0;
+  bool producible = false;
   std::string fault;  // Why it cannot be planned, if it cannot.
 };
 
-// The active goods that can be produced, by code. One without a code is under its name, with a
+// The active goods, by code. One without a code is under its name, with a
 // fault.
 absl::StatusOr<std::map<std::string, Product>> ReadProducts(Tryton& tryton);
 
 // The search for those products.
-Json ProducibleGoods();
+Json Goods();
 
 }  // namespace capstock

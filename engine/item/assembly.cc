@@ -209,8 +209,10 @@ Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
     }
     const double wanted = std::max(link.part->TakenBy(node.wanted.order, dated.now()),
                                    (each.manufacture + each.remanufacture) * dated.rate());
-    link.claims = Claims(Netted(link.component), std::span(link.needs).subspan(ahead_), *link.part,
-                         component.margins, std::min(component.free, kClaimsReach * wanted));
+    link.claims =
+        Claims(Netted(link.component), std::span(link.needs).subspan(ahead_), *link.part,
+               component.margins, std::max(each.manufacture, each.remanufacture) * dated.rate(),
+               std::min(component.free, kClaimsReach * wanted));
   }
   if (!takes.empty()) curve.CutTo(most);
   const bool advised = advice && !node.plan && advice->manufacture <= most.manufacture &&

@@ -14,7 +14,7 @@ constexpr double kAmpleDeviations = 4;
 }  // namespace
 
 Claims::Claims(const DatedItem& component, std::span<const Moments> own, const Part& part,
-               double margins, double most)
+               double margins, double rate, double most)
     : step_(std::max(most, 1e-9) / (kPoints - 1)) {
   const ItemPlan& plan = component.plan();
   const double others = 1 - part.share;
@@ -25,6 +25,7 @@ Claims::Claims(const DatedItem& component, std::span<const Moments> own, const P
            claims.mean + kAmpleDeviations * std::sqrt(claims.variance) > stock - most;
   };
   std::array<double, kPoints> for_sales{};
+  std::array<double, kPoints> throughout{};  // If the parent did without those units for good.
   double stock = component.position().on_hand - component.position().promised;
   Moments sales;
   Moments all;
@@ -46,14 +47,22 @@ Claims::Claims(const DatedItem& component, std::span<const Moments> own, const P
     if (ahead == 0 || margin == 0 || !may_exceed(all, stock)) continue;
     const Demand demand(all, plan.unit);
     for (const auto& [depth, cost] : plan.component.steps) {
-      for (int i = 0; i < kPoints && cost > 0; ++i)
-        prices_[i] +=
+      for (int i = 0; i < kPoints && cost > 0; ++i) {
+        const double price =
             cost * margin / margins * (1 - demand.AtMost(stock - i * step_ + others * depth));
+        throughout[i] += price;
+        // The parent would take those units once it needs them, whatever it does today.
+        prices_[i] += price * std::clamp(i * step_ / std::max(rate, 1e-9) - ahead, 0.0, 1.0);
+      }
     }
   }
-  for (int i = 0; i < kPoints; ++i)
-    prices_[i] =
-        kClaimShare * std::max(std::min(prices_[i], margin), plan.component.margin * for_sales[i]);
+  for (int i = 0; i < kPoints; ++i) {
+    // Where the others would pay more than this parent earns, it will not get those units later.
+    const double outbid =
+        std::clamp(std::min(throughout[i], margin) / (part.margin + 1e-9) - 1, 0.0, 1.0);
+    const double for_parents = std::min(std::lerp(prices_[i], throughout[i], outbid), margin);
+    prices_[i] = kClaimShare * std::max(for_parents, plan.component.margin * for_sales[i]);
+  }
 }
 
 double Claims::Price(double units) const {

@@ -234,7 +234,7 @@ struct ItemPlan {
 
     std::vector<Sales> sales;  // Its own. One for each of the plan's periods, or none at all.
     std::vector<Step> steps;
-    double cushion = 0;  // The backlog that the parents' safety stock absorbs.
+    double cushion = 0;  // The backlog that does not yet endanger the parents' sales.
     // For its own sales alone.
     double max_backlog = 0;
     double margin = 0;

@@ -12,17 +12,17 @@ namespace {
 // An order that lies so many standard deviations of demand ahead will not be needed yet.
 constexpr double kSafelyAhead = 3.5;
 
-// The moments of what `demand` exceeds `level` by, in whole `lots`.
-Moments LotsBeyond(const Moments& demand, double level, double lot, double unit) {
-  const Demand points(demand, unit);
-  Moments beyond;
-  for (int i = points.size() - 1; i >= 0 && points.Point(i) > level; --i) {
-    const double units = lot * std::ceil((points.Point(i) - level) / lot);
-    beyond += {points.Chance(i) * units, points.Chance(i) * units * units};
-  }
-  beyond.variance = std::max(beyond.variance - beyond.mean * beyond.mean, 0.0);
-  return beyond;
-}
+// An order that has to come early is worth its set-up with this share of its planned units. They
+// are needed in full once the chance of that is so high. Without its smallest lot it cannot be
+// placed at all, so that lot is needed at a far lower chance.
+constexpr double kWorthASetup = 0.6;
+#define kLikelyEarly                             \
+  ([] {                                          \
+    static const char* v = std::getenv("EARLY"); \
+    static double x = v ? std::atof(v) : 0.4;    \
+    return x;                                    \
+  }())
+constexpr double kPossiblyEarly = 0.03;
 
 }  // namespace
 
@@ -104,11 +104,16 @@ void WantedOrders::AddRisk(const DatedItem& item) {
     Moments early;
     for (int ahead = last + 1; ahead < next; ++ahead) {
       so_far += news[ahead];
-      if (so_far.mean + kSafelyAhead * std::sqrt(so_far.variance) <= trigger) continue;
-      const Moments beyond = LotsBeyond(so_far, trigger, lot, plan_.unit);
-      early += periods_[ahead].early = {
-          std::max(std::min(beyond.mean, plan_.Output(periods_[next].order) / 2) - early.mean, 0.0),
-          std::max(beyond.variance - early.variance, 0.0)};
+      if (so_far.mean + kSafelyAhead * std::sqrt(so_far.variance) <= trigger || trigger <= 0)
+        continue;
+      const Moments beyond = WithCustomerOrders(so_far, trigger, plan_.unit);
+      const double chance = 1 - Demand(so_far, plan_.unit).AtMost(trigger);
+      const double planned = plan_.Output(periods_[next].order);
+      const double units = std::max({beyond.mean - trigger,
+                                     kWorthASetup * planned * std::min(chance / kLikelyEarly, 1.0),
+                                     lot * std::min(chance / kPossiblyEarly, 1.0)});
+      early += periods_[ahead].early = {std::max(std::min(units, planned) - early.mean, 0.0),
+                                        std::max(beyond.variance - early.variance, 0.0)};
     }
     periods_[next].early = {-early.mean};
     periods_[next].variance = std::max(cycle.variance - early.variance, 0.0);

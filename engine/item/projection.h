@@ -34,8 +34,7 @@ class Projection {
   // Promised units that nothing has covered yet.
   double promised() const { return promised_; }
   // Since the start: the chance that any demand was not met on time, and the mean units of it. A
-  // unit that waits for several periods counts once. A component is short only once its parents'
-  // safety stock is used up too.
+  // unit that waits for several periods counts once. A component is short only beyond its cushion.
   double risk() const { return risk_; }
   double shortage() const { return shortage_; }
 

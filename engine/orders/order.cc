@@ -325,7 +325,7 @@ class OrderWriter {
     const double risk = out_.stockout_probability();
     const double periods = plan_.LeadTime() + dated_.position().rest.demand;
     return StrCat(
-        plan_.IsComponent() ? "The chance of a shortage beyond its parents' safety stock within "
+        plan_.IsComponent() ? "The chance of a shortage that endangers sales within "
                             : "The chance of running out within ",
         PeriodsText(periods, item_.span), " is ", order_ == Order() ? "" : "then ",
         ChanceText(risk),

@@ -113,6 +113,10 @@ class Replay {
     Player& player = players_[way];
     player.action = turn.action;
     player.cost += turn.overtime_cost + turn.paid_for_cores;
+    // What its parents take leaves at cost, since their own costs include it.
+    const int64_t taken = Steps(turn.taken_by_parents, player.carried_taken);
+    player.state.serviceable -= taken;
+    player.cost -= values_.finished * static_cast<double>(taken);
     // The avoidable cost takes a core that changed hands as if it had come back to its new item.
     player.unavoidable +=
         turn.paid_for_cores - turn.core_value * static_cast<double>(turn.cores_taken);
@@ -154,6 +158,7 @@ class Replay {
     Flows flows;
     double cost = 0;
     double unavoidable = 0;
+    double carried_taken = 0;
   };
 
   // Whole steps of the unit. What is left over is carried to the next period.
@@ -225,6 +230,7 @@ class Backtester {
     for (size_t count = 0; const v1::NightPlan::Entry& entry : plan.entries())
       model_of.push_back(entry.has_model() ? count++ : 0);
     const std::vector<absl::StatusOr<ItemFacts>> items = PrepareItems(early);
+    const std::map<std::string, Series> usage = UsageOfComponents(early);
     ParallelFor(replays_.size(), [&](size_t i) {
       if (!replays_[i].ok()) return;
       const v1::NightPlan::Entry& entry = plan.entries(static_cast<int>(i));
@@ -239,7 +245,9 @@ class Backtester {
       const Compiled& compiled = *outcomes[model_of[i]].compiled;
       replays_[i]->Refit(night, compiled.policy,
                          AsPriced(models[model_of[i]].recovery(), compiled.result),
-                         past != nullptr ? UsablePeriods(early.history, *past, warnings) : Series(),
+                         usage.contains(entry.name()) ? usage.at(entry.name())
+                         : past != nullptr ? UsablePeriods(early.history, *past, warnings)
+                                           : Series(),
                          backtest_.service);
     });
   }
@@ -304,6 +312,11 @@ void NoteWhatIsLeftOut(const PlantInputs& inputs, int fitted, v1::Contest& conte
   }
   if (inputs.plant.carbon().has_budget())
     contest.add_notes("The carbon budget is not used, since it is that of this year alone.");
+  if (!inputs.bill.lines.empty()) {
+    contest.add_notes(
+        "Both ways build only what there are components for, by today's bill of materials. Min/max "
+        "keeps a component by its parents' past sales.");
+  }
   if (!inputs.plant.resources().empty()) {
     contest.add_notes(
         "Both ways keep to the resources' hours. Min/max serves the least cover first, and works "

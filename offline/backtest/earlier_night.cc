@@ -25,6 +25,10 @@ PlantInputs AsOf(PlantInputs inputs, int periods) {
       return static_cast<int>(reversal.return_period()) >= periods;
     });
   }
+  // Today's bill of materials stands for the earlier ones.
+  std::erase_if(inputs.bill.lines,
+                [](const BillLine& line) { return line.from != absl::CivilDay::min(); });
+  for (BillLine& line : inputs.bill.lines) line.until = absl::CivilDay::max();
   inputs.models.clear();
   inputs.planned.clear();
   inputs.shelves.clear();
@@ -47,6 +51,36 @@ PlantInputs AsOf(PlantInputs inputs, int periods) {
     FitPriceLevels(inputs);
   }
   return inputs;
+}
+
+std::map<std::string, Series> UsageOfComponents(const PlantInputs& inputs) {
+  const int periods = Timeline(inputs.history).whole;
+  std::map<std::string, Series> usage;
+  for (const v1::ItemHistory& past : inputs.history.items()) {
+    if (inputs.bill.Has(past.item()) && past.fault().empty())
+      usage[past.item()] = ActualsOf(inputs.history, &past);
+  }
+  const auto whole = [&](const std::string& item) -> Series& {
+    Series& own = usage[item];
+    own.demand.resize(periods);
+    own.returns.resize(periods);
+    for (auto t = static_cast<int>(own.periods.size()); t < periods; ++t) {
+      own.periods.push_back(t);
+      if (std::isnan(own.demand[t])) own.demand[t] = 0;
+    }
+    return own;
+  };
+  for (const BillLine& line : inputs.bill.lines) {
+    const Series& parent = whole(line.parent);
+    Series& component = whole(line.component);
+    for (int t = 0; t < periods; ++t) {
+      component.demand[t] += std::max(line.made * parent.demand[t],
+                                      line.remade * std::min(parent.returns[t], parent.demand[t]));
+    }
+  }
+  std::erase_if(usage,
+                [&](const auto& entry) { return !inputs.bill.components.contains(entry.first); });
+  return usage;
 }
 
 Series ActualsOf(const v1::History& history, const v1::ItemHistory* past) {

@@ -1,6 +1,9 @@
 // A plant as an earlier night would have found it.
 #pragma once
 
+#include <map>
+#include <string>
+
 #include "offline/nightly/night_plan.h"
 
 namespace capstock {
@@ -16,5 +19,8 @@ PlantInputs AsOf(PlantInputs inputs, int periods);
 // An item's demand and returns in each of the history's periods, without its cancelled orders.
 // The demand is NaN where it is unknown.
 Series ActualsOf(const v1::History& history, const v1::ItemHistory* past);
+
+// By component: its own sales, and what its parents' sales have had in them.
+std::map<std::string, Series> UsageOfComponents(const PlantInputs& inputs);
 
 }  // namespace capstock

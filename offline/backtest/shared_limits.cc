@@ -44,6 +44,39 @@ void HandOverCores(std::span<Turn* const> family) {
   }
 }
 
+// The turns of the components, by their names.
+std::map<absl::string_view, Turn*> ComponentsOf(std::span<Turn> turns) {
+  std::map<absl::string_view, Turn*> components;
+  for (Turn& turn : turns) {
+    if (PlanIn(turn).IsComponent()) components[turn.policy->name()] = &turn;
+  }
+  return components;
+}
+
+void TakeComponents(const Turn& parent, const Order& order,
+                    const std::map<absl::string_view, Turn*>& components) {
+  for (const Part& part : PlanIn(parent).parts) {
+    if (const auto found = components.find(part.item); found != components.end())
+      found->second->taken_by_parents += part.TakenBy(order, parent.period);
+  }
+}
+
+// The most that `process` can start with the components that are left.
+double Buildable(const Turn& parent, const Process& process,
+                 const std::map<absl::string_view, Turn*>& components) {
+  double most = HUGE_VAL;
+  for (const Part& part : PlanIn(parent).parts) {
+    const auto found = components.find(part.item);
+    const double each =
+        part.TakenBy(PlanIn(parent).Remakes(process) ? Order{0, 1} : Order{1, 0}, parent.period);
+    if (found == components.end() || each == 0) continue;
+    const Turn& own = *found->second;
+    const double stock = PlanIn(own).unit * static_cast<double>(own.state->serviceable);
+    most = std::min(most, std::max(stock - own.taken_by_parents, 0.0) / each);
+  }
+  return process.AtMost(most);
+}
+
 double OvertimeShare(const Process& process, double units, std::span<const Limit> limits) {
   const auto limit = std::ranges::find_if(
       limits, [&](const Limit& one) { return one.of_hours() && one.name == process.resource; });
@@ -69,9 +102,11 @@ absl::Status PlanTogether(std::span<Turn> turns) {
     requests.push_back({turn.policy, state});
   }
   ASSIGN_OR_RETURN(const PeriodOrders planned, PlanPeriod(requests));
+  const auto components = ComponentsOf(turns);
   for (size_t i = 0; i < turns.size(); ++i) {
     const ItemPlan& plan = PlanIn(turns[i]);
     const Order& order = planned.orders[i];
+    TakeComponents(turns[i], order, components);
     turns[i].action = {.manufacture = std::llround(order.manufacture / plan.unit),
                        .remanufacture = std::llround(order.remanufacture / plan.unit)};
     turns[i].overtime_cost = OvertimeShare(plan.manufacture, order.manufacture, planned.limits) +
@@ -92,18 +127,21 @@ void CutToFit(std::span<Turn> turns) {
   std::map<std::string, double> loads;
   std::map<std::string, int64_t> cores_left;
   for (const Turn& turn : turns) cores_left[PlanIn(turn).cores.code] += turn.state->returned;
+  const auto components = ComponentsOf(turns);
   for (Turn* turn : by_cover) {
     const ItemPlan& plan = PlanIn(*turn);
     PlantState state = *turn->state;
     if (!plan.cores.code.empty()) state.returned = cores_left[plan.cores.code];
     turn->action = turn->levels.Follow(*turn->dynamics, state);
     const auto cut = [&](const Process& process, int64_t& steps) {
-      if (process.resource.empty()) return;
       double& load = loads[process.resource];
-      const double units = std::min(plan.unit * static_cast<double>(steps),
-                                    process.Within(process.HoursFrom(turn->period).regular - load));
+      double units =
+          std::min(plan.unit * static_cast<double>(steps), Buildable(*turn, process, components));
+      if (!process.resource.empty())
+        units = std::min(units, process.Within(process.HoursFrom(turn->period).regular - load));
       load += process.Load(units);
       steps = std::llround(units / plan.unit);
+      TakeComponents(*turn, plan.Remakes(process) ? Order{0, units} : Order{units, 0}, components);
     };
     cut(plan.remanufacture, turn->action.remanufacture);
     cut(plan.manufacture, turn->action.manufacture);

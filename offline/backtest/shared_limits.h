@@ -1,4 +1,4 @@
-// Holds a replayed period's orders to the hours and the cores that the items share.
+// Holds a replayed period's orders to the hours, the cores and the components that the items share.
 #pragma once
 
 #include <span>
@@ -23,13 +23,14 @@ struct Turn {
   // value for each.
   int64_t cores_taken = 0;
   double paid_for_cores = 0;
+  double taken_by_parents = 0;  // Of a component, in the plant's units.
 };
 
 // Sets each action to what `Plan` answers, and hands each item the cores that it is to start.
 absl::Status PlanTogether(std::span<Turn> turns);
 
 // Sets each action by min/max, as a planner would in a spreadsheet: the item with the least cover
-// is served first, within the regular hours and from the cores that are left.
+// is served first, within the regular hours and from the cores and components that are left.
 void CutToFit(std::span<Turn> turns);
 
 }  // namespace capstock

@@ -295,7 +295,7 @@ absl::StatusOr<ItemForecast> Forecaster::Forecast(const ItemFacts& facts) const 
   if (facts.is_in_bill && HasNoSales(facts)) {
     ItemForecast none =
         WithoutDemand(facts.is_component ? "it is not sold, and is planned for its parents"
-                                         : "it has no sales, and no parent");
+                                         : kNeitherSoldNorUsed);
     none.demand.unit = none.returns.unit = UnitOf(facts, {});
     none.dormant = true;
     return none;

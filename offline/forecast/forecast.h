@@ -27,10 +27,12 @@ struct ItemFacts {
   std::string replaced_by;              // Empty unless it is superseded.
   // The quantities of its open customer orders. With any, it is planned even without a history.
   std::vector<double> customer_orders;
-  // An item in the bill of materials needs no sales. A component goes on when its own sales end.
+  // Beside a bill of materials, an item needs no sales. A component goes on when its own sales end.
   bool is_in_bill = false;
   bool is_component = false;
 };
+
+inline constexpr const char* kNeitherSoldNorUsed = "it has no sales, and no parent";  // A basis.
 
 struct ItemForecast {
   Outlook demand;

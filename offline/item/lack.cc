@@ -16,6 +16,9 @@ constexpr int kHalvings = 30;
 // The cost of a lack has stopped rising so many standard deviations below the mean demand.
 constexpr double kDeviationsReached = 2.5;
 
+// A lack endangers sales once each further unit costs this share of the most that it can.
+constexpr double kEndangeringShare = 0.05;
+
 // From 0 to 1 as `share` is, but closer together near 0, where a shortage usually ends.
 double Graded(double share) { return share * std::sqrt(share); }
 
@@ -72,7 +75,6 @@ Lack Lack::Of(const ItemPlan& plan) {
     const double middle = (best + high) / 2;
     (saving(middle) > 0 ? best : high) = middle;
   }
-  lack.safety_stock = std::max(best - window.mean + plan.component.cushion, 0.0);
   lack.deepest = std::max(best - window.mean + cycle + plan.max_backlog, plan.unit);
 
   // Where the lots are rigid, the lack of one unit holds back many.
@@ -91,19 +93,24 @@ Lack Lack::Of(const ItemPlan& plan) {
 
 void SetCostsOfShortage(std::span<const Lack> lacks, v1::ItemTerms::Needs& needs) {
   std::vector<Lack::Stretch> all;
-  Lack sum;
+  double deepest = 0;
   for (const Lack& lack : lacks) {
     all.insert(all.end(), lack.stretches.begin(), lack.stretches.end());
-    sum.safety_stock += lack.safety_stock;
-    sum.deepest += lack.deepest;
+    deepest += lack.deepest;
   }
-  needs.set_cushion(ThreeDigits(sum.safety_stock));
-  needs.set_deepest(ThreeDigits(sum.deepest));
+  needs.set_deepest(ThreeDigits(deepest));
   needs.clear_depths();
   needs.clear_costs();
   std::ranges::stable_sort(all, {}, &Lack::Stretch::cost);
   double reach = 0;
-  for (const Lack::Stretch& stretch : all) reach += stretch.units;
+  double cushion = 0;
+  for (const Lack::Stretch& stretch : all) {
+    reach += stretch.units;
+    cushion += stretch.cost < kEndangeringShare * std::min(all.back().cost, needs.margin())
+                   ? stretch.units
+                   : 0;
+  }
+  needs.set_cushion(ThreeDigits(cushion));
   auto next = all.begin();
   double before = 0;
   for (int i = 0; i < kSteps && reach > 0; ++i) {

@@ -24,13 +24,12 @@ struct Lack {
   static Lack Of(const ItemPlan& plan);
 
   std::vector<Stretch> stretches;  // Ever dearer.
-  double safety_stock = 0;
-  double deepest = 0;  // What is lacking beyond this is lost, and is not made up later.
+  double deepest = 0;              // What is lacking beyond this is lost, and is not made up later.
   double margin = 0;
 };
 
-// Sets a component's costs of a shortage from its parents' `lacks`, which count its own units. It
-// leaves the margin as it is.
+// Sets a component's costs of a shortage from its parents' `lacks`, which count its own units. Its
+// margin must be set already.
 void SetCostsOfShortage(std::span<const Lack> lacks, v1::ItemTerms::Needs& needs);
 
 }  // namespace capstock

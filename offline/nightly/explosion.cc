@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <map>
 #include <numeric>
 
@@ -18,15 +17,14 @@
 namespace capstock {
 namespace {
 
-double Knob(const char* name, double usual) {
-  const char* v = std::getenv(name);
-  return v ? std::atof(v) : usual;
-}
 // However dear its components, a unit is weighed at this share of its holding cost at least.
 constexpr double kLeastEchelonShare = 0.2;
 // An item's service target is planned as if it had every component. So a lack of them counts so
 // many times what its margin implies.
 constexpr double kWeightOfTarget = 4;
+// A parent's dear components run short together, when its demand is high. Each then answers for its
+// share of the lack, as if there were only so many equal ones, but for this much at least.
+constexpr double kLeastBlame = 0.4;
 // Costs within this share of each other are a tie, which the plant's plan splits.
 constexpr double kTiedCosts = 0.01;
 
@@ -102,6 +100,7 @@ class Explosion {
     double tonnes = 0;              // That the plant emits for a good unit, with its components.
     double footprint = 0;           // Of a good unit, with the bought components' too.
     double parts_holding_cost = 0;  // Of all the components in a good unit.
+    double blame = 1;               // The share of its lack that one component is to answer for.
     Lack lack;
   };
 
@@ -140,7 +139,8 @@ class Explosion {
     ItemPlan plan = PlanOf(model);
     if (plan.TotalDemand(0, PeriodsPerYear(plan.span)) > 0)
       MeetServiceTarget(model.serviceable().fill_rate(), plan, model.start().price_level());
-    model = WithLostSaleCost(model, ThreeDigits(plan.lost_sale_cost * plan.unit));
+    model = WithLostSaleCost(model, std::max(ThreeDigits(plan.lost_sale_cost * plan.unit),
+                                             model.manufacture().unit_cost()));
   }
 
   void SumNeeds(Node& node) const {
@@ -207,12 +207,13 @@ class Explosion {
                                                ? cost * (own / cycle) * (own / cycle)
                                                : HUGE_VAL);
     }
-    return full - Knob("PHI", 1) * (full - std::min(cost, full));
+    return std::min(cost, full);
   }
 
   void RollUp(Node& node) const {
     const ItemPlan& plan = node.plan;
     Order cost, tonnes;
+    double squares = 0;
     Order footprint = {node.item.manufacture_emissions(), node.item.remanufacture_emissions()};
     for (size_t k = 0; k < node.parts.size(); ++k) {
       const Node& part = *node.parts[k];
@@ -223,7 +224,9 @@ class Explosion {
         tonnes.*process += each.*process * part.tonnes;
         footprint.*process += each.*process * part.footprint;
       }
-      node.parts_holding_cost += plan.parts[k].TakenBy(node.mix, 0) * part.plan.holding_cost;
+      const double holding_cost = plan.parts[k].TakenBy(node.mix, 0) * part.plan.holding_cost;
+      node.parts_holding_cost += holding_cost;
+      squares += holding_cost * holding_cost;
     }
     const auto of_good_unit = [&node](const Order& each) {
       return node.mix.manufacture * each.manufacture + node.mix.remanufacture * each.remanufacture;
@@ -231,6 +234,9 @@ class Explosion {
     node.tonnes = plan.Tonnes(node.mix) + of_good_unit(tonnes);
     node.footprint = of_good_unit(footprint);
     if (node.parts.empty()) return;
+    if (squares > 0)
+      node.blame =
+          std::max(squares / (node.parts_holding_cost * node.parts_holding_cost), kLeastBlame);
     node.record->set_footprint(Tidy(footprint.manufacture / plan.manufacture.yield));
     if (plan.IsRemade())
       node.record->set_remade_footprint(Tidy(footprint.remanufacture / plan.remanufacture.yield));
@@ -259,11 +265,10 @@ class Explosion {
     const double waiting = std::max(parent.parts_holding_cost - plan.parts_holding_cost, 0.0);
     Lack lack = parent.lack;
     for (auto& [units, cost] : lack.stretches) {
-      units *= usual * Knob("DEPTH", 1);
+      units *= usual;
       cost = plan.has_service_target ? kWeightOfTarget * cost / each
-                                     : (cost + waiting) / each - Knob("OFF", 1) * holding_cost;
+                                     : parent.blame * (cost + waiting) / each - holding_cost;
     }
-    lack.safety_stock *= usual;
     lack.deepest *= usual;
     lack.margin /= each;
     return lack;
@@ -280,8 +285,8 @@ class Explosion {
         margin += LineOf(parent).share() * lack.margin;
       }
       v1::ItemTerms::Needs& needs = *node.model->mutable_item()->mutable_needs();
-      SetCostsOfShortage(lacks, needs);
       needs.set_margin(ThreeDigits(margin));
+      SetCostsOfShortage(lacks, needs);
     }
     if (node.parts.empty()) return;
     node.plan = PlanOf(*node.model);

@@ -232,9 +232,10 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
     model.mutable_serviceable()->clear_fill_rate();
     model.mutable_serviceable()->set_lost_sale_cost(
         std::max(item.lost_sale_cost(), item.manufacture_cost()) * unit);
-    built.warnings.emplace_back(
-        "it has stopped selling, so no stock is kept for its fill_rate; give it a lost_sale_cost "
-        "to keep some");
+    if (facts.past != nullptr)
+      built.warnings.emplace_back(
+          "it has stopped selling, so no stock is kept for its fill_rate; give it a lost_sale_cost "
+          "to keep some");
   }
   if (item.has_remanufacture_cost() && !item.has_returned_capacity() &&
       model.item().cores().code().empty())

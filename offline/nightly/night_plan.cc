@@ -57,7 +57,6 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   if (!listed.fault.empty()) return Invalid(listed.fault);
   ItemFacts facts;
   v1::Item& item = facts.item = AsPlanned(inputs, listed.item);
-  facts.is_in_bill = inputs.bill.Has(item.item());
   facts.is_component = inputs.bill.components.contains(item.item());
   std::string twin;
   const auto successor_of = [&inputs](const std::string& code) {
@@ -73,6 +72,14 @@ absl::StatusOr<ItemFacts> PrepareItem(const PlantInputs& inputs, const PlantItem
   facts.adjustments = listed.adjustments;
   twin.clear();
   facts.past = index.Find(item.item(), twin);
+  // An item master that has the components also has parts that nothing needs any more.
+  facts.is_in_bill =
+      inputs.bill.Has(item.item()) || (!inputs.bill.lines.empty() && facts.past == nullptr);
+  const bool needs_no_margin =
+      facts.is_component || (facts.is_in_bill && facts.past == nullptr && facts.like == nullptr &&
+                             facts.planned == nullptr);
+  if (needs_no_margin && !item.has_lost_sale_cost() && !item.has_fill_rate())
+    item.set_lost_sale_cost(item.manufacture_cost());
   // If the history has a code that is nearly this one, the item is probably misspelt and not new.
   // Its customer orders then do not keep it from failing with the message below.
   if (const auto orders = ordered.find(item.item());
@@ -134,6 +141,19 @@ void PlanEmissions(const PlantInputs& inputs, v1::NightPlan& plan) {
   MeasureErrors(past, timeline.span, outlook);
 }
 
+void WarnOfUnneededItems(const PlantInputs& inputs, v1::NightPlan& plan) {
+  std::vector<std::string> unneeded;
+  for (const v1::NightPlan::Entry& entry : plan.entries()) {
+    if (entry.has_model() && entry.fit() == kNeitherSoldNorUsed && !inputs.bill.Has(entry.name()))
+      unneeded.push_back(entry.name());
+  }
+  if (unneeded.empty()) return;
+  plan.add_warnings(absl::StrCat(
+      "neither the history nor the bill of materials has ",
+      Counted(static_cast<double>(unneeded.size()), "item"), ", such as ", Quoted(unneeded[0]),
+      ", so only their customer orders are planned for; give any that is new a `like` item"));
+}
+
 void WarnOfStalePrice(const PlantInputs& inputs, v1::NightPlan& plan) {
   if (!inputs.prices) return;
   const Timeline timeline(inputs.history);
@@ -151,9 +171,8 @@ void WarnOfStalePrice(const PlantInputs& inputs, v1::NightPlan& plan) {
 
 v1::Item AsPlanned(const PlantInputs& inputs, const v1::Item& item) {
   v1::Item whole = WithDefaults(inputs.plant, item);
-  if (!inputs.bill.components.contains(item.item())) return whole;
-  if (IsBought(whole)) whole.clear_manufacture_emissions();
-  if (!whole.has_lost_sale_cost() && !whole.has_fill_rate()) whole.set_lost_sale_cost(0);
+  if (IsBought(whole) && inputs.bill.components.contains(item.item()))
+    whole.clear_manufacture_emissions();
   return whole;
 }
 
@@ -240,6 +259,7 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   for (int i = 0; i < std::ssize(faults); ++i) {
     if (!faults[i].ok()) plan.mutable_entries(i)->set_fault(std::string(faults[i].message()));
   }
+  WarnOfUnneededItems(inputs, plan);
   plan.mutable_notes()->Add(notes.begin(), notes.end());
   for (v1::NightPlan::Entry& entry : *plan.mutable_entries()) {
     if (const auto shelf = inputs.shelves.find(entry.name()); shelf != inputs.shelves.end())

@@ -62,7 +62,7 @@ struct PlantInputs {
 };
 
 // The item with the plant's defaults. A bought component has no emissions here, since those are its
-// supplier's. Nor does a component need a cost for its lost sales.
+// supplier's.
 v1::Item AsPlanned(const PlantInputs& inputs, const v1::Item& item);
 
 // Sets the plant's price levels, and the current one, from its past prices.

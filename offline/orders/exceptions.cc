@@ -173,7 +173,9 @@ class ExceptionFinder {
 
   // Sales that have stopped may have been held back by the empty shelf, and not by the customers.
   void CheckEmptyShelf(double margin) {
-    if (position_.on_hand > 0 || record_.was_out_of_stock() || plan_.HasEndedBy(item_.now)) return;
+    const bool has_ended =
+        plan_.SalesIn(item_.now).mean == 0 && (plan_.ends || plan_.IsComponent());
+    if (position_.on_hand > 0 || record_.was_out_of_stock() || has_ended) return;
     const auto& sales = record_.sales();
     const auto last =
         std::find_if(sales.rbegin(), sales.rend(), [](float one) { return one != 0; });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -9,6 +10,7 @@
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/item/item_plan.h"
 #include "offline/carbon/plant_carbon.h"
 #include "offline/model/numbers.h"
 #include "offline/nightly/adjustments.h"
@@ -144,6 +146,33 @@ absl::Status ChangeItems(const FieldDescriptor& field, absl::string_view name, N
   return any ? absl::OkStatus() : Invalid("no such item has a ", field.name(), " to change");
 }
 
+// An item's cost includes its components'. So one whose own cost was not changed follows theirs.
+void RollUpCosts(const std::vector<PlantItem>& before, PlantInputs& inputs) {
+  std::map<std::string, size_t> index;
+  for (size_t i = 0; i < before.size(); ++i) index[before[i].item.item()] = i;
+  const auto rise_of = [&](size_t i, double (v1::Item::*cost)() const) {
+    return (WithDefaults(inputs.plant, inputs.items[i].item).*cost)() -
+           (WithDefaults(inputs.plant, before[i].item).*cost)();
+  };
+  std::map<size_t, Order> rises;  // By parent: that of its components in a new unit and in a core.
+  for (auto line = inputs.bill.lines.rbegin(); line != inputs.bill.lines.rend(); ++line) {
+    const size_t component = index.at(line->component);
+    if (line->from != absl::CivilDay::min()) continue;
+    const double own = rise_of(component, &v1::Item::manufacture_cost);
+    const double rise = own != 0 ? own : rises[component].manufacture;
+    Order& sum = rises[index.at(line->parent)];
+    sum = {sum.manufacture + line->made * rise, sum.remanufacture + line->remade * rise};
+  }
+  for (const auto& [i, rise] : rises) {
+    const v1::Item whole = WithDefaults(inputs.plant, inputs.items[i].item);
+    v1::Item& item = inputs.items[i].item;
+    if (rise.manufacture != 0 && rise_of(i, &v1::Item::manufacture_cost) == 0)
+      item.set_manufacture_cost(std::max(whole.manufacture_cost() + rise.manufacture, 0.0));
+    if (rise.remanufacture != 0)
+      item.set_remanufacture_cost(std::max(whole.remanufacture_cost() + rise.remanufacture, 0.0));
+  }
+}
+
 const FieldDescriptor* NumberField(const google::protobuf::Descriptor& message,
                                    const std::string& name) {
   const FieldDescriptor* field = message.FindFieldByName(name);
@@ -157,8 +186,13 @@ absl::Status Change(const std::string& setting, absl::string_view subject, NewVa
                     PlantInputs& inputs) {
   if (const auto* field = NumberField(*v1::Resource::descriptor(), setting))
     return ChangeResources(*field, subject, value, inputs.plant);
-  if (const auto* field = NumberField(*v1::Item::descriptor(), setting))
-    return ChangeItems(*field, subject, value, inputs);
+  if (const auto* field = NumberField(*v1::Item::descriptor(), setting)) {
+    const bool rolls_up = setting == "manufacture_cost" && !inputs.bill.lines.empty();
+    const std::vector<PlantItem> before = rolls_up ? inputs.items : std::vector<PlantItem>();
+    RETURN_IF_ERROR(ChangeItems(*field, subject, value, inputs));
+    if (rolls_up) RollUpCosts(before, inputs);
+    return absl::OkStatus();
+  }
   if (setting == "demand" && subject.empty()) return ChangeDemand(value, inputs);
   if (setting == "carbon_price" && subject.empty()) return ChangeCarbonPrice(value, inputs);
   return Invalid(

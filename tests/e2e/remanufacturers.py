@@ -12,7 +12,7 @@ class Remanufacturer:
     """It plans by the week or the month, and may have seasons, a shutdown, overtime, shared and own
     cores, failing units, a customer order, and remaking that is dearer than making."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, bill=False):
         draw = self.draw = random.Random(seed)
         self.dates, self.year = draw.choice([(week, 52), (week, 52), (month, 12)])
         self.first_day = self.dates(0)
@@ -27,6 +27,31 @@ class Remanufacturer:
         self.carbon = draw.choice([{}, {"buy_price": 60}])
         for i in range(draw.randint(1, 4)):
             self.add_item(f"P{i}", is_remade=i == 0 or draw.random() < 0.6)
+        self.parts, self.bill = {}, []
+        if bill:
+            self.add_parts()
+
+    def add_parts(self):
+        """A subassembly, a part in it and in all products, and a kit for some of the cores."""
+        draw, rate = self.draw, 0
+        cheapest = min(item["manufacture_cost"] for item in self.items.values())
+        for code, item in self.items.items():
+            self.bill += [[code, "SUB", draw.choice([1, 2]), "manufacture"],
+                          [code, "BOLT", draw.choice([0.5, 4]), "both"]]
+            if "core" in item:
+                self.bill.append([code, "KIT", 0.4, "remanufacture"])
+            rate += max(units for name, _, units, _ in self.history if name == code)
+        self.bill.append(["SUB", "BOLT", 3, "manufacture"])
+        for code, share, usage in [("SUB", 0.15, 2), ("BOLT", 0.004, 10), ("KIT", 0.05, 0.4)]:
+            lead_time = draw.choice([0, 1, 2, 5] if self.year == 52 else [0, 1, 2])
+            self.parts[code] = {
+                "manufacture_cost": share * cheapest, "lead_time": lead_time,
+                "holding_cost": share * cheapest / 4 / self.year,
+                "manufacture_setup_cost": draw.choice([0, 40]),
+                "manufacture_lot_multiple": draw.choice([1, 25]),
+                "manufacture_emissions": share * cheapest / 400,
+                "supplier": "" if code == "SUB" else "Parts Ltd"}
+            self.stock[code] = round(rate * usage * draw.choice([0, lead_time + 1, lead_time + 4]))
 
     def add_item(self, code, is_remade):
         draw = self.draw
@@ -74,11 +99,13 @@ class Remanufacturer:
     def write(self, folder, periods=0, cell_factor=1, remakes=True, **settings):
         """Writes the plant as it stands so many `periods` into its year. Returns its file."""
         folder.mkdir(exist_ok=True)
-        names = sorted({name for item in self.items.values() for name in item
+        items = self.items | self.parts
+        names = sorted({name for item in items.values() for name in item
                         if remakes or not name.startswith(("remanufacture", "returned", "core"))})
-        used = {item.get(name) for item in self.items.values() for name in names} | set(self.items)
+        used = {item.get(name) for item in self.items.values() for name in names} | set(items)
         write_table(folder / "items.csv", [["item", *names], *(
-            [code, *(item.get(name, "") for name in names)] for code, item in self.items.items())])
+            [code, *(item.get(name, "") for name in names)] for code, item in items.items())])
+        write_table(folder / "bom.csv", [["parent", "component", "quantity", "process"], *self.bill])
         write_table(folder / "history.csv", [["item", "date", "demand", "returns"], *(
             [code, self.dates(t), *units] for code, t, *units in self.history if t < periods)])
         write_table(folder / "stock.csv", [["item", "on hand"], *(
@@ -89,6 +116,7 @@ class Remanufacturer:
             "period": self.dates.__name__, "items": "items.csv", "history": {"file": "history.csv"},
             "stock": {"file": "stock.csv"}, "calendar": self.calendar,
             **({"customer_orders": {"file": "sold.csv"}} if self.sold else {}),
+            **({"bom": {"file": "bom.csv"}} if self.bill else {}),
             **({"carbon": self.carbon} if self.carbon else {}),
             "resources": [{"name": name, "hours": round(most, 1),
                            **({"overtime_hours": round(self.overtime * most, 1),
@@ -107,7 +135,12 @@ class Remanufacturer:
         left is worth nothing, or else all that remaking it would save."""
         cost = 50 * sum(sum(resource["overtime"]) for resource in plan["resources"])
         for order in plan["items"]:
-            item, schedule = self.items[order["item"]], order["schedule"]
+            schedule = order["schedule"]
+            if part := self.parts.get(order["item"]):  # The products' costs include its own.
+                cost += part["holding_cost"] * sum(schedule["stock"])
+                cost += part["manufacture_setup_cost"] * sum(map(bool, schedule["manufacture"]))
+                continue
+            item = self.items[order["item"]]
             left = schedule["stock"][-1] - sum(schedule["planned_receipts"])
             unit_costs = {}
             for process in ["manufacture", "remanufacture"]:

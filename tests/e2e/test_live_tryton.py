@@ -75,10 +75,13 @@ def test_a_pull_gives_the_history_and_the_stock_in_base_units(works, erp, tmp_pa
     report = json.loads(command(erp.address, "pull", "--out", tmp_path, "--page-size", 7).stdout)
     assert sorted(rows_of(tmp_path / "history.csv")) == sorted(works.history)
     assert {row[0]: row[1:] for row in rows_of(tmp_path / "products.csv")} == {
-        code: ["104", "0.5", "250"] for code in ["PUMP", "VALVE", ODD, "FULL"]}
+        code: ["104", "0.5", "250", "buy" if code == "STEEL" else "make"]
+        for code in ["PUMP", "VALVE", ODD, "FULL", "STEEL"]}
+    assert rows_of(tmp_path / "bom.csv") == [["PUMP", "STEEL", "3"]]
     stock = rows_of(tmp_path / "stock.csv")
     assert {row[1] for row in stock} == {str(MONDAY)}
     assert {row[0]: row[3:] for row in stock} == {
+        "STEEL": list("0000000"),
         "PUMP": list("0300000"), "VALVE": ["2", "0", "0", "70", "0", "0", "0"],
         ODD: list("0000000"), "FULL": ["63", "0", "9", "0", "0", "0", "4"]}
     for name, column in [("receipts.csv", 5), ("customer_orders.csv", 6)]:
@@ -104,8 +107,10 @@ def test_a_pull_gives_the_history_and_the_stock_in_base_units(works, erp, tmp_pa
 def test_pushing_twice_leaves_one_draft_for_each_decision_to_produce(works, erp, tmp_path):
     command(erp.address, "pull", "--out", tmp_path)
     plant = tmp_path / "plant.yaml"
-    plant.write_text(plant.read_text().replace("defaults:\n",
-                                               "defaults:\n  remanufacture_cost: 40\n"))
+    # As an earlier release wrote it, the plant file names no bill, and so gets no components.
+    plant.write_text(plant.read_text().replace("bom:", "# bom:").replace(
+        "defaults:\n", "defaults:\n  remanufacture_cost: 40\n"))
+    command(erp.address, "pull", "--out", tmp_path)
     store, decisions = tmp_path / "plant.db", tmp_path / "decisions.csv"
     assert capstock_json("nightly", plant, "--store", store)["compiled"] == 4
     capstock("decide", "--store", store, "--states", tmp_path / "stock.csv", "--out", decisions,
@@ -129,6 +134,15 @@ def test_pushing_twice_leaves_one_draft_for_each_decision_to_produce(works, erp,
     inputs = made["inputs."] + remade["inputs."]
     assert [(move["product"], move["quantity"]) for move in inputs] == [
         (works.products["STEEL"], 3 * made["quantity"]), (works.products["PUMP"], 3)]
+
+
+def test_a_pulled_plant_builds_nothing_without_its_components_and_buys_those(erp, tmp_path):
+    command(erp.address, "pull", "--out", tmp_path)
+    store = ["--store", tmp_path / "plant.db"]
+    capstock("nightly", tmp_path / "plant.yaml", *store)
+    by = {order["item"]: order for order in capstock_json("plan", *store)["items"]}
+    assert by["PUMP"]["manufacture"] == 0 and "STEEL is short" in by["PUMP"]["reason"]
+    assert by["STEEL"]["bought"] and by["STEEL"]["manufacture"] > 0
 
 
 def test_an_order_comes_back_as_due_after_its_lead_time_and_a_purchase_is_left_out(erp, tmp_path):

@@ -1,4 +1,7 @@
-"""What holds of any plant that remanufactures. PLANTS=200 draws more of them."""
+"""What holds of any plant that remanufactures. Every other one has a bill of materials.
+
+PLANTS=200 draws more of them.
+"""
 
 import os
 import statistics
@@ -12,7 +15,7 @@ SEEDS = range(int(os.environ.get("PLANTS", 16)))
 
 @pytest.fixture(scope="module")
 def plants(tmp_path_factory):
-    drawn = [Remanufacturer(seed) for seed in SEEDS]
+    drawn = [Remanufacturer(seed, bill=seed % 2) for seed in SEEDS]
     for plant in drawn:
         plant.plan = plant.planned_year(tmp_path_factory.mktemp("plant"))
     return drawn
@@ -29,11 +32,25 @@ def test_the_year_plan_converges_and_the_schedule_keeps_every_limit(plant):
         for load, hours in zip(resource["load"], resource["hours"], strict=True):
             assert load <= (hours + plant.overtime * max(resource["hours"]) + 0.1) * (hours > 0)
     for order in plant.plan["items"]:
-        least = plant.items[order["item"]]["manufacture_min_lot"]
+        least = plant.items.get(order["item"], {}).get("manufacture_min_lot", 0)
         assert all(units == 0 or units >= least for units in order["schedule"]["manufacture"])
     for core in {item.get("core") for item in plant.items.values()} - {None}:
         assert sum(order["remanufacture"] for order in plant.plan["items"]
-                   if plant.items[order["item"]].get("core") == core) <= plant.stock[core]
+                   if plant.items.get(order["item"], {}).get("core") == core) <= plant.stock[core]
+
+
+def test_no_period_of_the_schedule_takes_more_components_than_there_are(plant):
+    schedules = {order["item"]: order["schedule"] for order in plant.plan["items"]}
+    for code, part in plant.parts.items():
+        stock = plant.stock[code]
+        for t, shown in enumerate(schedules[code]["stock"]):
+            if t >= part["lead_time"]:
+                stock += schedules[code]["manufacture"][t - part["lead_time"]]
+            stock -= sum(units * schedules[parent][process][t]
+                         for parent, component, units, used_in in plant.bill if component == code
+                         for process in ["manufacture", "remanufacture"]
+                         if used_in in (process, "both"))
+            assert stock >= -1e-6 and shown == pytest.approx(stock, abs=0.01), (code, t)
 
 
 def test_no_item_is_starved_or_overstocked(plant):
@@ -41,7 +58,8 @@ def test_no_item_is_starved_or_overstocked(plant):
         schedule, half = order["schedule"], plant.year // 2
         demand = sum(schedule["demand"][half:])
         assert sum(schedule["shortage"][half:]) <= 0.1 * demand, order["item"]
-        assert schedule["stock"][-1] <= demand, order["item"]
+        if order["item"] in plant.items:
+            assert schedule["stock"][-1] <= demand, order["item"]
 
 
 def test_more_hours_and_the_chance_to_remake_never_cost_more(plant, tmp_path):
@@ -53,7 +71,7 @@ def test_more_hours_and_the_chance_to_remake_never_cost_more(plant, tmp_path):
 
 def test_the_outlook_s_fill_rate_is_that_of_a_closed_loop(plants, tmp_path):
     errors = []
-    for plant in plants:
+    for plant in (one for one in plants if not one.bill or min(one.stock.values()) > 0):
         played = capstock_json("backtest", plant.write(tmp_path, periods=plant.year), "--fit",
                                3 * plant.year, "--refit", plant.year // 12)["capstock"]
         demand, sales = (sum(month[key] for month in plant.plan["outlook"])

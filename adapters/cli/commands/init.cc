@@ -9,6 +9,7 @@
 #include "adapters/cli/flags/history_flags.h"
 #include "adapters/cli/flags/interview.h"
 #include "adapters/cli/output/print.h"
+#include "adapters/erp/plant/bom_file.h"
 #include "adapters/erp/plant/item_master.h"
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/stock_file.h"
@@ -57,7 +58,7 @@ carbon:
 struct InitFlags {
   std::string file;
   std::string folder = ".";
-  std::string items, stock, receipts, customer_orders;
+  std::string items, stock, receipts, customer_orders, bom;
   HistoryFlags history;
   bool json = false;
 };
@@ -115,6 +116,15 @@ class OtherTables {
     Try(flags.customer_orders, [&](const Source& source) {
       return Note(ReadOpenOrders(source, {}, OrderKind::kCustomerOrders, "customer_orders"));
     });
+    Try(flags.bom, [&](const Source& source) -> absl::Status {
+      ASSIGN_OR_RETURN(const BomFile file, ReadBomFile(source, {}));
+      for (const BillLine& line : file.lines) components.insert(line.component);
+      notes.push_back(absl::StrCat("Read ", Counted(std::ssize(file.lines), "line"),
+                                   " of the bill of materials, with ",
+                                   Counted(std::ssize(components), "component"), "."));
+      notes.insert(notes.end(), file.notes.begin(), file.notes.end());
+      return absl::OkStatus();
+    });
   }
 
   // The plant file's lines for the stock and the open orders.
@@ -132,6 +142,13 @@ class OtherTables {
                      text;
   }
 
+  std::string BillText() const {
+    if (flags_.bom.empty()) return "";
+    return absl::StrCat(
+        "\n# The bill of materials. Each component needs a row in the item master.\nbom:",
+        AsYaml({{"file", FromFolder(flags_, flags_.bom)}}, "  "), "\n");
+  }
+
   // The plant file's lines for the work centres that the item master names.
   std::string ResourcesText(const std::string& period) const {
     if (resources.empty()) return "";
@@ -144,6 +161,7 @@ class OtherTables {
   }
 
   std::set<std::string> resources;
+  std::set<std::string> components;
   std::vector<std::string> notes;
   std::vector<std::string> faults;
   int item_count = 0;
@@ -183,7 +201,7 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
        {"$ITEMS",
         flags.items.empty() ? "items.csv" : nlohmann::json(FromFolder(flags, flags.items)).dump()},
        {"$HISTORY", AsYaml(nlohmann::json::parse(ToJson(settings, Zeros::kLeftOut)), "  ")},
-       {"$POSITION", others.PositionText()},
+       {"$POSITION", others.PositionText() + others.BillText()},
        {"$RESOURCES", others.ResourcesText(history.period())},
        {"$COST", others.has_costs ? "# " : ""},
        {"$TARGET", others.prices_shortages ? "# " : ""},
@@ -191,11 +209,10 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
        {"$REMAKE", remakes_all ? "" : "# "}});
 }
 
-std::string BlankItemMaster(const v1::History& history) {
+std::string BlankItemMaster(const std::set<std::string>& codes) {
   std::string items =
       "item,manufacture_cost,holding_cost,lost_sale_cost,remanufacture_cost,fill_rate\n";
-  for (const v1::ItemHistory& item : history.items())
-    items += CsvLine(std::array<std::string, 6>{item.item()});
+  for (const std::string& code : codes) items += CsvLine(std::array<std::string, 6>{code});
   return items;
 }
 
@@ -203,7 +220,7 @@ absl::StatusOr<Done> RunInitCommand(const InitFlags& flags) {
   ASSIGN_OR_RETURN(HistoryRequest request, flags.history.Request());
   ASSIGN_OR_RETURN(const Source source, OpenSaved(flags.file));
   for (const std::string& file :
-       {flags.items, flags.stock, flags.receipts, flags.customer_orders}) {
+       {flags.items, flags.stock, flags.receipts, flags.customer_orders, flags.bom}) {
     if (!file.empty()) RETURN_IF_ERROR(OpenSaved(file).status());
   }
   std::error_code error;
@@ -226,7 +243,9 @@ absl::StatusOr<Done> RunInitCommand(const InitFlags& flags) {
   if (!history.ok())
     return absl::Status(history.status().code(), absl::StrCat(faults, faults.empty() ? "" : "\n",
                                                               history.status().message()));
-  if (!items_path.empty()) RETURN_IF_ERROR(WriteFile(items_path, BlankItemMaster(*history)));
+  std::set<std::string> codes = others.components;
+  for (const v1::ItemHistory& item : history->items()) codes.insert(item.item());
+  if (!items_path.empty()) RETURN_IF_ERROR(WriteFile(items_path, BlankItemMaster(codes)));
   RETURN_IF_ERROR(WriteFile(plant_path, PlantText(flags, *history, others)));
   if (!faults.empty())
     return Invalid(faults, "\n", plant_path,
@@ -239,7 +258,7 @@ absl::StatusOr<Done> RunInitCommand(const InitFlags& flags) {
     if (!item.fault().empty() && ++failed <= kMostFaults)
       Complain(absl::StrCat(item.item(), ": ", item.fault()));
   }
-  const int count = items_path.empty() ? others.item_count : history->items_size();
+  const int count = items_path.empty() ? others.item_count : static_cast<int>(codes.size());
   if (flags.json) {
     v1::StoreReport report;
     report.set_count(count);
@@ -270,6 +289,7 @@ void AddInit(Command capstock) {
   command.Option("--stock", "FILE", &flags.stock, "The export of stock");
   command.Option("--receipts", "FILE", &flags.receipts, "The open work orders and purchase orders");
   command.Option("--customer-orders", "FILE", &flags.customer_orders, "The open customer orders");
+  command.Option("--bom", "FILE", &flags.bom, "The bill of materials");
   command.Option("--out", "FOLDER", &flags.folder, "Where to write plant.yaml (default: here)");
   flags.history.Declare(command);
   command.Flag("--json", &flags.json, "Print one JSON object");

@@ -99,7 +99,7 @@ class BomReader {
           starts.contains({line.parent, line.until - 1}))
         --line.until;
     }
-    if (file_.lines.empty()) return Invalid(table_.name(), ": has a header but no lines");
+    if (file_.lines.empty()) file_.notes.push_back(table_.name() + ": has no lines.");
     return std::move(file_);
   }
 

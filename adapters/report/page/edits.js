@@ -85,6 +85,10 @@ class Edits {
       this.list.items.filter((other) => pictureOf(other.item).shared_core === picture.shared_core);
     const taken = sum(sharing, (other) => this.quantity(other, "remanufacture"));
     if (taken > (order.cores ?? 0)) found.push(`That takes ${exactly(taken)} cores, and there are ${exactly(order.cores ?? 0)}.`);
+    for (const { item } of order.components ?? []) {
+      const [needed, free] = this.#componentUse(this.orders.get(item));
+      if (needed > free + 1e-6) found.push(`The orders take ${exactly(needed)} of ${item}, and ${exactly(free)} are free.`);
+    }
     return found.filter(Boolean);
   }
 
@@ -104,6 +108,14 @@ class Edits {
       csvCell(order.supplier ?? "")]);
     return ["\ufeffitem,date,manufacture,remanufacture,version,lead_time,remanufacture_lead_time,period,supplier",
       ...rows.map((row) => row.join(",")), ""].join("\n");
+  }
+
+  // The units that today's orders take of a component, and those that there are for them.
+  #componentUse(component) {
+    const atOnce = component.schedule.manufacture_lead_time ? 0 : this.quantity(component, "manufacture");
+    return [sum(component.parents, (link) => sum(PROCESSES, ([process]) =>
+      (link[`for_${process}`] ?? 0) * this.quantity(this.orders.get(link.item), process))),
+    (component.free_for_parents ?? 0) + atOnce];
   }
 
   #keep() {

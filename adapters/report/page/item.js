@@ -46,7 +46,7 @@ function policyCharts(item, order) {
     (best, one, i) => Math.abs(one - value) < Math.abs(list[best] - value) ? i : best, 0);
   const net = order && (order.on_hand ?? 0) + (order.on_order ?? 0) - (order.committed ?? 0);
   const column = order && nearest(item.stocks, net);
-  const verb = order?.supplier ? "buy" : "make";
+  const verb = order?.bought ? "buy" : "make";
   if (!item.remanufacture) {
     return [chart({ title: `Units to ${verb}, by the stock`, across: STOCK_AXIS, labels: item.stocks.map(roughly),
       marks: order ? [[column, `today: ${roughly(net)}`]] : [], series: [{ bars: true, data: item.manufacture }] })];
@@ -62,10 +62,25 @@ function scheduleGrid(order, periods) {
   const any = (values) => values?.some(Boolean) ? values : undefined;
   return periodGrid(periods.map((date) => date.slice(5)), [
     ["Demand", schedule.demand], ["of which customer orders", any(schedule.customer_orders)],
+    ["of which for its parents", any(schedule.for_parents)],
     ["Scheduled receipts", schedule.receipts], ["Planned receipts", schedule.planned_receipts],
     ["Projected stock", schedule.stock, roughly], ["Shortage", any(schedule.shortage)],
-    [`Planned orders to ${order.supplier ? "buy" : "make"}`, schedule.manufacture],
+    [`Planned orders to ${order.bought ? "buy" : "make"}`, schedule.manufacture],
     ["Planned orders to remake", any(schedule.remanufacture)]]);
+}
+
+// The items that this one is made of, and those that it goes into. Each is a link.
+function billTables(order) {
+  const table = (name, title, links, last) => !links ? [] : [element("h3", {}, title), new Table(name, [
+    { title: "Item", text: true, value: (link) => link.item, show: itemLink },
+    { title: "For a new unit", optional: true, value: (link) => link.for_manufacture, show: (units) => units ? exactly(units) : "" },
+    { title: "For a core", optional: true, value: (link) => link.for_remanufacture, show: (units) => units ? exactly(units) : "" },
+    { title: "Needed before the component's next order", value: (link) => link.needs },
+    { title: "Today", text: true, optional: true, value: (link) => link.holds_back ? last : "" }], links, { fixed: true }).node];
+  const remade = order.remade_footprint ? `, and a remade one ${exactly(order.remade_footprint)} t` : "";
+  return [...table("components", "Its components", order.components, "It holds back this order."),
+    ...order.footprint ? [element("p", {}, `With its components, a new unit emits ${exactly(order.footprint)} t${remade}.`)] : [],
+    ...table("parents", "It goes into", order.parents, "Its order is held back.")];
 }
 
 function levelsText(order) {
@@ -86,7 +101,7 @@ function showItem(detailsOf) {
     element("button", { className: "close", onclick: close }, "Close"),
     element("h2", {}, [code, order?.description].filter(Boolean).join(": ")),
     element("p", { className: "reason" }, item ? item.reason ?? "" : "This page has no figures for such an item."),
-    ...parts, ...order ? [element("p", {}, levelsText(order)), scheduleGrid(order, periods)] : [],
+    ...parts, ...order ? [element("p", {}, levelsText(order)), scheduleGrid(order, periods), ...billTables(order)] : [],
     item && element("div", { className: "charts" }, salesChart(item), item.stock && stockChart(item),
       ...policyCharts(item, order)));
   document.body.append(dialog);

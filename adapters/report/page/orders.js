@@ -10,7 +10,7 @@ function live(contentOf) {
 addEventListener("edit", () => document.querySelectorAll(".live").forEach((node) => node.refresh()));
 
 function quantityBox(edits, order, process) {
-  const label = process === "remanufacture" ? "Remake" : order.supplier ? "Buy" : "Make";
+  const label = process === "remanufacture" ? "Remake" : order.bought ? "Buy" : "Make";
   const box = element("input", { type: "number", min: 0, max: 1e9, step: "any", className: "live",
     "aria-label": `${label} ${order.item}`,
     oninput() {
@@ -49,7 +49,7 @@ function orderColumns(edits, remade, buying) {
     show: (_, order) => live(() => show(value(order), order)) });
   const quantity = (title, process, has) => ({ title, value: (order) => edits.quantity(order, process),
     show: (_, order) => has(order) ? quantityBox(edits, order, process) : "" });
-  const anyBought = edits.list.items.some((order) => order.supplier);
+  const anyBought = edits.list.items.some((order) => order.bought);
   return [
     { title: "Item", text: true, value: (order) => order.item, show: itemLink },
     { ...field("Description", "description"), text: true },
@@ -118,14 +118,14 @@ function ordersView(edits, remade) {
 }
 
 function purchasesView(edits, remade) {
-  const bought = edits.list.items.filter((order) => order.supplier)
-    .sort((a, b) => collator.compare(a.supplier, b.supplier));
+  const bought = edits.list.items.filter((order) => order.bought)
+    .sort((a, b) => collator.compare(a.supplier ?? "", b.supplier ?? ""));
   const suppliers = [...new Set(bought.map((order) => order.supplier))]
     .map((name) => ({ name, orders: bought.filter((order) => order.supplier === name) }));
   const total = (title, of) => ({ title, value: ({ orders }) => sum(orders, of),
     show: (_, { orders }) => live(() => whole(sum(orders, of))) });
   const table = new Table("purchases", orderColumns(edits, remade, true), bought);
-  return [new Table("suppliers", [{ title: "Supplier", text: true, value: ({ name }) => name },
+  return [new Table("suppliers", [{ title: "Supplier", text: true, value: ({ name }) => name ?? "Not known" },
     total("Items to buy", (order) => Number(edits.hasOrder(order))),
     total("Spend", (order) => edits.spend(order))], suppliers).node, releaseButtons(edits, table), table.node];
 }
@@ -133,7 +133,7 @@ function purchasesView(edits, remade) {
 // The same boxes, in an item's own view.
 function itemEditor(edits, remade, order) {
   return element("div", { className: "toolbar" },
-    element("label", {}, order.supplier ? "Buy " : "Make ", quantityBox(edits, order, "manufacture")),
+    element("label", {}, order.bought ? "Buy " : "Make ", quantityBox(edits, order, "manufacture")),
     remade.has(order.item) ? element("label", {}, "Remake ", quantityBox(edits, order, "remanufacture")) : null,
     element("label", {}, approvalBox(edits, order), " Approved"),
     live(() => !edits.isChanged(order) ? "" : element("span", {},

@@ -7,7 +7,7 @@ function startDesk(list) {
     ["", "Orders", () => ordersView(edits, remade)],
     list.exceptions && ["exceptions", `Needs a look (${whole(list.exceptions.length)})`, () => exceptionsView(list)],
     list.resources && ["lines", "Lines", () => linesView(edits)],
-    list.items.some((order) => order.supplier) && ["purchases", "Purchases", () => purchasesView(edits, remade)],
+    list.items.some((order) => order.bought) && ["purchases", "Purchases", () => purchasesView(edits, remade)],
     ["outlook", "Outlook", () => outlookView(list)],
     ["past", "How did we do?", () => pastView(list)],
     list.notes && ["notes", "Notes", () => list.notes.map((note) => paragraph(note))]].filter(Boolean);
