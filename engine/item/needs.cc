@@ -14,14 +14,9 @@ constexpr double kSafelyAhead = 3.5;
 
 // An order that has to come early is worth its set-up with this share of its planned units. They
 // are needed in full once the chance of that is so high. Without its smallest lot it cannot be
-// placed at all, so that lot is needed at a far lower chance.
-constexpr double kWorthASetup = 0.6;
-#define kLikelyEarly                             \
-  ([] {                                          \
-    static const char* v = std::getenv("EARLY"); \
-    static double x = v ? std::atof(v) : 0.4;    \
-    return x;                                    \
-  }())
+// placed at all, so that lot is needed at a lower chance.
+constexpr double kWorthASetup = 0.35;
+constexpr double kLikelyEarly = 0.07;
 constexpr double kPossiblyEarly = 0.03;
 
 }  // namespace
