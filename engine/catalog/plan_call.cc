@@ -4,6 +4,7 @@
 #include <deque>
 #include <numeric>
 
+#include "absl/container/flat_hash_set.h"
 #include "absl/time/clock.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -85,6 +86,7 @@ class PlanCall {
     for (const PlanEntry& entry : entries_) response_.add_orders()->set_policy(entry.name);
     RETURN_IF_ERROR(FitOrders());
     if (IsDetailed(request_)) RETURN_IF_ERROR(AddDetails(plant));
+    NoteAbsentComponents();
     for (int i = 0; i < response_.orders_size(); ++i)
       AddStatus(entries_[i], *response_.mutable_orders(i));
     return absl::OkStatus();
@@ -278,6 +280,24 @@ class PlanCall {
       order.set_expected_shortage(described.expected_shortage());
     });
     return runner_.status();
+  }
+
+  void NoteAbsentComponents() {
+    absl::flat_hash_set<absl::string_view> present;
+    for (size_t i = 0; i < items_.size(); ++i) {
+      const ItemPlan* plan = entries_[i].status.ok() ? items_[i].policy->plan() : nullptr;
+      if (plan != nullptr && plan->IsComponent()) present.insert(entries_[i].name);
+    }
+    for (size_t i = 0; i < items_.size(); ++i) {
+      if (!entries_[i].status.ok() || items_[i].policy->plan() == nullptr) continue;
+      for (const Part& part : items_[i].policy->plan()->parts) {
+        if (present.contains(part.item)) continue;
+        return response_.add_notes(
+            absl::StrCat("The order of ", Quoted(entries_[i].name),
+                         " may not be buildable, since its component ", Quoted(part.item),
+                         " is not planned in this call. Send all components with their parents."));
+      }
+    }
   }
 
   void AddStatus(const PlanEntry& entry, v1::PlanResponse::Order& order) const {

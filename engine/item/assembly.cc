@@ -18,9 +18,8 @@ constexpr int kPeriodsBeyond = 26;
 constexpr float kLargestNeedsOnGrid = 2;
 // Parents that are absent count only if they usually need more than this share.
 constexpr double kRoundedShare = 0.01;
-// Claims are priced up to so many times what the parent wants, since idle hours may raise its
-// order.
-constexpr double kClaimsReach = 1.5;
+// An explosion takes long, so it serves for so many periods even if it is outdated.
+constexpr int kLeastPeriods = 2;
 // An order within this share of the wanted one is not held up.
 constexpr double kSmallCut = 0.08;
 
@@ -138,15 +137,49 @@ void Assembly::Explode(size_t item) {
   for (const size_t k : node.parts) periods = std::max(periods, ListedPeriods(links_[k].component));
   const std::vector<CostToGo> stored =
       node.plan ? std::vector<CostToGo>() : CostsToGoAfterArrival(dated, node.walked);
+  // Where one process will be short of its parts, the other has to make up for it.
   const WantedOrders orders(dated.plan(), *own.position, own.now, own.price_level, own.fixed,
-                            node.plan ? node.later : stored, periods);
+                            node.plan ? node.later : stored, periods,
+                            dated.plan().IsRemade() ? SuppliedUnits(item) : std::vector<Order>());
   for (const size_t k : node.parts) {
     Link& link = links_[k];
     link.needs = orders.Needs(*link.part, ListedPeriods(link.component));
+    link.early = orders.BroughtForward(*link.part, ListedPeriods(link.component));
+    // No order of the component can come before its lead time, and what is missed then must not
+    // count as lost.
+    for (int ahead = 0; ahead < items_[link.component].plan->ShortestLeadTime(); ++ahead) {
+      const double units = std::exchange(link.early[ahead], 0);
+      link.needs[ahead].mean -= units;
+      link.needs[ahead + 1].mean += units;
+      link.early[ahead + 1] += units;
+    }
     for (int ahead = 0; ahead < std::ssize(link.needs) && !own.position->released.empty(); ++ahead)
       link.needs[ahead].mean += ReleasedNeeds(*link.part, *own.position, own.now, ahead);
   }
   if (node.plan) node.later.resize(kPeriods);
+}
+
+std::vector<Order> Assembly::SuppliedUnits(size_t item) const {
+  std::vector<Order> most;
+  for (const size_t k : nodes_[item].parts) {
+    const Part& part = *links_[k].part;
+    const Item& component = items_[links_[k].component];
+    const Order each = part.PerUnit(items_[item].now);
+    Position position = *component.position;
+    DateOrdersOfComponent(*component.plan, position);
+    const int lead_time = component.plan->ShortestLeadTime();
+    most.resize(std::max<size_t>(most.size(), lead_time), {HUGE_VAL, HUGE_VAL});
+    double units = position.on_hand - position.promised;
+    for (int ahead = 0; ahead < lead_time; ++ahead) {
+      units += position.Receipt(ahead);
+      for (const auto process : {&Order::manufacture, &Order::remanufacture}) {
+        if (each.*process > 0)
+          most[ahead].*process =
+              std::min(most[ahead].*process, std::max(units, 0.0) / each.*process);
+      }
+    }
+  }
+  return most;
 }
 
 DatedItem Assembly::Netted(size_t item) const {
@@ -155,7 +188,7 @@ DatedItem Assembly::Netted(size_t item) const {
   if (!node.plan) return {*own.plan, *own.position, PeriodOf(item), own.price_level};
   Position position = *own.position;
   DateOrdersOfComponent(*node.plan, position);
-  position.on_hand -= node.owed;
+  position.on_hand -= node.owed + node.set_aside;
   return {*node.plan, std::move(position), PeriodOf(item), own.price_level};
 }
 
@@ -212,7 +245,7 @@ Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
     link.claims =
         Claims(Netted(link.component), std::span(link.needs).subspan(ahead_), *link.part,
                component.margins, std::max(each.manufacture, each.remanufacture) * dated.rate(),
-               std::min(component.free, kClaimsReach * wanted));
+               std::min(component.free, wanted));
   }
   if (!takes.empty()) curve.CutTo(most);
   const bool advised = advice && !node.plan && advice->manufacture <= most.manufacture &&
@@ -251,13 +284,16 @@ std::optional<Holdup> Assembly::HoldupOf(size_t item, const FittedPeriod& fitted
     });
     const Limit& shelf = fitted.limits[use->limit];
     const double allowed = (taken + shelf.regular - shelf.load) / wanted;
-    const bool is_kept = allowed >= 1 - kSmallCut;
     const double prices = link.claims.Cost(wanted) - link.claims.Cost(taken);
+    // Where nothing else explains the cut, a rigid lot may lack only a few.
+    const double enough = other_prices > 0 ? 1 - kSmallCut : 1 - 1e-9;
+    const bool is_kept = allowed >= enough;
     if (const std::pair own(is_kept ? -1 : -allowed, prices); own > blame) {
       blame = own;
       worst = Holdup{.component = link.component,
-                     .units = wanted - taken,
-                     .is_kept = is_kept || shelf.regular >= (1 - kSmallCut) * wanted};
+                     .units = is_kept ? wanted - taken : (1 - allowed) * wanted,
+                     .wanted = wanted,
+                     .is_kept = is_kept || shelf.regular >= enough * wanted};
     }
   }
   if (!worst) return worst;
@@ -273,6 +309,14 @@ std::optional<Holdup> Assembly::HoldupOf(size_t item, const FittedPeriod& fitted
   return worst;
 }
 
+bool Assembly::IsOutdated(const FittedPeriod& fitted) const {
+  for (size_t item = 0; item < items_.size() && (ahead_ + 1) % kLeastPeriods == 0; ++item) {
+    if (items_[item].plan->IsRemade() && HoldupOf(item, fitted).value_or(Holdup()).matters)
+      return true;
+  }
+  return ahead_ + 1 == kPeriods;
+}
+
 std::vector<double> Assembly::Issue(const FittedPeriod& fitted) {
   std::vector<double> taken(items_.size());
   for (const Link& link : links_) {
@@ -280,7 +324,8 @@ std::vector<double> Assembly::Issue(const FittedPeriod& fitted) {
     const double units = link.part->TakenBy(fitted.chosen[link.parent].order, period) +
                          ReleasedNeeds(*link.part, *items_[link.parent].position, period, 0);
     taken[link.component] += units;
-    nodes_[link.component].owed += link.needs[ahead_].mean - units;
+    nodes_[link.component].owed += link.needs[ahead_].mean - link.early[ahead_] - units;
+    nodes_[link.component].set_aside += link.early[ahead_];
   }
   for (Node& node : nodes_) {
     if (node.plan) node.owed = std::min(node.owed, node.plan->max_backlog);

@@ -21,6 +21,7 @@ namespace capstock {
 struct Holdup {
   size_t component = 0;  // Its index.
   double units = 0;      // Of the component, that the order goes without.
+  double wanted = 0;     // Of the component, for the whole order.
   double cost = 0;       // To the parent, if it can have them a period later.
   // Whether that is more than the parent's set-up and a period's holding of its stock.
   bool matters = false;
@@ -49,6 +50,7 @@ class Assembly {
     size_t component = 0;
     const Part* part = nullptr;
     std::vector<Moments> needs;  // By period from the first.
+    std::vector<double> early;   // The part of those that is brought forward, as a precaution.
     Claims claims;               // In the parent's latest bid.
   };
 
@@ -73,6 +75,9 @@ class Assembly {
   // Places the period's orders. Returns, by item, the units that its parents' new orders and their
   // released work take.
   std::vector<double> Issue(const FittedPeriod& fitted);
+  // Whether the needs should be worked out anew for the next period. An item with two processes
+  // that is held back uses the other one, and so takes other components than were exploded.
+  bool IsOutdated(const FittedPeriod& fitted) const;
   // Once the caller has moved the positions on.
   void NextPeriod() {
     ++ahead_;
@@ -87,6 +92,7 @@ class Assembly {
     int walked = 0;               // The periods for which its components need its exact orders.
     double margins = 0;           // Those of its parents, weighted by their shares.
     double owed = 0;              // What the parents were to take so far, and have not.
+    double set_aside = 0;         // What has been brought forward so far.
     double free = 0;              // For this period's new orders.
     PricedOrder wanted;           // In its latest bid, if it had every component.
   };
@@ -96,6 +102,9 @@ class Assembly {
   int ListedPeriods(size_t component) const;
   void PlanComponent(size_t item);
   void Explode(size_t item);
+  // By period, until new orders of its components can come: the most that each process of the item
+  // can have started in all.
+  std::vector<Order> SuppliedUnits(size_t item) const;
   void CountFreeUnits();
   // Its position is less what its parents wait for.
   DatedItem Netted(size_t item) const;

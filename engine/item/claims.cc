@@ -14,8 +14,10 @@ constexpr double kAmpleDeviations = 4;
 }  // namespace
 
 Claims::Claims(const DatedItem& component, std::span<const Moments> own, const Part& part,
-               double margins, double rate, double most)
-    : step_(std::max(most, 1e-9) / (kPoints - 1)) {
+               double margins, double rate, double wanted)
+    : step_(std::max(wanted, 1e-9) / (kPoints - 2)) {
+  // Idle hours may raise its order, so one point lies beyond.
+  const double most = step_ * (kPoints - 1);
   const ItemPlan& plan = component.plan();
   const double others = 1 - part.share;
   const double margin =
@@ -43,7 +45,8 @@ Claims::Claims(const DatedItem& component, std::span<const Moments> own, const P
     const Moments needs = component.Needs(period);
     const Moments mine = ahead < std::ssize(own) ? own[ahead] : Moments();
     all += sold;
-    all += {std::max(needs.mean - mine.mean, 0.0), std::max(needs.variance - mine.variance, 0.0)};
+    const double theirs = std::max(needs.mean - mine.mean, 0.0);
+    all += {theirs, std::max(needs.variance - mine.variance, 0.0), ahead == 0 ? theirs : 0};
     if (ahead == 0 || margin == 0 || !may_exceed(all, stock)) continue;
     const Demand demand(all, plan.unit);
     for (const auto& [depth, cost] : plan.component.steps) {

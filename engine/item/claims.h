@@ -16,10 +16,10 @@ class Claims {
   Claims() = default;
   // `component` is netted of what its parents wait for. `own` is what this parent needs of it, by
   // period from now, and `part` is its line of the bill. The parents' margins, weighted by their
-  // shares, add up to `margins`. The parent uses `rate` units a period, and will take at most about
-  // `most`.
+  // shares, add up to `margins`. The parent uses `rate` units a period, and would take
+  // `wanted` today.
   Claims(const DatedItem& component, std::span<const Moments> own, const Part& part, double margins,
-         double rate, double most);
+         double rate, double wanted);
 
   // Of taking so many units, and of the last of them.
   double Cost(double units) const;

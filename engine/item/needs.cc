@@ -31,23 +31,26 @@ double ReleasedNeeds(const Part& part, const Position& position, int now, int ah
 }
 
 WantedOrders::WantedOrders(const ItemPlan& plan, const Position& position, int now, int price_level,
-                           const FixedOrder& fixed, std::span<const CostToGo> later, int periods)
+                           const FixedOrder& fixed, std::span<const CostToGo> later, int periods,
+                           std::span<const Order> most)
     : plan_(plan), now_(now), periods_(std::max<size_t>(periods, later.size())) {
-  Walk(position, price_level, fixed, later);
+  Walk(position, price_level, fixed, later, most);
   AddRisk(DatedItem(plan, position, now, price_level));
 }
 
 void WantedOrders::Walk(const Position& start, int price_level, const FixedOrder& fixed,
-                        std::span<const CostToGo> later) {
+                        std::span<const CostToGo> later, std::span<const Order> most) {
   Position position = start;
   position.DateOpenOrders(plan_.LeadTime());
   Order total;
   for (int ahead = 0; ahead < std::ssize(later); ++ahead) {
     const int period = now_ + ahead;
     const DatedItem item(plan_, position, period, price_level);
-    const Order order = periods_[ahead].order =
-        OrderCurve(item, std::make_shared<Arrival>(item, later[ahead]))
-            .Best(ahead == 0 ? fixed : FixedOrder());
+    OrderCurve curve(item, std::make_shared<Arrival>(item, later[ahead]));
+    if (ahead < std::ssize(most))
+      curve.CutTo({std::max(most[ahead].manufacture - total.manufacture, 0.0),
+                   std::max(most[ahead].remanufacture - total.remanufacture, 0.0)});
+    const Order order = periods_[ahead].order = curve.Best(ahead == 0 ? fixed : FixedOrder());
     total = {total.manufacture + order.manufacture, total.remanufacture + order.remanufacture};
     position.AddReceipt(plan_.manufacture.lead_time, plan_.Output({order.manufacture, 0}));
     position.AddReceipt(plan_.remanufacture.lead_time, plan_.Output({0, order.remanufacture}));
@@ -127,6 +130,14 @@ std::vector<Moments> WantedOrders::Needs(const Part& part, int periods) const {
                       per_unit * per_unit * (own.variance + own.early.variance)};
   }
   return needs;
+}
+
+std::vector<double> WantedOrders::BroughtForward(const Part& part, int periods) const {
+  const std::vector<Moments> needs = Needs(part, periods);
+  std::vector<double> units(periods);
+  for (int ahead = 0; ahead < periods; ++ahead)
+    units[ahead] = needs[ahead].mean - part.TakenBy(periods_[ahead].order, now_ + ahead);
+  return units;
 }
 
 }  // namespace capstock

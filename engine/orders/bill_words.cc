@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/figures.h"
+#include "engine/base/text.h"
 #include "engine/orders/words.h"
 
 namespace capstock {
@@ -20,13 +21,16 @@ v1::Order RankedLinks(const ScheduledItem& scheduled) {
 std::string ParentWords(const v1::Order& order, const PlannedItem& item) {
   constexpr size_t kMostNamed = 3;
   if (order.parents().empty()) return "";
+  const auto figure = [](double units) {
+    return units < 1 ? NumberText(ThreeDigits(units)) : Roughly(units);
+  };
   std::vector<std::string> named;
   double others = 0;
   double rest = 0;
   for (const v1::Order::Link& parent : order.parents()) {
-    if (parent.needs() < item.plan().unit / 2) break;
+    if (parent.needs() == 0) break;
     if (named.size() < kMostNamed) {
-      named.push_back(absl::StrCat(Roughly(parent.needs()), " for ", parent.item()));
+      named.push_back(absl::StrCat(figure(parent.needs()), " for ", parent.item()));
     } else {
       ++others;
       rest += parent.needs();
@@ -42,7 +46,7 @@ std::string ParentWords(const v1::Order& order, const PlannedItem& item) {
         " none in the next ", time);
   }
   if (others > 0)
-    named.push_back(absl::StrCat(Roughly(rest), " for ", Counted(others, "other item")));
+    named.push_back(absl::StrCat(figure(rest), " for ", Counted(others, "other item")));
   const std::string last = std::move(named.back());
   named.pop_back();
   return absl::StrCat("In the next ", time, ", its parents' planned orders need ",

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/item/cost_to_go.h"
 
@@ -107,7 +108,9 @@ class Walker {
   }
 
   // To a hundredth of the item's unit.
+  // A component may be used in far less than that.
   double Shown(double units) const {
+    if (plan_of_the_day_ && units > 1e-6 && units < plan_->unit) return ThreeDigits(units);
     return Tidy(std::round(100 * units / plan_->unit) * plan_->unit / 100) + 0.0;
   }
 
@@ -214,17 +217,19 @@ class JointSchedule {
 
   void Run(int periods, PlantSchedule& plant) {
     runner_.ForEach(walkers_.size(), [&](size_t i) { walkers_[i].LookAhead(); });
+    bool is_outdated = false;
     for (int ahead = 0; ahead < periods; ++ahead) {
-      if (ahead % Assembly::kPeriods > 0) {
-        assembly_.NextPeriod();
-      } else if (ahead > 0) {
+      if (is_outdated) {
         assembly_ = Explode(/*as_fixed=*/false);
+      } else if (ahead > 0) {
+        assembly_.NextPeriod();
       }
       FittedPeriod fitted = Fit(/*as_fixed=*/false);
       if (ahead == 0 && !runner_.Stopped()) plant.cost_of_changes += FitAroundFixed(fitted);
       if (runner_.Stopped()) return;
       NoteHoldups(fitted, ahead);
       if (ahead == 0) NoteToday(fitted);
+      is_outdated = assembly_.IsOutdated(fitted);
       AdvanceTogether(walkers_, fitted, assembly_.Issue(fitted));
       plant.limits.push_back(std::move(fitted.limits));
     }

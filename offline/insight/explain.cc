@@ -113,6 +113,7 @@ v1::Model AsIfSteady(v1::Model model) {
   v1::RecoveryModel& recovery = *model.mutable_recovery();
   const v1::Forecast forecast = recovery.forecast();
   const int middle = std::min<int>(forecast.decided_periods() / 2, forecast.demand_size() - 1);
+  const ItemPlan plan = PlanOf(recovery);
   recovery.clear_forecast();
   const double unit = recovery.item().unit();
   // The exact solver knows no new units that fail, so it pays for those in the good ones.
@@ -123,6 +124,15 @@ v1::Model AsIfSteady(v1::Model model) {
   recovery.mutable_item()->Clear();
   if (unit > 0) recovery.mutable_item()->set_unit(unit);
   *recovery.mutable_demand() = forecast.demand(middle);
+  // A simple rule knows no parents, so to it a component's needs are sales at their margin.
+  if (const double mean = plan.In(middle).demand / plan.unit; plan.IsComponent() && mean > 0) {
+    recovery.clear_demand();
+    auto& demand = *recovery.mutable_demand()->mutable_negative_binomial();
+    demand.set_mean(mean);
+    demand.set_sd(
+        std::max(std::sqrt(plan.In(middle).variance) / plan.unit, 1.01 * std::sqrt(mean)));
+    recovery.mutable_serviceable()->set_lost_sale_cost(plan.lost_sale_cost * plan.unit);
+  }
   if (!forecast.returns().empty()) *recovery.mutable_returns() = forecast.returns(middle);
   return model;
 }
@@ -145,6 +155,8 @@ absl::Status AddSimpleRules(const v1::Model& model, const v1::SolveOptions& opti
     result.add_warnings(absl::StrCat("its simple rules take both processes to have a lead time of ",
                                      dynamics.lead_time));
   }
+  if (model.recovery().item().has_needs())
+    result.add_warnings("its simple rules take its parents' usual needs as sales that come evenly");
   if (SharesLimits(model.recovery()))
     result.add_warnings("its simple rules take it to have its hours and its cores to itself");
   return absl::OkStatus();

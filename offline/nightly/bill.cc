@@ -4,6 +4,7 @@
 #include <map>
 #include <set>
 #include <tuple>
+#include <utility>
 
 #include "absl/strings/str_join.h"
 #include "engine/base/figures.h"
@@ -110,19 +111,41 @@ void DropPhantoms(std::set<std::string> phantoms, PlantInputs& inputs) {
                 [&](const BillLine& line) { return phantoms.contains(line.parent); });
 }
 
+// A successor without a bill of its own takes that of the part that it replaces.
+void InheritBills(const std::map<std::string, std::string>& replaced_by,
+                  std::vector<BillLine>& lines) {
+  std::map<std::string, std::string> source;  // By parent: whose lines it has.
+  for (const BillLine& line : lines) source.emplace(line.parent, line.parent);
+  std::erase_if(lines, [&](BillLine& line) {
+    const auto successor = replaced_by.find(line.parent);
+    if (successor == replaced_by.end()) return false;
+    const std::string old = std::exchange(line.parent, successor->second);
+    return source.try_emplace(line.parent, old).first->second != old;
+  });
+}
+
 // Leaves the lines between the plant's items. Without an item master, components become items.
 void KeepToItems(const std::string& file, PlantInputs& inputs) {
   std::map<std::string, bool> is_remade;
+  std::set<std::string> bought;
+  std::map<std::string, absl::CivilDay> ends;
   for (const PlantItem& listed : inputs.items) {
+    if (listed.item.make_or_buy() == "buy") bought.insert(listed.item.item());
+    if (const auto day = ParseIsoDay(listed.item.end_date())) ends[listed.item.item()] = *day;
     is_remade[listed.item.item()] =
         listed.item.has_remanufacture_cost() || inputs.plant.defaults().has_remanufacture_cost();
   }
-  std::set<std::string> unknown_parents, unknown_components, not_remade;
+  std::set<std::string> unknown_parents, unknown_components, not_remade, not_made, ending;
   std::erase_if(inputs.bill.lines, [&](BillLine& line) {
     const auto parent = is_remade.find(line.parent);
     if (parent == is_remade.end()) return unknown_parents.insert(line.parent), true;
     if (!parent->second) line.remade = 0;
     if (line.made + line.remade == 0) return not_remade.insert(line.parent), true;
+    if (bought.contains(line.parent)) line.made = 0;
+    if (line.made + line.remade == 0) return not_made.insert(line.parent), true;
+    if (const auto end = ends.find(line.component);
+        end != ends.end() && line.until > end->second + 1 && !ends.contains(line.parent))
+      ending.insert(line.component);
     if (is_remade.contains(line.component)) return false;
     if (!inputs.plant.items().empty()) return unknown_components.insert(line.component), true;
     is_remade[line.component] = false;
@@ -141,6 +164,11 @@ void KeepToItems(const std::string& file, PlantInputs& inputs) {
        ", so no order is held against its stock; add it, unless it is always at hand");
   warn(not_remade, "the lines for remanufacturing",
        " are not used, since the item master gives no remanufacture_cost");
+  warn(not_made, "the lines of the parent",
+       " are not used, since its make_or_buy is buy; if a subcontractor makes it from your parts, "
+       "give it only a supplier");
+  warn(ending, "the end_date of the component",
+       " ends only its own sales, so it is still ordered for its parents; end their lines too");
 }
 
 }  // namespace
@@ -149,8 +177,9 @@ absl::Status SetBill(std::vector<BillLine> lines, PlantInputs& inputs) {
   const absl::CivilDay today = Timeline(inputs.history).next_day;
   LinesByParent by_parent;
   std::set<std::string> phantoms;
+  InheritBills(inputs.replaced_by, lines);
   for (BillLine& line : lines) {
-    if (line.until <= today || inputs.replaced_by.contains(line.parent)) continue;
+    if (line.until <= today) continue;
     if (line.from <= today) line.from = absl::CivilDay::min();
     if (const auto successor = inputs.replaced_by.find(line.component);
         successor != inputs.replaced_by.end())
@@ -165,6 +194,13 @@ absl::Status SetBill(std::vector<BillLine> lines, PlantInputs& inputs) {
   for (auto parent = order.rbegin(); parent != order.rend(); ++parent)
     std::ranges::move(by_parent[*parent], std::back_inserter(bill.lines));
   DropPhantoms(std::move(phantoms), inputs);
+  const bool fits = std::ranges::any_of(inputs.items, [&by_parent](const PlantItem& listed) {
+    return by_parent.contains(listed.item.item());
+  });
+  if (!bill.lines.empty() && !fits)
+    return Invalid(inputs.plant.bom().file(), ": none of its parents, such as ",
+                   Quoted(bill.lines[0].parent),
+                   ", is an item of the plant; name their column under bom.format.columns.parent");
   KeepToItems(inputs.plant.bom().file(), inputs);
   for (const BillLine& line : bill.lines) {
     bill.parents.insert(line.parent);

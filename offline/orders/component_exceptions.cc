@@ -12,15 +12,21 @@
 namespace capstock {
 namespace {
 
-// What to do about a shortage that begins so many periods `ahead`.
-std::string Remedy(const ScheduledItem& scheduled, std::span<const OpenReceipt> receipts,
-                   int ahead) {
+// What to do about a shortage that begins so many periods `ahead`, when a parent has `wanted`
+// units.
+std::string Remedy(const ScheduledItem& scheduled, std::span<const OpenReceipt> receipts, int ahead,
+                   double wanted = 0) {
   const PlannedItem& item = scheduled.item;
-  const int soonest = std::max(ahead, 1);
-  const auto later = std::ranges::upper_bound(receipts, soonest, {}, &OpenReceipt::ahead);
-  if (later != receipts.end())
+  const Process& supply = item.plan().manufacture;
+  if (const auto later = std::ranges::upper_bound(receipts, ahead, {}, &OpenReceipt::ahead);
+      later != receipts.end())
     return absl::StrCat(Named(item, *later), " are worth expediting to ",
-                        PeriodText(item.FirstDay(soonest), item.span), ".");
+                        ahead > 0 ? PeriodText(item.FirstDay(ahead), item.span) : "today", ".");
+  if (supply.capacity == 0 && !item.plan().IsRemade())
+    return "Its manufacture_capacity is 0, so it cannot be ordered.";
+  if (wanted > item.plan().stock_capacity)
+    return absl::StrCat("Its serviceable_capacity of ", Pretty(item.plan().stock_capacity),
+                        " is too small for a parent's lot.");
   if (const int lead_time = item.plan().ShortestLeadTime(); ahead < lead_time)
     return absl::StrCat("A new order comes only in ",
                         PeriodText(item.FirstDay(lead_time), item.span), ", so ask for it sooner.");
@@ -32,12 +38,14 @@ void CheckHoldups(const ScheduledItem& scheduled, std::span<const OpenReceipt> r
   std::map<std::string, double> costs;  // By parent.
   int first = -1;
   double units = 0;  // In that period.
+  double wanted = 0;
   double money = 0;
   for (const HeldBack& held : scheduled.holds_back) {
     if (!held.holdup.matters) continue;
     if (first < 0) first = held.ahead;
     if (held.ahead == first) units += held.holdup.units;
     costs[held.parent] += held.holdup.cost;
+    wanted = std::max(wanted, held.holdup.wanted);
     money += held.holdup.cost;
   }
   if (costs.empty()) return;
@@ -51,7 +59,7 @@ void CheckHoldups(const ScheduledItem& scheduled, std::span<const OpenReceipt> r
                        ? " and " + Counted(static_cast<double>(costs.size() - 1), "other item")
                        : "",
                    " from ", PeriodText(item.FirstDay(first), item.span), ", when they lack about ",
-                   Roughly(units), " of it. ", Remedy(scheduled, receipts, first))));
+                   Roughly(units), " of it. ", Remedy(scheduled, receipts, first, wanted))));
 }
 
 // A component's stock falls below 0 only for promises, or for work that is released already.
@@ -86,7 +94,7 @@ void CheckUnplanned(const ScheduledItem& scheduled, std::vector<Exception>& foun
       absl::StrCat(
           "Its order may not be buildable. Its component ", *unplanned.begin(),
           unplanned.size() > 1 ? absl::StrCat(" and ", unplanned.size() - 1, " more are") : " is",
-          " missing from the stock file or failed, and so could not be checked.")));
+          " missing from the stock file, failed or rolled back, and so could not be checked.")));
 }
 
 }  // namespace

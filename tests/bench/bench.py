@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from buying import buying
+from components import components
 from decisions import engine, lookups
 from lines import lines
 from plants import backtest, grids, group, histories, nights
@@ -14,7 +15,7 @@ from solvers import genetic, ladder, others, threads, warm
 
 def main() -> None:
     parts = {part.__name__: part for part in [ladder, threads, warm, lookups, engine, histories,
-                                              nights, grids, backtest, group, lines,
+                                              nights, grids, backtest, group, lines, components,
                                               genetic, others, public, buying]}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

@@ -34,7 +34,22 @@ def lines_read(folder, rows, **settings):
      [".1", "BOLT", 4], [0, "B", ""], [".1", "FRAME", 1], ["..2", "TUBE", 3]],
     [[*HEADER, "Phantom"], ["A", "FRAME", 1, ""], ["A", "BOLT", 1, "no"], ["A", "SET", 1.5, "yes"],
      ["SET", "BOLT", 2, ""], ["B", "FRAME", 1, ""], ["FRAME", "TUBE", 3, ""], ["", "B", 1, ""]],
-], ids=["base and scrap", "parent on the first row", "dates and tops", "indented", "phantom"])
+    [["Level", *HEADER], [1, "A", "FRAME", 1], [2, "FRAME", "TUBE", 3], [1, "A", "BOLT", 4],
+     [1, "B", "FRAME", 1], [2, "FRAME", "TUBE", 3]],
+    [["Level", "Item", "Component", "Qty"], [1, "", "A", 1], ["1.1", "0010", "FRAME", 1],
+     ["1.1.1", "0010", "TUBE", 3], ["1.2", "0020", "BOLT", 4], [2, "", "B", 1],
+     ["2.1", "0010", "FRAME", 1]],
+    [["Material", "Item", "Usage", "Component", "Quantity", "Type", "Valid From"],
+     ["A", "0010", 1, "FRAME", 1, "Non-phantom", ""], ["A", "0020", 1, "BOLT", 1, "", ""],
+     ["A", "0030", 1, "BOLT", 9, "", day(-90)], ["A", "0030", 1, "BOLT", 3, "", day(-30)],
+     ["B", "0010", 1, "FRAME", 1, "", ""], ["FRAME", "0010", 1, "TUBE", 3, "", ""]],
+    [["Product", "Quantity", "BoM Lines/Component", "BoM Lines/Quantity"], ["A", 1, "BOLT", 4],
+     ["", "", "FRAME", 1], ["B", 1, "FRAME", 1], ["FRAME", 1, "TUBE", 3]],
+    [[*HEADER, "Component Yield", "Qty. per Unit of Measure", "Usage probability"],
+     ["A", "FRAME", 1, "", 1, ""], ["A", "BOLT", 0.08, "", 100, 50], ["B", "FRAME", 1, 100, 1, ""],
+     ["FRAME", "TUBE", 1.5, "50%", 1, ""]],
+], ids=["base and scrap", "parent on the first row", "dates and tops", "indented", "phantom",
+        "all levels", "outline", "positions and changes", "a subassembly goes on", "factors"])
 def test_each_shape_gives_the_same_bill(tmp_path, rows):
     assert lines_read(tmp_path, rows) == USUAL
 
@@ -43,6 +58,13 @@ def test_one_of_two_bills_is_chosen_by_a_setting(tmp_path):
     rows = [[*HEADER, "Alternative"], ["A", "FRAME", 1, 1], ["A", "FRAME", 2, 2]]
     assert lines_read(tmp_path, rows, bom={"file": "bom.csv", "only": ["Alternative=2"]}) == {
         ("A", "FRAME"): 2}
+
+
+def test_a_setting_chooses_whole_bills_where_only_their_first_rows_say_which(tmp_path):
+    rows = [["Item", "Is Default", "Item Code (Items)", "Qty (Items)"], ["A", 0, "FRAME", 1],
+            ["", "", "BOLT", 6], ["A", 1, "TUBE", 2], ["", "", "BOLT", 4]]
+    assert lines_read(tmp_path, rows, bom={"file": "bom.csv", "only": ["Is Default=1"]}) == {
+        ("A", "TUBE"): 2, ("A", "BOLT"): 4}
 
 
 @pytest.mark.parametrize("rows, message", [
@@ -58,6 +80,16 @@ def test_one_of_two_bills_is_chosen_by_a_setting(tmp_path):
     ([[*HEADER, "UoM"], ["A", "TUBE", 1, "m"], ["B", "TUBE", 900, "mm"]], 'in "mm" here'),
     ([[*HEADER, "process"], ["A", "FRAME", 1, "weld"]], "want manufacture, remanufacture or both"),
     ([HEADER, ["", "FRAME", 3], ["A", "TUBE", 1]], "bom.csv:2: this line has no parent"),
+    ([HEADER, ["A", "BOLT", 4], ["", "FRAME", 1], ["FRAME", "TUBE", 3]], "may name a product"),
+    ([[*HEADER, "WERKS"], ["A", "FRAME", 1, 1000], ["A", "FRAME", 1, 2000]], '"WERKS=1000"'),
+    ([[*HEADER, "Reference"], ["A", "FRAME", 1, "v1"], ["", "BOLT", 4, ""], ["A", "TUBE", 1, "v2"]],
+     '"Reference=v1"'),
+    ([[*HEADER, "Apply on Variants"], ["A", "FRAME", 1, "Red"]], "only some variants"),
+    ([["Level", "Part", "Qty"], [0, "A", 100], [1, "FRAME", 100]], "for a quantity of 1"),
+    ([["Level", "Part", "Qty"], [".1", "FRAME", 1], ["..2", "TUBE", 3]], "no row above it"),
+    ([["Level", "Part", "Qty"], [0, "A", 1], [1, "FRAME", 2], [2, "TUBE", 6], [0, "B", 1],
+      [1, "FRAME", 1], [2, "TUBE", 3]], "another quantity of"),
+    ([HEADER, ["0010", "FRAME", 1]], "none of its parents"),
 ])
 def test_a_fault_stops_the_night_and_names_its_cause(tmp_path, rows, message):
     plant = Bicycles(tmp_path, STOCK, ITEMS, bom=rows)

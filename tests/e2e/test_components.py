@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from bicycles import BILL, HEADER, Bicycles
+from bicycles import BILL, HEADER, ITEMS, Bicycles
 from chains import STAGES, Chain
 from conftest import active_bytes, ask, browse, capstock, capstock_json, running_engine
 from plants import MONDAY, day, week, write_table
@@ -51,6 +51,47 @@ def test_a_rigid_lot_gets_all_of_its_components_in_time(tmp_path):
                   {"A": {"manufacture_min_lot": 500}}).monday("--periods", 52)["by"]
     assert sum(by["A"]["schedule"]["shortage"]) == 0
     assert 1000 <= sum(by["FRAME"]["schedule"]["manufacture"]) <= 1600
+
+
+def test_a_rigid_lot_that_lacks_a_few_says_how_many(tmp_path):
+    listed = Bicycles(tmp_path, {"A": 20, "B": 2000, "FRAME": 95},
+                      {"A": {"manufacture_lot_multiple": 100}}).monday()
+    assert "The component FRAME is short" in listed["by"]["A"]["reason"]
+    assert "lack about 5 of it" in listed["told"]["FRAME", "component_short"]["message"]
+
+
+def test_parts_that_are_just_enough_are_not_held_back(tmp_path):
+    lot = {"manufacture_min_lot": 10}
+    listed = Bicycles(tmp_path, {"A": 0, "B": 0, "FRAME": 20}, {"A": lot, "B": lot},
+                      {"A": 0.3, "B": 0.2}).monday()
+    assert quantities(listed)["A"] == quantities(listed)["B"] == 10
+
+
+def test_a_successor_keeps_the_bill_and_a_bought_parent_takes_nothing(tmp_path):
+    by = Bicycles(tmp_path, SHORT | {"A2": 0}, {"A2": ITEMS["A"] | {"replaces": "A"},
+                                                "B": {"make_or_buy": "buy"}}).monday()["by"]
+    assert [parent["item"] for parent in by["FRAME"]["parents"]] == ["A2"]
+    assert by["A2"]["manufacture"] <= 30 < by["B"]["manufacture"] + 5
+
+
+def test_a_component_s_min_and_max_cover_its_parents_needs(tmp_path):
+    plant = Bicycles(tmp_path, AMPLE)
+    plant.night()
+    levels = capstock("export", "FRAME", *plant.store, "--format", "minmax").stdout
+    assert 5 * 40 < float(levels.splitlines()[1].split(",")[2]) < 7 * 40
+
+
+def test_new_units_get_their_parts_while_remaking_lacks_its_own(tmp_path):
+    plant = Bicycles(
+        tmp_path, {}, {"A": {"remanufacture_cost": 30, "remanufacture_lead_time": 3},
+                       "SEAL": {"manufacture_cost": 5, "holding_cost": 0.02, "lead_time": 2}},
+        bom=[[*HEADER, "process"], ["A", "FRAME", 1, ""], ["A", "SEAL", 0.3, "remanufacture"]])
+    write_table(tmp_path / "stock.csv", [["item", "on hand", "cores"], ["A", 50, 60],
+                                         ["FRAME", 40, 0], ["SEAL", 0, 0]])
+    write_table(tmp_path / "history.csv", [["item", "date", "demand", "returns"],
+                                           *(["A", week(t), 20, 8] for t in range(-104, 0))])
+    by = plant.monday()["by"]
+    assert by["FRAME"]["manufacture"] > 0 and sum(by["A"]["schedule"]["shortage"][6:]) < 3
 
 
 def test_spares_are_sold_beside_what_the_parents_take(tmp_path):
@@ -139,6 +180,9 @@ def test_plan_shards_and_a_second_night_agree_with_the_list(tmp_path):
                 {"item": code, "on_hand": units} for code, units in SHORT.items()]})
             assert listed == {one["policy"]: one["manufacture"]
                               for one in json.loads(text)["orders"]}
+        _, text = ask(engine.http, "/v1/plan", {"items": [
+            {"policy": "A", "state": {"serviceable": 0}}], "date": str(MONDAY)})
+        assert "may not be buildable" in json.loads(text)["notes"][0]
     parts = [tmp_path / f"{index}.db" for index in range(2)]
     for index, part in enumerate(parts):
         capstock("nightly", plant.path, "--store", part, "--shard", f"{index}/2")

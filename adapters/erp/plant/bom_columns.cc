@@ -21,7 +21,7 @@ BomColumns::BomColumns(Header header) {
            "componentpart componentpartno componentmaterial bomcomponent bomlinescomponent child "
            "childitem "
            "childpart childpartno childid itemcodeitems rawmaterial ingredient idnrk komponente "
-           "stucklistenkomponente composant componente");
+           "stucklistenkomponente composant componente memberitem");
   parent =
       find("parent",
            "parent parentitem parentitemno parentitemcode parentpart parentpartno parentid "
@@ -33,8 +33,22 @@ BomColumns::BomColumns(Header header) {
   if (component < 0) {
     component = take(header.FindItem());
   } else if (parent < 0) {
-    parent = take(header.FindItem());
+    // In SAP's lists, "Item" numbers the lines.
+    parent = find("parent", "material matnr product");
+    if (parent < 0 && (level < 0 || !header.IsOneOf(header.FindItem(), "item")))
+      parent = take(header.FindItem());
   }
+  position = find("position",
+                  "position pos posnr item itemnumber line lineno linenumber seq sequence "
+                  "itemsequence findno findnumber operation operationno operationsequence "
+                  "designator referencedesignator routinglinkcode");
+  yield = find("yield", "componentyield yield yieldpercent");
+  // NetSuite has the quantity before the yield as "BoM Quantity", beside the one after it.
+  const bool has_both = yield >= 0 && find("net_quantity", "bomquantity") >= 0;
+  if (has_both) yield = -1;
+  conversion = find("conversion", "qtyperunitofmeasure");
+  probability = find("probability", "usageprobability ewahr planningpercent planningfactor");
+  variants = find("variants", "applyonvariants bomlinesapplyonvariants");
   base = find(
       "base_quantity",
       "basequantity baseqty batchsize batchquantity bomquantity bomqty parentquantity parentqty "
@@ -44,7 +58,7 @@ BomColumns::BomColumns(Header header) {
       "qtyper quantityper perassemblyqty qtyperassembly quantityperassembly qtyperunit "
       "quantityperunit qtyperparent componentquantity componentqty bomlinesquantity stockqtyitems "
       "qtyitems "
-      "usage quantity qty komponentenmenge menge quantite cantidad"));
+      "memberquantity compqty quantity qty komponentenmenge menge quantite cantidad usage"));
   // Odoo and ERPNext have the bill's own quantity beside those of its lines.
   if (base < 0 && header.IsOneOf(quantity, "bomlinesquantity stockqtyitems qtyitems"))
     base = find("base_quantity", "quantity");
@@ -71,8 +85,10 @@ BomColumns::BomColumns(Header header) {
 }
 
 std::vector<std::string> BomColumns::Roles() {
-  return {"parent",  "component", "level", "base_quantity", "quantity",  "scrap",  "unit",
-          "process", "from",      "to",    "phantom",       "bill_type", "version"};
+  return {"parent",     "component",  "level",   "base_quantity", "quantity",
+          "scrap",      "unit",       "process", "from",          "to",
+          "phantom",    "bill_type",  "version", "position",      "yield",
+          "conversion", "probability"};
 }
 
 std::vector<std::string> BomColumns::Lacking() const {
@@ -81,8 +97,8 @@ std::vector<std::string> BomColumns::Lacking() const {
 }
 
 std::vector<int> BomColumns::All() const {
-  return {parent,  component, level, base,    quantity, scrap,  unit,
-          process, from,      to,    phantom, kit,      version};
+  return {parent, component, level, base,    quantity, scrap, unit,       process,     from,
+          to,     phantom,   kit,   version, position, yield, conversion, probability, variants};
 }
 
 }  // namespace capstock

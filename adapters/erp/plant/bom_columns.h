@@ -20,6 +20,11 @@ struct BomColumns {
   int parent, component, level;
   int base;  // The units of the parent that the quantity is for.
   int quantity, scrap, unit;
+  int yield,
+      probability;  // Percentages: of the units that are usable, and of the orders that take any.
+  int conversion;   // The units of the stock in each of the quantity's.
+  int position;     // Tells a bill's lines for one component apart.
+  int variants;     // Those of the parent that the line holds for.
   int process, from, to;
   int phantom;  // A flag, or the line's type.
   int kit;      // The bill's type, which may make its parent a phantom.

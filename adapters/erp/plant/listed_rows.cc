@@ -1,5 +1,6 @@
 #include "adapters/erp/plant/listed_rows.h"
 
+#include <numeric>
 #include <utility>
 
 #include "adapters/erp/position/states_file.h"
@@ -36,8 +37,17 @@ absl::Status ListedRows::CheckChosen(absl::string_view headers, absl::string_vie
 absl::Status ListedRows::ForEach(std::initializer_list<int> keys, RowVisitor visit) {
   if (!filter_) return Check();
   bool any = false;
+  std::vector<std::string> first(table_.columns().size());  // Of the group.
+  std::vector<absl::string_view> cells;
   RETURN_IF_ERROR(table_.ForEachRow([&](const Row& row) {
-    if (IsTotalRow(row, keys) || filter_->Of(row).effect == Effect::kOther) return absl::OkStatus();
+    cells.assign(row.cells.begin(), row.cells.end());
+    cells.resize(first.size());
+    for (const int column : of_group_) {
+      if (!row[group_key_].empty()) first[column] = std::string(row[column]);
+      cells[column] = first[column];
+    }
+    if (IsTotalRow(row, keys) || filter_->Of({row.line, cells}).effect == Effect::kOther)
+      return absl::OkStatus();
     any = true;
     return visit(row);
   }));
@@ -45,6 +55,21 @@ absl::Status ListedRows::ForEach(std::initializer_list<int> keys, RowVisitor vis
     return Invalid(table_.name(), ": no row has ", Quoted(unmatched[0].second), ", which ", key_,
                    ".only asks for; check its spelling");
   return absl::OkStatus();
+}
+
+absl::Status ListedRows::GroupBy(int key) {
+  group_key_ = key;
+  if (key < 0) return absl::OkStatus();
+  bool grouped = false;
+  return table_.ForEachRow([&](const Row& row) {
+    if (!row[key].empty()) return absl::OkStatus();
+    if (!std::exchange(grouped, true)) {
+      of_group_.resize(table_.columns().size());
+      std::iota(of_group_.begin(), of_group_.end(), 0);
+    }
+    std::erase_if(of_group_, [&row](int column) { return !row[column].empty(); });
+    return absl::OkStatus();
+  });
 }
 
 absl::StatusOr<double> AmountAt(const Table& table, const Row& row, int column, DecimalMark mark,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "adapters/erp/history/history_layout.h"
@@ -28,12 +29,17 @@ class ListedRows {
   // Visits the rows that count, and are no totals by their `keys`. InvalidArgument if `only` leaves
   // none.
   absl::Status ForEach(std::initializer_list<int> keys, RowVisitor visit);
+  // For a list in which only a group's first row has a cell in the column `key`. The columns that
+  // are blank in all the other rows then hold for the whole group, in `only` too.
+  absl::Status GroupBy(int key);
 
  private:
   const Table& table_;
   std::string key_;
   v1::HistorySource filters_;
   HistoryLayout no_layout_;
+  int group_key_ = -1;
+  std::vector<int> of_group_;
   std::optional<RowMeaning> filter_;  // Unless a column of `only` is missing.
 };
 
