@@ -23,6 +23,9 @@ constexpr double kOnOrderGapFactor = 1.5;
 // of the distance beyond that.
 constexpr double kGrowthOfCores = 0.06;
 constexpr double kGrowthOfPiles = 0.35;
+// A component's table is only for its parents' usual needs, since a plan of the day takes its
+// place.
+constexpr double kComponentGapFactor = 4;
 constexpr int kMostPointsOfAnAxis = 400;
 
 // Points of an axis, in steps of the item's unit.
@@ -224,9 +227,9 @@ void WriteItemTable(const v1::RecoveryModel& model, const ItemPlan& plan,
   const int levels = plan.carbon.count();
   const GridScales scales(plan, periods);
   constexpr double kMostStatesOfAPeriod = 200'000;
-  ItemGrid grid =
-      GridWithin(plan, scales, options.points_per_deviation(),
-                 std::min(options.max_states() / (1.0 * periods * levels), kMostStatesOfAPeriod));
+  ItemGrid grid = GridWithin(
+      plan, scales, options.points_per_deviation() / (plan.IsComponent() ? kComponentGapFactor : 1),
+      std::min(options.max_states() / (1.0 * periods * levels), kMostStatesOfAPeriod));
   GridCurves curves(plan, periods);
   std::vector<std::vector<Order>> slices;
   size_t longest = 0;
