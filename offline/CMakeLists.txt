@@ -20,6 +20,7 @@ capstock_folder(strategy GLUE USES capstock_model PkgConfig::cbc)
 capstock_folder(account USES capstock_model)
 
 capstock_folder(item NAME offline_item USES capstock_recovery absl::flat_hash_map)
+capstock_folder(buying GLUE USES capstock_offline_item)
 capstock_folder(allocation USES capstock_offline_item PkgConfig::cbc)
 
 capstock_folder(writer USES capstock_dp capstock_simulation)
@@ -31,6 +32,6 @@ capstock_folder(orders NAME order_list USES capstock_compiler capstock_orders)
 capstock_folder(insight GLUE USES capstock_order_list)
 
 capstock_folder(carbon GLUE USES capstock_allocation capstock_compiler)
-capstock_folder(nightly GLUE USES capstock_carbon capstock_forecast capstock_orders)
+capstock_folder(nightly GLUE USES capstock_buying capstock_carbon capstock_forecast capstock_orders)
 capstock_folder(backtest GLUE USES capstock_nightly)
 capstock_folder(whatif GLUE USES capstock_nightly capstock_order_list)

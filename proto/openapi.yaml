@@ -133,6 +133,7 @@ components:
         period_left: {type: number}
         sold: {type: number}
         released: {type: array, items: {$ref: "#/components/schemas/Released"}}
+        cores_due: {type: array, items: {type: number}}
     Released:
       type: object
       properties:
@@ -249,6 +250,8 @@ components:
         stockout_probability: {type: number}
         expected_shortage: {type: number}
         schedule: {type: array, items: {$ref: "#/components/schemas/Period"}}
+        rush: {type: number}
+        buy_cores: {type: number}
     Period:
       type: object
       properties:

@@ -65,6 +65,7 @@ void AddBacktest(Command capstock);
 void AddCarbon(Command capstock);
 void AddCompile(Command capstock);
 void AddDecide(Command capstock);
+void AddDeliveries(Command capstock);
 void AddEmissions(Command capstock);
 void AddErp(Command capstock);
 void AddExplain(Command capstock);

@@ -24,6 +24,7 @@ constexpr auto kCommands = std::to_array<Declaration>({
     {"carbon", AddCarbon},
     {"emissions", AddEmissions},
     {"forecast", AddForecast},
+    {"deliveries", AddDeliveries},
     {"backtest", AddBacktest},
     {"decide", AddDecide},
     {"policies", AddPolicies},

@@ -10,6 +10,7 @@
 #include "absl/strings/str_replace.h"
 #include "adapters/report/html.h"
 #include "adapters/report/outlook_tables.h"
+#include "adapters/report/purchase_documents.h"
 #include "engine/base/figures.h"
 #include "engine/orders/words.h"
 
@@ -49,6 +50,8 @@ Sheet ScheduleGrid(const v1::OrderList& list) {
     grid.Add(order.item(), "shortage", schedule.shortage());
     grid.Add(order.item(), "manufacture", schedule.manufacture());
     grid.Add(order.item(), "remanufacture", schedule.remanufacture());
+    grid.Add(order.item(), "rush", schedule.rush());
+    grid.Add(order.item(), "buy_cores", schedule.buy_cores());
   }
   return std::move(grid.sheet);
 }
@@ -166,9 +169,9 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
     orders.header.emplace_back(name);
     orders.formats.emplace_back(format);
   }
-  orders.header.insert(orders.header.end(),
-                       {"reason", "description", "supplier", "reorder_point", "safety_stock",
-                        "lead_time", "remanufacture_lead_time", "period"});
+  orders.header.insert(orders.header.end(), {"reason", "description", "supplier", "reorder_point",
+                                             "safety_stock", "lead_time", "remanufacture_lead_time",
+                                             "period", "rush", "rush_supplier", "buy_cores"});
   const google::protobuf::Reflection& fields = *v1::Order::GetReflection();
   for (const v1::Order& order : list.items()) {
     std::vector<Sheet::Cell>& row =
@@ -179,13 +182,13 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
                         ? Sheet::Cell("")
                         : fields.GetDouble(order, field));
     }
-    row.insert(
-        row.end(),
-        {static_cast<double>(order.version()), order.reason(), order.description(),
-         order.supplier(), order.has_reorder_point() ? Sheet::Cell(order.reorder_point()) : "",
-         order.has_safety_stock() ? Sheet::Cell(order.safety_stock()) : "",
-         static_cast<double>(order.schedule().manufacture_lead_time()),
-         static_cast<double>(order.schedule().remanufacture_lead_time()), list.period()});
+    row.insert(row.end(), {static_cast<double>(order.version()), order.reason(),
+                           order.description(), order.supplier(),
+                           order.has_reorder_point() ? Sheet::Cell(order.reorder_point()) : "",
+                           order.has_safety_stock() ? Sheet::Cell(order.safety_stock()) : "",
+                           static_cast<double>(order.schedule().manufacture_lead_time()),
+                           static_cast<double>(order.schedule().remanufacture_lead_time()),
+                           list.period(), order.rush(), order.rush_supplier(), order.buy_cores()});
   }
   Sheet exceptions = {.name = "exceptions",
                       .header = {"item", "money", "kind", "message"},
@@ -198,6 +201,8 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list) {
                         ScheduleGrid(list)};
   if (!list.resources().empty()) sheets.push_back(LoadGrid(list));
   if (!list.outlook().empty()) sheets.push_back(OutlookSheet(list.outlook()));
+  if (const auto& all = list.purchase_orders(); !all.empty())
+    sheets.push_back(PurchaseSheet({all.data(), static_cast<size_t>(all.size())}, list.day()));
   return sheets;
 }
 

@@ -72,6 +72,7 @@ absl::StatusOr<State> FromMessage(const v1::State& message) {
   state.due = {message.due().data(), static_cast<size_t>(message.due_size())};
   state.customer_orders = {message.customer_orders().data(),
                            static_cast<size_t>(message.customer_orders_size())};
+  state.cores_due = {message.cores_due().data(), static_cast<size_t>(message.cores_due_size())};
   state.count_on_order = message.count_on_order();
   for (size_t i = 0; i < kAmounts.size(); ++i)
     state.*kAmounts[i].value = kAmountFields[i].Get(message);
@@ -94,6 +95,7 @@ v1::State ToMessage(const State& state) {
   message.mutable_due()->Add(state.due.begin(), state.due.end());
   message.mutable_customer_orders()->Add(state.customer_orders.begin(),
                                          state.customer_orders.end());
+  message.mutable_cores_due()->Add(state.cores_due.begin(), state.cores_due.end());
   if (state.count_on_order) message.set_count_on_order(true);
   for (size_t i = 0; i < kAmounts.size(); ++i) {
     if (const std::optional<double> value = state.*kAmounts[i].value)

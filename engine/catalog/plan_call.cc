@@ -36,7 +36,9 @@ void AddResources(std::span<const Limit> limits, v1::PlanResponse& response) {
   }
 }
 
-void SetQuantities(const Order& order, v1::PlanResponse::Order& out) {
+void SetQuantities(const Order& order, const Purchases& beside, v1::PlanResponse::Order& out) {
+  beside.rush > 0 ? out.set_rush(beside.rush) : out.clear_rush();
+  beside.cores > 0 ? out.set_buy_cores(beside.cores) : out.clear_buy_cores();
   out.set_manufacture(order.manufacture);
   out.set_remanufacture(order.remanufacture);
 }
@@ -227,7 +229,7 @@ class PlanCall {
     ASSIGN_OR_RETURN(const PeriodOrders planned, PlanEachItem(items_, runner_));
     for (int i = 0; i < response_.orders_size(); ++i) {
       entries_[i].status.Update(planned.statuses[i]);
-      SetQuantities(planned.orders[i], *response_.mutable_orders(i));
+      SetQuantities(planned.orders[i], planned.purchases[i], *response_.mutable_orders(i));
     }
     AddResources(planned.limits, response_);
     return Failure();
@@ -271,7 +273,7 @@ class PlanCall {
     AddResources(schedule.limits[0], response_);
     runner_.ForEach(items.size(), [&](size_t k) {
       v1::PlanResponse::Order& order = *response_.mutable_orders(entry_of[k]);
-      SetQuantities(items[k].Today(), order);
+      SetQuantities(items[k].Today(), items[k].PurchasesIn(0), order);
       AddSchedule(items[k], periods, order);
       if (!plant || !request_.explain()) return;
       const v1::Order described = plant->Describe(*entries_[entry_of[k]].served, items[k]);

@@ -111,13 +111,13 @@ std::string UnknownCodes(const v1::PlantPosition& tables, std::span<const Served
                          const v1::NightRecord& night) {
   absl::flat_hash_set<absl::string_view> known;
   for (const ServedPolicy& served : policies) known.insert(served.policy.name());
+  for (const v1::ItemRecord& record : night.item_records()) known.insert(record.core());
   std::set<absl::string_view> unknown;
   for (const auto* orders : {&tables.receipts(), &tables.customer_orders()}) {
     for (const v1::PlantPosition::OpenOrder& row : orders->rows()) {
       if (!known.contains(row.item())) unknown.insert(row.item());
     }
   }
-  for (const v1::ItemRecord& record : night.item_records()) known.insert(record.core());
   for (const v1::PlantPosition::Stock& row : tables.stock().items()) {
     if (!known.contains(row.item())) unknown.insert(row.item());
   }

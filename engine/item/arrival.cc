@@ -4,6 +4,7 @@
 #include <span>
 
 #include "engine/item/cost_to_go.h"
+#include "engine/item/lateness.h"
 
 namespace capstock {
 namespace {
@@ -21,40 +22,42 @@ constexpr double kTodaysClaimShare = 0.95;
 // Roughly the best stock to order up to from `process`, if `later` is the cost-to-go by the stock
 // left.
 double BestLevel(const DatedItem& item, const Process& process, const DemandTable& demand,
-                 const ByStock& later) {
+                 const ByStock& later, const ByStock& delay_costs) {
   const ItemPlan& plan = item.plan();
   const ByStock left = Plus(demand.Leftovers(Plus(plan.stocks, -plan.stocks[0])), plan.stocks[0]);
   const ByStock held = demand.Leftovers(plan.stocks);
   const ByStock lost = demand.Shortfalls(Plus(plan.stocks, -plan.stocks[0]));
   const ByStock values = ValuesAt(later, PlacesAmong(plan.stocks, left));
   const double unit_cost = item.SupplyFrom(process, item.now()).unit_cost;
-  ByStock to_parents{};
+  ByStock further = delay_costs;  // And those to its parents.
   for (const auto& [depth, cost] : plan.component.steps) {
     const ByStock beyond = demand.Shortfalls(Plus(plan.stocks, depth));
-    for (int i = 0; i < kStockPoints; ++i)
-      to_parents[i] += cost * std::max(beyond[i] - lost[i], 0.0F);
+    for (int i = 0; i < kStockPoints; ++i) further[i] += cost * std::max(beyond[i] - lost[i], 0.0F);
   }
   const ByStock costs = Tabulate([&](int i) {
-    return unit_cost * plan.stocks[i] + to_parents[i] + plan.holding_cost * held[i] +
+    return unit_cost * plan.stocks[i] + further[i] + plan.holding_cost * held[i] +
            WaitingCost(plan) * (held[i] - left[i]) +
            plan.LostSaleCost(item.now() + plan.ShortestLeadTime()) * lost[i] + values[i];
   });
   return plan.stocks[std::ranges::min_element(costs) - costs.begin()];
 }
 
-ByStock LevelsToPrice(const DatedItem& item, int period, const CostToGo& later) {
+ByStock LevelsToPrice(const DatedItem& item, const Arrival& arrival) {
   const ItemPlan& plan = item.plan();
+  const int period = arrival.period;
+  const CostToGo& later = arrival.later;
+  const ByStock delay_costs = arrival.delay_costs.value_or(ByStock());
   const Windows windows(item, period, period - item.now());
   const double need = windows.own.mean;
   const double deviation = std::max(std::sqrt(windows.through.variance), 0.005 * need);
   const DemandTable demand({need, windows.through.variance, windows.own.least}, plan.unit);
   const bool makes = !plan.HasTwoLeadTimes() || !plan.Remakes(plan.Quicker());
-  const double made =
-      std::max(makes ? BestLevel(item, plan.manufacture, demand, later.by_stock[0]) : 0, need);
-  const double remade =
-      plan.IsRemade()
-          ? std::max(BestLevel(item, plan.remanufacture, demand, later.by_stock.back()), need)
-          : made;
+  const double made = std::max(
+      makes ? BestLevel(item, plan.manufacture, demand, later.by_stock[0], delay_costs) : 0, need);
+  const double remade = plan.IsRemade() ? std::max(BestLevel(item, plan.remanufacture, demand,
+                                                             later.by_stock.back(), delay_costs),
+                                                   need)
+                                        : made;
   const auto gap_at = [&](double level, double factor) {
     const auto distance = [&](double best) {
       return std::max(std::abs(level - best), deviation / 2 + (best - need) / 8);
@@ -105,7 +108,9 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
   variances = VariancesOfStock(item, period, plan.ShortestLeadTime());
   for (ByStock& values : later.by_stock) values = MeanAt(values, next);
   later.SetSags(plan);
-  levels = LevelsToPrice(item, period, later);
+  if (!plan.buying.delays.empty() && plan.manufacture.lead_time == plan.ShortestLeadTime())
+    delay_costs = CostsOfDelays(plan, period, OutcomesOfDelays(item, period));
+  levels = LevelsToPrice(item, *this);
 }
 
 }  // namespace capstock

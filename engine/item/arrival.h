@@ -24,6 +24,8 @@ struct Arrival {
   CostToGo later;
   std::vector<ByStock> later_if_sure;
   ByStock variances;
+  // By the stock at the start of the period: what it costs that the order may be late.
+  std::optional<ByStock> delay_costs;
 };
 
 }  // namespace capstock

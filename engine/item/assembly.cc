@@ -8,6 +8,7 @@
 #include "engine/item/cost_to_go.h"
 #include "engine/item/grids.h"
 #include "engine/item/needs.h"
+#include "engine/item/rush.h"
 
 namespace capstock {
 namespace {
@@ -220,8 +221,14 @@ void Assembly::CountFreeUnits() {
 Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
                     const std::optional<Order>& advice) {
   Node& node = nodes_[item];
-  const DatedItem dated = Netted(item);
-  OrderCurve curve(dated, std::make_shared<Arrival>(dated, node.plan ? node.later[ahead_] : after));
+  DatedItem dated = Netted(item);
+  const std::shared_ptr<const Arrival> arrival =
+      std::make_shared<Arrival>(dated, node.plan ? node.later[ahead_] : after);
+  const Buying& buying = dated.plan().buying;
+  const double rush = buying.HasRush() ? RushOrder(dated, arrival) : 0;
+  if (rush > 0) dated = dated.WithReceipt(buying.rush.lead_time, buying.rush.yield * rush);
+  OrderCurve curve(dated, arrival);
+  if (buying.IsJoint()) curve.WaiveSharedSetup();
   Order most = {HUGE_VAL, HUGE_VAL};
   if (!node.parts.empty()) {
     const Order wanted = curve.Best(fixed);
@@ -248,7 +255,8 @@ Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
                std::min(component.free, wanted));
   }
   if (!takes.empty()) curve.CutTo(most);
-  const bool advised = advice && !node.plan && advice->manufacture <= most.manufacture &&
+  const bool advised = advice && !node.plan && !buying.IsJoint() && rush == 0 &&
+                       advice->manufacture <= most.manufacture &&
                        advice->remanufacture <= most.remanufacture;
   Bid bid = Bid::Of(dated, curve, fixed, advised ? advice : std::nullopt);
   for (const size_t k : node.parts) {
@@ -256,6 +264,7 @@ Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
       option.cost += links_[k].claims.Cost(links_[k].part->TakenBy(option.order, dated.now()));
   }
   bid.takes = std::move(takes);
+  bid.rush = rush;
   if (node.plan) bid.shelf = {items_[item].name, node.free};
   return bid;
 }

@@ -40,6 +40,22 @@ DatedItem::DatedItem(const ItemPlan& plan, Position position, int now, int price
     stock = position_.KeepCustomerOrder(CustomerOrders(now + ahead), stock, ahead, plan.LeadTime());
 }
 
+DatedItem DatedItem::WithReceipts(absl::FunctionRef<int(int)> moved) const {
+  DatedItem other = *this;
+  other.position_.receipts.clear();
+  for (int ahead = 1; ahead <= position_.LastReceipt(); ++ahead)
+    other.position_.AddReceipt(moved(ahead), position_.Receipt(ahead));
+  return other;
+}
+
+DatedItem DatedItem::WithReceipt(int ahead, double units) const {
+  DatedItem other = *this;
+  const double shipped = std::min(units, position_.promised);
+  other.position_.promised -= shipped;
+  other.position_.AddReceipt(ahead, units - shipped);
+  return other;
+}
+
 double DatedItem::CustomerOrders(int period) const {
   if (!position_.customer_orders) return plan_->In(period).customer_orders;
   const auto ahead = static_cast<size_t>(period - now_);

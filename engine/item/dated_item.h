@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "absl/functional/function_ref.h"
 #include "engine/item/demand.h"
 #include "engine/item/item_plan.h"
 #include "engine/item/position.h"
@@ -37,6 +38,11 @@ class DatedItem {
   int price_level() const { return price_level_; }
   // Netted: its open orders have dates, and only what nothing covers in time is still promised.
   const Position& position() const { return position_; }
+
+  // The same item, with each receipt moved from so many periods ahead to `moved` of that.
+  DatedItem WithReceipts(absl::FunctionRef<int(int)> moved) const;
+  // The same item, with one more receipt, from which what is still promised is shipped first.
+  DatedItem WithReceipt(int ahead, double units) const;
 
   // These take a period of the plan, from now on. Of the current one, they count only the rest.
   double CustomerOrders(int period) const;

@@ -2,303 +2,52 @@
 
 #include <cmath>
 #include <map>
+#include <numeric>
 
-#include "absl/container/inlined_vector.h"
+#include "engine/item/fit_to_limits.h"
 
 namespace capstock {
 namespace {
 
-// Prices are searched for between these, in so many steps, which leave them within 0.01%.
-constexpr double kLowestLimitPrice = 1e-9;
-constexpr double kHighestLimitPrice = 1e15;
-constexpr int kBisections = 20;
-// Limits affect each other's prices. After so many rounds a price may only rise, so that they
-// settle.
-constexpr int kFreeRounds = 3;
-constexpr int kMostRounds = 40;
-// Two limits can pass an order back and forth for tiny rises, so the least rise grows with each
-// round.
-constexpr double kFirstLeastRise = 0.002;
-constexpr double kLeastRiseGrowth = 1.3;
-constexpr int kMostFillingPasses = 30;
-constexpr double kLoadRounding = 1e-9;
+bool IsBroken(const Limit& limit) { return limit.load > limit.Most() + 1e-6; }
 
-struct Bidder {
-  const Bid* bid;
-  std::vector<Use> uses;      // At most one for each limit.
-  std::vector<double> loads;  // By option, and then by use.
-  PricedOrder chosen;
-};
+bool BreaksASupplier(const FittedPeriod& fitted) {
+  return std::ranges::any_of(fitted.limits, [](const Limit& limit) {
+    return limit.kind == Limit::Kind::kSupplier && IsBroken(limit);
+  });
+}
 
-class Fitter {
- public:
-  Fitter(std::span<const Bid> bids, const Runner& runner) : runner_(runner) {
-    for (const Bid& bid : bids) {
-      if (bid.shelf)
-        AddLimit({std::string(bid.shelf->name), Limit::Kind::kComponent, bid.shelf->free}, 0);
-    }
-    for (const Bid& bid : bids) AddBidder(bid);
-    for (size_t index = 0; index < limits_.size(); ++index)
-      limits_[index].load = running_[index] = std::min(running_[index], limits_[index].Most());
+// The suppliers whose items gain more by an order today than it costs, or whose order a planner's
+// own quantity calls for.
+SupplierNames WorthAnOrder(std::span<const Bid> bids, const Runner& runner) {
+  std::map<std::string, std::vector<const Bid*>> by_supplier;
+  for (const Bid& bid : bids) {
+    if (bid.plan->buying.IsJoint()) by_supplier[bid.plan->buying.supplier].push_back(&bid);
   }
-
-  FittedPeriod Run() && {
-    FindPrices();
-    for (int pass = 0; pass < kMostFillingPasses && !runner_.Stopped() && Fill(&Fitter::BestOption);
-         ++pass) {
-    }
-    Fill(&Fitter::BestTopUp);
-    FittedPeriod fitted = {.limits = std::move(limits_)};
-    for (Bidder& bidder : bidders_) {
-      fitted.chosen.push_back(bidder.chosen);
-      fitted.uses.push_back(std::move(bidder.uses));
-    }
-    for (Limit& limit : fitted.limits) {
-      limit.load = std::max(Tidy(limit.load), 0.0);
-      if (limit.price >= kHighestLimitPrice) limit.price = 0;
-    }
-    return fitted;
+  SupplierNames worth;
+  for (const auto& [name, own] : by_supplier) {
+    const FittedPeriod without = FitToLimits(own, {}, runner);
+    const FittedPeriod with = FitToLimits(own, {name}, runner);
+    if (BreaksASupplier(without) || (!BreaksASupplier(with) && with.Cost() < without.Cost()))
+      worth.insert(name);
   }
+  return worth;
+}
 
- private:
-  struct Change {
-    double rank = 0;  // The saving, for each unit of money's worth of the limits that it takes.
-    PricedOrder option;
-  };
-
-  // `night` orders the policies by their age.
-  int AddLimit(const Limit& limit, int64_t night) {
-    const auto [entry, fresh] = index_.try_emplace({limit.name, limit.kind}, limits_.size());
-    if (fresh) {
-      limits_.push_back(limit);
-      users_.emplace_back();
-      nights_.push_back(night);
-      running_.push_back(0);
-    } else if (Limit& known = limits_[entry->second];
-               std::pair(nights_[entry->second], limit.Most()) < std::pair(night, known.Most())) {
-      known = limit;
-      nights_[entry->second] = night;
-    }
-    return entry->second;
+// What raises the cores that the period's orders leave to the level that the plant's plan has.
+double CoresToBuy(const Bid& bid, const FittedPeriod& fitted, size_t index) {
+  const ItemPlan& plan = *bid.plan;
+  if (!plan.buying.BuysCores()) return 0;
+  double left = bid.cores - fitted.chosen[index].order.remanufacture;
+  for (const Use& use : fitted.uses[index]) {
+    if (const Limit& pool = fitted.limits[use.limit]; pool.kind == Limit::Kind::kCores)
+      left = pool.regular - pool.load;
   }
-
-  // The bidder's use of that limit, of which its open orders still take so much.
-  Use& UseOf(Bidder& bidder, int limit, double running = 0) {
-    running_[limit] += running;
-    if (const auto own = std::ranges::find(bidder.uses, limit, &Use::limit);
-        own != bidder.uses.end())
-      return *own;
-    users_[limit].emplace_back(bidders_.size(), bidder.uses.size());
-    return bidder.uses.emplace_back(Use{limit});
-  }
-
-  void AddHours(Bidder& bidder, const Process& process, double rest, double running) {
-    if (process.resource.empty()) return;
-    const ItemPlan& plan = *bidder.bid->plan;
-    const Hours hours = process.HoursIn(bidder.bid->period).Rest(rest);
-    Use& use = UseOf(bidder,
-                     AddLimit({process.resource, Limit::Kind::kHours, hours.regular, hours.overtime,
-                               process.overtime_cost},
-                              plan.first_period),
-                     running);
-    const auto own = plan.Remakes(process) ? &Order::remanufacture : &Order::manufacture;
-    use.each.*own = process.unit_hours / process.run_periods;
-    use.setups.*own = process.setup_hours / process.run_periods;
-  }
-
-  void AddComponents(Bidder& bidder) {
-    const auto shelf_of = [this](absl::string_view name) {
-      return index_.at({std::string(name), Limit::Kind::kComponent});
-    };
-    const Bid& bid = *bidder.bid;
-    for (const Bid::Take& take : bid.takes)
-      UseOf(bidder, shelf_of(take.component)).each = take.per_unit;
-    // What is ordered without a lead time can be taken at once.
-    const auto at_once = [](const Process& process) {
-      return process.lead_time == 0 && process.capacity > 0 ? -process.yield : 0;
-    };
-    if (const Order each = {at_once(bid.plan->manufacture), at_once(bid.plan->remanufacture)};
-        bid.shelf && each != Order())
-      UseOf(bidder, shelf_of(bid.shelf->name)).each = each;
-  }
-
-  void AddBidder(const Bid& bid) {
-    const ItemPlan& plan = *bid.plan;
-    Bidder bidder = {.bid = &bid};
-    AddHours(bidder, plan.manufacture, bid.rest_of_making, bid.running_making);
-    AddHours(bidder, plan.remanufacture, bid.rest_of_remaking, bid.running_remaking);
-    if (!plan.cores.code.empty())
-      UseOf(bidder, AddLimit({plan.cores.code, Limit::Kind::kCores, bid.cores}, 0)).each = {0, 1};
-    if (const ItemPlan::Budget& budget = plan.budget; budget.holds) {
-      const int limit =
-          AddLimit({"the carbon budget", Limit::Kind::kTonnes, bid.tonnes,
-                    budget.may_overshoot ? kUnlimitedHours : 0, budget.overshoot_cost},
-                   plan.first_period);
-      UseOf(bidder, limit, bid.running_tonnes).each = {plan.manufacture.emissions,
-                                                       plan.remanufacture.emissions};
-    }
-    AddComponents(bidder);
-    bidder.loads.reserve(bid.options.size() * bidder.uses.size());
-    for (const PricedOrder& option : bid.options) {
-      for (const Use& use : bidder.uses) bidder.loads.push_back(use.Of(option.order));
-    }
-    bidders_.push_back(std::move(bidder));
-  }
-
-  // The index of the bidder's cheapest option at the present prices.
-  size_t Choice(const Bidder& bidder) const {
-    absl::InlinedVector<std::pair<size_t, double>, 4> prices;  // Of the uses that have one.
-    for (size_t use = 0; use < bidder.uses.size(); ++use) {
-      if (const double price = limits_[bidder.uses[use].limit].price; price > 0)
-        prices.emplace_back(use, price);
-    }
-    size_t best = 0;
-    double least = HUGE_VAL;
-    for (size_t i = 0; i < bidder.bid->options.size(); ++i) {
-      double cost = bidder.bid->options[i].cost;
-      for (const auto& [use, price] : prices)
-        cost += price * bidder.loads[i * bidder.uses.size() + use];
-      if (cost < least) best = i, least = cost;
-    }
-    return best;
-  }
-
-  // Sets a limit's price, and says whether its users then keep it.
-  bool KeptAt(size_t index, double price) {
-    Limit& limit = limits_[index];
-    limit.price = price;
-    if (runner_.Stopped()) return true;
-    double load = running_[index];
-    for (const auto& [user, use] : users_[index]) {
-      const Bidder& bidder = bidders_[user];
-      load += bidder.loads[Choice(bidder) * bidder.uses.size() + use];
-    }
-    return load <= (price >= limit.overtime_cost ? limit.Most() : limit.regular) + kLoadRounding;
-  }
-
-  // The lowest price from `low` up at which the limit is kept.
-  void FindPrice(size_t index, double low) {
-    if (KeptAt(index, low)) return;
-    low = std::max(low, kLowestLimitPrice);
-    double high = kHighestLimitPrice;
-    for (int step = 0; step < kBisections; ++step) {
-      const double middle = std::sqrt(low * high);
-      (KeptAt(index, middle) ? high : low) = middle;
-    }
-    const double overtime_cost = limits_[index].overtime_cost;
-    if (low < overtime_cost && overtime_cost < high && KeptAt(index, overtime_cost)) return;
-    limits_[index].price = high;
-  }
-
-  void FindPrices() {
-    double least_rise = kFirstLeastRise;
-    for (int round = 0; round < kMostRounds; ++round) {
-      bool moved = false;
-      for (const auto& [name, index] : index_) {
-        const double before = limits_[index].price;
-        if (round < kFreeRounds) {
-          FindPrice(index, 0);
-        } else if (!KeptAt(index, before)) {
-          FindPrice(index, std::min(before * (1 + least_rise), kHighestLimitPrice));
-        }
-        moved |= limits_[index].price != before;
-      }
-      if (!moved || limits_.size() == 1) break;
-      if (round >= kFreeRounds) least_rise *= kLeastRiseGrowth;
-    }
-    // A limit that is still broken starts from nothing, and so does any that this then breaks.
-    for (bool moved = true; moved;) {
-      moved = false;
-      for (const auto& [name, index] : index_) {
-        const double price = limits_[index].price;
-        if (price >= kHighestLimitPrice || KeptAt(index, price)) continue;
-        limits_[index].price = kHighestLimitPrice;
-        moved = true;
-      }
-    }
-    for (Bidder& bidder : bidders_) Choose(bidder, bidder.bid->options[Choice(bidder)]);
-  }
-
-  void Choose(Bidder& bidder, const PricedOrder& option) {
-    for (const Use& use : bidder.uses)
-      limits_[use.limit].load += use.Of(option.order) - use.Of(bidder.chosen.order);
-    bidder.chosen = option;
-  }
-
-  // Makes `option` the `best` change, if it fits, saves money and ranks higher.
-  void Consider(const Bidder& bidder, const PricedOrder& option, Change& best) const {
-    double saving = bidder.chosen.cost - option.cost;
-    if (saving <= 0) return;
-    double worth = 1e-12;
-    for (const Use& use : bidder.uses) {
-      const Limit& limit = limits_[use.limit];
-      const double more = use.Of(option.order) - use.Of(bidder.chosen.order);
-      if (more > 0 && limit.load + more > limit.Most() + kLoadRounding) return;
-      saving -= limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load);
-      worth += std::max(more, 0.0) * limit.price;
-    }
-    if (saving / worth > best.rank) best = {saving / worth, option};
-  }
-
-  Change BestOption(const Bidder& bidder) const {
-    Change best;
-    for (const PricedOrder& option : bidder.bid->options) Consider(bidder, option, best);
-    return best;
-  }
-
-  // As much of the step to a larger option as still fits, at that share of its saving.
-  Change BestTopUp(const Bidder& bidder) const {
-    Change best;
-    const auto& [now, cost] = bidder.chosen;
-    for (const auto& [larger, larger_cost] : bidder.bid->options) {
-      const bool makes = larger.remanufacture == now.remanufacture;
-      const auto units = makes ? &Order::manufacture : &Order::remanufacture;
-      if ((!makes && larger.manufacture != now.manufacture) || now.*units == 0 ||
-          larger.*units <= now.*units)
-        continue;
-      for (const bool overtime : {false, true}) {
-        double share = 1;
-        for (const Use& use : bidder.uses) {
-          const Limit& limit = limits_[use.limit];
-          if (const double more = use.Of(larger) - use.Of(now); more > 0)
-            share =
-                std::min(share, ((overtime ? limit.Most() : limit.regular) - limit.load) / more);
-        }
-        const ItemPlan& plan = *bidder.bid->plan;
-        Order order = now;
-        order.*units = (makes ? plan.manufacture : plan.remanufacture)
-                           .AtMost(std::lerp(now.*units, larger.*units, share));
-        share = (order.*units - now.*units) / (larger.*units - now.*units);
-        if (share <= 0) continue;
-        Consider(bidder, {order, std::lerp(cost, larger_cost, share)}, best);
-      }
-    }
-    return best;
-  }
-
-  // Lets each bidder, those with the best changes first, make one. Returns whether any did.
-  bool Fill(Change (Fitter::*best_change)(const Bidder&) const) {
-    std::vector<std::pair<double, size_t>> ranked;
-    for (size_t i = 0; i < bidders_.size(); ++i) {
-      if (const double rank = (this->*best_change)(bidders_[i]).rank; rank > 0)
-        ranked.emplace_back(-rank, i);
-    }
-    std::ranges::stable_sort(ranked, {}, &std::pair<double, size_t>::first);
-    for (const auto& [rank, i] : ranked) {
-      if (const Change change = (this->*best_change)(bidders_[i]); change.rank > 0)
-        Choose(bidders_[i], change.option);
-    }
-    return !ranked.empty();
-  }
-
-  const Runner& runner_;
-  std::vector<Bidder> bidders_;
-  std::vector<Limit> limits_;
-  std::vector<std::vector<std::pair<size_t, size_t>>> users_;  // By limit: bidders and their uses.
-  std::vector<int64_t> nights_;                                // By limit.
-  std::vector<double> running_;  // By limit: what open orders still take of it.
-  std::map<std::pair<std::string, Limit::Kind>, int> index_;
-};
+  const double lacking =
+      EntryIn(plan.buying.core_levels, bid.period, 0) - std::max(left, 0.0) - bid.cores_due;
+  return Tidy(plan.unit *
+              std::floor(std::clamp(lacking, 0.0, plan.buying.core_limit) / plan.unit + 1e-6));
+}
 
 }  // namespace
 
@@ -315,6 +64,8 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
              .running_tonnes =
                  ReleasedTonnes(plan, item.position().released, plan.budget.periods - item.now()),
              .tonnes = plan.budget.TonnesFor(item.now())};
+  const std::vector<double>& due = item.position().cores_due;
+  bid.cores_due = std::accumulate(due.begin(), due.end(), 0.0);
   std::vector<PricedOrder>& options = bid.options;
   const bool advised = advice && fixed.Over(*advice) == *advice;
   if (advised) options.push_back({*advice, HUGE_VAL});
@@ -323,6 +74,12 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
     least = std::min(least, option.cost + curve.HoursCost(option.order));
     if (!advised || option.order != *advice) options.push_back(option);
   });
+  // Any one line may have to make up its supplier's minimum.
+  if (const double minimum = plan.buying.minimum_value; minimum > 0 && !fixed.any()) {
+    const Process& buy = plan.manufacture;
+    curve.ForEachLargerOrder(buy.AtLeast(minimum / std::max(buy.Price(HUGE_VAL), 1e-12)),
+                             [&](const PricedOrder& option) { options.push_back(option); });
+  }
   if (advised) options[0].cost = std::min(curve.Cost(*advice), least - curve.HoursCost(*advice));
   // A minimum share of remanufacture gives way where the limits leave no room for it. Each core
   // that is not remade then counts as a lost sale.
@@ -334,8 +91,30 @@ Bid Bid::Of(const DatedItem& item, const OrderCurve& curve, const FixedOrder& fi
   return bid;
 }
 
+double FittedPeriod::Cost() const {
+  double cost = 0;
+  for (const PricedOrder& option : chosen) cost += option.cost;
+  for (const Limit& limit : limits)
+    cost += limit.goes_out ? limit.weighed_cost : limit.OvertimeCost(limit.load);
+  return cost;
+}
+
 FittedPeriod FitPeriod(std::span<const Bid> bids, const Runner& runner) {
-  return Fitter(bids, runner).Run();
+  std::vector<const Bid*> all(bids.size());
+  std::ranges::transform(bids, all.begin(), [](const Bid& bid) { return &bid; });
+  SupplierNames going_out = WorthAnOrder(bids, runner);
+  FittedPeriod fitted;
+  // Other limits may leave an order empty, or below its minimum. It then waits.
+  for (size_t before = SIZE_MAX; going_out.size() < before && !runner.Stopped();) {
+    before = going_out.size();
+    fitted = FitToLimits(all, going_out, runner);
+    for (const Limit& limit : fitted.limits) {
+      if (limit.goes_out && (IsBroken(limit) || limit.load == 0)) going_out.erase(limit.name);
+    }
+  }
+  for (size_t i = 0; i < fitted.chosen.size(); ++i)
+    fitted.purchases.push_back({bids[i].rush, CoresToBuy(bids[i], fitted, i)});
+  return fitted;
 }
 
 }  // namespace capstock

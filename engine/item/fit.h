@@ -1,8 +1,10 @@
-// Fits one period's orders to the hours, the cores, the tonnes and the components that items share.
+// Fits one period's orders to the hours, the cores, the tonnes, the components and the suppliers'
+// orders that items share.
 //
 // It picks one point on each item's order curve, which is a multiple-choice knapsack. Every limit
 // gets the lowest price at which the items' own best choices keep it. What
-// those choices leave unused then goes to the items that gain most by it.
+// those choices leave unused then goes to the items that gain most by it. A supplier's order goes
+// out if its items together gain more by it than it costs.
 #pragma once
 
 #include <optional>
@@ -50,12 +52,17 @@ struct Bid {
     double free = 0;
   };
   std::optional<Shelf> shelf;
+  double rush = 0;  // Units from its quicker supplier, which all its options count on.
+  double cores_due = 0;
 };
 
 // A resource's hours, the stock of a shared core or of a component, or what is left of the plant's
 // carbon budget.
+//
+// A supplier's order is a limit too. If it goes out, the load is minus its value, and `regular` is
+// minus its minimum. If it does not, each line would be a load of 1, and there is room for none.
 struct Limit {
-  enum class Kind : uint8_t { kHours, kCores, kTonnes, kComponent };
+  enum class Kind : uint8_t { kHours, kCores, kTonnes, kComponent, kSupplier };
 
   bool of_hours() const { return kind == Kind::kHours; }
   double Most() const { return regular + overtime; }
@@ -68,11 +75,16 @@ struct Limit {
   double overtime_cost = 0;
   double load = 0;   // Above Most() only where fixed orders alone are.
   double price = 0;  // What one more would save. For a tonne, that is beyond the night's price.
+  // For a supplier's order: whether it goes out, and what it then costs and is weighed at.
+  bool goes_out = false;
+  double order_cost = 0;
+  double weighed_cost = 0;
 };
 
 // What one item's orders take of one limit.
 struct Use {
   double Of(const Order& order) const {
+    if (valued != nullptr) return -order.manufacture * valued->Price(order.manufacture);
     return (order.manufacture > 0 ? setups.manufacture + order.manufacture * each.manufacture : 0) +
            (order.remanufacture > 0
                 ? setups.remanufacture + order.remanufacture * each.remanufacture
@@ -82,10 +94,21 @@ struct Use {
   int limit = 0;  // Its index.
   Order each;     // Negative where the order adds to the limit.
   Order setups;
+  const Process* valued = nullptr;  // Set if it takes minus the value of that process's units.
+};
+
+// What an item buys beside its order.
+struct Purchases {
+  double rush = 0;
+  double cores = 0;
 };
 
 struct FittedPeriod {
+  // With the overtime and the suppliers' orders.
+  double Cost() const;
+
   std::vector<PricedOrder> chosen;  // By bid.
+  std::vector<Purchases> purchases;
   std::vector<Limit> limits;
   std::vector<std::vector<Use>> uses;  // By bid.
 };

@@ -7,9 +7,6 @@
 namespace capstock {
 namespace {
 
-// A quotient this near a whole number is that number.
-constexpr double kLotRounding = 1e-9;
-
 bool IsAmount(double value) { return value >= 0 && value <= 1e24; }  // Which NaN is not.
 
 bool IsFinite(double value) { return std::abs(value) <= 1e30F; }
@@ -75,6 +72,26 @@ bool ValidBill(const ItemPlan& plan) {
          std::ranges::all_of(own.steps, sound_step);
 }
 
+bool ValidBuying(const ItemPlan& plan) {
+  const Buying& own = plan.buying;
+  const auto sound_delay = [&plan](const Delay& delay) {
+    return delay.periods >= -plan.manufacture.lead_time && delay.periods <= int{kMaxLeadTime} &&
+           IsChance(delay.chance);
+  };
+  const auto sound_break = [&plan](const PriceBreak& one) {
+    return IsAmount(one.quantity) && IsAmount(plan.manufacture.unit_cost + one.extra);
+  };
+  const auto is_lead_time = [](int periods) {
+    return periods >= 0 && periods <= int{kMaxLeadTime};
+  };
+  return std::ranges::all_of(own.measured, sound_delay) &&
+         std::ranges::all_of(own.delays, sound_delay) && own.delays.size() <= Buying::kMostDelays &&
+         plan.manufacture.breaks.size() <= Buying::kMostBreaks &&
+         std::ranges::all_of(plan.manufacture.breaks, sound_break) && ValidProcess(own.rush) &&
+         is_lead_time(own.stated_lead_time) && is_lead_time(own.core_lead_time) &&
+         own.core_lead_time > 0 && std::ranges::all_of(own.core_levels, IsAmount);
+}
+
 bool ValidCostToGo(const ItemPlan& plan) {
   const auto finite = [](const ByStock& values) { return std::ranges::all_of(values, IsFinite); };
   const auto in_reach = [](int32_t period) {
@@ -89,41 +106,6 @@ bool ValidCostToGo(const ItemPlan& plan) {
 }
 
 }  // namespace
-
-double Tidy(double units) { return std::abs(units) < 1e6 ? std::round(units * 1e9) / 1e9 : units; }
-
-double Process::AtMost(double units) const {
-  const double lots = std::floor(std::min(units, capacity) / lot_multiple + kLotRounding);
-  units = Tidy(lots * lot_multiple);
-  return units >= min_lot ? units : 0;
-}
-
-double Process::AtLeast(double units) const {
-  if (units <= 0) return 0;
-  const double lots = std::ceil(std::max(units, min_lot) / lot_multiple - kLotRounding);
-  return Tidy(std::max(lots, 1.0) * lot_multiple);
-}
-
-Hours Process::HoursIn(int period) const {
-  if (hours.empty()) return {.regular = kUnlimitedHours};
-  return hours[std::min<size_t>(period, hours.size() - 1)];
-}
-
-Hours Process::HoursFrom(int period) const {
-  Hours all = HoursIn(period);
-  for (int later = 1; later < run_periods; ++later) {
-    const Hours own = HoursIn(period + later);
-    all = {std::min(all.regular, own.regular), std::min(all.overtime, own.overtime),
-           all.price + own.price};
-  }
-  return all;
-}
-
-double Process::Within(double hours_left) const {
-  hours_left *= run_periods;
-  if (hours_left <= 0 || hours_left < setup_hours) return 0;
-  return AtMost(unit_hours > 0 ? (hours_left - setup_hours) / unit_hours : capacity);
-}
 
 Order Part::PerUnit(int period) const {
   Order each;
@@ -142,6 +124,7 @@ bool ItemPlan::Valid() const {
   };
   ForEachField(*this, check);
   ForEachFieldOfBill(*this, check);
+  ForEachFieldOfBuying(*this, check);
   const auto sound_period = [](const Period& period) {
     return IsAmount(period.demand) && IsAmount(period.variance) && IsAmount(period.customer_orders);
   };
@@ -151,7 +134,7 @@ bool ItemPlan::Valid() const {
          ValidProcess(manufacture) && ValidProcess(remanufacture) &&
          (weekdays.empty() || weekdays.size() == kMondayToFriday.size()) &&
          std::ranges::all_of(weekdays, IsChance) && ValidCores(*this) && ValidCarbon(carbon) &&
-         ValidBill(*this) && ValidCostToGo(*this);
+         ValidBill(*this) && ValidBuying(*this) && ValidCostToGo(*this);
 }
 
 double ItemPlan::TotalDemand(int first, int count) const {
@@ -177,7 +160,10 @@ double ItemPlan::UsualLot(const Process& process, double rate, double setup_hour
                                     std::max(holding_cost, 1e-300));
   const double most =
       std::min(kLongestHolding * PeriodsPerYear(span) * rate, process.yield * process.capacity);
-  return std::max({std::min(economic, most), process.yield * process.AtLeast(unit), rate});
+  // Its unit cost is that of the price break that it usually reaches.
+  const auto usual = std::ranges::find(process.breaks, 0, &PriceBreak::extra);
+  const double least = std::max(unit, usual != process.breaks.end() ? usual->quantity : 0);
+  return std::max({std::min(economic, most), process.yield * process.AtLeast(least), rate});
 }
 
 }  // namespace capstock

@@ -41,7 +41,8 @@ OrderCurve::Source::Source(const DatedItem& item, const Process& own, double roo
                               item.plan().Remakes(own) ? item.Released().remanufacture
                                                        : item.Released().manufacture),
                    own.AtMost(room / own.yield))),
-      most(most_in_hours) {
+      most(most_in_hours),
+      reach(item.plan().stocks.back()) {
   // Only this period's hours are shared out today. Those of a longer run's later periods are not.
   const double later_price = hours.price - own.HoursIn(item.now()).price;
   hours.price = own.HoursIn(item.now()).price;
@@ -105,9 +106,13 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   for (const ByStock& sags : arrival_->later.sags) costs_.sags.push_back(ValuesAt(sags, places));
   costs_.by_stock.reserve(costs_.by_cores.size());
   // An order adds to the stock and not to its variance, so the next news matters less than usual.
-  const ByStock usual =
-      ValuesAt(arrival_->variances,
-               PlacesAmong(plan_.stocks, Plus(outputs_, stock_.Mean() - stock_.promised())));
+  const ByStock raised =
+      PlacesAmong(plan_.stocks, Plus(outputs_, stock_.Mean() - stock_.promised()));
+  const ByStock usual = ValuesAt(arrival_->variances, raised);
+  if (arrival_->delay_costs) {
+    const ByStock more = ValuesAt(*arrival_->delay_costs, raised);
+    for (int i = 0; i < kStockPoints; ++i) own[i] += more[i];
+  }
   const ByStock sureness = Tabulate([&, variance = usual[0]](int i) {
     return variance >= 0 && usual[i] > variance ? 1 - variance / usual[i] : 0;
   });

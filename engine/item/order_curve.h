@@ -33,6 +33,9 @@ class OrderCurve {
   // Leaves only the orders in which neither process starts more than this.
   void CutTo(const Order& most);
 
+  // Leaves out the item's share of its supplier's order, for when that is paid once for all items.
+  void WaiveSharedSetup() { make_.setup_cost -= plan_.manufacture.shared_setup_cost; }
+
   // Of any order, valid or not.
   double Cost(const Order& order) const;
   // What the hours for it cost at the night's prices.
@@ -56,12 +59,16 @@ class OrderCurve {
   // are short. Least() is among them, unless that would change a `fixed` quantity.
   void ForEachOrder(const FixedOrder& fixed,
                     absl::FunctionRef<void(const PricedOrder&)> visit) const;
+  // The same for orders of more new units than the best one has, up to `most`.
+  void ForEachLargerOrder(double most, absl::FunctionRef<void(const PricedOrder&)> visit) const;
 
  private:
   // A process today. Quantities are those that are started.
   struct Source {
     Source(const DatedItem& item, const Process& own, double room);
-    double RunCost(double units) const { return units > 0 ? setup_cost + units * unit_cost : 0; }
+    double RunCost(double units) const {
+      return units > 0 ? setup_cost + units * (unit_cost + process->ExtraAt(units)) : 0;
+    }
     double HoursCost(double units) const;
     // With its hours, and without a set-up.
     double GoodUnitCost() const {
@@ -76,6 +83,7 @@ class OrderCurve {
     double most_in_hours;  // And in the room for stock.
     double most;           // With the cores too.
     double required = 0;
+    double reach;  // A price break beyond the plan's stocks cannot be weighed, and is not tried.
   };
   // An order's cost by the slower process's quantity, once the quicker one's is chosen.
   class SlowerCurve;

@@ -37,6 +37,10 @@ void ForEachLotNear(const Source& source, const CheapestUnits& cheapest, bool re
   const double above =
       below == units ? below : std::min(source.process->AtLeast(units), source.most);
   if (above != below) consider(above);
+  for (const PriceBreak& one : source.process->breaks) {
+    const double lot = source.process->AtLeast(one.quantity);
+    if (lot > least && lot <= std::min(source.most, source.reach)) consider(lot);
+  }
   if (least < below && !cheapest.has_lower) consider(least);
   if (source.most > above && (remakes || !cheapest.has_higher)) consider(source.most);
 }
@@ -53,7 +57,9 @@ CheapestUnits CheapestPoint(const Source& source, const ByStock& outputs, double
     const double units = (outputs[i] - other) * per_unit;
     if (units < source.least) continue;
     if (units > source.most) break;
-    const double cost = units * source.unit_cost + source.HoursCost(units) + cost_at(i, units);
+    const double cost =
+        units * (source.unit_cost + source.process->ExtraAt(std::min(units, source.reach))) +
+        source.HoursCost(units) + cost_at(i, units);
     best.has_higher = true;
     if (cost < least) best = {units, least < HUGE_VAL, false}, least = cost;
   }
@@ -252,7 +258,21 @@ std::vector<double> OrderCurve::LotsUpTo(const Source& source, const ByStock& ou
   for (ptrdiff_t i = (end - first) % stride; i < end - first; i += stride)
     add(source.process->AtMost((first[i] - other) / yield));
   add(most);
+  for (const PriceBreak& one : source.process->breaks) {
+    const double lot = source.process->AtLeast(one.quantity);
+    if (lot > source.least && lot < most && std::ranges::count(lots, lot) == 0) lots.push_back(lot);
+  }
   return lots;
+}
+
+void OrderCurve::ForEachLargerOrder(double most,
+                                    absl::FunctionRef<void(const PricedOrder&)> visit) const {
+  const Order best = Best();
+  for (const double units : LotsUpTo(make_, outputs_, plan_.Output({0, best.remanufacture}),
+                                     std::min(most, make_.most), kLotsOfOneProcess)) {
+    if (const Order order = {units, best.remanufacture}; units > best.manufacture)
+      visit({order, Cost(order)});
+  }
 }
 
 void OrderCurve::ForEachOrder(const FixedOrder& fixed,

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "engine/item/lateness.h"
+
 namespace capstock {
 namespace {
 
@@ -132,6 +134,8 @@ PeriodTable::PeriodTable(const DatedItem& item, int arrival, int lead_time) : pe
     for (int i = 0; i < kStockPoints; ++i)
       late_cost[i] += cost * std::max(backlog - depth - left[i] + above[i], 0.0F);
   }
+  if (!plan.buying.delays.empty() && lead_time == plan.manufacture.lead_time)
+    delayed = std::make_shared<Outcomes>(OutcomesOfDelays(item, period));
   next_if_sure = PlacesAmong(plan.stocks, Plus(left, -backlog));
   if (windows.before.variance == 0) return;
   const double usual = demand + kUsualSafety * deviation;
@@ -180,10 +184,13 @@ ByStock PeriodTable::Costs(const ItemPlan& plan) const {
   const auto holding_cost = static_cast<float>(plan.holding_cost);
   const auto waiting_cost = static_cast<float>(WaitingCost(plan));
   const auto lost_sale_cost = static_cast<float>(plan.LostSaleCost(period));
-  return Tabulate([&](int i) {
+  ByStock costs = Tabulate([&](int i) {
     return holding_cost * held[i] + waiting_cost * waiting[i] + lost_sale_cost * lost[i] +
            late_cost[i];
   });
+  if (!delayed) return costs;
+  const ByStock more = CostsOfDelays(plan, period, *delayed);
+  return Tabulate([&](int i) { return costs[i] + more[i]; });
 }
 
 // Each unit more that is short is also one more that is held, and one that is lost is left for

@@ -6,8 +6,10 @@
 // period. docs/order-curve.md says more.
 #pragma once
 
-#include "engine/item/dated_item.h"
+#include <memory>
+
 #include "engine/item/grids.h"
+#include "engine/item/projection.h"
 
 namespace capstock {
 
@@ -60,7 +62,8 @@ struct PeriodTable {
   // would have at a usual level. The other two are how many more units wait and are lost than from
   // a sure stock.
   ByStock spread{}, more_waiting{}, more_lost{};
-  ByStock short_if_sure{};  // The units that a sure stock is short by.
+  ByStock short_if_sure{};                  // The units that a sure stock is short by.
+  std::shared_ptr<const Outcomes> delayed;  // More than the figures above, if orders may be late.
   NextPlaces next;
   ByStock next_if_sure;  // The one place that a sure stock leads to, whatever the news.
 };

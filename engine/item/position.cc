@@ -98,6 +98,7 @@ double Position::MeetDemand(double demand, double ordered, double max_backlog) {
 void Position::NextPeriod(double stock_capacity) {
   on_hand = std::min(on_hand + Receipt(1), stock_capacity);
   if (!receipts.empty()) receipts.erase(receipts.begin());
+  if (!cores_due.empty()) cores_due.erase(cores_due.begin());
   rest = {};
   for (ReleasedWork& work : released) --work.ahead;
   std::erase_if(released, [](const ReleasedWork& work) { return work.ahead < 0; });

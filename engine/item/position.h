@@ -86,6 +86,7 @@ struct Position {
   // The first entry is due in this period. If unset, those that the night knew of still stand.
   std::optional<ByPeriod> customer_orders;
   RestOfPeriod rest;
+  std::vector<double> cores_due;       // That are bought. The first entry comes in the next period.
   std::vector<ReleasedWork> released;  // The cores for it are not among `cores`.
 };
 

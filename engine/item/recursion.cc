@@ -1,6 +1,7 @@
 #include "engine/item/recursion.h"
 
 #include <cmath>
+#include <span>
 
 namespace capstock {
 namespace {
@@ -19,6 +20,7 @@ class Stages {
   Stages(const ItemPlan& plan, const PeriodTable& table) : plan_(plan), table_(table) {}
 
   // Each makes `values` the cost-to-go before that decision, and sets `orders`.
+  // Each price break is one more way to make.
   void Make(const Supply& supply, std::vector<ByStock>& orders);
   void Remake(const Supply& supply, std::vector<ByStock>& orders);
   void Receive(double units);
@@ -48,6 +50,8 @@ class Stages {
   // The same for one quantity.
   void TryAll(const ByStock& later, int level, const Supply& supply, double units,
               double cores_cost, Best& best) const;
+  // Tries the orders of new units from each stock, at every level of cores.
+  void TryMaking(const Supply& supply, std::span<Best> by_level) const;
   // Tries to remake up to the best of the plan's stocks, from each stock at that level of cores.
   void TryRemakingUpTo(int level, const Supply& supply, Best& best) const;
 
@@ -101,6 +105,25 @@ ByStock BestLevels(const ItemPlan& plan, const ByStock& later, float unit_cost,
 void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
   orders.assign(values.by_stock.size(), {});
   if (supply.most == 0) return;
+  std::vector<Best> by_level;
+  by_level.reserve(orders.size());
+  for (size_t k = 0; k < orders.size(); ++k) by_level.push_back({values.by_stock[k], exposure[k]});
+  const Process& process = plan_.manufacture;
+  if (process.breaks.empty()) TryMaking(supply, by_level);
+  for (const auto& [quantity, extra] : process.breaks) {
+    Supply own = supply;
+    own.unit_cost += extra / process.yield;
+    own.least = std::max(own.least, process.yield * process.AtLeast(quantity));
+    if (own.least <= own.most) TryMaking(own, by_level);
+  }
+  for (size_t k = 0; k < orders.size(); ++k) {
+    values.by_stock[k] = by_level[k].values;
+    exposure[k] = by_level[k].exposure;
+    orders[k] = by_level[k].units;
+  }
+}
+
+void Stages::TryMaking(const Supply& supply, std::span<Best> by_level) const {
   const ByStock& stocks = plan_.stocks;
   const auto least = static_cast<float>(supply.least);
   const auto most = static_cast<float>(supply.most);
@@ -113,9 +136,9 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
   const ByStock smallest = Tabulate([least](int /*i*/) { return least; });
   const ByStock smallest_cost = costs(smallest);
   const ByStock lowest = PlacesAmong(stocks, Plus(stocks, least));
-  for (int level = 0; level < std::ssize(orders); ++level) {
+  for (int level = 0; level < std::ssize(by_level); ++level) {
     const ByStock& later = values.by_stock[level];
-    Best best = {later, exposure[level]};
+    Best& best = by_level[level];
     Try(later, level, smallest, lowest, smallest_cost, best);
     // A surer stock needs less safety stock, so its best level lies between these two.
     const ByStock unsure = BestLevels(plan_, later, unit_cost, lowest);
@@ -139,9 +162,6 @@ void Stages::Make(const Supply& supply, std::vector<ByStock>& orders) {
       try_up_to([&, lot = std::max(sure[0] - stocks[0], least)](int i) {
         return std::min(unsure[i], stocks[i] + lot);
       });
-    values.by_stock[level] = best.values;
-    exposure[level] = best.exposure;
-    orders[level] = best.units;
   }
 }
 

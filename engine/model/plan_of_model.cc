@@ -172,6 +172,42 @@ void SetNeeds(const v1::ItemTerms::Needs& needs, ItemPlan& plan) {
   plan.max_backlog += std::max(needs.deepest(), plan.unit);
 }
 
+void SetBuying(const v1::ItemTerms::Buying& terms, ItemPlan& plan) {
+  Buying& own = plan.buying;
+  Process& usual = plan.manufacture;
+  if (const auto& joint = terms.joint(); terms.has_joint()) {
+    own = {joint.supplier(), joint.order_cost(), joint.minimum_value(), joint.weighed_cost()};
+    usual.setup_cost += usual.shared_setup_cost = joint.share();
+    if (joint.waiting_chance() > 0 && usual.crowding.empty())
+      usual.crowding = {joint.waiting_chance()};
+  }
+  for (const auto& one : terms.breaks())
+    usual.breaks.push_back({one.quantity(), std::max(one.extra(), -usual.unit_cost)});
+  own.stated_lead_time = terms.stated_lead_time();
+  for (const auto& delay : terms.delays())
+    own.measured.push_back({std::max(delay.periods(), -usual.lead_time), delay.chance()});
+  own.delays = Condensed(own.measured);
+  if (const auto& rush = terms.rush(); terms.has_rush()) {
+    const double share = rush.emits() ? 1 : 0;
+    own.rush_supplier = rush.supplier();
+    own.rush = {.lead_time = rush.lead_time(),
+                .unit_cost = rush.price() + share * usual.carbon_cost,
+                .carbon_cost = share * usual.carbon_cost,
+                .setup_cost = rush.setup_cost(),
+                .emissions = share * usual.emissions,
+                .min_lot = rush.min_lot(),
+                .lot_multiple = std::max(rush.lot_multiple(), plan.unit),
+                .capacity = kMaxQuantity,
+                .yield = rush.emits() ? usual.yield : 1};
+  }
+  if (const auto& cores = terms.cores(); terms.has_cores()) {
+    own.core_price = cores.price();
+    own.core_lead_time = std::max(cores.lead_time(), 1);
+    own.core_limit = cores.has_limit() ? cores.limit() : kMaxQuantity;
+    own.core_levels.assign(cores.levels().begin(), cores.levels().end());
+  }
+}
+
 Process ProcessOf(const v1::Process& given, const v1::ItemTerms::ResourceUse& use, int lead_time,
                   double yield, double unit, double carbon_price) {
   const double emissions = given.emissions_per_unit() / unit;
@@ -207,7 +243,7 @@ bool CanHavePlan(const v1::RecoveryModel& model) {
 bool SharesLimits(const v1::RecoveryModel& model) {
   const v1::ItemTerms& item = model.item();
   return item.has_manufacture() || item.has_remanufacture() || !item.cores().code().empty() ||
-         item.carbon().has_tonnes_left();
+         item.carbon().has_tonnes_left() || item.buying().has_cores();
 }
 
 bool IsPlantItem(const v1::RecoveryModel& model) {
@@ -248,6 +284,7 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
   SetPeriods(model, plan);
   SetCarbonLimits(item.carbon(), plan);
   SetParts(item.parts(), carbon_price, plan);
+  SetBuying(item.buying(), plan);
   if (item.has_needs()) SetNeeds(item.needs(), plan);
   const double saving =
       plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;

@@ -1,6 +1,7 @@
 #include "engine/orders/coverage.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace capstock {
 
@@ -17,18 +18,41 @@ double LaterUnits(const DatedItem& item, const Order& order) {
   return units >= supply.least ? units : 0;
 }
 
-Projection ThroughArrival(const DatedItem& item, const Order& order) {
+namespace {
+
+// If new units take so long.
+Risk RiskWith(const DatedItem& item, const Order& order, int lead_time) {
   const ItemPlan& plan = item.plan();
   Projection projection(item);
-  for (int ahead = 0; ahead <= plan.LeadTime(); ++ahead) {
+  const int last = std::max(lead_time, plan.IsRemade() ? plan.remanufacture.lead_time : 0);
+  for (int ahead = 0; ahead <= last; ++ahead) {
     projection.AdvanceTo(item.now() + ahead);
     projection.Receive(
-        plan.Output({ahead == plan.manufacture.lead_time ? order.manufacture : 0,
+        plan.Output({ahead == lead_time ? order.manufacture : 0,
                      ahead == plan.remanufacture.lead_time ? order.remanufacture : 0}));
     if (ahead == plan.ShortestLeadTime() + 1) projection.Receive(LaterUnits(item, order));
   }
   projection.MeetDemand();
-  return projection;
+  return {projection.risk(), projection.shortage()};
+}
+
+}  // namespace
+
+// An open order is late by its share of the delay, as far as it still has to go.
+Risk RiskThroughArrival(const DatedItem& item, const Order& order) {
+  const ItemPlan& plan = item.plan();
+  const int lead_time = plan.manufacture.lead_time;
+  if (plan.buying.delays.empty()) return RiskWith(item, order, lead_time);
+  Risk mean;
+  for (const auto& [periods, chance] : plan.buying.delays) {
+    const DatedItem delayed = item.WithReceipts([&, late = periods](int ahead) {
+      const double share = std::min(ahead / std::max<double>(lead_time, 1), 1.0);
+      return std::max(ahead + static_cast<int>(std::lround(late * share)), 1);
+    });
+    const Risk own = RiskWith(delayed, order, lead_time + periods);
+    mean = {mean.chance + chance * own.chance, mean.units + chance * own.units};
+  }
+  return mean;
 }
 
 std::optional<double> CoverOf(const DatedItem& item, double more) {

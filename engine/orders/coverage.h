@@ -11,9 +11,13 @@ namespace capstock {
 // in time for the slower one's arrival.
 double LaterUnits(const DatedItem& item, const Order& order);
 
-// The projection through the period in which the slower process's order arrives. It counts on what
-// the quicker process could still add in the next period.
-Projection ThroughArrival(const DatedItem& item, const Order& order);
+struct Risk {
+  double chance = 0;
+  double units = 0;  // That are short, in the mean.
+};
+// Through the period in which the slower process's order arrives, however late that is. It counts
+// on what the quicker process could still add in the next period.
+Risk RiskThroughArrival(const DatedItem& item, const Order& order);
 
 // For how many periods the mean demand is met by the stock, the open orders and `more` units. An
 // order that comes after the lead time counts only if the rest lasts until then. Nothing if that is

@@ -8,6 +8,7 @@
 #include "engine/base/figures.h"
 #include "engine/item/cost_to_go.h"
 #include "engine/orders/bill_words.h"
+#include "engine/orders/buying_words.h"
 #include "engine/orders/coverage.h"
 #include "engine/orders/limit_reasons.h"
 #include "engine/orders/words.h"
@@ -39,7 +40,7 @@ class OrderWriter {
               const OrderContext& context)
       : item_(item),
         plan_(item.plan()),
-        dated_(item.At(position)),
+        dated_(context.scheduled != nullptr ? context.scheduled->Dated() : item.At(position)),
         after_(context.after != nullptr ? *context.after : CostsToGoAfterArrival(dated_, 1)[0]),
         curve_(dated_, std::make_shared<Arrival>(dated_, after_)),
         order_(order),
@@ -59,15 +60,25 @@ class OrderWriter {
     SetRisks();
     SetAlternatives();
     SetLevels();
+    std::optional<BuyingWords> buying;
+    if (context_.scheduled != nullptr && plan_.HasTermsOfBuying())
+      buying.emplace(*context_.scheduled, curve_);
     std::vector<std::string> sentences = {StockWords()};
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
-    sentences.insert(sentences.end(), {ParentWords(out_, item_), RestWords(), LaterOrderWords(),
-                                       EffectWords(), OrderWords()});
+    sentences.insert(sentences.end(),
+                     {ParentWords(out_, item_), RestWords(), LaterOrderWords(), EffectWords(),
+                      buying ? buying->lead_time : "", OrderWords()});
+    if (buying) {
+      sentences.insert(sentences.end(), {buying->price, buying->rush, buying->cores});
+      out_.set_is_added(buying->is_added);
+    }
     if (context_.recommended) {
       const double extra = cost_ - curve_.Cost(*context_.recommended);
       // Only an order that takes more of a shared limit can be better for the item than the advice.
       out_.set_cost_of_change(Rounded(plan_.SharesLimits() ? extra : std::max(extra, 0.0), 0.01));
       sentences.push_back(ChangeWords(*context_.recommended));
+    } else if (buying && !buying->joint.empty()) {
+      sentences.push_back(buying->joint);
     } else if (LimitReason why = context_.scheduled != nullptr
                                      ? WhyLimited(*context_.scheduled, dated_)
                                      : LimitReason();
@@ -90,8 +101,15 @@ class OrderWriter {
     out_.set_remanufacture(order_.remanufacture);
     double spend = 0;
     double emissions = 0;
+    const Purchases beside =
+        context_.scheduled != nullptr ? context_.scheduled->PurchasesIn(0) : Purchases();
+    out_.set_rush(beside.rush);
+    if (beside.rush > 0) out_.set_rush_supplier(plan_.buying.rush_supplier);
+    out_.set_buy_cores(beside.cores);
+    spend += beside.cores * plan_.buying.core_price;
     for (const auto& [process, units] : {std::pair(&plan_.manufacture, order_.manufacture),
-                                         {&plan_.remanufacture, order_.remanufacture}}) {
+                                         {&plan_.remanufacture, order_.remanufacture},
+                                         {&plan_.buying.rush, beside.rush}}) {
       spend += process->Spend(units);
       emissions += process->emissions * units;
     }
@@ -117,12 +135,12 @@ class OrderWriter {
   }
 
   void SetRisks() {
-    const Projection with = ThroughArrival(dated_, order_);
-    out_.set_stockout_probability(Rounded(with.risk(), 0.001));
-    out_.set_expected_shortage(Rounded(with.shortage(), 0.001 * plan_.unit));
-    out_.set_stockout_probability_without(order_ == Order()
-                                              ? out_.stockout_probability()
-                                              : Rounded(ThroughArrival(dated_, {}).risk(), 0.001));
+    const Risk with = RiskThroughArrival(dated_, order_);
+    out_.set_stockout_probability(Rounded(with.chance, 0.001));
+    out_.set_expected_shortage(Rounded(with.units, 0.001 * plan_.unit));
+    out_.set_stockout_probability_without(
+        order_ == Order() ? out_.stockout_probability()
+                          : Rounded(RiskThroughArrival(dated_, {}).chance, 0.001));
   }
 
   // What `other` costs more than the order, with the hours and the cores that it takes at today's
@@ -133,6 +151,9 @@ class OrderWriter {
     for (const auto& [limit, use] : context_.scheduled != nullptr
                                         ? context_.scheduled->limits
                                         : std::span<const SharedLimit>()) {
+      // A supplier's order is weighed as a whole.
+      if (limit.kind == Limit::Kind::kSupplier && other.manufacture != order_.manufacture)
+        return std::nullopt;
       const double more = use.Of(other) - use.Of(order_);
       if (more > 0 && limit.load + more > limit.Most()) return std::nullopt;
       extra += more > 0 ? limit.OvertimeCost(limit.load + more) - limit.OvertimeCost(limit.load)
@@ -327,8 +348,9 @@ class OrderWriter {
     return StrCat(
         plan_.IsComponent() ? "The chance of a shortage that endangers sales within "
                             : "The chance of running out within ",
-        PeriodsText(periods, item_.span), " is ", order_ == Order() ? "" : "then ",
-        ChanceText(risk),
+        plan_.buying.delays.empty() ? PeriodsText(periods, item_.span)
+                                    : "its lead time and a " + std::string(Name(item_.span)),
+        " is ", order_ == Order() ? "" : "then ", ChanceText(risk),
         risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
   }
 

@@ -40,6 +40,7 @@ State PlannedItem::StateOf(const Position& position) const {
   state.committed = position.promised;
   state.count_on_order = true;
   state.released = position.released;
+  state.cores_due = position.cores_due;
   return state;
 }
 

@@ -15,7 +15,8 @@ OpenReceipt ReceiptOf(const v1::PlantPosition::OpenOrder& row) {
           .reference = row.reference(),
           .start = ParseIsoDay(row.start_date()),
           .process = row.process(),
-          .cores = row.has_cores() ? std::optional(row.cores()) : std::nullopt};
+          .cores = row.has_cores() ? std::optional(row.cores()) : std::nullopt,
+          .ordered = ParseIsoDay(row.order_date())};
 }
 
 }  // namespace
@@ -151,6 +152,18 @@ absl::StatusOr<Position> PlantPositions::Of(absl::string_view item) const {
   }
   position.promised = std::max(Tidy(std::max(position.promised, listed) - dated), 0.0);
   return position;
+}
+
+std::vector<double> PlantPositions::CoresDue(absl::string_view core) const {
+  std::vector<double> due;
+  for (const auto& receipts : {ReceiptsOf(core), UndatedReceiptsOf(core)}) {
+    for (const OpenReceipt& receipt : receipts) {
+      const auto ahead = static_cast<size_t>(std::max(receipt.ahead, 1));
+      due.resize(std::max(due.size(), ahead));
+      due[ahead - 1] += receipt.units;
+    }
+  }
+  return due;
 }
 
 absl::StatusOr<double> PlantPositions::Cores(absl::string_view core,

@@ -26,6 +26,7 @@ struct OpenReceipt {
   std::optional<absl::CivilDay> start;
   std::string process;
   std::optional<double> cores;
+  std::optional<absl::CivilDay> ordered;
 };
 
 // Adds the quantities and the faults of `row` to `sum`.
@@ -59,6 +60,8 @@ class PlantPositions {
   // Those with dates, the earliest first.
   std::vector<OpenReceipt> ReceiptsOf(absl::string_view item) const;
   std::vector<OpenReceipt> UndatedReceiptsOf(absl::string_view item) const;
+  // Bought cores with that code, by period from the next.
+  std::vector<double> CoresDue(absl::string_view core) const;
   // The stock of the core with the code `core`, and the cores that are listed under its `items`.
   absl::StatusOr<double> Cores(absl::string_view core, std::span<const std::string> items) const;
 

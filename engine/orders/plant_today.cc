@@ -167,6 +167,9 @@ absl::StatusOr<Position> PlantToday::PositionOf(const PlannedItem& item) const {
       ASSIGN_OR_RETURN(position.cores, positions_.Cores(users->first, users->second));
     }
   }
+  if (const std::string& core = records_.Of(name).core();
+      item.plan().buying.BuysCores() && core != name)
+    position.cores_due = positions_.CoresDue(core);
   const double ordered = position.customer_orders ? std::ranges::max(*position.customer_orders) : 0;
   for (const double units : {position.OnOrder(), position.promised, position.cores, ordered}) {
     if (units > kMaxQuantity) return Invalid("its quantities add up to more than ", kMaxQuantity);

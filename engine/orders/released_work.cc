@@ -14,11 +14,14 @@ class WorkFinder {
   WorkFinder(const ItemPlan& plan, absl::CivilDay today, Span span)
       : plan_(plan), today_(today), span_(span), now_(PeriodOf(today, span)) {}
 
-  // May bring `receipt` forward.
+  // May move `receipt`.
   void Add(OpenReceipt& receipt, Released& released) const {
     const Process& process = ProcessOf(receipt);
-    if (process.lead_time > 0 && receipt.ahead == process.lead_time + 1 &&
-        WasPlacedThisPeriod(receipt, process))
+    if (plan_.buying.IsMeasured() && !plan_.Remakes(process) && receipt.date) {
+      released.not_yet_there += receipt.ahead == 0 ? receipt.units : 0;
+      ExpectAsMeasured(receipt);
+    } else if (process.lead_time > 0 && receipt.ahead == process.lead_time + 1 &&
+               WasPlacedThisPeriod(receipt, process))
       receipt.ahead = process.lead_time;
     const int64_t ahead = receipt.start     ? PeriodOf(*receipt.start, span_) - now_
                           : receipt.overdue ? -1
@@ -36,6 +39,23 @@ class WorkFinder {
   }
 
  private:
+  // A due date that differs from the stated lead time has been agreed, and then stands until it has
+  // passed.
+  void ExpectAsMeasured(OpenReceipt& receipt) const {
+    const int stated = plan_.buying.stated_lead_time;
+    const int64_t due = PeriodOf(receipt.date.value_or(today_) - 1, span_) + 1;
+    if (!receipt.start) receipt.start = receipt.ordered.value_or(FirstDayOf(due - stated, span_));
+    const int64_t placed = PeriodOf(*receipt.start, span_);
+    const auto old = static_cast<int>(std::clamp<int64_t>(now_ - placed, -1000, 1000));
+    const int usual = PeriodsToGo(plan_.buying.measured, plan_.manufacture.lead_time, old);
+    const int64_t agreed = due - now_;
+    const int64_t ahead = agreed <= 0                 ? usual
+                          : due - placed < stated     ? agreed
+                          : due - placed > stated + 1 ? std::max<int64_t>(agreed, usual)
+                                                      : usual;
+    receipt.ahead = static_cast<int>(std::min<int64_t>(ahead, State::kMostDue));
+  }
+
   // An ERP dates such an order by its own day, and so in the period after the plan's.
   bool WasPlacedThisPeriod(const OpenReceipt& receipt, const Process& process) const {
     const absl::CivilDay first = FirstDayOf(now_, span_);
@@ -74,6 +94,7 @@ class WorkFinder {
 void Released::ApplyTo(Position& position) const {
   position.released = work;
   position.receipts.clear();
+  position.on_hand = Tidy(position.on_hand - not_yet_there);
   // What can be sold at once is in the stock already.
   for (const OpenReceipt& receipt : receipts) {
     if (receipt.ahead > 0) position.AddReceipt(receipt.ahead, receipt.units);
@@ -85,6 +106,8 @@ Released ReleasedFor(absl::string_view item, const ItemPlan& plan,
   const WorkFinder finder(plan, positions.today(), positions.span());
   Released released = {.receipts = positions.ReceiptsOf(item)};
   for (OpenReceipt& receipt : released.receipts) finder.Add(receipt, released);
+  if (plan.buying.IsMeasured())
+    std::ranges::stable_sort(released.receipts, {}, &OpenReceipt::ahead);
   for (OpenReceipt& receipt : positions.UndatedReceiptsOf(item)) {
     receipt.overdue = true;  // Without a start either, it was placed in an earlier period.
     finder.Add(receipt, released);

@@ -15,10 +15,12 @@ struct Released {
   void ApplyTo(Position& position) const;
 
   // Those with due dates. One that was placed in this period, and is due a lead time later, can be
-  // sold from the same period as a new order could.
+  // sold from the same period as a new order could. Where lead times are measured, a purchase is
+  // expected when such orders have really come.
   std::vector<OpenReceipt> receipts;
   std::vector<ReleasedWork> work;  // That starts in this period or later.
   double cores = 0;                // That they have yet to take from the stock.
+  double not_yet_there = 0;        // Units that are due today, from a supplier who may be late.
   // Of the work: how many orders take hours or cores and have no start date, and how many do not
   // say which of two processes they use.
   int without_start = 0;

@@ -42,7 +42,22 @@ class Walker {
   const ItemPlan& plan() const { return *plan_; }
   double& cores() { return position_.cores; }
   double Returns() const {
-    return position_.rest.demand * plan_->CoresIn(out_->item.now + ahead_).own_returns;
+    return position_.rest.demand * plan_->CoresIn(out_->item.now + ahead_).own_returns +
+           (position_.cores_due.empty() ? 0 : position_.cores_due[0]);
+  }
+
+  // It must come before Returns and Advance.
+  void Buy(const Purchases& purchases) {
+    const Buying& terms = plan_->buying;
+    if (terms.HasRush()) {
+      out_->schedule.add_rush(purchases.rush);
+      AddPlannedReceipt(terms.rush.lead_time, terms.rush.yield * purchases.rush);
+    }
+    if (!terms.BuysCores()) return;
+    out_->schedule.add_buy_cores(purchases.cores);
+    std::vector<double>& due = position_.cores_due;
+    due.resize(std::max<size_t>(due.size(), terms.core_lead_time));
+    due[terms.core_lead_time - 1] += purchases.cores;
   }
 
   // It refers to this walker. The planner's own order counts only if it is `as_fixed`.
@@ -92,13 +107,8 @@ class Walker {
     v1::Schedule& schedule = out_->schedule;
     schedule.add_manufacture(order.manufacture);
     schedule.add_remanufacture(order.remanufacture);
-    for (const auto& [lead_time, units] :
-         {std::pair(plan_->manufacture.lead_time, plan_->Output({order.manufacture, 0})),
-          {plan_->remanufacture.lead_time, plan_->Output({0, order.remanufacture})}}) {
-      position_.AddReceipt(lead_time, units);
-      if (const int arrival = ahead_ + lead_time; arrival < periods_)
-        schedule.set_planned_receipts(arrival, Shown(schedule.planned_receipts(arrival) + units));
-    }
+    AddPlannedReceipt(plan_->manufacture.lead_time, plan_->Output({order.manufacture, 0}));
+    AddPlannedReceipt(plan_->remanufacture.lead_time, plan_->Output({0, order.remanufacture}));
     MeetDemand(taken);
     if (plan_->HasTwoLeadTimes()) out_->spare_cores.push_back(static_cast<float>(cores_left));
     position_.cores = std::clamp(cores_left + Returns(), 0.0, plan_->cores.capacity);
@@ -115,6 +125,13 @@ class Walker {
   }
 
  private:
+  void AddPlannedReceipt(int lead_time, double units) {
+    position_.AddReceipt(lead_time, units);
+    v1::Schedule& schedule = out_->schedule;
+    if (const int arrival = ahead_ + lead_time; arrival < periods_)
+      schedule.set_planned_receipts(arrival, Shown(schedule.planned_receipts(arrival) + units));
+  }
+
   // Released work may take more than there is. It then waits, as a promise does.
   void MeetDemand(double taken) {
     const int period = out_->item.now + ahead_;
@@ -151,13 +168,6 @@ class Walker {
   std::vector<CostToGo> later_;  // By period of the schedule: after the arrival of its order.
 };
 
-double CostOf(const FittedPeriod& fitted) {
-  double cost = 0;
-  for (const PricedOrder& option : fitted.chosen) cost += option.cost;
-  for (const Limit& limit : fitted.limits) cost += limit.OvertimeCost(limit.load);
-  return cost;
-}
-
 // Returns what a fixed order costs more.
 double ScheduleAlone(ScheduledItem& scheduled, int periods) {
   Walker walker(scheduled, periods);
@@ -188,6 +198,7 @@ void AdvanceTogether(std::span<Walker> walkers, const FittedPeriod& fitted,
   const auto budget = std::ranges::find(fitted.limits, Limit::Kind::kTonnes, &Limit::kind);
   std::map<std::string, Pool> pools;
   for (size_t i = 0; i < walkers.size(); ++i) {
+    walkers[i].Buy(fitted.purchases[i]);
     Pool& pool =
         pools.try_emplace(walkers[i].plan().cores.code, Pool{walkers[i].cores()}).first->second;
     pool.left -= fitted.chosen[i].order.remanufacture;
@@ -264,9 +275,9 @@ class JointSchedule {
       changed |= ItemAt(i).fixed.Over(advised) != advised;
     }
     if (!changed) return 0;
-    const double before = CostOf(fitted);
+    const double before = fitted.Cost();
     fitted = Fit(/*as_fixed=*/true);
-    const double extra = CostOf(fitted) - before;
+    const double extra = fitted.Cost() - before;
     // Only now may the components' plans change, since costs under two plans do not compare.
     if (!assembly_.links().empty()) {
       assembly_ = Explode(/*as_fixed=*/true);

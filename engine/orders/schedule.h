@@ -36,6 +36,15 @@ struct ScheduledItem {
   static absl::StatusOr<ScheduledItem> Of(PlannedItem item, Position position, FixedOrder fixed);
 
   Order Today() const { return {schedule.manufacture(0), schedule.remanufacture(0)}; }
+  Purchases PurchasesIn(int ahead) const {
+    return {ahead < schedule.rush_size() ? schedule.rush(ahead) : 0,
+            ahead < schedule.buy_cores_size() ? schedule.buy_cores(ahead) : 0};
+  }
+  // Today's, with what it buys from its quicker supplier.
+  DatedItem Dated() const {
+    const Process& rush = item.plan().buying.rush;
+    return item.At(position).WithReceipt(rush.lead_time, rush.yield * PurchasesIn(0).rush);
+  }
 
   PlannedItem item;
   Position position;

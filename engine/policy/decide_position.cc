@@ -92,6 +92,8 @@ absl::StatusOr<Position> Policy::ReadPosition(const State& state, Place& place) 
     RETURN_IF_ERROR(CheckList("customer_orders", 0, state.customer_orders));
     position.customer_orders.emplace(state.customer_orders.begin(), state.customer_orders.end());
   }
+  RETURN_IF_ERROR(CheckList("cores_due", 1, state.cores_due));
+  position.cores_due.assign(state.cores_due.begin(), state.cores_due.end());
   if (IsUnderWay(state)) {
     RETURN_IF_ERROR(CheckPeriodUnderWay(state));
     position.rest = RestOfPeriodIn(state);

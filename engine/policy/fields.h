@@ -60,7 +60,7 @@ struct EnumArray {
 struct State : EnumArray<Input, std::optional<double>, kInputCount> {
   static constexpr size_t kMostDue = 1000;
 
-  // Neither list is owned, and an empty one is not given.
+  // No list is owned, and an empty one is not given.
   std::span<const double> due;
   std::span<const double> customer_orders;
   bool count_on_order = false;
@@ -71,6 +71,7 @@ struct State : EnumArray<Input, std::optional<double>, kInputCount> {
   std::optional<double> period_left;
   std::optional<double> sold;
   std::vector<ReleasedWork> released;
+  std::span<const double> cores_due;
 };
 
 // The inputs that are plain amounts, from 0, and never the axis of a grid.

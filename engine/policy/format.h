@@ -33,6 +33,8 @@ inline constexpr absl::string_view kPlanTag = "PLAN";
 inline constexpr absl::string_view kOptionalPlanTag = "plan";
 // The plan's further fields, for an item in a bill of materials.
 inline constexpr absl::string_view kBillTag = "BILL";
+// Likewise for an item that has terms of buying.
+inline constexpr absl::string_view kBuyingTag = "BUYS";
 // The plan as an earlier release wrote it, with either tag. It is still read.
 inline constexpr absl::string_view kFirstPlanTag = "ITEM";
 inline constexpr absl::string_view kOptionalFirstPlanTag = "item";

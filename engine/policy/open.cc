@@ -150,7 +150,7 @@ class PolicyReader {
         kNameTag,       kAxesTag,     kLeavesTag,       kTableTag,     kTreeTag,
         kRulesTag,      kPipelineTag, kYieldTag,        kQuickTag,     kComplianceTag,
         kProvenanceTag, kPlanTag,     kOptionalPlanTag, kFirstPlanTag, kOptionalFirstPlanTag,
-        kBillTag};
+        kBillTag,       kBuyingTag};
     while (!in.finished()) {
       const absl::string_view tag = in.Take(4);
       const absl::string_view content = in.Take(in.Read<uint64_t>());
@@ -260,8 +260,11 @@ class PolicyReader {
     const bool has_bill = sections_.contains(kBillTag);
     Cursor bill(has_bill ? sections_[kBillTag] : "");
     if (has_bill && !first_format) ForEachFieldOfBill(plan, bill);
+    const bool has_terms = sections_.contains(kBuyingTag);
+    Cursor terms(has_terms ? sections_[kBuyingTag] : "");
+    if (has_terms && !first_format) ForEachFieldOfBuying(plan, terms);
     const bool valid = first_format ? ReadFirstPlan(plan, in) : plan.Valid();
-    return AdoptPlan(valid && in.finished() && bill.finished());
+    return AdoptPlan(valid && in.finished() && bill.finished() && terms.finished());
   }
 
   absl::Status AdoptPlan(bool valid) {

@@ -40,6 +40,7 @@ class Agreement {
     RETURN_IF_ERROR(check(Limit::Kind::kHours, plan.manufacture.resource));
     RETURN_IF_ERROR(check(Limit::Kind::kHours, plan.remanufacture.resource));
     RETURN_IF_ERROR(check(Limit::Kind::kCores, plan.cores.code));
+    RETURN_IF_ERROR(check(Limit::Kind::kSupplier, plan.buying.supplier));
     for (const Part& part : plan.parts) RETURN_IF_ERROR(check(Limit::Kind::kComponent, part.item));
     if (plan.IsComponent()) RETURN_IF_ERROR(check(Limit::Kind::kComponent, std::string(own_name)));
     return check(Limit::Kind::kTonnes, plan.budget.holds ? "the carbon budget" : "");
@@ -133,7 +134,8 @@ absl::StatusOr<PeriodOrders> PlanEachItem(std::span<const ItemRequest> items,
   }
 
   PeriodOrders planned = {.orders = std::vector<Order>(items.size()),
-                          .statuses = std::vector<absl::Status>(items.size())};
+                          .statuses = std::vector<absl::Status>(items.size()),
+                          .purchases = std::vector<Purchases>(items.size())};
   std::vector<Sharer> sharers;
   Agreement agreement;
   for (const size_t i : by_name) {
@@ -154,8 +156,10 @@ absl::StatusOr<PeriodOrders> PlanEachItem(std::span<const ItemRequest> items,
   }
   FittedPeriod fitted = FitTogether(sharers, runner);
   RETURN_IF_ERROR(runner.status());
-  for (size_t k = 0; k < sharers.size(); ++k)
+  for (size_t k = 0; k < sharers.size(); ++k) {
     planned.orders[sharers[k].index] = fitted.chosen[k].order;
+    planned.purchases[sharers[k].index] = fitted.purchases[k];
+  }
   planned.limits = std::move(fitted.limits);
   return planned;
 }

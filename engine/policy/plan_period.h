@@ -22,6 +22,7 @@ struct PeriodOrders {
   std::vector<Order> orders;
   std::vector<absl::Status> statuses;
   std::vector<Limit> limits;
+  std::vector<Purchases> purchases;  // By item.
 };
 
 // An item that shares nothing gets the order that Decide gives. Open orders count at any lead time.

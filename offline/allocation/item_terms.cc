@@ -19,6 +19,9 @@ constexpr double kNoticeHolding = 0.5;
 // random times would. This share of that variance is counted.
 constexpr double kShareOfLotVariance = 0.5;
 
+// Bought cores are kept with so many standard deviations of their use and their returns to spare.
+constexpr double kCoreSafety = 1.5;
+
 float Rounded3(double value) { return static_cast<float>(ThreeDigits(value)); }
 
 // What the item pays for a good unit that it does not remake: a new one, or a lost sale.
@@ -100,6 +103,39 @@ void WriteSharedCores(const YearFamily& family, size_t own, const Buckets& bucke
   cores.set_price(ThreeDigits(near_price));
 }
 
+// The cores that the plan buys are to the items as further returns. The buyer also gets the level
+// that it has to keep for that: what the plan keeps and has on its way, and a buffer.
+void WriteBoughtCores(const YearFamily& family, bool is_buyer, const Buckets& buckets,
+                      const YearSolution::Family& planned, v1::ItemTerms& terms) {
+  const auto bought_in = [&](int t) { return planned.bought_cores[buckets.Of(t)]; };
+  const int lead_time = family.items[family.CoreBuyer().value_or(0)].plan->buying.core_lead_time;
+  v1::ItemTerms::CoreUse& cores = *terms.mutable_cores();
+  cores.mutable_other_returns()->Resize(buckets.ListedPeriods(), 0);
+  for (int t = 0; t < buckets.ListedPeriods(); ++t) {
+    cores.set_other_returns(t, Rounded3(cores.other_returns(t) + bought_in(t + 1)));
+    if (!is_buyer) continue;
+    double level = planned.kept_cores[buckets.Of(t)];
+    for (int ahead = 1; ahead <= lead_time; ++ahead) level += bought_in(t + ahead);
+    double variance = 0;
+    double for_a_lot = 0;
+    for (size_t i = 0; i < family.items.size(); ++i) {
+      const ItemPlan& plan = *family.items[i].plan;
+      const double yield = plan.remanufacture.yield;
+      const double taken = planned.orders[i][buckets.Of(t + lead_time)].remanufacture;
+      const ItemPlan::Period& period = plan.In(t + lead_time);
+      variance +=
+          plan.CoresIn(t).returns_variance +
+          std::min(yield * taken / (period.demand + 1e-9), 1.0) * period.variance / (yield * yield);
+      if (taken > 1e-6 * plan.unit)
+        for_a_lot =
+            std::max(for_a_lot, plan.UsualLot(plan.remanufacture, yield * taken) / yield - taken);
+    }
+    level += for_a_lot + kCoreSafety * std::sqrt(variance * lead_time);
+    terms.mutable_buying()->mutable_cores()->add_levels(
+        bought_in(t + lead_time) > 1e-6 ? Rounded3(level) : 0);
+  }
+}
+
 }  // namespace
 
 // A price that jumped from one bucket to the next would make items order just before. So it moves
@@ -139,6 +175,9 @@ void WriteTerms(const YearFamily& family, size_t item, const Buckets& buckets,
   if (terms.has_remanufacture()) write(plan.remanufacture, *terms.mutable_remanufacture());
   if (!plan.cores.code.empty() && plan.IsRemade())
     WriteSharedCores(family, item, buckets, planned, *terms.mutable_cores());
+  if (const std::optional<size_t> buyer = family.CoreBuyer();
+      buyer && !planned.bought_cores.empty())
+    WriteBoughtCores(family, buyer == item, buckets, planned, terms);
 }
 
 }  // namespace capstock

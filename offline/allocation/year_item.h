@@ -33,6 +33,17 @@ inline bool PaysForTonnes(const ItemPlan& plan) {
 
 // The items that share one stock of cores, or one item that shares none.
 struct YearFamily {
+  // The index of the item that buys cores for all, at the lowest price, if any may.
+  std::optional<size_t> CoreBuyer() const {
+    std::optional<size_t> buyer;
+    for (size_t i = 0; i < items.size(); ++i) {
+      const Buying& terms = items[i].plan->buying;
+      if (terms.BuysCores() && (!buyer || terms.core_price < items[*buyer].plan->buying.core_price))
+        buyer = i;
+    }
+    return buyer;
+  }
+
   std::vector<YearItem> items;
   double weight = 1;  // How many such families it stands for.
 };

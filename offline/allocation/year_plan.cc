@@ -27,6 +27,10 @@ constexpr int kMostBuckets = 66;
 
 constexpr int kBucketsWithoutHours = 8;  // Tonnes alone need no fine periods.
 
+bool PricesCores(const YearFamily& family) {
+  return !family.items[0].plan->cores.code.empty() || family.CoreBuyer();
+}
+
 // A group's solved program, ready to give its items their terms.
 class GroupTerms {
  public:
@@ -47,7 +51,7 @@ class GroupTerms {
     YearSolution::Family planned;
     if (place) {
       planned = solution_.families[*place];
-    } else if (!plans[0].cores.code.empty()) {
+    } else if (PricesCores(family)) {
       family.weight = 1;
       planned = SolveYear({&family, 1}, buckets_, /*limit_hours=*/false).families[0];
     }
@@ -211,8 +215,7 @@ class YearPlanner {
     const bool capped = !limits_.empty() && any_family(Emits);
     const bool has_hours =
         any_family([](const YearFamily& one) { return !ResourcesOf(one).empty(); });
-    const bool pools =
-        any_family([](const YearFamily& one) { return !one.items[0].plan->cores.code.empty(); });
+    const bool pools = any_family(PricesCores);
     // An item that shares only a calendar has nothing to be priced.
     if (!capped && !has_hours && !pools) return {.items = 1};
     ChooseStandIns(group, capped, families_);

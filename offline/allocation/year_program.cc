@@ -73,6 +73,10 @@ class YearBuilder {
       YearSolution::Family& family = solution.families.emplace_back();
       for (const int row : rows.cores)
         family.core_prices.push_back(-found.duals[row] / rows.weight);
+      for (int b = 0; b < std::ssize(rows.bought_cores); ++b) {
+        family.bought_cores.push_back(found.values[rows.bought_cores[b]] / buckets_.Length(b));
+        family.kept_cores.push_back(found.values[rows.kept_cores[b]]);
+      }
       for (const std::vector<OrderColumn>& columns : rows.orders) {
         std::vector<Order>& orders = family.orders.emplace_back(buckets_.count());
         for (const OrderColumn& one : columns)
@@ -94,6 +98,7 @@ class YearBuilder {
     // By bucket. The cores that are used or kept equal those that were there or came in.
     std::vector<int> cores;
     std::vector<int> min_share;
+    std::vector<int> bought_cores, kept_cores;     // Columns.
     std::vector<std::vector<OrderColumn>> orders;  // By item.
   };
   // An item's balances of stock. Each is for the arrivals of one bucket's slower orders, or of one
@@ -175,9 +180,25 @@ class YearBuilder {
       }
       const bool has_room = first.cores.capacity >= kUnlimitedUnits * first.unit;
       const double room = std::max(first.cores.capacity - returns_in(buckets_.starts[b]), 0.0);
-      program_.AddColumn(weight * holding_cost * buckets_.Length(b), has_room ? kUnbounded : room,
-                         kept);
+      rows.kept_cores.push_back(program_.AddColumn(weight * holding_cost * buckets_.Length(b),
+                                                   has_room ? kUnbounded : room, kept));
       if (!has_room) program_.AddColumn(weight * disposal_cost, kUnbounded, {{rows.cores[b], 1}});
+    }
+    if (const std::optional<size_t> buyer = family.CoreBuyer())
+      AddBoughtCores(family.items[*buyer], rows);
+  }
+
+  void AddBoughtCores(const YearItem& buyer, FamilyRows& rows) {
+    const Buying& terms = buyer.plan->buying;
+    const std::vector<double> due =
+        buyer.position ? buyer.position->cores_due : std::vector<double>();
+    for (int b = 0; b < buckets_.count(); ++b) {
+      const int end = buckets_.starts[b + 1];
+      for (int t = std::max(buckets_.starts[b], 1); t < end && t <= std::ssize(due); ++t)
+        program_.AddToRight(rows.cores[b], due[t - 1]);
+      const int periods = std::max(end - std::max(buckets_.starts[b], terms.core_lead_time), 0);
+      rows.bought_cores.push_back(program_.AddColumn(
+          rows.weight * terms.core_price, periods * terms.core_limit, {{rows.cores[b], -1}}));
     }
   }
 

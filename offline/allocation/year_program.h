@@ -21,6 +21,8 @@ struct YearSolution {
   struct Family {
     std::vector<std::vector<Order>> orders;  // By item: the mean quantities of a period.
     std::vector<double> core_prices;
+    // If it may buy cores: those that come in a period, and those that the bucket's orders leave.
+    std::vector<double> bought_cores, kept_cores;
   };
 
   bool optimal = false;

@@ -312,6 +312,14 @@ void NoteWhatIsLeftOut(const PlantInputs& inputs, int fitted, v1::Contest& conte
   }
   if (inputs.plant.carbon().has_budget())
     contest.add_notes("The carbon budget is not used, since it is that of this year alone.");
+  if (std::ranges::any_of(inputs.items, [](const PlantItem& listed) {
+        return listed.buying.ByteSizeLong() > 0 || listed.item.has_core_price();
+      })) {
+    contest.add_notes(
+        "Both ways buy each item alone, at its usual price and lead time. Suppliers' order costs "
+        "and "
+        "minimums, lateness, rush orders and bought cores are left out.");
+  }
   if (!inputs.bill.lines.empty()) {
     contest.add_notes(
         "Both ways build only what there are components for, by today's bill of materials. Min/max "

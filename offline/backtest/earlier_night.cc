@@ -36,9 +36,13 @@ PlantInputs AsOf(PlantInputs inputs, int periods) {
   inputs.position.Clear();
   if (inputs.plant.carbon().has_budget()) inputs.plant.mutable_carbon()->clear_budget();
   inputs.plant.mutable_defaults()->clear_end_date();
+  inputs.plant.mutable_defaults()->clear_core_price();
+  inputs.suppliers.clear();
   for (PlantItem& listed : inputs.items) {
     listed.item.clear_end_date();
     listed.adjustments.clear();
+    listed.item.clear_core_price();
+    listed.buying.Clear();
   }
   if (inputs.prices) {
     const Timeline timeline(history);

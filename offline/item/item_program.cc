@@ -101,6 +101,13 @@ Chances AfterDemand(const ItemPlan& plan, const PeriodStep& step, const Stocked&
         flows.held += chance * table.held[i] - sure * (table.more_lost[i] + table.more_waiting[i]);
         flows.lost += chance * table.lost[i] - sure * table.more_lost[i];
         waiting += chance * table.waiting[i] - sure * table.more_waiting[i];
+        flows.other_costs += chance * table.late_cost[i];
+        if (const auto& more = table.delayed) {
+          flows.held += chance * more->held[i];
+          flows.lost += chance * more->lost[i];
+          waiting += chance * more->waiting[i];
+          flows.other_costs += chance * more->cost_to_parents[i];
+        }
         for (size_t k = 0; k < Demand::kSliceChances.size(); ++k)
           AddAt(table.next[k][i], (chance - sure) * static_cast<float>(Demand::kSliceChances[k]),
                 left);
@@ -155,7 +162,7 @@ ItemFlows ItemProgram::Run() const {
   for (double* total :
        {&flows.demand, &flows.started.manufacture, &flows.started.remanufacture,
         &flows.runs.manufacture, &flows.runs.remanufacture, &flows.held, &flows.waiting,
-        &flows.newly_waiting, &flows.lost, &flows.cores, &flows.disposed})
+        &flows.newly_waiting, &flows.lost, &flows.cores, &flows.disposed, &flows.other_costs})
     *total /= std::max(count, 1);
   return flows;
 }

@@ -22,6 +22,7 @@ struct ItemFlows {
   double lost = 0;
   double cores = 0;
   double disposed = 0;
+  double other_costs = 0;  // Of late customer orders, and of what a component's parents wait for.
 };
 
 class ItemProgram {

@@ -284,6 +284,35 @@ void CheckResourceUse(const v1::ItemTerms::ResourceUse& use, const Checker& chec
                 "want at least one entry, and as many as overtime_hours and prices have");
 }
 
+void CheckBuying(const v1::ItemTerms::Buying& terms, const Checker& check) {
+  for (const auto& [field, value] : {std::pair("joint.order_cost", terms.joint().order_cost()),
+                                     {"joint.minimum_value", terms.joint().minimum_value()},
+                                     {"joint.weighed_cost", terms.joint().weighed_cost()},
+                                     {"joint.share", terms.joint().share()},
+                                     {"rush.price", terms.rush().price()},
+                                     {"rush.setup_cost", terms.rush().setup_cost()},
+                                     {"rush.min_lot", terms.rush().min_lot()},
+                                     {"rush.lot_multiple", terms.rush().lot_multiple()},
+                                     {"cores.price", terms.cores().price()},
+                                     {"cores.limit", terms.cores().limit()}})
+    check.Between(field, value, 0, 1e20);
+  check.Between("joint.waiting_chance", terms.joint().waiting_chance(), 0, 1);
+  check.Between("stated_lead_time", terms.stated_lead_time(), 0, kMaxLeadTime);
+  check.Between("rush.lead_time", terms.rush().lead_time(), 0, kMaxLeadTime);
+  check.Between("cores.lead_time", terms.cores().lead_time(), 0, kMaxLeadTime);
+  CheckAmounts("cores.levels", terms.cores().levels(), check);
+  check.Require("breaks", std::cmp_less_equal(terms.breaks_size(), Buying::kMostBreaks),
+                absl::StrCat("want at most ", Buying::kMostBreaks, " prices"));
+  for (const auto& one : terms.breaks()) {
+    check.Between("breaks.quantity", one.quantity(), 0, 1e20);
+    check.Between("breaks.extra", one.extra(), -1e20, 1e20);
+  }
+  for (const auto& delay : terms.delays()) {
+    check.Between("delays.periods", delay.periods(), -1.0 * kMaxLeadTime, kMaxLeadTime);
+    check.Between("delays.chance", delay.chance(), 0, 1);
+  }
+}
+
 void CheckParts(const v1::ItemTerms::Parts& terms, const Checker& check) {
   check.Require("parts", std::cmp_less_equal(terms.parts_size(), ItemPlan::kMostParts),
                 absl::StrCat("want at most ", ItemPlan::kMostParts, " components"));
@@ -336,11 +365,12 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
                 "want as many entries as demand has");
   if (item.has_manufacture()) CheckResourceUse(item.manufacture(), check.In("manufacture"));
   if (item.has_remanufacture()) CheckResourceUse(item.remanufacture(), check.In("remanufacture"));
-  check.Require(
-      "",
-      model.has_forecast() || !(item.has_manufacture() || item.has_remanufacture() ||
-                                item.has_cores() || item.has_parts() || item.has_needs()),
-      "resources, cores and components need a forecast, which gives the periods their dates");
+  check.Require("",
+                model.has_forecast() ||
+                    !(item.has_manufacture() || item.has_remanufacture() || item.has_cores() ||
+                      item.has_parts() || item.has_needs() || item.has_buying()),
+                "resources, cores, components and terms of buying need a forecast, which gives the "
+                "periods their dates");
   const Checker cores = check.In("cores");
   cores.Between("price", item.cores().price(), 0, 1e20);
   cores.Between("other_capacity", item.cores().other_capacity(), 0, 1e20);
@@ -359,6 +389,7 @@ void CheckItemTerms(const v1::RecoveryModel& model, const Checker& check) {
   check.Units("max_backlog", item.max_backlog());
   CheckCarbonUse(item.carbon(), check.In("carbon"));
   CheckParts(item.parts(), check.In("parts"));
+  CheckBuying(item.buying(), check.In("buying"));
   CheckNeeds(item.needs(), check.In("needs"));
 }
 

@@ -219,8 +219,12 @@ class Explosion {
       const Node& part = *node.parts[k];
       const Order each = plan.parts[k].PerUnit(0);
       const Process& make = part.plan.manufacture;
+      const bool is_offered =
+          part.model != nullptr && part.model->item().buying().has_listed_cost();
+      const double listed_cost = is_offered ? part.model->item().buying().listed_cost()
+                                            : make.unit_cost - make.carbon_cost;
       for (const auto process : {&Order::manufacture, &Order::remanufacture}) {
-        cost.*process += each.*process * (make.unit_cost - make.carbon_cost) / make.yield;
+        cost.*process += each.*process * listed_cost / make.yield;
         tonnes.*process += each.*process * part.tonnes;
         footprint.*process += each.*process * part.footprint;
       }

@@ -11,6 +11,7 @@
 #include "engine/base/text.h"
 #include "engine/model/plan_of_model.h"
 #include "engine/policy/fixed.h"
+#include "offline/buying/lead_times.h"
 #include "offline/model/numbers.h"
 #include "offline/model/validate.h"
 #include "offline/nightly/item_forecast.h"
@@ -154,15 +155,10 @@ v1::Item WithDefaults(const v1::Plant& plant, const v1::Item& item) {
   if (whole.has_holding_rate() && !whole.has_holding_cost())
     whole.set_holding_cost(whole.holding_rate() * whole.manufacture_cost() /
                            PeriodsPerYear(period));
-  const double days = MeanDays(period);
-  // 31 days are one month.
-  const auto periods = [days](double lead_time) {
-    return static_cast<int32_t>(std::clamp(std::ceil(lead_time / std::ceil(days)), -1.0, 1e6));
-  };
   if (whole.has_lead_time_days() && !whole.has_lead_time())
-    whole.set_lead_time(periods(whole.lead_time_days()));
+    whole.set_lead_time(PeriodsIn(whole.lead_time_days(), period));
   if (whole.has_remanufacture_lead_time_days() && !whole.has_remanufacture_lead_time())
-    whole.set_remanufacture_lead_time(periods(whole.remanufacture_lead_time_days()));
+    whole.set_remanufacture_lead_time(PeriodsIn(whole.remanufacture_lead_time_days(), period));
   AllowForLongRuns(plant, whole);
   if (whole.has_price() && !whole.has_lost_sale_cost() && !whole.has_fill_rate())
     whole.set_lost_sale_cost(whole.price());
@@ -197,6 +193,9 @@ void CheckItem(const v1::Item& item, bool whole, const Checker& check) {
     check.Between("manufacture_yield", item.manufacture_yield(), 0.01, 1);
   check.OneOf("make_or_buy", item.make_or_buy(), {"make", "buy"});
   check.Money("price", item.price());
+  check.Money("core_price", item.core_price());
+  check.Between("core_lead_time", item.core_lead_time(), 0, kMaxLeadTime);
+  check.Units("core_limit", item.core_limit());
   check.Between("holding_rate", item.holding_rate(), 0, 10);
   check.Require("end_date", item.end_date().empty() || ParseIsoDay(item.end_date()),
                 "want a day, such as 2025-01-31, got " + Quoted(item.end_date()));
@@ -220,7 +219,8 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
   if (item.has_manufacture_yield())
     model.mutable_item()->set_manufacture_yield(item.manufacture_yield());
   // The order curve needs dates, so it takes even a stationary demand as a forecast.
-  const bool needs_dates = SharesLimits(model) || item.has_manufacture_yield() || facts.is_in_bill;
+  const bool needs_dates = SharesLimits(model) || item.has_manufacture_yield() ||
+                           facts.is_in_bill || model.item().has_buying();
   if (forecast.stationary && !needs_dates) {
     model.MergeFrom(*forecast.stationary);
   } else {
@@ -237,6 +237,10 @@ ItemModel BuildItemModel(const v1::Plant& plant, const Timeline& timeline, const
           "it has stopped selling, so no stock is kept for its fill_rate; give it a lost_sale_cost "
           "to keep some");
   }
+  if (model.item().buying().has_cores() && item.core_lead_time() > 1 && item.core().empty())
+    built.warnings.emplace_back(
+        "its cores have no code, so those on order cannot be counted; give it a `core`, and list "
+        "them under that code in the receipts");
   if (item.has_remanufacture_cost() && !item.has_returned_capacity() &&
       model.item().cores().code().empty())
     LimitSurplusReturns(timeline, forecast, built);

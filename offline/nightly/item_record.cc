@@ -42,6 +42,7 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   record.set_remanufacture_setup_hours(static_cast<float>(facts.item.remanufacture_setup_hours()));
   record.set_core(facts.item.core());
   record.set_supplier(facts.item.supplier());
+  record.set_core_supplier(facts.item.core_supplier());
   record.set_bought(facts.item.make_or_buy() == "buy");
   record.set_description(facts.item.description());
   record.set_price(facts.item.price());

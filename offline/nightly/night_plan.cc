@@ -15,6 +15,7 @@
 #include "offline/nightly/item_record.h"
 #include "offline/nightly/plant_sharing.h"
 #include "offline/nightly/resources.h"
+#include "offline/nightly/sourcing.h"
 
 namespace capstock {
 namespace {
@@ -251,11 +252,11 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   }
   const HistoryIndex index(history);
   const PlantSharing sharing(inputs);
-  const auto [faults, notes] =
-      ForecastItems(inputs, [&](size_t i, const ItemFacts& facts, const ItemForecast& forecast) {
-        PlanItem(inputs, facts, forecast, index, sharing.TermsOf(facts.item),
-                 *plan.mutable_entries(static_cast<int>(i)));
-      });
+  const auto [faults, notes] = ForecastItems(inputs, [&](size_t i, const ItemFacts& facts,
+                                                         const ItemForecast& forecast) {
+    PlanItem(inputs, facts, forecast, index, sharing.TermsOf(facts.item, inputs.items[i].buying),
+             *plan.mutable_entries(static_cast<int>(i)));
+  });
   for (int i = 0; i < std::ssize(faults); ++i) {
     if (!faults[i].ok()) plan.mutable_entries(i)->set_fault(std::string(faults[i].message()));
   }
@@ -272,6 +273,7 @@ v1::NightPlan PlanNight(const PlantInputs& inputs) {
   }
   sharing.Describe(plan);
   sharing.SetPrices(plan);
+  ReportSuppliers(inputs, plan);
   if (inputs.position.ByteSizeLong() > 0) *plan.mutable_position() = inputs.position;
   for (const auto& [file, model] : inputs.models) {
     v1::NightPlan::Entry& entry = add();

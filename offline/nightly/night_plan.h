@@ -24,6 +24,7 @@ struct PlantItem {
   std::string fault;  // Why it could not be read, if it could not.
   std::string warning;
   std::vector<Adjustment> adjustments;  // Those that concern it, with its share of their units.
+  v1::ItemTerms::Buying buying;
 };
 
 // A row of the plant's production. A negative quantity undoes an earlier row.
@@ -49,6 +50,7 @@ struct PlantInputs {
   std::vector<Produced> production;
   std::vector<PlantItem> items;
   Bill bill;
+  std::vector<v1::SupplierReport> suppliers;  // Those with deliveries.
   v1::History history;
   PlannerForecast planned;
   PlantKnowledge known;

@@ -36,8 +36,17 @@ PlantSharing::PlantSharing(const PlantInputs& inputs)
   }
 }
 
-v1::ItemTerms PlantSharing::TermsOf(const v1::Item& item) const {
+v1::ItemTerms PlantSharing::TermsOf(const v1::Item& item,
+                                    const v1::ItemTerms::Buying& buying) const {
   v1::ItemTerms terms;
+  if (buying.ByteSizeLong() > 0) *terms.mutable_buying() = buying;
+  if (item.has_core_price() && item.has_remanufacture_cost() &&
+      (!item.has_core_limit() || item.core_limit() > 0)) {
+    auto& cores = *terms.mutable_buying()->mutable_cores();
+    cores.set_price(item.core_price());
+    cores.set_lead_time(std::max(item.core_lead_time(), 1));
+    if (item.has_core_limit()) cores.set_limit(item.core_limit());
+  }
   *terms.mutable_weekday_shares() = inputs_.history.weekday_shares();
   calendar_.AddResources(item, terms);
   if (item.manufacture_emissions() + item.remanufacture_emissions() > 0) carbon_.AddBudget(terms);
@@ -116,6 +125,8 @@ std::vector<SharingItem> PlantSharing::SharingItems(v1::NightPlan& plan,
     if (const auto users = items_by_core_.find(entry.record().core());
         users != items_by_core_.end())
       position->cores = positions_.Cores(users->first, users->second).value_or(0);
+    if (const std::string& core = entry.record().core(); core != entry.name())
+      position->cores_due = positions_.CoresDue(core);
     position->rest = rest;
     if (position->OnOrder() > 0) {
       const ItemPlan own = PlanOf(model);

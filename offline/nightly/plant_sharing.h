@@ -20,7 +20,7 @@ class PlantSharing {
 
   // What `item`, which has the plant's defaults, shares, and its customer orders. There are no
   // prices yet.
-  v1::ItemTerms TermsOf(const v1::Item& item) const;
+  v1::ItemTerms TermsOf(const v1::Item& item, const v1::ItemTerms::Buying& buying) const;
 
   // Records each item's resources in `plan`, and warns of names and hours that seem to be missing.
   void Describe(v1::NightPlan& plan) const;

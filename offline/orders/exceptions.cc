@@ -42,7 +42,7 @@ class ExceptionFinder {
       : item_(scheduled.item),
         plan_(item_.plan()),
         position_(scheduled.position),
-        dated_(item_.At(position_)),
+        dated_(scheduled.Dated()),
         record_(record),
         half_year_(PeriodsPerYear(item_.span) / 2) {}
 
@@ -154,23 +154,6 @@ class ExceptionFinder {
                  : "Check its forecast, its set-up cost and its service target.");
   }
 
-  // Shared cores are no one item's surplus.
-  void CheckCores() {
-    const ItemPlan::Cores& cores = plan_.cores;
-    if (cores.capacity == 0 || !cores.code.empty()) return;
-    const double usable =
-        std::max(item_.TotalDemand(half_year_) - position_.Net(), 0.0) / plan_.remanufacture.yield;
-    // Some always wait for their next run.
-    const double surplus =
-        position_.cores -
-        std::min(std::max(usable, item_.UsualPeak() / plan_.remanufacture.yield), cores.capacity);
-    if (surplus < plan_.unit) return;
-    Add("cores", surplus * (2 * half_year_ * cores.holding_cost + cores.disposal_cost), "Of its ",
-        Counted(position_.cores, "core"), ", ", Roughly(surplus),
-        position_.cores > cores.capacity ? " are beyond the room for them, or the need."
-                                         : " will not be needed within half a year.");
-  }
-
   // Sales that have stopped may have been held back by the empty shelf, and not by the customers.
   void CheckEmptyShelf(double margin) {
     const bool has_ended =
@@ -277,7 +260,6 @@ std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::
   finder.AddFindings();
   finder.CheckExcess();
   finder.CheckLongCover(scheduled.Today());
-  finder.CheckCores();
   finder.CheckEmptyShelf(margin);
   finder.CheckForecast();
   return std::move(finder.found);

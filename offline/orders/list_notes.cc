@@ -111,18 +111,25 @@ void NoteAssumptions(const OrderRequest& request, const v1::PlantPosition& posit
   };
   flag_unknown("The stock file");
   std::set<absl::string_view> ordered_cores;
+  absl::flat_hash_set<absl::string_view> bought_cores;
+  const ItemRecords records(request.night);
+  for (const ServedPolicy& served : request.policies) {
+    if (served.policy.plan() != nullptr && served.policy.plan()->buying.BuysCores())
+      bought_cores.insert(records.Of(served.policy.name()).core());
+  }
   for (const auto& [table, orders] :
        {std::pair("The list of receipts", &position.receipts()),
         {"The list of customer orders", &position.customer_orders()}}) {
     for (const v1::PlantPosition::OpenOrder& row : orders->rows()) {
-      if (known.contains(row.item())) continue;
+      if (known.contains(row.item()) || bought_cores.contains(row.item())) continue;
       (cores.contains(row.item()) ? ordered_cores : unknown).insert(row.item());
     }
     flag_unknown(table);
   }
   if (!ordered_cores.empty()) {
-    list.add_notes(absl::StrCat("Open orders for cores, such as ", Quoted(*ordered_cores.begin()),
-                                ", are not counted. Cores count once they are in stock."));
+    list.add_notes(
+        absl::StrCat("Open orders for cores, such as ", Quoted(*ordered_cores.begin()),
+                     ", are not counted. They count only for an item with a core_price."));
   }
 
   const auto any_uses = [&](Input input) {

@@ -15,10 +15,12 @@
 #include "engine/orders/words.h"
 #include "offline/base/parallel.h"
 #include "offline/orders/component_exceptions.h"
+#include "offline/orders/core_exceptions.h"
 #include "offline/orders/exceptions.h"
 #include "offline/orders/list_notes.h"
 #include "offline/orders/picture.h"
 #include "offline/orders/plant_load.h"
+#include "offline/orders/purchase_orders.h"
 #include "offline/orders/receipt_exceptions.h"
 #include "offline/orders/year_ahead.h"
 
@@ -174,7 +176,9 @@ absl::Status CheckFixed(const OrderRequest& request, std::span<const ScheduledIt
 
 void AddTotals(const v1::Order& order, v1::OrderList::Totals& totals) {
   const auto sum = [](double one, double other) { return std::round((one + other) * 1e6) / 1e6; };
-  totals.set_orders(totals.orders() + (order.manufacture() + order.remanufacture() > 0 ? 1 : 0));
+  totals.set_orders(
+      totals.orders() +
+      (order.manufacture() + order.remanufacture() + order.rush() + order.buy_cores() > 0 ? 1 : 0));
   totals.set_spend(sum(totals.spend(), order.spend()));
   totals.set_emissions(sum(totals.emissions(), order.emissions()));
   totals.set_manufacture_hours(sum(totals.manufacture_hours(), order.manufacture_hours()));
@@ -257,6 +261,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   const PlantSchedule plant = Schedule(items, request.periods, InParallel());
   AddLoads(
       plant, items, [&](const ScheduledItem& one) { return planner.MarginOf(one); }, list);
+  CheckPilesOfCores(items, list);
 
   for (size_t k = 0; k < items.size(); ++k) list.add_items();
   if (pictures != nullptr) pictures->resize(items.size());
@@ -273,6 +278,8 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     report("explained ", ++explained, " of");
   });
   for (const v1::Order& order : list.items()) AddTotals(order, *list.mutable_totals());
+  AddPurchaseOrders(items, today, list);
+  *list.mutable_suppliers() = request.night.suppliers();
   if (!request.fixed.empty())
     list.mutable_totals()->set_cost_of_changes(Rounded(plant.cost_of_changes, 0.01));
   double turnover = 0;

@@ -66,7 +66,7 @@ void DescribeProcess(const Process& process, std::span<const double> quantities,
                      v1::ItemPicture::Process& out) {
   out.mutable_quantities()->Add(quantities.begin(), quantities.end());
   out.set_unit_cost(process.unit_cost - process.carbon_cost - process.parts_cost);
-  out.set_setup_cost(process.setup_cost);
+  out.set_setup_cost(process.setup_cost - process.shared_setup_cost);
   out.set_emissions(process.emissions);
   out.set_min_lot(process.min_lot);
   out.set_lot_multiple(process.lot_multiple);
@@ -102,7 +102,7 @@ void AddCurve(const ScheduledItem& scheduled, const DatedItem& item, v1::ItemPic
   for (const double remake : remade) {
     for (const double make : made) {
       picture.add_extra_costs(Hundredths(curve.Cost({make, remake}) - listed));
-      picture.add_risks(Hundredths(ThroughArrival(item, {make, remake}).risk()));
+      picture.add_risks(Hundredths(RiskThroughArrival(item, {make, remake}).chance));
     }
   }
 }
@@ -120,7 +120,7 @@ v1::ItemPicture PictureOf(const PlannedItem& item, const v1::NightRecord& night,
     picture.set_sales_from(static_cast<int>(PeriodOf(*next, item.span) - item.period) -
                            record.sales_size());
   }
-  const DatedItem dated = item.At(scheduled != nullptr ? scheduled->position : Position());
+  const DatedItem dated = scheduled != nullptr ? scheduled->Dated() : item.At(Position());
   for (int ahead = 0; ahead < kPeriodsDrawn; ++ahead) {
     const Demand demand(dated.DemandIn(item.now + ahead), item.plan().unit);
     AddPoint(demand.mean(), demand.Quantile(kTail), demand.Quantile(1 - kTail),

@@ -155,7 +155,12 @@ void AddLoads(const PlantSchedule& plant, std::span<const ScheduledItem> items,
   }
   for (size_t index = 0; index < plant.limits[0].size(); ++index) {
     const Limit& today = plant.limits[0][index];
-    if (today.load > today.Most() + 1e-6) {
+    if (today.kind == Limit::Kind::kSupplier) {
+      if (today.load > today.Most() + 1e-6)
+        *list.add_exceptions() = ExceptionOf(
+            "", "over_limit", 0,
+            absl::StrCat("Your own orders from ", today.name, " do not reach its minimum value."));
+    } else if (today.load > today.Most() + 1e-6) {
       *list.add_exceptions() =
           ExceptionOf("", "over_limit", 0,
                       absl::StrCat("Your own orders take ", Pretty(today.load),

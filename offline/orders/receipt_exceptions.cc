@@ -27,7 +27,7 @@ void CheckExpediting(const ScheduledItem& scheduled, std::span<const OpenReceipt
   const Projection as_due = Project(item.At(scheduled.position), scheduled.Today(), until);
   if (as_due.risk() < kRiskWorthExpediting) return;
   for (const OpenReceipt& receipt : receipts) {
-    if (receipt.ahead <= 1) continue;
+    if (receipt.ahead <= 1 || receipt.overdue) continue;
     Position sooner = scheduled.position;
     sooner.AddReceipt(receipt.ahead, -std::min(receipt.units, sooner.Receipt(receipt.ahead)));
     sooner.AddReceipt(1, receipt.units);
@@ -104,11 +104,12 @@ std::vector<Exception> CheckReceipts(const ScheduledItem& scheduled,
   for (const OpenReceipt& receipt : receipts) {
     if (!receipt.overdue) continue;
     Position without = scheduled.position;
-    without.AddReceipt(1, -std::min(receipt.units, without.Receipt(1)));
+    without.AddReceipt(receipt.ahead, -std::min(receipt.units, without.Receipt(receipt.ahead)));
     found.push_back(ExceptionOf(
         item.policy.name(), "overdue", margin * (shortage(without) - shortage(scheduled.position)),
         absl::StrCat(Named(item, receipt), " are overdue, and are counted on from ",
-                     PeriodText(item.FirstDay(1), item.span),
+                     PeriodText(item.FirstDay(receipt.ahead), item.span),
+                     item.plan().buying.IsMeasured() ? ", by how long such orders have taken" : "",
                      ". Confirm their date, or close the order.")));
   }
   if (!item.plan_of_the_day) CheckExpediting(scheduled, receipts, margin, found);

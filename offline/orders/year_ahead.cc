@@ -61,6 +61,11 @@ void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int
     sums[Month::kShortageCostFieldNumber] += shortage * item.Margin(record.price());
   sums[Month::kStockValueFieldNumber] += on_hand * item.UnitCost();
   sums[Month::kHoldingCostFieldNumber] += on_hand * plan.FullHoldingCost();
+  const Purchases beside = scheduled.PurchasesIn(ahead);
+  sums[Month::kBoughtFieldNumber] += beside.rush;
+  sums[Month::kPurchaseCostFieldNumber] +=
+      plan.buying.rush.Spend(beside.rush) + plan.buying.core_price * beside.cores;
+  sums[Month::kEmissionsFieldNumber] += plan.buying.rush.emissions * beside.rush;
   for (const bool remade : {false, true}) {
     const double units = remade ? schedule.remanufacture(ahead) : schedule.manufacture(ahead);
     if (units == 0) continue;
@@ -82,11 +87,12 @@ void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int
   }
 }
 
-void AddOvertime(std::span<const Limit> limits, const v1::CarbonReport& carbon, Sums& sums) {
+void AddLimits(std::span<const Limit> limits, const v1::CarbonReport& carbon, Sums& sums) {
   for (const Limit& limit : limits) {
     const double beyond = std::clamp(limit.load - limit.regular, 0.0, limit.overtime);
     if (limit.kind == Limit::Kind::kTonnes)
       sums[Month::kCarbonCostFieldNumber] += beyond * carbon.budget().overshoot_cost();
+    if (limit.goes_out) sums[Month::kPurchaseCostFieldNumber] += limit.order_cost;
     if (!limit.of_hours()) continue;
     sums[Month::kOvertimeFieldNumber] += beyond;
     sums[Month::kOvertimeCostFieldNumber] += beyond * limit.overtime_cost;
@@ -126,7 +132,7 @@ void AddOutlook(std::vector<ScheduledItem> items,
   ParallelFor(periods.size(), [&](size_t ahead) {
     for (const ScheduledItem& scheduled : items)
       AddPeriod(scheduled, record_of(scheduled), static_cast<int>(ahead), periods[ahead]);
-    AddOvertime(plant.limits[ahead], carbon, periods[ahead]);
+    AddLimits(plant.limits[ahead], carbon, periods[ahead]);
   });
   AddAccount(carbon, any.span, periods, list);
   std::map<absl::CivilMonth, std::pair<Sums, double>> months;  // With how many periods each has.

@@ -278,6 +278,11 @@ std::string WritePolicy(const PolicyParts& parts) {
     ForEachFieldOfBill(*parts.plan, bill);
     body.PutSection(kBillTag, bill.str());
   }
+  if (parts.plan && parts.plan->HasTermsOfBuying()) {
+    Bytes terms;
+    ForEachFieldOfBuying(*parts.plan, terms);
+    body.PutSection(kBuyingTag, terms.str());
+  }
   if (!parts.tree.nodes.empty()) {
     body.PutSection(kTreeTag, TreeSection(parts.tree));
   } else if (!parts.outputs.empty()) {

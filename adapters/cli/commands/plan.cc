@@ -11,6 +11,7 @@
 #include "adapters/orders/list_orders.h"
 #include "adapters/report/order_tables.h"
 #include "adapters/report/outlook_tables.h"
+#include "adapters/report/purchase_documents.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/catalog/json.h"
@@ -30,6 +31,8 @@ struct PlanFlags {
   StateFlags state;
   std::vector<std::string> out;
   std::string schedule;
+  std::string purchase_orders;
+  std::string work_orders;
   std::vector<std::string> items;
   uint32_t periods = kLeastPeriodsScheduled;
   bool missing_as_zero = false;
@@ -56,7 +59,9 @@ void PrintOrders(const v1::OrderList& list, const PlanFlags& flags) {
   std::vector<std::vector<std::string>> orders = OrderRows(list);
   size_t quiet = 0;
   if (list.items_size() > kMostListed)
-    quiet = std::erase_if(orders, [](const auto& row) { return row[1].empty() && row[2].empty(); });
+    quiet = std::erase_if(orders, [](const auto& row) {
+      return row[1].empty() && row[2].empty() && row.back().empty();
+    });
   print(orders, flags.out.empty() ? orders.size() : kOrdersBesideAFile, "lrrrrrrrrrrr");
   for (const v1::Order& order : list.items()) {
     if (std::ranges::count(flags.items, order.item()) == 0) continue;
@@ -64,6 +69,8 @@ void PrintOrders(const v1::OrderList& list, const PlanFlags& flags) {
     Say();
   }
   if (auto loads = LoadRows(list); loads.size() > 1) print(std::move(loads), kMostListed, "lrrrl");
+  if (!list.purchase_orders().empty()) print(PurchaseRows(list), kMostListed, "llrrl");
+  if (!list.suppliers().empty()) print(SupplierRows(list.suppliers()), kMostListed, "lrrrrrr");
   if (flags.outlook) print(OutlookRows(list.outlook()), SIZE_MAX - 1, "lrrrrrrrr");
   Say(TotalsText(list));
   if (quiet > 0)
@@ -139,7 +146,11 @@ absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
                                      : WriteSheets(path, OrderSheets(list)));
   if (!flags.schedule.empty())
     RETURN_IF_ERROR(WriteSheets(flags.schedule, std::array{MasterSchedule(list)}));
-  if (std::ranges::count(flags.out, "-") == 0 && flags.schedule != "-")
+  if (!flags.purchase_orders.empty())
+    RETURN_IF_ERROR(WritePurchaseOrders(list, flags.purchase_orders));
+  if (!flags.work_orders.empty())
+    RETURN_IF_ERROR(WriteSheets(flags.work_orders, std::array{WorkOrderSheet(list)}));
+  if (std::ranges::count(flags.out, "-") == 0 && flags.schedule != "-" && flags.work_orders != "-")
     flags.json ? PrintListAsJson(list) : PrintOrders(list, flags);
   if (!flags.json) std::ranges::for_each(list.notes(), Complain);
   return std::ranges::count(list.exceptions(), "failed", &v1::OrderList::Exception::kind) > 0
@@ -168,6 +179,10 @@ void AddPlan(Command capstock) {
   command.Option("--out", "FILE", &flags.out, "Write .csv, .xlsx or .html; may be repeated");
   command.Option("--schedule", "FILE", &flags.schedule,
                  "Write the planned orders as a master schedule, as CSV or .xlsx");
+  command.Option("--purchase-orders", "FOLDER", &flags.purchase_orders,
+                 "Write a page and a table for each supplier's order");
+  command.Option("--work-orders", "FILE", &flags.work_orders,
+                 "Write today's work orders, as CSV or .xlsx");
   command.Option("--periods", "N", &flags.periods,
                  "How many periods to schedule, up to a year (default 13)");
   command.Flag("--outlook", &flags.outlook,

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "absl/strings/match.h"
-#include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
 #include "adapters/erp/plant/bom_columns.h"
 #include "adapters/erp/plant/bom_rows.h"
@@ -168,17 +167,6 @@ class BomReader {
   BomFile file_;
 };
 
-void NoteUnusedColumns(const Table& table, std::span<const int> used, BomFile& file) {
-  std::vector<std::string> unused;
-  for (int column = 0; column < table.columns().size(); ++column) {
-    if (std::ranges::count(used, column) == 0 && !table.header()[column].empty())
-      unused.push_back(Quoted(table.header()[column]));
-  }
-  if (!unused.empty())
-    file.notes.push_back(absl::StrCat(
-        table.name(), ": these columns are not used: ", absl::StrJoin(unused, ", "), "."));
-}
-
 }  // namespace
 
 absl::StatusOr<BomFile> ReadBomFile(const Source& source, const v1::TableSource& settings) {
@@ -208,7 +196,7 @@ absl::StatusOr<BomFile> ReadBomFile(const Source& source, const v1::TableSource&
   RETURN_IF_ERROR(
       rows.ForEach({at.component, at.quantity}, [&](const Row& row) { return reader.Add(row); }));
   ASSIGN_OR_RETURN(BomFile file, std::move(reader).Finish());
-  NoteUnusedColumns(table, at.All(), file);
+  NoteUnusedColumns(table, at.All(), file.notes);
   return file;
 }
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <utility>
 
+#include "absl/strings/str_join.h"
 #include "adapters/erp/position/states_file.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -70,6 +71,18 @@ absl::Status ListedRows::GroupBy(int key) {
     std::erase_if(of_group_, [&row](int column) { return !row[column].empty(); });
     return absl::OkStatus();
   });
+}
+
+void NoteUnusedColumns(const Table& table, std::span<const int> used,
+                       std::vector<std::string>& notes) {
+  std::vector<std::string> unused;
+  for (int column = 0; column < table.columns().size(); ++column) {
+    if (std::ranges::count(used, column) == 0 && !table.header()[column].empty())
+      unused.push_back(Quoted(table.header()[column]));
+  }
+  if (!unused.empty())
+    notes.push_back(absl::StrCat(
+        table.name(), ": these columns are not used: ", absl::StrJoin(unused, ", "), "."));
 }
 
 absl::StatusOr<double> AmountAt(const Table& table, const Row& row, int column, DecimalMark mark,

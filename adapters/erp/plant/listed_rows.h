@@ -43,6 +43,9 @@ class ListedRows {
   std::optional<RowMeaning> filter_;  // Unless a column of `only` is missing.
 };
 
+void NoteUnusedColumns(const Table& table, std::span<const int> used,
+                       std::vector<std::string>& notes);
+
 // The number in a cell, from 0 up, or `blank` for a blank one if that is given.
 absl::StatusOr<double> AmountAt(const Table& table, const Row& row, int column, DecimalMark mark,
                                 std::optional<double> blank = std::nullopt);

@@ -6,6 +6,7 @@
 #include "absl/time/clock.h"
 #include "adapters/erp/history/history.h"
 #include "adapters/erp/plant/bom_file.h"
+#include "adapters/erp/plant/buying_files.h"
 #include "adapters/erp/plant/forecast_inputs.h"
 #include "adapters/erp/plant/item_master.h"
 #include "adapters/erp/plant/production_file.h"
@@ -57,7 +58,10 @@ std::vector<Fault> FindFaults(const v1::Plant& plant) {
        {std::tuple("receipts", plant.has_receipts(), &plant.receipts()),
         {"customer_orders", plant.has_customer_orders(), &plant.customer_orders()},
         {"production", plant.has_production(), &plant.production()},
-        {"bom", plant.has_bom(), &plant.bom()}}) {
+        {"bom", plant.has_bom(), &plant.bom()},
+        {"suppliers", plant.has_suppliers(), &plant.suppliers()},
+        {"offers", plant.has_offers(), &plant.offers()},
+        {"deliveries", plant.has_deliveries(), &plant.deliveries()}}) {
     if (!given) continue;
     check.In(key).Present("file", !source->file().empty(), "the name of the export");
     CheckTableFormat(source->format(), check.In(key).In("format"));
@@ -159,6 +163,31 @@ class PlantReader {
     return SetBill(std::move(file.lines), inputs);
   }
 
+  absl::Status ReadBuying(PlantInputs& inputs) const {
+    const v1::Plant& plant = inputs.plant;
+    const Timeline timeline(inputs.history);
+    BuyingTables tables;
+    if (plant.has_suppliers()) {
+      ASSIGN_OR_RETURN(const Source source,
+                       document_.OpenBeside("suppliers.file", plant.suppliers().file()));
+      ASSIGN_OR_RETURN(tables.suppliers, ReadSuppliers(source, plant.suppliers(), inputs.notes));
+    }
+    if (plant.has_offers()) {
+      ASSIGN_OR_RETURN(const Source source,
+                       document_.OpenBeside("offers.file", plant.offers().file()));
+      ASSIGN_OR_RETURN(tables.offers, ReadOffers(source, plant.offers(), timeline.next_day,
+                                                 timeline.span, inputs.notes));
+    }
+    if (plant.has_deliveries()) {
+      ASSIGN_OR_RETURN(const Source source,
+                       document_.OpenBeside("deliveries.file", plant.deliveries().file()));
+      ASSIGN_OR_RETURN(tables.deliveries,
+                       ReadDeliveries(source, plant.deliveries(), "deliveries", inputs.notes));
+    }
+    ChooseSources(std::move(tables), inputs);
+    return absl::OkStatus();
+  }
+
   // Turns a price history into levels, and solves any strategy for its price.
   absl::Status ReadCarbon(PlantInputs& inputs, const Progress& progress) const {
     if (!inputs.plant.has_carbon()) return absl::OkStatus();
@@ -236,6 +265,7 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   RETURN_IF_ERROR(ReadForecastInputs(document, inputs));
   RETURN_IF_ERROR(reader.ReadPosition(inputs));
   RETURN_IF_ERROR(reader.ReadBill(inputs));
+  RETURN_IF_ERROR(reader.ReadBuying(inputs));
   RETURN_IF_ERROR(reader.ReadProduction(inputs));
   reader.ReadModels(inputs);
   RecallShelves(earlier, inputs);

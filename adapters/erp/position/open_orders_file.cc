@@ -100,6 +100,8 @@ class OpenOrderReader {
     const absl::StatusOr<std::optional<absl::CivilDay>> start = starts_.DueAt(row, 0);
     if (start.ok() && *start) order.set_start_date(absl::FormatCivilTime(**start));
     if (!start.ok() && unread_start_.empty()) unread_start_ = std::string(start.status().message());
+    if (const auto placed = placed_.At(row); placed.ok() && *placed)
+      order.set_order_date(absl::FormatCivilTime(**placed));
     order.set_process(std::string(ProcessNamed(row[at_.process])));
     if (row[at_.cores].empty()) return absl::OkStatus();
     const double cores = row.Number(at_.cores, conventions_.decimal).value_or(-1);
@@ -204,6 +206,7 @@ class OpenOrderReader {
   OptionalDates dates_;
   OptionalDates second_dates_;
   OptionalDates starts_;
+  OptionalDates placed_{table_, at_.placed};
   HistoryLayout no_layout_;
   RowMeaning filter_;
   OrderStatus status_{table_, at_, filter_};
@@ -231,12 +234,13 @@ absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOpenOrders(const Source& sourc
   };
   // No flag names a list's columns, so the plant file has to, wherever the list comes from.
   const std::string own_key = kind == OrderKind::kReceipts ? "receipts" : "customer_orders";
-  ASSIGN_OR_RETURN(const Table table,
-                   Table::Open(source, {.format = settings.format(),
-                                        .format_key = own_key + ".format",
-                                        .roles = {"item", "quantity", "delivered", "date", "order",
-                                                  "status", "start", "process", "cores"},
-                                        .lacking = lacking}));
+  ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Open(source, {.format = settings.format(),
+                           .format_key = own_key + ".format",
+                           .roles = {"item", "quantity", "delivered", "date", "order", "status",
+                                     "start", "order_date", "process", "cores"},
+                           .lacking = lacking}));
   RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
   v1::HistorySource filters;
   for (const std::string& condition : settings.only()) {

@@ -204,6 +204,7 @@ OrderLayout::OrderLayout(const Header& header, OrderKind list)
 
   if (receipts) {
     start = header.Find("start", kStartDateHeaders);
+    placed = header.Find("order_date", "orderdate podate dateordered bestelldatum datedecommande");
     process = header.Find("process");
     cores = header.Find("cores", "corestoissue corestotake");
   }

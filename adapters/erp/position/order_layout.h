@@ -29,6 +29,7 @@ struct OrderLayout {
   int unit;
   // Only receipts have these.
   int start = -1;
+  int placed = -1;  // The day on which a purchase was ordered.
   int process = -1;
   int cores = -1;
 };

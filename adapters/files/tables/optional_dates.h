@@ -12,6 +12,9 @@ class OptionalDates {
  public:
   // `column` may be -1. `table` must outlive this.
   OptionalDates(const Table& table, int column);
+  // For a column whose `order` other columns have helped to show.
+  OptionalDates(const Table& table, int column, DateOrder order)
+      : table_(table), column_(column), conventions_(Table::Conventions{.date_order = order}) {}
 
   // Nothing for a blank, or for a year that ERPs write for "none", such as 9999 or 1753.
   // InvalidArgument, with the file and the line, for a cell that is not a day or could be two.

@@ -1,0 +1,49 @@
+#include "engine/item/buying.h"
+
+#include <array>
+#include <cmath>
+
+namespace capstock {
+namespace {
+
+// The slices of the distribution that are each taken at their mean. The late tail matters most.
+constexpr std::array<double, Buying::kMostDelays> kDelaySlices = {0.1,  0.2,  0.25, 0.2,
+                                                                  0.12, 0.07, 0.04, 0.02};
+
+}  // namespace
+
+std::vector<Delay> Condensed(std::span<const Delay> measured) {
+  if (measured.size() == 1 && measured[0].periods == 0) return {};
+  if (measured.size() <= Buying::kMostDelays) return {measured.begin(), measured.end()};
+  std::vector<Delay> points;
+  size_t next = 0;
+  double used = 0;  // Of that point's chance.
+  for (const double slice : kDelaySlices) {
+    double sum = 0;
+    for (double left = slice; left > 1e-9;) {
+      const bool is_last = next + 1 == measured.size();
+      const double part = is_last ? left : std::min(left, measured[next].chance - used);
+      sum += part * measured[next].periods;
+      left -= part;
+      used += part;
+      if (!is_last && used >= measured[next].chance - 1e-9) ++next, used = 0;
+    }
+    const auto periods = static_cast<int32_t>(std::lround(sum / slice));
+    if (points.empty() || points.back().periods != periods) points.push_back({periods});
+    points.back().chance += static_cast<float>(slice);
+  }
+  return points;
+}
+
+int PeriodsToGo(std::span<const Delay> measured, int lead_time, int old) {
+  double later = 0;
+  for (const auto& [periods, chance] : measured) later += lead_time + periods > old ? chance : 0;
+  double so_far = 0;
+  for (const auto& [periods, chance] : measured) {
+    if (lead_time + periods > old && (so_far += chance) >= later / 2 - 1e-6)
+      return lead_time + periods - old;
+  }
+  return 1 + std::max(old - lead_time, 0) / 2;
+}
+
+}  // namespace capstock
