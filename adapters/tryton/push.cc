@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_split.h"
 #include "adapters/tryton/drafts.h"
+#include "adapters/tryton/purchase_requests.h"
 #include "adapters/tryton/reconcile.h"
 #include "engine/base/status.h"
 
@@ -27,16 +28,16 @@ class Pusher {
     report.set_date(date_);
     ASSIGN_OR_RETURN(warehouse_, FindWarehouse(tryton_, options));
     ASSIGN_OR_RETURN(products_, ReadProducts(tryton_));
+    ASSIGN_OR_RETURN(takes_purchases_, TakesPurchaseRequests(tryton_));
     ASSIGN_OR_RETURN(Orders orders, ReadOrders());
     for (const DecisionsFile::Entry& entry : decisions_.entries) {
       if (progress_)
         progress_(absl::StrCat("item ", &entry - decisions_.entries.data() + 1, " of ",
                                decisions_.entries.size()));
-      for (const bool remake : {false, true}) {
-        if (remake && !entry.fault.empty()) continue;
+      for (const Wanted& wanted : WantedBy(entry)) {
         v1::PushReport::Order line;
         const absl::Status status =
-            Settle(entry, remake, std::max(today, decisions_.date), orders, line);
+            Settle(entry, wanted, std::max(today, decisions_.date), orders, line);
         if (absl::IsFailedPrecondition(status)) {
           line.set_action("fail");
           line.set_reason(std::string(status.message()));
@@ -52,74 +53,114 @@ class Pusher {
   }
 
  private:
+  // One of an entry's orders.
+  struct Wanted {
+    bool is_bought() const { return process != "make" && process != "remake"; }
+
+    std::string process;
+    double quantity = 0;
+    int lead_time = 1;
+    std::string supplier;
+  };
+
+  std::vector<Wanted> WantedBy(const DecisionsFile::Entry& entry) const {
+    const auto product = products_.find(entry.item);
+    const bool bought =
+        !entry.supplier.empty() || (product != products_.end() && !product->second.producible);
+    std::vector<Wanted> all = {
+        {bought ? "buy" : "make", entry.manufacture, entry.lead_times[0], entry.supplier}};
+    if (!entry.fault.empty()) return all;
+    all.push_back({"remake", entry.remanufacture, entry.lead_times[1]});
+    all.push_back({"rush", entry.rush, 0, entry.rush_supplier});
+    all.push_back({"cores", entry.buy_cores});
+    return all;
+  }
+
   absl::StatusOr<Orders> ReadOrders() {
     Orders orders;
-    const Json domain = Json::array(
-        {Clause("reference", "like", "Capstock %"), Clause("warehouse", "=", warehouse_.id),
-         Json::array({"OR", Clause("state", "=", "draft"),
-                      Clause("reference", "like", "Capstock " + date_ + " %"),
-                      Clause("planned_start_date", ">", DateToJson(decisions_.date))})});
-    RETURN_IF_ERROR(tryton_.ForEach(
-        "production", domain,
-        Json::array({"reference", "product", "quantity", "state", "create_uid", "create_date",
-                     "write_date", "inputs.create_date", "inputs.write_date", "outputs.create_date",
-                     "outputs.write_date", "_timestamp"}),
-        [&](const Json& record) {
-          const std::string reference = record.at("reference");
-          const std::vector<std::string> words = absl::StrSplit(reference, ' ');
-          absl::CivilDay day;
-          if (words.size() < 5 || !absl::ParseCivilTime(words[1], &day) ||
-              record.at("product").is_null())
-            return absl::OkStatus();
-          orders[{record.at("product").get<int64_t>(), words[2]}].push_back(
-              {.id = record.at("id"),
-               .reference = reference,
-               .date = words[1],
-               .state = record.at("state"),
-               .quantity =
-                   record.at("quantity").is_null() ? 0 : record.at("quantity").get<double>(),
-               .taken = WhyTaken(record, tryton_.user()),
-               .timestamp = record.at("_timestamp")});
-          return absl::OkStatus();
-        }));
+    RETURN_IF_ERROR(ReadOrdersOf("production", "reference", "planned_start_date",
+                                 Json::array({"inputs.create_date", "inputs.write_date",
+                                              "outputs.create_date", "outputs.write_date"}),
+                                 orders));
+    if (takes_purchases_)
+      RETURN_IF_ERROR(
+          ReadOrdersOf(kPurchaseRequest, "description", "purchase_date", Json::array(), orders));
     return orders;
+  }
+
+  // The `model` has our reference and its start in those two fields.
+  absl::Status ReadOrdersOf(const char* model, const char* marked, const char* start, Json fields,
+                            Orders& orders) {
+    const Json domain =
+        Json::array({Clause(marked, "like", "Capstock %"), Clause("warehouse", "=", warehouse_.id),
+                     Json::array({"OR", Clause("state", "=", "draft"),
+                                  Clause(marked, "like", "Capstock " + date_ + " %"),
+                                  Clause(start, ">", DateToJson(decisions_.date))})});
+    for (const char* field : {marked, "product", "quantity", "state", "create_uid", "create_date",
+                              "write_date", "_timestamp"})
+      fields.push_back(field);
+    return tryton_.ForEach(model, domain, fields, [&](const Json& record) {
+      const std::string reference = record.at(marked);
+      const std::vector<std::string> words = absl::StrSplit(reference, ' ');
+      absl::CivilDay day;
+      if (words.size() < 5 || !absl::ParseCivilTime(words[1], &day) ||
+          record.at("product").is_null())
+        return absl::OkStatus();
+      orders[{record.at("product").get<int64_t>(), words[2]}].push_back(
+          {.id = record.at("id"),
+           .reference = reference,
+           .date = words[1],
+           .state = record.at("state"),
+           .quantity = record.at("quantity").is_null() ? 0 : record.at("quantity").get<double>(),
+           .taken = WhyTaken(record, tryton_.user()),
+           .timestamp = record.at("_timestamp"),
+           .model = model});
+      return absl::OkStatus();
+    });
   }
 
   // With the timestamp, Tryton refuses if anyone has written to the order since it was read.
   absl::Status Delete(const ProductionOrder& order) {
     const Json as_read = {
-        {"_timestamp", {{absl::StrCat("production,", order.id), order.timestamp}}}};
-    return tryton_.Change("production.delete", Json::array({Json::array({order.id})}), as_read)
+        {"_timestamp", {{absl::StrCat(order.model, ",", order.id), order.timestamp}}}};
+    return tryton_
+        .Change(absl::StrCat(order.model, ".delete"), Json::array({Json::array({order.id})}),
+                as_read)
         .status();
   }
 
   // FailedPrecondition concerns this order alone.
-  absl::Status Settle(const DecisionsFile::Entry& entry, bool remake, absl::CivilDay day,
+  absl::Status Settle(const DecisionsFile::Entry& entry, const Wanted& wanted, absl::CivilDay day,
                       Orders& orders, v1::PushReport::Order& line) {
     line.set_item(entry.item);
-    line.set_process(remake ? "remake" : "make");
-    line.set_quantity(remake ? entry.remanufacture : entry.manufacture);
+    line.set_process(wanted.process);
+    line.set_quantity(wanted.quantity);
     if (!entry.fault.empty()) return absl::FailedPreconditionError(entry.fault);
-    const auto product = products_.find(entry.item);
-    const bool producible = product != products_.end() && product->second.producible;
-    const bool bought =
-        !remake && (!entry.supplier.empty() || (product != products_.end() && !producible));
-    if (bought && line.quantity() > 0) {
+    const bool remake = wanted.process == "remake";
+    if (wanted.process == "cores" || (wanted.is_bought() && !takes_purchases_)) {
+      if (wanted.quantity == 0) return absl::OkStatus();
       line.set_action("leave");
-      line.set_reason(absl::StrCat("it is bought, and purchases are not pushed; order it from ",
-                                   entry.supplier.empty() ? "its supplier" : entry.supplier,
-                                   " yourself"));
+      line.set_reason(absl::StrCat(
+          wanted.process == "cores"
+              ? "Tryton has no product for a core"
+              : "this user cannot make purchase requests, for want of the module or the group",
+          "; order it from ", wanted.supplier.empty() ? "its supplier" : wanted.supplier,
+          " yourself"));
       return absl::OkStatus();
     }
-    if (!producible || !product->second.fault.empty()) {
+    const auto product = products_.find(entry.item);
+    const bool known =
+        product != products_.end() && (wanted.is_bought() || product->second.producible);
+    if (!known || !product->second.fault.empty()) {
       if (line.quantity() == 0) return absl::OkStatus();
       return absl::FailedPreconditionError(
-          !producible ? "no active, producible product has this code" : product->second.fault);
+          known ? product->second.fault
+                : absl::StrCat("no active", wanted.is_bought() ? "" : ", producible",
+                               " product has this code"));
     }
     // It ends on the eve of the period from which the plan counts on selling it.
-    const absl::CivilDay usable =
-        FirstDayOf(PeriodOf(decisions_.date, decisions_.period) + entry.lead_times[remake ? 1 : 0],
-                   decisions_.period);
+    const absl::CivilDay usable = FirstDayOf(
+        PeriodOf(decisions_.date, decisions_.period) + wanted.lead_time, decisions_.period);
     const Draft draft = {.reference = absl::StrCat("Capstock ", date_, " ", line.process(), " ",
                                                    entry.item, " v", entry.version),
                          .product = &product->second,
@@ -135,14 +176,15 @@ class Pusher {
     if (creates && remake && !warehouse_.returns)
       return absl::FailedPreconditionError(
           "give --returns-location, which the returned units are to come from");
-    if (creates && !remake && !draft.product->bill && line.reason().empty())
+    if (creates && wanted.process == "make" && !draft.product->bill && line.reason().empty())
       line.set_reason("it has no bill of materials; add its inputs, or Tryton will value it at 0");
     if (!apply_) return absl::OkStatus();
     // In this order, so that there never are two.
     for (const ProductionOrder* order : plan.outdated) RETURN_IF_ERROR(Delete(*order));
     if (!creates) return absl::OkStatus();
     created_.push_back(key);
-    return CreateDraft(tryton_, warehouse_, draft);
+    return wanted.is_bought() ? CreatePurchaseRequest(tryton_, warehouse_, draft, wanted.supplier)
+                              : CreateDraft(tryton_, warehouse_, draft);
   }
 
   // Tryton cannot be asked to create an order only if it has none like it. So if another push ran
@@ -165,6 +207,7 @@ class Pusher {
   const DecisionsFile& decisions_;
   std::string date_;
   bool apply_;
+  bool takes_purchases_ = false;
   const Progress& progress_;
   Warehouse warehouse_;
   std::map<std::string, Product> products_;

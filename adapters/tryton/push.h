@@ -1,4 +1,4 @@
-// From decisions to draft production orders in Tryton.
+// From decisions to draft production orders and purchase requests in Tryton.
 //
 // An order's reference, such as "Capstock 2026-12-14 make PUMP-100 v3", says which period and
 // process it is for. A push compares the orders that there are with those that there should be, and

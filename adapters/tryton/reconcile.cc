@@ -14,8 +14,9 @@ std::string WhyTaken(const Json& order, int64_t user) {
     const Json& written = record.at("write_date");
     return (written.is_null() ? record.at("create_date") : written) != order.at("create_date");
   };
-  const bool any = edited(order) || std::ranges::any_of(order.at("inputs."), edited) ||
-                   std::ranges::any_of(order.at("outputs."), edited);
+  const bool any = edited(order) ||
+                   std::ranges::any_of(order.value("inputs.", Json::array()), edited) ||
+                   std::ranges::any_of(order.value("outputs.", Json::array()), edited);
   return any ? "has been edited" : "";
 }
 

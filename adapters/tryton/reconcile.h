@@ -8,7 +8,7 @@
 
 namespace capstock {
 
-// One of Tryton's production orders with a reference of ours.
+// One of Tryton's production orders or purchase requests with a reference of ours.
 struct ProductionOrder {
   int64_t id = 0;
   std::string reference;
@@ -17,6 +17,7 @@ struct ProductionOrder {
   double quantity = 0;
   std::string taken;  // Why it is not this user's to change, as in "is waiting". Empty if it is.
   Json timestamp;
+  const char* model = "production";
 };
 
 // ProductionOrder::taken for Tryton's record of an order. Only a draft that `user` created, and

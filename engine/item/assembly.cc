@@ -320,7 +320,9 @@ std::optional<Holdup> Assembly::HoldupOf(size_t item, const FittedPeriod& fitted
 
 bool Assembly::IsOutdated(const FittedPeriod& fitted) const {
   for (size_t item = 0; item < items_.size() && (ahead_ + 1) % kLeastPeriods == 0; ++item) {
-    if (items_[item].plan->IsRemade() && HoldupOf(item, fitted).value_or(Holdup()).matters)
+    const std::optional<Holdup> holdup = HoldupOf(item, fitted);
+    if (holdup && holdup->matters &&
+        (items_[item].plan->IsRemade() || nodes_[holdup->component].owed < -holdup->units))
       return true;
   }
   return ahead_ + 1 == kPeriods;

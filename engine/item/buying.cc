@@ -2,6 +2,8 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace capstock {
 namespace {
@@ -33,6 +35,38 @@ std::vector<Delay> Condensed(std::span<const Delay> measured) {
     points.back().chance += static_cast<float>(slice);
   }
   return points;
+}
+
+// The n-th delivery has come by some day if at least as many later orders have come by then as
+// there are missing among the first n.
+std::vector<Delay> WithOvertaking(std::span<const Delay> measured, double cycle) {
+  if (measured.empty()) return {};
+  const int first = measured.front().periods;
+  const int last = measured.back().periods;
+  const auto come_by = [measured](double periods) {
+    double chance = 0;
+    for (const Delay& delay : measured)
+      chance += delay.chance * std::clamp(periods - delay.periods + 1, 0.0, 1.0);
+    return std::min(chance, 1.0);
+  };
+  const int reach = static_cast<int>((last - first + 1) / cycle);
+  std::vector<Delay> felt;
+  double before = 0;
+  for (int periods = first; periods <= last; ++periods) {
+    std::vector<double> counts = {1};  // The chances that so many of those orders have come.
+    for (int k = -reach; k <= reach; ++k) {
+      const double chance = come_by(periods - k * cycle);
+      counts.push_back(0);
+      for (size_t n = counts.size() - 1; n > 0; --n)
+        counts[n] += chance * (counts[n - 1] - counts[n]);
+      counts[0] *= 1 - chance;
+    }
+    const double by_now =
+        periods == last ? 1 : std::accumulate(counts.begin() + reach + 1, counts.end(), 0.0);
+    if (by_now - before > 1e-3)
+      felt.push_back({periods, static_cast<float>(by_now - std::exchange(before, by_now))});
+  }
+  return felt;
 }
 
 int PeriodsToGo(std::span<const Delay> measured, int lead_time, int old) {

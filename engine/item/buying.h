@@ -49,6 +49,11 @@ struct Buying {
 // At most Buying::kMostDelays points that stand for `measured`. None if it is always 0.
 std::vector<Delay> Condensed(std::span<const Delay> measured);
 
+// The delays that the stock feels, if an order goes out every `cycle` periods and each is late on
+// its own. A later order then often comes in the place of a very late one (Bradley and Robinson
+// 2005).
+std::vector<Delay> WithOvertaking(std::span<const Delay> measured, double cycle);
+
 // The periods until an order arrives that is so many periods `old`, and has not come yet. That is
 // the median of the orders that took longer. Beyond all of those, it is later the older it is.
 int PeriodsToGo(std::span<const Delay> measured, int lead_time, int old);

@@ -1,5 +1,7 @@
 #include "engine/item/lateness.h"
 
+#include <cmath>
+
 #include "engine/item/period_table.h"
 
 namespace capstock {
@@ -10,6 +12,7 @@ Outcomes OutcomesOfDelays(const DatedItem& item, int period) {
   const float backlog = -plan.stocks[0];
   const ByStock equivalent = DemandTable(Windows(item, period, lead_time).before, plan.unit)
                                  .StocksThatLeave(Plus(plan.stocks, backlog));
+  const double cycle = plan.UsualLot(plan.manufacture, item.rate()) / std::max(item.rate(), 1e-9);
   Outcomes more;
   const auto add = [&](int delay, float chance) {
     const Windows windows(item, period + delay, lead_time + delay);
@@ -21,10 +24,16 @@ Outcomes OutcomesOfDelays(const DatedItem& item, int period) {
     const ByStock lost = short_beyond(backlog);
     const ByStock unmet = backlog > 0 ? short_beyond(0) : lost;
     const ByStock lost_before = DemandTable(windows.before, plan.unit).Shortfalls(equivalent);
+    // A lost sale uses up no stock. So where several orders are on their way, each loses only its
+    // share of what is short over the whole lead time.
+    const double periods = lead_time + delay + 1;
+    const auto shared =
+        static_cast<float>(std::clamp((periods - cycle) / std::max(periods - 1, 1.0), 0.0, 1.0));
     for (int i = 0; i < kStockPoints; ++i) {
       more.held[i] += chance * held[i];
       more.waiting[i] += chance * (unmet[i] - lost[i]);
-      more.lost[i] += chance * (lost[i] - lost_before[i]);
+      more.lost[i] += chance * std::lerp(lost[i] - lost_before[i],
+                                         lost[i] / static_cast<float>(periods), shared);
     }
     for (const auto& [depth, cost] : plan.component.steps) {
       if (depth >= backlog) break;

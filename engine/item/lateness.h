@@ -1,8 +1,8 @@
 // What it costs that an order may come late, or early.
 //
-// A supplier's orders do not overtake each other. So an order that is late by so many periods has
-// to cover that much more demand, and the cost of the period in which it really arrives can be
-// charged to the period for which it was placed (Kaplan 1970).
+// The n-th delivery is taken to be that of the n-th order. So an order that is late by so many
+// periods has to cover that much more demand, and the cost of the period in which it really arrives
+// can be charged to the period for which it was placed (Kaplan 1970).
 #pragma once
 
 #include "engine/item/projection.h"

@@ -186,7 +186,11 @@ void SetBuying(const v1::ItemTerms::Buying& terms, ItemPlan& plan) {
   own.stated_lead_time = terms.stated_lead_time();
   for (const auto& delay : terms.delays())
     own.measured.push_back({std::max(delay.periods(), -usual.lead_time), delay.chance()});
-  own.delays = Condensed(own.measured);
+  const int year = PeriodsPerYear(plan.span);
+  const double rate = std::max(plan.TotalDemand(0, year) / year, 1e-9);
+  own.delays =
+      Condensed(terms.overtakes() ? WithOvertaking(own.measured, plan.UsualLot(usual, rate) / rate)
+                                  : own.measured);
   if (const auto& rush = terms.rush(); terms.has_rush()) {
     const double share = rush.emits() ? 1 : 0;
     own.rush_supplier = rush.supplier();
@@ -284,8 +288,8 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
   SetPeriods(model, plan);
   SetCarbonLimits(item.carbon(), plan);
   SetParts(item.parts(), carbon_price, plan);
-  SetBuying(item.buying(), plan);
   if (item.has_needs()) SetNeeds(item.needs(), plan);
+  if (item.has_buying()) SetBuying(item.buying(), plan);
   const double saving =
       plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
   if (plan.IsRemade())

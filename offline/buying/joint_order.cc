@@ -8,6 +8,9 @@ namespace {
 
 constexpr double kLongestCycle = 1000;
 constexpr int kCycleHalvings = 40;
+// An order that is too small is filled up on the day, which is cheaper than aiming at the minimum
+// every time. So the items plan for orders of this share of it.
+constexpr double kShareOfMinimum = 0.5;
 
 // An item whose smallest lot lasts longer than the cycle is on only some of the orders.
 JointShares SharesAt(std::span<const JointItem> items, double cycle) {
@@ -33,7 +36,8 @@ JointShares ShareOrderCost(std::span<const JointItem> items, double order_cost,
   }
   double value = 0;
   for (const JointItem& item : items) value += item.rate * item.price;
-  const double for_minimum = value > 0 ? std::min(minimum_value / value, kLongestCycle) : 0;
+  const double for_minimum =
+      value > 0 ? std::min(kShareOfMinimum * minimum_value / value, kLongestCycle) : 0;
   JointShares found = SharesAt(items, for_minimum > 1 ? std::max(low, for_minimum) : low);
   found.weighed_cost =
       for_minimum > std::max(low, 1.0) ? std::max(found.weighed_cost, order_cost) : order_cost;

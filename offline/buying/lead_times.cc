@@ -8,12 +8,15 @@ namespace {
 
 // An order counts half as much as one that was placed so many days later.
 constexpr double kHalfLifeDays = 540;
+// With orders on n days, the spread is widened by the root of 1 + this / n, as for a small sample.
+constexpr double kFewDays = 5;
 // With fewer deliveries than this, the stated lead time counts as a third of those that are
 // missing.
 constexpr int kEnoughDeliveries = 10;
 // The slowest deliveries, up to this share, are taken as the next slowest. They are often a
 // mistyped date.
 constexpr double kOutlierShare = 0.01;
+constexpr int kRarelyOvertaken = 2;
 
 // Half a period is added, so that a lead time of 0 has a ratio too.
 double LogOf(double periods) { return std::log(periods + 0.5); }
@@ -49,6 +52,9 @@ SupplierLeadTimes::SupplierLeadTimes(std::span<const Delivery> deliveries, absl:
     return PeriodsIn(
         static_cast<double>(std::min(one.received.value_or(today), today) - one.ordered), span);
   };
+  const auto weight_of = [today](const Delivery& one) {
+    return std::exp2(-std::min(static_cast<double>(today - one.ordered) / kHalfLifeDays, 30.0));
+  };
   std::vector<int> all;
   for (const Delivery& one : deliveries) {
     if (has_come(one)) all.push_back(periods_of(one));
@@ -61,9 +67,8 @@ SupplierLeadTimes::SupplierLeadTimes(std::span<const Delivery> deliveries, absl:
   std::map<std::string, std::vector<Sample>> by_item;
   for (const Delivery& one : deliveries) {
     if (one.ordered >= today && !has_come(one)) continue;
-    const auto age = static_cast<double>(today - one.ordered);
     by_item[one.item].push_back({LogOf(periods_of(one)) - LogOf(one.stated.value_or(usual_)),
-                                 std::exp2(-std::min(age / kHalfLifeDays, 30.0)), !has_come(one)});
+                                 weight_of(one), !has_come(one)});
   }
   FindItemEffects(by_item);
   std::vector<Sample> samples;
@@ -74,6 +79,32 @@ SupplierLeadTimes::SupplierLeadTimes(std::span<const Delivery> deliveries, absl:
     }
   }
   FindChances(std::move(samples));
+  std::map<absl::CivilDay, double> days;
+  std::map<std::pair<absl::string_view, absl::CivilDay>, absl::CivilDay> firsts;  // To come.
+  for (const Delivery& one : deliveries) {
+    if (!has_come(one)) continue;
+    days[one.ordered] = weight_of(one);
+    absl::CivilDay& first = firsts.try_emplace({one.item, one.ordered}, today).first->second;
+    first = std::min(first, one.received.value_or(today));
+  }
+  double count = 1;
+  for (const auto& [day, weight] : days) count += weight;
+  Widen(count);
+  int overtaken = 0;
+  for (auto one = firsts.begin(), next = std::next(one); next != firsts.end(); one = next++)
+    overtaken += one->first.first == next->first.first && next->second < one->second ? 1 : 0;
+  overtakes_ = overtaken > kRarelyOvertaken;
+}
+
+// Lines that are ordered on one day mostly come together, so it is the `days` that count.
+void SupplierLeadTimes::Widen(double days) {
+  double median = 0;
+  for (double below = 0; const auto& [ratio, chance] : chances_) {
+    if (below < 0.5) median = ratio;
+    below += chance;
+  }
+  for (auto& [ratio, chance] : chances_)
+    ratio = median + (ratio - median) * std::sqrt(1 + kFewDays / days);
 }
 
 // A one-way model of random effects, fitted by its moments.

@@ -42,6 +42,8 @@ class SupplierLeadTimes {
 
   // How many had come by then.
   int received() const { return received_; }
+  // Whether later orders have come before earlier ones of their item, and not just once or twice.
+  bool overtakes() const { return overtakes_; }
   // It needs at least one that had.
   LeadTime Of(const std::string& item, std::optional<int> stated) const;
 
@@ -55,8 +57,10 @@ class SupplierLeadTimes {
 
   void FindItemEffects(const std::map<std::string, std::vector<Sample>>& by_item);
   void FindChances(std::vector<Sample> samples);
+  void Widen(double days);
 
   int received_ = 0;
+  bool overtakes_ = false;
   int usual_ = 0;  // The median lead time, which stands for one that is not stated.
   std::map<std::string, double> effects_;           // By item.
   std::vector<std::pair<double, double>> chances_;  // Of each ratio, less its item's effect.

@@ -23,7 +23,7 @@ namespace {
 constexpr double kComparedSafety = 2;
 // An item that would like an order when none goes out can often bring one about. So it counts on
 // waiting for only this share of such periods.
-#define kWaitingShare (getenv("WAIT") ? atof(getenv("WAIT")) : 0.3)
+constexpr double kWaitingShare = 0.15;
 
 // One supplier's terms for an item, with the price that it would usually pay.
 struct Candidate {
@@ -72,11 +72,11 @@ class Sourcing {
         inputs_(inputs),
         timeline_(inputs.history),
         usage_(PastUsage(inputs)) {
-    for (Supplier& supplier : tables_.suppliers) terms_[Spelt(supplier.name)] = supplier;
     for (const PlantItem& listed : inputs.items) {
       const v1::Item& item = wholes_[listed.item.item()] = WithDefaults(inputs.plant, listed.item);
       if (IsBought(item)) AddListedSource(item);
     }
+    for (const Supplier& supplier : tables_.suppliers) terms_[Spelt(supplier.name)] = supplier;
     for (const Offer& offer : tables_.offers) AddOffer(offer);
     for (const auto& [item, own] : candidates_) {
       for (const auto& [name, candidate] : own) ++items_offered_[name];
@@ -278,6 +278,7 @@ class Sourcing {
     }
     if (!own.measured) return;
     terms.set_stated_lead_time(std::min<int>(own.stated.value_or(own.lead_time), kMaxLeadTime));
+    terms.set_overtakes(lead_times_.at(own.supplier).overtakes());
     std::map<int, double> delays;
     for (const auto& [periods, chance] : own.measured->chances)
       delays[std::min<int>(periods, kMaxLeadTime) - own.lead_time] += chance;

@@ -12,7 +12,7 @@ class Remanufacturer:
     """It plans by the week or the month, and may have seasons, a shutdown, overtime, shared and own
     cores, failing units, a customer order, and remaking that is dearer than making."""
 
-    def __init__(self, seed, bill=False):
+    def __init__(self, seed, bill=False, buying=False):
         draw = self.draw = random.Random(seed)
         self.dates, self.year = draw.choice([(week, 52), (week, 52), (month, 12)])
         self.first_day = self.dates(0)
@@ -30,6 +30,28 @@ class Remanufacturer:
         self.parts, self.bill = {}, []
         if bill:
             self.add_parts()
+        self.tables, self.minimum = {}, 0
+        if buying:
+            self.add_suppliers()
+
+    def add_suppliers(self):
+        """A late supplier with a minimum and a price break, a quick one, and cores for sale."""
+        draw, bolt = self.draw, self.parts["BOLT"]
+        price, lead_time = bolt["manufacture_cost"], bolt["lead_time"]
+        rate = 4 * sum(units for _, t, units, _ in self.history if t == -1) + 1
+        self.minimum = round(price * rate * draw.choice([0.5, 4]))
+        self.tables = {
+            "suppliers": [["supplier", "order_cost", "minimum_value"],
+                          ["Parts Ltd", draw.choice([0, 200]), self.minimum]],
+            "offers": [["item", "supplier", "from_quantity", "price", "lead_time"],
+                       ["BOLT", "Parts Ltd", 6 * rate, round(0.95 * price, 4), ""],
+                       ["BOLT", "Quick", 1, round(1.5 * price, 4), 1]],
+            "deliveries": [["item", "Order Date", "Receipt Date"], *(
+                ["BOLT", self.dates(t), self.dates(t + lead_time + draw.choice([0, 0, 1, 2]))]
+                for t in range(-30, -8))]}
+        for item in self.items.values():
+            if "core" in item and draw.random() < 0.7:
+                item["core_price"] = round(item["manufacture_cost"] * draw.choice([0.1, 0.8]), 2)
 
     def add_parts(self):
         """A subassembly, a part in it and in all products, and a kit for some of the cores."""
@@ -105,18 +127,22 @@ class Remanufacturer:
         used = {item.get(name) for item in self.items.values() for name in names} | set(items)
         write_table(folder / "items.csv", [["item", *names], *(
             [code, *(item.get(name, "") for name in names)] for code, item in items.items())])
-        write_table(folder / "bom.csv", [["parent", "component", "quantity", "process"], *self.bill])
+        write_table(folder / "bom.csv",
+                    [["parent", "component", "quantity", "process"], *self.bill])
         write_table(folder / "history.csv", [["item", "date", "demand", "returns"], *(
             [code, self.dates(t), *units] for code, t, *units in self.history if t < periods)])
         write_table(folder / "stock.csv", [["item", "on hand"], *(
             row for row in self.stock.items() if row[0] in used)])
         write_table(folder / "sold.csv", [["item", "quantity", "date"], *self.sold])
+        for key, rows in self.tables.items():
+            write_table(folder / f"{key}.csv", rows)
         hours = self.hours | {"Cell": cell_factor * self.hours["Cell"]}
         (folder / "plant.json").write_text(json.dumps({
             "period": self.dates.__name__, "items": "items.csv", "history": {"file": "history.csv"},
             "stock": {"file": "stock.csv"}, "calendar": self.calendar,
             **({"customer_orders": {"file": "sold.csv"}} if self.sold else {}),
             **({"bom": {"file": "bom.csv"}} if self.bill else {}),
+            **{key: {"file": f"{key}.csv"} for key in self.tables},
             **({"carbon": self.carbon} if self.carbon else {}),
             "resources": [{"name": name, "hours": round(most, 1),
                            **({"overtime_hours": round(self.overtime * most, 1),
@@ -141,6 +167,7 @@ class Remanufacturer:
                 cost += part["manufacture_setup_cost"] * sum(map(bool, schedule["manufacture"]))
                 continue
             item = self.items[order["item"]]
+            cost += item.get("core_price", 0) * sum(schedule["buy_cores"])
             left = schedule["stock"][-1] - sum(schedule["planned_receipts"])
             unit_costs = {}
             for process in ["manufacture", "remanufacture"]:

@@ -145,14 +145,13 @@ def test_a_pulled_plant_builds_nothing_without_its_components_and_buys_those(erp
     assert by["STEEL"]["bought"] and by["STEEL"]["manufacture"] > 0
 
 
-def test_an_order_comes_back_as_due_after_its_lead_time_and_a_purchase_is_left_out(erp, tmp_path):
+def test_an_order_comes_back_as_due_after_its_lead_time(erp, tmp_path):
     (tmp_path / "orders.csv").write_text(
         "item,manufacture,remanufacture,version,lead_time,remanufacture_lead_time,supplier\n"
-        "PUMP,5,2,1,3,1,\nVALVE,6,0,1,2,2,Acme\n")
+        "PUMP,5,2,1,3,1,\n")
     report = json.loads(command(erp.address, "push", tmp_path / "orders.csv", "--date", MONDAY,
                                 "--apply").stdout)
-    assert [order["action"] for order in report["orders"]] == ["create", "create", "leave"]
-    assert "order it from Acme" in report["orders"][2]["reason"]
+    assert [order["action"] for order in report["orders"]] == ["create", "create"]
     erp.call("production.wait", [one["id"] for one in orders(erp)])
     command(erp.address, "pull", "--out", tmp_path / "pulled")
     receipts = rows_of(tmp_path / "pulled" / "receipts.csv")
@@ -162,6 +161,26 @@ def test_an_order_comes_back_as_due_after_its_lead_time_and_a_purchase_is_left_o
         for units, days, process in [("2", 6, "remanufacture"), ("5", 20, "manufacture")]]
     assert [row[7:] for row in rows_of(tmp_path / "pulled" / "stock.csv") if row[0] == "PUMP"] == [
         ["2", "0", "5"]]
+
+
+def test_a_purchase_becomes_one_request_which_a_buyer_s_edit_keeps(erp, tmp_path):
+    def push_steel(units, rush):
+        (tmp_path / "orders.csv").write_text(
+            "item,manufacture,remanufacture,version,lead_time,supplier,rush,rush_supplier\n"
+            f"STEEL,{units},0,1,2,Acme,{rush},Quick\n")
+        done = command(erp.address, "push", tmp_path / "orders.csv", "--date", MONDAY, "--apply")
+        return [order["action"] for order in json.loads(done.stdout)["orders"]]
+
+    def requests():
+        return erp.find("purchase.request", ["quantity", "party", "supply_date"])
+
+    acme = erp.create("party.party", name="Acme")
+    assert push_steel(60, 5) == ["create", "create"] and push_steel(60, 5) == ["keep", "keep"]
+    assert [(one["quantity"], one["party"]) for one in requests()] == [(60, acme), (5, None)]
+    assert requests()[0]["supply_date"]["day"] == (MONDAY + datetime.timedelta(days=13)).day
+    assert push_steel(70, 0) == ["replace", "withdraw"]
+    erp.call("purchase.request.write", [requests()[0]["id"]], {"quantity": 75})
+    assert push_steel(80, 0) == ["leave"] and [one["quantity"] for one in requests()] == [75]
 
 
 def test_a_confirmed_edited_or_cancelled_order_is_left_alone(erp, tmp_path):

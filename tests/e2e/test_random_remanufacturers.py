@@ -1,4 +1,5 @@
-"""What holds of any plant that remanufactures. Every other one has a bill of materials.
+"""What holds of any plant that remanufactures. Every other one has a bill of materials, and
+every fourth has suppliers too.
 
 PLANTS=200 draws more of them.
 """
@@ -15,7 +16,7 @@ SEEDS = range(int(os.environ.get("PLANTS", 16)))
 
 @pytest.fixture(scope="module")
 def plants(tmp_path_factory):
-    drawn = [Remanufacturer(seed, bill=seed % 2) for seed in SEEDS]
+    drawn = [Remanufacturer(seed, bill=seed % 2, buying=seed % 4 == 3) for seed in SEEDS]
     for plant in drawn:
         plant.plan = plant.planned_year(tmp_path_factory.mktemp("plant"))
     return drawn
@@ -41,16 +42,27 @@ def test_the_year_plan_converges_and_the_schedule_keeps_every_limit(plant):
 
 def test_no_period_of_the_schedule_takes_more_components_than_there_are(plant):
     schedules = {order["item"]: order["schedule"] for order in plant.plan["items"]}
-    for code, part in plant.parts.items():
-        stock = plant.stock[code]
+    for code in plant.parts:
+        stock, lead_time = plant.stock[code], schedules[code]["manufacture_lead_time"]
         for t, shown in enumerate(schedules[code]["stock"]):
-            if t >= part["lead_time"]:
-                stock += schedules[code]["manufacture"][t - part["lead_time"]]
+            if t >= lead_time:
+                stock += schedules[code]["manufacture"][t - lead_time]
+            stock += sum(schedules[code]["rush"][t - 1:t])
             stock -= sum(units * schedules[parent][process][t]
                          for parent, component, units, used_in in plant.bill if component == code
                          for process in ["manufacture", "remanufacture"]
                          if used_in in (process, "both"))
             assert stock >= -1e-6 and shown == pytest.approx(stock, abs=0.01), (code, t)
+
+
+def test_no_order_is_below_its_supplier_s_minimum(plant):
+    bought = [(order["schedule"]["manufacture"], plant.parts[order["item"]]["manufacture_cost"])
+              for order in plant.plan["items"] if order["supplier"]]
+    for t in range(plant.year):
+        value = sum(units[t] * price for units, price in bought)  # Before any price break.
+        assert value == 0 or value >= plant.minimum - 0.01
+    for order in plant.plan["purchase_orders"]:
+        assert order["value"] >= order["minimum_value"] - 0.01
 
 
 def test_no_item_is_starved_or_overstocked(plant):
@@ -74,7 +86,9 @@ def test_more_hours_and_the_chance_to_remake_never_cost_more(plant, tmp_path):
 
 def test_the_outlook_s_fill_rate_is_that_of_a_closed_loop(plants, tmp_path):
     errors = []
-    for plant in (one for one in plants if not one.bill or min(one.stock.values()) > 0):
+    for plant in plants:
+        if plant.tables or (plant.bill and min(plant.stock.values()) == 0):
+            continue
         played = capstock_json("backtest", plant.write(tmp_path, periods=plant.year), "--fit",
                                3 * plant.year, "--refit", plant.year // 12)["capstock"]
         demand, sales = (sum(month[key] for month in plant.plan["outlook"])

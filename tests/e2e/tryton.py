@@ -60,9 +60,9 @@ def running_tryton(folder):
     (folder / "conf").write_text(
         f"[database]\nuri = sqlite://\npath = {folder}\n[web]\nlisten = 127.0.0.1:{port}\n")
     where = ["-c", folder / "conf", "-d", "erp"]
-    subprocess.run(["trytond-admin", *where, "-u", "production", "--activate-dependencies",
-                    "--email", "admin@example.com"], check=True, timeout=600,
-                   env={**os.environ, "TRYTONPASSFILE": str(folder / "password")})
+    subprocess.run(["trytond-admin", *where, "-u", "production", "purchase_request",
+                    "--activate-dependencies", "--email", "admin@example.com"], check=True,
+                   timeout=600, env={**os.environ, "TRYTONPASSFILE": str(folder / "password")})
 
     def listening():
         with socket.socket() as probe:
@@ -99,14 +99,16 @@ class Works:
         self.add_bill()
         self.add_moves()
         # The user that the manual prescribes.
-        group = erp.find("res.group", [], ["name", "=", "Production"])[0]["id"]
+        groups = [one["id"] for one in erp.find(
+            "res.group", [], ["name", "in", ["Production", "Purchase Request"]])]
         erp.create("res.user", name="Capstock", login="capstock", password=PASSWORD,
-                   groups=[["add", [group]]], companies=[["add", [company]]], company=company)
+                   groups=[["add", groups]], companies=[["add", [company]]], company=company)
 
     def add_product(self, code, producible=True):
         template = self.erp.create("product.template", name=code or "Nameless", type="goods",
                                    default_uom=self.unit, list_price=money(250),
-                                   producible=producible, products=[])
+                                   producible=producible, purchasable=True, purchase_uom=self.unit,
+                                   products=[])
         return self.erp.create("product.product", template=template, suffix_code=code,
                                cost_price=money(104))
 

@@ -1,6 +1,7 @@
 #include <cstring>
 #include <random>
 
+#include "engine/policy/plan_period.h"
 #include "offline/writer/writer.h"
 #include "tests/support/fixtures.h"
 
@@ -91,6 +92,38 @@ TEST(FormatTest, AnItemWithItsPlanAndItsTableStillAnswers) {
   const Decision dated = policy.Decide(state).value();
   EXPECT_TRUE(dated.by_curve);
   EXPECT_GE(dated[Output::kManufacture], 18);
+}
+
+// A subassembly that is bought from a late supplier, with a minimum, a price break and a quick
+// offer.
+TEST(FormatTest, AnItemInABillWithTermsOfBuyingStillAnswers) {
+  const Policy policy = Policy::Open(Sample("buying-1")).value();
+  const ItemPlan& plan = *policy.plan();
+  EXPECT_EQ(plan.parts.at(0).item, "TUBE");
+  EXPECT_EQ(plan.buying.minimum_value, 2000);
+  EXPECT_EQ(plan.manufacture.Price(500), 34);
+  const PeriodOrders planned =
+      PlanPeriod(std::array{ItemRequest{&policy, StateOf({{kServiceable, 0}, {kOnOrder, 0}})}})
+          .value();
+  EXPECT_GE(planned.orders[0].manufacture * 40, 2000);
+  EXPECT_GT(planned.purchases[0].rush, 0);
+}
+
+TEST(FormatTest, DamagedTermsAreRefusedOrHarmless) {
+  const std::string sample = Sample("buying-1");
+  std::mt19937 random(1);
+  int refused = 0;
+  for (size_t i = sample.find("BILL"); i < sample.find("LEAF"); ++i) {
+    std::string bytes = sample;
+    bytes[i] = std::array{'\x00', '\x01', '\x7f', '\xff'}[random() % 4];
+    const absl::StatusOr<Policy> policy = Policy::Open(Resealed(bytes));
+    refused += policy.ok() ? 0 : 1;
+    if (!policy.ok()) continue;
+    const auto planned =
+        PlanPeriod(std::array{ItemRequest{&*policy, StateOf({{kServiceable, 0}, {kOnOrder, 0}})}});
+    ASSERT_TRUE(!planned.ok() || planned->orders[0].manufacture >= 0) << i;
+  }
+  EXPECT_GT(refused, 30);
 }
 
 TEST(FormatTest, AnAccountUnderAComplianceYearStillAnswers) {

@@ -182,9 +182,10 @@ void AddErp(Command capstock) {
               "A year in stock, as a share of the cost price (default 0.25)");
   DeclareServer(pull, pull_flags);
 
-  Command push = erp.Add("push", "Turn decisions into draft production orders, or preview that",
-                         "capstock erp push decisions.csv --url https://erp.example.com/plant "
-                         "--user capstock --apply");
+  Command push = erp.Add(
+      "push", "Turn decisions into draft production orders and purchase requests, or preview that",
+      "capstock erp push decisions.csv --url https://erp.example.com/plant "
+      "--user capstock --apply");
   ErpFlags& push_flags = push.Runs(Push);
   push.Argument("DECISIONS", &push_flags.decisions,
                 "What `capstock plan` or `capstock decide --states` wrote");

@@ -42,6 +42,9 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
   const int periods = columns.Find("period");
   const int error = columns.Find("error");
   const int supplier = columns.Find("supplier");
+  const int rush = columns.Find("rush");
+  const int rush_supplier = columns.Find("rush_supplier");
+  const int buy_cores = columns.Find("buy_cores");
   const std::array lead_times = {columns.Find("lead_time"),
                                  columns.Find("remanufacture_lead_time")};
   const std::array numbers = {columns.Find("manufacture"), columns.Find("remanufacture"),
@@ -85,6 +88,12 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
                        ReadCount(table, row, numbers[2], conventions.decimal));
       entry.version = static_cast<uint32_t>(version);
       entry.supplier = std::string(row[supplier]);
+      entry.rush_supplier = std::string(row[rush_supplier]);
+      for (const auto& [column, units] :
+           {std::pair(rush, &entry.rush), {buy_cores, &entry.buy_cores}}) {
+        if (row[column].empty()) continue;
+        ASSIGN_OR_RETURN(*units, ReadCount(table, row, column, conventions.decimal));
+      }
       for (size_t process = 0; process < lead_times.size(); ++process) {
         if (row[lead_times[process]].empty()) continue;
         ASSIGN_OR_RETURN(const double lead_time,

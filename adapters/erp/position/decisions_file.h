@@ -23,7 +23,10 @@ struct DecisionsFile {
     uint32_t version = 0;
     std::array<int, 2> lead_times = {1, 1};  // In periods, to make and to remake.
     std::string supplier;                    // Only of an item that is bought.
-    std::string fault;                       // Why the row has no decision, if it has none.
+    double rush = 0;
+    std::string rush_supplier;
+    double buy_cores = 0;
+    std::string fault;  // Why the row has no decision, if it has none.
   };
 
   // `date` is for a table without that column. Rows of policies that produce nothing are left out.
