@@ -15,7 +15,7 @@ namespace {
 
 // A component's plan of the day lists at least so many periods beyond those that it serves for.
 constexpr int kPeriodsBeyond = 26;
-// The night's grid of stocks serves if it reaches so many times the largest need.
+// The night's grid of stocks serves if it reaches so many times the largest need with its lot.
 constexpr float kLargestNeedsOnGrid = 2;
 // Parents that are absent count only if they usually need more than this share.
 constexpr double kRoundedShare = 0.01;
@@ -119,7 +119,9 @@ void Assembly::PlanComponent(size_t item) {
     period.variance = variance + static_cast<float>(needs.variance);
     largest = std::max(largest, period.demand);
   }
-  if (kLargestNeedsOnGrid * largest > plan->stocks.back()) SetGrids(*plan);
+  if (kLargestNeedsOnGrid * (largest + plan->UsualLot(plan->manufacture, largest)) >
+      plan->stocks.back())
+    SetGrids(*plan, now);
   plan->stored_periods.clear();
   plan->stored_by_stock.clear();
   plan->stored_by_cores.clear();

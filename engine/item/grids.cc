@@ -14,17 +14,19 @@ constexpr double kEvenShareOfLot = 0.6;
 
 // Costs bend most near an empty shelf and near a period's demand. So the stocks lie closest
 // together at those two, and further apart in proportion from there.
-void SetStocks(ItemPlan& plan) {
+void SetStocks(ItemPlan& plan, int now) {
   const int lead_time = plan.LeadTime();
   double deviation = 0;
   double peak = 0;
   double total = 0;
-  for (int t = 0; t < lead_time + kPeriodsOnGrid; ++t) {
-    const ItemPlan::Period& period = plan.In(t);
+  // A component may be needed in a few large lots, and only once its parents' stock is gone.
+  const int count = lead_time + (plan.IsComponent() ? 2 : 1) * kPeriodsOnGrid;
+  for (int t = 0; t < count; ++t) {
+    const ItemPlan::Period& period = plan.In(now + t);
     const double demand = std::max(period.demand, period.customer_orders);
     deviation = std::max(deviation, std::sqrt(period.variance * (lead_time + 1.0)));
     peak = std::max(peak, demand);
-    total += t >= lead_time ? demand : 0;
+    total += t >= lead_time && t < lead_time + kPeriodsOnGrid ? demand : 0;
   }
   const double lot =
       std::max(plan.UsualLot(plan.manufacture, peak), plan.UsualLot(plan.remanufacture, peak));
@@ -32,7 +34,7 @@ void SetStocks(ItemPlan& plan) {
   const double deepest = std::min(
       plan.max_backlog, (lead_time + 3) * peak + lot + 5 * deviation +
                             (plan.component.steps.empty() ? 0 : plan.component.steps.back().depth));
-  const ItemPlan::Period& first = plan.In(lead_time);
+  const ItemPlan::Period& first = plan.In(now + lead_time);
   const double scale = std::max({std::sqrt(first.variance * (plan.ShortestLeadTime() + 1.0)),
                                  first.demand / 16.0, highest / 2000, plan.unit});
   // The stocks are evenly spaced in this function.
@@ -94,8 +96,8 @@ void SetCoreLevels(ItemPlan& plan) {
 
 }  // namespace
 
-void SetGrids(ItemPlan& plan) {
-  SetStocks(plan);
+void SetGrids(ItemPlan& plan, int now) {
+  SetStocks(plan, now);
   SetCoreLevels(plan);
 }
 

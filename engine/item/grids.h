@@ -5,8 +5,9 @@
 
 namespace capstock {
 
-// Sets plan.stocks and plan.cores.levels from the plan's forecast, lots and capacities.
-void SetGrids(ItemPlan& plan);
+// Sets plan.stocks and plan.cores.levels from the plan's forecast, lots and capacities. The stocks
+// are for the periods from `now` on.
+void SetGrids(ItemPlan& plan, int now = 0);
 
 // A stock of cores lies `share` of the way from level `below` to the next.
 struct CorePlace {

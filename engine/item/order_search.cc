@@ -42,7 +42,10 @@ void ForEachLotNear(const Source& source, const CheapestUnits& cheapest, bool re
     if (lot > least && lot <= std::min(source.most, source.reach)) consider(lot);
   }
   if (least < below && !cheapest.has_lower) consider(least);
-  if (source.most > above && (remakes || !cheapest.has_higher)) consider(source.most);
+  // Beyond the plan's stocks, costs only go on in a straight line, which must not be followed far.
+  const double most =
+      remakes ? source.most : std::min(source.most, source.process->AtMost(above + source.reach));
+  if (most > above && (remakes || !cheapest.has_higher)) consider(most);
 }
 
 // The quantity of `source`, within its limits, that is cheapest once `other` good units are added.

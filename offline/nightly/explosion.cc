@@ -37,7 +37,11 @@ Order UsualMix(const ItemPlan& plan) {
     const Supply made = item.SupplyFrom(plan.manufacture, t);
     const Supply supply = item.SupplyFrom(plan.remanufacture, t);
     const ItemPlan::Cores::Period cores = plan.CoresIn(t);
-    if (made.most > 0 && supply.unit_cost > (1 + kTiedCosts) * made.unit_cost) continue;
+    // A cell whose hours have a price is full, whatever that price makes of a unit's cost.
+    const Process& remake = plan.remanufacture;
+    const double unpriced =
+        supply.unit_cost - remake.HoursIn(t).price * remake.unit_hours / remake.yield;
+    if (made.most > 0 && unpriced > (1 + kTiedCosts) * made.unit_cost) continue;
     remade +=
         std::clamp(plan.remanufacture.yield * (cores.returns - cores.claims), 0.0, supply.most);
   }
