@@ -19,6 +19,8 @@ constexpr int kPeriodsBeyond = 26;
 constexpr float kLargestNeedsOnGrid = 2;
 // Parents that are absent count only if they usually need more than this share.
 constexpr double kRoundedShare = 0.01;
+// The night has priced a shortage as if at least this share of the parents' needs could wait.
+constexpr double kFewOrdering = 0.25;
 // An explosion takes long, so it serves for so many periods even if it is outdated.
 constexpr int kLeastPeriods = 2;
 // An order within this share of the wanted one is not held up.
@@ -122,6 +124,18 @@ void Assembly::PlanComponent(size_t item) {
   if (kLargestNeedsOnGrid * (largest + plan->UsualLot(plan->manufacture, largest)) >
       plan->stocks.back())
     SetGrids(*plan, now);
+  // A shortage can fall only on the parents that order. Those that do not cannot cushion it.
+  double ordering = absent;
+  for (const size_t k : node.parents) {
+    if (std::ranges::any_of(std::span(links_[k].needs).first(night.LeadTime() + 2),
+                            [](const Moments& needs) { return needs.mean > 0; }))
+      ordering += links_[k].part->share;
+  }
+  if (ordering > 0 && ordering < kFewOrdering) {
+    for (auto& step : plan->component.steps)
+      step.depth *= static_cast<float>(ordering / kFewOrdering);
+    plan->component.cushion *= ordering / kFewOrdering;
+  }
   plan->stored_periods.clear();
   plan->stored_by_stock.clear();
   plan->stored_by_cores.clear();
@@ -324,7 +338,9 @@ bool Assembly::IsOutdated(const FittedPeriod& fitted) const {
   for (size_t item = 0; item < items_.size() && (ahead_ + 1) % kLeastPeriods == 0; ++item) {
     const std::optional<Holdup> holdup = HoldupOf(item, fitted);
     if (holdup && holdup->matters &&
-        (items_[item].plan->IsRemade() || nodes_[holdup->component].owed < -holdup->units))
+        (items_[item].plan->IsRemade() || (ahead_ >= items_[holdup->component].plan->LeadTime() &&
+                                           fitted.chosen[holdup->component].order == Order() &&
+                                           items_[holdup->component].position->OnOrder() == 0)))
       return true;
   }
   return ahead_ + 1 == kPeriods;

@@ -76,8 +76,8 @@ class Assembly {
   // released work take.
   std::vector<double> Issue(const FittedPeriod& fitted);
   // Whether the needs should be worked out anew for the next period. An item with two processes
-  // that is held back uses the other one, and so takes other components than were exploded. And a
-  // component may be short because its parents have taken more than was exploded.
+  // that is held back uses the other one, and so takes other components than were exploded. So is
+  // the plan of a component that holds a parent back, and yet has nothing on order.
   bool IsOutdated(const FittedPeriod& fitted) const;
   // Once the caller has moved the positions on.
   void NextPeriod() {

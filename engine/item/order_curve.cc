@@ -110,7 +110,9 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
       PlacesAmong(plan_.stocks, Plus(outputs_, stock_.Mean() - stock_.promised()));
   const ByStock usual = ValuesAt(arrival_->variances, raised);
   if (arrival_->delay_costs) {
-    const ByStock more = ValuesAt(*arrival_->delay_costs, raised);
+    const ByStock more =
+        ValuesAt(*arrival_->delay_costs,
+                 Tabulate([&](int i) { return std::min<float>(raised[i], kStockPoints - 1); }));
     for (int i = 0; i < kStockPoints; ++i) own[i] += more[i];
   }
   const ByStock sureness = Tabulate([&, variance = usual[0]](int i) {

@@ -18,8 +18,15 @@ constexpr int kEnoughDeliveries = 10;
 constexpr double kOutlierShare = 0.01;
 constexpr int kRarelyOvertaken = 2;
 
-// Half a period is added, so that a lead time of 0 has a ratio too.
-double LogOf(double periods) { return std::log(periods + 0.5); }
+// A day's delay means little more for an item that is to come at once than for one that takes a
+// little while. So a stated lead time counts as at least so many periods.
+constexpr int kShortestScale = 2;
+
+double ScaleOf(int stated) { return std::max(stated, kShortestScale) + 0.5; }
+double RatioOf(int periods, int stated) { return std::log1p((periods - stated) / ScaleOf(stated)); }
+int PeriodsAt(double ratio, int stated) {
+  return static_cast<int>(std::clamp(stated + std::expm1(ratio) * ScaleOf(stated) + 0.5, 0.0, 1e6));
+}
 
 }  // namespace
 
@@ -67,8 +74,8 @@ SupplierLeadTimes::SupplierLeadTimes(std::span<const Delivery> deliveries, absl:
   std::map<std::string, std::vector<Sample>> by_item;
   for (const Delivery& one : deliveries) {
     if (one.ordered >= today && !has_come(one)) continue;
-    by_item[one.item].push_back({LogOf(periods_of(one)) - LogOf(one.stated.value_or(usual_)),
-                                 weight_of(one), !has_come(one)});
+    by_item[one.item].push_back(
+        {RatioOf(periods_of(one), one.stated.value_or(usual_)), weight_of(one), !has_come(one)});
   }
   FindItemEffects(by_item);
   std::vector<Sample> samples;
@@ -161,11 +168,10 @@ LeadTime SupplierLeadTimes::Of(const std::string& item, std::optional<int> state
   const double prior = stated ? std::max(kEnoughDeliveries - received_, 0) / 3.0 : 0;
   const double share = received_ / (received_ + prior);
   const auto effect = effects_.find(item);
-  const double base =
-      LogOf(stated.value_or(usual_)) + (effect != effects_.end() ? effect->second : 0);
+  const double own = effect != effects_.end() ? effect->second : 0;
   LeadTime lead_time;
   for (const auto& [ratio, chance] : chances_)
-    lead_time.chances[static_cast<int>(std::min(std::exp(base + ratio), 1e6))] += share * chance;
+    lead_time.chances[PeriodsAt(own + ratio, stated.value_or(usual_))] += share * chance;
   if (stated && prior > 0) lead_time.chances[*stated] += 1 - share;
   return lead_time;
 }
