@@ -65,6 +65,8 @@ void AddBacktest(Command capstock);
 void AddCarbon(Command capstock);
 void AddCompile(Command capstock);
 void AddDecide(Command capstock);
+void AddAbatement(Command capstock);
+void AddInvest(Command capstock);
 void AddDeliveries(Command capstock);
 void AddEmissions(Command capstock);
 void AddErp(Command capstock);

@@ -21,6 +21,8 @@ constexpr auto kCommands = std::to_array<Declaration>({
     {"nightly", AddNightly},
     {"plan", AddPlan},
     {"whatif", AddWhatIf},
+    {"abatement", AddAbatement},
+    {"invest", AddInvest},
     {"carbon", AddCarbon},
     {"emissions", AddEmissions},
     {"forecast", AddForecast},

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_format.h"
 #include "engine/base/figures.h"
 #include "engine/orders/words.h"
@@ -40,9 +42,61 @@ constexpr auto kOutlookFigures = std::to_array<OutlookFigure>({
     {"Overtime cost", &Month::overtime_cost, false},
     {"Emissions, t", &Month::emissions},
     {"Carbon cost", &Month::carbon_cost},
+    {"Backlog cost", &Month::backlog_cost, false},
+    {"Growth of the stock's value", &Month::stock_change, false},
+    {"Profit", &Month::profit},
 });
 
+std::string Signed(double change) {
+  return Roughly(std::abs(change)) == "0" ? ""
+                                          : (change > 0 ? "+" : "-") + Roughly(std::abs(change));
+}
+
 }  // namespace
+
+std::vector<std::vector<std::string>> BalanceRows(const v1::OutlookYear& year) {
+  std::vector<std::vector<std::string>> rows = {{"The year's stock", "Units", "Value"}};
+  for (const auto& [title, units, value] :
+       {std::tuple("Opening", year.opening_stock(), year.opening_value()),
+        {"+ received", year.received(), year.received_value()},
+        {"- sold", year.sales(), year.cost_of_sales()},
+        {"- used or scrapped", year.used(), year.used_value()},
+        {"Closing", year.closing_stock(), year.closing_value()}}) {
+    if (std::abs(units) >= 0.5 || !absl::StrContains(title, "used"))
+      rows.push_back({title, Roughly(units), Roughly(value)});
+  }
+  return rows;
+}
+
+std::vector<std::vector<std::string>> ChangedItemRows(const v1::WhatIf& comparison) {
+  std::vector<std::vector<std::string>> rows = {{"Items that change most", "Profit", "Units sold",
+                                                 "Made or bought", "Remade", "Emissions, t"}};
+  for (const v1::WhatIf::Item& one : comparison.items())
+    rows.push_back({one.item(), Signed(one.profit()), Signed(one.sales()), Signed(one.made()),
+                    Signed(one.remade()), Signed(one.emissions())});
+  return rows;
+}
+
+std::vector<std::vector<std::string>> ChangedResourceRows(const v1::WhatIf& comparison) {
+  std::vector<std::vector<std::string>> rows = {
+      {"Resource", "Hours", "Load", "Hours, changed", "Load, changed", "Overtime"}};
+  for (const v1::WhatIf::Resource& one : comparison.resources())
+    rows.push_back({one.changed().name(), Roughly(one.today().hours()), Roughly(one.today().load()),
+                    Roughly(one.changed().hours()), Roughly(one.changed().load()),
+                    Signed(one.changed().overtime() - one.today().overtime())});
+  return rows;
+}
+
+std::vector<std::vector<std::string>> LimitRows(const v1::OrderList& list) {
+  std::vector<std::vector<std::string>> rows = {
+      {"Limit", "One more is worth", "A tenth more saves a year"}};
+  for (const v1::OrderList::Limit& one : list.limits())
+    rows.push_back({one.kind() == "tonnes"
+                        ? "Tonnes of the budget"
+                        : (one.kind() == "hours" ? "Hours of " : "Cores for ") + one.name(),
+                    Money(one.worth()), Roughly(one.saving())});
+  return rows;
+}
 
 Sheet OutlookSheet(const OutlookMonths& months) {
   Sheet sheet = {.name = "outlook", .header = {"month"}, .formats = {""}};
@@ -80,7 +134,7 @@ std::vector<std::vector<std::string>> WhatIfRows(const v1::WhatIf& comparison) {
     rows.push_back({figure.title, figure.Text(before), figure.Text(after),
                     figure.Text(before) == figure.Text(after) ? ""
                     : figure.IsShare() ? absl::StrFormat("%+.1f points", 100 * change)
-                                       : (change > 0 ? "+" : "-") + Roughly(std::abs(change))});
+                                       : Signed(change)});
   }
   return rows;
 }

@@ -19,4 +19,10 @@ std::vector<std::vector<std::string>> OutlookRows(const OutlookMonths& months);
 // A row for each figure: today, with the changes, and the difference.
 std::vector<std::vector<std::string>> WhatIfRows(const v1::WhatIf& comparison);
 
+// Each of these has a header first too.
+std::vector<std::vector<std::string>> BalanceRows(const v1::OutlookYear& year);
+std::vector<std::vector<std::string>> ChangedItemRows(const v1::WhatIf& comparison);
+std::vector<std::vector<std::string>> ChangedResourceRows(const v1::WhatIf& comparison);
+std::vector<std::vector<std::string>> LimitRows(const v1::OrderList& list);
+
 }  // namespace capstock

@@ -282,7 +282,8 @@ absl::StatusOr<std::string> ModelReport(const v1::Model& model, const v1::SolveO
   if (model.has_newsvendor()) AddNewsvendor(compiled, page);
   if (model.has_strategy()) AddStrategy(result.strategy(), page);
   if (result.emissions() > 0 || AllowancePriceOf(model) > 0) {
-    if (!model.has_account()) RETURN_IF_ERROR(AddPrices(model, options, progress, page));
+    if (!model.has_account() && !IsPricedWithItsPlant(model))
+      RETURN_IF_ERROR(AddPrices(model, options, progress, page));
   }
   return page.Html();
 }

@@ -47,7 +47,8 @@ std::string Obstacle(const DatedItem& item, const Process& process, double wante
   }
   for (const auto& [limit, use] : scheduled.limits) {
     if (limit.price == 0) continue;
-    if (limit.of_hours() && limit.name == process.resource) return limit.name + " is full";
+    if (limit.of_hours() && limit.name == process.resource)
+      return limit.name + (limit.load > 0 ? " is full" : " has too few hours for the lot");
     if (limit.kind == Limit::Kind::kTonnes && process.emissions > 0)
       return "The carbon budget is nearly used up";
     if (limit.kind == Limit::Kind::kCores && limit.name == plan.cores.code &&
@@ -55,7 +56,7 @@ std::string Obstacle(const DatedItem& item, const Process& process, double wante
       return absl::StrCat("The cores ", limit.name, " are worth more to another item");
   }
   return item.RunningLoad(process) + process.Load(wanted) > hours.regular
-             ? process.resource + " is full"
+             ? process.resource + " has too few hours for the lot"
              : "";
 }
 

@@ -24,7 +24,8 @@ class Walker {
     position_.DateOpenOrders(plan_->LeadTime());
     v1::Schedule& schedule = scheduled.schedule;
     for (int ahead = 0; ahead < periods; ++ahead)
-      schedule.add_receipts(Shown(position_.Receipt(ahead)));
+      schedule.add_receipts(Shown(ahead > 0 ? position_.Receipt(ahead)
+                                            : position_.on_hand - scheduled.position.on_hand));
     schedule.mutable_planned_receipts()->Resize(periods, 0);
     schedule.set_manufacture_lead_time(plan_->manufacture.lead_time);
     schedule.set_remanufacture_lead_time(plan_->remanufacture.lead_time);
@@ -110,7 +111,7 @@ class Walker {
     AddPlannedReceipt(plan_->manufacture.lead_time, plan_->Output({order.manufacture, 0}));
     AddPlannedReceipt(plan_->remanufacture.lead_time, plan_->Output({0, order.remanufacture}));
     MeetDemand(taken);
-    if (plan_->HasTwoLeadTimes()) out_->spare_cores.push_back(static_cast<float>(cores_left));
+    if (plan_->IsRemade()) out_->spare_cores.push_back(static_cast<float>(cores_left));
     position_.cores = std::clamp(cores_left + Returns(), 0.0, plan_->cores.capacity);
     position_.NextPeriod(plan_->stock_capacity);
     later_[ahead_] = {};

@@ -19,6 +19,10 @@ std::string About(double cost) {
   return Pretty(Rounded(size, std::max(std::pow(10, std::floor(std::log10(size)) - 1), 0.01)));
 }
 
+std::string Amount(double cost, absl::string_view currency) {
+  return absl::StrCat(About(cost), " ", currency.empty() ? "in money" : currency);
+}
+
 std::string PeriodsText(double count, Span span) {
   const std::string figure = Roughly(Rounded(count, 0.1));
   return absl::StrCat(figure, " ", Name(span), figure == "1" ? "" : "s");

@@ -15,6 +15,8 @@ double Rounded(double value, double step);
 std::string Roughly(double value);
 // To two digits, for a cost that is only expected: 0.37, 42, 1,300.
 std::string About(double cost);
+// The same with its currency, as in "1,300 EUR", or "1,300 in money" if that has no name.
+std::string Amount(double cost, absl::string_view currency);
 // Such as "1 week" and "2.5 weeks".
 std::string PeriodsText(double count, Span span);
 // Such as "the week of 2026-01-05", or for a day its date.

@@ -68,6 +68,34 @@ class GroupTerms {
     }
   }
 
+  // `place` is as for Write.
+  std::vector<ItemYear> Quantities(YearFamily family, std::optional<size_t> place) const {
+    std::deque<ItemPlan> plans;
+    Price(family, plans);
+    family.weight = 1;
+    const YearSolution::Family planned =
+        place ? solution_.families[*place]
+              : SolveYear({&family, 1}, buckets_, /*limit_hours=*/false).families[0];
+    std::vector<ItemYear> years(plans.size());
+    for (size_t i = 0; i < plans.size(); ++i) {
+      const int count = PeriodsPerYear(plans[i].span);
+      int short_of_hours = 0;
+      int short_of_cores = 0;
+      for (int t = 0; t < count; ++t) {
+        const Order& order = planned.orders[i][buckets_.Of(t)];
+        years[i].started = {years[i].started.manufacture + order.manufacture,
+                            years[i].started.remanufacture + order.remanufacture};
+        if (!plans[i].IsRemade()) continue;
+        short_of_hours += plans[i].remanufacture.HoursIn(t).price > 0 ? 1 : 0;
+        short_of_cores +=
+            planned.core_prices[buckets_.Of(t)] > 1e-3 * plans[i].NewUnitCost() ? 1 : 0;
+      }
+      years[i].lacks_hours = 2 * short_of_hours > count;
+      years[i].lacks_cores = 2 * short_of_cores > count;
+    }
+    return years;
+  }
+
   // What the family at that `place` would emit in a usual period. `models` are left as they are.
   double UsualTonnes(const YearFamily& family, size_t place,
                      std::span<v1::RecoveryModel* const> models) const {
@@ -162,6 +190,13 @@ class YearPlanner {
     return std::move(year_);
   }
 
+  std::vector<ItemYear> Quantities() && {
+    years_.resize(plans_.size());
+    const std::vector<std::vector<size_t>> groups = GroupsOf(families_, /*capped=*/false);
+    ParallelFor(groups.size(), [&](size_t i) { PlanGroup(groups[i]); });
+    return std::move(years_);
+  }
+
  private:
   struct Outcome {
     size_t items = 0;
@@ -217,7 +252,7 @@ class YearPlanner {
         any_family([](const YearFamily& one) { return !ResourcesOf(one).empty(); });
     const bool pools = any_family(PricesCores);
     // An item that shares only a calendar has nothing to be priced.
-    if (!capped && !has_hours && !pools) return {.items = 1};
+    if (!capped && !has_hours && !pools && years_.empty()) return {.items = 1};
     ChooseStandIns(group, capped, families_);
     std::vector<YearFamily> chosen;
     std::vector<size_t> indexes;
@@ -242,14 +277,18 @@ class YearPlanner {
     outcome.gap = std::abs(solution.cost - solution.bound);
 
     const GroupTerms terms(chosen, buckets, limits_.first(solution.tonnes.size()), solution);
-    ParallelFor(group.size(),
-                [&](size_t k) { terms.Write(families_[group[k]], places[k], ModelsOf(group[k])); });
+    ParallelFor(group.size(), [&](size_t k) {
+      if (years_.empty()) return terms.Write(families_[group[k]], places[k], ModelsOf(group[k]));
+      const std::vector<ItemYear> own = terms.Quantities(families_[group[k]], places[k]);
+      for (size_t i = 0; i < own.size(); ++i) years_[members_[group[k]][i]] = own[i];
+    });
     return outcome;
   }
 
   std::span<const SharingItem> given_;
   std::span<const TonneLimit> limits_;
   PlannedYear year_;
+  std::vector<ItemYear> years_;  // By item, if those are asked for in place of the items' terms.
   std::vector<ItemPlan> plans_;
   std::vector<YearFamily> families_;
   std::vector<std::vector<size_t>> members_;  // By family: its items' indexes.
@@ -260,6 +299,10 @@ class YearPlanner {
 PlannedYear PlanYear(std::span<const SharingItem> items, Span span,
                      std::span<const TonneLimit> limits) {
   return YearPlanner(items, span, limits).Run();
+}
+
+std::vector<ItemYear> QuantitiesOfYear(std::span<const SharingItem> items, Span span) {
+  return YearPlanner(items, span, {}).Quantities();
 }
 
 }  // namespace capstock

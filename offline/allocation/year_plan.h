@@ -11,6 +11,7 @@
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/plant.pb.h"
 #include "engine/base/calendar.h"
+#include "engine/item/item_plan.h"
 #include "engine/item/position.h"
 #include "offline/allocation/tonne_limit.h"
 
@@ -38,5 +39,15 @@ struct PlannedYear {
 // plan emits about the least that they allow. The result does not depend on the number of threads.
 PlannedYear PlanYear(std::span<const SharingItem> items, Span span,
                      std::span<const TonneLimit> limits = {});
+
+// What the same program has an item do in the year.
+struct ItemYear {
+  Order started;
+  // Whether it would remake more if its cell had more hours, or if there were more cores.
+  bool lacks_hours = false;
+  bool lacks_cores = false;
+};
+// One for each of `items`. No limit on tonnes holds.
+std::vector<ItemYear> QuantitiesOfYear(std::span<const SharingItem> items, Span span);
 
 }  // namespace capstock

@@ -58,7 +58,7 @@ v1::Performance PerformanceOf(const Flows& flows, double unit, double periods, d
 
 void AddEntries(std::vector<v1::Contest::Entry> entries, v1::Contest& contest) {
   const auto saving = [](const v1::Contest::Entry& entry) {
-    return entry.min_max().cost() - entry.capstock().cost();
+    return entry.min_max().avoidable_cost() - entry.capstock().avoidable_cost();
   };
   std::ranges::stable_sort(entries, {}, saving);
   for (v1::Contest::Entry& entry : entries) {

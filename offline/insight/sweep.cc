@@ -13,6 +13,7 @@
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
+#include "engine/model/plan_of_model.h"
 #include "engine/model/prices.h"
 #include "offline/base/parallel.h"
 #include "offline/compiler/compile.h"
@@ -98,7 +99,19 @@ absl::Status FillRow(const v1::Model& model, v1::SolveOptions options, bool expl
   return absl::OkStatus();
 }
 
+absl::Status RefuseAPlantsPrice() {
+  return Invalid(
+      "this item's hours, cores or tonnes were priced with its whole plant, so another carbon "
+      "price cannot be tried on it alone; run `capstock abatement` on the plant file");
+}
+
 }  // namespace
+
+bool IsPricedWithItsPlant(const v1::Model& model) {
+  const v1::RecoveryModel& own = model.recovery();
+  return own.has_item() &&
+         (SharesLimits(own) || own.item().has_carbon() || own.carbon().has_internal_price());
+}
 
 absl::StatusOr<Variation> Variation::Parse(absl::string_view text) {
   const auto [names, list] = std::pair<absl::string_view, absl::string_view>(
@@ -148,6 +161,8 @@ absl::StatusOr<v1::SweepResult> Sweep(const v1::Model& model, std::span<const Va
       };
       if (std::ranges::any_of(result.fields(), same))
         return Invalid("--vary: ", Quoted(variation.fields[i]), " is varied twice; give it once");
+      if (IsPricedWithItsPlant(model) && absl::StrContains(variation.fields[i], "carbon."))
+        return RefuseAPlantsPrice();
       result.add_fields(variation.fields[i]);
       RETURN_IF_ERROR(SetField(trial, variation.fields[i], variation.values[0][i]));
     }
@@ -209,6 +224,7 @@ absl::Status FindThresholds(const v1::Model& model, const v1::SolveOptions& opti
                             v1::SweepResult& result, const Progress& progress) {
   if (!model.has_recovery() && !model.has_strategy())
     return Invalid("only a recovery or strategy model has an allowance price");
+  if (IsPricedWithItsPlant(model)) return RefuseAPlantsPrice();
   struct Made {
     double made = 0;
     double remade = 0;

@@ -45,4 +45,7 @@ absl::Status FindThresholds(const v1::Model& model, const v1::SolveOptions& opti
 // A sentence for each of those prices that is set.
 std::vector<std::string> ThresholdWords(const v1::SweepResult& result);
 
+// Whether it is an item whose terms would all change with the price of carbon.
+bool IsPricedWithItsPlant(const v1::Model& model);
+
 }  // namespace capstock

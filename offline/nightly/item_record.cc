@@ -46,7 +46,8 @@ v1::ItemRecord RecordOf(const v1::History& history, const ItemFacts& facts,
   record.set_bought(facts.item.make_or_buy() == "buy");
   record.set_description(facts.item.description());
   record.set_price(facts.item.price());
-  record.set_unit_cost(facts.item.manufacture_cost());
+  record.set_unit_cost(facts.item.manufacture_cost() /
+                       (facts.item.has_manufacture_yield() ? facts.item.manufacture_yield() : 1));
   record.set_was_out_of_stock(forecast.was_out_of_stock);
   record.mutable_adjustments()->Add(forecast.adjustments.begin(), forecast.adjustments.end());
   // As far as the orders of the next few periods can reach.

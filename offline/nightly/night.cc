@@ -66,6 +66,7 @@ Night FinishNight(const v1::NightPlan& plan, std::vector<CompileOutcome> items,
   night.record.set_items(std::ranges::count_if(plan.entries(), &v1::NightPlan::Entry::is_item));
   *night.record.mutable_replacements() = plan.replacements();
   *night.record.mutable_suppliers() = plan.suppliers();
+  night.record.set_currency(plan.plant().currency());
   if (plan.has_position()) *night.record.mutable_position() = plan.position();
   *night.report.mutable_history() = plan.history();
   if (plan.has_year_plan()) *night.report.mutable_year_plan() = plan.year_plan();

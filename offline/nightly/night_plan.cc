@@ -223,6 +223,7 @@ ForecastOutcome ForecastItems(
 v1::NightPlan PlanNight(const PlantInputs& inputs) {
   v1::NightPlan plan;
   plan.mutable_plant()->set_period(inputs.plant.period());
+  plan.mutable_plant()->set_currency(inputs.plant.currency());
   if (inputs.plant.has_carbon()) *plan.mutable_plant()->mutable_carbon() = inputs.plant.carbon();
   plan.mutable_warnings()->Add(inputs.warnings.begin(), inputs.warnings.end());
   const v1::History& history = inputs.history;

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <atomic>
-#include <functional>
 #include <memory>
 #include <numeric>
 #include <utility>
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_join.h"
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -17,6 +17,7 @@
 #include "offline/orders/component_exceptions.h"
 #include "offline/orders/core_exceptions.h"
 #include "offline/orders/exceptions.h"
+#include "offline/orders/limit_worth.h"
 #include "offline/orders/list_notes.h"
 #include "offline/orders/picture.h"
 #include "offline/orders/plant_load.h"
@@ -112,12 +113,8 @@ class OrderPlanner {
     return order;
   }
 
-  const v1::ItemRecord& RecordOf(const ScheduledItem& scheduled) const {
-    return plant_.RecordOf(scheduled.item.policy.name());
-  }
-
   double MarginOf(const ScheduledItem& scheduled) const {
-    return scheduled.item.Margin(RecordOf(scheduled).price());
+    return scheduled.item.Margin(plant_.RecordOf(scheduled.item.policy.name()).price());
   }
 
   int64_t NightStaleness() const {
@@ -198,6 +195,22 @@ absl::Status NothingToPlan(const v1::PlantPosition::Stock& first,
   return Invalid("no item of the stock file could be planned, such as ", Quoted(first.item()), why);
 }
 
+void NameWhatIsLeftOut(v1::OrderList& list) {
+  constexpr int kMostNamed = 5;
+  absl::flat_hash_set<absl::string_view> seen;
+  for (const v1::Order& order : list.items()) seen.insert(order.item());
+  auto& codes = *list.mutable_year()->mutable_left_out();
+  for (const Exception& one : list.exceptions()) {
+    if ((one.kind() == "missing" || one.kind() == "failed") && seen.insert(one.item()).second)
+      *codes.Add() = one.item();
+  }
+  if (codes.empty()) return;
+  list.add_notes(absl::StrCat(
+      "The outlook leaves out ", Counted(codes.size(), "item"), " without an order: ",
+      absl::StrJoin(codes.begin(), codes.begin() + std::min(codes.size(), kMostNamed), ", "),
+      codes.size() > kMostNamed ? " and others." : "."));
+}
+
 // Orders by their spend, and exceptions by their money.
 void Rank(v1::OrderList& list) {
   std::stable_sort(list.mutable_items()->pointer_begin(), list.mutable_items()->pointer_end(),
@@ -231,6 +244,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
                    request.periods);
   list.mutable_notes()->Add(today.notes().begin(), today.notes().end());
   list.set_period(std::string(Name(span)));
+  list.set_currency(request.night.currency());
   for (int ahead = 0; ahead < request.periods; ++ahead)
     list.add_periods(absl::FormatCivilTime(FirstDayOf(PeriodOf(today.date(), span) + ahead, span)));
   list.set_date(list.periods(0));
@@ -254,8 +268,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   };
   if (request.outlook) {
     report("planning the coming year for");
-    AddOutlook(items, std::bind_front(&OrderPlanner::RecordOf, &planner), request.night.carbon(),
-               list);
+    AddOutlook(items, today, request.night.carbon(), request.by_item, list);
   }
   report("scheduling");
   const PlantSchedule plant = Schedule(items, request.periods, InParallel());
@@ -274,10 +287,12 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
       (*pictures)[k] = PictureOf(items[k].item, request.night, today.OwnRecord(served), &items[k]);
       (*pictures)[k].set_reason(order.reason());
     }
-    *order.mutable_schedule() = std::move(items[k].schedule);
     report("explained ", ++explained, " of");
   });
   for (const v1::Order& order : list.items()) AddTotals(order, *list.mutable_totals());
+  RankLimits(items, today, list);
+  for (int k = 0; k < list.items_size(); ++k)
+    *list.mutable_items(k)->mutable_schedule() = std::move(items[k].schedule);
   AddPurchaseOrders(items, today, list);
   *list.mutable_suppliers() = request.night.suppliers();
   if (!request.fixed.empty())
@@ -288,6 +303,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     for (Exception& exception : line.exceptions) *list.add_exceptions() = std::move(exception);
   }
   planner.AddUnplanned(list);
+  if (list.has_year()) NameWhatIsLeftOut(list);
   NoteAssumptions(request, today.tables(), list);
   if (const int64_t age = planner.NightStaleness(); age > 0) {
     *list.add_exceptions() =

@@ -29,6 +29,7 @@ struct OrderRequest {
   bool outlook = false;
   Progress progress;
   std::map<std::string, std::string> unreadable;  // By item: why its stored policy was refused.
+  bool by_item = false;                           // Whether the outlook has each item's year too.
 };
 
 // Adds to `pictures` one for each order, unless it is null. InvalidArgument if there is no stock,

@@ -101,7 +101,10 @@ void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const S
   *list.add_exceptions() = ExceptionOf(
       "", "bottleneck", money,
       absl::StrCat(
-          name, plant.limits[cause][index].regular == 0 ? " is closed in " : " is full in ",
+          name,
+          plant.limits[cause][index].regular == 0 ? " is closed in "
+          : plant.limits[cause][index].load == 0  ? " has too few hours for a lot in "
+                                                  : " is full in ",
           PeriodText(worst.FirstDay(cause), worst.span), ". From ",
           PeriodText(worst.FirstDay(first), worst.span), ", about ", Roughly(units), " units of ",
           short_items.size() > 1

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <set>
 
 #include "absl/time/time.h"
-#include "engine/orders/plant_today.h"
-#include "engine/orders/projected_stock.h"
+#include "engine/base/figures.h"
 #include "engine/orders/words.h"
 #include "offline/base/parallel.h"
+#include "offline/orders/expected_year.h"
 
 namespace capstock {
 namespace {
@@ -21,8 +22,16 @@ struct Sums {
     for (size_t i = 0; i < values.size(); ++i) values[i] += share * other.values[i];
   }
   double& operator[](int field) { return values[field]; }
+  double Profit() const {
+    double profit = values[Month::kSalesValueFieldNumber] + values[Month::kStockChangeFieldNumber];
+    for (const int cost : {Month::kProductionCostFieldNumber, Month::kPurchaseCostFieldNumber,
+                           Month::kCarbonCostFieldNumber, Month::kHoldingCostFieldNumber,
+                           Month::kOvertimeCostFieldNumber, Month::kBacklogCostFieldNumber})
+      profit -= values[cost];
+    return profit;
+  }
 
-  std::array<double, Month::kShortageCostFieldNumber + 1> values{};
+  std::array<double, Month::kProfitFieldNumber + 1> values{};
 };
 
 // Calls visit(field) for each number of a Month.
@@ -35,6 +44,7 @@ Month MonthOf(Sums sums, double periods) {
   const double demand = sums[Month::kDemandFieldNumber];
   const double fill_rate = demand > 0 ? sums[Month::kSalesFieldNumber] / demand : 1;
   sums[Month::kStockValueFieldNumber] /= periods;
+  sums[Month::kProfitFieldNumber] = sums.Profit();
   Month month;
   ForEachFigure([&](const auto* field) {
     Month::GetReflection()->SetDouble(&month, field, Rounded(sums[field->number()], 0.01));
@@ -43,47 +53,128 @@ Month MonthOf(Sums sums, double periods) {
   return month;
 }
 
-void AddPeriod(const ScheduledItem& scheduled, const v1::ItemRecord& record, int ahead,
-               Sums& sums) {
-  const PlannedItem& item = scheduled.item;
+// An item with its record and its expected year.
+struct OutlookItem {
+  void AddSales(int ahead, Sums& sums) const;
+  void AddOrders(int ahead, Sums& sums) const;
+  void AddTo(v1::OutlookYear& year, bool by_item) const;
+
+  const ScheduledItem* scheduled;
+  const v1::ItemRecord* record;
+  ExpectedYear expected;
+  bool holds_cores = true;  // Of the items that share a core, only one does.
+};
+
+void OutlookItem::AddSales(int ahead, Sums& sums) const {
+  const PlannedItem& item = scheduled->item;
   const ItemPlan& plan = item.plan();
-  const v1::Schedule& schedule = scheduled.schedule;
-  const ProjectedStock stock = ProjectStock(scheduled, ahead);
-  const double demand = OwnDemand(schedule, ahead);
-  const double shortage = std::min(stock.shortage, demand);
-  const double on_hand = std::max(stock.mean, 0.0);
-  sums[Month::kDemandFieldNumber] += demand;
-  sums[Month::kSalesFieldNumber] += demand - shortage;
-  sums[Month::kSalesValueFieldNumber] +=
-      (demand - shortage) * (record.price() > 0 ? record.price() : item.UnitCost());
+  const ExpectedYear::Period& own = expected.periods[ahead];
+  const double on_hand = std::max(own.left, 0.0);
+  sums[Month::kDemandFieldNumber] += own.demand;
+  sums[Month::kSalesFieldNumber] += own.demand - own.shortage;
+  sums[Month::kReceivedFieldNumber] += own.received;
+  sums[Month::kShippedFieldNumber] += own.shipped;
+  sums[Month::kSalesValueFieldNumber] += own.shipped * SellingPrice(item, *record);
   // What a service target implies for a lost sale is no money that anyone loses.
-  if (record.price() > 0 || !plan.has_service_target)
-    sums[Month::kShortageCostFieldNumber] += shortage * item.Margin(record.price());
-  sums[Month::kStockValueFieldNumber] += on_hand * item.UnitCost();
-  sums[Month::kHoldingCostFieldNumber] += on_hand * plan.FullHoldingCost();
-  const Purchases beside = scheduled.PurchasesIn(ahead);
-  sums[Month::kBoughtFieldNumber] += beside.rush;
-  sums[Month::kPurchaseCostFieldNumber] +=
-      plan.buying.rush.Spend(beside.rush) + plan.buying.core_price * beside.cores;
-  sums[Month::kEmissionsFieldNumber] += plan.buying.rush.emissions * beside.rush;
-  for (const bool remade : {false, true}) {
-    const double units = remade ? schedule.remanufacture(ahead) : schedule.manufacture(ahead);
+  if (record->price() > 0 || !plan.has_service_target)
+    sums[Month::kShortageCostFieldNumber] += own.shortage * item.Margin(record->price());
+  if (!plan.has_service_target && !plan.IsComponent() && plan.max_backlog > 0)
+    sums[Month::kBacklogCostFieldNumber] += std::max(own.shortage, -own.left) * plan.backlog_cost;
+  sums[Month::kStockValueFieldNumber] +=
+      std::max(own.left + own.shipped + own.used, 0.0) * item.UnitCost();
+  sums[Month::kStockChangeFieldNumber] -= (own.shipped + own.used) * item.UnitCost();
+  sums[Month::kHoldingCostFieldNumber] +=
+      on_hand * plan.FullHoldingCost() +
+      (holds_cores && plan.IsRemade() ? scheduled->spare_cores[ahead] * plan.cores.holding_cost
+                                      : 0);
+}
+
+void OutlookItem::AddOrders(int ahead, Sums& sums) const {
+  const PlannedItem& item = scheduled->item;
+  const ItemPlan& plan = item.plan();
+  const v1::Schedule& schedule = scheduled->schedule;
+  const Purchases beside = scheduled->PurchasesIn(ahead);
+  Sums own;
+  own[Month::kPurchaseCostFieldNumber] = plan.buying.core_price * beside.cores;
+  for (const auto& [process, units] : {std::pair(&plan.manufacture, schedule.manufacture(ahead)),
+                                       {&plan.remanufacture, schedule.remanufacture(ahead)},
+                                       {&plan.buying.rush, beside.rush}}) {
     if (units == 0) continue;
-    const Process& process = remade ? plan.remanufacture : plan.manufacture;
-    const bool bought = !remade && IsBought(record);
-    sums[remade   ? Month::kRemadeFieldNumber
-         : bought ? Month::kBoughtFieldNumber
-                  : Month::kMadeFieldNumber] += units;
-    sums[bought ? Month::kPurchaseCostFieldNumber : Month::kProductionCostFieldNumber] +=
-        process.Spend(units);
-    sums[Month::kHoursFieldNumber] +=
-        remade ? record.remanufacture_setup_hours() + units * record.remanufacture_hours()
-               : record.manufacture_setup_hours() + units * record.manufacture_hours();
-    sums[Month::kEmissionsFieldNumber] += process.emissions * units;
-    sums[Month::kCarbonCostFieldNumber] +=
-        (plan.CarbonCost(process, item.price_level) / std::max(process.PricedEmissions(), 1e-300) -
-         plan.carbon.internal) *
-        process.emissions * units;
+    const bool remade = plan.Remakes(*process);
+    const bool rushed = process == &plan.buying.rush;
+    const bool bought = rushed || (!remade && IsBought(*record));
+    own[remade   ? Month::kRemadeFieldNumber
+        : bought ? Month::kBoughtFieldNumber
+                 : Month::kMadeFieldNumber] += units;
+    own[bought ? Month::kPurchaseCostFieldNumber : Month::kProductionCostFieldNumber] +=
+        process->Spend(units);
+    own[Month::kStockChangeFieldNumber] += process->yield * units * item.UnitCost();
+    if (!rushed)
+      own[Month::kHoursFieldNumber] +=
+          remade ? record->remanufacture_setup_hours() + units * record->remanufacture_hours()
+                 : record->manufacture_setup_hours() + units * record->manufacture_hours();
+    own[Month::kEmissionsFieldNumber] += process->emissions * units;
+    own[Month::kCarbonCostFieldNumber] += (plan.CarbonCost(*process, item.price_level) /
+                                               std::max(process->PricedEmissions(), 1e-300) -
+                                           plan.carbon.internal) *
+                                          process->emissions * units;
+  }
+  sums.Add(own, expected.trim);
+}
+
+void OutlookItem::AddTo(v1::OutlookYear& year, bool by_item) const {
+  ExpectedYear::Period all;
+  for (const ExpectedYear::Period& own : expected.periods)
+    all = {.received = all.received + own.received,
+           .shipped = all.shipped + own.shipped,
+           .used = all.used + own.used};
+  const double opening = scheduled->position.on_hand;
+  const double closing = opening + all.received - all.shipped - all.used;
+  const double cost = scheduled->item.UnitCost();
+  year.set_opening_stock(year.opening_stock() + opening);
+  year.set_received(year.received() + all.received);
+  year.set_sales(year.sales() + all.shipped);
+  year.set_used(year.used() + all.used);
+  year.set_closing_stock(year.closing_stock() + closing);
+  year.set_opening_value(year.opening_value() + cost * opening);
+  year.set_received_value(year.received_value() + cost * all.received);
+  year.set_cost_of_sales(year.cost_of_sales() + cost * all.shipped);
+  year.set_used_value(year.used_value() + cost * all.used);
+  year.set_closing_value(year.closing_value() + cost * closing);
+  if (!by_item) return;
+  const v1::Schedule& schedule = scheduled->schedule;
+  v1::OutlookYear::Item& out = *year.add_items();
+  Sums sums;
+  for (int ahead = 0; ahead < std::ssize(expected.periods); ++ahead) {
+    AddSales(ahead, sums);
+    AddOrders(ahead, sums);
+    out.set_made_lots(out.made_lots() + (schedule.manufacture(ahead) > 0 ? expected.trim : 0));
+    out.set_remade_lots(out.remade_lots() +
+                        (schedule.remanufacture(ahead) > 0 ? expected.trim : 0));
+    if (scheduled->item.plan().max_backlog == 0 && ahead >= scheduled->item.plan().LeadTime())
+      out.set_unserved(out.unserved() + schedule.shortage(ahead));
+  }
+  out.set_item(std::string(scheduled->item.policy.name()));
+  out.set_profit(sums.Profit());
+  out.set_sales(all.shipped);
+  out.set_made(sums[Month::kMadeFieldNumber] + sums[Month::kBoughtFieldNumber]);
+  out.set_remade(sums[Month::kRemadeFieldNumber]);
+  out.set_emissions(sums[Month::kEmissionsFieldNumber]);
+}
+
+void AddResources(const PlantSchedule& plant, v1::OutlookYear& year) {
+  for (size_t index = 0; index < plant.limits[0].size(); ++index) {
+    if (!plant.limits[0][index].of_hours()) continue;
+    v1::OutlookYear::Resource own;
+    for (const std::vector<Limit>& limits : plant.limits) {
+      const Limit& limit = limits[index];
+      own.set_name(limit.name);
+      own.set_hours(Rounded(own.hours() + limit.regular, 0.01));
+      own.set_load(Rounded(own.load() + limit.load, 0.01));
+      own.set_overtime(Rounded(
+          own.overtime() + std::clamp(limit.load - limit.regular, 0.0, limit.overtime), 0.01));
+    }
+    if (own.hours() < kUnlimitedHours / 2) *year.add_resources() = std::move(own);
   }
 }
 
@@ -123,16 +214,39 @@ void AddAccount(const v1::CarbonReport& carbon, Span span, std::span<Sums> perio
 
 }  // namespace
 
-void AddOutlook(std::vector<ScheduledItem> items,
-                absl::FunctionRef<const v1::ItemRecord&(const ScheduledItem&)> record_of,
-                const v1::CarbonReport& carbon, v1::OrderList& list) {
+double SellingPrice(const PlannedItem& item, const v1::ItemRecord& record) {
+  const ItemPlan& plan = item.plan();
+  if (record.price() > 0) return record.price();
+  if (plan.IsComponent()) return item.UnitCost();
+  return plan.has_service_target ? item.UnitCost() : plan.lost_sale_cost;
+}
+
+void AddOutlook(std::vector<ScheduledItem> items, const PlantToday& plant,
+                const v1::CarbonReport& carbon, bool by_item, v1::OrderList& list) {
   const PlannedItem& any = items[0].item;
   std::vector<Sums> periods(PeriodsPerYear(any.span));
-  const PlantSchedule plant = Schedule(items, static_cast<int>(periods.size()), InParallel());
+  const PlantSchedule schedule = Schedule(items, static_cast<int>(periods.size()), InParallel());
+  std::vector<ExpectedYear> expected = ExpectedYears(items);
+  std::vector<OutlookItem> all;
+  std::set<absl::string_view> pools;
+  double at_cost = 0;
+  for (size_t i = 0; i < items.size(); ++i) {
+    const ItemPlan& plan = items[i].item.plan();
+    const v1::ItemRecord& record = plant.RecordOf(items[i].item.policy.name());
+    all.push_back({&items[i], &record, std::move(expected[i]),
+                   plan.cores.code.empty() || pools.insert(plan.cores.code).second});
+    all.back().AddTo(*list.mutable_year(), by_item);
+    at_cost += plan.has_service_target && record.price() == 0 ? 1 : 0;
+  }
+  if (at_cost > 0)
+    list.add_notes(absl::StrCat("The profit is too low, since it takes ", Counted(at_cost, "item"),
+                                " without a price to sell at cost. Give each a price."));
   ParallelFor(periods.size(), [&](size_t ahead) {
-    for (const ScheduledItem& scheduled : items)
-      AddPeriod(scheduled, record_of(scheduled), static_cast<int>(ahead), periods[ahead]);
-    AddLimits(plant.limits[ahead], carbon, periods[ahead]);
+    for (const OutlookItem& item : all) {
+      item.AddSales(static_cast<int>(ahead), periods[ahead]);
+      item.AddOrders(static_cast<int>(ahead), periods[ahead]);
+    }
+    AddLimits(schedule.limits[ahead], carbon, periods[ahead]);
   });
   AddAccount(carbon, any.span, periods, list);
   std::map<absl::CivilMonth, std::pair<Sums, double>> months;  // With how many periods each has.
@@ -149,16 +263,17 @@ void AddOutlook(std::vector<ScheduledItem> items,
     *list.add_outlook() = MonthOf(totals.first, totals.second);
     list.mutable_outlook()->rbegin()->set_month(absl::FormatCivilTime(month));
   }
-}
-
-v1::OutlookMonth WholeYear(const v1::OrderList& list) {
-  Sums sums;
-  for (const Month& month : list.outlook()) {
-    ForEachFigure([&](const auto* field) {
-      sums[field->number()] += Month::GetReflection()->GetDouble(month, field);
-    });
+  Sums total;
+  for (const Sums& sums : periods) total.Add(sums, 1);
+  v1::OutlookYear& year = *list.mutable_year();
+  *year.mutable_totals() = MonthOf(total, static_cast<double>(periods.size()));
+  year.set_profit(year.totals().profit());
+  for (int i = 0; i < v1::OutlookYear::kClosingValueFieldNumber; ++i) {
+    const auto* field = v1::OutlookYear::descriptor()->field(i);
+    v1::OutlookYear::GetReflection()->SetDouble(
+        &year, field, Rounded(v1::OutlookYear::GetReflection()->GetDouble(year, field), 0.01));
   }
-  return MonthOf(sums, list.outlook_size());
+  AddResources(schedule, year);
 }
 
 }  // namespace capstock

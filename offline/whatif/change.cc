@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
+#include <utility>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -81,6 +83,52 @@ absl::Status ChangeCarbonPrice(NewValue value, PlantInputs& inputs) {
   if (carbon.compliance().has_expected_price())
     carbon.mutable_compliance()->set_expected_price(factor * carbon.compliance().expected_price());
   return absl::OkStatus();
+}
+
+// A whole number of returns stays one, and those that only undo an order stay as they are.
+absl::Status ChangeReturns(absl::string_view name, NewValue value, PlantInputs& inputs) {
+  if (!value.is_factor) return Invalid("want a change such as +10% or x2");
+  std::set<absl::string_view> codes;
+  for (const PlantItem& listed : inputs.items) {
+    const v1::Item& item = listed.item;
+    if (name.empty() || item.item() == name || item.family() == name || item.core() == name)
+      codes.insert(item.item());
+  }
+  bool any = false;
+  for (v1::ItemHistory& past : *inputs.history.mutable_items()) {
+    double owed = 0;  // By the rounding so far.
+    for (int t = 0; t < past.returns_size() && codes.contains(past.item()); ++t) {
+      double cores = past.returns(t);
+      for (const auto& reversal : past.reversals())
+        cores -= std::cmp_equal(reversal.return_period(), t) ? reversal.quantity() : 0;
+      owed += (value.number - 1) * cores;
+      const double more = std::max(cores == std::floor(cores) ? std::round(owed) : owed, -cores);
+      past.set_returns(t, past.returns(t) + more);
+      owed -= more;
+      any |= cores > 0;
+    }
+  }
+  return any ? absl::OkStatus() : Invalid("the history has no such returns to change");
+}
+
+// A grant is for a period, and is changed as so many tonnes a year.
+absl::Status ChangeTonnes(const std::string& setting, NewValue value, v1::Plant& plant) {
+  v1::PlantCarbon& carbon = *plant.mutable_carbon();
+  if (setting == "budget") {
+    if (value.is_factor && !carbon.has_budget())
+      return Invalid("the plant has no carbon budget yet; give its tonnes, such as 5000");
+    if (!carbon.has_budget() && !plant.has_production()) carbon.mutable_budget()->set_emitted(0);
+    carbon.mutable_budget()->set_tonnes(value.For(carbon.budget().tonnes()));
+  } else if (carbon.has_compliance()) {
+    carbon.mutable_compliance()->set_allocation(value.For(carbon.compliance().allocation()));
+  } else if (carbon.has_grant()) {
+    carbon.set_grant(PerPeriod(plant, value.For(carbon.grant() / PerPeriod(plant, 1))));
+  } else {
+    return Invalid("the plant has no allocation; give it carbon.compliance or carbon.grant first");
+  }
+  std::vector<Fault> faults;
+  CheckPlantCarbon(carbon, Checker(faults, "carbon"));
+  return ToStatus(faults);
 }
 
 // `name` is that of one resource, or is empty for all. Its own calendar's hours move with the rest.
@@ -195,9 +243,14 @@ absl::Status Change(const std::string& setting, absl::string_view subject, NewVa
   }
   if (setting == "demand" && subject.empty()) return ChangeDemand(value, inputs);
   if (setting == "carbon_price" && subject.empty()) return ChangeCarbonPrice(value, inputs);
+  if (setting == "returns") return ChangeReturns(subject, value, inputs);
+  if ((setting == "allocation" || setting == "budget") && subject.empty())
+    return ChangeTonnes(setting, value, inputs.plant);
   return Invalid(
-      "want demand, carbon_price, hours, overtime_hours, overtime_cost or a column of the item "
-      "master, such as fill_rate; all but the first two may be followed by @ and a name");
+      "want demand, carbon_price, allocation, budget, returns, hours, overtime_hours, "
+      "overtime_cost "
+      "or a column of the item master, such as fill_rate; all but the first four may be followed "
+      "by @ and a name");
 }
 
 }  // namespace

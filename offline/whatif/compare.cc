@@ -2,60 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
+#include "engine/orders/words.h"
 #include "offline/nightly/item_model.h"
-#include "offline/nightly/night.h"
-#include "offline/orders/order_list.h"
-#include "offline/orders/year_ahead.h"
+#include "offline/whatif/trial.h"
 
 namespace capstock {
 namespace {
-
-// The items of a night, as they would be served.
-struct Trial {
-  Night night;
-  std::vector<ServedPolicy> policies;
-  std::map<std::string, std::string> failures;  // By item.
-};
-
-absl::StatusOr<Trial> RunTrial(const PlantInputs& inputs, const PreviousNight& stored,
-                               const v1::SolveOptions& options, const Progress& progress,
-                               const char* name) {
-  const Progress own = [&](absl::string_view text) { progress(absl::StrCat(name, ": ", text)); };
-  v1::NightPlan plan = PlanNight(inputs);
-  plan.mutable_entries()->DeleteSubrange(static_cast<int>(inputs.items.size()),
-                                         static_cast<int>(inputs.models.size()));
-  Trial trial;
-  ASSIGN_OR_RETURN(trial.night,
-                   RunNight(std::move(plan), stored, options, progress ? own : nullptr));
-  for (const CompileOutcome& outcome : std::span(trial.night.outcomes).first(inputs.items.size())) {
-    if (outcome.compiled.ok()) {
-      trial.policies.push_back({outcome.compiled->policy});
-    } else {
-      trial.failures[outcome.name] = std::string(outcome.compiled.status().message());
-    }
-  }
-  if (trial.policies.empty()) return Invalid(trial.failures.begin()->second);
-  std::ranges::sort(trial.policies, {}, [](const ServedPolicy& one) { return one.policy.name(); });
-  return trial;
-}
-
-// What each item has on average, with what is then on its way.
-v1::PlantPosition::Stocks UsualStocks(const Trial& trial, absl::CivilDay date, Span span) {
-  v1::PlantPosition::Stocks stocks;
-  for (const ServedPolicy& served : trial.policies) {
-    const absl::StatusOr<PlannedItem> item = PlannedItem::Of(served.policy, {date, span});
-    if (!item.ok()) continue;
-    const ItemPlan& plan = item->plan();
-    v1::PlantPosition::Stock& stock = *stocks.add_items();
-    stock.set_item(std::string(served.policy.name()));
-    stock.set_on_hand(
-        plan.unit * std::ceil((plan.mean_stock + item->TotalDemand(plan.LeadTime())) / plan.unit));
-  }
-  return stocks;
-}
 
 // What a change brings with it that its words do not say.
 void NoteHiddenEffects(const PlantInputs& today, const PlantInputs& changed,
@@ -85,6 +41,44 @@ ptrdiff_t ItemsWithoutMargin(const PlantInputs& inputs) {
   });
 }
 
+void AddLargestChanges(const v1::OutlookYear& today, const v1::OutlookYear& changed,
+                       v1::WhatIf& comparison) {
+  constexpr size_t kMostItems = 10;
+  std::map<absl::string_view, const v1::OutlookYear::Item*> before;
+  for (const v1::OutlookYear::Item& item : today.items()) before[item.item()] = &item;
+  std::vector<v1::WhatIf::Item> items;
+  for (const v1::OutlookYear::Item& now : changed.items()) {
+    const auto found = before.find(now.item());
+    const auto& then =
+        found != before.end() ? *found->second : v1::OutlookYear::Item::default_instance();
+    v1::WhatIf::Item& own = items.emplace_back();
+    own.set_item(now.item());
+    own.set_profit(Rounded(now.profit() - then.profit(), 0.01));
+    own.set_sales(Rounded(now.sales() - then.sales(), 0.01));
+    own.set_made(Rounded(now.made() - then.made(), 0.01));
+    own.set_remade(Rounded(now.remade() - then.remade(), 0.01));
+    own.set_emissions(Rounded(now.emissions() - then.emissions(), 0.01));
+    if (own.profit() == 0) items.pop_back();
+  }
+  std::ranges::stable_sort(items, std::greater(),
+                           [](const auto& one) { return std::abs(one.profit()); });
+  items.resize(std::min(items.size(), kMostItems));
+  comparison.mutable_items()->Add(items.begin(), items.end());
+  for (const v1::OutlookYear::Resource& now : changed.resources()) {
+    const auto then =
+        std::ranges::find(today.resources(), now.name(), &v1::OutlookYear::Resource::name);
+    v1::WhatIf::Resource& own = *comparison.add_resources();
+    *own.mutable_changed() = now;
+    if (then != today.resources().end()) *own.mutable_today() = *then;
+  }
+  const auto change = [](const auto* one) {
+    return std::abs(one->changed().load() - one->today().load());
+  };
+  std::stable_sort(comparison.mutable_resources()->pointer_begin(),
+                   comparison.mutable_resources()->pointer_end(),
+                   [&change](const auto* a, const auto* b) { return change(a) > change(b); });
+}
+
 }  // namespace
 
 absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInputs& changed,
@@ -100,35 +94,20 @@ absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInp
   }
 
   v1::WhatIf comparison;
-  const Timeline timeline(today.history);
-  const absl::CivilDay date = FirstDayOf(timeline.Next(), timeline.span);
-  v1::PlantPosition position = today.position;
-  if (!position.has_stock()) {
-    *position.mutable_stock() = UsualStocks(before, date, timeline.span);
-    comparison.add_notes(
-        "The plant file names no stock, so each item starts with its usual stock.");
-  }
-  if (!before.failures.empty()) {
-    comparison.add_notes(absl::StrCat(
-        "The figures leave out ", Counted(static_cast<double>(before.failures.size()), "item"),
-        " that failed, such as ", before.failures.begin()->first, "."));
-  }
+  const v1::PlantPosition position = OpeningPosition(today, before, *comparison.mutable_notes());
   NoteHiddenEffects(today, changed, comparison);
   if (progress) progress("scheduling both years");
-  const auto year_of = [&](const Trial& trial) {
-    return PlanOrders({.policies = trial.policies,
-                       .night = trial.night.record,
-                       .position = position,
-                       .date = date,
-                       .missing_as_zero = true,
-                       .outlook = true},
-                      nullptr);
-  };
-  ASSIGN_OR_RETURN(v1::OrderList first, year_of(before));
-  ASSIGN_OR_RETURN(v1::OrderList second, year_of(after));
+  ASSIGN_OR_RETURN(v1::OrderList first, YearOf(today, before, position));
+  ASSIGN_OR_RETURN(v1::OrderList second, YearOf(today, after, position));
+  if (const ptrdiff_t count = std::max(ItemsWithoutMargin(today), ItemsWithoutMargin(changed));
+      count > 0)
+    comparison.add_notes(
+        absl::StrCat("The profit takes ", Counted(static_cast<double>(count), "item"),
+                     " with a fill_rate and without a price to sell at cost. Give each a price."));
   if (ItemsWithoutMargin(today) != ItemsWithoutMargin(changed)) {
     for (v1::OrderList* list : {&first, &second}) {
       for (v1::OutlookMonth& month : *list->mutable_outlook()) month.clear_shortage_cost();
+      list->mutable_year()->mutable_totals()->clear_shortage_cost();
     }
     comparison.add_notes(
         "The margin lost to shortages is left out; give each item a price to compare it.");
@@ -144,8 +123,9 @@ absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInp
         comparison.add_notes(absl::StrCat(name, warning.message(), "."));
     }
   }
-  *comparison.mutable_today() = WholeYear(first);
-  *comparison.mutable_changed() = WholeYear(second);
+  *comparison.mutable_today() = first.year().totals();
+  *comparison.mutable_changed() = second.year().totals();
+  AddLargestChanges(first.year(), second.year(), comparison);
   *comparison.mutable_today_by_month() = first.outlook();
   *comparison.mutable_changed_by_month() = second.outlook();
   return comparison;

@@ -71,7 +71,13 @@ void PrintOrders(const v1::OrderList& list, const PlanFlags& flags) {
   if (auto loads = LoadRows(list); loads.size() > 1) print(std::move(loads), kMostListed, "lrrrl");
   if (!list.purchase_orders().empty()) print(PurchaseRows(list), kMostListed, "llrrl");
   if (!list.suppliers().empty()) print(SupplierRows(list.suppliers()), kMostListed, "lrrrrrr");
-  if (flags.outlook) print(OutlookRows(list.outlook()), SIZE_MAX - 1, "lrrrrrrrr");
+  if (!list.limits().empty()) print(LimitRows(list), kMostListed, "lrr");
+  if (flags.outlook) {
+    OutlookMonths months = list.outlook();
+    (*months.Add() = list.year().totals()).set_month("Year");
+    PrintRows(OutlookRows(months));
+    PrintRows(BalanceRows(list.year()));
+  }
   Say(TotalsText(list));
   if (quiet > 0)
     Say(absl::StrCat("Items without an order: ", quiet, "; --out FILE lists them too."));

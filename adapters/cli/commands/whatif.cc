@@ -59,10 +59,9 @@ absl::StatusOr<Done> RunWhatIfCommand(const WhatIfFlags& flags) {
   }
   Say(absl::StrCat("What if ", absl::StrJoin(comparison.changes(), ", and "), "?"));
   Say();
-  TextTable table("lrrr");
-  for (std::vector<std::string>& row : WhatIfRows(comparison)) table.Add(std::move(row));
-  table.Print();
-  Say();
+  for (const auto& rows :
+       {WhatIfRows(comparison), ChangedItemRows(comparison), ChangedResourceRows(comparison)})
+    PrintRows(rows);
   for (const std::string& note : comparison.notes()) Say(note);
   Say("Both years start from the same stock, and take demand to be as forecast. Nothing was "
       "published.");
@@ -79,7 +78,7 @@ void AddWhatIf(Command capstock) {
   command.Argument("PLANT", &flags.plant, "A plant file");
   command.Option(
       "--change", "NAME=VALUE", &flags.changes,
-      "Such as fill_rate=98%, demand=+10%, hours=x2 or carbon_price=x2; may be repeated");
+      "Such as fill_rate=98%, demand=+10%, hours=x2 or allocation=-20%; may be repeated");
   command.Option("--with", "PLANT", &flags.other_plant, "A changed copy of the plant file");
   command.Option("--store", "DB", &flags.store,
                  "The plant's store, which is only read, to save solving today's policies again");

@@ -65,4 +65,12 @@ Progress ProgressLine::Sink() {
   };
 }
 
+void PrintRows(const std::vector<std::vector<std::string>>& rows) {
+  if (rows.size() < 2) return;
+  TextTable table("l" + std::string(rows[0].size() - 1, 'r'));
+  for (const std::vector<std::string>& row : rows) table.Add(row);
+  table.Print();
+  Say();
+}
+
 }  // namespace capstock

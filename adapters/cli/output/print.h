@@ -57,4 +57,8 @@ class ProgressLine {
   Clock::time_point shown_ = started_;
 };
 
+// A header and its rows, with only the first column on the left, and then a blank line. Nothing if
+// there is only the header.
+void PrintRows(const std::vector<std::vector<std::string>>& rows);
+
 }  // namespace capstock
