@@ -44,6 +44,7 @@ constexpr auto kOutlookFigures = std::to_array<OutlookFigure>({
     {"Carbon cost", &Month::carbon_cost},
     {"Backlog cost", &Month::backlog_cost, false},
     {"Growth of the stock's value", &Month::stock_change, false},
+    {"Worth of what is left, beyond its cost", &Month::closing_worth, false},
     {"Profit", &Month::profit},
 });
 
@@ -103,6 +104,7 @@ Sheet OutlookSheet(const OutlookMonths& months) {
   for (const Month& month : months) sheet.rows.push_back({month.month()});
   for (int i = 1; i < Month::descriptor()->field_count(); ++i) {
     const auto* field = Month::descriptor()->field(i);
+    if (field->number() == Month::kClosingWorthFieldNumber) continue;
     sheet.header.push_back(field->name());
     sheet.formats.emplace_back(field->number() == Month::kFillRateFieldNumber ? "0.0%" : "#,##0");
     for (int k = 0; k < months.size(); ++k)

@@ -300,8 +300,11 @@ void OrderCurve::ForEachOrder(const FixedOrder& fixed,
     const Process& process = *source->process;
     const double saving =
         kMostYearsAhead * PeriodsPerYear(plan_.span) * plan_.holding_cost * process.yield;
+    const double units_an_hour = process.run_periods / std::max(process.unit_hours, 1e-12);
+    // An item that cannot pay the night's price still bids for hours that nobody else wants.
+    const double margin = process.yield * plan_.LostSaleCost(item_.now()) - source->unit_cost;
     const double price =
-        source->hours.price - saving * process.run_periods / std::max(process.unit_hours, 1e-12);
+        std::min<double>(source->hours.price, margin * units_an_hour) - saving * units_an_hour;
     source->hours = {.regular = source->hours.regular + source->hours.overtime,
                      .price = static_cast<float>(std::max(price, 0.0))};
   }

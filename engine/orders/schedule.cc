@@ -8,6 +8,7 @@
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/item/cost_to_go.h"
+#include "engine/orders/budget_pace.h"
 
 namespace capstock {
 namespace {
@@ -229,6 +230,9 @@ class JointSchedule {
 
   void Run(int periods, PlantSchedule& plant) {
     runner_.ForEach(walkers_.size(), [&](size_t i) { walkers_[i].LookAhead(); });
+    std::vector<const PlannedItem*> items;
+    for (const Walker& walker : walkers_) items.push_back(&walker.scheduled().item);
+    const std::vector<Pace> paces = PacesOfBudget(items, periods);
     bool is_outdated = false;
     for (int ahead = 0; ahead < periods; ++ahead) {
       if (is_outdated) {
@@ -236,6 +240,7 @@ class JointSchedule {
       } else if (ahead > 0) {
         assembly_.NextPeriod();
       }
+      pace_ = paces[ahead];
       FittedPeriod fitted = Fit(/*as_fixed=*/false);
       if (ahead == 0 && !runner_.Stopped()) plant.cost_of_changes += FitAroundFixed(fitted);
       if (runner_.Stopped()) return;
@@ -263,6 +268,7 @@ class JointSchedule {
   FittedPeriod Fit(bool as_fixed) {
     runner_.ForEach(bids_.size(), [&](size_t i) {
       bids_[i] = walkers_[i].BidFor(assembly_, i, as_fixed ? ItemAt(i).fixed : FixedOrder());
+      pace_.Steer(bids_[i]);
     });
     return runner_.Stopped() ? FittedPeriod() : FitPeriod(bids_, runner_);
   }
@@ -326,6 +332,7 @@ class JointSchedule {
   const Runner& runner_;
   std::vector<Bid> bids_;
   Assembly assembly_;
+  Pace pace_;  // Of the period that is being fitted.
 };
 
 }  // namespace

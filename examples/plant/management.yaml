@@ -7,7 +7,7 @@ history: {file: history.csv}
 stock: {file: stock_with_cores.csv}
 receipts: {file: receipts.csv}
 resources:
-  - {name: Assembly, hours: 34, overtime_hours: 6, overtime_cost: 45}
+  - {name: Assembly, hours: 32, overtime_hours: 10, overtime_cost: 45}
   - {name: Cell, hours: 40}
 defaults:
   manufacture_setup_cost: 150

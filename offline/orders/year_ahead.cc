@@ -31,7 +31,7 @@ struct Sums {
     return profit;
   }
 
-  std::array<double, Month::kProfitFieldNumber + 1> values{};
+  std::array<double, Month::kClosingWorthFieldNumber + 1> values{};
 };
 
 // Calls visit(field) for each number of a Month.
@@ -151,6 +151,7 @@ void OutlookItem::AddTo(v1::OutlookYear& year, bool by_item) const {
     out.set_made_lots(out.made_lots() + (schedule.manufacture(ahead) > 0 ? expected.trim : 0));
     out.set_remade_lots(out.remade_lots() +
                         (schedule.remanufacture(ahead) > 0 ? expected.trim : 0));
+    out.set_cores_bought(out.cores_bought() + expected.trim * scheduled->PurchasesIn(ahead).cores);
     if (scheduled->item.plan().max_backlog == 0 && ahead >= scheduled->item.plan().LeadTime())
       out.set_unserved(out.unserved() + schedule.shortage(ahead));
   }
@@ -160,6 +161,17 @@ void OutlookItem::AddTo(v1::OutlookYear& year, bool by_item) const {
   out.set_made(sums[Month::kMadeFieldNumber] + sums[Month::kBoughtFieldNumber]);
   out.set_remade(sums[Month::kRemadeFieldNumber]);
   out.set_emissions(sums[Month::kEmissionsFieldNumber]);
+  const PlannedItem& item = scheduled->item;
+  const ItemPlan& plan = item.plan();
+  const Process& make = plan.manufacture;
+  const int last = item.now + static_cast<int>(expected.periods.size()) - 1;
+  const double lot = std::max(out.made() / std::max(out.made_lots(), 1.0), plan.unit);
+  out.set_growth(cost > 0 ? sums[Month::kStockChangeFieldNumber] / cost : 0);
+  out.set_premium(std::min(
+      (plan.CarbonCost(make, item.price_level) + make.HoursIn(last).price * make.Load(lot) / lot) /
+          make.yield,
+      item.Margin(record->price())));
+  if (plan.IsRemade() && holds_cores) out.set_cores_left(scheduled->spare_cores.back());
 }
 
 void AddResources(const PlantSchedule& plant, v1::OutlookYear& year) {
@@ -178,15 +190,27 @@ void AddResources(const PlantSchedule& plant, v1::OutlookYear& year) {
   }
 }
 
-void AddLimits(std::span<const Limit> limits, const v1::CarbonReport& carbon, Sums& sums) {
+void AddLimits(std::span<const Limit> limits, Sums& sums) {
   for (const Limit& limit : limits) {
     const double beyond = std::clamp(limit.load - limit.regular, 0.0, limit.overtime);
-    if (limit.kind == Limit::Kind::kTonnes)
-      sums[Month::kCarbonCostFieldNumber] += beyond * carbon.budget().overshoot_cost();
     if (limit.goes_out) sums[Month::kPurchaseCostFieldNumber] += limit.order_cost;
     if (!limit.of_hours()) continue;
     sums[Month::kOvertimeFieldNumber] += beyond;
     sums[Month::kOvertimeCostFieldNumber] += beyond * limit.overtime_cost;
+  }
+}
+
+// The orders that the outlook leaves out of the schedule emit nothing, and so make room.
+void AddOvershoot(const PlantSchedule& plant, double cost, std::span<Sums> periods) {
+  double room = 0;
+  for (size_t ahead = 0; ahead < periods.size(); ++ahead) {
+    const auto budget = std::ranges::find(plant.limits[ahead], Limit::Kind::kTonnes, &Limit::kind);
+    if (budget == plant.limits[ahead].end()) return;
+    if (ahead > 0)
+      room += std::max(budget->load - periods[ahead][Month::kEmissionsFieldNumber], 0.0);
+    room -= std::max(budget->load - budget->regular, 0.0);
+    periods[ahead][Month::kCarbonCostFieldNumber] += cost * std::max(-room, 0.0);
+    room = std::max(room, 0.0);
   }
 }
 
@@ -246,8 +270,9 @@ void AddOutlook(std::vector<ScheduledItem> items, const PlantToday& plant,
       item.AddSales(static_cast<int>(ahead), periods[ahead]);
       item.AddOrders(static_cast<int>(ahead), periods[ahead]);
     }
-    AddLimits(schedule.limits[ahead], carbon, periods[ahead]);
+    AddLimits(schedule.limits[ahead], periods[ahead]);
   });
+  AddOvershoot(schedule, carbon.budget().overshoot_cost(), periods);
   AddAccount(carbon, any.span, periods, list);
   std::map<absl::CivilMonth, std::pair<Sums, double>> months;  // With how many periods each has.
   for (int ahead = 0; ahead < std::ssize(periods); ++ahead) {

@@ -105,12 +105,16 @@ class PlantProgram {
 
   std::string Name(const char* what) { return absl::StrCat(what, "_", ++names_); }
 
-  void AddItems(double growth, Year& year, Uses& uses) {
+  void AddItems(bool is_first, double growth, Year& year, Uses& uses) {
     std::vector<Linear> spare(plant_.items.size());
     for (size_t i = 0; i < spare.size(); ++i) {
       const PlantInAYear::Item& item = plant_.items[i];
       const Linear sold = milp_.Continuous(Name("sold"), growth * item.demand);
       spare[i] += -1 * sold;
+      if (is_first) {
+        spare[i] += -item.first_growth;
+        year.profit += item.unit_value * item.first_growth;
+      }
       year.sales += sold;
       year.profit += item.price * sold;
       if (item.must_sell) year.penalty += -kWeightOfATarget * item.price * sold;
@@ -135,11 +139,12 @@ class PlantProgram {
   void AddYear(int index, Year& year) {
     const double growth = std::pow(1 + choices_.demand_growth(), index);
     Uses uses;
-    AddItems(growth, year, uses);
+    AddItems(index == 0, growth, year, uses);
     for (const auto& [code, cores] : plant_.cores) {
       const Linear bought = milp_.Continuous(Name("cores"), cores.for_sale);
       year.profit += -cores.price * bought;
-      milp_.AtMost(Name("cores"), uses.cores[code], growth * cores.returns + bought);
+      milp_.AtMost(Name("cores"), uses.cores[code],
+                   (index == 0 ? cores.first_year : growth * cores.returns) + bought);
     }
     Linear emitted;
     for (const auto& [name, tonnes] : uses.tonnes) emitted += tonnes;

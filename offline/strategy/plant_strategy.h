@@ -31,6 +31,8 @@ struct PlantInAYear {
     bool must_sell = false;  // As under a service target.
     Process made, remade;
     std::string core;
+    double unit_value = 0;
+    double first_growth = 0;  // Of its stock and open orders in the first year, in units.
     struct Part {
       size_t item = 0;
       double made = 0, remade = 0;
@@ -45,6 +47,7 @@ struct PlantInAYear {
   };
   struct Cores {
     double returns = 0;
+    double first_year = 0;  // What can be used then, in place of the returns.
     double price = 0;
     double for_sale = 0;
   };

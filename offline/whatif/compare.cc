@@ -41,6 +41,30 @@ ptrdiff_t ItemsWithoutMargin(const PlantInputs& inputs) {
   });
 }
 
+// Two years seldom end at the same point of their lots. The one that leaves more has paid for its
+// carbon and its hours, which the stock's value does not show, and is credited with them.
+void CreditWhatIsLeft(const v1::OrderList& today, v1::OrderList& changed) {
+  std::map<absl::string_view, double> core_worth;
+  for (const v1::Order& order : changed.items())
+    core_worth[order.item()] = std::max(order.core_value(), 0.0);
+  std::map<absl::string_view, const v1::OutlookYear::Item*> before;
+  for (const v1::OutlookYear::Item& item : today.year().items()) before[item.item()] = &item;
+  double worth = 0;
+  for (v1::OutlookYear::Item& now : *changed.mutable_year()->mutable_items()) {
+    const auto then = before.find(now.item());
+    if (then == before.end()) continue;
+    const double own = (now.growth() - then->second->growth()) * now.premium() +
+                       (now.cores_left() - then->second->cores_left()) * core_worth[now.item()];
+    now.set_profit(now.profit() + own);
+    worth += own;
+  }
+  for (v1::OutlookMonth* month :
+       {changed.mutable_year()->mutable_totals(), &*changed.mutable_outlook()->rbegin()}) {
+    month->set_closing_worth(Rounded(worth, 0.01));
+    month->set_profit(Rounded(month->profit() + worth, 0.01));
+  }
+}
+
 void AddLargestChanges(const v1::OutlookYear& today, const v1::OutlookYear& changed,
                        v1::WhatIf& comparison) {
   constexpr size_t kMostItems = 10;
@@ -123,6 +147,7 @@ absl::StatusOr<v1::WhatIf> CompareYears(const PlantInputs& today, const PlantInp
         comparison.add_notes(absl::StrCat(name, warning.message(), "."));
     }
   }
+  CreditWhatIsLeft(first, second);
   *comparison.mutable_today() = first.year().totals();
   *comparison.mutable_changed() = second.year().totals();
   AddLargestChanges(first.year(), second.year(), comparison);

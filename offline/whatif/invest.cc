@@ -23,6 +23,7 @@ constexpr double kMostGrowth = 100;
 constexpr double kFirstYearTolerance = 0.03;
 // Whole lots never fill a line to the last hour.
 constexpr double kUsableShare = 0.95;
+constexpr double kNearlyFull = 0.7;
 constexpr double kClearShortage = 0.02;  // Of a line's load.
 
 // So many units were started in so many `lots`. A process that is not used has its usual lot.
@@ -42,7 +43,16 @@ PlantInAYear::Process ProcessInAYear(const PlannedItem& item, const Process& pro
           process.resource};
 }
 
-// A line that leaves demand unmet can be used only as far as it is now.
+// Whether a resource's hours are worth something, and nearly all used.
+bool IsScarce(const v1::OrderList& list, const std::string& name) {
+  const auto& resources = list.year().resources();
+  const auto year = std::ranges::find(resources, name, &v1::OutlookYear::Resource::name);
+  const auto limit = std::ranges::find(list.limits(), name, &v1::OrderList::Limit::name);
+  return year != resources.end() && limit != list.limits().end() && limit->worth() > 0 &&
+         year->load() > kNearlyFull * year->hours();
+}
+
+// A line that leaves demand unmet, or cores unused, can be used only as far as it is now.
 PlantInAYear::Resource UsableHours(const v1::OutlookYear::Resource& year, const v1::Resource& line,
                                    bool is_short, int periods) {
   const double used = year.load() - year.overtime();
@@ -50,6 +60,26 @@ PlantInAYear::Resource UsableHours(const v1::OutlookYear::Resource& year, const 
   return {regular, periods * std::min(regular / std::max(year.hours(), 1e-9), 1.0),
           std::max(year.overtime(), is_short ? 0 : kUsableShare * periods * line.overtime_hours()),
           line.overtime_cost()};
+}
+
+// The first year starts from today's stock and cores, and leaves the stock that the outlook does.
+void StartFromToday(const v1::OrderList& list, PlantInAYear& plant) {
+  for (size_t i = 0; i < plant.items.size(); ++i) {
+    const v1::OutlookYear::Item& own = list.year().items(static_cast<int>(i));
+    PlantInAYear::Item& item = plant.items[i];
+    item.first_growth +=
+        item.made.yield * own.made() + item.remade.yield * own.remade() - own.sales();
+    for (const PlantInAYear::Item::Part& part : item.parts)
+      plant.items[part.item].first_growth -= part.made * own.made() + part.remade * own.remade();
+    if (item.remade.most > 0)
+      plant.cores[item.core].first_year += own.remade() - own.cores_bought();
+  }
+  // Where the hours hold remaking back, the outlook does not show how many cores there are.
+  for (const PlantInAYear::Item& item : plant.items) {
+    if (item.remade.most == 0 || !IsScarce(list, item.remade.resource)) continue;
+    PlantInAYear::Cores& cores = plant.cores[item.core];
+    cores.first_year = std::max(cores.first_year, cores.returns);
+  }
 }
 
 PlantInAYear YearFrom(const PlantInputs& inputs, const Trial& trial, const v1::OrderList& list) {
@@ -60,7 +90,7 @@ PlantInAYear YearFrom(const PlantInputs& inputs, const Trial& trial, const v1::O
   std::map<absl::string_view, size_t> index;
   for (const v1::OutlookYear::Item& item : year.items()) index.emplace(item.item(), index.size());
   PlantInAYear plant = {.items = std::vector<PlantInAYear::Item>(index.size())};
-  std::map<std::string, double> unserved;  // The hours that unmet demand would take, by resource.
+  std::map<std::string, double> unserved;  // By resource: hours for work that is left.
   for (const ServedPolicy& served : trial.policies) {
     const auto found = index.find(served.policy.name());
     const auto item =
@@ -76,7 +106,8 @@ PlantInAYear YearFrom(const PlantInputs& inputs, const Trial& trial, const v1::O
         plan.has_service_target,
         ProcessInAYear(*item, plan.manufacture, own.made(), own.made_lots(), most),
         ProcessInAYear(*item, plan.remanufacture, own.remade(), own.remade_lots(), most),
-        plan.cores.code.empty() ? own.item() : plan.cores.code};
+        plan.cores.code.empty() ? own.item() : plan.cores.code,
+        item->UnitCost()};
     unserved[out.made.resource] += own.unserved() * out.made.hours;
     for (const Part& part : plan.parts) {
       if (const auto component = index.find(part.item); component != index.end())
@@ -84,11 +115,14 @@ PlantInAYear YearFrom(const PlantInputs& inputs, const Trial& trial, const v1::O
             {component->second, part.PerUnit(0).manufacture, part.PerUnit(0).remanufacture});
     }
     if (!plan.IsRemade()) continue;
+    if (IsScarce(list, out.remade.resource))
+      unserved[out.remade.resource] += own.cores_left() * out.remade.hours;
     PlantInAYear::Cores& cores = plant.cores[out.core];
     for (int t = 0; t < periods; ++t) cores.returns += plan.CoresIn(t).own_returns;
     if (plan.buying.BuysCores() && (cores.for_sale == 0 || plan.buying.core_price < cores.price))
-      cores = {cores.returns, plan.buying.core_price, periods * plan.buying.core_limit};
+      cores.price = plan.buying.core_price, cores.for_sale = periods * plan.buying.core_limit;
   }
+  StartFromToday(list, plant);
   for (const v1::OutlookYear::Resource& resource : year.resources()) {
     const auto& listed = inputs.plant.resources();
     plant.resources[resource.name()] =
@@ -169,8 +203,8 @@ absl::StatusOr<v1::InvestmentPlan> Invest(const PlantInputs& inputs, v1::Investm
   };
   if (differ(first.profit(), outlook.profit()) || differ(first.emissions(), outlook.emissions()))
     plan.add_notes(
-        "The first year differs from the outlook by over 3%. It is a usual year at the given "
-        "price, whereas the outlook starts from today's stock and cores.");
+        "The first year differs from the outlook by over 3%. It knows no seasons or lots, and so "
+        "may share the work differently where making and remaking cost nearly the same.");
   return plan;
 }
 

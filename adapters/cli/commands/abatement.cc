@@ -93,7 +93,7 @@ absl::StatusOr<Done> RunAbatementCommand(const AbatementFlags& flags) {
 void AddAbatement(Command capstock) {
   Command command = capstock.Add(
       "abatement", "Show what the plant would emit at each carbon price, and at what cost",
-      "capstock abatement examples/plant/lines.yaml --out abatement.html");
+      "capstock abatement examples/plant/management.yaml --out abatement.html");
   AbatementFlags& flags = command.Runs(RunAbatementCommand);
   command.Argument("PLANT", &flags.plant, "A plant file");
   command.Option("--up-to", "PRICE", &flags.up_to,

@@ -38,8 +38,8 @@ void PrintInvestments(const v1::InvestmentPlan& plan, const std::string& currenc
   add("1, as it is", plan.years_without(0));
   for (const v1::InvestmentPlan::Year& year : plan.years()) add(absl::StrCat(year.year()), year);
   PrintRows(rows);
-  Say(plan.npv_gain() > 0 ? absl::StrCat("The best plan gains ", Amount(plan.npv_gain(), currency),
-                                         " in net present value.")
+  Say(plan.npv_gain() > 0 ? absl::StrCat("In net present value, the best plan gains ",
+                                         Amount(plan.npv_gain(), currency), ".")
                           : "No option is worth its cost within these years.");
   for (const std::string& note : plan.notes()) Say(note);
 }
@@ -66,7 +66,7 @@ absl::StatusOr<Done> RunInvestCommand(const InvestFlags& flags) {
 void AddInvest(Command capstock) {
   Command command =
       capstock.Add("invest", "Find which investments in hours or abatement pay, and when",
-                   "capstock invest examples/plant/lines.yaml examples/plant/options.yaml");
+                   "capstock invest examples/plant/management.yaml examples/plant/options.yaml");
   InvestFlags& flags = command.Runs(RunInvestCommand);
   command.Argument("PLANT", &flags.plant, "A plant file");
   command.Argument("OPTIONS", &flags.options,
