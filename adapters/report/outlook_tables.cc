@@ -91,7 +91,10 @@ std::vector<std::vector<std::string>> ChangedResourceRows(const v1::WhatIf& comp
 std::vector<std::vector<std::string>> LimitRows(const v1::OrderList& list) {
   std::vector<std::vector<std::string>> rows = {
       {"Limit", "One more is worth", "A tenth more saves a year"}};
-  for (const v1::OrderList::Limit& one : list.limits())
+  std::vector<v1::OrderList::Limit> limits(list.limits().begin(), list.limits().end());
+  // A plant may have hundreds of cores, which must not crowd out its few lines.
+  std::ranges::stable_partition(limits, [](const auto& one) { return one.kind() != "cores"; });
+  for (const v1::OrderList::Limit& one : limits)
     rows.push_back({one.kind() == "tonnes"
                         ? "Tonnes of the budget"
                         : (one.kind() == "hours" ? "Hours of " : "Cores for ") + one.name(),

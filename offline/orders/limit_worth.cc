@@ -49,18 +49,10 @@ double WorthOfACore(const ScheduledItem& scheduled) {
 }
 
 std::string BottleneckWords(const v1::OrderList::Limit& limit, absl::string_view currency) {
-  const bool of_hours = limit.kind() == "hours";
-  const bool of_cores = limit.kind() == "cores";
-  return absl::StrCat(of_hours   ? "The hours of " + limit.name() + " hold"
-                      : of_cores ? "The cores for " + limit.name() + " hold"
-                                 : "The carbon budget holds",
-                      " the plant back most. One more ",
-                      of_hours   ? "hour"
-                      : of_cores ? "core"
-                                 : "tonne",
-                      " is worth ", Amount(limit.worth(), currency),
-                      ", so a tenth more would save up to ", Amount(limit.saving(), currency),
-                      " a year.");
+  return absl::StrCat(limit.name(),
+                      " is the line that holds the plant back most. One more hour is worth ",
+                      Amount(limit.worth(), currency), ", so a tenth more hours would save up to ",
+                      Amount(limit.saving(), currency), " a year.");
 }
 
 }  // namespace
@@ -105,8 +97,9 @@ void RankLimits(std::span<const ScheduledItem> items, const PlantToday& plant,
   }
   std::stable_sort(list.mutable_limits()->pointer_begin(), list.mutable_limits()->pointer_end(),
                    [](const auto* a, const auto* b) { return a->saving() > b->saving(); });
-  if (!list.limits().empty() && list.limits(0).saving() > 0)
-    list.set_bottleneck(BottleneckWords(list.limits(0), list.currency()));
+  const auto line = std::ranges::find(list.limits(), "hours", &v1::OrderList::Limit::kind);
+  if (line != list.limits().end() && line->saving() > 0)
+    list.set_bottleneck(BottleneckWords(*line, list.currency()));
 }
 
 }  // namespace capstock

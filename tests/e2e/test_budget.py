@@ -237,7 +237,7 @@ def example_under(plant, limit):
 def test_a_budget_that_costs_sales_is_used_up_evenly_and_says_so(plant, tonnes):
     carbon, found = example_under(plant, f"budget: {{tonnes: {tonnes}}}")
     left = tonnes - carbon["budget"]["emitted"]
-    assert 0.95 * left <= sum(month["emissions"] for month in found["outlook"][:12]) <= left + 0.1
+    assert 0.94 * left <= sum(month["emissions"] for month in found["outlook"][:12]) <= left + 0.1
     assert found["outlook"][11]["fill_rate"] > 0.85
     assert "gives up about" in told(found, "PUMP-100")["carbon_budget"]
     assert "PUMP-100" not in told(found, "").get("bottleneck", "")

@@ -46,6 +46,10 @@ def test_the_walk_through_runs_and_prints_what_it_shows(folder):
             check_what_is_shown(text, folder)
 
 
+def test_the_managements_questions_get_the_answers_that_are_shown(folder):
+    check_what_is_shown((ROOT / "docs/management.md").read_text(), folder)
+
+
 def check_what_is_shown(text, folder):
     shown = re.findall(r"^\$ capstock (.*)\n((?:[^$`\n].*\n|\n)*)", text, re.M)
     assert shown

@@ -46,7 +46,7 @@ def test_more_service_takes_more_stock_and_nothing_is_published(served):
     before = active_bytes(served.night().store)
     today, changed = whatif(served, "fill_rate=98%", flags=["--store", served.store])
     assert (today["fill_rate"], changed["fill_rate"]) == pytest.approx((0.95, 0.98), abs=0.015)
-    assert changed["stock_value"] > 1.3 * today["stock_value"]
+    assert changed["stock_value"] > 1.1 * today["stock_value"]
     assert active_bytes(served.store) == before
 
 

@@ -1,5 +1,6 @@
 #include "offline/whatif/abatement.h"
 
+#include <cmath>
 #include <utility>
 
 #include "absl/strings/str_join.h"
@@ -24,11 +25,17 @@ struct AbatementFlags {
 
 std::vector<std::vector<std::string>> CurveRows(const v1::AbatementCurve& curve) {
   constexpr int kMostNamed = 3;
+  constexpr double kLeastStep = 0.03;  // Of the tonnes, from one row to the next.
   std::vector<std::vector<std::string>> rows = {{"Price", "Tonnes", "Avoided", "By making less",
                                                  "Cost of avoiding", "Switches to remaking",
                                                  "The next tonne is stopped by"}};
+  double shown = HUGE_VAL;
   for (const v1::AbatementCurve::Point& point : curve.points()) {
     const auto& items = point.switches();
+    if (items.empty() && point.price() != curve.price_today() &&
+        &point != &*curve.points().rbegin() && shown - point.tonnes() < kLeastStep * point.tonnes())
+      continue;
+    shown = point.tonnes();
     rows.push_back(
         {Pretty(point.price()), Roughly(point.tonnes()), Roughly(point.avoided()),
          Roughly(point.by_making_less()), Roughly(point.cost()),

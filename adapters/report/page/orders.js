@@ -67,6 +67,7 @@ function orderColumns(edits, remade, buying) {
     field("Due", "on_order", "Open work and purchase orders."),
     field("Promised", "committed", "Owed to customers already."),
     field("Cores", "cores", "In stock, and perhaps shared with other items."),
+    field("A core is worth", "core_value", "The most that you should pay for one more."),
     field("Forecast", "forecast", `The mean demand in a ${period}, until the next order could arrive.`),
     field("Cover", "cover_before", `For how many ${period}s the stock and what is due will last, without this order.`),
     field("Reorder point", "reorder_point", "With today's cores, the item orders once its stock and what is due, less what is promised, are this low. A full line may delay that."),

@@ -17,7 +17,8 @@ function exceptionsView({ exceptions, items }) {
 function linesView(edits) {
   const { resources, periods, period } = edits.list;
   const labels = periods.map((date) => date.slice(5));
-  return [paragraph(`The load is the hours that the planned orders take. The first ${period} includes your changes.`),
+  return [element("p", { className: "lead" }, edits.list.bottleneck ?? "No line holds the plant back."),
+    paragraph(`The load is the hours that the planned orders take. The first ${period} includes your changes.`),
     ...resources.flatMap((resource) => {
       const load = [edits.load(resource), ...resource.load.slice(1)];
       const hours = resource.hours ? [{ name: "Hours", data: resource.hours, colour: RED, stepped: true }] : [];
@@ -30,25 +31,48 @@ function linesView(edits) {
     })];
 }
 
-function outlookView({ outlook }) {
+function balanceTable(year) {
+  const rows = [["Opening stock", year.opening_stock, year.opening_value], ["+ received", year.received, year.received_value],
+    ["- sold", year.sales, year.cost_of_sales], ...year.used ? [["- used or scrapped", year.used, year.used_value]] : [],
+    ["Closing stock", year.closing_stock, year.closing_value]];
+  return new Table("balance", [{ title: "The year's stock", text: true, value: (row) => row[0] },
+    { title: "Units", value: (row) => row[1] ?? 0, show: whole },
+    { title: "Value", value: (row) => row[2] ?? 0, show: whole, means: "At the cost of a new unit." }], rows, { fixed: true }).node;
+}
+
+function limitsTable(limits) {
+  const title = ({ kind, name }) => ({ hours: `Hours of ${name}`, cores: `Cores for ${name}` })[kind] ?? "Tonnes of the budget";
+  return new Table("limits", [{ title: "Limit", text: true, value: title },
+    { title: "One more is worth", value: (one) => one.worth ?? 0, show: roughly, means: "The most that you should pay for it." },
+    { title: "A tenth more saves a year", value: (one) => one.saving ?? 0, show: whole }], limits, { fixed: true }).node;
+}
+
+function outlookView({ outlook, year, limits, currency = "" }) {
   const labels = outlook.map((month) => month.month);
   const of = (name) => outlook.map((month) => month[name] ?? 0);
   const column = (title, name, means, show = whole) =>
     ({ title, means, optional: true, value: (month) => month[name], show: (value) => show(value ?? 0) });
   const bars = (name, field) => ({ name, bars: true, data: of(field) });
-  return [paragraph("This is the plan for a year ahead if demand is as forecast. It does not include your changes on this page. The first and the last month may be partial."),
-    new Table("outlook", [{ title: "Month", text: true, value: (month) => month.month },
+  const { totals, left_out: leftOut = [] } = year;
+  return [headlines([{ label: "Sales", figure: whole(totals.sales_value), unit: currency },
+    { label: "Profit before overheads", figure: whole(totals.profit), unit: currency },
+    { label: "Net cost of carbon", figure: whole(totals.carbon_cost), unit: `${currency} for ${roughly(totals.emissions ?? 0)} t` }]),
+  ...leftOut.length ? [element("p", { className: "wrong" }, `These items have no order, and are left out: ${leftOut.join(", ")}.`)] : [],
+  paragraph("This is the plan for a year ahead if demand is as forecast. It does not include your changes on this page. The first and the last month may be partial."),
+    new Table("outlook", [{ title: "Month", text: true, value: (month) => month.month ?? "Year" },
       column("Sales", "sales", "The units that are expected to be sold on time."),
-      column("Sales value", "sales_value", "At each item's price, or at its cost if it has none."),
+      column("Sales value", "sales_value", "At each item's price, or else at its lost_sale_cost or its cost."),
       column("Fill rate", "fill_rate", "The share of demand that is expected to be met on time.", (share) => `${(100 * share).toFixed(1)}%`),
       column("Made", "made"), column("Remade", "remade"), column("Bought", "bought"),
       column("Production", "production_cost", "What it costs to make and remake, with the set-ups."),
       column("Purchases", "purchase_cost", "What the bought items cost."),
-      column("Stock value", "stock_value", "The finished stock just before each delivery, at cost."),
+      column("Stock value", "stock_value", "The mean of the stock at the start of each period, at the cost of a new unit."),
       column("Hours", "hours", "For all orders, with their set-ups."), column("Overtime", "overtime"),
       column("Emissions", "emissions", "Tonnes.", roughly),
-      column("Carbon cost", "carbon_cost", "Those tonnes at the price that the items were solved for.")],
-    outlook, { fixed: true }).node,
+      column("Carbon cost", "carbon_cost", "Any tax, and the allowances beyond the plant's own."),
+      column("Profit", "profit", "The sales and the growth of the stock, less these costs and those of holding, overtime and backlog.")],
+    [...outlook, totals], { fixed: true }).node,
+    chartRow(balanceTable(year), limits && limitsTable(limits)),
     chartRow(chart({ title: "Sales, production and purchases", up: "Money", labels,
       series: [bars("Sales", "sales_value"), bars("Production", "production_cost"), bars("Purchases", "purchase_cost")] }),
     chart({ title: "Stock value", up: "Money", labels, series: [{ data: of("stock_value") }] }))];
