@@ -39,6 +39,9 @@ class Session:
     def post(self, method, params):
         body = json.dumps({"id": 1, "method": method, "params": params}, default=encode)
         answer = json.loads(ask(self.address, self.path, body, self.headers)[1])
+        if answer.get("error", [""])[0] == "UserWarning":  # A user would click "Yes".
+            self.create("res.user.warning", user=1, name=answer["error"][1][0])
+            return self.post(method, params)
         assert "error" not in answer, answer["error"]
         return answer["result"]
 
