@@ -58,7 +58,7 @@ absl::StatusOr<v1::OrderList> ListOrders(const ListRequest& request,
   ASSIGN_OR_RETURN(Store store, Store::Open(request.store));
   ASSIGN_OR_RETURN(const v1::NightRecord night, ReadRecord(store));
   ASSIGN_OR_RETURN(v1::PlantPosition position, ReadPosition(request.files, night.position()));
-  std::map<std::string, FixedOrder> fixed;
+  OwnOrders fixed;
   if (!request.own_orders.empty()) {
     ASSIGN_OR_RETURN(const Source source, Source::Open(request.own_orders));
     ASSIGN_OR_RETURN(fixed, ReadOwnOrders(source, ListSettings(request.files, {}).format()));
@@ -73,10 +73,17 @@ absl::StatusOr<v1::OrderList> ListOrders(const ListRequest& request,
   policies.reserve(active.policies.size());
   for (const StoredPolicy& stored : active.policies)
     policies.push_back({stored.policy, stored.version, stored.held});
-  return PlanOrders({policies, night, std::move(position), std::move(fixed), request.date,
-                     request.allowance_price, request.missing_as_zero, request.periods,
-                     request.outlook, request.progress, std::move(unreadable)},
-                    pictures);
+  ASSIGN_OR_RETURN(
+      v1::OrderList list,
+      PlanOrders({policies, night, std::move(position), std::move(fixed.by_item), request.date,
+                  request.allowance_price, request.missing_as_zero, request.periods,
+                  request.outlook, request.progress, std::move(unreadable)},
+                 pictures));
+  if (fixed.date && absl::FormatCivilTime(*fixed.date) < list.date())
+    return Invalid(fixed.dated_at, ": these orders are for ", absl::FormatCivilTime(*fixed.date),
+                   ", and the list is for the ", list.period(), " of ", list.date(), "; give that ",
+                   list.period(), "'s file, or take out the dates");
+  return list;
 }
 
 }  // namespace capstock

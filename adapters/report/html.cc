@@ -24,6 +24,8 @@ constexpr const char* kHead = R"(<!doctype html>
 <link rel="icon" href="data:,">
 )";
 
+constexpr size_t kLongestCode = 40;  // A longer cell is a sentence, and is wrapped.
+
 // Within a script, only "<" could end the text early.
 std::string JsonScript(const char* id, const std::string& attributes, const std::string& json) {
   return absl::StrCat(R"(<script type="application/json" id=")", id, R"(" )", attributes, ">",
@@ -34,7 +36,7 @@ std::string JsonScript(const char* id, const std::string& attributes, const std:
 
 Page::Page(std::string title, const std::string& subtitle) : title_(std::move(title)) {
   StrAppend(&body_, "<h1>", Escaped(title_), "</h1>\n");
-  Paragraph(subtitle);
+  if (!subtitle.empty()) Paragraph(subtitle);
 }
 
 void Page::Headlines(const std::vector<Headline>& headlines) {
@@ -79,7 +81,10 @@ void Page::Table(const std::vector<std::vector<std::string>>& rows) {
     for (size_t i = 0; i < text.size(); ++i) {
       const std::string cell = Escaped(rows[row][i]);
       const bool linked = row > 0 && i == 0 && pictured_.contains(rows[row][i]);
-      StrAppend(&body_, row == 0 ? "<th" : "<td", text[i] ? R"( class="text">)" : ">",
+      StrAppend(&body_, row == 0 ? "<th" : "<td",
+                !text[i]                             ? ">"
+                : rows[row][i].size() > kLongestCode ? R"( class="text long">)"
+                                                     : R"( class="text">)",
                 linked ? absl::StrCat("<a>", cell, "</a>") : cell, row == 0 ? "</th>" : "</td>");
     }
     body_ += row == 0 ? "</tr></thead><tbody>\n" : "</tr>\n";
@@ -87,18 +92,20 @@ void Page::Table(const std::vector<std::vector<std::string>>& rows) {
   body_ += "</table>\n";
 }
 
-void Page::Pictures(std::span<const v1::ItemPicture> pictures, const std::string& store) {
+void Page::Pictures(std::span<const v1::ItemPicture> pictures) {
   std::vector<std::string> texts(pictures.size());
   ParallelFor(texts.size(), [&](size_t i) { texts[i] = ToJson(pictures[i], Zeros::kLeftOut); });
   for (const v1::ItemPicture& picture : pictures) pictured_.insert(picture.item());
-  data_ += JsonScript("pictures", absl::StrCat(R"(data-store=")", Escaped(store), "\""),
-                      absl::StrCat("[", absl::StrJoin(texts, ",\n"), "]"));
+  data_ += JsonScript("pictures", "", absl::StrCat("[", absl::StrJoin(texts, ",\n"), "]"));
 }
 
-void Page::Desk(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures) {
+void Page::Desk(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures,
+                const std::string& plant) {
   const std::string json = ToJson(list, Zeros::kLeftOut);
-  // The browser keeps the planner's edits under this key, so that no other list gets them.
-  data_ += JsonScript("list", absl::StrCat(R"(data-key=")", Checksum(json), "\""), json);
+  // The browser keeps the planner's edits under this key, so that every page of this plant and
+  // period has them.
+  data_ += JsonScript("list",
+                      absl::StrCat(R"(data-key=")", Checksum(plant), " ", list.date(), "\""), json);
   // The table needs to know this before the pictures are read.
   google::protobuf::ListValue remade;
   for (const v1::ItemPicture& picture : pictures) {

@@ -33,10 +33,12 @@ class Page {
   void Charts(const std::vector<std::string>& figures);
   // The first row is the header, and a click on one of its cells sorts by that column.
   void Table(const std::vector<std::vector<std::string>>& rows);
-  // In the tables that follow, these items' names open their charts. `store` has their policies.
-  void Pictures(std::span<const v1::ItemPicture> pictures, const std::string& store = "");
-  // Makes the page the planner's desk for `list`, whose items have these `pictures`.
-  void Desk(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures);
+  // In the tables that follow, these items' names open their charts.
+  void Pictures(std::span<const v1::ItemPicture> pictures);
+  // Makes the page the planner's desk for `list`, whose items have these `pictures`. `plant` is any
+  // text that tells it from other plants.
+  void Desk(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures,
+            const std::string& plant);
 
   std::string Html() const;
 

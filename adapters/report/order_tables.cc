@@ -122,10 +122,10 @@ std::vector<std::vector<std::string>> LoadRows(const v1::OrderList& list) {
 
 std::string TotalsText(const v1::OrderList& list) {
   const v1::OrderList::Totals& totals = list.totals();
-  std::string text =
-      absl::StrCat(Counted(totals.orders(), "order"), " for the ", list.period(), " of ",
-                   list.date(), ": a spend of ", Pretty(std::round(totals.spend())), ", and ",
-                   Roughly(totals.emissions()), " t emitted.");
+  std::string text = absl::StrCat(
+      Counted(totals.orders(), "order"), " for the ", list.period(), " of ", list.date(),
+      ": a spend of ", Pretty(std::round(totals.spend())), list.currency().empty() ? "" : " ",
+      list.currency(), ", and ", Roughly(totals.emissions()), " t emitted.");
   if (totals.manufacture_hours() + totals.remanufacture_hours() > 0) {
     absl::StrAppend(&text, " They take ", Roughly(totals.manufacture_hours()),
                     " hours to make, and ", Roughly(totals.remanufacture_hours()), " to remake.");
@@ -135,11 +135,9 @@ std::string TotalsText(const v1::OrderList& list) {
     text += " With your own orders, the plan breaks a limit and cannot be run as it stands.";
   } else if (totals.has_cost_of_changes()) {
     const double extra = totals.cost_of_changes();
-    absl::StrAppend(&text, " With your own orders, the plan is expected to cost ",
-                    extra == 0
-                        ? "the same"
-                        : absl::StrCat("about ", About(extra), extra > 0 ? " more" : " less"),
-                    ".");
+    absl::StrAppend(
+        &text, " With your own orders, the plan is expected to cost ",
+        extra == 0 ? "the same" : absl::StrCat("about ", MoreOrLess(extra, list.currency())), ".");
   }
   return list.has_budget() ? absl::StrCat(text, " ", BudgetText(list.budget())) : text;
 }
@@ -229,11 +227,10 @@ Sheet MasterSchedule(const v1::OrderList& list) {
   return sheet;
 }
 
-std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures) {
-  Page page(absl::StrCat("Orders for the ", list.period(), " of ", list.date()),
-            "Type a quantity to see what it costs, tick the orders that you approve, and download "
-            "them. Open an item for its reason, its schedule and its charts.");
-  page.Desk(list, pictures);
+std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures,
+                      const std::string& plant) {
+  Page page(absl::StrCat("Orders for the ", list.period(), " of ", list.date()), "");
+  page.Desk(list, pictures, plant);
   return page.Html();
 }
 

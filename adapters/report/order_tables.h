@@ -27,6 +27,7 @@ std::vector<Sheet> OrderSheets(const v1::OrderList& list);
 // A row for each planned order, as an ERP's MRP takes a master schedule.
 Sheet MasterSchedule(const v1::OrderList& list);
 
-std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures);
+std::string OrderPage(const v1::OrderList& list, std::span<const v1::ItemPicture> pictures,
+                      const std::string& plant);
 
 }  // namespace capstock

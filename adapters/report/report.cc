@@ -7,6 +7,7 @@
 #include "absl/strings/str_replace.h"
 #include "adapters/report/charts.h"
 #include "adapters/report/html.h"
+#include "adapters/report/item_trees.h"
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/model/provenance.h"
@@ -365,8 +366,7 @@ std::string SweepReport(const std::string& name, const v1::SweepResult& sweep) {
   return page.Html();
 }
 
-absl::StatusOr<std::string> PlantReport(const std::string& name, const std::string& store,
-                                        std::span<const Policy> policies,
+absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const Policy> policies,
                                         const v1::NightRecord& night,
                                         std::vector<std::string> left_out) {
   const v1::CarbonReport& carbon = night.carbon();
@@ -418,8 +418,10 @@ absl::StatusOr<std::string> PlantReport(const std::string& name, const std::stri
     RETURN_IF_ERROR(AddAccount(*policy, account, page));
   page.Heading("Items");
   page.Paragraph(
-      "Open an item for its charts and the way to its tree. Click a heading to sort by it.");
-  page.Pictures(PicturesOf(policies, night), store);
+      "Open an item for its costs, its tree and its charts. Click a heading to sort by it.");
+  std::vector<v1::ItemPicture> pictures = PicturesOf(policies, night);
+  AddCostsAndTrees(policies, pictures);
+  page.Pictures(pictures);
   page.Table(rows);
   if (!left_out.empty()) page.Heading("Not in these figures");
   for (const std::string& sentence : left_out) page.Paragraph(sentence);

@@ -18,10 +18,8 @@ absl::StatusOr<std::string> ModelReport(const v1::Model& model, const v1::SolveO
 
 std::string SweepReport(const std::string& name, const v1::SweepResult& sweep);
 
-// `night` is the last one, or is empty. `left_out` has a sentence for each failed item. `store`
-// is the word by which a shell command names the plant's store.
-absl::StatusOr<std::string> PlantReport(const std::string& name, const std::string& store,
-                                        std::span<const Policy> policies,
+// `night` is the last one, or is empty. `left_out` has a sentence for each failed item.
+absl::StatusOr<std::string> PlantReport(const std::string& name, std::span<const Policy> policies,
                                         const v1::NightRecord& night,
                                         std::vector<std::string> left_out);
 

@@ -25,28 +25,31 @@ std::string LeadTimeWords(const PlannedItem& item) {
                       longest > median ? absl::StrCat(", and nine in ten up to ", longest) : "");
 }
 
-std::string PriceWords(const Process& process, double units) {
+std::string PriceWords(const Process& process, double units, absl::string_view currency) {
   if (units == 0 || process.ExtraAt(units) == process.ExtraAt(0)) return "";
-  return absl::StrCat("At that quantity a unit costs ", Money(process.Price(units)),
+  return absl::StrCat("At that quantity a unit costs ", PriceText(process.Price(units), currency),
                       " in place of ", Money(process.Price(0)));
 }
 
 }  // namespace
 
-BuyingWords::BuyingWords(const ScheduledItem& scheduled, const OrderCurve& curve)
+BuyingWords::BuyingWords(const ScheduledItem& scheduled, const OrderCurve& curve,
+                         absl::string_view currency)
     : lead_time(LeadTimeWords(scheduled.item)),
-      price(PriceWords(scheduled.item.plan().manufacture, scheduled.Today().manufacture)) {
+      price(
+          PriceWords(scheduled.item.plan().manufacture, scheduled.Today().manufacture, currency)) {
   const PlannedItem& item = scheduled.item;
   const Buying& terms = item.plan().buying;
   const Purchases beside = scheduled.PurchasesIn(0);
   if (beside.rush > 0)
     rush = absl::StrCat("Also buy ", Pretty(beside.rush), " from ", terms.rush_supplier, " at ",
-                        Money(terms.rush.Price(beside.rush)), " each, who delivers in ",
-                        PeriodsText(terms.rush.lead_time, item.span),
+                        PriceText(terms.rush.Price(beside.rush), currency),
+                        " each, who delivers in ", PeriodsText(terms.rush.lead_time, item.span),
                         ", since the shortage until a usual order comes would cost more");
   if (beside.cores > 0)
     cores = absl::StrCat("Also buy ", Counted(beside.cores, "core"), " at ",
-                         Money(terms.core_price), " each, since returns do not meet the demand");
+                         PriceText(terms.core_price, currency),
+                         " each, since returns do not meet the demand");
 
   const auto shared = std::ranges::find(scheduled.limits, Limit::Kind::kSupplier,
                                         [](const SharedLimit& one) { return one.limit.kind; });
@@ -55,21 +58,22 @@ BuyingWords::BuyingWords(const ScheduledItem& scheduled, const OrderCurve& curve
   const double alone = curve.Best().manufacture;
   if (!shared->limit.goes_out) {
     if (alone > 0)
-      joint = absl::StrCat("It waits for the next order to ", terms.supplier,
-                           ", since too little else is due to ",
-                           terms.weighed_cost > terms.order_cost || terms.order_cost == 0
-                               ? "reach its minimum value of " + Pretty(terms.minimum_value)
-                               : "be worth its order cost of " + Pretty(terms.order_cost));
+      joint = absl::StrCat(
+          "It waits for the next order to ", terms.supplier, ", since too little else is due to ",
+          terms.weighed_cost > terms.order_cost || terms.order_cost == 0
+              ? "reach its minimum value of " + PriceText(terms.minimum_value, currency)
+              : "be worth its order cost of " + PriceText(terms.order_cost, currency));
     return;
   }
   const bool fills = shared->limit.price > 0;
   is_added = units > 0 && (alone == 0 || (fills && units > (1 + kSlightlyMore) * alone));
   if (!is_added) return;
-  joint = absl::StrCat(alone == 0 ? "It is not due yet, but is added to the order to "
-                                  : "It is raised from " + Pretty(alone) + " on the order to ",
-                       terms.supplier,
-                       fills ? ", to reach its minimum value of " + Pretty(terms.minimum_value)
-                             : ", which goes out anyway, to put off the next one");
+  joint = absl::StrCat(
+      alone == 0 ? "It is not due yet, but is added to the order to "
+                 : "It is raised from " + Pretty(alone) + " on the order to ",
+      terms.supplier,
+      fills ? ", to reach its minimum value of " + PriceText(terms.minimum_value, currency)
+            : ", which goes out anyway, to put off the next one");
 }
 
 }  // namespace capstock

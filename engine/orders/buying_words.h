@@ -11,7 +11,7 @@ namespace capstock {
 // Each is a sentence without its full stop, or empty.
 struct BuyingWords {
   // `curve` is the item's own, with its share of its supplier's order.
-  BuyingWords(const ScheduledItem& scheduled, const OrderCurve& curve);
+  BuyingWords(const ScheduledItem& scheduled, const OrderCurve& curve, absl::string_view currency);
 
   std::string lead_time;  // How the measured one differs from the stated one.
   std::string joint;      // Why the order differs from the one that the item would place alone.

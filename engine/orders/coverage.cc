@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/orders/words.h"
+
 namespace capstock {
 
 double LaterUnits(const DatedItem& item, const Order& order) {
@@ -53,6 +55,13 @@ Risk RiskThroughArrival(const DatedItem& item, const Order& order) {
     mean = {mean.chance + chance * own.chance, mean.units + chance * own.units};
   }
   return mean;
+}
+
+std::string RiskHorizon(const DatedItem& item) {
+  const ItemPlan& plan = item.plan();
+  return plan.buying.delays.empty()
+             ? PeriodsText(plan.LeadTime() + item.position().rest.demand, plan.span)
+             : "its lead time and a " + std::string(Name(plan.span));
 }
 
 std::optional<double> CoverOf(const DatedItem& item, double more) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "engine/item/projection.h"
 
@@ -18,6 +19,8 @@ struct Risk {
 // Through the period in which the slower process's order arrives, however late that is. It counts
 // on what the quicker process could still add in the next period.
 Risk RiskThroughArrival(const DatedItem& item, const Order& order);
+// The time that this risk covers, such as "3 weeks".
+std::string RiskHorizon(const DatedItem& item);
 
 // For how many periods the mean demand is met by the stock, the open orders and `more` units. An
 // order that comes after the lead time counts only if the rest lasts until then. Nothing if that is

@@ -80,7 +80,8 @@ std::string ComingObstacle(const PlannedItem& item, const Process& process) {
 
 }  // namespace
 
-LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated) {
+LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated,
+                       absl::string_view currency) {
   const PlannedItem& item = scheduled.item;
   const ItemPlan& plan = item.plan();
   const Order order = scheduled.Today();
@@ -111,7 +112,8 @@ LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated) {
                                   : "has to wait")
                            : absl::StrCat("is cut from ", Pretty(wanted.*units),
                                           process == &plan.manufacture ? "" : " cores");
-    return {absl::StrCat(obstacle, ", so this ", effect, ", at a cost of about ", About(cost)),
+    return {absl::StrCat(obstacle, ", so this ", effect, ", at a total cost of about ",
+                         Amount(cost, currency)),
             cost};
   }
 
@@ -124,7 +126,7 @@ LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated) {
     const double cost = std::max(own_curve.Cost(order) - own_curve.Cost(wanted), 0.0);
     return {absl::StrCat(obstacle, ", so ",
                          wanted == Order() ? "this is" : Roughly(early) + " of these are",
-                         " ordered early, at a cost of about ", About(cost)),
+                         " ordered early, at a total cost of about ", Amount(cost, currency)),
             cost};
   }
   return {};

@@ -17,6 +17,7 @@ struct LimitReason {
 
 // Holds today's order against the one that the item would place if hours and components were
 // unlimited, and no other item wanted its cores today. `dated` is the item now.
-LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated);
+LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated,
+                       absl::string_view currency);
 
 }  // namespace capstock

@@ -11,6 +11,7 @@
 #include "engine/orders/buying_words.h"
 #include "engine/orders/coverage.h"
 #include "engine/orders/limit_reasons.h"
+#include "engine/orders/reorder_point.h"
 #include "engine/orders/words.h"
 
 namespace capstock {
@@ -23,16 +24,12 @@ constexpr double kRiskWorthASize = 0.1;
 // Cover that differs by this factor from the stock over today's forecast needs a word of
 // explanation.
 constexpr double kCoverMismatch = 1.15;
+constexpr double kShortestCover = 0.3;  // In periods. One that is shorter is too rough for that.
 // With this chance of a shortage in the period that an order would be for, having none needs a
 // reason.
 constexpr double kLikelyShortage = 0.5;
 // Customers' orders for a period are mentioned if they are this many times its forecast.
 constexpr double kLargeCustomerOrder = 2;
-
-std::string CostWords(double extra) {
-  if (extra == 0) return "would cost about the same";
-  return StrCat("would cost about ", About(std::abs(extra)), extra > 0 ? " more" : " less");
-}
 
 class OrderWriter {
  public:
@@ -59,10 +56,10 @@ class OrderWriter {
     SetCover();
     SetRisks();
     SetAlternatives();
-    SetLevels();
+    SetLevels(item_, dated_, after_, out_);
     std::optional<BuyingWords> buying;
     if (context_.scheduled != nullptr && plan_.HasTermsOfBuying())
-      buying.emplace(*context_.scheduled, curve_);
+      buying.emplace(*context_.scheduled, curve_, context_.currency);
     std::vector<std::string> sentences = {StockWords()};
     sentences.insert(sentences.end(), context_.stock_remarks.begin(), context_.stock_remarks.end());
     sentences.insert(sentences.end(),
@@ -80,13 +77,15 @@ class OrderWriter {
     } else if (buying && !buying->joint.empty()) {
       sentences.push_back(buying->joint);
     } else if (LimitReason why = context_.scheduled != nullptr
-                                     ? WhyLimited(*context_.scheduled, dated_)
+                                     ? WhyLimited(*context_.scheduled, dated_, context_.currency)
                                      : LimitReason();
                !why.words.empty()) {
       out_.set_cost_of_limits(Rounded(why.cost, 0.01));
       sentences.push_back(std::move(why.words));
+    } else if (std::string words = WhyNothing(); !words.empty()) {
+      sentences.push_back(std::move(words));
     } else {
-      sentences.push_back(WhyNothing());
+      sentences.push_back(WhyOffThePoint(out_, dated_, context_.scheduled));
     }
     sentences.insert(sentences.end(), {RiskWords(), TooSoonWords(), QuickerWords(), WaitingWords(),
                                        CoresLeftWords()});
@@ -96,6 +95,10 @@ class OrderWriter {
   }
 
  private:
+  std::string CostWords(double extra) const {
+    return "would cost about " + (extra == 0 ? "the same" : MoreOrLess(extra, context_.currency));
+  }
+
   void SetQuantities() {
     out_.set_manufacture(order_.manufacture);
     out_.set_remanufacture(order_.remanufacture);
@@ -175,53 +178,6 @@ class OrderWriter {
       out_.set_cost_of_remaking_all(*extra);
   }
 
-  // What the item would order with so many units and `cores`. Those units are today's stock, then
-  // its open orders that come within the lead time, the earliest first, and then more stock.
-  Order OrderAt(double units, double cores) const {
-    Position position = {.cores = cores,
-                         .customer_orders = dated_.position().customer_orders,
-                         .rest = dated_.position().rest};
-    double rest = units - std::max(dated_.position().on_hand, 0.0);
-    for (int ahead = 1; ahead <= plan_.LeadTime() && rest > 0; ++ahead) {
-      const double due = std::min(dated_.position().Receipt(ahead), rest);
-      if (due > 0) position.AddReceipt(ahead, due);
-      rest -= due;
-    }
-    position.on_hand = std::max(Tidy(units - position.OnOrder()), 0.0);
-    // Later receipts would change the cost-to-go, and a reorder point does not count on them.
-    const bool same_future = dated_.position().LastReceipt() <= plan_.LeadTime();
-    return item_.Decide(position, same_future ? &after_ : nullptr).value_or(Order());
-  }
-
-  // Finds the reorder point by bisection, to within about 1%.
-  void SetLevels() {
-    constexpr double kPrecision = 0.01;
-    // An item that remakes its cores at any stock has a reorder point only for new units.
-    double cores = dated_.position().cores;
-    if (cores > 0 && OrderAt(2 * item_.UsualPeak(), cores) != Order()) cores = 0;
-    Order last = OrderAt(0, cores);
-    const auto orders_at = [&](double steps) {
-      const Order order = OrderAt(steps * plan_.unit, cores);
-      if (order != Order()) last = order;
-      return order != Order();
-    };
-    if (last == Order()) return;
-    const double rate = out_.forecast() / plan_.unit;
-    double low = 0;  // In steps of the unit. It orders here, and does not at `high`.
-    double high = std::ceil(2 * rate * (plan_.LeadTime() + 1)) + 1;
-    while (2 * high * plan_.unit < kMaxQuantity && orders_at(high))
-      low = std::exchange(high, 2 * high);
-    while (high - low > std::max(1.0, kPrecision * low)) {
-      const double middle = std::floor((low + high) / 2);
-      (orders_at(middle) ? low : high) = middle;
-    }
-    const int lead_time =
-        (last.manufacture > 0 ? plan_.manufacture : plan_.remanufacture).lead_time;
-    out_.set_reorder_point(Tidy(low * plan_.unit));
-    out_.set_safety_stock(
-        Tidy(std::max(low - std::round(rate * (lead_time + 1)), 0.0) * plan_.unit));
-  }
-
   std::string StockWords() const {
     std::string words = StrCat("You have ", Pretty(out_.on_hand()), " on hand");
     if (out_.on_order() > 0) StrAppend(&words, ", ", Pretty(out_.on_order()), " due");
@@ -244,17 +200,27 @@ class OrderWriter {
                                           : ", and no demand is forecast");
     }
     const double net = out_.on_hand() + out_.on_order() - out_.committed();
-    const double lasting = out_.cover_before() * out_.forecast();
-    const bool mismatch = out_.cover_before() > 0 && net > 0 &&
-                          std::max(net, lasting) > kCoverMismatch * std::min(net, lasting);
     const bool gap = CoverOf(dated_) != dated_.Cover(dated_.position().Net(), item_.now);
     return StrCat(words, beyond_forecast ? ". With those, at a demand of " : ". At a forecast of ",
-                  Roughly(out_.forecast()), " a ", Name(item_.span),
-                  !mismatch || gap ? ""
-                  : lasting < net  ? " now and more later"
-                                   : " now and less later",
+                  Roughly(out_.forecast()), " a ", Name(item_.span), gap ? "" : OtherRateWords(net),
                   ", that is ", PeriodsText(out_.cover_before(), item_.span), " of cover",
                   gap ? ", since some of what is due comes too late" : "");
+  }
+
+  // The forecast is a mean until the next order could arrive, and `net` units may go at another
+  // rate.
+  std::string OtherRateWords(double net) const {
+    const double cover = out_.cover_before();
+    const double lasting = cover * out_.forecast();
+    if (cover < kShortestCover || net <= 0 ||
+        std::max(net, lasting) <= kCoverMismatch * std::min(net, lasting))
+      return "";
+    const double soon = plan_.LeadTime() + 1.0;
+    return cover < soon + 1
+               ? StrCat(", but ", Roughly(net / cover), " while this stock lasts")
+               : StrCat(" now and ",
+                        Roughly(std::max(net - soon * out_.forecast(), 0.0) / (cover - soon)),
+                        " later");
   }
 
   std::string RestWords() const {
@@ -336,22 +302,18 @@ class OrderWriter {
     if (!best) return "No lot fits its capacity or its store";
     return StrCat(
         "The smallest order would be to ", QuantityWords(best->order), ", which ",
-        best->cost > cost_ + 0.005
-            ? StrCat("would cost about ", About(best->cost - cost_), " more than")
-            : "would cost about as much as",
+        best->cost > cost_ + 0.005 ? CostWords(best->cost - cost_) + " than"
+                                   : "would cost about as much as",
         plan_.max_backlog > 0 ? " letting customers wait" : " the sales that are lost without it");
   }
 
   std::string RiskWords() const {
     const double risk = out_.stockout_probability();
-    const double periods = plan_.LeadTime() + dated_.position().rest.demand;
     return StrCat(
         plan_.IsComponent() ? "The chance of a shortage that endangers sales within "
                             : "The chance of running out within ",
-        plan_.buying.delays.empty() ? PeriodsText(periods, item_.span)
-                                    : "its lead time and a " + std::string(Name(item_.span)),
-        " is ", order_ == Order() ? "" : "then ", ChanceText(risk),
-        risk >= kRiskWorthASize ? ", by about " + Roughly(out_.expected_shortage() / risk) : "");
+        RiskHorizon(dated_), " is ", order_ == Order() ? "" : "then ", ChanceText(risk),
+        risk >= kRiskWorthASize ? ", by about " + UnitsText(out_.expected_shortage() / risk) : "");
   }
 
   // Says so if a likely shortage comes mostly before any order could arrive.

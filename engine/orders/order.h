@@ -19,6 +19,7 @@ struct OrderContext {
   bool bought = false;
   std::vector<std::string> stock_remarks;  // Sentences about its stock, without their full stops.
   const google::protobuf::RepeatedPtrField<std::string>* effects = nullptr;  // As in ItemRecord.
+  absl::string_view currency;
 };
 
 // Without its version, its hours and its schedule.

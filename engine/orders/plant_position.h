@@ -50,7 +50,9 @@ class PlantPositions {
 
   absl::CivilDay today() const { return today_; }
   Span span() const { return span_; }
-  bool HasStock(absl::string_view item) const { return Find(item).stock != nullptr; }
+  bool HasStock(absl::string_view item) const {
+    return Find(item).stock != nullptr || tables_.stock().missing_as_zero();
+  }
   // Where the stock file leaves its quantity blank, if it gives none at all.
   absl::string_view BlankAt(absl::string_view item) const;
   // An item that the stock file lacks has none. InvalidArgument if one of its rows has a fault.

@@ -201,7 +201,8 @@ v1::Order PlantToday::Describe(const ServedPolicy& served, const ScheduledItem& 
        .recommended = scheduled.fixed.any() ? std::optional(scheduled.recommended) : std::nullopt,
        .bought = IsBought(record),
        .stock_remarks = StockRemarks(served.policy.name()),
-       .effects = &OwnRecord(served).effects()});
+       .effects = &OwnRecord(served).effects(),
+       .currency = night_.currency()});
   order.set_version(served.version);
   order.set_supplier(record.supplier());
   order.set_bought(IsBought(record));

@@ -228,7 +228,7 @@ class JointSchedule {
         bids_(walkers.size()),
         assembly_(Explode(/*as_fixed=*/false)) {}
 
-  void Run(int periods, PlantSchedule& plant) {
+  void Run(int periods, bool keep_options, PlantSchedule& plant) {
     runner_.ForEach(walkers_.size(), [&](size_t i) { walkers_[i].LookAhead(); });
     std::vector<const PlannedItem*> items;
     for (const Walker& walker : walkers_) items.push_back(&walker.scheduled().item);
@@ -246,6 +246,7 @@ class JointSchedule {
       if (runner_.Stopped()) return;
       NoteHoldups(fitted, ahead);
       if (ahead == 0) NoteToday(fitted);
+      if (ahead == 0 && keep_options) NoteOptions(fitted);
       is_outdated = assembly_.IsOutdated(fitted);
       AdvanceTogether(walkers_, fitted, assembly_.Issue(fitted));
       plant.limits.push_back(std::move(fitted.limits));
@@ -303,6 +304,17 @@ class JointSchedule {
     }
   }
 
+  void NoteOptions(const FittedPeriod& fitted) {
+    for (size_t i = 0; i < walkers_.size(); ++i) {
+      for (const auto& [order, cost] : bids_[i].options)
+        ItemAt(i).options.push_back({order, cost - fitted.chosen[i].cost});
+    }
+    for (const Assembly::Link& link : assembly_.links()) {
+      ScheduledItem& parent = ItemAt(link.parent);
+      parent.claims.emplace_back(link.part->PerUnit(parent.item.now), link.claims);
+    }
+  }
+
   void NoteToday(const FittedPeriod& fitted) {
     for (size_t i = 0; i < walkers_.size(); ++i) {
       for (const Use& use : fitted.uses[i])
@@ -344,7 +356,8 @@ absl::StatusOr<ScheduledItem> ScheduledItem::Of(PlannedItem item, Position posit
   return ScheduledItem{std::move(item), std::move(position), fixed, std::move(after), advice};
 }
 
-PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner) {
+PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner,
+                       bool keep_options) {
   std::vector<double> extra(items.size());
   runner.ForEach(items.size(), [&](size_t i) {
     if (!items[i].item.plan().SharesLimits()) extra[i] = ScheduleAlone(items[i], periods);
@@ -354,7 +367,7 @@ PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner
   for (ScheduledItem& scheduled : items) {
     if (scheduled.item.plan().SharesLimits()) walkers.emplace_back(scheduled, periods);
   }
-  JointSchedule(walkers, runner).Run(periods, plant);
+  JointSchedule(walkers, runner).Run(periods, keep_options, plant);
   return plant;
 }
 

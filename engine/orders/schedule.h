@@ -57,6 +57,10 @@ struct ScheduledItem {
   std::vector<float> spare_cores;
   Order recommended;
   std::vector<SharedLimit> limits;
+  // If they are asked for: the orders that it bid today, with their costs beyond the chosen one's.
+  // Those costs include what later orders lose by the components that it takes for each unit.
+  std::vector<PricedOrder> options;
+  std::vector<std::pair<Order, Claims>> claims;
   // For an item in a bill of materials: the component that holds back today's order, if any does;
   // the periods in which it holds back its own parents; and its links, in an order without anything
   // else.
@@ -78,6 +82,7 @@ struct PlantSchedule {
 
 // Schedules `items`, which are in the order of their codes, for so many periods. If the `runner`
 // stops, nothing of the result or of the schedules may be used.
-PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner);
+PlantSchedule Schedule(std::span<ScheduledItem> items, int periods, const Runner& runner,
+                       bool keep_options = false);
 
 }  // namespace capstock

@@ -23,6 +23,21 @@ std::string Amount(double cost, absl::string_view currency) {
   return absl::StrCat(About(cost), " ", currency.empty() ? "in money" : currency);
 }
 
+std::string MoreOrLess(double extra, absl::string_view currency) {
+  const char* way = extra > 0 ? " more" : " less";
+  return currency.empty() ? absl::StrCat(About(extra), way, " in money")
+                          : Amount(extra, currency) + way;
+}
+
+std::string PriceText(double price, absl::string_view currency) {
+  return absl::StrCat(Money(price), currency.empty() ? "" : " ", currency);
+}
+
+std::string UnitsText(double units) {
+  const std::string figure = Roughly(units);
+  return absl::StrCat(figure, figure == "1" ? " unit" : " units");
+}
+
 std::string PeriodsText(double count, Span span) {
   const std::string figure = Roughly(Rounded(count, 0.1));
   return absl::StrCat(figure, " ", Name(span), figure == "1" ? "" : "s");

@@ -17,6 +17,12 @@ std::string Roughly(double value);
 std::string About(double cost);
 // The same with its currency, as in "1,300 EUR", or "1,300 in money" if that has no name.
 std::string Amount(double cost, absl::string_view currency);
+// Such as "1,300 EUR more", or "1,300 less in money".
+std::string MoreOrLess(double extra, absl::string_view currency);
+// A price to the cent, with any currency.
+std::string PriceText(double price, absl::string_view currency);
+// Such as "1 unit" and "12.5 units".
+std::string UnitsText(double units);
 // Such as "1 week" and "2.5 weeks".
 std::string PeriodsText(double count, Span span);
 // Such as "the week of 2026-01-05", or for a day its date.

@@ -31,45 +31,56 @@ void AddError(const v1::ItemRecord::Adjustment& adjustment, double error, const 
   result.set_error_without(result.error_without() + std::abs(error - adjustment.units()));
 }
 
+// Items that cost nothing still count, as if they cost 1.
+double WorthOf(const v1::ItemRecord& record) {
+  return record.unit_cost() > 0 ? record.unit_cost() : 1;
+}
+
 // The period that the night `before` planned for is over, and lies `gained` periods back.
-void ScoreForecasts(const v1::NightRecord& before, int gained, v1::NightRecord& night) {
+void ScoreAdjustments(const v1::NightRecord& before, int gained, v1::NightRecord& night) {
   absl::flat_hash_map<absl::string_view, float> sales;
   for (const v1::ItemRecord& record : night.item_records()) {
     if (record.sales_size() >= gained) sales[record.item()] = record.sales().rbegin()[gained - 1];
   }
-  double forecast = 0;
-  double sold = 0;
-  double errors = 0;
   for (const v1::ItemRecord& record : before.item_records()) {
     const auto found = sales.find(record.item());
     if (found == sales.end() || found->second < 0 || record.ahead().empty()) continue;
-    const double error = record.ahead(0) - found->second;
-    // Items that cost nothing still count, as if they cost 1.
-    const double worth = record.unit_cost() > 0 ? record.unit_cost() : 1;
-    forecast += worth * record.ahead(0);
-    sold += worth * found->second;
-    errors += worth * std::abs(error);
     for (const v1::ItemRecord::Adjustment& adjustment : record.adjustments())
-      AddError(adjustment, error, before.next_period(), night);
+      AddError(adjustment, record.ahead(0) - found->second, before.next_period(), night);
   }
-  if (night.past_periods().empty()) return;
-  v1::PastPeriod& period = *night.mutable_past_periods()->rbegin();
+}
+
+// Sales may be posted late, so a period that lies so many `back` is scored anew each night, for as
+// long as its forecasts are remembered.
+void Score(const v1::NightRecord& night, int back, v1::PastPeriod& period) {
+  std::optional<double> sold;
+  double forecast = 0;
+  double errors = 0;
+  for (const v1::ItemRecord& record : night.item_records()) {
+    const float sales = back <= record.sales_size() ? record.sales().rbegin()[back - 1] : -1;
+    const float expected = back < record.forecasts_size() ? record.forecasts().rbegin()[back] : -1;
+    if (sales < 0 || (expected < 0 && !period.no_night())) continue;
+    sold = sold.value_or(0) + WorthOf(record) * sales;
+    forecast += WorthOf(record) * expected;
+    errors += WorthOf(record) * std::abs(expected - sales);
+  }
+  if (sold) period.set_sales(Cents(*sold));
+  if (!sold || period.no_night()) return;
   period.set_forecast(Cents(forecast));
-  period.set_sales(Cents(sold));
   period.set_error(Cents(errors));
 }
 
-v1::PastPeriod OpeningOf(const v1::NightRecord& night) {
-  v1::PastPeriod period;
-  period.set_date(night.next_period());
+void AddShelves(const v1::NightRecord& night, int64_t number, v1::PastPeriod& period) {
   for (const v1::ItemRecord& record : night.item_records()) {
-    if (!record.shelf().has_opening_stock()) continue;
-    const double stock = record.shelf().opening_stock();
+    const v1::ItemRecord::Shelf& shelf = record.shelf();
+    if (!shelf.has_opening_stock()) continue;
+    const double stock =
+        shelf.has_corrected_stock() ? shelf.corrected_stock() : shelf.opening_stock();
+    const bool was_empty = stock <= 0 || std::ranges::count(shelf.empty_periods(), number) > 0;
     period.set_stock_value(Cents(period.stock_value() + stock * record.unit_cost()));
     period.set_empty_shelves(period.empty_shelves() +
-                             (stock <= 0 && record.rate() >= kLeastDemandMissed ? 1 : 0));
+                             (was_empty && record.rate() >= kLeastDemandMissed ? 1 : 0));
   }
-  return period;
 }
 
 template <typename List>
@@ -84,12 +95,28 @@ void Review(const v1::NightRecord& before, v1::NightRecord& night) {
   if (const std::optional<int> gained = PeriodsGained(before, night)) {
     periods = before.past_periods();
     *night.mutable_adjustment_results() = before.adjustment_results();
-    if (*gained > 0) ScoreForecasts(before, *gained, night);
+    if (*gained > 0) ScoreAdjustments(before, *gained, night);
   }
+  const Span span = PeriodNamed(night.period()).value_or(Span::kWeek);
+  const auto number_of = [span](const std::string& date) {
+    return PeriodOf(ParseIsoDay(date).value_or(absl::CivilDay()), span);
+  };
+  const int64_t now = number_of(night.next_period());
+  const int kept = kYearsReviewed * PeriodsPerYear(span);
   while (!periods.empty() && periods.rbegin()->date() >= night.next_period()) periods.RemoveLast();
-  *periods.Add() = OpeningOf(night);
-  KeepLast(kYearsReviewed * PeriodsPerYear(PeriodNamed(night.period()).value_or(Span::kWeek)),
-           periods);
+  for (int64_t missed =
+           periods.empty() ? now : std::max(number_of(periods.rbegin()->date()) + 1, now - kept);
+       missed < now; ++missed) {
+    v1::PastPeriod& period = *periods.Add();
+    period.set_date(absl::FormatCivilTime(FirstDayOf(missed, span)));
+    period.set_no_night(true);
+  }
+  for (v1::PastPeriod& period : periods)
+    Score(night, static_cast<int>(now - number_of(period.date())), period);
+  v1::PastPeriod& next = *periods.Add();
+  next.set_date(night.next_period());
+  AddShelves(night, now, next);
+  KeepLast(kept, periods);
   KeepLast(kMostAdjustmentsReviewed, *night.mutable_adjustment_results());
 }
 

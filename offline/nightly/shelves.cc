@@ -61,8 +61,13 @@ class ShelfReader {
                   empty && gained_ == 1, shelf);
     }
     if (gained_ != 0) shelf.clear_opening_stock();
+    if (gained_ != 0) shelf.clear_corrected_stock();
+    const auto day = static_cast<int32_t>(timeline_.next_day - FirstDayOf(now, timeline_.span));
+    if (seen && shelf.has_opening_stock() && shelf.opening_day() == day)
+      shelf.set_corrected_stock(std::max(position->on_hand, 0.0));
     if (seen && !shelf.has_opening_stock()) {
       shelf.set_opening_stock(std::max(position->on_hand, 0.0));
+      shelf.set_opening_day(day);
       shelf.set_opening_on_order(position->OnOrder());
     } else if (empty && shelf.opening_stock() > 0) {
       MarkEmpty(now, shelf);

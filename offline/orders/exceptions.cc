@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "engine/base/figures.h"
+#include "engine/orders/coverage.h"
 #include "engine/orders/words.h"
 
 namespace capstock {
@@ -15,7 +16,10 @@ namespace {
 // A forecast that is off corrects itself, so the units in question are held for only part of a
 // year.
 constexpr double kWrongForAQuarter = 0.25;
+constexpr double kPossibleStockout = 0.05;
+// Before a new order can arrive, and then with that order.
 constexpr double kLikelyStockout = 0.25;
+constexpr double kProbableStockout = 0.5;
 // As factors.
 constexpr double kJump = 1.5;
 constexpr double kMiss = 1.25;
@@ -46,29 +50,31 @@ class ExceptionFinder {
         record_(record),
         half_year_(PeriodsPerYear(item_.span) / 2) {}
 
-  // The shortage before a new order can arrive. Today's `order` counts, since a small quantity that
-  // is remade may arrive sooner than that.
-  void CheckShortage(const Order& order, double margin) {
+  // It has the figures of the item's `order` in the list.
+  Shortage CheckShortage(const v1::Order& order, double margin) const {
     const double unmet = dated_.position().promised;
-    const int periods = dated_.PeriodsUntilHelp();
-    const Projection early = Project(dated_, order, item_.now + periods);
     // What a component's parents go without is `component_short`.
     const bool is_sold = !plan_.IsComponent() || dated_.Forecast(item_.now + 1).mean > 0;
-    if ((early.risk() < kLikelyStockout || !is_sold) && unmet == 0) return;
+    const double risk = is_sold ? order.stockout_probability() : 0;
+    if (risk < kPossibleStockout && unmet == 0) return {};
+    const int periods = dated_.PeriodsUntilHelp();
+    const double early =
+        Project(dated_, {order.manufacture(), order.remanufacture()}, item_.now + periods).risk();
+    const bool too_soon = std::min(early, risk) >= kLikelyStockout;
     std::vector<std::string> sentences;
     if (unmet > 0)
       sentences.push_back(absl::StrCat(Pretty(unmet), " promised units are not covered."));
-    // Customer orders that will be late are among the projection's shortages too.
-    const double overdue = std::min(unmet, position_.promised);
-    if (early.risk() >= kLikelyStockout) {
-      const std::string chance = ChanceText(early.risk());
-      sentences.push_back(absl::StrCat(
-          "Its chance to be ", overdue > 0 ? "further " : "", "short in the ",
-          periods == 1 ? std::string(Name(item_.span)) : PeriodsText(periods, item_.span),
-          " before an order can arrive is ", chance, ", by about ",
-          Roughly(early.shortage() / early.risk()), "."));
+    if (risk >= kPossibleStockout) {
+      sentences.push_back(absl::StrCat("Its chance of running out within ", RiskHorizon(dated_),
+                                       " is ", ChanceText(risk), ", by about ",
+                                       UnitsText(order.expected_shortage() / risk), "."));
     }
-    Add("runs_out", margin * (early.shortage() + overdue), absl::StrJoin(sentences, " "));
+    if (too_soon) sentences.emplace_back("It may well be short before a new order can arrive.");
+    // Customer orders that will be late are among the expected shortage too.
+    const double units =
+        (is_sold ? order.expected_shortage() : 0) + std::min(unmet, position_.promised);
+    return {ExceptionOf(order.item(), "runs_out", margin * units, absl::StrJoin(sentences, " ")),
+            too_soon || unmet > 0 || risk >= kProbableStockout};
   }
 
   // The first customer order that the schedule misses. CheckShortage covers those that are due
@@ -251,10 +257,27 @@ Exception ExceptionOf(absl::string_view item, const char* kind, double money, st
   return exception;
 }
 
+Shortage FindShortage(const ScheduledItem& scheduled, const v1::Order& order, double margin) {
+  return ExceptionFinder(scheduled, v1::ItemRecord::default_instance())
+      .CheckShortage(order, margin);
+}
+
+void AddShortages(std::vector<Shortage> shortages, v1::OrderList& list) {
+  std::vector<double> money;
+  for (const Shortage& one : shortages) {
+    if (one.is_likely) money.push_back(one.exception.money());
+  }
+  if (money.empty()) return;
+  std::ranges::sort(money);
+  for (Shortage& one : shortages) {
+    if (one.is_likely || one.exception.money() > money[money.size() / 4])
+      *list.add_exceptions() = std::move(one.exception);
+  }
+}
+
 std::vector<Exception> FindExceptions(const ScheduledItem& scheduled, const v1::ItemRecord& record,
                                       double margin) {
   ExceptionFinder finder(scheduled, record);
-  finder.CheckShortage(scheduled.Today(), margin);
   finder.CheckCustomerOrders(scheduled.schedule, margin);
   finder.CheckOwnOrder(scheduled.fixed);
   finder.AddFindings();

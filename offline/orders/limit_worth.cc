@@ -84,6 +84,14 @@ void RankLimits(std::span<const ScheduledItem> items, const PlantToday& plant,
     for (int t = item.now; t < item.now + year; ++t) own.amount += plan.CoresIn(t).own_returns;
     own.value = own.amount * worth;
   }
+  // The plant's plan knows no whole lots, which may need overtime where it has hours to spare.
+  for (const v1::OrderList::Resource& resource : list.resources()) {
+    YearOfLimit& own = limits[{"hours", resource.name()}];
+    const auto periods =
+        std::ranges::count_if(resource.overtime(), [](double one) { return one > 0; });
+    own.value = std::max(own.value, own.amount * resource.overtime_cost() *
+                                        static_cast<double>(periods) / resource.overtime_size());
+  }
   if (const v1::BudgetReport& budget = list.budget(); list.has_budget())
     limits[{"tonnes", "the carbon budget"}] = {budget.tonnes(), budget.tonnes() * budget.price()};
   for (const auto& [key, own] : limits) {

@@ -32,6 +32,7 @@ namespace {
 struct PlannedLine {
   std::unique_ptr<ScheduledItem> scheduled;  // Until it is moved among the others.
   std::vector<Exception> exceptions;
+  Shortage shortage;
   double turnover = 0;  // A period's demand at cost.
 };
 
@@ -103,6 +104,7 @@ class OrderPlanner {
   v1::Order Describe(const ServedPolicy& served, const ScheduledItem& scheduled,
                      PlannedLine& line) const {
     v1::Order order = plant_.Describe(served, scheduled);
+    line.shortage = FindShortage(scheduled, order, MarginOf(scheduled));
     const auto add = std::back_inserter(line.exceptions);
     std::ranges::move(FindExceptions(scheduled, plant_.OwnRecord(served), MarginOf(scheduled)),
                       add);
@@ -234,6 +236,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   v1::OrderList list;
   const bool is_from_night = !request.position.has_stock();
   RETURN_IF_ERROR(CompletePosition(request, list));
+  request.missing_as_zero |= request.night.position().stock().missing_as_zero();
   const PlantToday today(request.policies, request.night, std::move(request.position), request.date,
                          request.allowance_price);
   const Span span = today.span();
@@ -271,11 +274,13 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
     AddOutlook(items, today, request.night.carbon(), request.by_item, list);
   }
   report("scheduling");
-  const PlantSchedule plant = Schedule(items, request.periods, InParallel());
+  const PlantSchedule plant =
+      Schedule(items, request.periods, InParallel(), /*keep_options=*/pictures != nullptr);
   AddLoads(
       plant, items, [&](const ScheduledItem& one) { return planner.MarginOf(one); }, list);
   CheckPilesOfCores(items, list);
 
+  if (pictures != nullptr) AddLimitsOfToday(plant, list);
   for (size_t k = 0; k < items.size(); ++k) list.add_items();
   if (pictures != nullptr) pictures->resize(items.size());
   std::atomic<size_t> explained = 0;
@@ -297,6 +302,9 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   *list.mutable_suppliers() = request.night.suppliers();
   if (!request.fixed.empty())
     list.mutable_totals()->set_cost_of_changes(Rounded(plant.cost_of_changes, 0.01));
+  std::vector<Shortage> shortages;
+  for (PlannedLine& line : lines) shortages.push_back(std::move(line.shortage));
+  AddShortages(std::move(shortages), list);
   double turnover = 0;
   for (PlannedLine& line : lines) {
     turnover += line.turnover;

@@ -5,6 +5,8 @@
 
 #include "engine/orders/coverage.h"
 #include "engine/orders/projected_stock.h"
+#include "engine/orders/words.h"
+#include "offline/orders/purchase_orders.h"
 
 namespace capstock {
 namespace {
@@ -80,7 +82,7 @@ void DescribeProcess(const Process& process, std::span<const double> quantities,
 void AddCurve(const ScheduledItem& scheduled, const DatedItem& item, v1::ItemPicture& picture) {
   constexpr std::array kMadeShares = {0.15, 0.3, 0.45, 0.6, 0.8, 1.0,
                                       1.25, 1.6, 2.2,  3.0, 5.0, 10.0};
-  constexpr std::array kRemadeShares = {0.25, 0.5, 0.75, 1.0, 1.5, 3.0};
+  constexpr std::array kRemadeShares = {0.15, 0.3, 0.5, 0.75, 1.0, 1.5, 3.0};
   const ItemPlan& plan = item.plan();
   const Order today = scheduled.Today();
   const double usual = std::max(
@@ -97,17 +99,68 @@ void AddCurve(const ScheduledItem& scheduled, const DatedItem& item, v1::ItemPic
     DescribeProcess(plan.remanufacture, remade, *picture.mutable_remaking());
     picture.set_shared_core(plan.cores.code);
   }
-  const OrderCurve curve(item, std::make_shared<Arrival>(item, scheduled.after));
-  const double listed = curve.Cost(today);
+  OrderCurve curve(item, std::make_shared<Arrival>(item, scheduled.after));
+  if (std::ranges::any_of(scheduled.limits, [](const auto& one) { return one.limit.goes_out; }))
+    curve.WaiveSharedSetup();
+  const auto cost_of = [&](const Order& order) {
+    double cost = curve.Cost(order);
+    for (const auto& [each, claims] : scheduled.claims)
+      cost += claims.Cost(each.manufacture * order.manufacture +
+                          each.remanufacture * order.remanufacture);
+    return cost;
+  };
+  // The fit may have put the listed order a little off its curve, and its other options are on it.
+  const auto none = std::ranges::find(scheduled.options, Order(), &PricedOrder::order);
+  const double listed = none != scheduled.options.end() ? cost_of({}) - none->cost : cost_of(today);
   for (const double remake : remade) {
     for (const double make : made) {
-      picture.add_extra_costs(Hundredths(curve.Cost({make, remake}) - listed));
+      picture.add_extra_costs(Hundredths(cost_of({make, remake}) - listed));
       picture.add_risks(Hundredths(RiskThroughArrival(item, {make, remake}).chance));
     }
   }
 }
 
+void AddBid(const ScheduledItem& scheduled, v1::ItemPicture& picture) {
+  for (const auto& [limit, use] : scheduled.limits) {
+    v1::ItemPicture::Use& own = *picture.add_uses();
+    own.set_limit(use.limit);
+    for (const double rate : {use.each.manufacture, use.each.remanufacture, use.setups.manufacture,
+                              use.setups.remanufacture}) {
+      own.add_rates(rate);
+    }
+  }
+  for (const auto& [order, cost] : scheduled.options) {
+    for (const double number : {order.manufacture, order.remanufacture})
+      picture.add_options(static_cast<float>(number));
+    picture.add_options(Hundredths(cost));
+  }
+}
+
+void AddTermsOfPurchase(const PlannedItem& item, const v1::ItemRecord& record,
+                        v1::ItemPicture::Process& out) {
+  const Process& buy = item.plan().manufacture;
+  for (const PriceBreak& one : buy.breaks) {
+    out.add_break_quantities(one.quantity);
+    out.add_break_prices(Rounded(buy.Price(one.quantity), 1e-6));
+  }
+  out.set_delivery_date(DeliveryDate(item, StatedLeadTime(item.plan())));
+  out.set_reference(PurchaseReference(record.supplier(), item.day));
+}
+
 }  // namespace
+
+void AddLimitsOfToday(const PlantSchedule& plant, v1::OrderList& list) {
+  constexpr std::array kKinds = {"hours", "cores", "tonnes", "component", "supplier"};
+  for (const Limit& limit : plant.limits[0]) {
+    v1::OrderList::SharedLimit& own = *list.add_shared_limits();
+    own.set_name(limit.name);
+    own.set_kind(kKinds[static_cast<size_t>(limit.kind)]);
+    own.set_regular(limit.regular);
+    own.set_overtime(limit.overtime);
+    own.set_overtime_cost(limit.overtime_cost);
+    own.set_load(limit.load);
+  }
+}
 
 v1::ItemPicture PictureOf(const PlannedItem& item, const v1::NightRecord& night,
                           const v1::ItemRecord& record, const ScheduledItem* scheduled) {
@@ -130,7 +183,10 @@ v1::ItemPicture PictureOf(const PlannedItem& item, const v1::NightRecord& night,
     AddPoint(stock.mean, stock.low, stock.high, *picture.mutable_stock());
   }
   AddMap(item, dated.position(), picture);
-  if (scheduled != nullptr) AddCurve(*scheduled, dated, picture);
+  if (scheduled == nullptr) return picture;
+  AddCurve(*scheduled, dated, picture);
+  AddBid(*scheduled, picture);
+  if (IsBought(record)) AddTermsOfPurchase(item, record, *picture.mutable_making());
   return picture;
 }
 

@@ -12,4 +12,7 @@ namespace capstock {
 v1::ItemPicture PictureOf(const PlannedItem& item, const v1::NightRecord& night,
                           const v1::ItemRecord& record, const ScheduledItem* scheduled);
 
+// Sets the shared limits that the pictures' uses refer to.
+void AddLimitsOfToday(const PlantSchedule& plant, v1::OrderList& list);
+
 }  // namespace capstock

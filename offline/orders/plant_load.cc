@@ -98,22 +98,26 @@ void CheckBottleneck(const PlantSchedule& plant, size_t index, std::span<const S
   double value = 0;
   for (const std::vector<Limit>& limits : plant.limits)
     value = std::max(value, limits[index].price);
-  *list.add_exceptions() = ExceptionOf(
+  Exception& exception = *list.add_exceptions() = ExceptionOf(
       "", "bottleneck", money,
-      absl::StrCat(
-          name,
-          plant.limits[cause][index].regular == 0 ? " is closed in "
-          : plant.limits[cause][index].load == 0  ? " has too few hours for a lot in "
-                                                  : " is full in ",
-          PeriodText(worst.FirstDay(cause), worst.span), ". From ",
-          PeriodText(worst.FirstDay(first), worst.span), ", about ", Roughly(units), " units of ",
-          short_items.size() > 1
-              ? absl::StrCat(short_items.size(), " items will be short, above all ",
-                             worst.policy.name())
-              : absl::StrCat(worst.policy.name(), " will be short"),
-          ".",
-          value >= 0.005 ? absl::StrCat(" One more hour would save up to ", About(value), ".")
-                         : ""));
+      absl::StrCat(name,
+                   plant.limits[cause][index].regular == 0 ? " is closed in "
+                   : plant.limits[cause][index].load == 0  ? " has too few hours for a lot in "
+                                                           : " is full in ",
+                   PeriodText(worst.FirstDay(cause), worst.span), ". From ",
+                   PeriodText(worst.FirstDay(first), worst.span), ", about ", Roughly(units),
+                   " units of ",
+                   short_items.size() > 1
+                       ? absl::StrCat(short_items.size(), " items will be short, above all ",
+                                      worst.policy.name())
+                       : absl::StrCat(worst.policy.name(), " will be short"),
+                   ".",
+                   value >= 0.005 ? absl::StrCat(" One more hour would save up to ",
+                                                 Amount(value, list.currency()), ".")
+                                  : ""));
+  std::ranges::stable_sort(short_items, std::greater(), [](const auto& one) { return one.first; });
+  for (const auto& [lost, scheduled] : short_items)
+    exception.add_items(std::string(scheduled->item.policy.name()));
 }
 
 // The shortages from the first period in which the budget holds the orders back.

@@ -25,17 +25,30 @@ std::string Listed(std::span<const std::string> items) {
       items.size() > kMostNamed ? absl::StrCat(" and ", items.size() - kMostNamed, " more") : "");
 }
 
-std::string WhyTheseLines(const Gathered& own) {
+std::string WhyTheseLines(const Gathered& own, absl::string_view currency) {
   if (own.added.empty()) return "Every line is due.";
   return absl::StrCat(own.due.empty() ? "" : absl::StrCat("Due: ", Listed(own.due), ". "),
                       own.fills_minimum
                           ? absl::StrCat("Added or raised to reach the minimum value of ",
-                                         Pretty(own.order.minimum_value()))
+                                         PriceText(own.order.minimum_value(), currency))
                           : "Added because they are next due, which puts off the next order",
                       ": ", Listed(own.added), ".");
 }
 
 }  // namespace
+
+std::string PurchaseReference(const std::string& supplier, absl::CivilDay day) {
+  return absl::StrFormat("PO-%s-%06X", absl::StrReplaceAll(absl::FormatCivilTime(day), {{"-", ""}}),
+                         Checksum(supplier) & 0xFFFFFF);
+}
+
+int StatedLeadTime(const ItemPlan& plan) {
+  return plan.buying.IsMeasured() ? plan.buying.stated_lead_time : plan.manufacture.lead_time;
+}
+
+std::string DeliveryDate(const PlannedItem& item, int lead_time) {
+  return absl::FormatCivilTime(std::max(item.FirstDay(lead_time), item.day));
+}
 
 void AddPurchaseOrders(std::span<const ScheduledItem> items, const PlantToday& plant,
                        v1::OrderList& list) {
@@ -55,15 +68,14 @@ void AddPurchaseOrders(std::span<const ScheduledItem> items, const PlantToday& p
       line.set_quantity(units);
       line.set_price(Rounded(price, 1e-6));
       line.set_value(Rounded(units * price, 0.01));
-      line.set_delivery_date(
-          absl::FormatCivilTime(std::max(item.FirstDay(lead_time), plant.date())));
+      line.set_delivery_date(DeliveryDate(item, lead_time));
       own.order.set_value(Rounded(own.order.value() + line.value(), 0.01));
       (order.is_added() && line.kind() == "buy" ? own.added : own.due).push_back(order.item());
       return line;
     };
     if (const Process& usual = item.plan().manufacture; order.bought() && order.manufacture() > 0) {
       add(order.supplier(), "buy", order.manufacture(), usual.Price(order.manufacture()),
-          terms.IsMeasured() ? terms.stated_lead_time : usual.lead_time);
+          StatedLeadTime(item.plan()));
       for (const SharedLimit& shared : items[k].limits) {
         if (shared.limit.kind != Limit::Kind::kSupplier) continue;
         Gathered& own = by_supplier[order.supplier()];
@@ -85,9 +97,8 @@ void AddPurchaseOrders(std::span<const ScheduledItem> items, const PlantToday& p
   }
   for (auto& [supplier, own] : by_supplier) {
     own.order.set_supplier(supplier);
-    own.order.set_reference(absl::StrFormat(
-        "PO-%s-%06X", absl::StrReplaceAll(list.day(), {{"-", ""}}), Checksum(supplier) & 0xFFFFFF));
-    own.order.set_reason(WhyTheseLines(own));
+    own.order.set_reference(PurchaseReference(supplier, plant.date()));
+    own.order.set_reason(WhyTheseLines(own, list.currency()));
     list.mutable_totals()->set_spend(list.totals().spend() + own.order.order_cost());
     *list.add_purchase_orders() = std::move(own.order);
   }

@@ -12,4 +12,11 @@ namespace capstock {
 void AddPurchaseOrders(std::span<const ScheduledItem> items, const PlantToday& plant,
                        v1::OrderList& list);
 
+// The same for a supplier and a day, however often the list is made.
+std::string PurchaseReference(const std::string& supplier, absl::CivilDay day);
+// The one that the supplier is held to, whatever its deliveries have taken.
+int StatedLeadTime(const ItemPlan& plan);
+// Of what is ordered today, as YYYY-MM-DD.
+std::string DeliveryDate(const PlannedItem& item, int lead_time);
+
 }  // namespace capstock

@@ -42,7 +42,7 @@ void CheckExpediting(const ScheduledItem& scheduled, std::span<const OpenReceipt
     found.push_back(
         ExceptionOf(item.policy.name(), "expedite", margin * saved,
                     absl::StrCat(Named(item, receipt), " would save a shortage of about ",
-                                 Roughly(saved), " on average if they could be sold from ",
+                                 UnitsText(saved), " on average if they could be sold from ",
                                  PeriodText(item.FirstDay(1), item.span), ".")));
     return;
   }

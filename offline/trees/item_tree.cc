@@ -10,21 +10,29 @@ namespace capstock {
 namespace {
 
 constexpr int64_t kPeriodsSimulated = 20'000;
+constexpr int64_t kPeriodsSimulatedForOne = 200;
 
 class ItemJudge final : public TreeJudge {
  public:
-  ItemJudge(const Policy& table, const Dynamics& dynamics, const v1::SolveResult& result)
+  ItemJudge(const Policy& table, const Dynamics& dynamics, const v1::SolveResult& result,
+            TreePeriods periods)
       : table_(table),
         plan_(*table.plan()),
         dynamics_(dynamics),
         result_(result),
-        curves_(plan_, static_cast<int>(table.axes()[0].count)) {
+        is_for_one_(periods == TreePeriods::kFirst),
+        curves_(plan_, is_for_one_ ? 1 : static_cast<int>(table.axes()[0].count)) {
     occupancy_ = OccupancyUnder([this](size_t cell) { return CellAt(cell).best; });
   }
 
   const Rules& rules() const override { return *table_.rules(); }
-  std::vector<Axis> Axes() const override { return {table_.axes().begin(), table_.axes().end()}; }
+  std::vector<Axis> Axes() const override {
+    std::vector<Axis> axes(table_.axes().begin(), table_.axes().end());
+    if (is_for_one_) axes[0].count = 1;
+    return axes;
+  }
   const std::vector<double>& occupancy() const override { return occupancy_; }
+  bool CoversAllCells() const override { return !is_for_one_; }
 
   Cell CellAt(size_t cell) const override {
     const auto point = static_cast<uint32_t>(cell);
@@ -57,7 +65,7 @@ class ItemJudge final : public TreeJudge {
     const auto action_in = [&](size_t cell) {
       return decide(GridPointAt(table_, static_cast<uint32_t>(cell)));
     };
-    occupancy = OccupancyUnder(action_in);
+    occupancy = is_for_one_ ? occupancy_ : OccupancyUnder(action_in);
     double extra = 0;
     for (size_t cell = 0; cell < occupancy.size(); ++cell) {
       if (occupancy[cell] > 0)
@@ -70,18 +78,20 @@ class ItemJudge final : public TreeJudge {
   }
 
  private:
+  // For one period's tree, the stocks of all the periods count as its own.
   std::vector<double> OccupancyUnder(absl::FunctionRef<Action(size_t)> action_in) const {
-    std::vector<double> visits(table_.states());
+    std::vector<double> visits(table_.states() / (is_for_one_ ? table_.axes()[0].count : 1));
     double total = 0;
     const auto controller = [&](int64_t period, const PlantState& state) {
       DueUnits due;
       const uint32_t cell =
           table_.PointOf(InputsFor(table_, dynamics_, period, state, due)).value();
-      ++visits[cell];
+      ++visits[cell % visits.size()];
       ++total;
       return rules().Repair(action_in(cell), state.holdings());
     };
-    Simulate(dynamics_, controller, kPeriodsSimulated, /*seed=*/1, /*batch_count=*/1);
+    Simulate(dynamics_, controller, is_for_one_ ? kPeriodsSimulatedForOne : kPeriodsSimulated,
+             /*seed=*/1, /*batch_count=*/1);
     for (double& own : visits) own /= total;
     return visits;
   }
@@ -90,6 +100,7 @@ class ItemJudge final : public TreeJudge {
   const ItemPlan& plan_;
   const Dynamics& dynamics_;
   const v1::SolveResult& result_;
+  bool is_for_one_;
   GridCurves curves_;
   std::map<std::tuple<int, int, double, double>, std::unique_ptr<GridCurves::Curve>> known_;
   std::vector<double> occupancy_;
@@ -99,8 +110,9 @@ class ItemJudge final : public TreeJudge {
 
 absl::StatusOr<GrownTree> GrowItemTree(const Policy& table, const Dynamics& dynamics,
                                        const v1::SolveResult& result,
-                                       const v1::TreeOptions& options, const Monitor& monitor) {
-  ItemJudge judge(table, dynamics, result);
+                                       const v1::TreeOptions& options, const Monitor& monitor,
+                                       TreePeriods periods) {
+  ItemJudge judge(table, dynamics, result, periods);
   return GrowTree(judge, options, monitor);
 }
 

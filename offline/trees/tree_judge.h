@@ -25,6 +25,8 @@ class TreeJudge {
   virtual std::vector<Axis> Axes() const = 0;
   // By cell: how often it occurs under the table.
   virtual const std::vector<double>& occupancy() const = 0;
+  // Whether the tree has to be good in cells that never occur, as one that is served has.
+  virtual bool CoversAllCells() const { return true; }
   virtual Cell CellAt(size_t cell) const = 0;
   // What a feasible `action` costs in all, beyond the table's.
   virtual double Regret(size_t cell, const Action& action) = 0;

@@ -161,6 +161,8 @@ class TreeSearch {
     const std::vector<double>& occupancy = judge.occupancy();
     cells_.resize(occupancy.size());
     std::iota(cells_.begin(), cells_.end(), 0);
+    if (!judge.CoversAllCells())
+      std::erase_if(cells_, [&occupancy](size_t cell) { return occupancy[cell] == 0; });
     if (cells_.size() > kHeavyCells + kSpreadCells) {
       std::ranges::partial_sort(cells_, cells_.begin() + kHeavyCells, std::greater(),
                                 [&](size_t cell) { return std::pair(occupancy[cell], cell); });

@@ -6,20 +6,21 @@ import { chromium } from "playwright-core";
 
 const address = pathToFileURL(process.argv[1]).href;
 const browser = await chromium.launch({ executablePath: "/usr/bin/chromium" });
-const page = await browser.newPage({ offline: true, viewport: { width: 1300, height: 900 } });
+const context = await browser.newContext({ offline: true, viewport: { width: 1300, height: 900 } });
+const page = await context.newPage();
 const seen = { errors: [], requests: [] };
-page.setDefaultTimeout(60_000);
+page.setDefaultTimeout(Number(process.env.BROWSER_WAIT ?? 60_000));
 page.on("console", (line) => line.type() === "error" && seen.errors.push(line.text()));
 page.on("pageerror", (error) => seen.errors.push(error.message));
-page.on("request", (request) => request.url().startsWith(address) || seen.requests.push(request.url()));
+page.on("request", (request) => request.url().startsWith("file:") || seen.requests.push(request.url()));
 await page.goto(address);
 
 const helpers = {
   page, seen, address,
   // The rows of the last table outside an open item, each as its cells by their headings.
-  rows: () => page.locator(".scroll table:not(dialog *)").last().evaluate((table) =>
+  rows: () => page.locator(".scroll table:not(dialog *, .printed *)").last().evaluate((table) =>
     [...table.tBodies[0].rows].map((row) => Object.fromEntries([...row.cells].map((cell, i) =>
-      [table.tHead.rows[0].cells[i].textContent, cell.querySelector("[type=number]")?.value ?? cell.textContent])))),
+      [table.tHead.rows[0].cells[i].textContent, cell.querySelector("input.quantity")?.value ?? cell.textContent])))),
   charts: (within = "body") => page.locator(within).locator("canvas[width], table.map").count(),
   text: (within = "body") => page.locator(within).first().innerText(),
   click: (name) => page.getByText(name, { exact: true }).first().click(),

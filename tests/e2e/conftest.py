@@ -7,6 +7,7 @@ import importlib
 import json
 import os
 import shutil
+import re
 import socket
 import sqlite3
 import subprocess
@@ -45,6 +46,11 @@ def node(script, *words, **options):
                           **options)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def number(text):
+    """The one with which a cell of a page starts."""
+    return float(re.match(r"[-+]?[\d,]+(\.\d+)?", text)[0].replace(",", ""))
 
 
 def browse(page, script):

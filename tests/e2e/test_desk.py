@@ -7,7 +7,7 @@ import subprocess
 import types
 
 import pytest
-from conftest import browse, capstock_json
+from conftest import browse, capstock_json, number
 from plants import COSTS, MONDAY, Plant, poisson
 
 ODD = '=</script><b>,"'
@@ -38,10 +38,6 @@ def desk(tmp_path_factory):
                                  listed=plan("--out", folder / "orders.html"))
 
 
-def number(text):
-    return float(re.match(r"[-+]?[\d,.]+", text)[0].replace(",", ""))
-
-
 def test_a_typed_quantity_shows_what_capstock_would_say_and_is_released_as_typed(desk):
     file, typed = desk.folder / "approved.csv", desk.listed["by"]["X"]["manufacture"] - 25
     seen = browse(desk.page, f"""
@@ -58,9 +54,11 @@ def test_a_typed_quantity_shows_what_capstock_would_say_and_is_released_as_typed
         await (await download).saveAs({json.dumps(str(file))});""")
     assert [row["item"] for row in csv.DictReader(file.open(encoding="utf-8-sig"))
             if row["date"] == str(MONDAY)] in (["X", "'" + ODD], ["'" + ODD, "X"])
-    true = desk.plan("--set", file)["by"]["X"]
+    changed = desk.plan("--set", file)
+    true = changed["by"]["X"]
     assert number(seen["row"]["Make or buy"]) == true["manufacture"] == typed
-    assert number(seen["row"]["Extra cost"]) == pytest.approx(true["cost_of_change"], rel=0.25)
+    assert number(seen["row"]["Extra cost"]) == pytest.approx(
+        changed["totals"]["cost_of_changes"], rel=0.2)
     assert number(seen["row"]["Risk"]) == pytest.approx(100 * true["stockout_probability"], abs=3)
     assert number(seen["row"]["Spend"]) == pytest.approx(true["spend"], abs=1)
     assert f"{desk.listed['resources'][0]['load'][0] - 25:g} of 150" in seen["top"]

@@ -1,6 +1,5 @@
 """Reports, opened in Chromium."""
 
-import shlex
 
 import pytest
 from conftest import EXAMPLES, browse, capstock, capstock_json
@@ -17,7 +16,7 @@ def look(tmp_path, *words, heading=""):
           seen.orders.push((await rows()).map((row) => row.Item));
         }}
         await page.locator("td a").first().click();
-        Object.assign(seen, {{ itemCharts: await charts("dialog"), command: await text("code") }});
+        Object.assign(seen, {{ itemCharts: await charts("dialog"), item: await text("dialog") }});
         """))
     assert seen["charts"] > 0
     return seen
@@ -39,10 +38,9 @@ def test_a_plant_shows_names_as_text_and_sorts_them(tmp_path, plant):
     assert seen["itemCharts"] == 3
 
 
-def test_a_plants_item_gives_the_command_for_its_tree(tmp_path, store):
-    words = shlex.split(look(tmp_path, "--store", store, heading="Cost")["command"])
-    capstock(*words[1:], cwd=tmp_path)
-    assert "As a tree" in (tmp_path / "item.html").read_text()
+def test_a_plants_item_opens_with_its_costs_and_its_tree(tmp_path, store):
+    item = look(tmp_path, "--store", store, heading="Cost")["item"]
+    assert "Its cost in a period" in item and "if serviceable" in item and "capstock" not in item
     assert "is a page" in capstock("report", "--store", store, "--out", "x.xlsx", expect=2).stderr
 
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <filesystem>
 #include <iostream>
 
 #include "absl/strings/match.h"
@@ -147,9 +148,12 @@ absl::StatusOr<Done> RunPlanCommand(const PlanFlags& flags) {
     if (std::ranges::count(list.items(), item, &v1::Order::item) == 0)
       return Invalid("--why: ", Quoted(item), " is not in the list");
   }
+  std::error_code error;
   for (const std::string& path : flags.out)
-    RETURN_IF_ERROR(IsPageName(path) ? WriteFile(path, OrderPage(list, pictures))
-                                     : WriteSheets(path, OrderSheets(list)));
+    RETURN_IF_ERROR(IsPageName(path)
+                        ? WriteFile(path, OrderPage(list, pictures,
+                                                    std::filesystem::canonical(flags.store, error)))
+                        : WriteSheets(path, OrderSheets(list)));
   if (!flags.schedule.empty())
     RETURN_IF_ERROR(WriteSheets(flags.schedule, std::array{MasterSchedule(list)}));
   if (!flags.purchase_orders.empty())

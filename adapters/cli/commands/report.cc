@@ -5,7 +5,6 @@
 #include "absl/strings/match.h"
 #include "adapters/cli/flags/sweep_flags.h"
 #include "adapters/cli/output/print.h"
-#include "adapters/cluster/slurm.h"
 #include "adapters/erp/plant/plant_file.h"
 #include "adapters/files/bytes/output_file.h"
 #include "adapters/files/tables/sheet.h"
@@ -27,8 +26,7 @@ absl::StatusOr<std::string> OfStore(const std::string& path) {
   std::vector<Policy> policies;
   policies.reserve(active.policies.size());
   for (const StoredPolicy& stored : active.policies) policies.push_back(stored.policy);
-  return PlantReport(std::filesystem::path(path).stem(), ShellLine({&path, 1}), policies, record,
-                     {});
+  return PlantReport(std::filesystem::path(path).stem(), policies, record, {});
 }
 
 absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOptions& options,
@@ -44,7 +42,7 @@ absl::StatusOr<std::string> OfPlant(const std::string& path, const v1::SolveOpti
           absl::StrCat(outcome.name, " is left out: ", outcome.compiled.status().message())));
     }
   }
-  return PlantReport(std::filesystem::path(path).stem(), "STORE", policies, night.record, failures);
+  return PlantReport(std::filesystem::path(path).stem(), policies, night.record, failures);
 }
 
 absl::StatusOr<Done> RunReportCommand(const ReportFlags& flags) {

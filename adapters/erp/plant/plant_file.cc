@@ -124,6 +124,7 @@ class PlantReader {
       ASSIGN_OR_RETURN(const Source source,
                        document_.OpenBeside("stock.file", plant.stock().file()));
       ASSIGN_OR_RETURN(*position.mutable_stock(), ReadStockFile(source, plant.stock(), "stock"));
+      position.mutable_stock()->set_missing_as_zero(plant.stock().missing_as_zero());
     }
     const auto read = [this](const std::string& key, const v1::TableSource& table,
                              OrderKind kind) -> absl::StatusOr<v1::PlantPosition::OpenOrders> {

@@ -8,8 +8,7 @@
 
 namespace capstock {
 
-absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& source,
-                                                                const v1::TableFormat& format) {
+absl::StatusOr<OwnOrders> ReadOwnOrders(const Source& source, const v1::TableFormat& format) {
   const auto find = [](const Header& header) {
     return std::array{header.Find("manufacture", "manufacture make buy"),
                       header.Find("remanufacture", "remanufacture remake")};
@@ -37,9 +36,10 @@ absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& so
     if (column != item && std::ranges::count(quantities, column) == 0)
       RETURN_IF_ERROR(table.CheckSpelling(column, names));
   }
-  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(quantities, -1));
+  const int dates = table.columns().Find("date");
+  ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Survey(quantities, dates));
 
-  std::map<std::string, FixedOrder> orders;
+  OwnOrders orders;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
     if (IsTotalRow(row, {item})) return absl::OkStatus();
     FixedOrder fixed;
@@ -55,7 +55,10 @@ absl::StatusOr<std::map<std::string, FixedOrder>> ReadOwnOrders(const Source& so
     }
     if (!fixed.any()) return absl::OkStatus();
     ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, item));
-    if (!orders.emplace(code, fixed).second)
+    if (const std::optional<Date> date = ParseDate(row[dates], conventions.date_order);
+        date && (!orders.date || date->first_day < *orders.date))
+      orders.date = date->first_day, orders.dated_at = table.Where(row, dates);
+    if (!orders.by_item.emplace(code, fixed).second)
       return Invalid(table.Where(row), ": ", Quoted(code), " is there twice; keep one row");
     return absl::OkStatus();
   }));

@@ -70,7 +70,7 @@ function heatMap({ title, across, up, xs, ys, values, today }) {
   const cell = (i) => {
     const share = values[i] / most;
     const made = element("td", { className: i === today ? "today" : "", title: exactly(values[i]) },
-      values[i] && xs.length <= 16 ? roughly(values[i]) : "");
+      values[i] && xs.length * whole(most).length <= 52 ? roughly(values[i]) : "");
     made.style.background = `rgb(${245 - 237 * share},${249 - 185 * share},${253 - 125 * share})`;
     made.style.color = share > 0.5 ? "#fff" : "";
     return made;

@@ -10,63 +10,88 @@ function between(points, value) {
   return [i, (value - points[i]) / (points[i + 1] - points[i])];
 }
 
+const priceAt = (terms, units) =>
+  terms.break_prices?.[terms.break_quantities.findLastIndex((from) => from <= units)] ?? terms.unit_cost ?? 0;
+
 // Text that a spreadsheet would run as a formula gets an apostrophe, which Capstock takes off again.
 function csvCell(text) {
   const guarded = /^[=+\-@]/.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }
 
+function download(name, rows) {
+  const text = rows.map((row) => `${row.map((cell) => typeof cell === "string" ? csvCell(cell) : cell).join(",")}\n`);
+  element("a", { download: name, href: URL.createObjectURL(new Blob(["\ufeff", ...text], { type: "text/csv" })) }).click();
+}
+
+// An item's entry may have a quantity for each process; `approved`, which is the two quantities as
+// they were approved; and `listed`, which is the two that the list then had.
 class Edits {
-  // They are kept in the browser under `key`, which belongs to this very list.
+  #costs = new Map();
+
+  // The browser keeps each entry by itself, under `key` and the item's code. So neither a second tab
+  // nor a later page for the same period overwrites another item's.
   constructor(list, key) {
-    Object.assign(this, { list, key, isKept: true });
+    Object.assign(this, { list, key: `${key} `, isKept: true, byItem: new Map() });
     this.orders = new Map(list.items.map((order) => [order.item, order]));
-    try {
-      this.byItem = new Map(JSON.parse(localStorage.getItem(key)) ?? []);
-    } catch {
-      this.byItem = new Map();
-      this.isKept = false;
+    this.#read();
+    addEventListener("storage", () => this.#read());
+  }
+
+  entryOf(order) { return this.byItem.get(order.item); }
+  change(order, changes) { this.set([order], () => ({ ...this.entryOf(order), ...changes, listed: listedOrder(order).slice(0, 2) })); }
+  approve(orders, yes) {
+    this.set(orders, (order) => ({ ...this.entryOf(order), approved: yes ? this.quantities(order) : undefined,
+      listed: listedOrder(order).slice(0, 2) }));
+  }
+  clear() { this.set([...this.byItem.keys()].map((item) => ({ item })), () => undefined); }
+
+  set(orders, entryOf) {
+    for (const order of orders) {
+      const entry = entryOf(order);
+      if (entry) this.byItem.set(order.item, entry);
+      else this.byItem.delete(order.item);
+      try {
+        if (entry) localStorage.setItem(this.key + order.item, JSON.stringify(entry));
+        else localStorage.removeItem(this.key + order.item);
+      } catch {
+        this.isKept = false;
+      }
     }
+    dispatchEvent(new Event("edit"));
   }
 
-  change(orders, changes) {
-    for (const { item } of orders) this.byItem.set(item, { ...this.byItem.get(item), ...changes });
-    this.#keep();
-  }
-
-  clear() {
-    this.byItem.clear();
-    this.#keep();
-  }
-
-  quantity(order, process) { return this.byItem.get(order.item)?.[process] ?? order[process] ?? 0; }
+  quantity(order, process) { return this.entryOf(order)?.[process] ?? order[process] ?? 0; }
+  quantities(order) { return PROCESSES.map(([process]) => this.quantity(order, process)); }
   isChanged(order) { return PROCESSES.some(([process]) => this.quantity(order, process) !== (order[process] ?? 0)); }
-  hasOrder(order) { return PROCESSES.some(([process]) => this.quantity(order, process) > 0); }
-  isApproved(order) { return Boolean(this.byItem.get(order.item)?.approved); }
-  changed() { return [...this.byItem.keys()].map((item) => this.orders.get(item)).filter((order) => this.isChanged(order)); }
+  hasOrder(order) { return [...this.quantities(order), order.rush, order.buy_cores].some((units) => units > 0); }
+  // An approval holds only for the quantities that were approved.
+  isApproved(order) { return String(this.entryOf(order)?.approved) === String(this.quantities(order)); }
+  changed() { return [...this.byItem.keys()].map((item) => this.orders.get(item)).filter((order) => order && this.isChanged(order)); }
   approved() { return this.list.items.filter((order) => this.isApproved(order)); }
+  // The codes that were edited or approved on an earlier page, whose order for them was another.
+  outdated() {
+    return [...this.byItem].filter(([item, { listed, ...rest }]) => Object.values(rest).some((one) => one !== undefined) &&
+      String(listed) !== String(this.orders.has(item) && listedOrder(this.orders.get(item)).slice(0, 2))).map(([item]) => item);
+  }
 
-  extraCost(order) { return this.isChanged(order) ? this.#lookUp(order, "extra_costs") : 0; }
+  // What this one change costs the plant, if the other orders are fitted around it.
+  extraCost(order) { return this.isChanged(order) ? this.#costOf([order], []) : 0; }
+  // The same for all the changes, around which only the orders that are not approved are fitted.
+  totalCost() { return this.#costOf(this.changed(), this.approved()); }
   risk(order) {
     return this.isChanged(order) ? Math.min(Math.max(this.#lookUp(order, "risks"), 0), 1) : order.stockout_probability ?? 0;
   }
   spend(order) {
-    return (order.spend ?? 0) + this.#added(order, (terms) => [terms.setup_cost, terms.unit_cost]);
+    return (order.spend ?? 0) + this.#added(order, (terms, units) => [terms.setup_cost, priceAt(terms, units)]);
   }
   emissions(order) { return (order.emissions ?? 0) + this.#added(order, (terms) => [0, terms.emissions]); }
 
   // The hours that this period's orders take on `resource`.
-  load(resource) {
-    return resource.load[0] + sum(this.changed(), (order) => this.#added(order, (terms) =>
-      terms.resource === resource.name ? [terms.setup_hours, terms.unit_hours] : []));
-  }
+  load(resource) { return resource.load[0] + sum(this.changed(), (order) => this.#hoursAdded(order, resource)); }
 
-  // What all the changes are expected to cost, with any overtime that they add or save.
-  totalCost() {
-    const overtime = (resource, load) => (resource.overtime_cost ?? 0) *
-      Math.min(Math.max(load - (resource.hours?.[0] ?? Infinity), 0), resource.overtime_hours ?? 0);
-    return sum(this.changed(), (order) => this.extraCost(order)) + sum(this.list.resources ?? [],
-      (resource) => overtime(resource, this.load(resource)) - overtime(resource, resource.load[0]));
+  isOverloaded(resource) {
+    return Boolean(resource.hours) && this.load(resource) > resource.hours[0] + (resource.overtime_hours ?? 0) + 0.01;
   }
 
   // Why the changed order cannot be run as it stands, in sentences.
@@ -89,25 +114,39 @@ class Edits {
       const [needed, free] = this.#componentUse(this.orders.get(item));
       if (needed > free + 1e-6) found.push(`The orders take ${exactly(needed)} of ${item}, and ${exactly(free)} are free.`);
     }
+    for (const resource of (this.list.resources ?? []).filter((one) => this.#hoursAdded(order, one) > 0 && this.isOverloaded(one))) {
+      const lacking = this.load(resource) - resource.hours[0] - (resource.overtime_hours ?? 0);
+      found.push(`${resource.name} lacks ${roughly(lacking)} hours, unless other orders are cut.`);
+    }
     return found.filter(Boolean);
   }
 
   // The rules and the hours that the changed orders break, in sentences.
   brokenLimits() {
-    const overloaded = (this.list.resources ?? []).filter((resource) => resource.hours &&
-      this.load(resource) > resource.hours[0] + (resource.overtime_hours ?? 0) + 0.01);
+    const overloaded = (this.list.resources ?? []).filter((resource) => this.isOverloaded(resource));
     return [...overloaded.map(({ name }) => `${name} has too few hours.`),
       ...this.approved().flatMap((order) => this.faults(order).map((fault) => `${order.item}: ${fault}`))];
   }
 
   // The approved orders, as `capstock plan --set` and `capstock erp push` read them.
-  csv() {
-    const rows = this.approved().map((order) => [csvCell(order.item), this.list.date,
-      ...PROCESSES.map(([process]) => this.quantity(order, process)), order.version ?? 0,
+  approvedRows() {
+    return [["item", "date", "manufacture", "remanufacture", "version", "lead_time", "remanufacture_lead_time", "period",
+      "supplier", "rush", "rush_supplier", "buy_cores"],
+    ...this.approved().map((order) => [order.item, this.list.date, ...this.quantities(order), order.version ?? 0,
       order.schedule.manufacture_lead_time ?? 0, order.schedule.remanufacture_lead_time ?? 0, this.list.period,
-      csvCell(order.supplier ?? "")]);
-    return ["\ufeffitem,date,manufacture,remanufacture,version,lead_time,remanufacture_lead_time,period,supplier",
-      ...rows.map((row) => row.join(",")), ""].join("\n");
+      order.supplier ?? "", order.rush ?? 0, order.rush_supplier ?? "", order.buy_cores ?? 0])];
+  }
+
+  #costOf(changed, standing) {
+    const fixed = new Map([...changed, ...standing].map((order) => [order.item, [...this.quantities(order), 0]]));
+    const key = JSON.stringify([...fixed]);
+    if (!this.#costs.has(key))
+      this.#costs.set(key, sum(changed, (order) => this.#lookUp(order, "extra_costs")) + costToOthers(this.list, changed, fixed));
+    return this.#costs.get(key);
+  }
+
+  #hoursAdded(order, resource) {
+    return this.#added(order, (terms) => terms.resource === resource.name ? [terms.setup_hours, terms.unit_hours] : []);
   }
 
   // The units that today's orders take of a component, and those that there are for them.
@@ -118,9 +157,10 @@ class Edits {
     (component.free_for_parents ?? 0) + atOnce];
   }
 
-  #keep() {
+  #read() {
     try {
-      localStorage.setItem(this.key, JSON.stringify([...this.byItem]));
+      this.byItem = new Map(Object.keys(localStorage).filter((name) => name.startsWith(this.key))
+        .map((name) => [name.slice(this.key.length), JSON.parse(localStorage.getItem(name))]));
     } catch {
       this.isKept = false;
     }
@@ -131,8 +171,10 @@ class Edits {
   #added(order, ratesOf) {
     if (!this.isChanged(order)) return 0;
     return sum(PROCESSES, ([process, name]) => {
-      const [setup = 0, each = 0] = ratesOf(pictureOf(order.item)[name] ?? {});
-      const amount = (units) => units > 0 ? setup + each * units : 0;
+      const amount = (units) => {
+        const [setup = 0, each = 0] = ratesOf(pictureOf(order.item)[name] ?? {}, units);
+        return units > 0 ? setup + each * units : 0;
+      };
       return amount(this.quantity(order, process)) - amount(order[process] ?? 0);
     });
   }

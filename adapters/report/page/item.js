@@ -9,7 +9,7 @@ function pictureOf(code) {
   return picturesByItem.get(code);
 }
 
-const itemLink = (code) => code ? place.link({ item: code }, code) : "";
+const itemLink = (code) => code ? Object.assign(place.link({ item: code }, code), { className: "item" }) : "";
 
 function dateAhead({ date, period }, ahead) {
   const day = new Date(date);
@@ -60,13 +60,14 @@ function policyCharts(item, order) {
 function scheduleGrid(order, periods) {
   const { schedule } = order;
   const any = (values) => values?.some(Boolean) ? values : undefined;
-  return periodGrid(periods.map((date) => date.slice(5)), [
+  return periodGrid(periods, [
     ["Demand", schedule.demand], ["of which customer orders", any(schedule.customer_orders)],
     ["of which for its parents", any(schedule.for_parents)],
     ["Scheduled receipts", schedule.receipts], ["Planned receipts", schedule.planned_receipts],
     ["Projected stock", schedule.stock, roughly], ["Shortage", any(schedule.shortage)],
     [`Planned orders to ${order.bought ? "buy" : "make"}`, schedule.manufacture],
-    ["Planned orders to remake", any(schedule.remanufacture)]]);
+    ["Planned orders to remake", any(schedule.remanufacture)],
+    ["Rush orders", any(schedule.rush)], ["Cores to buy", any(schedule.buy_cores)]]);
 }
 
 // The items that this one is made of, and those that it goes into. Each is a link.
@@ -83,25 +84,41 @@ function billTables(order) {
     ...table("parents", "It goes into", order.parents, "Its order is held back.")];
 }
 
-function levelsText(order) {
-  return order.reorder_point === undefined ? "It has no reorder point, since it would order nothing today even with no stock." :
-    `Its reorder point is ${roughly(order.reorder_point)}, and its safety stock is ${roughly(order.safety_stock ?? 0)}.`;
+function levelsText(order, currency = "in money") {
+  const levels = order.reorder_point === undefined ? "It has no reorder point, since it would order nothing today even with no stock." :
+    `Its reorder point is ${exactly(order.reorder_point)} units, and its safety stock is ${exactly(order.safety_stock ?? 0)}.`;
+  return order.core_value > 0 ? `${levels} One more core is worth ${roughly(order.core_value)} ${currency}.` : levels;
 }
 
+// Each level of a tree is indented by two spaces.
+const treeOutline = (lines) => element("pre", { className: "tree" }, lines.join("\n"));
+
+// What a report has of an item beside its charts.
+function costsAndTree({ costs = [], tree, tree_lines: lines }) {
+  return [element("h3", {}, "Its cost in a period"), new Table("costs", [{ title: "For", text: true, value: (one) => one.kind },
+    { title: "Cost", value: (one) => one.amount }], costs, { fixed: true }).node,
+  element("h3", {}, "As a tree"), element("p", {}, tree ?? ""), lines && treeOutline(lines)];
+}
+
+let openItem = "";
+
 // Opens the item that the address names, and closes any other. `detailsOf` gives an item's `order`,
-// the `periods` of its schedule and any further `parts`.
+// the `periods` of its schedule, the `currency` and any further `parts`. When the last one closes,
+// the focus returns to the row that was opened first.
 function showItem(detailsOf) {
   const code = place.get("item");
   document.querySelector("dialog")?.remove();
+  if (!code) [...document.querySelectorAll("a.item")].find((link) => link.textContent === openItem)?.focus();
+  openItem = code && (openItem || code);
   if (!code) return;
   const item = pictureOf(code);
-  const { order, periods, parts = [] } = item ? detailsOf(code) : {};
+  const { order, periods, currency, parts = [] } = item ? detailsOf(code) : {};
   const close = () => place.go({ item: "" });
   const dialog = element("dialog", { oncancel: close },
     element("button", { className: "close", onclick: close }, "Close"),
     element("h2", {}, [code, order?.description].filter(Boolean).join(": ")),
     element("p", { className: "reason" }, item ? item.reason ?? "" : "This page has no figures for such an item."),
-    ...parts, ...order ? [element("p", {}, levelsText(order)), scheduleGrid(order, periods), ...billTables(order)] : [],
+    ...parts, ...order ? [element("p", {}, levelsText(order, currency)), scheduleGrid(order, periods), ...billTables(order)] : [],
     item && element("div", { className: "charts" }, salesChart(item), item.stock && stockChart(item),
       ...policyCharts(item, order)));
   document.body.append(dialog);

@@ -5,29 +5,36 @@ function startDesk(list) {
   const remade = new Set(readJson("remade"));
   const views = [
     ["", "Orders", () => ordersView(edits, remade)],
-    list.exceptions && ["exceptions", `Needs a look (${whole(list.exceptions.length)})`, () => exceptionsView(list)],
+    list.exceptions && ["exceptions", `Needs a look (${whole(worstExceptions(list.exceptions).length)})`, () => exceptionsView(list)],
     list.resources && ["lines", "Lines", () => linesView(edits)],
-    list.items.some((order) => order.bought) && ["purchases", "Purchases", () => purchasesView(edits, remade)],
+    (list.purchase_orders || list.items.some((order) => order.bought)) && ["purchases", "Purchases", () => purchasesView(edits, remade)],
     ["outlook", "Outlook", () => outlookView(list)],
     ["past", "How did we do?", () => pastView(list)],
     list.notes && ["notes", "Notes", () => list.notes.map((note) => paragraph(note))]].filter(Boolean);
   const [tabs, main, search] = [element("nav", {}), element("main", {}), searchBox()];
-  document.body.append(tabs, element("div", { className: "toolbar" }, search), main);
+  const heading = document.querySelector("h1");
+  document.body.append(element("header", {}, tabs, search), main);
   let shown;
   const show = () => {
-    const [name, , contentOf] = views.find(([own]) => own === place.get("view")) ?? views[0];
-    tabs.replaceChildren(...views.map(([own, title]) => {
-      const tab = place.link({ view: own }, title);
+    const [name, title, contentOf] = views.find(([own]) => own === place.get("view")) ?? views[0];
+    const focused = document.activeElement?.id;
+    tabs.replaceChildren(...views.map(([own, words]) => {
+      const tab = Object.assign(place.link({ view: own }, words), { id: `tab-${own}` });
       if (own === name) tab.setAttribute("aria-current", "page");
       return tab;
     }));
-    search.parentNode.hidden = !["", "exceptions", "purchases"].includes(name);
-    if (name === shown) Table.drawAll();
+    heading.textContent = name ? `${title.replace(/ \(.*/, "")} (the ${list.period} of ${list.date})` : `Orders for the ${list.period} of ${list.date}`;
+    document.title = [place.get("item"), heading.textContent].filter(Boolean).join(" - ");
+    search.hidden = !["", "exceptions", "purchases"].includes(name);
+    const content = JSON.stringify([name, ...["supplier", "line", "kind"].map(place.get)]);
+    if (content === shown) Table.drawAll();
     else main.replaceChildren(...contentOf());
-    shown = name;
+    shown = content;
+    if (focused) document.getElementById(focused)?.focus();
     showItem((code) => {
       const order = edits.orders.get(code);
-      return { order, periods: list.periods, parts: [itemEditor(edits, remade, order)] };
+      return { order, periods: periodLabels(list), currency: list.currency, parts: [itemEditor(edits, remade, order),
+        ...exceptionsOf(list, code).map((one) => element("p", { className: "exception" }, element("b", {}, `${kindWords(one.kind)}: `), one.message))] };
     });
   };
   addEventListener("popstate", show);
@@ -38,7 +45,7 @@ function startDesk(list) {
 function tableFrom(plain, index) {
   const linked = new Set([...plain.querySelectorAll("a")].map((link) => link.textContent));
   const columns = [...plain.tHead.rows[0].cells].map(({ textContent: title, className }, i) => ({
-    title, text: className === "text",
+    title, text: className === "text", long: plain.querySelector(`td.long:nth-child(${i + 1})`) !== null,
     value: (row) => className === "text" ? row[i] : parseFloat(row[i].replaceAll(",", "")) || 0,
     show: (_, row) => i === 0 && linked.has(row[0]) ? itemLink(row[0]) : row[i] }));
   const rows = [...plain.tBodies[0].rows].map((row) => [...row.cells].map((cell) => cell.textContent));
@@ -60,14 +67,6 @@ function chartFrom({ dataset, textContent: title, children }) {
     series: parts.filter(({ numbers }) => numbers).map(({ name, numbers }) => ({ name, ...JSON.parse(numbers) })) });
 }
 
-// The command that writes an item's own report, which has its policy as a tree.
-function treeCommand(code) {
-  const quoted = /^[\w.][\w.-]*$/.test(code) ? code : `'${code.replaceAll("'", "'\\''")}'`;
-  const store = document.getElementById("pictures").dataset.store;
-  return paragraph("For its policy as a tree and as a simple rule, run ",
-    element("code", {}, `capstock report --store ${store} --out item.html -- ${quoted}`), ".");
-}
-
 function startReport() {
   document.querySelectorAll("figure").forEach((figure) => figure.replaceWith(chartFrom(figure)));
   const tables = [...document.querySelectorAll("table.plain")].map((plain, index) => {
@@ -76,7 +75,7 @@ function startReport() {
     return table;
   });
   tables.find((table) => table.rows.length > 10)?.node.before(element("div", { className: "toolbar" }, searchBox()));
-  const show = () => showItem((code) => ({ parts: [treeCommand(code)] }));
+  const show = () => showItem((code) => ({ parts: costsAndTree(pictureOf(code)) }));
   addEventListener("popstate", () => { Table.drawAll(); show(); });
   show();
 }

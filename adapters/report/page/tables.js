@@ -14,12 +14,13 @@ class Table {
   static #printing = false;
 
   // `name` tells it from the page's other tables. One that is `fixed` neither sorts nor is searched.
-  constructor(name, columns, rows, { fixed = false } = {}) {
-    Object.assign(this, { name, rows, fixed });
+  // `keeps` says which rows the view's own filters leave.
+  constructor(name, columns, rows, { fixed = false, keeps = () => true } = {}) {
+    Object.assign(this, { name, rows, fixed, keeps });
     this.columns = columns.filter((column) => !column.optional || rows.some(column.value));
     this.body = element("tbody", {});
     this.headings = this.columns.map((column) => this.#heading(column));
-    this.box = element("div", { className: "scroll" },
+    this.box = element("div", { className: `scroll ${name}` },
       element("table", {}, element("thead", {}, element("tr", {}, ...this.headings)), this.body));
     this.more = element("button", { className: "more", onclick: () => {
       place.remember(`${name} rows`, this.body.rows.length + ROWS_AT_A_TIME);
@@ -51,7 +52,7 @@ class Table {
     if (this.fixed) return this.rows;
     const wanted = place.get("q").trim().toLowerCase();
     const texts = this.columns.filter((column) => column.text);
-    const rows = this.rows.filter((row) => !wanted || texts.length === 0 ||
+    const rows = this.rows.filter(this.keeps).filter((row) => !wanted || texts.length === 0 ||
       texts.some((column) => (column.value(row) ?? "").toLowerCase().includes(wanted)));
     const [column, down] = this.#sorting();
     if (!column) return rows;
@@ -61,7 +62,7 @@ class Table {
 
   draw() {
     const found = this.found();
-    const most = Table.#printing ? Infinity : place.recall(`${this.name} rows`) ?? ROWS_AT_A_TIME;
+    const most = Table.#printing || this.fixed ? Infinity : place.recall(`${this.name} rows`) ?? ROWS_AT_A_TIME;
     const rows = document.createDocumentFragment();
     for (const row of found.slice(0, most)) rows.append(this.#line(row));
     this.body.replaceChildren(rows);
@@ -72,7 +73,7 @@ class Table {
     this.more.textContent = `Show more of the ${whole(found.length)} rows`;
     const matching = found.length === 0 ? "No row matches" :
       `${whole(found.length)} of the ${whole(this.rows.length)} rows ${found.length === 1 ? "matches" : "match"}`;
-    this.remark.textContent = found.length < this.rows.length ? `${matching} "${place.get("q")}".` : "";
+    this.remark.textContent = found.length < this.rows.length && place.get("q") ? `${matching} "${place.get("q")}".` : "";
   }
 
   #sorting() {
@@ -105,11 +106,25 @@ class Table {
 }
 
 // A table with a row for each of `lines`, which are [title, values, show], and a column for each period.
+// On paper it is cut into parts that fit the page's width.
 function periodGrid(periods, lines) {
-  return new Table("grid", [{ title: "", text: true, value: ([title]) => title },
-    ...periods.map((title, k) => ({ title, value: ([, values]) => values[k] ?? 0,
+  const PERIODS_ON_PAPER = 13;
+  const part = (first, count) => new Table("grid", [{ title: "", text: true, value: ([title]) => title },
+    ...periods.slice(first, first + count).map((title, k) => ({ title, value: ([, values]) => values[first + k] ?? 0,
       show: (value, [, , show]) => show ? show(value) : value ? roughly(value) : "" }))],
   lines.filter(([, values]) => values), { fixed: true }).node;
+  if (periods.length <= PERIODS_ON_PAPER) return part(0, periods.length);
+  return element("div", {}, element("div", { className: "on-screen" }, part(0, periods.length)),
+    element("div", { className: "printed" }, ...periods.flatMap((_, k) => k % PERIODS_ON_PAPER ? [] : [part(k, PERIODS_ON_PAPER)])));
+}
+
+// A choice among `values`, which is kept in the reader's place under `name`.
+function filterBox(name, values, wordsOf = String) {
+  if (values.length === 0) return null;
+  return element("select", { id: `filter-${name}`, "aria-label": name[0].toUpperCase() + name.slice(1),
+    onchange: (event) => place.go({ [name]: event.target.value }) },
+  element("option", { value: "" }, `All ${name}s`),
+  ...values.map((value) => element("option", { value, selected: value === place.get(name) }, wordsOf(value))));
 }
 
 function searchBox() {

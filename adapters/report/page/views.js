@@ -1,34 +1,29 @@
-// The views of an order list that are only read: exceptions, lines, the outlook and the past.
+// The views of an order list that are only read: lines, the outlook and the past.
 
 const paragraph = (...text) => element("p", {}, ...text);
 const chartRow = (...figures) => element("div", { className: "charts" }, ...figures);
 
-function exceptionsView({ exceptions, items }) {
-  const descriptions = new Map(items.map((order) => [order.item, order.description]));
-  return [new Table("exceptions", [
-    { title: "Item", text: true, value: (one) => one.item, show: (code) => descriptions.has(code) ? itemLink(code) : code },
-    { title: "Description", text: true, optional: true, value: (one) => descriptions.get(one.item) },
-    { title: "At stake", value: (one) => one.money,
-      means: "For a shortage, the margin that is expected to be lost. For too much stock, what it costs to hold those units for a year. For a forecast that is off, what it costs to hold the difference for a quarter." },
-    { title: "Kind", text: true, value: (one) => one.kind.replaceAll("_", " ") },
-    { title: "What", text: true, long: true, value: (one) => one.message }], exceptions).node];
+// The heading of each period's column. A month's shows its year.
+const periodLabels = ({ periods, period }) => periods.map((date) => period === "month" ? date.slice(0, 7) : date.slice(5));
+
+function lineSection(edits, resource) {
+  const [labels, { period }] = [periodLabels(edits.list), edits.list];
+  const load = [edits.load(resource), ...resource.load.slice(1)];
+  const beyond = load[0] - (resource.hours?.[0] ?? Infinity);
+  const overtime = [Math.min(Math.max(beyond, 0), resource.overtime_hours ?? 0), ...resource.overtime.slice(1)];
+  const hours = resource.hours ? [{ name: "Hours", data: resource.hours, colour: RED, stepped: true }] : [];
+  return element("section", {}, element("h2", {}, resource.name, " ", place.link({ view: "", line: resource.name }, "Its orders")),
+    edits.isOverloaded(resource) ? element("p", { className: "wrong" }, `With your changes it lacks ${roughly(beyond - overtime[0])} hours.`) : null,
+    chart({ title: `Load against hours, by ${period}`, up: "Hours", labels, series: [{ name: "Load", bars: true, data: load }, ...hours] }),
+    periodGrid(labels, [["Hours", resource.hours, (value) => value ? roughly(value) : "shut"], ["Load", load],
+      ["Overtime", overtime.some(Boolean) ? overtime : undefined], ["One more hour saves", resource.hour_value]]));
 }
 
 function linesView(edits) {
-  const { resources, periods, period } = edits.list;
-  const labels = periods.map((date) => date.slice(5));
-  return [element("p", { className: "lead" }, edits.list.bottleneck ?? "No line holds the plant back."),
+  const { resources, period, bottleneck = "No line holds the plant back." } = edits.list;
+  return [element("p", { className: "lead" }, bottleneck),
     paragraph(`The load is the hours that the planned orders take. The first ${period} includes your changes.`),
-    ...resources.flatMap((resource) => {
-      const load = [edits.load(resource), ...resource.load.slice(1)];
-      const hours = resource.hours ? [{ name: "Hours", data: resource.hours, colour: RED, stepped: true }] : [];
-      return [element("h2", {}, resource.name),
-        chart({ title: `Load against hours, by ${period}`, up: "Hours", labels,
-          series: [{ name: "Load", bars: true, data: load }, ...hours] }),
-        periodGrid(labels, [["Hours", resource.hours, (value) => value ? roughly(value) : "shut"], ["Load", load],
-          ["Overtime", resource.overtime?.some(Boolean) ? resource.overtime : undefined],
-          ["One more hour saves", resource.hour_value]])];
-    })];
+    ...resources.map((resource) => live(() => lineSection(edits, resource)))];
 }
 
 function balanceTable(year) {
@@ -81,7 +76,7 @@ function outlookView({ outlook, year, limits, currency = "" }) {
 function pastView({ past_periods: past = [], adjustment_results: adjustments = [], period }) {
   if (past.length < 2) return [paragraph(`There is nothing to show until nights have run in two ${period}s.`)];
   const labels = past.map((one) => one.date);
-  const error = (one) => one.sales ? one.error / one.sales : null;
+  const error = (one) => one.sales && !one.no_night ? (one.error ?? 0) / one.sales : null;
   const figure = (title, of, bars) => past.some((one) => of(one) !== null) ?
     chart({ title, labels, series: [{ bars, data: past.map(of) }] }) : null;
   const money = (title, name, means) => ({ title, means, value: (one) => one[name],
@@ -89,12 +84,12 @@ function pastView({ past_periods: past = [], adjustment_results: adjustments = [
   return [paragraph("These figures come from the nights' forecasts, the sales since, and the stock files that the nights were given. They claim no saving, since nobody has measured what another plan would have done."),
     chartRow(figure("Forecast error, % of sales", (one) => error(one) && 100 * error(one), true),
       figure("Stock value", (one) => one.stock_value ?? null), figure("Empty shelves", (one) => one.empty_shelves ?? null, true)),
-    new Table("past", [{ title: `The ${period} of`, text: true, value: (one) => one.date },
+    new Table("past", [{ title: `The ${period} of`, text: true, value: (one) => one.no_night ? `${one.date} (no night ran)` : one.date },
       money("Forecast", "forecast", "At cost, as forecast on the last night before."), money("Sales", "sales", "At cost."),
       { title: "Error", value: error, show: (share) => share === null ? "" : percent(share),
         means: "Each item's distance from its forecast, summed, as a share of the sales." },
       money("Stock value", "stock_value", `The finished stock at the start of the ${period}, at cost.`),
-      money("Empty shelves", "empty_shelves", "The items that then had a demand and no stock.")],
+      money("Empty shelves", "empty_shelves", `The items with a demand that had no stock on any night of the ${period}.`)],
     [...past].reverse(), { fixed: true }).node,
     ...adjustments.length === 0 ? [] : [element("h2", {}, "Your adjustments to the forecast"), new Table("adjustments", [
       { title: "Adjustment", text: true, value: (one) => one.name },
