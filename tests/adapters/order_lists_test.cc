@@ -134,8 +134,8 @@ TEST(OrderListsTest, OwnOrdersTakeMakeAndBuyAndAdviseOnlyWhatCanBeDone) {
   };
   const auto orders = read("Item,Make,Buy\nA,,1000\nB,50,\n");
   ASSERT_TRUE(orders.ok()) << orders.status();
-  EXPECT_EQ(orders->at("A").manufacture, 1000);
-  EXPECT_EQ(orders->at("B").manufacture, 50);
+  EXPECT_EQ(orders->by_item.at("A").manufacture, 1000);
+  EXPECT_EQ(orders->by_item.at("B").manufacture, 50);
   for (const char* text : {"Item,Quantity\nA,1000\n", "Item,Make (cases)\nA,10\n"}) {
     EXPECT_THAT(read(text).status().message(),
                 AllOf(HasSubstr("manufacture"), testing::Not(HasSubstr("--column"))));
