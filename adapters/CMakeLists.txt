@@ -2,6 +2,8 @@
 capstock_folder(files
   USES capstock_model absl::flat_hash_map EXPAT::EXPAT ICU::uc PkgConfig::xlsxwriter PkgConfig::zip
        yaml-cpp ZLIB::ZLIB)
+include(files/lexicon/lexicon.cmake)
+embed_lexicon(capstock_files)
 capstock_folder(erp USES capstock_catalog capstock_files capstock_nightly capstock_order_list)
 capstock_folder(tryton GLUE USES capstock_erp nlohmann_json::nlohmann_json PkgConfig::httplib)
 capstock_folder(stores GLUE USES capstock_catalog capstock_nightly)

@@ -3,6 +3,8 @@
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/own_orders_file.h"
 #include "adapters/erp/position/stock_file.h"
+#include "adapters/files/cells/lexicon.h"
+#include "adapters/files/tables/table_settings.h"
 #include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/store/store.h"
@@ -15,14 +17,17 @@ v1::TableSource ListSettings(const PositionFiles& files, const v1::TableSource& 
   v1::TableFormat common = files.format;
   common.clear_columns();
   common.clear_sheet();
-  v1::TableSource settings = nights;
-  settings.mutable_format()->MergeFrom(common);
-  if (!files.only.empty()) settings.mutable_only()->Assign(files.only.begin(), files.only.end());
+  v1::TableSource settings;
+  v1::TableFormat& format = *settings.mutable_format() = FormatOf(nights);
+  format.MergeFrom(common);
+  if (!files.only.empty()) format.mutable_only()->Assign(files.only.begin(), files.only.end());
+  format.mutable_ignore_columns()->Add(files.ignored_columns.begin(), files.ignored_columns.end());
   return settings;
 }
 
 absl::StatusOr<v1::PlantPosition> ReadPosition(const PositionFiles& files,
                                                const v1::PlantPosition& nights) {
+  const OwnWords own_words(nights.words());
   v1::PlantPosition position;
   if (!files.stock.empty()) {
     v1::StockSource settings;
@@ -32,7 +37,10 @@ absl::StatusOr<v1::PlantPosition> ReadPosition(const PositionFiles& files,
                                            files.ignored_columns.end());
     settings.set_open_orders(files.open_orders);
     ASSIGN_OR_RETURN(const Source source, Source::Open(files.stock));
-    ASSIGN_OR_RETURN(*position.mutable_stock(), ReadStockFile(source, settings));
+    ASSIGN_OR_RETURN(
+        *position.mutable_stock(),
+        ReadStockFile(source, settings, "", /*shares_settings=*/!files.receipts.empty() ||
+                                                !files.customer_orders.empty()));
   }
   if (!files.receipts.empty()) {
     ASSIGN_OR_RETURN(const Source source, Source::Open(files.receipts));

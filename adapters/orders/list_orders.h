@@ -21,7 +21,7 @@ struct PositionFiles {
   std::string customer_orders;
   // Without faults. Its columns and its sheet are the stock file's; the rest is for every file.
   v1::TableFormat format;
-  // The rest is for the stock file. A condition of `only` also holds in a list that has its column.
+  // These two hold in each file that has their column, and the last is for the stock file.
   std::vector<std::string> only;
   std::vector<std::string> ignored_columns;
   std::string open_orders;

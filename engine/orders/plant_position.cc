@@ -26,6 +26,7 @@ void AddStock(const v1::PlantPosition::Stock& row, v1::PlantPosition::Stock& sum
   sum.set_cores(sum.cores() + row.cores());
   sum.set_committed(sum.committed() + row.committed());
   sum.set_on_order(sum.on_order() + row.on_order());
+  sum.set_in_inspection(sum.in_inspection() + row.in_inspection());
   sum.mutable_due()->Resize(std::max(sum.due_size(), row.due_size()), 0);
   for (int k = 0; k < row.due_size(); ++k) sum.set_due(k, sum.due(k) + row.due(k));
   sum.mutable_lots()->MergeFrom(row.lots());
@@ -104,6 +105,8 @@ std::vector<OpenReceipt> PlantPositions::ReceiptsOf(absl::string_view item) cons
        ++k) {
     if (rows.stock->due(k) > 0) receipts.push_back({rows.stock->due(k), k + 1});
   }
+  if (rows.stock != nullptr && rows.stock->in_inspection() > 0)
+    receipts.insert(receipts.begin(), {rows.stock->in_inspection(), 1});
   return receipts;
 }
 
@@ -127,7 +130,7 @@ absl::StatusOr<Position> PlantPositions::Of(absl::string_view item) const {
     if (!row->fault().empty()) return Invalid(row->fault());
     listed += row->quantity();
   }
-  position.undated = std::max(stock.on_order(), listed);
+  position.undated = std::max(stock.on_order(), listed) + stock.in_inspection();
   for (const OpenReceipt& receipt : ReceiptsOf(item)) {
     position.AddReceipt(receipt.ahead, receipt.units);
     position.undated = std::max(Tidy(position.undated - receipt.units), 0.0);

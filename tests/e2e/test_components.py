@@ -156,8 +156,10 @@ def test_tonnes_roll_up_and_count_once_and_a_supplier_s_do_not_count(tmp_path):
     assert listed["by"]["A"]["footprint"] == pytest.approx(0.01 + 0.1 + 3)
     made = {code: sum(order["schedule"]["manufacture"]) for code, order in listed["by"].items()}
     tonnes = 0.01 * (made["A"] + made["B"]) + 0.1 * made["FRAME"]
-    assert sum(month["emissions"] for month in listed["outlook"]) == pytest.approx(tonnes, rel=0.002)
-    assert sum(month["carbon_cost"] for month in listed["outlook"]) == pytest.approx(50 * tonnes,
+    # The outlook expects a few sales to be lost, and so a little less to be made.
+    emitted = sum(month["emissions"] for month in listed["outlook"])
+    assert emitted == pytest.approx(tonnes, rel=0.002)
+    assert sum(month["carbon_cost"] for month in listed["outlook"]) == pytest.approx(50 * emitted,
                                                                                      abs=1)
 
 

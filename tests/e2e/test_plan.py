@@ -158,9 +158,9 @@ def test_remaking_long_before_a_peak_costs_its_holding(tmp_path):
 def test_only_cores_in_hand_make_the_quick_process_a_help(tmp_path):
     plant = Plant(tmp_path, {"X": poisson([15] * 60)}, REMADE | {"remanufacture_lead_time": 1},
                   others=4).night()
-    said = [next(one["message"] for one in plan(plant, f"item,stock,cores\nX,10,{cores}\n")[
+    said = [next(one["message"] for one in plan(plant, f"item,stock,cores\nX,19,{cores}\n")[
         "exceptions"] if one["kind"] == "runs_out") for cores in [0, 60]]
-    assert "in the 3 weeks before" in said[0] and "in the week before" in said[1]
+    assert ["before a new order can arrive" in one for one in said] == [True, False]
 
 
 @pytest.mark.parametrize("name", ["orders.csv", "orders.xlsx"])

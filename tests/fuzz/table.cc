@@ -1,11 +1,15 @@
 // Tables and workbooks, with their gzip, encodings, cells, numbers and dates: as a history, items,
-// a forecast, drivers, adjustments, stock-outs, prices, states, stock and orders.
+// a forecast, drivers, adjustments, stock-outs, prices, states, stock, orders, a bill of materials
+// and the tables of buying.
 
 #include "adapters/erp/history/history.h"
 #include "adapters/erp/plant/adjustments_file.h"
+#include "adapters/erp/plant/bom_file.h"
+#include "adapters/erp/plant/buying_files.h"
 #include "adapters/erp/plant/drivers_file.h"
 #include "adapters/erp/plant/forecast_file.h"
 #include "adapters/erp/plant/item_master.h"
+#include "adapters/erp/plant/production_file.h"
 #include "adapters/erp/plant/stockouts_file.h"
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/own_orders_file.h"
@@ -36,6 +40,13 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     capstock::ReadStockFile(source, {}).IgnoreError();
     capstock::ReadOpenOrders(source, {}, capstock::OrderKind::kReceipts).IgnoreError();
     capstock::ReadOwnOrders(source, {}).IgnoreError();
+    std::vector<std::string> notes;
+    capstock::ReadBomFile(source, {}).IgnoreError();
+    capstock::ReadSuppliers(source, {}, notes).IgnoreError();
+    capstock::ReadOffers(source, {}, absl::CivilDay(2026), capstock::Span::kWeek, notes)
+        .IgnoreError();
+    capstock::ReadDeliveries(source, {}, "", notes).IgnoreError();
+    capstock::ReadProductionFile(source, {}, /*remakes=*/true).IgnoreError();
   }
   return 0;
 }

@@ -94,10 +94,13 @@ absl::Status CheckPlanFlags(const PlanFlags& flags) {
     check.Require("--only", absl::StrContains(text, '='), "want HEADER=VALUE, got " + Quoted(text));
   const PositionFiles& files = flags.files;
   const bool has_a_list = !files.receipts.empty() || !files.customer_orders.empty();
-  for (const auto& [flag, given] : {std::pair("--column", !files.format.columns().empty()),
-                                    {"--ignore-column", !files.ignored_columns.empty()},
-                                    {"--open-orders", !files.open_orders.empty()},
-                                    {"--only", !files.only.empty() && !has_a_list}}) {
+  for (const auto& [flag, given] :
+       {std::pair("--column", !files.format.columns().empty()),
+        {"--ignore-column", !files.ignored_columns.empty() && !has_a_list},
+        {"--unit", !files.format.units().empty() && !has_a_list},
+        {"--status", !files.format.statuses().empty() && !has_a_list},
+        {"--open-orders", !files.open_orders.empty()},
+        {"--only", !files.only.empty() && !has_a_list}}) {
     check.Require(flag, !given || !files.stock.empty(),
                   "has no effect on the stock that the night read; give --stock FILE too, or put "
                   "the setting under `stock` in the plant file");
@@ -207,6 +210,14 @@ void AddPlan(Command capstock) {
   command.Option("--ignore-column", "HEADER", &flags.files.ignored_columns,
                  "A column that makes no difference");
   flags.state.DeclareInput(command, Input::kAllowancePrice);
+  command.Pairs(
+      "--unit", "NAME=SIZE",
+      [&flags](const std::string& unit, const std::string& size) {
+        (*flags.files.format.mutable_units())[unit] =
+            ParseNumber(size, DecimalMark::kPoint).value_or(0);
+      },
+      "How many of the stock's units a unit of measure holds");
+  DeclareStatusFlag(command, flags.files.format);
   DeclareTableFlags(command, flags.files.format, /*has_dates=*/true);
   command.Flag("--json", &flags.json, "Print one JSON object");
 }

@@ -54,6 +54,7 @@ void HistoryFlags::Declare(Command command) {
       "--unit", "NAME=SIZE",
       [this](const std::string& unit, const std::string& size) { units[unit] = size; },
       "How many base units a unit of measure holds");
+  DeclareStatusFlag(command, *given.mutable_format());
   command.Option("--customer-location", "NAME", &customer_locations,
                  "A location that stands for customers");
   command.Option("--settings", "FILE", &settings_file,

@@ -48,11 +48,13 @@ bool ApplySetting(absl::string_view flag, const std::string& value, HistoryFlags
     *texts.at(flag) = value;
   } else if (lists.contains(flag)) {
     lists.at(flag)->push_back(value);
-  } else if (equals == std::string::npos || !IsAmong(flag, "--column --movement-type --unit")) {
+  } else if (equals == std::string::npos ||
+             !IsExactly(flag, {"--column", "--movement-type", "--unit", "--status"})) {
     return false;
   } else {
     const std::string name = value.substr(0, equals);
     (flag == "--unit"     ? flags.units[name]
+     : flag == "--status" ? (*format.mutable_statuses())[name]
      : flag == "--column" ? (*format.mutable_columns())[name]
                           : (*flags.given.mutable_movement_types())[name]) =
         value.substr(equals + 1);

@@ -25,4 +25,13 @@ inline void DeclareTableFlags(Command command, v1::TableFormat& format, bool has
                  "The code page, if it is not a Western one");
 }
 
+inline void DeclareStatusFlag(Command command, v1::TableFormat& format) {
+  command.Pairs(
+      "--status", "VALUE=MEANING",
+      [&format](const std::string& status, const std::string& meaning) {
+        (*format.mutable_statuses())[status] = meaning;
+      },
+      "Whether rows with a status, type or flag count: open or closed, usable, unusable or due");
+}
+
 }  // namespace capstock

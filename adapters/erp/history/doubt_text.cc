@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "absl/strings/str_replace.h"
 #include "adapters/erp/history/doubts.h"
 #include "engine/base/figures.h"
 #include "engine/base/text.h"
@@ -11,34 +10,6 @@ namespace capstock {
 namespace {
 
 constexpr size_t kMostNumbersShown = 4;
-
-// As it is typed in a shell.
-std::string ShellWord(const std::string& text) {
-  const auto is_plain = [](char c) {
-    return absl::ascii_isalnum(c) || c == '_' || c == '=' || c == '.';
-  };
-  if (std::ranges::all_of(text, is_plain)) return text;
-  return absl::StrCat("'", absl::StrReplaceAll(text, {{"'", R"('\'')"}}), "'");
-}
-
-// Spells one setting, as a flag or as a key of the plant file.
-struct Spelling {
-  std::string Listed(const char* flag, const char* key, const std::string& value) const {
-    return in_plant_file ? absl::StrCat("history.", key, ": [", Quoted(value), "]")
-                         : absl::StrCat(flag, " ", ShellWord(value));
-  }
-  std::string Mapped(const char* flag, const char* key, const std::string& name,
-                     const std::string& value) const {
-    return in_plant_file
-               ? absl::StrCat("history.", key, ": {", Quoted(name), ": ", Quoted(value), "}")
-               : absl::StrCat(flag, " ", ShellWord(absl::StrCat(name, "=", value)));
-  }
-  std::string Column(const std::string& role, const std::string& header) const {
-    return Mapped("--column", "format.columns", role, header);
-  }
-
-  bool in_plant_file;
-};
 
 }  // namespace
 
@@ -65,8 +36,7 @@ std::string Doubt::Evidence() const {
       "shows that these are orders, of which some have not been shipped",
       "",
       "",
-      "",
-      "may mix stock that should not be summed"};
+      ""};
   std::string text = absl::StrCat("the column ", Quoted(header), " ",
                                   kSuspicions[static_cast<size_t>(about)], role);
   const size_t shown =
@@ -83,22 +53,23 @@ std::string Doubt::Evidence() const {
 }
 
 std::string Doubt::Remedies(bool in_plant_file) const {
-  const Spelling spell = {in_plant_file};
+  const SettingNames spell = {in_plant_file ? "history" : ""};
+  const auto column = [&spell](const std::string& as, const std::string& text) {
+    return spell.Mapped("format.columns", as, text);
+  };
   // Only the reader knows which value is demand, so none is offered to be pasted as that.
   const auto only = [&](const std::string& value) {
-    return spell.Listed("--only", "only", absl::StrCat(header, "=", value));
+    return spell.Listed("only", absl::StrCat(header, "=", value));
   };
-  const std::string type = spell.Mapped("--movement-type", "movement_types", "VALUE", "demand");
+  const std::string type = spell.Mapped("movement_types", "VALUE", "demand");
   std::string text;
   const auto offer = [&text](const auto&... words) { absl::StrAppend(&text, "\n  ", words...); };
   switch (about) {
     case About::kKind:
-    case About::kStock:
       if (!HasCatchAll()) offer("to count only some values, give for each: ", only("VALUE"));
-      if (about == About::kKind)
-        offer("if it tells demand from returns or other rows: ",
-              spell.Column("movement_type", header), " and, for each, ", type, ", return or other",
-              has_more_values ? ", with * for all the rest" : "");
+      offer("if it tells demand from returns or other rows: ", column("movement_type", header),
+            " and, for each, ", type, ", return or other",
+            has_more_values ? ", with * for all the rest" : "");
       break;
     case About::kMovementType:
       offer("give for each: ", type, ", return or other");
@@ -107,30 +78,30 @@ std::string Doubt::Remedies(bool in_plant_file) const {
       offer("to plan for one: ", only(values[0].first));
       break;
     case About::kUnit:
-      offer("if it does: ", spell.Column("unit", header));
+      offer("if it does: ", column("unit", header), ", and for an item that has two of them, ",
+            spell.Mapped("units", "NAME", "SIZE"));
       break;
     case About::kQuantity:
-      offer("if it is: ", spell.Column("quantity", header), " or ",
-            spell.Column("returns", header));
+      offer("if it is: ", column("quantity", header), " or ", column("returns", header));
       break;
     case About::kMoney:
-      offer("name the column of units, even if it is this one: ", spell.Column("quantity", header));
+      offer("name the column of units, even if it is this one: ", column("quantity", header));
       return text;
     case About::kReturnsMoney:
-      offer("if it counts units: ", spell.Column("returns", header));
-      offer("if it is money: ", spell.Listed("--ignore-column", "ignore_columns", header));
+      offer("if it counts units: ", column("returns", header));
+      offer("if it is money: ", spell.Listed("ignore_columns", header));
       return text;
     case About::kAllReturns:
       offer("if it does: add these rows to the export of sales, with negative quantities");
-      offer("if it is demand: ", spell.Column("quantity", header));
+      offer("if it is demand: ", column("quantity", header));
       return text;
     case About::kItem:
-      offer("if it is: ", spell.Column("item", header));
+      offer("if it is: ", column("item", header));
       break;
     case About::kNotTheItem:
       for (const std::string& other : others)
-        offer("if the item is in ", Quoted(other), ": ", spell.Column("item", other));
-      offer("if it is the item: ", spell.Column("item", header));
+        offer("if the item is in ", Quoted(other), ": ", column("item", other));
+      offer("if it is the item: ", column("item", header));
       return text;
     case About::kOpenOrders:
       offer("export what was shipped instead, and give the open orders to `capstock plan`");
@@ -140,12 +111,11 @@ std::string Doubt::Remedies(bool in_plant_file) const {
     case About::kSigns:
       return text;
     case About::kHalfLayout:
-      offer("export that column too, or name it: ", spell.Column(role, "HEADER"));
+      offer("export that column too, or name it: ", column(role, "HEADER"));
       break;
   }
-  offer(about == About::kPlace || about == About::kStock ? "to sum them all: "
-                                                         : "if it makes no difference: ",
-        spell.Listed("--ignore-column", "ignore_columns", header));
+  offer(about == About::kPlace ? "to sum them all: " : "if it makes no difference: ",
+        spell.Listed("ignore_columns", header));
   return text;
 }
 
@@ -169,7 +139,6 @@ std::vector<Doubt::Choice> Doubt::Choices() const {
     case About::kMovementType:
       return {types};
     case About::kPlace:
-    case About::kStock:
       return {only, {"To sum them all", ignore.flags}};
     case About::kUnit:
       return {{"If it holds units", {column("unit")}}, ignore};

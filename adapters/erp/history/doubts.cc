@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "adapters/erp/row_meaning.h"
+#include "adapters/erp/columns/column_meaning.h"
+#include "adapters/erp/history/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/text.h"
 
@@ -24,14 +25,6 @@ bool NamesAnotherKind(const ColumnProfile& profile) {
   });
 }
 
-// Whether at least 1% of the rows are marked, and 1% are not: by a memo that starts with "Received"
-// or "VOID", or by an amount that is negative on credit notes whose quantity is not.
-bool HasMarks(const ColumnProfile& profile) {
-  std::array<int64_t, 2> rows{};
-  for (const auto& [mark, tally] : profile.Marks()) rows[mark == "*" ? 0 : 1] += tally.rows;
-  return 100 * std::ranges::min(rows) >= std::max<int64_t>(rows[0] + rows[1], 1);
-}
-
 // Whether documents are numbered in several series, such as PO-17 and SO-203, each of some weight.
 bool HasSeveralSeries(const ColumnProfile& profile) {
   if ((!profile.HasDigitsThroughout() && profile.IsFew()) || profile.IsNumbers() ||
@@ -42,91 +35,27 @@ bool HasSeveralSeries(const ColumnProfile& profile) {
          }) > 1;
 }
 
-bool AllAreDone(const ColumnProfile& profile) {
-  return std::ranges::all_of(profile.values(), [](const auto& entry) {
-    return AnySystemHas(&System::done, Simplified(entry.first));
-  });
-}
-
 // Whether the cells tell kinds of rows apart, however harmless the header is.
 bool IsMarked(View header, const ColumnProfile& profile) {
-  if (MentionsStem(header, topic::kCustomer) || MentionsStem(header, topic::kParty)) return false;
+  if (MentionsStem(header, words::common::customer) || MentionsStem(header, words::common::party))
+    return false;
   if (!profile.IsNumbers()) return HasMarks(profile);
-  const bool credited = Mentions(header, topic::kCredited) ||
-                        (Mentions(header, topic::kReturns) && Mentions(header, topic::kMoney));
+  const bool credited =
+      Mentions(header, words::common::credited) ||
+      (Mentions(header, words::common::returns) && Mentions(header, words::common::money));
   return (credited && profile.HasZerosAndMore()) ||
-         (HasMarks(profile) && !Mentions(header, topic::kEitherSign));
+         (HasMarks(profile) && !Mentions(header, words::common::either_sign));
 }
 
 }  // namespace
 
-bool SaysKind(View header) {
-  return MentionsStem(header, topic::kEvent) ||
-         (Mentions(header, topic::kType) && !Mentions(header, topic::kItem));
-}
-
-bool IsIncidental(const Table& table, int column, const ColumnProfile& profile) {
-  const View header = table.header()[column];
-  const auto any_value = [&profile](const auto& holds) {
-    return std::ranges::any_of(profile.values(),
-                               [&](const auto& entry) { return holds(entry.first); });
-  };
-  if (column == table.columns().line_numbers()) return true;
-  if (profile.IsWholeNumbers() && !Mentions(header, topic::kQuantity) &&
-      (profile.CountsRows() || header == "#" || table.columns().IsOneOf(column, topic::kRowNumber)))
-    return true;
-  if (MentionsStem(header, topic::kEvent) || MentionsStem(header, topic::kVendor) ||
-      Mentions(header, topic::kReturns) || Mentions(header, topic::kQuantity) ||
-      any_value([](View cell) {
-        return Mentions(cell, "refund refunded return returned") || Mentions(cell, topic::kVoid);
-      }))
-    return false;
-  if (Mentions(header, "state") || Mentions(header, "estado")) {
-    const auto is_status = [](View cell) {
-      const std::string word = Simplified(cell);
-      return AnySystemHas(&System::done, word) || IsWordForAnotherKind(word) ||
-             IsAmong(word, "open new pending waiting confirmed assigned processing active hold ok");
-    };
-    return !profile.IsNumbers() && !any_value(is_status) &&
-           MentionsOnly(header,
-                        "state billing bill shipping ship to delivery customer province code name");
-  }
-  // An amount of tax is negative on a credit note, which its rate is not.
-  if (profile.IsNumbers() && HasMarks(profile) &&
-      !MentionsStem(header, "phone telefon mobile postal"))
-    return false;
-  return MentionsStem(header, topic::kIncidental) ||
-         (Mentions(header, topic::kAddress) && !Mentions(header, topic::kStore));
-}
-
-bool IsHarmless(const Table& table, int column, const ColumnProfile& profile) {
-  const View header = table.header()[column];
-  const auto is_address = [](View cell) { return MentionsStem(cell, topic::kAddress); };
-  if (table.columns().IsOneOf(column, "state estado"))
-    return std::ranges::any_of(table.header().cells, is_address);
-  if (MentionsStem(header, topic::kEvent) || MentionsStem(header, topic::kVendor) ||
-      Mentions(header, topic::kReturns))
-    return false;
-  if (MentionsStem(header, topic::kParty)) return true;
-  if (Mentions(header, topic::kQuantity)) return false;
-  if (MentionsStem(header, topic::kCustomer) || Mentions(header, "payment")) return true;
-  if (Mentions(header, topic::kType) || Mentions(header, topic::kStore) ||
-      Mentions(header, topic::kSite))
-    return false;
-  if (is_address(header) || AnySystemHas(&System::date, Simplified(header))) return true;
-  if (profile.IsNumbers() && Mentions(header, topic::kMoney)) return true;
-  // One harmless word is not enough: "Descrizione causale" describes the kind of movement.
-  const std::string harmless = absl::StrCat(topic::kHarmless, " ", topic::kMoney);
-  return Mentions(header, harmless) &&
-         MentionsOnly(header, absl::StrCat(harmless, " ", topic::kItem, " ", topic::kFiller));
-}
-
 DoubtFinder::DoubtFinder(const Table& table, const HistoryLayout& layout,
-                         std::span<const int> settled)
+                         std::span<const int> settled, const StatusMeanings& statuses)
     : table_(table),
       layout_(layout),
+      statuses_(statuses),
       item_is_vague_(layout.date >= 0 && !table.columns().IsNamed("item") &&
-                     table.columns().IsOneOf(layout.item, kVagueItemHeaders)),
+                     table.columns().IsOneOf(layout.item, words::common::vague_item)),
       half_settled_(std::ranges::count(settled, layout.half_of_layout) > 0) {
   std::vector<bool> skipped(table.columns().size());
   const auto skip = [&skipped](std::span<const int> columns) {
@@ -168,23 +97,30 @@ void DoubtFinder::AddUnknownType(const Row& row, double units) {
   unknown_types_.Add(row[layout_.movement_type], units, 0, 0);
 }
 
+bool DoubtFinder::AllAreDone(int column, const ColumnProfile& profile) const {
+  return std::ranges::all_of(profile.values(), [&](const auto& entry) {
+    return IsAmong(entry.first, words::history::done) ||
+           StandingBySetting(statuses_, table_.columns(), column, entry.first) == Standing::kCounts;
+  });
+}
+
 std::optional<About> DoubtFinder::JudgeNumbers(int column, const ColumnProfile& profile) const {
   const View header = table_.header()[column];
   const Header& columns = table_.columns();
   if (profile.RepeatsTheQuantity())  // On some rows only, it marks those.
     return profile.HasBlanks() ? std::optional(About::kKind) : std::nullopt;
   if (SaysKind(header) && profile.values().size() > 1 &&
-      (profile.IsFew() || Mentions(header, topic::kQuantity)))
+      (profile.IsFew() || Mentions(header, words::common::quantity)))
     return About::kKind;
   const bool may_be_returns = layout_.returns < 0 && !layout_.IsDirected();
-  if (Mentions(header, topic::kReturns) && may_be_returns) return About::kQuantity;
+  if (Mentions(header, words::common::returns) && may_be_returns) return About::kQuantity;
   const bool chosen =
       columns.IsNamed("quantity") || columns.IsNamed("demand") || !layout_.periods.empty();
-  if (Mentions(header, topic::kQuantity))
+  if (Mentions(header, words::common::quantity))
     return chosen ? std::nullopt : std::optional(About::kQuantity);
   if (profile.values().size() < 2) return std::nullopt;
   const bool few = profile.IsFew() && 2 * std::ssize(profile.values()) <= profile.rows();
-  if (Mentions(header, topic::kDocument) || Mentions(header, "id")) {
+  if (Mentions(header, words::common::document) || Mentions(header, "id")) {
     const bool names_kinds = profile.IsFew() && !profile.IsSerialNumbers() &&
                              kMostLines * std::ssize(profile.values()) <= profile.rows();
     return names_kinds ? std::optional(About::kKind) : std::nullopt;
@@ -199,38 +135,40 @@ std::optional<About> DoubtFinder::Judge(int column, const ColumnProfile& profile
   const bool varies = profile.values().size() > 1;
   if (!varies && (profile.HasBlanks() || profile.rows() == 0)) return std::nullopt;
   if (column == layout_.status)
-    return varies && !AllAreDone(profile) ? std::optional(About::kKind) : std::nullopt;
+    return varies && !AllAreDone(column, profile) ? std::optional(About::kKind) : std::nullopt;
   if (layout_.IsDirected() && profile.FollowsKind()) return std::nullopt;
   if (IsIncidental(table_, column, profile)) return std::nullopt;
-  if (Mentions(header, topic::kStatus) && AllAreDone(profile)) return std::nullopt;
-  if (Mentions(header, "outstanding") && Mentions(header, topic::kQuantity) &&
+  if (Mentions(header, words::common::status) && AllAreDone(column, profile)) return std::nullopt;
+  if (Mentions(header, "outstanding") && Mentions(header, words::common::quantity) &&
       profile.HasNonZeros())
     return About::kOpenOrders;
   if (profile.IsFew() && !layout_.IsDirected() && NamesAnotherKind(profile)) return About::kKind;
   if (!layout_.IsDirected() && IsMarked(header, profile)) return About::kKind;
   if (IsHarmless(table_, column, profile)) return std::nullopt;
-  if (Mentions(header, topic::kSite) || Mentions(header, topic::kStore)) {
-    const bool summed = layout_.IsDirected() && !Mentions(header, topic::kSite);
+  if (Mentions(header, words::common::site) || Mentions(header, words::common::store)) {
+    const bool summed = layout_.IsDirected() && !Mentions(header, words::common::site);
     return varies && !summed ? std::optional(About::kPlace) : std::nullopt;
   }
   // What never changes for an item describes the item, and not the row.
   const bool of_item =
-      profile.FollowsItem() && (profile.AnyItemRepeats() || !layout_.periods.empty() ||
-                                Mentions(header, topic::kGroup) || Mentions(header, topic::kItem));
+      profile.FollowsItem() &&
+      (profile.repeats() > 0 || !layout_.periods.empty() ||
+       Mentions(header, words::common::group) || Mentions(header, words::common::item));
   const bool says_kind = SaysKind(header) &&
-                         !table_.columns().IsOneOf(column, "type typ art tipo") &&
-                         !Mentions(header, topic::kItem);
-  if (of_item && !says_kind && !Mentions(header, topic::kQuantity) &&
-      !Mentions(header, topic::kReturns))
+                         !table_.columns().IsOneOf(column, words::history::vague_type) &&
+                         !Mentions(header, words::common::item);
+  if (of_item && !says_kind && !Mentions(header, words::common::quantity) &&
+      !Mentions(header, words::common::returns))
     return std::nullopt;
   // A vendor on some rows marks the receipts.
-  if (profile.HasBlanks() && MentionsStem(header, topic::kVendor)) return About::kKind;
+  if (profile.HasBlanks() && MentionsStem(header, words::common::vendor)) return About::kKind;
   if (profile.IsNumbers() && !profile.IsDates()) return JudgeNumbers(column, profile);
   if (!varies) return std::nullopt;
-  if (Mentions(header, topic::kUnit)) return About::kUnit;
+  if (Mentions(header, words::common::unit)) return About::kUnit;
   if (profile.IsDates()) return profile.HasBlanks() ? std::optional(About::kKind) : std::nullopt;
   if (!layout_.IsDirected() && HasSeveralSeries(profile)) return About::kKind;
-  const bool names_documents = profile.HasDigitsThroughout() && Mentions(header, topic::kDocument);
+  const bool names_documents =
+      profile.HasDigitsThroughout() && Mentions(header, words::common::document);
   if (names_documents) return std::nullopt;
   if (layout_.item < 0) return About::kItem;
   const bool each_its_own = profile.HasDigitsThroughout() &&
@@ -247,7 +185,7 @@ int DoubtFinder::SignOfAllReturns() const {
   // A remanufacturer's sale too has a core's number, and a date for the core to be back.
   const auto says_return = [this](int column) {
     const View header = table_.header()[column];
-    return Mentions(header, topic::kReturns) && !Mentions(header, "core cores");
+    return Mentions(header, words::common::returns) && !Mentions(header, words::common::cores);
   };
   if (says_return(layout_.date)) return layout_.date;
   for (const auto& [column, profile] : profiles_) {
@@ -255,7 +193,8 @@ int DoubtFinder::SignOfAllReturns() const {
     const bool numbers_rows = profile.rows() > 0 && !profile.HasBlanks() &&
                               profile.HasDigitsThroughout() && profile.values().size() > 1;
     if (numbers_rows && says_return(column) &&
-        (Mentions(header, topic::kDocument) || Mentions(header, "rma id")))
+        (Mentions(header, words::common::document) ||
+         Mentions(header, words::history::return_numbers)))
       return column;
   }
   return -1;
@@ -284,8 +223,13 @@ Doubt DoubtFinder::DoubtOf(About about, int column, const ColumnProfile& profile
 // An item comes again on later dates, and a document's number does not.
 std::optional<Doubt> DoubtFinder::DoubtOfItem() const {
   constexpr int64_t kFewestCodes = 4;
+  // Nor does an item have several names.
+  const bool renamed = std::ranges::any_of(profiles_, [this](const auto& entry) {
+    return IsAmong(table_.header()[entry.first], words::items::description) &&
+           !entry.second.FollowsItem();
+  });
   if (!several_dates_ || std::ssize(first_dates_) < kFewestCodes ||
-      10 * rows_on_later_dates_ >= rows_)
+      (renamed ? 2 : 10) * rows_on_later_dates_ >= rows_)
     return std::nullopt;
   Doubt doubt = {About::kNotTheItem, std::string(table_.header()[layout_.item])};
   for (const auto& [column, profile] : profiles_) {
@@ -317,7 +261,7 @@ std::vector<Doubt> DoubtFinder::Doubts() const {
   }
   bool has_price = false;
   for (const auto& [column, profile] : profiles_) {
-    has_price |= profile.IsNumbers() && Mentions(table_.header()[column], topic::kMoney);
+    has_price |= profile.IsNumbers() && Mentions(table_.header()[column], words::common::money);
     if (const std::optional<About> about = Judge(column, profile);
         about && column != layout_.half_of_layout)
       doubts.push_back(DoubtOf(*about, column, profile));
@@ -337,7 +281,7 @@ std::vector<std::string> DoubtFinder::Notes() const {
   std::vector<std::string> notes;
   for (const auto& [column, profile] : profiles_) {
     const View header = table_.header()[column];
-    if (profile.values().size() > 1 && Mentions(header, topic::kStore))
+    if (profile.values().size() > 1 && Mentions(header, words::common::store))
       notes.push_back(absl::StrCat("The rows are summed over every ", Quoted(header), "."));
   }
   return notes;

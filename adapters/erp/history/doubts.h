@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/erp/history/column_profile.h"
+#include "adapters/erp/columns/column_profile.h"
 #include "adapters/erp/history/history_layout.h"
 #include "adapters/files/tables/table.h"
 
@@ -28,7 +28,6 @@ struct Doubt {
     kDateOrder,     // These three are about the whole file, and have a `question`.
     kDecimalMark,
     kSigns,
-    kStock,  // In a stock file: it may tell rows apart that should not be summed.
   };
 
   // A line for the column, then one for each value, with its rows and their total quantity.
@@ -54,19 +53,11 @@ struct Doubt {
   std::string question;             // The whole message, for a doubt that is not about a column.
 };
 
-// Whether a header, such as "Movement" or "Doc. type", says that its column tells kinds of rows.
-bool SaysKind(absl::string_view header);
-// Whether a column holds row or line numbers, postcodes, regions, phones, taxes or ways to pay.
-// They say nothing about what a row is, whatever signs, series or words such as "Transfer" they
-// have.
-bool IsIncidental(const Table& table, int column, const ColumnProfile& profile);
-// Whether a column is known to change nothing, as a customer, a price or a description does.
-bool IsHarmless(const Table& table, int column, const ColumnProfile& profile);
-
 class DoubtFinder {
  public:
-  // `settled` are columns that settings have dealt with. The first two must outlive this.
-  DoubtFinder(const Table& table, const HistoryLayout& layout, std::span<const int> settled);
+  // `settled` are columns that settings have dealt with. The others must outlive this.
+  DoubtFinder(const Table& table, const HistoryLayout& layout, std::span<const int> settled,
+              const StatusMeanings& statuses);
 
   // A row that counts, with its quantity as written.
   void Add(const Row& row, absl::string_view item, double units);
@@ -80,6 +71,7 @@ class DoubtFinder {
   std::vector<std::string> Notes() const;
 
  private:
+  bool AllAreDone(int column, const ColumnProfile& profile) const;
   std::optional<Doubt::About> Judge(int column, const ColumnProfile& profile) const;
   std::optional<Doubt::About> JudgeNumbers(int column, const ColumnProfile& profile) const;
   // The column that shows every row to be a return, or -1.
@@ -89,6 +81,7 @@ class DoubtFinder {
 
   const Table& table_;
   const HistoryLayout& layout_;
+  const StatusMeanings& statuses_;
   std::vector<std::pair<int, ColumnProfile>> profiles_;
   ColumnProfile unknown_types_;
   ColumnProfile demand_, returns_;  // Where each has a column.

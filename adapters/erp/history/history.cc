@@ -6,15 +6,17 @@
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
+#include "adapters/erp/columns/listed_rows.h"
+#include "adapters/erp/columns/total_labels.h"
 #include "adapters/erp/history/doubts.h"
 #include "adapters/erp/history/history_table.h"
 #include "adapters/erp/history/ledger.h"
 #include "adapters/erp/history/outline.h"
 #include "adapters/erp/history/posting.h"
-#include "adapters/erp/history/total_labels.h"
-#include "adapters/erp/row_meaning.h"
+#include "adapters/erp/history/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/line_numbers.h"
+#include "adapters/files/tables/questions.h"
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -26,7 +28,7 @@ using View = absl::string_view;
 using Kind = HistoryLayout::Kind;
 
 constexpr size_t kMaxReasons = 30;
-constexpr size_t kMostDoubts = 30;
+constexpr int kRoundsAhead = 2;
 
 class HistoryReader {
  public:
@@ -128,17 +130,15 @@ class HistoryReader {
 
   // Everything that stands in the way, in one message.
   absl::Status Refusal(std::span<const Doubt> doubts) const {
-    std::vector<std::string> parts;
-    for (const Doubt& doubt : doubts.first(std::min(doubts.size(), kMostDoubts))) {
-      parts.push_back(doubt.question.empty()
-                          ? absl::StrCat(table_.Where(table_.header()), ": ", doubt.Evidence(),
-                                         doubt.Remedies(request_.from_plant_file))
-                          : doubt.question);
+    Questions questions;
+    for (const Doubt& doubt : doubts) {
+      questions.Add(doubt.question.empty()
+                        ? absl::StrCat(table_.Where(table_.header()), ": ", doubt.Evidence(),
+                                       doubt.Remedies(request_.from_plant_file))
+                        : doubt.question);
     }
-    if (doubts.size() > kMostDoubts)
-      parts.push_back(absl::StrCat("and ", doubts.size() - kMostDoubts, " more columns"));
-    if (!doubts.empty() && !first_fault_.empty()) parts.push_back(first_fault_);
-    return parts.empty() ? absl::OkStatus() : Invalid(absl::StrJoin(parts, "\n"));
+    if (!doubts.empty()) questions.Add(first_fault_);
+    return questions.Ask();
   }
 
   std::vector<Doubt> DoubtsOfTheWholeFile(bool rows_in_doubt) const {
@@ -281,7 +281,7 @@ class HistoryReader {
   TotalLabels labels_{table_, layout_.item, layout_.date,
                       [this](const Row& row) { return UnitsOf(row); }};
   RowMeaning meaning_{table_, layout_, request_.settings};
-  DoubtFinder finder_{table_, layout_, history_.settled};
+  DoubtFinder finder_{table_, layout_, history_.settled, request_.settings.statuses()};
   std::map<std::string, Undated> undated_;
   Run run_;
   bool has_subtotals_ = false;
@@ -295,28 +295,71 @@ class HistoryReader {
   double production_use_ = 0;
 };
 
+absl::StatusOr<v1::History> ReadOnce(const Source& source, const HistoryRequest& request,
+                                     const Progress& progress, std::vector<Doubt>& doubts) {
+  ASSIGN_OR_RETURN(const HistoryTable table, HistoryTable::Open(source, request));
+  return HistoryReader(table, request).Read(progress, doubts);
+}
+
+// Settings such as `only` may stand in the format, as in any table, or beside it.
+HistoryRequest WithSettingsBesideFormat(HistoryRequest request) {
+  v1::HistorySource& settings = request.settings;
+  v1::TableFormat& format = *settings.mutable_format() = FormatOf(settings);
+  *settings.mutable_only() = std::exchange(*format.mutable_only(), {});
+  *settings.mutable_ignore_columns() = std::exchange(*format.mutable_ignore_columns(), {});
+  *settings.mutable_units() = std::exchange(*format.mutable_units(), {});
+  *settings.mutable_statuses() = std::exchange(*format.mutable_statuses(), {});
+  return request;
+}
+
+// Has `settings` ignore the columns in doubt, and says so. Empty if there are none.
+std::string AssumeHarmless(std::span<const Doubt> doubts, v1::HistorySource& settings) {
+  using enum Doubt::About;
+  std::vector<std::string> headers;
+  for (const Doubt& doubt : doubts) {
+    if (std::ranges::count(std::array{kKind, kPlace, kUnit, kQuantity, kHalfLayout, kOpenOrders},
+                           doubt.about) == 0)
+      continue;
+    settings.add_ignore_columns(doubt.header);
+    headers.push_back(Quoted(doubt.header));
+  }
+  if (headers.empty()) return "";
+  return absl::StrCat(absl::StrJoin(headers, " and "), headers.size() > 1 ? " make" : " makes",
+                      " no difference");
+}
+
 }  // namespace
 
 void CheckHistorySource(const v1::HistorySource& settings, const Checker& check) {
-  CheckTableFormat(settings.format(), check.In("format"));
+  CheckTableSource(settings, check);
   check.OneOf("production_use", settings.production_use(), {"demand", "other"});
   check.OneOf("negative_is", settings.negative_is(), {"returns", "demand"});
   for (const auto& [type, effect] : settings.movement_types()) {
     check.In("movement_types").OneOf(type, effect.empty() ? " " : effect, kEffectNames);
   }
-  for (const auto& [unit, size] : settings.units())
-    check.In("units").Between(unit, size, 1e-9, 1e9);
-  for (const std::string& text : settings.only())
-    check.Require("only", absl::StrContains(text, '='),
-                  "want HEADER=VALUE, such as Plant=1000, got " + Quoted(text));
 }
 
 absl::StatusOr<v1::History> ReadHistory(const Source& source, const HistoryRequest& request,
                                         const Progress& progress, std::vector<Doubt>* doubts) {
   if (progress) progress("reading " + source.name());
-  ASSIGN_OR_RETURN(const HistoryTable table, HistoryTable::Open(source, request));
   std::vector<Doubt> unwanted;
-  return HistoryReader(table, request).Read(progress, doubts != nullptr ? *doubts : unwanted);
+  std::vector<Doubt>& found = doubts != nullptr ? *doubts : unwanted;
+  HistoryRequest assumed = WithSettingsBesideFormat(request);
+  absl::StatusOr<v1::History> history = ReadOnce(source, assumed, progress, found);
+  // An answer may raise the next question, so the likeliest answers are tried for the user.
+  std::vector<Doubt> next = found;
+  absl::Status last = history.status();
+  for (int round = 0; round < kRoundsAhead && !last.ok(); ++round) {
+    const std::string guess = ApplyGuess(last, *assumed.settings.mutable_format());
+    const std::string assumption = guess.empty() ? AssumeHarmless(next, assumed.settings) : guess;
+    if (assumption.empty()) break;
+    next.clear();
+    const absl::Status asked =
+        std::exchange(last, ReadOnce(source, assumed, progress, next).status());
+    const bool is_new = !last.ok() && !absl::StrContains(asked.message(), last.message());
+    if (is_new || !guess.empty()) history = WithNextQuestions(history.status(), assumption, last);
+  }
+  return history;
 }
 
 }  // namespace capstock

@@ -26,13 +26,13 @@ constexpr std::array<std::pair<View, int HistoryLayout::*>, 10> kRoles = {{
     {"status", &HistoryLayout::status},
 }};
 
-// Headers that count only where no better one is there.
-constexpr View kVagueDates =
-    "day week weekending weekstarting weekcommencing month period tag woche monat periode jour "
-    "semaine mois data dia semana mes periodo timestamp yearweek calendarweek isoweek weekno "
-    "weeknumber wk kalenderwoche kw yearmonth calendaryearweek calendaryearmonth kalenderjahrwoche";
-constexpr View kUnitsOrMoney = "sales ventes ventas";
-constexpr View kDoneQuantity = "done erledigt fait termine hecho";
+// The ERPs whose histories have a layout of their own, each with the role without which its rows
+// mean nothing. A shop's export of orders has dozens of columns, and none of the rest matters.
+constexpr std::array<std::pair<View, View>, 5> kSystems = {{{"SAP", "movement_type"},
+                                                            {"Odoo", "source"},
+                                                            {"Business Central", "movement_type"},
+                                                            {"ERPNext", "movement_type"},
+                                                            {"Shopify", "cancelled_on"}}};
 
 std::optional<Date> DateOfHeader(View cell) {
   for (const DateOrder order :
@@ -63,10 +63,10 @@ void FindPeriods(const Row& row, HistoryLayout& at) {
 }
 
 void FindDate(const Header& header, const Row& row, HistoryLayout& at) {
-  at.date = header.Find("date", absl::StrCat(UsualHeaders(&System::date), kVagueDates));
+  at.date = header.Find("date", words::history::date | words::history::vague_date);
   at.counts_weeks = NamesWeeks(row[at.date]);
-  if (at.counts_weeks || header.IsOneOf(at.date, "month monat mois mes"))
-    at.year = header.Find("", "year isoyear calendaryear jahr kalenderjahr annee ano");
+  if (at.counts_weeks || header.IsOneOf(at.date, words::history::month))
+    at.year = header.Find("", words::history::year);
 }
 
 class Recogniser {
@@ -78,7 +78,7 @@ class Recogniser {
   HistoryLayout Run(const Row& row, const HistoryLayout::Hints& hints) && {
     at_.item = header_.FindItem();
     FindDate(header_, row, at_);
-    at_.unit = Find("unit", &System::unit);
+    at_.unit = header_.Find("unit", words::history::unit);
     if (at_.date < 0) {
       at_.kind = HistoryLayout::Kind::kPeriodColumns;
       FindPeriods(row, at_);
@@ -92,18 +92,13 @@ class Recogniser {
   }
 
  private:
-  int Find(View role, System::Words System::*usual) const {
-    return header_.Find(role, UsualHeaders(usual));
-  }
-
   void FindMeaning(const HistoryLayout::Hints& hints) {
     using enum HistoryLayout::Kind;
-    const std::string ledger_types = UsualHeaders(&System::ledger_type);
     at_.movement_type =
-        header_.Find("movement_type", ledger_types + UsualHeaders(&System::movement_type));
-    at_.is_ledger = header_.IsOneOf(at_.movement_type, ledger_types);
-    at_.source = Find("source", &System::source);
-    at_.destination = Find("destination", &System::destination);
+        header_.Find("movement_type", words::history::ledger_type | words::history::movement_type);
+    at_.is_ledger = header_.IsOneOf(at_.movement_type, words::history::ledger_type);
+    at_.source = header_.Find("source", words::history::source);
+    at_.destination = header_.Find("destination", words::history::destination);
     if (std::min(at_.source, at_.destination) < 0) {
       if (at_.movement_type < 0) {
         at_.half_of_layout = std::max(at_.source, at_.destination);
@@ -113,24 +108,25 @@ class Recogniser {
     }
     if (at_.movement_type < 0 && at_.source < 0) at_.movement_type = hints.movement_type;
     at_.kind = at_.movement_type >= 0 ? kMovementType : at_.source >= 0 ? kLocations : kSigned;
-    at_.status = Find("status", &System::status);
+    at_.status = header_.Find("status", words::history::status);
     // To ignore a status is to say that the rest of its values count, and not the cancelled too.
     if (at_.status < 0 && at_.kind != kLocations)
-      at_.status = whole_.Find("status", UsualHeaders(&System::status));
+      at_.status = whole_.Find("status", words::history::status);
     if (at_.status < 0) at_.status = hints.status;
-    at_.cancelled_on = Find("cancelled_on", &System::cancelled_on);
+    at_.cancelled_on = header_.Find("cancelled_on", words::history::cancelled_on);
   }
 
   void FindQuantities(const Row& row) {
-    at_.quantity = header_.Find("quantity", absl::StrCat(at_.source >= 0 ? kDoneQuantity : "", " ",
-                                                         UsualHeaders(&System::quantity),
-                                                         UsualHeaders(&System::entry_quantity)));
-    at_.demand = Find("demand", &System::demand);
+    at_.quantity = header_.Find("quantity",
+                                (at_.source >= 0 ? words::history::done_quantity : Words()) |
+                                    words::history::quantity_done | words::history::plain_quantity |
+                                    words::history::quantity | words::history::entry_quantity);
+    at_.demand = header_.Find("demand", words::history::demand);
     if (at_.quantity < 0 && at_.demand < 0) {
-      at_.demand = header_.Find("demand", kUnitsOrMoney);
-      at_.may_be_money = at_.demand >= 0 && !Mentions(row[at_.demand], topic::kQuantity);
+      at_.demand = header_.Find("demand", words::history::units_or_money);
+      at_.may_be_money = at_.demand >= 0 && !Mentions(row[at_.demand], words::common::quantity);
     }
-    at_.returns = at_.IsDirected() ? -1 : Find("returns", &System::returns);
+    at_.returns = at_.IsDirected() ? -1 : header_.Find("returns", words::history::returns);
     const bool demand_first =
         !header_.IsNamed("quantity") && (at_.returns >= 0 || header_.IsNamed("demand"));
     const int main =
@@ -143,17 +139,16 @@ class Recogniser {
       at_.quantity = main;
     }
     if (at_.is_ledger && header_.IsOneOf(main, "outqty"))
-      at_.inflow = Find("inflow", &System::inflow);
+      at_.inflow = header_.Find("inflow", words::history::inflow);
   }
 
   // A quantity goes with the unit that it is counted in.
   void FindUnits() {
-    const std::string entry_quantities = UsualHeaders(&System::entry_quantity);
-    const int entry_unit = Find("entry_unit", &System::entry_unit);
-    if (header_.IsOneOf(std::max(at_.quantity, at_.demand), entry_quantities)) {
+    const int entry_unit = header_.Find("entry_unit", words::history::entry_unit);
+    if (header_.IsOneOf(std::max(at_.quantity, at_.demand), words::history::entry_quantity)) {
       if (entry_unit >= 0) at_.base_unit = std::exchange(at_.unit, entry_unit);
-      if (entry_unit < 0) at_.base_unit = Find("base_unit", &System::unit);
-    } else if (const int typed = header_.Find("entry_quantity", entry_quantities);
+      if (entry_unit < 0) at_.base_unit = header_.Find("base_unit", words::history::unit);
+    } else if (const int typed = header_.Find("entry_quantity", words::history::entry_quantity);
                typed >= 0 || at_.unit >= 0) {
       at_.explained.insert(at_.explained.end(), {typed, entry_unit});
     } else {
@@ -162,28 +157,30 @@ class Recogniser {
   }
 
   void FindSystem() {
-    for (const System& system : Systems()) {
+    for (const auto& [system, needs] : kSystems) {
       int sign = -1;
       for (int column = header_.size(); column-- > 0;) {
-        if (header_.IsOneOf(column, system.signature)) sign = column;
+        if (header_.IsOneOf(column, words::history::signature.Of(system))) sign = column;
       }
-      const bool whole = system.needs == "source"         ? at_.source >= 0
-                         : system.needs == "cancelled_on" ? at_.cancelled_on >= 0
-                                                          : at_.movement_type >= 0;
-      const bool by_meaning = header_.IsOneOf(at_.movement_type, system.movement_type) ||
-                              header_.IsOneOf(at_.source, system.source);
-      if (system.needs.empty() || (sign < 0 && !by_meaning)) continue;
+      const bool whole = needs == "source"         ? at_.source >= 0
+                         : needs == "cancelled_on" ? at_.cancelled_on >= 0
+                                                   : at_.movement_type >= 0;
+      const bool by_meaning =
+          header_.IsOneOf(at_.movement_type, words::history::movement_type.Of(system)) ||
+          header_.IsOneOf(at_.source, words::history::source.Of(system));
+      if (sign < 0 && !by_meaning) continue;
       if (!whole) {
         if (!at_.IsDirected() && at_.half_of_layout < 0)
-          at_.half_of_layout = sign, at_.missing_role = system.needs;
+          at_.half_of_layout = sign, at_.missing_role = needs;
         continue;
       }
-      at_.system = &system;
-      at_.document_type = whole_.Find("", system.document_type);
-      at_.order = header_.Find("order", system.order);
-      at_.order_status = header_.Find("order_status", system.order_status);
+      at_.system = system;
+      at_.document_type = whole_.Find("", words::history::document_type.Of(system));
+      at_.order = header_.Find("order", words::history::order.Of(system));
+      at_.order_status = header_.Find("order_status", words::history::order_status.Of(system));
       for (int column = 0; column < header_.size(); ++column) {
-        if (system.explained == "*" || header_.IsOneOf(column, system.explained))
+        if (needs == "cancelled_on" ||
+            header_.IsOneOf(column, words::history::explained.Of(system)))
           at_.explained.push_back(column);
       }
     }
@@ -197,7 +194,7 @@ class Recogniser {
 }  // namespace
 
 absl::string_view PeriodOfHeader(absl::string_view header) {
-  return MentionsOnly(RemarkOf(header), topic::kQuantity) ? WithoutRemark(header) : header;
+  return MentionsOnly(RemarkOf(header), words::common::quantity) ? WithoutRemark(header) : header;
 }
 
 HistoryLayout HistoryLayout::Of(const Header& header, const Row& row, const Hints& hints,
@@ -210,25 +207,27 @@ std::optional<HistoryLayout> HistoryLayout::WithItemColumns(const Header& header
   HistoryLayout at = {.kind = Kind::kItemColumns};
   FindDate(header, row, at);
   if (at.date < 0 || header.FindItem() >= 0) return std::nullopt;
-  const std::string measures =
-      absl::StrCat(topic::kQuantity, " ", topic::kMoney, " ", topic::kReturns, " ", kUnitsOrMoney,
-                   " ", topic::kOwnStock, " ", topic::kItem);
-  const std::string labels = absl::StrCat(topic::kHarmless, " ", topic::kFiller, " ", kVagueDates);
+  constexpr Words kMeasures = words::common::quantity | words::common::money |
+                              words::common::returns | words::history::units_or_money |
+                              words::common::own_stock | words::common::item;
+  constexpr Words kLabels =
+      words::common::harmless | words::common::filler | words::history::vague_date;
   for (int column = 0; column < header.size(); ++column) {
     const View cell = row[column];
     const bool has_digit = std::ranges::any_of(cell, absl::ascii_isdigit);
     if (column == at.date || cell.empty() || IsTotalLabel(cell) ||
         std::ranges::count(ignored, column) > 0)
       continue;
-    if (!has_digit && Mentions(cell, measures)) return std::nullopt;
-    if (has_digit || !(MentionsOnly(cell, labels) || header.IsOneOf(column, topic::kRowNumber)))
+    if (!has_digit && Mentions(cell, kMeasures)) return std::nullopt;
+    if (has_digit ||
+        !(MentionsOnly(cell, kLabels) || header.IsOneOf(column, words::common::row_number)))
       at.items.push_back(column);
   }
   return at.items.size() >= 2 ? std::optional(at) : std::nullopt;
 }
 
-std::vector<std::string> HistoryLayout::Roles() {
-  std::vector<std::string> roles;
+std::vector<Role> HistoryLayout::Roles() {
+  std::vector<Role> roles;
   roles.reserve(kRoles.size() + 1);
   for (const auto& [role, column] : kRoles) roles.emplace_back(role);
   roles.emplace_back("cancelled_on");
@@ -277,7 +276,7 @@ std::string HistoryLayout::Description(const Row& header) const {
     absl::StrAppend(&text, ", demand from the ", periods.size(), " columns ",
                     Quoted(header[periods.front()]), " to ", Quoted(header[periods.back()]));
   }
-  return system == nullptr ? text : absl::StrCat(text, ", as in ", system->name);
+  return system.empty() ? text : absl::StrCat(text, ", as in ", system);
 }
 
 }  // namespace capstock

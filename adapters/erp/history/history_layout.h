@@ -1,14 +1,20 @@
 // Recognises from its header what kind of export a history is.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "adapters/erp/systems.h"
-#include "adapters/files/tables/header.h"
+#include "adapters/files/cells/words.h"
+#include "adapters/files/tables/table.h"
 
 namespace capstock {
+
+// What a row does to an item's history.
+enum class Effect : uint8_t { kDemand, kDemandReversal, kReturn, kReturnReversal, kOther };
+inline constexpr std::array<absl::string_view, 5> kEffectNames = {
+    "demand", "demand_reversal", "return", "return_reversal", "other"};
 
 // The text of the period that a header such as "Jan 2025" or "Jan 2025 (Qty)" gives the units of.
 absl::string_view PeriodOfHeader(absl::string_view header);
@@ -40,7 +46,7 @@ struct HistoryLayout {
                                                       std::span<const int> ignored = {});
 
   // The roles that settings may name a column for.
-  static std::vector<std::string> Roles();
+  static std::vector<Role> Roles();
 
   // Those of item, date and quantity that it needs and has no column for.
   std::vector<std::string> Lacking() const;
@@ -74,11 +80,11 @@ struct HistoryLayout {
   std::vector<int> periods;
   std::vector<int> items;
 
-  const System* system = nullptr;  // If the headers show one.
-  std::vector<int> explained;      // Columns that need no reading in such a file.
-  bool is_ledger = false;          // Whether what leaves is negative.
-  bool counts_weeks = false;       // Whether 202601 is a week, and not a month.
-  bool may_be_money = false;       // Whether the quantity has a header such as "Sales".
+  absl::string_view system;    // The ERP, if the headers show one.
+  std::vector<int> explained;  // Columns that need no reading in such a file.
+  bool is_ledger = false;      // Whether what leaves is negative.
+  bool counts_weeks = false;   // Whether 202601 is a week, and not a month.
+  bool may_be_money = false;   // Whether the quantity has a header such as "Sales".
   // A column that shows the file to need a role that no column has.
   int half_of_layout = -1;
   absl::string_view missing_role;

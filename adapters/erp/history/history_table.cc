@@ -3,10 +3,8 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_set.h"
-#include "absl/strings/str_replace.h"
-#include "absl/strings/strip.h"
-#include "adapters/erp/history/column_profile.h"
-#include "adapters/erp/row_meaning.h"
+#include "adapters/erp/columns/column_profile.h"
+#include "adapters/erp/history/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -58,7 +56,8 @@ bool HoldsItemColumns(const Table& table, const HistoryLayout& layout) {
       const int column = layout.items[i];
       if (row.Number(column, DecimalMark::kPoint) || row.Number(column, DecimalMark::kComma)) {
         numbers[i].Add(row[column], 0, 0, 0);
-      } else if (!IsAmong(row[column], "- NA N/A n/a NaN NULL") && !row[column].empty()) {
+      } else if (!IsExactly(row[column], {"-", "NA", "N/A", "n/a", "NaN", "NULL"}) &&
+                 !row[column].empty()) {
         ++texts[i];
       }
     }
@@ -76,16 +75,16 @@ bool HoldsItemColumns(const Table& table, const HistoryLayout& layout) {
 // A column with a vague header has a role if one of its first labels is known in that role.
 absl::StatusOr<HistoryLayout::Hints> HintsOf(const Table& table, const v1::HistorySource& settings,
                                              std::span<const int> settled) {
-  int type = table.columns().Find("", "type typ art tipo tipomovimiento documenttype");
+  int type = table.columns().Find("", words::history::vague_type);
   if (std::ranges::count(settled, type) > 0) type = -1;
-  const int status = table.columns().Find("", "state etat estado stato");
+  const int status = table.columns().Find("", words::history::vague_status);
   HistoryLayout::Hints hints = {.movement_type = settings.movement_types().empty() ? -1 : type};
   if (std::max(type, status) < 0) return hints;
   int64_t rows = 0;
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
     const std::string word = Simplified(row[status]);
     if (KnownEffect(row[type]) == Effect::kDemand) hints.movement_type = type;
-    if (AnySystemHas(&System::done, word) || AnySystemHas(&System::cancelled, word))
+    if (IsAmong(word, words::history::done) || IsAmong(word, words::history::cancelled))
       hints.status = status;
     return ++rows < kRowsForHints ? absl::OkStatus() : Enough();
   }));
@@ -137,9 +136,8 @@ absl::Status CheckSettingsApply(const HistoryTable& history, const HistoryReques
 }  // namespace
 
 std::string SettingName(const HistoryRequest& request, absl::string_view key) {
-  if (request.from_plant_file) return absl::StrCat("history.", key, " in the plant file");
-  if (key != "negative_is") absl::ConsumeSuffix(&key, "s");
-  return "--" + absl::StrReplaceAll(key, {{"_", "-"}});
+  return request.from_plant_file ? absl::StrCat("history.", key, " in the plant file")
+                                 : SettingNames().Name(key);
 }
 
 absl::StatusOr<HistoryTable> HistoryTable::Open(const Source& source,

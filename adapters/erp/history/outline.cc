@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/match.h"
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/table.h"
 
@@ -17,12 +18,6 @@ View CodeOfHeading(View cell) {
 }
 
 }  // namespace
-
-View CodeOf(View cell) {
-  const size_t close = cell.find(']');
-  return absl::StartsWith(cell, "[") && close != View::npos ? Trim(cell.substr(1, close - 1))
-                                                            : cell;
-}
 
 std::optional<View> Outline::ItemOf(const Row& row) {
   const View code = CodeOf(row[layout_.item]);
@@ -42,6 +37,16 @@ std::optional<View> Outline::ItemOf(const Row& row) {
     const View alone = *std::ranges::find_if(row.cells, is_filled);
     other_section_ = IsWordForAnotherKind(Simplified(alone)) ? std::string(alone) : "";
     if (layout_.item < 0 || !code.empty()) heading_ = std::string(CodeOfHeading(alone));
+    return std::nullopt;
+  }
+  // SAP Business One heads an item's rows with its code, its description and a quantity of 0.
+  const auto is_zero = [&row](int column) {
+    return row[column].empty() || row.Number(column, DecimalMark::kPoint) == 0 ||
+           row.Number(column, DecimalMark::kComma) == 0;
+  };
+  if (!code.empty() && date.empty() && layout_.date >= 0 && with_code_ == 0 &&
+      std::ranges::all_of(number_columns_, is_zero)) {
+    heading_ = std::string(code);
     return std::nullopt;
   }
   if ((date.empty() && code.empty()) ||

@@ -8,9 +8,6 @@
 
 namespace capstock {
 
-// The item's code in a cell. "[000410] Pump" is Odoo's way to show item 000410.
-absl::string_view CodeOf(absl::string_view cell);
-
 class Outline {
  public:
   // `layout` must outlive this.

@@ -16,13 +16,9 @@ using Kind = HistoryLayout::Kind;
 constexpr int64_t kFewestLedgerRows = 5;
 constexpr double kMaxRowQuantity = 1e12;
 
-bool IsOneOf(View word, std::initializer_list<View> list) {
-  return std::ranges::find(list, word) != list.end();
-}
-
 // What exports write for a value that they do not have.
 bool IsUnknown(View cell) {
-  return IsOneOf(cell, {"", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN"});
+  return IsExactly(cell, {"", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN"});
 }
 
 }  // namespace
@@ -63,7 +59,7 @@ absl::Status Posting::PostCell(const Row& row, int column, Ledger::Account& acco
 // What suggests that only the sign tells receipts from sales; empty if nothing does.
 View Posting::SignOfALedger() const {
   if (layout_.kind != Kind::kSigned || negative_.rows == 0) return "";
-  const auto is_balance = [](View cell) { return Mentions(cell, topic::kBalance); };
+  const auto is_balance = [](View cell) { return Mentions(cell, words::common::balance); };
   if (std::ranges::any_of(table_.header().cells, is_balance)) return "a balance";
   // Goods come in lots and leave in smaller orders, and over time about as many of each.
   const bool evens_out = negative_.rows >= kFewestLedgerRows && negative_.rows > positive_.rows &&
@@ -149,7 +145,7 @@ absl::StatusOr<double> Posting::UnitSize(const Row& row, Ledger::Account& accoun
 absl::StatusOr<std::optional<double>> Posting::QuantityAt(const Row& row, int column,
                                                           double unit) const {
   if (IsUnknown(row[column])) return std::nullopt;
-  if (IsOneOf(row[column], {"-", "\u2013"})) return 0;
+  if (IsExactly(row[column], {"-", "\u2013"})) return 0;
   const std::optional<double> number = row.Number(column, conventions_.decimal);
   if (number && std::abs(*number) <= kMaxRowQuantity) return *number * unit;
   return Invalid(table_.Where(row, column), ": want a quantity, with a decimal ",

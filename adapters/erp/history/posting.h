@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "adapters/erp/history/column_profile.h"
+#include "adapters/erp/columns/column_profile.h"
 #include "adapters/erp/history/history_table.h"
 #include "adapters/erp/history/ledger.h"
-#include "adapters/erp/row_meaning.h"
+#include "adapters/erp/history/row_meaning.h"
 
 namespace capstock {
 

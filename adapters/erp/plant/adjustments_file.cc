@@ -6,7 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
 #include "absl/time/time.h"
-#include "adapters/erp/history/outline.h"
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/erp/plant/dated_rows.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -21,8 +21,8 @@ constexpr double kLargestPercent = 10'000;
 
 // Whether a header such as "Uplift %" names a change of the demand in percent.
 bool NamesAPercentage(absl::string_view header) {
-  return (absl::StrContains(header, '%') || Mentions(header, "percent pct prozent")) &&
-         !MentionsStem(header, "discount rabatt price preis margin probab confidence");
+  return (absl::StrContains(header, '%') || Mentions(header, words::measures::percent)) &&
+         !MentionsStem(header, words::planning::other_percentages);
 }
 
 // How many periods of `span` there are from `first` to `last`, both included.
@@ -40,14 +40,12 @@ double PeriodsIn(absl::CivilDay first, absl::CivilDay last, Span span) {
 struct AdjustmentColumns {
   explicit AdjustmentColumns(const Header& header)
       : item(header.FindItem()),
-        family(header.Find("family", "family productfamily group itemgroup productgroup category")),
-        from(header.Find("from", absl::StrCat(kFromHeaders, " ", kPeriodHeaders))),
-        to(header.Find("to", kToHeaders)),
-        units(header.Find("units",
-                          "units quantity qty menge unitsperday unitsperweek unitspermonth "
-                          "qtyperday qtyperweek qtypermonth")),
-        percent(header.Find("percent", "percent percentage pct prozent")),
-        reason(header.Find("reason", "reason note comment remark grund")) {
+        family(header.Find("family", words::planning::family)),
+        from(header.Find("from", words::planning::from | words::planning::period)),
+        to(header.Find("to", words::planning::to)),
+        units(header.Find("units", words::planning::added_units)),
+        percent(header.Find("percent", words::planning::added_percent)),
+        reason(header.Find("reason", words::planning::reason)) {
     if (percent < 0 && !header.IsNamed("units") &&
         (units < 0 || NamesAPercentage(header.Text(units)))) {
       percent = header.FindIf(NamesAPercentage);
@@ -113,33 +111,35 @@ absl::StatusOr<std::vector<Adjustment>> ReadAdjustmentsFile(const Source& source
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
                    table.Survey(std::array{at.units, at.percent}, -1));
   std::vector<Adjustment> adjustments;
-  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    if (IsTotalRow(row, {at.item, at.from})) return absl::OkStatus();
-    if (adjustments.size() == kMostAdjustments)
-      return Invalid(table.Where(row), ": more than the limit of ", kMostAdjustments, " rows");
-    if (row[at.item].empty() && row[at.family].empty())
-      return Invalid(table.Where(row), ": give an item or a family, or the family * for all items");
-    ASSIGN_OR_RETURN(DayRuns::Run run, runs.At(row));
-    if (run.open) {
-      run.first = FirstDayOf(PeriodOf(run.first, span), span);
-      run.last = FirstDayOf(PeriodOf(run.last, span) + 1, span) - 1;
-    }
-    Adjustment adjustment = {.reason = std::string(row[at.reason]),
-                             .item = std::string(CodeOf(row[at.item])),
-                             .family = row[at.family] == "*" ? "" : std::string(row[at.family]),
-                             .from = run.first,
-                             .to = run.last};
-    RETURN_IF_ERROR(ReadChange(table, at, row, conventions.decimal, adjustment));
-    if (rate) adjustment.units *= PeriodsIn(run.first, run.last, *rate);
-    if (std::abs(adjustment.units) > kMaxQuantity)
-      return Invalid(table.Where(row), ": more than the limit of ", kMaxQuantity, " units in all");
-    const std::string& subject = adjustment.item.empty() ? adjustment.family : adjustment.item;
-    adjustment.name = absl::StrCat(adjustment.reason, adjustment.reason.empty() ? "" : ", ",
-                                   subject.empty() ? "all items" : subject, " from ",
-                                   absl::FormatCivilTime(run.first));
-    adjustments.push_back(std::move(adjustment));
-    return absl::OkStatus();
-  }));
+  RETURN_IF_ERROR(
+      ListedRows(table).ForEach({at.item, at.from}, [&](const Row& row) -> absl::Status {
+        if (adjustments.size() == kMostAdjustments)
+          return Invalid(table.Where(row), ": more than the limit of ", kMostAdjustments, " rows");
+        if (row[at.item].empty() && row[at.family].empty())
+          return Invalid(table.Where(row),
+                         ": give an item or a family, or the family * for all items");
+        ASSIGN_OR_RETURN(DayRuns::Run run, runs.At(row));
+        if (run.open) {
+          run.first = FirstDayOf(PeriodOf(run.first, span), span);
+          run.last = FirstDayOf(PeriodOf(run.last, span) + 1, span) - 1;
+        }
+        Adjustment adjustment = {.reason = std::string(row[at.reason]),
+                                 .item = std::string(CodeOf(row[at.item])),
+                                 .family = row[at.family] == "*" ? "" : std::string(row[at.family]),
+                                 .from = run.first,
+                                 .to = run.last};
+        RETURN_IF_ERROR(ReadChange(table, at, row, conventions.decimal, adjustment));
+        if (rate) adjustment.units *= PeriodsIn(run.first, run.last, *rate);
+        if (std::abs(adjustment.units) > kMaxQuantity)
+          return Invalid(table.Where(row), ": more than the limit of ", kMaxQuantity,
+                         " units in all");
+        const std::string& subject = adjustment.item.empty() ? adjustment.family : adjustment.item;
+        adjustment.name = absl::StrCat(adjustment.reason, adjustment.reason.empty() ? "" : ", ",
+                                       subject.empty() ? "all items" : subject, " from ",
+                                       absl::FormatCivilTime(run.first));
+        adjustments.push_back(std::move(adjustment));
+        return absl::OkStatus();
+      }));
   return adjustments;
 }
 

@@ -1,8 +1,6 @@
 #include "adapters/erp/plant/bom_columns.h"
 
-#include "absl/strings/str_cat.h"
-#include "adapters/erp/plant/dated_rows.h"
-#include "adapters/files/tables/table.h"
+#include "adapters/files/cells/words.h"
 
 namespace capstock {
 
@@ -11,80 +9,45 @@ BomColumns::BomColumns(Header header) {
     header.Reserve(column);
     return column;
   };
-  const auto find = [&](const char* role, absl::string_view usual) {
+  const auto find = [&](const char* role, const Words& usual) {
     return take(header.Find(role, usual));
   };
-  component =
-      find("component",
-           "component componentid componentitem componentitemno componentno componentnumber "
-           "componentcode "
-           "componentpart componentpartno componentmaterial bomcomponent bomlinescomponent child "
-           "childitem "
-           "childpart childpartno childid itemcodeitems rawmaterial ingredient idnrk komponente "
-           "stucklistenkomponente composant componente memberitem");
-  parent =
-      find("parent",
-           "parent parentitem parentitemno parentitemcode parentpart parentpartno parentid "
-           "parentcode parentno parentmaterial productassemblyid assembly assemblyid "
-           "assemblyitem assemblyno finishedgood finishedproduct headermaterial productionbomno "
-           "baugruppe kopfmaterial compose articleparent padre");
-  level = find("level", "level bomlevel lvl explosionlevel stufe niveau nivel");
+  component = find("component", words::bom::component);
+  parent = find("parent", words::bom::parent);
+  level = find("level", words::bom::level);
   // Beside a column for either of the two, the plain word for an item stands for the other.
   if (component < 0) {
     component = take(header.FindItem());
   } else if (parent < 0) {
     // In SAP's lists, "Item" numbers the lines.
-    parent = find("parent", "material matnr product");
+    parent = find("parent", words::bom::vague_parent);
     if (parent < 0 && (level < 0 || !header.IsOneOf(header.FindItem(), "item")))
       parent = take(header.FindItem());
   }
-  position = find("position",
-                  "position pos posnr item itemnumber line lineno linenumber seq sequence "
-                  "itemsequence findno findnumber operation operationno operationsequence "
-                  "designator referencedesignator routinglinkcode");
-  yield = find("yield", "componentyield yield yieldpercent");
+  position = find("position", words::bom::position);
+  yield = find("yield", words::bom::yield);
   // NetSuite has the quantity before the yield as "BoM Quantity", beside the one after it.
   const bool has_both = yield >= 0 && find("net_quantity", "bomquantity") >= 0;
   if (has_both) yield = -1;
   conversion = find("conversion", "qtyperunitofmeasure");
-  probability = find("probability", "usageprobability ewahr planningpercent planningfactor");
-  variants = find("variants", "applyonvariants bomlinesapplyonvariants");
-  base = find(
-      "base_quantity",
-      "basequantity baseqty batchsize batchquantity bomquantity bomqty parentquantity parentqty "
-      "outputquantity bmeng basismenge quantitedebase");
-  quantity = take(header.FindQuantity(
-      "quantity",
-      "qtyper quantityper perassemblyqty qtyperassembly quantityperassembly qtyperunit "
-      "quantityperunit qtyperparent componentquantity componentqty bomlinesquantity stockqtyitems "
-      "qtyitems "
-      "memberquantity compqty quantity qty komponentenmenge menge quantite cantidad usage"));
+  probability = find("probability", words::bom::probability);
+  variants = find("variants", words::bom::variants);
+  base = find("base_quantity", words::bom::base_quantity);
+  quantity = take(header.FindQuantity("quantity", words::bom::quantity));
   // Odoo and ERPNext have the bill's own quantity beside those of its lines.
-  if (base < 0 && header.IsOneOf(quantity, "bomlinesquantity stockqtyitems qtyitems"))
+  if (base < 0 && header.IsOneOf(quantity, words::bom::quantity_of_line))
     base = find("base_quantity", "quantity");
-  scrap =
-      find("scrap",
-           "scrap scrappercent scrappct scraprate scrapfactor componentscrap waste wastage ausch "
-           "ausschuss komponentenausschuss rebut merma");
-  unit = find("unit",
-              "unit uom unitofmeasure unitmeasurecode unitofmeasurecode componentunit componentuom "
-              "bomlinesproductunitofmeasure meins einheit unite unidad");
-  process = find("process", "process prozess verfahren procede proceso");
-  from =
-      find("from", absl::StrCat("effectivefrom effectivedate startingdate datuv ", kFromHeaders));
-  to = find("to", absl::StrCat("effectiveto effectiveuntil endingdate expirydate expirationdate "
-                               "obsoletedate datub ",
-                               kToHeaders));
-  phantom = find("phantom",
-                 "phantom isphantom isphantomitem phantomitem blowthrough linetype "
-                 "componenttype supplytype type dummybaugruppe fantome");
+  scrap = find("scrap", words::bom::scrap);
+  unit = find("unit", words::bom::unit);
+  process = find("process", words::bom::process);
+  from = find("from", words::bom::from | words::planning::from);
+  to = find("to", words::bom::to | words::planning::to);
+  phantom = find("phantom", words::bom::phantom);
   kit = find("bill_type", "bomtype");
-  version = find("version",
-                 "alternative alternativebom altbom stlal version bomversion versioncode revision "
-                 "bomrevision bom bomno bomname stucklistenalternative");
+  version = find("version", words::bom::version);
 }
 
-std::vector<std::string> BomColumns::Roles() {
+std::vector<Role> BomColumns::Roles() {
   return {"parent",     "component",  "level",   "base_quantity", "quantity",
           "scrap",      "unit",       "process", "from",          "to",
           "phantom",    "bill_type",  "version", "position",      "yield",

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/files/tables/header.h"
+#include "adapters/files/tables/table.h"
 
 namespace capstock {
 
@@ -13,7 +13,7 @@ struct BomColumns {
   explicit BomColumns(Header header);
 
   // Those that a format may name a column for.
-  static std::vector<std::string> Roles();
+  static std::vector<Role> Roles();
   std::vector<std::string> Lacking() const;
   std::vector<int> All() const;
 

@@ -2,16 +2,14 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 #include <set>
 
 #include "absl/strings/match.h"
 #include "absl/strings/strip.h"
+#include "adapters/erp/columns/listed_rows.h"
+#include "adapters/erp/columns/process_words.h"
 #include "adapters/erp/plant/bom_columns.h"
 #include "adapters/erp/plant/bom_rows.h"
-#include "adapters/erp/plant/listed_rows.h"
-#include "adapters/erp/process_words.h"
-#include "adapters/erp/systems.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/optional_dates.h"
 #include "engine/base/status.h"
@@ -20,20 +18,19 @@
 namespace capstock {
 namespace {
 
-constexpr absl::string_view kPhantomWords = "phantom kit blowthrough productionbom dummy fantome";
-
 bool NamesPhantom(absl::string_view cell) {
-  return Mentions(cell, kPhantomWords) && !Mentions(cell, "non not no kein pas");
+  return Mentions(cell, words::bom::phantom_types) && !Mentions(cell, words::common::negations);
 }
 
 class BomReader {
  public:
-  BomReader(const Table& table, DecimalMark mark)
+  BomReader(const Table& table, DecimalMark mark, RowUnits& units)
       : table_(table),
         at_(table.columns()),
         mark_(mark),
         from_(table, at_.from),
-        to_(table, at_.to) {}
+        to_(table, at_.to),
+        units_(units) {}
 
   absl::Status Add(const Row& row) {
     // A bill without lines, or a line of text.
@@ -55,7 +52,7 @@ class BomReader {
     own.line.phantom = NamesPhantom(row[at_.phantom]) ||
                        (IsYes(row[at_.phantom]) && !Mentions(table_.header()[at_.phantom], "type"));
     RETURN_IF_ERROR(ReadQuantities(row, own));
-    RETURN_IF_ERROR(CheckUnit(row, own.line.component));
+    if (at_.conversion < 0) RETURN_IF_ERROR(units_.Add(row, own.line.component, 0));
     ASSIGN_OR_RETURN(const std::optional<absl::CivilDay> from, from_.At(row));
     ASSIGN_OR_RETURN(const std::optional<absl::CivilDay> to, to_.EndAt(row));
     if (from) own.line.from = *from;
@@ -102,11 +99,12 @@ class BomReader {
     ASSIGN_OR_RETURN(const double scrap, ScrapAt(row));
     ASSIGN_OR_RETURN(const double yield, PercentageAt(row, at_.yield));
     ASSIGN_OR_RETURN(const double probability, PercentageAt(row, at_.probability));
-    ASSIGN_OR_RETURN(const double conversion, AmountAt(table_, row, at_.conversion, mark_, 1));
+    ASSIGN_OR_RETURN(const double size, units_.At(row, at_.quantity, mark_));
+    ASSIGN_OR_RETURN(const double conversion, AmountAt(table_, row, at_.conversion, mark_, size));
     if (yield == 0) return Invalid(table_.Where(row, at_.yield), ": want a yield above 0%");
     units *= (1 + scrap) * probability * conversion / yield;
     const absl::string_view cell = row[at_.process];
-    const bool both = IsAmong(Simplified(cell), "both all beide tous ambos");
+    const bool both = IsAmong(cell, words::bom::both_processes);
     const absl::string_view process = cell.empty() ? "manufacture" : ProcessNamed(cell);
     if (!both && (process.empty() || process == "buy"))
       return Invalid(table_.Where(row, at_.process),
@@ -138,22 +136,12 @@ class BomReader {
     }
     ASSIGN_OR_RETURN(const double scrap, AmountAt(table_, row, at_.scrap, mark_, 0));
     const absl::string_view header = table_.header()[at_.scrap];
-    if (scrap == 0 || absl::StrContains(header, '%') || Mentions(header, "percent pct ausch"))
+    if (scrap == 0 || absl::StrContains(header, '%') || Mentions(header, words::measures::percent))
       return scrap / 100;
     if (scrap >= 1 && !Mentions(header, "factor")) return scrap / 100;
-    if (scrap < 1 && (Mentions(header, "factor rate share") || header == "scrap")) return scrap;
+    if (scrap < 1 && (Mentions(header, words::bom::share) || header == "scrap")) return scrap;
     return Invalid(table_.Where(row, at_.scrap), ": it is not clear whether ", Quoted(cell),
                    " is a share or a percentage; write it as a percentage, under \"Scrap %\"");
-  }
-
-  absl::Status CheckUnit(const Row& row, const std::string& component) {
-    if (row[at_.unit].empty() || at_.conversion >= 0) return absl::OkStatus();
-    const auto& [unit, where] =
-        units_.try_emplace(component, row[at_.unit], table_.Where(row)).first->second;
-    if (Simplified(unit) == Simplified(row[at_.unit])) return absl::OkStatus();
-    return Invalid(table_.Where(row, at_.unit), ": ", Quoted(component), " is in ",
-                   Quoted(row[at_.unit]), " here, and in ", Quoted(unit), " at ", where,
-                   "; export every quantity in the unit of the component's stock");
   }
 
   const Table& table_;
@@ -161,8 +149,7 @@ class BomReader {
   DecimalMark mark_;
   OptionalDates from_;
   OptionalDates to_;
-  std::map<std::string, std::pair<std::string, std::string>>
-      units_;  // By component, with its place.
+  RowUnits& units_;
   std::vector<BomRow> rows_;
   BomFile file_;
 };
@@ -170,33 +157,29 @@ class BomReader {
 }  // namespace
 
 absl::StatusOr<BomFile> ReadBomFile(const Source& source, const v1::TableSource& settings) {
-  const auto lacking = [](const Header& header, const Row& /*row*/) {
+  TableRequest request = RequestFor(FormatOf(settings), "bom", BomColumns::Roles());
+  request.lacking = [](const Header& header, const Row& /*row*/) {
     return BomColumns(header).Lacking();
   };
-  ASSIGN_OR_RETURN(const Table table, Table::Open(source, {.format = settings.format(),
-                                                           .format_key = "bom.format",
-                                                           .roles = BomColumns::Roles(),
-                                                           .lacking = lacking}));
+  ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
   const BomColumns at(table.columns());
-  ListedRows rows(table, settings, "bom");
-  RETURN_IF_ERROR(rows.Check());
+  ListedRows rows(table);
+  RowUnits units(table, std::array{at.quantity}, RowUnits::Usual::kOfTheStock, words::bom::unit);
   RETURN_IF_ERROR(rows.GroupBy(at.parent));
-  RETURN_IF_ERROR(table.CheckDistinct(at.All()));
-  RETURN_IF_ERROR(table.CheckCountsUnits(at.quantity, "quantity"));
-  RETURN_IF_ERROR(table.CheckNotPacks(at.quantity, "quantity"));
-  RETURN_IF_ERROR(rows.CheckChosen("status bomstatus state", "are in use", "Certified"));
-  RETURN_IF_ERROR(rows.CheckChosen("active isactive", "are in use", "1"));
-  RETURN_IF_ERROR(
-      rows.CheckChosen("deleted deletionindicator archived inactive", "are in use", "no"));
-  RETURN_IF_ERROR(
-      rows.CheckChosen("isalternative substitute issubstitute", "are usually taken", "no"));
+  rows.Check(table.CheckDistinct(at.All()));
+  rows.Check(units.Check(at.quantity, "quantity"));
+  rows.Watch(words::common::plain_status, NotKnown);
+  rows.Watch(words::common::active_flags, OutIfCleared);
+  rows.Watch(words::common::unused_flags, OutIfTicked);
+  rows.Watch(words::bom::substitute_flags, OutIfTicked);
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
-                   table.Survey(std::array{at.quantity, at.base, at.scrap}, -1));
-  BomReader reader(table, conventions.decimal);
-  RETURN_IF_ERROR(
-      rows.ForEach({at.component, at.quantity}, [&](const Row& row) { return reader.Add(row); }));
+                   rows.Survey(std::array{at.quantity, at.base, at.scrap}));
+  BomReader reader(table, conventions.decimal, units);
+  RETURN_IF_ERROR(rows.ForEach(
+      {at.component, at.quantity}, [&](const Row& row) { return reader.Add(row); }, &units));
   ASSIGN_OR_RETURN(BomFile file, std::move(reader).Finish());
-  NoteUnusedColumns(table, at.All(), file.notes);
+  rows.NoteUnusedColumns(at.All(), file.notes, &units);
   return file;
 }
 

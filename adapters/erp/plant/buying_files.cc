@@ -7,10 +7,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/strip.h"
-#include "adapters/erp/history/outline.h"
+#include "adapters/erp/columns/listed_rows.h"
+#include "adapters/erp/columns/measures.h"
 #include "adapters/erp/plant/dated_rows.h"
-#include "adapters/erp/plant/listed_rows.h"
-#include "adapters/erp/plant/measures.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/optional_dates.h"
 #include "engine/base/figures.h"
@@ -21,84 +20,52 @@
 namespace capstock {
 namespace {
 
-constexpr absl::string_view kSupplierHeaders =
-    "supplier suppliername vendorname vendor supplierno vendorno suppliercode vendorcode "
-    "buyfromvendorno lifnr lieferant fournisseur proveedor";
-
-struct SupplierColumns {
-  explicit SupplierColumns(const Header& header)
-      : name(header.Find("supplier", absl::StrCat(kSupplierHeaders, " name"))),
-        order_cost(header.Find("order_cost",
-                               "ordercost orderingcost costperorder fixedordercost ordercharge "
-                               "freightperorder deliverycharge bestellkosten fraisdecommande")),
-        minimum(header.Find("minimum_value",
-                            "minimumvalue minimumordervalue minordervalue minimumorderamount "
-                            "minorderamount mov minbw mindestbestellwert minimumdecommande")) {}
-
-  int name, order_cost, minimum;
-};
+std::vector<Role> OfferRoles() {
+  return {{"item", {}, Role::kRequired},
+          {"supplier", words::buying::supplier},
+          {"price", words::buying::price, Role::kRequired},
+          {"price_unit", words::items::price_unit},
+          {"from_quantity", words::buying::from_quantity},
+          "lead_time",
+          "lead_time_days",
+          {"min_lot", words::buying::min_lot},
+          {"lot_multiple", words::buying::lot_multiple},
+          {"discount", words::buying::discount},
+          {"currency", words::buying::currency},
+          "unit",
+          "conversion",
+          {"from", "startingdate" | words::planning::from},
+          {"to", words::buying::valid_until | words::planning::to}};
+}
 
 struct OfferColumns {
-  explicit OfferColumns(const Header& header)
-      : item(header.FindItem()),
-        supplier(header.Find("supplier", kSupplierHeaders)),
-        price(header.Find("price",
-                          "price unitprice netprice directunitcost purchaseprice unitcost "
-                          "pricelistrate rate netpr nettopreis preis prix precio")),
-        price_unit(header.Find("price_unit", "priceunit peinh preiseinheit per priceper")),
-        quantity(
-            header.Find("from_quantity",
-                        "fromquantity fromqty breakquantity breakqty scalequantity minimumquantity "
-                        "minquantity minqty quantityfrom quantity qty staffelmenge abmenge")),
-        lead_time(header.FindIf([](absl::string_view text) {
-          return IsAmong(WithoutUnit(text),
-                         "leadtime deliveryleadtime leadtimecalculation "
-                         "planneddeliverytime lieferzeit planlieferzeit delai");
-        })),
-        min_lot(header.Find(
-            "min_lot",
-            "minlot manufactureminlot moq minimumorderquantity minorderqty mindestbestellmenge")),
-        lot_multiple(
-            header.Find("lot_multiple",
-                        "lotmultiple manufacturelotmultiple ordermultiple multiple roundingvalue")),
-        discount(header.Find("discount", "discount linediscount rabatt remise")),
-        currency(header.Find("currency", "currency currencycode waers wahrung devise")),
-        from(header.Find("from", absl::StrCat("startingdate ", kFromHeaders))),
-        to(header.Find("to", absl::StrCat("endingdate validupto ", kToHeaders))) {
-    for (const char* role : {"lead_time", "lead_time_days"}) {
-      if (header.IsNamed(role)) lead_time = header.Find(role, "");
+  explicit OfferColumns(const Table& own) : table(own) {
+    if (lead_time < 0) {
+      lead_time = table.columns().FindIf(
+          [](absl::string_view text) { return words::buying::lead_time.Has(WithoutUnit(text)); });
     }
   }
-  std::vector<int> All() const {
-    return {item,    supplier,     price,    price_unit, quantity, lead_time,
-            min_lot, lot_multiple, discount, currency,   from,     to};
-  }
 
-  int item, supplier, price, price_unit, quantity, lead_time, min_lot, lot_multiple, discount,
-      currency, from, to;
-};
-
-// Promised dates are not among these, since people revise them.
-struct DeliveryColumns {
-  explicit DeliveryColumns(const Header& header)
-      : item(header.FindItem()),
-        supplier(header.Find("supplier", kSupplierHeaders)),
-        ordered(header.Find("order_date",
-                            "orderdate podate dateordered ordered orderedon purchasedate "
-                            "confirmationdate bedat bestelldatum datedecommande fechadepedido")),
-        received(header.Find(
-            "receipt_date",
-            "receiptdate datereceived receiveddate received receivedon actualreceiptdate "
-            "actualdeliverydate goodsreceiptdate grdate arrivaldate postingdate budat "
-            "wareneingangsdatum datedereception fechaderecepcion")) {}
-
-  int item, supplier, ordered, received;
+  const Table& table;
+  int item = table.Column("item");
+  int supplier = table.Column("supplier");
+  int price = table.Column("price");
+  int price_unit = table.Column("price_unit");
+  int quantity = table.Column("from_quantity");
+  int lead_time = std::max(table.Column("lead_time"), table.Column("lead_time_days"));
+  int min_lot = table.Column("min_lot");
+  int lot_multiple = table.Column("lot_multiple");
+  int discount = table.Column("discount");
+  int currency = table.Column("currency");
+  int from = table.Column("from");
+  int to = table.Column("to");
 };
 
 class OfferReader {
  public:
-  OfferReader(const Table& table, DecimalMark mark, absl::CivilDay today, Span span)
-      : table_(table), at_(table.columns()), mark_(mark), today_(today), span_(span) {}
+  OfferReader(const Table& table, DecimalMark mark, absl::CivilDay today, Span span,
+              RowUnits& units)
+      : table_(table), at_(table), units_(units), mark_(mark), today_(today), span_(span) {}
 
   absl::Status Add(const Row& row) {
     ASSIGN_OR_RETURN(const std::optional<absl::CivilDay> from, from_.At(row));
@@ -108,11 +75,15 @@ class OfferReader {
     Offer offer = {std::string(CodeOf(code)), std::string(row[at_.supplier])};
     ASSIGN_OR_RETURN(offer.from_quantity, AmountAt(table_, row, at_.quantity, mark_, 0));
     ASSIGN_OR_RETURN(offer.price, PriceAt(row));
+    RETURN_IF_ERROR(units_.Add(row, offer.item, 0));
+    ASSIGN_OR_RETURN(const double size, units_.At(row, at_.price, mark_));
+    offer.from_quantity *= size;
+    offer.price /= size;
     ASSIGN_OR_RETURN(offer.lead_time, LeadTimeAt(row));
     for (const auto& [column, lot] :
          {std::pair(at_.min_lot, &offer.min_lot), {at_.lot_multiple, &offer.lot_multiple}}) {
       ASSIGN_OR_RETURN(const double units, AmountAt(table_, row, column, mark_, 0));
-      if (units > 0) *lot = units;
+      if (units > 0) *lot = units * size;
     }
     // Of two prices for one quantity, the one that started later holds.
     const absl::CivilDay start = from.value_or(absl::CivilDay::min());
@@ -165,9 +136,8 @@ class OfferReader {
     if (!days) {
       ASSIGN_OR_RETURN(const double number, AmountAt(table_, row, at_.lead_time, mark_));
       const std::string role = table_.columns().RoleOf(at_.lead_time);
-      const bool in_days =
-          role == "lead_time_days" || span_ == Span::kDay ||
-          IsAmong(WithoutUnit(header), "deliveryleadtime planneddeliverytime planlieferzeit");
+      const bool in_days = role == "lead_time_days" || span_ == Span::kDay ||
+                           IsAmong(WithoutUnit(header), words::items::times_in_days);
       const std::optional<double> size = role == "lead_time" || header == "lead_time"
                                              ? std::floor(MeanDays(span_))
                                          : SizeInDays(header) ? SizeInDays(header)
@@ -188,6 +158,7 @@ class OfferReader {
 
   const Table& table_;
   OfferColumns at_;
+  RowUnits& units_;
   DecimalMark mark_;
   absl::CivilDay today_;
   Span span_;
@@ -203,21 +174,23 @@ class OfferReader {
 absl::StatusOr<std::vector<Supplier>> ReadSuppliers(const Source& source,
                                                     const v1::TableSource& settings,
                                                     std::vector<std::string>& notes) {
-  const auto lacking = [](const Header& header, const Row& /*row*/) {
-    const SupplierColumns at(header);
-    return Lacking({{"supplier", at.name}, {"order_cost", std::max(at.order_cost, at.minimum)}});
+  TableRequest request =
+      RequestFor(FormatOf(settings), "suppliers",
+                 {{"supplier", words::buying::supplier | words::buying::name, Role::kRequired},
+                  {"order_cost", words::buying::order_cost},
+                  {"minimum_value", words::buying::minimum_value}});
+  request.lacking = [roles = request.roles](const Header& header, const Row& /*row*/) {
+    return Lacking({{"order_cost", std::max(roles[1].In(header), roles[2].In(header))}});
   };
-  ASSIGN_OR_RETURN(const Table table,
-                   Table::Open(source, {.format = settings.format(),
-                                        .format_key = "suppliers.format",
-                                        .roles = {"supplier", "order_cost", "minimum_value"},
-                                        .lacking = lacking}));
-  const SupplierColumns at(table.columns());
-  ListedRows rows(table, settings, "suppliers");
-  RETURN_IF_ERROR(rows.Check());
-  RETURN_IF_ERROR(table.CheckDistinct(std::array{at.name, at.order_cost, at.minimum}));
+  ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
+  const struct {
+    int name, order_cost, minimum;
+  } at = {table.Column("supplier"), table.Column("order_cost"), table.Column("minimum_value")};
+  ListedRows rows(table);
+  rows.Check(table.CheckDistinct(table.Columns()));
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
-                   table.Survey(std::array{at.order_cost, at.minimum}, -1));
+                   rows.Survey(std::array{at.order_cost, at.minimum}));
   std::vector<Supplier> suppliers;
   std::map<std::string, int64_t> lines;
   RETURN_IF_ERROR(rows.ForEach({at.name}, [&](const Row& row) -> absl::Status {
@@ -233,42 +206,35 @@ absl::StatusOr<std::vector<Supplier>> ReadSuppliers(const Source& source,
     }
     return absl::OkStatus();
   }));
-  NoteUnusedColumns(table, std::array{at.name, at.order_cost, at.minimum}, notes);
+  rows.NoteUnusedColumns(table.Columns(), notes);
   return suppliers;
 }
 
 absl::StatusOr<std::vector<Offer>> ReadOffers(const Source& source, const v1::TableSource& settings,
                                               absl::CivilDay today, Span span,
                                               std::vector<std::string>& notes) {
-  const auto lacking = [](const Header& header, const Row& /*row*/) {
-    const OfferColumns at(header);
-    return Lacking({{"item", at.item}, {"price", at.price}});
-  };
-  ASSIGN_OR_RETURN(
-      const Table table,
-      Table::Open(source, {.format = settings.format(),
-                           .format_key = "offers.format",
-                           .roles = {"item", "supplier", "price", "price_unit", "from_quantity",
-                                     "lead_time", "lead_time_days", "min_lot", "lot_multiple",
-                                     "discount", "currency", "from", "to"},
-                           .lacking = lacking}));
-  const OfferColumns at(table.columns());
-  ListedRows rows(table, settings, "offers");
-  RETURN_IF_ERROR(rows.Check());
-  RETURN_IF_ERROR(table.CheckDistinct(at.All()));
-  RETURN_IF_ERROR(table.CheckNotPacks(at.quantity, "from_quantity"));
-  RETURN_IF_ERROR(table.CheckNotPacks(at.price, "price"));
-  RETURN_IF_ERROR(rows.CheckChosen("status state", "hold", "Active"));
-  RETURN_IF_ERROR(
-      rows.CheckChosen("blocked deleted deletionindicator inactive archived", "hold", "no"));
+  ASSIGN_OR_RETURN(const Table table,
+                   Table::Open(source, RequestFor(FormatOf(settings), "offers", OfferRoles())));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
+  const OfferColumns at(table);
+  std::vector<int> used = table.Columns();
+  used.push_back(at.lead_time);
+  ListedRows rows(table);
+  RowUnits units(table, std::array{at.price}, RowUnits::Usual::kOfTheTrade);
+  rows.Check(table.CheckDistinct(used));
+  rows.Check(units.Check(-1, ""));
+  rows.Check(table.CheckNotPacks(at.quantity, "from_quantity"));
+  if (!units.Converts(at.price)) rows.Check(table.CheckNotPacks(at.price, "price"));
+  rows.Watch(words::common::plain_status, NotKnown);
+  rows.Watch(words::common::active_flags, OutIfCleared);
+  rows.Watch(words::common::unused_flags, OutIfTicked);
   ASSIGN_OR_RETURN(
       const Table::Conventions conventions,
-      table.Survey(std::array{at.price, at.quantity, at.price_unit, at.min_lot, at.lot_multiple},
-                   -1));
-  OfferReader reader(table, conventions.decimal, today, span);
-  RETURN_IF_ERROR(
-      rows.ForEach({at.item, at.price}, [&](const Row& row) { return reader.Add(row); }));
-  NoteUnusedColumns(table, at.All(), notes);
+      rows.Survey(std::array{at.price, at.quantity, at.price_unit, at.min_lot, at.lot_multiple}));
+  OfferReader reader(table, conventions.decimal, today, span, units);
+  RETURN_IF_ERROR(rows.ForEach(
+      {at.item, at.price}, [&](const Row& row) { return reader.Add(row); }, &units));
+  rows.NoteUnusedColumns(used, notes, &units);
   return std::move(reader.offers);
 }
 
@@ -276,19 +242,21 @@ absl::StatusOr<std::vector<Delivery>> ReadDeliveries(const Source& source,
                                                      const v1::TableSource& settings,
                                                      const std::string& key,
                                                      std::vector<std::string>& notes) {
-  const auto lacking = [](const Header& header, const Row& /*row*/) {
-    const DeliveryColumns at(header);
-    return Lacking({{"item", at.item}, {"order_date", at.ordered}, {"receipt_date", at.received}});
-  };
-  ASSIGN_OR_RETURN(const Table table,
-                   Table::Open(source, {.format = settings.format(),
-                                        .format_key = key.empty() ? "" : key + ".format",
-                                        .roles = {"item", "supplier", "order_date", "receipt_date"},
-                                        .lacking = lacking}));
-  const DeliveryColumns at(table.columns());
-  ListedRows rows(table, settings, "deliveries");
-  RETURN_IF_ERROR(rows.Check());
-  RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.supplier, at.ordered, at.received}));
+  ASSIGN_OR_RETURN(
+      const Table table,
+      Table::Open(source,
+                  RequestFor(FormatOf(settings), key,
+                             {{"item", {}, Role::kRequired},
+                              {"supplier", words::buying::supplier},
+                              {"order_date", words::buying::order_date, Role::kRequired},
+                              {"receipt_date", words::buying::receipt_date, Role::kRequired}})));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
+  const struct {
+    int item, supplier, ordered, received;
+  } at = {table.Column("item"), table.Column("supplier"), table.Column("order_date"),
+          table.Column("receipt_date")};
+  ListedRows rows(table);
+  rows.Check(table.CheckDistinct(table.Columns()));
   ASSIGN_OR_RETURN(const DateOrder order, table.OrderOfDates(std::array{at.ordered, at.received}));
   const OptionalDates orders(table, at.ordered, order);
   const OptionalDates receipts(table, at.received, order);

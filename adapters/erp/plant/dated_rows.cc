@@ -28,10 +28,10 @@ absl::CivilDay LastDayOf(const Date& date) {
 }  // namespace
 
 std::optional<Span> RateOf(absl::string_view header) {
-  const bool per = Mentions(header, "per pro par por je each") || header.find('/') != header.npos;
-  for (const auto& [span, noun, adverb] : {std::tuple(Span::kDay, "day tag jour dia", "daily"),
-                                           {Span::kWeek, "week wk woche semaine semana", "weekly"},
-                                           {Span::kMonth, "month mo monat mois mes", "monthly"}}) {
+  const bool per = Mentions(header, words::measures::per) || header.find('/') != header.npos;
+  for (const auto& [span, noun, adverb] : {std::tuple(Span::kDay, words::calendar::day, "daily"),
+                                           {Span::kWeek, words::calendar::week, "weekly"},
+                                           {Span::kMonth, words::calendar::month, "monthly"}}) {
     if ((per && Mentions(header, noun)) || Mentions(header, adverb)) return span;
   }
   return std::nullopt;

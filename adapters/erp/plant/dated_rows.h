@@ -6,17 +6,6 @@
 
 namespace capstock {
 
-// The usual headers of a period's date, and of the two ends of a run of days.
-inline constexpr absl::string_view kPeriodHeaders =
-    "date period week month day weekstarting datum woche monat fecha semana mes semaine mois "
-    "kw kalenderwoche calendarweek yearweek calendaryearweek";
-inline constexpr absl::string_view kFromHeaders =
-    "from start startdate fromdate datefrom validfrom since begin von ab desde du debut "
-    "gultigab beginn startdatum datedebut datededebut fromweek startweek";
-inline constexpr absl::string_view kToHeaders =
-    "to end enddate todate dateto validto until through bis hasta au fin "
-    "finish finishdate validuntil thru gultigbis ende enddatum datefin datedefin toweek endweek";
-
 // The period that a header such as "Units (per week)" counts its units for, if it names one.
 std::optional<Span> RateOf(absl::string_view header);
 

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "absl/strings/strip.h"
-#include "adapters/erp/history/outline.h"
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/erp/plant/dated_rows.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -29,9 +29,9 @@ std::optional<double> DriverValueAt(const Row& row, int column, DecimalMark mark
     return percent ? std::optional(*percent / 100) : std::nullopt;
   }
   const std::string word = Simplified(cell);
-  if (word.empty() || IsAmong(word, "na null nan")) return NAN;
-  if (IsAmong(word, "yes y true x ja wahr oui vrai si verdadero")) return 1;
-  if (IsAmong(word, "no n false nein falsch non faux falso")) return 0;
+  if (word.empty() || IsAmong(word, words::common::no_value)) return NAN;
+  if (IsAmong(word, words::common::yes)) return 1;
+  if (IsAmong(word, words::common::no)) return 0;
   return std::nullopt;
 }
 
@@ -81,7 +81,7 @@ absl::StatusOr<std::vector<int>> ColumnsWithValues(const Table& table, std::vect
 // Whether the rows bear out a table for all items: each date comes once, and no column holds texts
 // that could be codes under a header that is not known.
 bool IsForAllItems(const Table& table) {
-  const int date = table.columns().Find("date", kPeriodHeaders);
+  const int date = table.columns().Find("date", words::planning::period);
   std::set<std::string> dates;
   bool fits = true;
   const absl::Status read = table.ForEachRow([&](const Row& row) {
@@ -99,7 +99,7 @@ absl::StatusOr<Table> OpenDrivers(const Source& source, const v1::TableFormat& f
   const auto open = [&](bool with_item) {
     const auto lacking = [with_item](const Header& header, const Row& /*row*/) {
       return Lacking({{"item", with_item ? header.FindItem() : 0},
-                      {"date", header.Find("date", kPeriodHeaders)},
+                      {"date", header.Find("date", words::planning::period)},
                       {"a driver", with_item || header.size() > 1 ? 0 : -1}});
     };
     return Table::Open(source, {.format = format,
@@ -122,10 +122,11 @@ absl::StatusOr<Drivers> ReadDriversFile(const Source& source, const v1::TableFor
                                         Span span, std::vector<std::string>& warnings) {
   ASSIGN_OR_RETURN(const Table table, OpenDrivers(source, format));
   const int item = table.columns().FindItem();
-  const int date = table.columns().Find("date", kPeriodHeaders);
+  const int date = table.columns().Find("date", words::planning::period);
   std::vector<int> columns;
   for (int column = 0; column < table.columns().size(); ++column) {
-    if (column != item && column != date && !table.header()[column].empty())
+    if (column != item && column != date && !table.header()[column].empty() &&
+        !table.columns().IsIgnored(column))
       columns.push_back(column);
   }
   if (columns.size() > Drivers::kMostColumns)
@@ -139,8 +140,7 @@ absl::StatusOr<Drivers> ReadDriversFile(const Source& source, const v1::TableFor
   Drivers drivers;
   for (const int column : columns) drivers.names.emplace_back(table.header()[column]);
   size_t values = 0;
-  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    if (IsTotalRow(row, {item, date})) return absl::OkStatus();
+  RETURN_IF_ERROR(ListedRows(table).ForEach({item, date}, [&](const Row& row) -> absl::Status {
     if (!row[item].empty()) RETURN_IF_ERROR(table.CodeAt(row, item).status());
     values += columns.size();
     if (values > kMostDriverValues)

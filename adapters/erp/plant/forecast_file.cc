@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/erp/plant/dated_rows.h"
-#include "adapters/erp/systems.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
@@ -15,17 +15,13 @@
 namespace capstock {
 namespace {
 
-constexpr absl::string_view kForecastHeaders =
-    "forecast forecastqty forecastquantity fcst prognose prognosemenge prevision pronostico";
-
 struct ForecastColumns {
   explicit ForecastColumns(const Header& header)
       : item(header.FindItem()),
-        date(header.Find("date", kPeriodHeaders)),
+        date(header.Find("date", words::planning::period)),
         demand(header.Find("demand",
-                           absl::StrCat("demand ", kForecastHeaders, " quantity qty menge"))),
-        sd(header.Find("sd", "sd standarddeviation")),
-        unit(header.Find("", UsualHeaders(&System::unit))) {
+                           "demand" | words::planning::forecast | words::history::plain_quantity)),
+        sd(header.Find("sd", words::planning::sd)) {
     for (int column = 0; date < 0 && column < header.size(); ++column) {
       if (ParseDate(header.Text(column), DateOrder::kDayFirst) ||
           ParseDate(header.Text(column), DateOrder::kMonthFirst))
@@ -34,14 +30,14 @@ struct ForecastColumns {
     if (periods.size() < 2) periods.clear();
   }
 
-  int item, date, demand, sd, unit;
+  int item, date, demand, sd;
   std::vector<int> periods;  // In place of `date` and `demand`, where each period has a column.
 };
 
 // "Demand" counts, unless it has only the sales so far and a "Forecast" beside it looks ahead.
 absl::StatusOr<int> ChooseDemand(const Table& table, const ForecastColumns& at, Span span,
                                  int64_t next_period, std::vector<std::string>& warnings) {
-  const int forecast = table.columns().Find("demand", kForecastHeaders);
+  const int forecast = table.columns().Find("demand", words::planning::forecast);
   if (!at.periods.empty() || forecast < 0 || forecast == at.demand) return at.demand;
   const std::array columns = {at.demand, forecast};
   ASSIGN_OR_RETURN(const Table::Conventions conventions, table.Guess(columns, at.date));
@@ -105,7 +101,7 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
   ASSIGN_OR_RETURN(const Table table,
                    Table::Open(source, {.format = format,
                                         .format_key = "forecast.format",
-                                        .roles = {"item", "date", "demand", "sd"},
+                                        .roles = {"item", "date", "demand", "sd", "unit"},
                                         .lacking = lacking}));
   ForecastColumns at(table.columns());
   ASSIGN_OR_RETURN(at.demand, ChooseDemand(table, at, span, next_period, *warnings));
@@ -113,8 +109,8 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
   const std::vector<int> figures = wide ? at.periods : std::vector{at.demand};
   if (wide) at.demand = at.sd = -1;
   RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.date, at.demand, at.sd}));
-  RETURN_IF_ERROR(table.CheckCountsUnits(at.demand, "demand"));
-  RETURN_IF_ERROR(table.CheckNotPacks(at.demand, "demand"));
+  RowUnits units(table, figures, RowUnits::Usual::kOfTheStock);
+  RETURN_IF_ERROR(units.Check(at.demand, "demand"));
   const std::string wanted =
       absl::StrCat("; give a ", wide ? "column" : "row", " for each ", Name(span));
   for (const auto& [column, named] :
@@ -130,10 +126,9 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
                    table.Survey(numbers, wide ? Table::kDatesInHeader : at.date));
   PlannerForecast forecast;
   std::map<std::pair<std::string, absl::CivilDay>, int64_t> lines;
-  std::map<std::string, std::string> units;  // By item.
   std::set<absl::CivilDay> days;
   const auto read_figure = [&](const Row& row, int column) -> absl::Status {
-    if (row[column].empty() || IsTotalRow(row, {at.item, at.date})) return absl::OkStatus();
+    if (row[column].empty()) return absl::OkStatus();
     RETURN_IF_ERROR(table.CodeAt(row, at.item).status());
     const std::string item(row[at.item]);
     ASSIGN_OR_RETURN(const Date date,
@@ -144,25 +139,23 @@ absl::StatusOr<PlannerForecast> ReadForecastFile(const Source& source,
       return Invalid(table.Where(row), ": this item and date are also on line ", other->second,
                      "; keep one row, with their sum if both count");
     }
-    const std::string unit(row[at.unit]);
-    if (!unit.empty() &&
-        Simplified(units.try_emplace(item, unit).first->second) != Simplified(unit)) {
-      return Invalid(table.Where(row, at.unit), ": this item is counted in both ",
-                     Quoted(units[item]), " and ", Quoted(unit),
-                     "; use the history's unit throughout");
-    }
+    RETURN_IF_ERROR(units.Add(row, item, 0));
+    ASSIGN_OR_RETURN(const double size, units.At(row, column, conventions.decimal));
     PlannedPeriod& period = forecast[item][PeriodOf(date.first_day, span)];
     ASSIGN_OR_RETURN(const double demand, UnitsAt(table, row, column, conventions.decimal));
-    period.demand += demand;
+    period.demand += demand * size;
     if (row[at.sd].empty()) return absl::OkStatus();
     ASSIGN_OR_RETURN(const double sd, UnitsAt(table, row, at.sd, conventions.decimal));
-    period.variance = period.variance.value_or(0) + sd * sd;
+    period.variance = period.variance.value_or(0) + sd * sd * size * size;
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    for (const int column : figures) RETURN_IF_ERROR(read_figure(row, column));
-    return absl::OkStatus();
-  }));
+  RETURN_IF_ERROR(ListedRows(table).ForEach(
+      {at.item, at.date},
+      [&](const Row& row) -> absl::Status {
+        for (const int column : figures) RETURN_IF_ERROR(read_figure(row, column));
+        return absl::OkStatus();
+      },
+      &units));
   const absl::string_view sign = SignOfMonths(days);
   if (span == Span::kMonth || lines.size() <= forecast.size() || sign.empty()) return forecast;
   const std::string doubt = absl::StrCat(table.name(), ": ", sign, ", as monthly figures are");

@@ -80,7 +80,7 @@ absl::Status ReadDrivers(const Source& source, PlantInputs& inputs) {
 absl::Status ReadStockouts(const Source& source, PlantInputs& inputs) {
   ASSIGN_OR_RETURN(
       inputs.known.stockouts,
-      ReadStockoutsFile(source, inputs.plant.stockouts().format(), Timeline(inputs.history)));
+      ReadStockoutsFile(source, FormatOf(inputs.plant.stockouts()), Timeline(inputs.history)));
   for (const auto& [old, successor] : inputs.replaced_by) {
     if (auto periods = inputs.known.stockouts.extract(old))
       inputs.known.stockouts[successor].merge(periods.mapped());
@@ -116,8 +116,7 @@ void CheckForecastInputs(const v1::Plant& plant, const Checker& check) {
   if (!plant.has_stockouts()) return;
   const Checker in_stockouts = check.In("stockouts");
   in_stockouts.Present("file", !plant.stockouts().file().empty(), "a table of item, from and to");
-  in_stockouts.Require("only", plant.stockouts().only().empty(), "has no effect here; remove it");
-  CheckTableFormat(plant.stockouts().format(), in_stockouts.In("format"));
+  CheckTableSource(plant.stockouts(), in_stockouts);
 }
 
 absl::Status ReadForecastInputs(const Document& plant_file, PlantInputs& inputs) {

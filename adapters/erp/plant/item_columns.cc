@@ -5,7 +5,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
-#include "adapters/erp/plant/measures.h"
+#include "adapters/erp/columns/measures.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
@@ -19,83 +19,36 @@ namespace {
 using View = absl::string_view;
 using google::protobuf::FieldDescriptor;
 
-// Each list is as Simplified gives it, without any unit, and the best comes first.
 struct TradeHeaders {
   View field;
-  View headers;
+  Words headers;
 };
-// These count days even where they do not say so: SAP's and Odoo's.
-constexpr View kLeadTimesInDays =
-    "planneddeliverytime planneddelivtime pldelivtime plifz planlieferzeit manufacturingleadtime "
-    "manufleadtime deliveryleadtime wiederbeschaffungszeit wbz pdt";
-// SAP's time to make counts working days.
-constexpr View kLeadTimesInWorkdays =
-    "inhouseproductiontime inhouseproduction inhseprodtime ipt dzeit eigenfertigungszeit";
-// An ERP may keep both of these for an item, whichever it uses.
-constexpr View kTimesToBuy =
-    "purchaseleadtime purchasingleadtime supplierleadtime vendorleadtime lieferzeit "
-    "beschaffungszeit delaidelivraison delaidappro delaidapprovisionnement plazodeentrega "
-    "tiempodeentrega planneddeliverytime planneddelivtime pldelivtime plifz planlieferzeit pdt "
-    "deliveryleadtime";
-constexpr View kTimesToMake =
-    "productionleadtime mfgleadtime durchlaufzeit delaidefabrication manufacturingleadtime "
-    "manufleadtime daystomanufacture tomanufacture";
-constexpr View kMakeOrBuyHeaders =
-    "makebuy makeorbuy makebuycode procurementtype proctype beskz beschaffungsart "
-    "replenishmentsystem defaultmaterialrequesttype";
-// Flags, which say the same with yes and no.
-constexpr View kMadeFlags = "makeflag ismanufactured manufactured madeinhouse";
-constexpr View kBoughtFlags = "buyflag purchasedflag ispurchased";
-// The values under those. E and F are SAP's.
-constexpr View kMade = "make made m manufacture manufactured produce prodorder assembly e";
-constexpr View kBought = "buy bought b purchase purchased p f";
 constexpr auto kTradeHeaders = std::to_array<TradeHeaders>({
-    {"manufacture_cost",
-     "standardcost stdcost unitcost costprice cost costunit itemcost standardprice stdprice stprs "
-     "valuationrate averagecost avgcost movingprice movingaverageprice purchaseprice purchasecost "
-     "lastdirectcost lastcost herstellkosten stuckkosten einstandspreis standardpreis ekpreis "
-     "coutstandard coutunitaire cout prixderevient costeestandar costounitario costeunitario costo "
-     "coste prixdachat einkaufspreis"},
-    {"manufacture_setup_cost",
-     "setupcost ordercost orderingcost changeovercost fixedordercost rustkosten bestellkosten"},
-    {"manufacture_min_lot",
-     "moq minimumorderquantity minimumorderqty minorderquantity minorderqty minimumorder minorder "
-     "minimumlotsize minlotsize minlot minimumbatch minbatch minbatchsize bstmi "
-     "mindestbestellmenge mindestlosgrosse minlotsze minimalelosgrosse qteminidecommande "
-     "quantiteminimaledecommande"},
-    {"manufacture_lot_multiple",
-     "ordermultiple lotmultiple orderqtymultiple orderquantitymultiple multiple multiplequantity "
-     "qtymultiple batchmultiple orderincrement roundingvalue bstrf rundungswert "
-     "roundingval losgrossenrundungsfaktor"},
-    {"manufacture_emissions", "emissions emission carbonfootprint pcf"},
-    {"manufacture_hours", "runtime cycletime labourtime labortime standardtime stuckzeit"},
-    {"manufacture_setup_hours", "setuptime changeovertime setup rustzeit"},
-    {"manufacture_resource", "workcenter workcentre productionline arbeitsplatz"},
-    {"remanufacture_cost", "remancost remanufacturingcost rebuildcost refurbishmentcost"},
-    {"remanufacture_setup_cost", "remansetupcost rebuildsetupcost"},
-    {"remanufacture_hours", "remantime remanruntime rebuildtime remanufacturingtime"},
-    {"remanufacture_setup_hours", "remansetuptime rebuildsetuptime"},
-    {"remanufacture_resource", "remanworkcenter remanworkcentre remanline rebuildworkcenter"},
-    {"core",
-     "corepartno corepartnumber corepart coreitem coreitemno corecode coreno corenumber coregroup"},
-    {"end_date", "sellenddate salesenddate endofsale endoflife eoldate lastselldate"},
-    {"family", "productfamily itemfamily partfamily productline"},
-    {"manufacture_yield", "mfgyield productionyield"},
-    {"remanufacture_yield", "remanyield coreyield"},
-    {"remanufacture_lead_time", "remanleadtime remanufacturingleadtime"},
-    {"lead_time", "leadtime lt leadtimecalculation replenishmentleadtime totalleadtime"},
-    {"holding_cost", "carryingcost storagecost lagerkosten"},
-    {"holding_rate", "carryingrate lagerzinssatz"},
-    {"fill_rate", "targetfillrate servicelevel targetservicelevel servicegrad"},
-    {"price",
-     "salesprice saleprice sellingprice sellprice listprice unitprice standardsellingrate "
-     "verkaufspreis vkpreis prixdevente preciodeventa"},
-    {"supplier",
-     "suppliername vendorname vendor defaultsupplier preferredsupplier preferredvendor "
-     "primaryvendor vendorno supplierno lieferant fournisseur fournisseurprincipal proveedor"},
-    {"description",
-     "itemdescription partdescription materialdescription productdescription itemname productname "
-     "partname name desc bezeichnung artikelbezeichnung materialkurztext designation descripcion"},
+    {"manufacture_setup_cost", words::items::manufacture_setup_cost},
+    {"manufacture_min_lot", words::items::manufacture_min_lot},
+    {"manufacture_lot_multiple", words::items::manufacture_lot_multiple},
+    {"manufacture_emissions", words::items::manufacture_emissions},
+    {"manufacture_hours", words::items::manufacture_hours},
+    {"manufacture_setup_hours", words::items::manufacture_setup_hours},
+    {"manufacture_resource", words::items::manufacture_resource},
+    {"remanufacture_cost", words::items::remanufacture_cost},
+    {"remanufacture_setup_cost", words::items::remanufacture_setup_cost},
+    {"remanufacture_hours", words::items::remanufacture_hours},
+    {"remanufacture_setup_hours", words::items::remanufacture_setup_hours},
+    {"remanufacture_resource", words::items::remanufacture_resource},
+    {"core", words::items::core},
+    {"end_date", words::items::end_date},
+    {"family", words::items::family},
+    {"manufacture_yield", words::items::manufacture_yield},
+    {"remanufacture_yield", words::items::remanufacture_yield},
+    {"remanufacture_lead_time", words::items::remanufacture_lead_time},
+    {"lead_time", words::items::lead_time},
+    {"holding_cost", words::items::holding_cost},
+    {"holding_rate", words::items::holding_rate},
+    {"fill_rate", words::items::fill_rate},
+    {"price", words::items::price},
+    {"supplier", words::items::supplier},
+    {"description", words::items::description},
 });
 
 const FieldDescriptor* FieldNamed(View name) {
@@ -105,10 +58,7 @@ const FieldDescriptor* FieldNamed(View name) {
 bool IsLeadTime(const FieldDescriptor& field) {
   return absl::StrContains(field.name(), "lead_time");
 }
-bool IsShare(const FieldDescriptor& field) {
-  return IsAmong(field.name(),
-                 "min_share fill_rate manufacture_yield remanufacture_yield holding_rate");
-}
+bool IsShare(const FieldDescriptor& field) { return NamesAShare(field.name()); }
 
 const FieldDescriptor* InDays(const FieldDescriptor* lead_time) {
   return absl::EndsWith(lead_time->name(), "_days") ? lead_time
@@ -120,17 +70,19 @@ bool ApplyUnit(View header, Span period, ItemColumn& column) {
   const std::string& name = column.field->name();
   std::optional<double> days = SizeInDays(header);
   const double period_days = period == Span::kDay ? 1 : 364.0 / PeriodsPerYear(period);
-  column.is_percent = absl::StrContains(header, '%') || Mentions(header, "percent pct");
+  column.is_percent = absl::StrContains(header, '%') || Mentions(header, words::measures::percent);
   if (IsLeadTime(*column.field)) {
     if (!days) days = LeadTimeUnit(RemarkOf(header));
-    if (IsAmong(WithoutUnit(header), kLeadTimesInWorkdays) && days.value_or(1) == 1 &&
+    if (IsAmong(WithoutUnit(header), words::items::times_in_workdays) && days.value_or(1) == 1 &&
         !Mentions(header, "calendar"))
       days = SizeInDays("workdays");
-    if (days || IsAmong(WithoutUnit(header), kLeadTimesInDays)) column.field = InDays(column.field);
+    if (days || IsAmong(WithoutUnit(header), words::items::times_in_days))
+      column.field = InDays(column.field);
     column.scale = days.value_or(1);
   } else if (absl::EndsWith(name, "_hours")) {
     column.is_speed = !absl::EndsWith(name, "_setup_hours") && NamesASpeed(header);
-    column.scale = SizeInHours(header).value_or(1) / UnitsPriced(header);
+    column.per_units = UnitsPriced(header);
+    column.scale = SizeInHours(header).value_or(1) / column.per_units;
     return (!days || SizeInHours(header)) && (!column.is_speed || UnitsPriced(header) == 1);
   } else if (absl::EndsWith(name, "_emissions")) {
     column.scale = SizeInTonnes(header).value_or(1) / UnitsPriced(header);
@@ -157,7 +109,9 @@ std::string ScaleWords(const ItemColumn& column) {
   return scale > 1 ? " times " + Pretty(scale) : " divided by " + Pretty(1 / scale);
 }
 
-bool HoldsNoValue(View cell) { return cell.empty() || IsAmong(cell, "- n/a N/A NULL"); }
+bool HoldsNoValue(View cell) {
+  return cell.empty() || IsExactly(cell, {"-", "n/a", "N/A", "NULL"});
+}
 
 // A cost per "M" is taken as it is, although M may be a thousand as well as a metre.
 absl::Status WarnOfPricesPerM(const Table& table, int column, std::vector<std::string>& warnings) {
@@ -173,13 +127,17 @@ absl::Status WarnOfPricesPerM(const Table& table, int column, std::vector<std::s
 }
 
 // The fields' own names come first, so that a file which has one keeps its meaning.
-ItemColumns FindItemColumns(const Table& table) {
+ItemColumns FindItemColumns(const Table& table, int settled) {
   const Row row = table.header();
   std::vector<std::string> stems(row.cells.size());
   std::ranges::transform(row.cells, stems.begin(), WithoutUnit);
   const std::vector<View> stem_views(stems.begin(), stems.end());
   Header free({row.line, stem_views}, {});
   free.Reserve(table.columns().FindItem());
+  for (int column = 0; column < free.size(); ++column) {
+    if (table.columns().IsIgnored(column) || column == settled) free.Reserve(column);
+  }
+  const bool of_erpnext = table.columns().Find("", words::items::of_erpnext) >= 0;
   ItemColumns columns;
   std::vector<ItemColumn>& found = columns.fields;
   const auto take = [&](const FieldDescriptor* field, int column, bool in_trade_words) {
@@ -196,20 +154,39 @@ ItemColumns FindItemColumns(const Table& table) {
     for (int i = 1; i < item.field_count(); ++i) {
       const std::string& name = item.field(i)->name();
       const bool is_own = role.empty() ? !table.columns().IsNamed(name) &&
+                                             !table.columns().IsIgnored(column) &&
                                              Simplified(row[column]) == Simplified(name)
                                        : role == name;
       // "Lead Time (days)" is an ERP's header, though it reads like the field's name.
-      const bool is_erps = role.empty() && name.ends_with("_days") && row[column] != name;
+      const bool is_erps =
+          role.empty() && name.ends_with("_days") && (row[column] != name || of_erpnext);
       if (is_own && !item.field(i)->is_map()) take(item.field(i), column, is_erps);
     }
   }
   for (int i = 1; i < item.field_count(); ++i) {
-    if (!item.field(i)->is_map()) take(item.field(i), free.Find(item.field(i)->name()), false);
+    if (item.field(i)->is_map()) continue;
+    const int column = free.Find(item.field(i)->name());
+    take(item.field(i), column,
+         IsLeadTime(*item.field(i)) && Mentions(row[column], words::measures::days));
+  }
+  // An ERP may keep a standard cost beside another, and the item's costing method chooses.
+  const int standard = free.Find("", words::items::standard_cost);
+  const int actual = free.Find("", words::items::manufacture_cost);
+  const size_t without_cost = found.size();
+  take(FieldNamed("manufacture_cost"), standard >= 0 ? standard : actual, true);
+  if (found.size() > without_cost && standard >= 0) {
+    columns.standard_cost = standard;
+    columns.costing_method = table.columns().Find("costing_method", words::items::costing_method);
+    if (actual >= 0 && columns.costing_method >= 0) {
+      columns.other_cost = actual;
+      found.push_back(
+          {.field = FieldNamed("manufacture_cost"), .column = actual, .in_trade_words = true});
+    }
   }
   for (const auto& [field, headers] : kTradeHeaders)
     take(FieldNamed(field), free.Find("", headers), true);
-  const int to_buy = free.Find("", kTimesToBuy);
-  const int to_make = free.Find("", absl::StrCat(kTimesToMake, " ", kLeadTimesInWorkdays));
+  const int to_buy = free.Find("", words::items::time_to_buy);
+  const int to_make = free.Find("", words::items::time_to_make | words::items::times_in_workdays);
   const size_t before = found.size();
   take(FieldNamed("lead_time"), to_buy >= 0 ? to_buy : to_make, true);
   if (found.size() > before && std::min(to_buy, to_make) >= 0) {
@@ -217,18 +194,19 @@ ItemColumns FindItemColumns(const Table& table) {
     columns.time_to_buy = to_buy;
     columns.time_to_make = to_make;
   }
-  take(FieldNamed("lead_time"), free.Find("", "delai wiederbeschaffungszeit wbz"), true);
+  take(FieldNamed("lead_time"), free.Find("", words::items::vague_lead_time), true);
   return columns;
 }
 
 }  // namespace
 
-absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
-  ItemColumns columns = FindItemColumns(table);
-  columns.make_or_buy = table.columns().Find(
-      "make_or_buy", absl::StrCat(kMakeOrBuyHeaders, " ", kMadeFlags, " ", kBoughtFlags));
-  columns.flags_made = table.columns().IsOneOf(columns.make_or_buy, kMadeFlags);
-  columns.flags_bought = table.columns().IsOneOf(columns.make_or_buy, kBoughtFlags);
+absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period, int preferred) {
+  ItemColumns columns = FindItemColumns(table, preferred);
+  columns.make_or_buy =
+      table.columns().Find("make_or_buy", words::items::make_or_buy | words::items::made_flags |
+                                              words::items::bought_flags);
+  columns.flags_made = table.columns().IsOneOf(columns.make_or_buy, words::items::made_flags);
+  columns.flags_bought = table.columns().IsOneOf(columns.make_or_buy, words::items::bought_flags);
   std::vector<std::string> understood;
   for (ItemColumn& column : columns.fields) {
     const View header = table.header()[column.column];
@@ -241,13 +219,16 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period) {
     }
     const std::string& name = column.field->name();
     if (column.in_trade_words && name == "manufacture_cost")
-      column.price_unit =
-          table.columns().Find("", "priceunit peinh preiseinheit per pe priceper costper");
+      column.price_unit = table.columns().Find("", words::items::price_unit);
     RETURN_IF_ERROR(WarnOfPricesPerM(table, column.price_unit, columns.warnings));
-    if (IsLeadTime(*column.field)) {
+    if (IsLeadTime(*column.field) || name.ends_with("_hours")) {
       const std::string own = WithoutUnit(header);
-      column.unit = table.columns().Find(
-          "", absl::StrCat(own, "unit ", own, "units ", own, "uom ", own, "einheit"));
+      column.unit = table.columns().FindIf([&own](View text) {
+        const std::string whole = Simplified(WithoutRemark(text));
+        return whole.starts_with(own) && words::items::after_a_time.Has(whole.substr(own.size()));
+      });
+      if (column.unit < 0 && name.ends_with("_hours") && !SizeInHours(header))
+        column.unit = table.columns().Find("", words::items::time_unit);
     }
     if (header == name) continue;
     understood.push_back(absl::StrCat(name, " from ", Quoted(header), ScaleWords(column)));
@@ -269,7 +250,14 @@ View ItemColumns::MakeOrBuy(const Row& row) const {
   if ((flags_made || flags_bought) && (IsYes(cell) || IsNo(cell)))
     return IsYes(cell) == flags_made ? "make" : "buy";
   const std::string said = Simplified(cell);
-  return IsAmong(said, kMade) ? "make" : IsAmong(said, kBought) ? "buy" : "";
+  return IsAmong(said, words::items::made)     ? "make"
+         : IsAmong(said, words::items::bought) ? "buy"
+                                               : "";
+}
+
+int ItemColumns::IdleCost(const Row& row, DecimalMark mark) const {
+  if (Mentions(row[costing_method], words::items::actual_costing)) return standard_cost;
+  return row.Number(standard_cost, mark).value_or(0) == 0 ? -1 : other_cost;
 }
 
 int ItemColumns::IdleLeadTime(const Row& row, DecimalMark mark) const {
@@ -319,6 +307,12 @@ std::optional<std::string> ItemColumn::Read(const Row& row, DecimalMark mark,
   if (const std::optional<double> days =
           IsLeadTime(*field) ? ParseLeadTime(cell, mark) : std::nullopt) {
     target = InDays(field), factor = 1, number = days;
+  } else if (!HoldsNoValue(row[unit]) && !IsLeadTime(*field)) {
+    // Business Central may count hundredths of an hour, as "100/HOUR".
+    const std::optional<double> size = SizeInHours(row[unit]);
+    if (!size || std::ranges::any_of(row[unit], absl::ascii_isdigit) || is_speed)
+      return "want a unit such as minutes or hours beside it, got " + Quoted(row[unit]);
+    factor = *size / per_units;
   } else if (!HoldsNoValue(row[unit])) {
     const std::optional<double> size = LeadTimeUnit(row[unit]);
     if (!size) return "want a unit such as days or weeks beside it, got " + Quoted(row[unit]);
@@ -330,7 +324,7 @@ std::optional<std::string> ItemColumn::Read(const Row& row, DecimalMark mark,
                         Quoted(row[column]));
   }
   if (in_trade_words && *number == 0) return std::nullopt;
-  if (IsAmong(Simplified(row[price_unit]), "c k hundred thousand"))
+  if (IsAmong(row[price_unit], words::items::price_units_in_words))
     return "want the units that it is for as a number, such as 100, got " + Quoted(row[price_unit]);
   // Under "Yield (%)", a workbook holds 0.9 for what it shows as 90%.
   if (has_percent_sign || (is_percent && IsShare(*field) && *number > 1)) factor /= 100;

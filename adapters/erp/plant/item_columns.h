@@ -21,17 +21,19 @@ struct ItemColumn {
   const google::protobuf::FieldDescriptor* field = nullptr;
   int column = -1;
   double scale = 1;
+  double per_units = 1;     // The 100 of "Run Time per 100", which `scale` includes.
   bool is_percent = false;  // Whether the header says so.
   // Whether it has an ERP's header, and not the field's name. There, 0 stands for "not kept".
   bool in_trade_words = false;
   bool is_speed = false;  // Whether it has the units in a time, and the field the time for a unit.
-  int unit = -1;          // The column that has a lead time's unit.
+  int unit = -1;          // The column that has a time's unit.
   int price_unit = -1;    // The column that says how many units this cost is for.
 };
 
 struct ItemColumns {
-  // InvalidArgument if a header names a unit that cannot be converted.
-  static absl::StatusOr<ItemColumns> Of(const Table& table, Span period);
+  // InvalidArgument if a header names a unit that cannot be converted. `preferred` is a column that
+  // is taken already, or -1.
+  static absl::StatusOr<ItemColumns> Of(const Table& table, Span period, int preferred);
 
   // make or buy, if the row says which.
   absl::string_view MakeOrBuy(const Row& row) const;
@@ -43,11 +45,17 @@ struct ItemColumns {
   // item. -1 if there are not two.
   int IdleLeadTime(const Row& row, DecimalMark mark) const;
 
+  // Of a standard cost and another, the column that does not hold for this row's item, or -1.
+  int IdleCost(const Row& row, DecimalMark mark) const;
+
   std::vector<ItemColumn> fields;  // Without the item's code.
   int make_or_buy = -1;
   // Whether that column is a flag, whose yes means made, or means bought.
   bool flags_made = false;
   bool flags_bought = false;
+  int standard_cost = -1;
+  int other_cost = -1;
+  int costing_method = -1;
   int time_to_buy = -1;
   int time_to_make = -1;
   std::vector<std::string> notes;  // How headers were understood, where that is not plain.

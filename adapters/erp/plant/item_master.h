@@ -18,6 +18,7 @@ struct ItemRow {
   std::string warning;
   // Why its fill_rate cannot be used. That is a fault only if nothing else prices a shortage.
   std::string fill_rate_fault;
+  bool blocked = false;  // Whether the ERP says that it is not to be ordered.
 };
 
 struct ItemMaster {

@@ -12,9 +12,11 @@
 #include "adapters/erp/plant/production_file.h"
 #include "adapters/erp/position/open_orders_file.h"
 #include "adapters/erp/position/stock_file.h"
+#include "adapters/files/cells/words.h"
 #include "adapters/files/documents/document.h"
 #include "adapters/files/documents/model_file.h"
 #include "adapters/files/tables/price_history.h"
+#include "adapters/files/tables/questions.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -64,11 +66,18 @@ std::vector<Fault> FindFaults(const v1::Plant& plant) {
         {"deliveries", plant.has_deliveries(), &plant.deliveries()}}) {
     if (!given) continue;
     check.In(key).Present("file", !source->file().empty(), "the name of the export");
-    CheckTableFormat(source->format(), check.In(key).In("format"));
+    CheckTableSource(*source, check.In(key));
   }
   check.Require("history.production_use",
                 !plant.has_bom() || plant.history().production_use() != "demand",
                 "would count what the parents take twice, beside `bom`; remove it");
+  for (const auto& [list, own] : plant.words()) {
+    const std::string near = Suggest(list, LexiconLists());
+    check.In("words").Require(list, std::ranges::count(LexiconLists(), list) > 0,
+                              near.empty()
+                                  ? "is no list of the lexicon; want one such as stock.on_hand"
+                                  : "is no list of the lexicon; did you mean " + near + "?");
+  }
   CheckResources(plant, check);
   CheckResourcesOf(plant.defaults(), plant, check.In("defaults"));
   CheckPlantCarbon(plant.carbon(), check.In("carbon"));
@@ -88,6 +97,8 @@ class PlantReader {
       if (row.fault.empty() && !row.fill_rate_fault.empty() && !PricesShortage(row.item) &&
           !PricesShortage(inputs.plant.defaults()))
         row.fault = row.fill_rate_fault + "; no stock can meet all demand for certain";
+      if (row.blocked && inputs.plant.defaults().has_remanufacture_cost())
+        row.item.set_remanufacture_capacity(0);
       inputs.items.push_back({std::move(row.item), std::move(row.where), std::move(row.fault),
                               std::move(row.warning)});
     }
@@ -117,29 +128,22 @@ class PlantReader {
     return absl::OkStatus();
   }
 
-  absl::Status ReadPosition(PlantInputs& inputs) const {
+  absl::Status ReadStock(PlantInputs& inputs) const {
     const v1::Plant& plant = inputs.plant;
-    v1::PlantPosition& position = inputs.position;
-    if (plant.has_stock()) {
-      ASSIGN_OR_RETURN(const Source source,
-                       document_.OpenBeside("stock.file", plant.stock().file()));
-      ASSIGN_OR_RETURN(*position.mutable_stock(), ReadStockFile(source, plant.stock(), "stock"));
-      position.mutable_stock()->set_missing_as_zero(plant.stock().missing_as_zero());
-    }
-    const auto read = [this](const std::string& key, const v1::TableSource& table,
-                             OrderKind kind) -> absl::StatusOr<v1::PlantPosition::OpenOrders> {
-      ASSIGN_OR_RETURN(const Source source, document_.OpenBeside(key + ".file", table.file()));
-      return ReadOpenOrders(source, table, kind, key);
-    };
-    if (plant.has_receipts()) {
-      ASSIGN_OR_RETURN(*position.mutable_receipts(),
-                       read("receipts", plant.receipts(), OrderKind::kReceipts));
-    }
-    if (plant.has_customer_orders()) {
-      ASSIGN_OR_RETURN(
-          *position.mutable_customer_orders(),
-          read("customer_orders", plant.customer_orders(), OrderKind::kCustomerOrders));
-    }
+    *inputs.position.mutable_words() = plant.words();
+    if (!plant.has_stock()) return absl::OkStatus();
+    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside("stock.file", plant.stock().file()));
+    ASSIGN_OR_RETURN(*inputs.position.mutable_stock(),
+                     ReadStockFile(source, plant.stock(), "stock"));
+    inputs.position.mutable_stock()->set_missing_as_zero(plant.stock().missing_as_zero());
+    return absl::OkStatus();
+  }
+
+  absl::Status ReadOrders(const v1::TableSource& table, OrderKind kind,
+                          v1::PlantPosition::OpenOrders& orders) const {
+    const std::string key = kind == OrderKind::kReceipts ? "receipts" : "customer_orders";
+    ASSIGN_OR_RETURN(const Source source, document_.OpenBeside(key + ".file", table.file()));
+    ASSIGN_OR_RETURN(orders, ReadOpenOrders(source, table, kind, key));
     return absl::OkStatus();
   }
 
@@ -257,14 +261,29 @@ absl::StatusOr<PlantInputs> ReadPlant(const std::string& path, const Progress& p
   ASSIGN_OR_RETURN(const Source source, Source::Open(path));
   ASSIGN_OR_RETURN(const Document document, Document::Read(source, inputs.plant));
   RETURN_IF_ERROR(document.Report(FindFaults(inputs.plant)));
+  const OwnWords own_words(inputs.plant.words());
   const PlantReader reader(document);
   RETURN_IF_ERROR(reader.ReadCarbon(inputs, progress));
-  if (!inputs.plant.items().empty()) RETURN_IF_ERROR(reader.ReadItems(inputs));
-  RETURN_IF_ERROR(reader.ReadHistory(inputs, progress));
+  // These tables do not depend on each other, so all their questions are asked at once.
+  const v1::Plant& plant = inputs.plant;
+  Questions questions;
+  std::vector<absl::Status> reads = {
+      plant.items().empty() ? absl::OkStatus() : reader.ReadItems(inputs),
+      reader.ReadHistory(inputs, progress), reader.ReadStock(inputs)};
+  if (plant.has_receipts())
+    reads.push_back(reader.ReadOrders(plant.receipts(), OrderKind::kReceipts,
+                                      *inputs.position.mutable_receipts()));
+  if (plant.has_customer_orders())
+    reads.push_back(reader.ReadOrders(plant.customer_orders(), OrderKind::kCustomerOrders,
+                                      *inputs.position.mutable_customer_orders()));
+  for (const absl::Status& read : reads) {
+    if (!read.ok() && !absl::IsInvalidArgument(read)) return read;
+    questions.Add(read);
+  }
+  RETURN_IF_ERROR(questions.Ask());
   ApplySupersessions(inputs);
   MoveReturnsOfCores(inputs);
   RETURN_IF_ERROR(ReadForecastInputs(document, inputs));
-  RETURN_IF_ERROR(reader.ReadPosition(inputs));
   RETURN_IF_ERROR(reader.ReadBill(inputs));
   RETURN_IF_ERROR(reader.ReadBuying(inputs));
   RETURN_IF_ERROR(reader.ReadProduction(inputs));

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/erp/history/outline.h"
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/erp/plant/dated_rows.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -11,25 +11,18 @@
 namespace capstock {
 namespace {
 
-// The first day on which there was stock again.
-constexpr absl::string_view kBackInStockHeaders =
-    "backinstock backinstockon backinstockdate restocked restockedon restockdate availableagain "
-    "wiederverfugbar";
-
 struct StockoutColumns {
   explicit StockoutColumns(const Header& header)
       : item(header.FindItem()),
-        from(header.Find("from", absl::StrCat(kFromHeaders, " outofstockfrom ", kPeriodHeaders))),
-        to(header.Find("to", absl::StrCat(kToHeaders, " outofstockto outofstockuntil ",
-                                          kBackInStockHeaders))) {
+        from(header.Find("from",
+                         words::planning::from | "outofstockfrom" | words::planning::period)),
+        to(header.Find("to", words::planning::to | words::planning::out_of_stock_until |
+                                 words::planning::back_in_stock)) {
     if (to >= 0) return;
     empty = header.FindIf([](absl::string_view text) {
-      return NamesFlag(text, "outofstock stockout oos soldout ausverkauft rupture");
+      return NamesFlag(text, words::planning::out_of_stock_flags);
     });
-    if (empty < 0)
-      stock = header.FindQuantity(
-          "",
-          "onhand stockonhand instock stock stocklevel inventory available bestand lagerbestand");
+    if (empty < 0) stock = header.FindQuantity("", words::planning::on_shelf);
   }
 
   int item, from, to;
@@ -59,33 +52,32 @@ absl::StatusOr<Stockouts> ReadStockoutsFile(const Source& source, const v1::Tabl
     const StockoutColumns at(header);
     return Lacking({{"item", at.item},
                     {"from", at.from},
-                    {"to", header.IsOneOf(at.from, kPeriodHeaders) ? at.from : at.to}});
+                    {"to", header.IsOneOf(at.from, words::planning::period) ? at.from : at.to}});
   };
-  ASSIGN_OR_RETURN(const Table table, Table::Open(source, {.format = format,
-                                                           .format_key = "stockouts.format",
-                                                           .roles = {"item", "from", "to"},
-                                                           .lacking = lacking}));
+  TableRequest request = RequestFor(format, "stockouts", {"item", "from", "to"});
+  request.lacking = lacking;
+  ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
   const StockoutColumns at(table.columns());
   RETURN_IF_ERROR(table.CheckDistinct(std::array{at.item, at.from, at.to}));
   ASSIGN_OR_RETURN(const DayRuns runs, DayRuns::Of(table, at.from, at.to));
-  const bool ends_in_stock = table.columns().IsOneOf(at.to, kBackInStockHeaders);
+  const bool ends_in_stock = table.columns().IsOneOf(at.to, words::planning::back_in_stock);
   Stockouts stockouts;
-  RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) -> absl::Status {
-    if (IsTotalRow(row, {at.item, at.from})) return absl::OkStatus();
-    ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, at.item));
-    ASSIGN_OR_RETURN(DayRuns::Run run, runs.At(row));
-    ASSIGN_OR_RETURN(const bool out, WasOutOfStock(table, at, row));
-    if (!out) return absl::OkStatus();
-    if (ends_in_stock) run.last = std::max(run.first, run.last - 1);
-    std::set<int64_t>& periods = stockouts[std::string(CodeOf(code))];
-    const int64_t end = run.open && at.to >= 0
-                            ? timeline.Next()
-                            : std::min(PeriodOf(run.last, timeline.span) + 1, timeline.Next());
-    for (int64_t period = std::max(PeriodOf(run.first, timeline.span), timeline.first);
-         period < end; ++period)
-      periods.insert(period);
-    return absl::OkStatus();
-  }));
+  RETURN_IF_ERROR(
+      ListedRows(table).ForEach({at.item, at.from}, [&](const Row& row) -> absl::Status {
+        ASSIGN_OR_RETURN(const absl::string_view code, table.CodeAt(row, at.item));
+        ASSIGN_OR_RETURN(DayRuns::Run run, runs.At(row));
+        ASSIGN_OR_RETURN(const bool out, WasOutOfStock(table, at, row));
+        if (!out) return absl::OkStatus();
+        if (ends_in_stock) run.last = std::max(run.first, run.last - 1);
+        std::set<int64_t>& periods = stockouts[std::string(CodeOf(code))];
+        const int64_t end = run.open && at.to >= 0
+                                ? timeline.Next()
+                                : std::min(PeriodOf(run.last, timeline.span) + 1, timeline.Next());
+        for (int64_t period = std::max(PeriodOf(run.first, timeline.span), timeline.first);
+             period < end; ++period)
+          periods.insert(period);
+        return absl::OkStatus();
+      }));
   return stockouts;
 }
 

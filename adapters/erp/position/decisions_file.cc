@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
@@ -34,7 +35,7 @@ absl::StatusOr<DecisionsFile> DecisionsFile::Read(const Source& source,
       Table::Open(source, {.format = format,
                            .roles = {"item", "date", "manufacture", "remanufacture", "version"},
                            .lacking = lacking}));
-  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
   const Row header = table.header();
   const Header& columns = table.columns();
   const int item = FindPolicyColumn(columns);

@@ -1,19 +1,18 @@
 #include "adapters/erp/position/open_orders_file.h"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
 #include <utility>
 
 #include "absl/strings/str_join.h"
-#include "adapters/erp/history/outline.h"
+#include "adapters/erp/columns/listed_rows.h"
+#include "adapters/erp/columns/process_words.h"
+#include "adapters/erp/columns/row_units.h"
+#include "adapters/erp/position/order_doubts.h"
 #include "adapters/erp/position/order_layout.h"
 #include "adapters/erp/position/order_status.h"
-#include "adapters/erp/position/pack_sizes.h"
-#include "adapters/erp/position/states_file.h"
-#include "adapters/erp/process_words.h"
-#include "adapters/erp/row_meaning.h"
-#include "adapters/erp/systems.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/optional_dates.h"
@@ -28,43 +27,38 @@ namespace {
 
 class OpenOrderReader {
  public:
-  OpenOrderReader(const Table& table, const OrderLayout& layout, const v1::HistorySource& filters,
-                  std::string only_key)
-      : table_(table),
-        at_(layout),
-        dates_(table, at_.date),
-        second_dates_(table, at_.second_date),
-        starts_(table, at_.start),
-        filter_(table, no_layout_, filters),
-        only_key_(std::move(only_key)) {
-    for (int column = 0; column < table.columns().size(); ++column) {
-      if (Mentions(table.header()[column], topic::kSite) && !filter_.IsFiltered(column) &&
-          column != at_.item && column != at_.date)
-        sites_[column];
-    }
-  }
+  OpenOrderReader(const Table& table, const OrderLayout& layout, Table::Conventions conventions)
+      : table_(table), at_(layout), conventions_(std::move(conventions)) {}
 
   absl::StatusOr<v1::PlantPosition::OpenOrders> Read() && {
-    RETURN_IF_ERROR(
-        table_.CheckDistinct(std::array{at_.item, at_.quantity, at_.date, at_.delivered}));
-    RETURN_IF_ERROR(packs_.Check(at_.quantity, "quantity"));
-    RETURN_IF_ERROR(packs_.Check(at_.delivered, "delivered"));
-    if (at_.delivered >= 0 && packs_.column() < 0 &&
-        NamesBaseUnits(table_.header()[at_.quantity]) !=
-            NamesBaseUnits(table_.header()[at_.delivered]))
-      return Invalid(table_.Where(table_.header()), ": only one of ",
-                     packs_.Description(at_.quantity), " and ", packs_.Description(at_.delivered),
-                     " is in base units; export both in base units");
+    questions_.Add(table_.CheckDistinct(
+        std::array{at_.item, at_.quantity, at_.date, at_.delivered, at_.cancelled}));
+    questions_.Add(units_.Check(at_.quantity, "quantity"));
+    for (const auto& [role, part] :
+         {std::pair("delivered", at_.delivered), {"cancelled", at_.cancelled}}) {
+      questions_.Add(units_.Check(part, role));
+      if (part >= 0 && !units_.Converts(part) && !units_.Converts(at_.quantity) &&
+          NamesBaseUnits(table_.header()[at_.quantity]) != NamesBaseUnits(table_.header()[part]))
+        questions_.Add(absl::StrCat(
+            table_.Where(table_.header()), ": only one of ", units_.Description(at_.quantity),
+            " and ", units_.Description(part), " is in base units; export both in base units"));
+    }
     // Dates that could be read in two ways would move every order, so they stop the whole list.
-    ASSIGN_OR_RETURN(
-        conventions_,
-        table_.Survey(std::array{at_.quantity, at_.delivered, packs_.column()}, at_.date));
-    RETURN_IF_ERROR(at_.CheckDoubts(table_, conventions_));
-    RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) { return ReadRow(row); }));
-    for (const auto& [key, value] : filter_.Unmatched()) {
+    for (const std::string& question : conventions_.Questions()) questions_.Add(question);
+    RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) {
+      if (const absl::Status fault = ReadRow(row); first_fault_.ok()) first_fault_ = fault;
+      return absl::OkStatus();
+    }));
+    labels_.AddQuestions(questions_);
+    units_.AddQuestions(questions_);
+    doubts_.AddQuestions(questions_);
+    questions_.Add(first_fault_);
+    RETURN_IF_ERROR(questions_.Ask());
+    for (const std::string& condition : labels_.filter().Unmatched()) {
       // A short list may truly have no row for a plant, so this is no error.
-      orders_.add_notes(absl::StrCat("No row of ", table_.name(), " has ", Quoted(value),
-                                     ", which ", only_key_, " asks for; check its spelling."));
+      orders_.add_notes(absl::StrCat("No row of ", table_.name(), " has ", Quoted(condition),
+                                     ", which ", table_.settings().Name("only"),
+                                     " asks for; check its spelling."));
     }
     AddNotes();
     return std::move(orders_);
@@ -73,26 +67,27 @@ class OpenOrderReader {
  private:
   absl::StatusOr<double> OpenUnits(const Row& row) const {
     double units = 0;
-    for (const auto& [column, sign] : {std::pair(at_.quantity, 1), {at_.delivered, -1}}) {
+    for (const auto& [column, sign] :
+         {std::pair(at_.quantity, 1), {at_.delivered, -1}, {at_.cancelled, -1}}) {
       if (sign < 0 && row[column].empty()) continue;
       const std::optional<double> number = row.Number(column, conventions_.decimal);
       if (!number || std::abs(*number) > kMaxQuantity)
         return Invalid(table_.Where(row, column), ": want a quantity, got ", Quoted(row[column]));
-      ASSIGN_OR_RETURN(const double size, packs_.At(row, column, conventions_.decimal));
+      ASSIGN_OR_RETURN(const double size, units_.At(row, column, conventions_.decimal));
       units += sign * *number * size;
     }
     return Tidy(units);
   }
 
-  absl::Status CheckUnit(const Row& row, const std::string& item) {
-    const std::string unit(row[at_.unit]);
-    if (unit.empty() || packs_.Converts(at_.quantity) ||
-        NamesBaseUnits(table_.header()[at_.quantity]) ||
-        Simplified(units_.try_emplace(item, unit).first->second) == Simplified(unit))
-      return absl::OkStatus();
-    return Invalid(table_.Where(row, at_.unit), ": this item is counted in both ",
-                   Quoted(units_[item]), " and ", Quoted(unit),
-                   "; export its orders in the unit of its stock");
+  std::vector<int> UnusedColumns() const {
+    std::vector<int> used = at_.Columns();
+    std::ranges::copy(units_.Columns(), std::back_inserter(used));
+    std::vector<int> unused;
+    for (int column = 0; column < table_.columns().size(); ++column) {
+      if (std::ranges::count(used, column) == 0 && !labels_.Accounts(column))
+        unused.push_back(column);
+    }
+    return unused;
   }
 
   // Without a start or a process, the order list says what it assumes in their place.
@@ -113,42 +108,38 @@ class OpenOrderReader {
   }
 
   // Empty for a row that counts.
-  std::string WhyLeftOut(const Row& row) {
-    if (IsTotalRow(row, {at_.item, at_.date}) || (row[at_.item].empty() && row[at_.date].empty()))
+  std::string WhyLeftOut(const Row& row, const absl::StatusOr<double>& units) {
+    if (IsTotalRow(row, {at_.item, at_.date}) ||
+        (row[at_.item].empty() && row[at_.date >= 0 ? at_.date : at_.reference].empty()))
       return "of totals or remarks";
-    if (RowMeaning::Verdict verdict = filter_.Of(row); verdict.effect == Effect::kOther)
-      return std::move(verdict.reason);
+    if (std::string why = labels_.filter().WhyLeftOut(row); !why.empty()) return why;
     // A line for freight has a text of its own. A report that gives a code only once does not.
     const absl::string_view text = row[description_];
     if (row[at_.item].empty() && !text.empty() && text != last_description_)
       return "without an item's code";
     last_description_ = std::string(text);
-    return status_.WhyNotOpen(row);
+    questions_.Add(table_.columns().IsNamed("quantity")
+                       ? ""
+                       : DoubtOfQuantityToPost(table_, at_, row, conventions_.decimal));
+    if (units.ok() && *units <= 0) return "with nothing open";
+    const RowLabels::Verdict verdict = labels_.Of(row, units.value_or(0));
+    return verdict.standing == Standing::kLeftOut ? labels_.Reason(row, verdict) : "";
   }
 
   absl::Status ReadRow(const Row& row) {
-    std::string why = WhyLeftOut(row);
     const absl::StatusOr<double> units = OpenUnits(row);
-    if (why.empty() && units.ok() && *units <= 0) why = "with nothing open";
-    if (!why.empty()) {
+    if (const std::string why = WhyLeftOut(row, units); !why.empty()) {
       ++left_out_[why];
       return absl::OkStatus();
     }
     RETURN_IF_ERROR(table_.CodeAt(row, at_.item).status());
-    for (auto& [column, first] : sites_) {
-      if (first.empty()) first = std::string(row[column]);
-      if (row[column].empty() || row[column] == first) continue;
-      return Invalid(table_.Where(row, column), ": the list has both ", Quoted(first), " and ",
-                     Quoted(row[column]), "; say which counts, as in ", only_key_, " ",
-                     Quoted(absl::StrCat(table_.header()[column], "=", first)),
-                     ", once for each that does");
-    }
+    doubts_.Add(row, row[at_.item], units.value_or(0));
     v1::PlantPosition::OpenOrder& order = *orders_.add_rows();
     order.set_item(std::string(CodeOf(row[at_.item])));
     order.set_quantity(units.value_or(0));
     order.set_reference(std::string(row[at_.reference]));
-    if (!row[status_.status_column()].empty() && statuses_.size() <= kMostReasons)
-      statuses_.insert(Quoted(row[status_.status_column()]));
+    if (!row[status_column_].empty() && statuses_.size() <= kMostReasons)
+      statuses_.insert(Quoted(row[status_column_]));
     // Given only its week, a receipt may come as late as Friday, and a customer may call on Monday.
     const int weekday = at_.kind == OrderKind::kReceipts ? 4 : 0;
     absl::StatusOr<std::optional<absl::CivilDay>> date = dates_.DueAt(row, weekday);
@@ -157,7 +148,7 @@ class OpenOrderReader {
     undated_ += date.ok() && !*date ? 1 : 0;
     absl::Status fault = units.status();
     fault.Update(date.status());
-    fault.Update(CheckUnit(row, order.item()));
+    fault.Update(units_.Add(row, order.item(), order.quantity()));
     fault.Update(ReadWork(row, order));
     order.set_fault(std::string(fault.message()));
     return absl::OkStatus();
@@ -169,9 +160,10 @@ class OpenOrderReader {
     const Row header = table_.header();
     orders_.add_notes(
         absl::StrCat("Read ", Counted(orders_.rows_size(), what), ": the quantity from ",
-                     packs_.Description(at_.quantity),
-                     at_.delivered >= 0 ? " less " + packs_.Description(at_.delivered) : "",
-                     ", the date from ", Quoted(header[at_.date]),
+                     units_.Description(at_.quantity),
+                     at_.delivered >= 0 ? " less " + units_.Description(at_.delivered) : "",
+                     at_.cancelled >= 0 ? " less " + units_.Description(at_.cancelled) : "",
+                     at_.date >= 0 ? ", the date from " + Quoted(header[at_.date]) : "",
                      at_.second_date >= 0 ? " or else " + Quoted(header[at_.second_date]) : "",
                      at_.start >= 0 ? ", the start from " + Quoted(header[at_.start]) : "", "."));
     if (!unread_start_.empty())
@@ -197,30 +189,53 @@ class OpenOrderReader {
 
   const Table& table_;
   OrderLayout at_;
-  PackSizes packs_ = PackSizes::OfOrderLines(table_, std::array{at_.quantity, at_.delivered});
-  int description_ = table_.columns().FindIf([](absl::string_view header) {
-    return MentionsStem(header,
-                        "description desc text memo bezeichnung beschreibung kurztext designation "
-                        "libelle descripcion");
-  });
-  OptionalDates dates_;
-  OptionalDates second_dates_;
-  OptionalDates starts_;
-  OptionalDates placed_{table_, at_.placed};
-  HistoryLayout no_layout_;
-  RowMeaning filter_;
-  OrderStatus status_{table_, at_, filter_};
-  std::string only_key_;  // How the user gives a condition.
   Table::Conventions conventions_;
-  std::map<int, std::string> sites_;          // By column that names a plant: its first value.
-  std::map<std::string, std::string> units_;  // By item.
-  std::map<std::string, int64_t> left_out_;   // Rows, by reason.
-  std::set<std::string> statuses_;            // Of the rows that count.
+  RowUnits units_{table_, std::array{at_.quantity, at_.delivered, at_.cancelled},
+                  RowUnits::Usual::kOfTheTrade};
+  RowLabels labels_{table_, "open", "closed"};
+  int status_column_ = WatchOrderStatuses(table_, at_, labels_);
+  OrderDoubts doubts_{table_, at_, UnusedColumns(), conventions_};
+  Questions questions_;
+  absl::Status first_fault_;
+  int description_ = table_.columns().FindIf(
+      [](absl::string_view header) { return MentionsStem(header, words::common::descriptions); });
+  OptionalDates dates_{table_, at_.date};
+  OptionalDates second_dates_{table_, at_.second_date};
+  OptionalDates starts_{table_, at_.start};
+  OptionalDates placed_{table_, at_.placed};
+  std::map<std::string, int64_t> left_out_;  // Rows, by reason.
+  std::set<std::string> statuses_;           // Of the rows that count.
   std::string last_description_;
   std::string unread_start_;  // Why, for the first such row.
   int64_t undated_ = 0;
   v1::PlantPosition::OpenOrders orders_;
 };
+
+absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOrderTable(const Source& source,
+                                                             const v1::TableFormat& format,
+                                                             OrderKind kind,
+                                                             const std::string& key) {
+  // No flag names a list's columns, so the plant file has to, wherever the list comes from.
+  TableRequest request =
+      RequestFor(format, kind == OrderKind::kReceipts ? "receipts" : "customer_orders",
+                 {"item", "quantity", "delivered", "cancelled", "date", "order", "status", "unit",
+                  "conversion", "start", "order_date", "process", "cores"});
+  request.settings_key = key;
+  request.shares_settings = key.empty();
+  request.lacking = [kind](const Header& header, const Row& /*row*/) {
+    const OrderLayout at(header, kind);
+    return Lacking(
+        {{"item", at.item}, {"quantity", at.quantity}, {"date", at.ShowsOrders() ? 0 : at.date}});
+  };
+  ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
+  ASSIGN_OR_RETURN(const OrderLayout at, OrderLayout::Of(table, kind));
+  std::vector<int> numbers = {at.quantity, at.delivered, at.cancelled};
+  std::ranges::copy(RowUnits(table, numbers, RowUnits::Usual::kOfTheTrade).NumberColumns(),
+                    std::back_inserter(numbers));
+  ASSIGN_OR_RETURN(Table::Conventions conventions, table.Guess(numbers, at.date));
+  return OpenOrderReader(table, at, std::move(conventions)).Read();
+}
 
 }  // namespace
 
@@ -228,33 +243,10 @@ absl::StatusOr<v1::PlantPosition::OpenOrders> ReadOpenOrders(const Source& sourc
                                                              const v1::TableSource& settings,
                                                              OrderKind kind,
                                                              const std::string& key) {
-  const auto lacking = [kind](const Header& header, const Row& /*row*/) {
-    const OrderLayout at(header, kind);
-    return Lacking({{"item", at.item}, {"quantity", at.quantity}, {"date", at.date}});
+  const auto read = [&](const v1::TableFormat& format) {
+    return ReadOrderTable(source, format, kind, key);
   };
-  // No flag names a list's columns, so the plant file has to, wherever the list comes from.
-  const std::string own_key = kind == OrderKind::kReceipts ? "receipts" : "customer_orders";
-  ASSIGN_OR_RETURN(
-      const Table table,
-      Table::Open(source, {.format = settings.format(),
-                           .format_key = own_key + ".format",
-                           .roles = {"item", "quantity", "delivered", "date", "order", "status",
-                                     "start", "order_date", "process", "cores"},
-                           .lacking = lacking}));
-  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
-  v1::HistorySource filters;
-  for (const std::string& condition : settings.only()) {
-    if (table.columns().Headed(SplitCondition(condition).first) >= 0) {
-      filters.add_only(condition);
-    } else if (!key.empty()) {
-      return Invalid(table.Where(table.header()), ": ", key, ".only: ", Quoted(condition),
-                     " names no column; write it as HEADER=VALUE");
-    }
-  }
-  ASSIGN_OR_RETURN(const OrderLayout layout, OrderLayout::Of(table, kind));
-  ASSIGN_OR_RETURN(
-      v1::PlantPosition::OpenOrders orders,
-      OpenOrderReader(table, layout, filters, key.empty() ? "--only" : key + ".only:").Read());
+  ASSIGN_OR_RETURN(v1::PlantPosition::OpenOrders orders, ReadInOneRound(FormatOf(settings), read));
   *orders.mutable_settings() = settings;
   orders.mutable_settings()->clear_file();
   return orders;

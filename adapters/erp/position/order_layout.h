@@ -14,19 +14,20 @@ struct OrderLayout {
   // By the rows too, which show whether a column such as "Open" holds quantities, flags or money.
   static absl::StatusOr<OrderLayout> Of(const Table& table, OrderKind kind);
 
-  // InvalidArgument if the list seems to be of the other kind, or if a column that is not used may
-  // hold the due date, or the part of the ordered quantity that is open or delivered.
-  absl::Status CheckDoubts(const Table& table, const Table::Conventions& conventions) const;
+  // Those that have a role, some of which may be -1.
+  std::vector<int> Columns() const;
+  // Whether the headers show a list of orders, even without a due date.
+  bool ShowsOrders() const { return reference >= 0 || delivered >= 0 || quantity != ordered; }
 
   OrderKind kind;
   int item;
-  int ordered;
-  int quantity;  // What is still open, or else `ordered`.
-  int delivered = -1;
-  int date;
+  int ordered = -1;
+  int quantity = -1;   // What is still open, or else `ordered`.
+  int delivered = -1;  // These two are taken from `quantity`.
+  int cancelled = -1;
+  int date = -1;
   int second_date = -1;  // For a row without the first, such as one that is not yet confirmed.
   int reference;
-  int unit;
   // Only receipts have these.
   int start = -1;
   int placed = -1;  // The day on which a purchase was ordered.

@@ -1,5 +1,6 @@
 #include "adapters/erp/position/own_orders_file.h"
 
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
@@ -10,15 +11,15 @@ namespace capstock {
 
 absl::StatusOr<OwnOrders> ReadOwnOrders(const Source& source, const v1::TableFormat& format) {
   const auto find = [](const Header& header) {
-    return std::array{header.Find("manufacture", "manufacture make buy"),
-                      header.Find("remanufacture", "remanufacture remake")};
+    return std::array{header.Find("manufacture", words::planning::own_manufacture),
+                      header.Find("remanufacture", words::planning::own_remanufacture)};
   };
   const auto lacking = [&find](const Header& header, const Row& /*row*/) {
     return Lacking(
         {{"item", FindPolicyColumn(header)}, {"manufacture", std::ranges::max(find(header))}});
   };
   ASSIGN_OR_RETURN(const Table table, Table::Open(source, {.format = format, .lacking = lacking}));
-  RETURN_IF_ERROR(table.CheckRows(StatesFile::kMaxRows));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
   const int item = FindPolicyColumn(table.columns());
   const std::array<int, 2> columns = find(table.columns());
   // Beside "Make", "Buy" has the quantities of the items that are bought.

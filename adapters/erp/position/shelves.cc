@@ -17,6 +17,7 @@ v1::PlantPosition::Stock Shelves::AsStock(const std::vector<bool>& per_item) con
   stock.set_on_hand(Tidy(on_hand));
   stock.set_cores(Tidy(std::max(shelved_cores + totals[kCores], 0.0)));
   stock.set_committed(totals[kCommitted] + totals[kBackordered]);
+  stock.set_in_inspection(Tidy(inspected + totals[kInspected]));
   const double due = std::accumulate(totals.begin() + kFirstDue, totals.end(), 0.0);
   stock.set_on_order(std::max(totals[kOnOrder] + totals[kInProduction], due));
   if (due > 0) stock.mutable_due()->Add(totals.begin() + kFirstDue, totals.end());

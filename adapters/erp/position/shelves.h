@@ -28,7 +28,15 @@ struct Figure {
 };
 
 // The place of each among an item's figures. What is due in each period follows.
-enum FigureIndex : uint8_t { kCores, kOnOrder, kCommitted, kInProduction, kBackordered, kFirstDue };
+enum FigureIndex : uint8_t {
+  kCores,
+  kOnOrder,
+  kCommitted,
+  kInProduction,
+  kBackordered,
+  kInspected,
+  kFirstDue
+};
 
 struct Shelves {
   // `per_item` says for each figure whether every row gives the item's total.
@@ -37,6 +45,8 @@ struct Shelves {
   absl::Status fault;
   double on_hand = 0;
   double shelved_cores = 0;  // In locations for returns.
+  double inspected = 0;      // On rows whose status says so.
+  Figure shelves;            // The stock on hand, row by row.
   double all = 0;            // Of every row, as a subtotal has it.
   int rows = 0;
   int blank_rows = 0;

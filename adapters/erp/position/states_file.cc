@@ -6,7 +6,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/strip.h"
-#include "adapters/erp/systems.h"
+#include "adapters/erp/columns/listed_rows.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/optional_dates.h"
 #include "adapters/files/tables/table.h"
@@ -174,7 +174,7 @@ std::vector<int> FindDueColumns(const Table& table, bool& repeated) {
 absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::TableFormat& format,
                                             const std::string& policy) {
   ASSIGN_OR_RETURN(const Table table, Table::Open(source, StatesRequest(format)));
-  RETURN_IF_ERROR(table.CheckRows(kMaxRows));
+  RETURN_IF_ERROR(table.CheckRows(kMaxListRows));
   const Row header = table.header();
   const int policy_column = FindPolicyColumn(table.columns());
   if (policy_column < 0 && policy.empty()) {
@@ -214,7 +214,8 @@ absl::StatusOr<StatesFile> StatesFile::Read(const Source& source, const v1::Tabl
       file.warning = absl::StrCat(passed_over.message(), "; such cells are not used");
     return absl::OkStatus();
   }));
-  if (std::ranges::any_of(header.cells, [](auto cell) { return Mentions(cell, topic::kStore); })) {
+  if (std::ranges::any_of(header.cells,
+                          [](auto cell) { return Mentions(cell, words::common::store); })) {
     absl::flat_hash_set<absl::string_view> seen;
     for (const Entry& entry : file.entries)
       file.has_shelves |= !seen.insert(entry.request.policy()).second;

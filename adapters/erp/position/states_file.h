@@ -20,8 +20,6 @@ int FindPolicyColumn(const Header& header);
 std::vector<int> FindDueColumns(const Table& table, bool& repeated);
 
 struct StatesFile {
-  static constexpr size_t kMaxRows = 2'000'000;
-
   struct Entry {
     std::vector<std::string> cells;  // As read, but with the inputs as plain numbers.
     int64_t line = 0;

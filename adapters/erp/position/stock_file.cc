@@ -6,16 +6,16 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_join.h"
-#include "adapters/erp/history/column_profile.h"
-#include "adapters/erp/history/doubts.h"
-#include "adapters/erp/history/outline.h"
-#include "adapters/erp/history/total_labels.h"
-#include "adapters/erp/position/pack_sizes.h"
+#include "adapters/erp/columns/column_meaning.h"
+#include "adapters/erp/columns/column_profile.h"
+#include "adapters/erp/columns/listed_rows.h"
+#include "adapters/erp/columns/row_labels.h"
+#include "adapters/erp/columns/row_units.h"
+#include "adapters/erp/columns/total_labels.h"
 #include "adapters/erp/position/shelves.h"
 #include "adapters/erp/position/states_file.h"
+#include "adapters/erp/position/stock_doubts.h"
 #include "adapters/erp/position/stock_layout.h"
-#include "adapters/erp/position/unused_figures.h"
-#include "adapters/erp/row_meaning.h"
 #include "adapters/files/cells/words.h"
 #include "adapters/files/tables/line_numbers.h"
 #include "adapters/files/tables/optional_dates.h"
@@ -30,26 +30,58 @@ namespace {
 
 class StockReader {
  public:
-  StockReader(const Table& table, const v1::StockSource& settings, const v1::HistorySource& filters,
-              bool in_plant_file)
-      : table_(table),
-        in_plant_file_(in_plant_file),
-        settings_(settings),
-        at_(StockLayout::Of(table, Usable(table, settings))),
-        filter_(table, no_layout_, filters) {}
+  StockReader(const Table& table, const v1::StockSource& settings)
+      : table_(table), settings_(settings), at_(StockLayout::Of(table, table.columns())) {}
 
   absl::StatusOr<v1::PlantPosition::Stocks> Read() && {
     bool repeated = false;
     figure_columns_ = FindDueColumns(table_, repeated);
     if (repeated) return Invalid(table_.Where(table_.header()), ": a due column is there twice");
-    figure_columns_.insert(figure_columns_.begin(), {at_.cores, at_.on_order, at_.committed,
-                                                     at_.in_production, at_.backordered});
+    figure_columns_.insert(figure_columns_.begin(),
+                           {at_.cores, at_.on_order, at_.committed, at_.in_production,
+                            at_.backordered, at_.inspected});
     std::vector<int> used = figure_columns_;
-    used.push_back(at_.on_hand);
+    used.insert(used.end(), {at_.on_hand, at_.unusable});
+    CheckQuantities();
+    std::ranges::copy(units_.NumberColumns(), std::back_inserter(used));
+    ASSIGN_OR_RETURN(conventions_, table_.Guess(used, -1));
+    for (const std::string& question : conventions_.Questions()) questions_.Add(question);
+    used.insert(used.end(), {at_.item, at_.expiry});
+    questions_.Add(table_.CheckDistinct(used));
+    for (int column = 0; column < table_.columns().size(); ++column) {
+      if (table_.columns().IsIgnored(column)) used.push_back(column);
+    }
+    at_.WatchLabels(table_.header(), used, labels_);
+    ChooseColumnsToWatch(used);
+    RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) { return ReadRow(row); }));
+    labels_.AddQuestions(questions_);
+    units_.AddQuestions(questions_);
+    for (const auto& [column, profile] : watched_) {
+      questions_.Add(DoubtOfUnusedFigure(table_, at_, column, profile));
+      questions_.Add(DoubtOfMixedStock(table_, column, profile, has_batches_,
+                                       has_batches_ || !at_.locations.empty()));
+    }
+    questions_.Add(DoubtOfRepeatedStock(table_, at_.on_hand, items_, watched_));
+    const std::vector<bool> per_item = FiguresPerItem();
+    for (const std::string& condition : labels_.filter().Unmatched())
+      questions_.Add(absl::StrCat(table_.name(), ": ", table_.settings().Name("only"),
+                                  " has no effect for ", Quoted(condition),
+                                  ", which is in no row"));
+    RETURN_IF_ERROR(questions_.Ask());
+    // A file that repeats codes elsewhere has not left these out for being repeats.
+    for (const auto& [code, fault] : continued_) {
+      if (!repeats_codes_) items_[code].fault.Update(fault);
+    }
+    if (items_.empty()) return Invalid(table_.name(), ": has no rows of stock");
+    return Finish(per_item);
+  }
+
+ private:
+  void CheckQuantities() {
     for (const auto& [role, column] : Quantities()) {
-      RETURN_IF_ERROR(table_.CheckCountsUnits(column, role));
-      if (packs_.Converts(column)) continue;
-      RETURN_IF_ERROR(CheckOnlyColumn(table_, Usable(table_, settings_), column, role, cautions_));
+      questions_.Add(table_.CheckCountsUnits(column, role));
+      if (units_.Converts(column)) continue;
+      questions_.Add(CheckOnlyColumn(table_, column, role, cautions_));
       if (!table_.CheckNotPacks(column, role).ok()) {
         cautions_.push_back(
             absl::StrCat(Quoted(table_.header()[column]),
@@ -57,34 +89,7 @@ class StockReader {
                          "packs too. If it does not, add a column such as \"Units per case\"."));
       }
     }
-    used.push_back(packs_.column());
-    ASSIGN_OR_RETURN(conventions_, table_.Survey(used, -1));
-    used.insert(used.end(), {at_.item, at_.expiry});
-    RETURN_IF_ERROR(table_.CheckDistinct(used));
-    for (const std::string& header : settings_.ignore_columns())
-      used.push_back(table_.columns().Headed(header));
-    at_.FindLabels(table_.header(), used);
-    ChooseColumnsToWatch(used);
-    RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) { return ReadRow(row); }));
-    RETURN_IF_ERROR(CheckDoubts());
-    // A file that repeats codes elsewhere has not left these out for being repeats.
-    for (const auto& [code, fault] : continued_) {
-      if (!repeats_codes_) items_[code].fault.Update(fault);
-    }
-    for (const auto& [key, value] : filter_.Unmatched())
-      return Invalid(table_.name(), in_plant_file_ ? ": stock.only" : ": --only",
-                     " has no effect for ", Quoted(value), ", which is in no row");
-    if (items_.empty()) return Invalid(table_.name(), ": has no rows of stock");
-    return Finish();
-  }
-
- private:
-  // Without the columns that are ignored.
-  static Header Usable(const Table& table, const v1::StockSource& settings) {
-    Header header = table.columns();
-    for (const std::string& ignored : settings.ignore_columns())
-      header.Reserve(header.Headed(ignored));
-    return header;
+    questions_.Add(units_.Check(-1, ""));
   }
 
   // The columns of quantities, by role.
@@ -99,13 +104,10 @@ class StockReader {
 
   void ChooseColumnsToWatch(std::vector<int> used) {
     used.insert(used.end(), at_.locations.begin(), at_.locations.end());
-    // A status that --only asks for counts, whatever it says.
-    std::erase_if(at_.labels, [&](int column) {
-      return filter_.IsFiltered(column) && std::ranges::count(at_.locations, column) == 0;
-    });
-    std::erase_if(at_.flags, [&](const auto& flag) { return filter_.IsFiltered(flag.column); });
+    used.insert(used.end(), at_.judged.begin(), at_.judged.end());
+    std::ranges::copy(units_.Columns(), std::back_inserter(used));
     for (int column = 0; column < table_.columns().size(); ++column) {
-      if (std::ranges::count(used, column) == 0 && !filter_.IsFiltered(column))
+      if (std::ranges::count(used, column) == 0 && !labels_.filter().ChoosesBy(column))
         watched_.emplace_back(column, ColumnProfile());
     }
   }
@@ -131,9 +133,9 @@ class StockReader {
     if (row[column].empty() || row[column] == "-") return 0;
     const std::optional<double> units = row.Number(column, conventions_.decimal);
     if (units == 0) return 0;
-    ASSIGN_OR_RETURN(const double size, packs_.At(row, column, conventions_.decimal));
+    ASSIGN_OR_RETURN(const double size, units_.At(row, column, conventions_.decimal));
     if (units && std::abs(*units * size) <= kMaxQuantity) return *units * size;
-    if (IsAmong(Simplified(row[column]), "notstocked nostock outofstock none nil")) return 0;
+    if (IsAmong(row[column], words::stock::none)) return 0;
     return Invalid(table_.Where(row, column), ": want a quantity, got ", Quoted(row[column]));
   }
 
@@ -141,7 +143,7 @@ class StockReader {
   // lot than the one above it, and no description of its own.
   bool MayContinue(const Row& row) const {
     const auto describes = [&](const auto& entry) {
-      return Mentions(table_.header()[entry.first], "description name bezeichnung") &&
+      return Mentions(table_.header()[entry.first], words::common::descriptions) &&
              !row[entry.first].empty();
     };
     return !last_code_.empty() &&
@@ -175,8 +177,8 @@ class StockReader {
       ++left_out_["of totals or remarks"].rows;
       return absl::OkStatus();
     }
-    if (const RowMeaning::Verdict verdict = filter_.Of(row); verdict.effect == Effect::kOther) {
-      ++left_out_[verdict.reason].rows;
+    if (const std::string why = labels_.filter().WhyLeftOut(row); !why.empty()) {
+      ++left_out_[why].rows;
       return absl::OkStatus();
     }
     if (code.empty() || IsErrorValue(code)) {
@@ -186,9 +188,8 @@ class StockReader {
     repeats_codes_ |= items_.contains(std::string(code));
     last_code_ = std::string(code);
     last_place_ = PlaceOf(row);
-    if (items_.size() > StatesFile::kMaxRows)
-      return Invalid(table_.Where(row), ": more than the limit of ", StatesFile::kMaxRows,
-                     " items");
+    if (std::ssize(items_) > kMaxListRows)
+      return Invalid(table_.Where(row), ": more than the limit of ", kMaxListRows, " items");
     Shelves& shelves = items_[std::string(code)];
     shelves.fault.Update(on_hand.status());
     if (!at_.locations.empty() && !placed && shelves.rows > 0 && units != 0) {
@@ -206,23 +207,50 @@ class StockReader {
     shelves.all += units;
     if (row[at_.on_hand].empty() && shelves.blank_rows++ == 0)
       shelves.first_blank = table_.Where(row, at_.on_hand);
-    if (const std::string why = at_.WhyUnusable(table_.header(), row); !why.empty()) {
-      left_out_["of stock " + why].Add(units);
-      if (at_.IsOfInspectionType(table_.header(), row)) Watch(row, code, units);
-    } else if (const absl::string_view returns = at_.CoreLocation(row); !returns.empty()) {
+    if (units != 0) {
+      shelves.shelves.Add(units);
+      shelves.fault.Update(units_.Add(row, code, units));
+    }
+    Shelve(row, units, shelves);
+    shelves.fault.Update(AddFigures(row, shelves));
+    return absl::OkStatus();
+  }
+
+  // Puts a row's `units` on hand, among the cores or in inspection, or leaves them out.
+  void Shelve(const Row& row, double units, Shelves& shelves) {
+    const RowLabels::Verdict verdict = units != 0 ? labels_.Of(row, units) : RowLabels::Verdict();
+    const absl::string_view label = row[verdict.column];
+    const absl::string_view returns = at_.CoreLocation(row);
+    const bool inspected = verdict.standing == Standing::kDue && returns.empty();
+    // Goods that wait for a verdict will come. A place for rework or checks says less.
+    const bool due = inspected && (StandingBySetting(table_.format().statuses(), table_.columns(),
+                                                     verdict.column, label) == Standing::kDue ||
+                                   (std::ranges::count(at_.judged, verdict.column) > 0 &&
+                                    !Mentions(label, words::stock::rework)));
+    if (due) {
+      shelves.inspected += std::max(units, 0.0);
+      inspected_ += units;
+    } else if (inspected || verdict.standing == Standing::kLeftOut) {
+      const bool by_flag = std::ranges::count(at_.flags, verdict.column) > 0;
+      left_out_["of stock " + (by_flag ? labels_.Reason(row, verdict) : "in " + Quoted(label))].Add(
+          units);
+    } else if (const absl::string_view others = at_.OthersLocation(row); !others.empty()) {
+      left_out_["of stock in " + Quoted(others)].Add(units);
+    } else if (!returns.empty()) {
       core_locations_[std::string(returns)].Add(units);
       shelves.shelved_cores += units;
     } else {
-      Watch(row, code, units);
+      Watch(row, last_code_, units);
       if (!at_.locations.empty()) first_location_.Add(row[at_.locations[0]], units, 0, 0);
+      const absl::StatusOr<double> unusable = UnitsAt(row, at_.unusable);
+      shelves.fault.Update(unusable.status());
+      units -= unusable.value_or(0);
       shelves.on_hand += units;
       const absl::StatusOr<std::optional<absl::CivilDay>> expiry = expiries_.EndAt(row);
       if (units > 0) shelves.fault.Update(expiry.status());
       if (const std::optional<absl::CivilDay> day = expiry.value_or(std::nullopt); day && units > 0)
         shelves.expiring[*day] += units;
     }
-    shelves.fault.Update(AddFigures(row, shelves));
-    return absl::OkStatus();
   }
 
   void Watch(const Row& row, absl::string_view code, double units) {
@@ -243,41 +271,9 @@ class StockReader {
     return absl::OkStatus();
   }
 
-  // Several plants are never summed unasked, nor an item's rows that differ in something that is
-  // not known to be harmless.
-  bool IsInDoubt(int column, const ColumnProfile& profile) const {
-    const absl::string_view header = table_.header()[column];
-    if (profile.values().size() < 2) return false;
-    if (Mentions(header, topic::kSite)) return true;
-    if (profile.FollowsItem()) return false;
-    // One date for each shelf describes it. Several are snapshots of it.
-    if (profile.IsDates()) return !profile.FollowsKind() && !has_batches_;
-    if (IsHarmless(table_, column, profile) || IsIncidental(table_, column, profile)) return false;
-    return SaysKind(header) || (profile.IsFew() && !profile.IsNumbers());
-  }
-
-  absl::Status CheckDoubts() const {
-    std::vector<std::string> doubts;
-    for (const auto& [column, profile] : watched_) {
-      if (std::string missed = DoubtOfUnusedFigure(table_, at_, column, profile, in_plant_file_);
-          !missed.empty())
-        doubts.push_back(std::move(missed));
-      if (!IsInDoubt(column, profile)) continue;
-      const Doubt doubt = {.about = Mentions(table_.header()[column], topic::kSite)
-                                        ? Doubt::About::kPlace
-                                        : Doubt::About::kStock,
-                           .header = std::string(table_.header()[column]),
-                           .values = {profile.values().begin(), profile.values().end()},
-                           .has_more_values = !profile.IsFew()};
-      doubts.push_back(absl::StrCat(table_.Where(table_.header()), ": ", doubt.Evidence(),
-                                    doubt.Remedies(in_plant_file_)));
-    }
-    return doubts.empty() ? absl::OkStatus() : Invalid(absl::StrJoin(doubts, "\n"));
-  }
-
   // For each figure, whether every row gives the item's total. One that differs between any item's
   // rows does not.
-  absl::StatusOr<std::vector<bool>> FiguresPerItem() const {
+  std::vector<bool> FiguresPerItem() {
     std::vector<bool> per_item(figure_columns_.size());
     for (size_t i = 0; i < per_item.size() && settings_.open_orders() != "per-row"; ++i) {
       const std::string* repeating = nullptr;
@@ -288,17 +284,16 @@ class StockReader {
       }
       per_item[i] = repeating != nullptr && !differs;
       if (per_item[i] && settings_.open_orders().empty()) {
-        return Invalid(table_.name(), ": every row of ", Quoted(*repeating), " has the same ",
-                       Quoted(table_.header()[figure_columns_[i]]),
-                       in_plant_file_ ? "; give stock.open_orders" : "; give --open-orders",
-                       " per-item if that is the item's total, or else per-row");
+        questions_.Add(absl::StrCat(table_.name(), ": every row of ", Quoted(*repeating),
+                                    " has the same ", Quoted(table_.header()[figure_columns_[i]]),
+                                    "; give ", table_.settings().Name("open_orders"),
+                                    " per-item if that is the item's total, or else per-row"));
       }
     }
     return per_item;
   }
 
-  absl::StatusOr<v1::PlantPosition::Stocks> Finish() const {
-    ASSIGN_OR_RETURN(const std::vector<bool> per_item, FiguresPerItem());
+  v1::PlantPosition::Stocks Finish(const std::vector<bool>& per_item) const {
     v1::PlantPosition::Stocks file;
     for (std::string& note : Notes()) file.add_notes(std::move(note));
     file.set_has_cores(at_.cores >= 0 || !core_locations_.empty());
@@ -311,14 +306,16 @@ class StockReader {
   }
 
   std::vector<std::string> Notes() const {
-    std::string columns = absl::StrCat("on hand from ", packs_.Description(at_.on_hand));
+    std::string columns = absl::StrCat("on hand from ", units_.Description(at_.on_hand));
     for (const auto& [role, column] : {std::pair("cores", at_.cores),
                                        {"on order", at_.on_order},
                                        {"and", at_.in_production},
                                        {"promised", at_.committed},
                                        {"and", at_.backordered},
+                                       {"due from inspection", at_.inspected},
+                                       {"unusable", at_.unusable},
                                        {"expiry", at_.expiry}}) {
-      if (column >= 0) absl::StrAppend(&columns, ", ", role, " from ", packs_.Description(column));
+      if (column >= 0) absl::StrAppend(&columns, ", ", role, " from ", units_.Description(column));
     }
     int64_t rows = 0;
     for (const auto& [code, shelves] : items_) rows += shelves.rows;
@@ -347,6 +344,9 @@ class StockReader {
     };
     list("On hand: ", first_location_.values());
     list("Taken as cores: ", core_locations_);
+    if (inspected_ > 0)
+      notes.push_back(absl::StrCat(
+          "In inspection, and so due in the next period: ", Counted(inspected_, "unit"), "."));
     for (const auto& [column, count] : negatives_) {
       notes.push_back(absl::StrCat(Quoted(table_.header()[column]), " is negative on ",
                                    Counted(count, "row"), ", where it counts as 0."));
@@ -364,14 +364,15 @@ class StockReader {
   static constexpr size_t kMostReasons = 10;
 
   const Table& table_;
-  bool in_plant_file_;
   const v1::StockSource& settings_;
   StockLayout at_;
-  PackSizes packs_ =
-      PackSizes::ByHeaders(table_, std::array{at_.on_hand, at_.cores, at_.on_order,
-                                              at_.in_production, at_.committed, at_.backordered});
-  HistoryLayout no_layout_;
-  RowMeaning filter_;
+  RowUnits units_{table_,
+                  std::array{at_.on_hand, at_.cores, at_.on_order, at_.in_production, at_.committed,
+                             at_.backordered, at_.inspected, at_.unusable},
+                  RowUnits::Usual::kOfTheStock};
+  RowLabels labels_{table_, "usable", "unusable"};
+  Questions questions_;
+  double inspected_ = 0;
   Table::Conventions conventions_;
   std::vector<int> figure_columns_;  // By FigureIndex.
   TotalLabels total_labels_{table_, at_.item, -1, [this](const Row& row) {
@@ -379,7 +380,7 @@ class StockReader {
                             }};
   std::vector<std::pair<int, ColumnProfile>> watched_;
   bool has_batches_ = std::ranges::any_of(table_.header().cells, [](absl::string_view cell) {
-    return Mentions(cell, "batch lot serial charge lote lotto");
+    return Mentions(cell, words::stock::lots);
   });
   OptionalDates expiries_{table_, at_.expiry};
   std::vector<std::string> cautions_ = NotesOnLineNumbers(table_);
@@ -398,41 +399,29 @@ class StockReader {
 
 void CheckStockSource(const v1::StockSource& settings, const Checker& check) {
   check.Present("file", !settings.file().empty(), "the export of stock");
-  CheckTableFormat(settings.format(), check.In("format"));
+  CheckTableSource(settings, check);
   check.OneOf("open_orders", settings.open_orders(), {"per-item", "per-row"});
-  for (const std::string& text : settings.only())
-    check.Require("only", absl::StrContains(text, '='), "want HEADER=VALUE, got " + Quoted(text));
 }
 
 absl::StatusOr<v1::PlantPosition::Stocks> ReadStockFile(const Source& source,
                                                         const v1::StockSource& settings,
-                                                        const std::string& key) {
-  ASSIGN_OR_RETURN(
-      const Table table,
-      Table::Open(source, {.format = settings.format(),
-                           .format_key = key.empty() ? "" : key + ".format",
-                           .roles = {"item", "policy", "serviceable", "returned", "on_order",
-                                     "in_production", "committed", "backordered", "expiry", "due_"},
-                           .lacking = [](const Header& header, const Row& /*row*/) {
-                             const StockLayout at(header);
-                             return Lacking({{"item", at.item}, {"serviceable", at.on_hand}});
-                           }}));
-  v1::HistorySource filters;
-  std::vector<std::string> headers(settings.ignore_columns().begin(),
-                                   settings.ignore_columns().end());
-  for (const std::string& condition : settings.only()) {
-    filters.add_only(condition);
-    headers.push_back(SplitCondition(condition).first);
-  }
-  for (const std::string& header : headers) {
-    const int column = table.columns().Headed(header);
-    if (column < 0 || (column == StockLayout(table.columns()).on_hand))
-      return Invalid(table.Where(table.header()), ": ", Quoted(header),
-                     column < 0 ? " heads no column" : " is the stock on hand",
-                     key.empty() ? "; correct --only or --ignore-column"
-                                 : "; correct stock.only or stock.ignore_columns");
-  }
-  return StockReader(table, settings, filters, !key.empty()).Read();
+                                                        const std::string& key,
+                                                        bool shares_settings) {
+  return ReadInOneRound(
+      FormatOf(settings),
+      [&](const v1::TableFormat& format) -> absl::StatusOr<v1::PlantPosition::Stocks> {
+        TableRequest request = RequestFor(
+            format, key,
+            {"item", "policy", "serviceable", "returned", "on_order", "in_production", "committed",
+             "backordered", "in_inspection", "unusable", "unit", "expiry", "due_"});
+        request.shares_settings = shares_settings;
+        request.lacking = [](const Header& header, const Row& /*row*/) {
+          const StockLayout at(header);
+          return Lacking({{"item", at.item}, {"serviceable", at.on_hand}});
+        };
+        ASSIGN_OR_RETURN(const Table table, Table::Open(source, std::move(request)));
+        return StockReader(table, settings).Read();
+      });
 }
 
 }  // namespace capstock

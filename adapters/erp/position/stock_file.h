@@ -12,10 +12,12 @@ namespace capstock {
 
 void CheckStockSource(const v1::StockSource& settings, const Checker& check);
 
-// `settings` have no faults. `key` is theirs in a plant file, or "" if they are flags. A cell that
+// `settings` have no faults. `key` is theirs in a plant file, or "" if they are flags, which it may
+// share with other tables. A cell that
 // cannot be read is a fault of its item alone.
 absl::StatusOr<v1::PlantPosition::Stocks> ReadStockFile(const Source& source,
                                                         const v1::StockSource& settings,
-                                                        const std::string& key = "");
+                                                        const std::string& key = "",
+                                                        bool shares_settings = false);
 
 }  // namespace capstock

@@ -8,9 +8,8 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "adapters/erp/history/doubts.h"
+#include "adapters/erp/columns/column_meaning.h"
 #include "adapters/erp/position/states_file.h"
-#include "adapters/erp/systems.h"
 #include "adapters/files/cells/dates.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -19,65 +18,17 @@
 namespace capstock {
 namespace {
 
-// Headers that name what is physically there come first. One such as "Available" may already be
-// without what is promised, so it is not among them.
-constexpr absl::string_view kOnHandHeaders =
-    "serviceable unrestricted unrestricteduse unrestrictedstock labst freiverwendbar "
-    "libreutilizacion utilisationlibre onhand onhandunits stockonhand instock actualqty balanceqty "
-    "inventory stock lagerbestand bestand stockreel stockphysique enstock existencias giacenza "
-    "voorraad estoque closingbalanceqty closingstockqty closingqty closingstock endingqty "
-    "closingbalance physicalstock physicalinventory currentstock soh qoh quantity qty menge "
-    "quantite cantidad quantidade quantita aantal";
-constexpr absl::string_view kCoreHeaders = "returned cores coresonhand returns altteile";
-// All that is on order; then what is only bought, and what the plant is making. "Planned Qty" is
-// ERPNext's for submitted work orders, and elsewhere it may hold proposals.
-constexpr absl::string_view kOnOrderHeaders = "onorder incoming openorders bestellt";
-constexpr absl::string_view kPurchaseHeaders =
-    "ordered onpurchorder onpurchaseorder onpurchaseorders onpo openpoqty poqty purchaseorderqty "
-    "bestellbestand inbestellung commandee surcommandeachat";
-constexpr absl::string_view kInProductionHeaders =
-    "onprodorder onproductionorder onworkorder onworkorders onwo openwoqty woqty workorderqty "
-    "inproduction infa infertigung enfabrication";
-constexpr absl::string_view kCommittedHeaders =
-    "committed promised outgoing onsalesorder onsalesorders onso opensoqty soqty salesorderqty "
-    "inauftrag auftragsbestand surcommandevente reserved allocated reserviert reservierte reservee "
-    "reservada";
-// Sage 100 and NetSuite keep these apart from the other promises.
-constexpr absl::string_view kBackorderHeaders = "onbackorder onbo onbkord backordered backorderqty";
-constexpr absl::string_view kExpiryHeaders =
-    "expirydate expiry expirationdate expiration expdate expires expireson batchexpiry "
-    "batchexpirydate lotexpiry lotexpirationdate bestbefore bestbeforedate useby usebydate bbd "
-    "sled sledbbd shelflifeexpirationdate vfdat mhd verfallsdatum ablaufdatum datedexpiration "
-    "datedeperemption dlc caducidad fechadecaducidad scadenza dluo ddm peremption vencimiento "
-    "validade usebefore";
-
-// Finished goods in such a place cannot be sold yet, but cores there are still cores.
-constexpr absl::string_view kInInspection =
-    "inspection quality rework qslager qualitatsprufung nacharbeit";
-// These, like the words for inspection, are also in harmless names such as "Quality Foods DC". They
-// count only as the whole cell, or with a place, as in "MRB cage".
-constexpr absl::string_view kSetAside =
-    "mrb ncr nonconforming nonconformance nonconforme quarantined reject rejects scrapped unusable "
-    "nonnettable abgelaufen defekt perime sperr sperrbestand sperrplatz sperrzone sperrbereich "
-    "schrott schrottlager schrottplatz ausschusslager ausschussbestand quarantanelager "
-    "quarantanebestand";
-constexpr absl::string_view kPlaces = "zone room cage crib rack shelf bin";
-// Under a bare "Status" or "Type", these describe the item and not its stock.
-constexpr absl::string_view kAlsoOfAnItem = "restricted consignment";
-constexpr absl::string_view kCleared =
-    "passed approved released accepted ok good first prime unrestricted nonrestricted";
-
-// Whether `cell` is one of `words` and no more, as "In inspection" and "WH/Quality Control" are.
-// Words of `beside` may stand with it too.
-bool SaysJust(absl::string_view cell, absl::string_view words, absl::string_view beside = "") {
+// Whether `cell` is one of the `usual` words and no more, as "In inspection" and "WH/Quality
+// Control" are. Words of `beside` may stand with it too.
+bool SaysJust(absl::string_view cell, const Words& usual, const Words& beside = {}) {
   for (const absl::string_view part : absl::StrSplit(cell, '/')) {
     std::vector<std::string> own = WordsOf(part);
-    std::erase_if(own, [beside](const std::string& word) {
-      return IsAmong(word, "in stock control area use awaiting under") || IsAmong(word, beside);
+    std::erase_if(own, [&beside](const std::string& word) {
+      return IsAmong(word, words::stock::fillers) || IsAmong(word, beside);
     });
-    if (IsAmong(absl::StrJoin(own, ""), words) ||
-        (!own.empty() && std::ranges::all_of(own, [words](const std::string& word) {
-          return IsAmong(word, words);
+    if (IsAmong(absl::StrJoin(own, ""), usual) ||
+        (!own.empty() && std::ranges::all_of(own, [&usual](const std::string& word) {
+          return IsAmong(word, usual);
         })))
       return true;
   }
@@ -86,49 +37,37 @@ bool SaysJust(absl::string_view cell, absl::string_view words, absl::string_view
 
 // "Lot No" does, and "Lot Size" does not.
 bool NamesLots(absl::string_view header) {
-  constexpr absl::string_view kLots =
-      "lot batch charge chargennummer chargennr los losnummer lote lotto serial";
-  return Mentions(header, kLots) &&
-         MentionsOnly(header, absl::StrCat(kLots, " no nr n num number numero de id code"));
+  return Mentions(header, words::stock::lots) &&
+         MentionsOnly(header, words::stock::lots | words::common::numbered);
 }
 
 // Whether a word may be in the header of a lot's expiry. "Certificate" and "Quote" may not.
 bool FitsAnExpiry(absl::string_view word) {
-  if (IsAmong(word,
-              "date dt datum fecha data bis until on of de di d du am lot batch charge lote lotto "
-              "serial "
-              "number no stock item product material inventory earliest next shelf life exp best "
-              "before "
-              "use by end mhd bbd sled dluo dlc limite"))
-    return true;
-  for (const char* prefix : {"lot", "batch", "chargen", "mindest"})
+  if (IsAmong(word, words::stock::of_an_expiry)) return true;
+  for (const absl::string_view prefix : words::stock::expiry_prefixes.All())
     absl::ConsumePrefix(&word, prefix);
-  return std::ranges::any_of(std::array{"expir", "expdate", "verfall", "haltbar", "verwendbar",
-                                        "ablauf", "peremption", "caducidad", "vencimiento",
-                                        "scadenza", "validade", "shelflife", "bestbefore", "useby"},
-                             [word](const char* stem) { return absl::StartsWith(word, stem); });
+  return std::ranges::any_of(
+      (words::stock::expires | words::stock::best_before).All(),
+      [word](absl::string_view stem) { return stem.size() > 3 && absl::StartsWith(word, stem); });
 }
 
 // Whether a header such as "Lot Expiry Date" or "Haltbar bis" names the day on which a lot expires.
 bool NamesAnExpiryDate(absl::string_view header) {
-  const bool of_lot =
-      (NamesDates(header) || Mentions(header, "bis until")) &&
-      MentionsStem(header,
-                   "exp expir verfall haltbar verwendbar ablauf peremption caducidad vencimiento "
-                   "scadenza validade shelflife");
-  return (of_lot || MentionsStem(header, "bestbefore useby mhd bbd dluo")) &&
+  const bool of_lot = (NamesDates(header) || Mentions(header, words::stock::until)) &&
+                      MentionsStem(header, words::stock::expires);
+  return (of_lot || MentionsStem(header, words::stock::best_before)) &&
          std::ranges::all_of(WordsOf(WithoutRemark(header)), FitsAnExpiry) &&
-         !MentionsStem(header, "days tage");
+         !MentionsStem(header, words::stock::shelf_life);
 }
 
 int FindExpiry(const Header& header) {
-  int column = header.Find("expiry", kExpiryHeaders);
+  int column = header.Find("expiry", words::stock::expiry);
   if (column < 0) column = header.FindIf(NamesAnExpiryDate);
   // Odoo's day on which a lot is to leave the stock.
   if (column < 0) column = header.Find("", "removaldate");
   // In a list of items, these are said of a price or of the item.
   if (column < 0 && header.FindIf(NamesLots) >= 0)
-    column = header.Find("", "validuntil gooduntil gultigbis");
+    column = header.Find("", words::stock::valid_until);
   return column;
 }
 
@@ -137,14 +76,13 @@ int FindOnHand(const Header& header) {
   const auto is_plain = [](absl::string_view text) {
     return !RemarksOnThePast(text) && !NamesPacks(RemarkOf(text));
   };
-  const int column = header.FindQuantity("serviceable", kOnHandHeaders);
+  const int column =
+      header.FindQuantity("serviceable", words::stock::on_hand | words::history::plain_quantity);
   if (header.IsNamed("serviceable") || is_plain(header.Text(column))) return column;
   const std::string stem = Simplified(WithoutRemark(header.Text(column)));
   const int other = header.FindIf([&](absl::string_view text) {
     return is_plain(text) && Simplified(WithoutRemark(text)) == stem &&
-           MentionsOnly(RemarkOf(text),
-                        "ea each eaches pc pcs pieces units stk stuck today now current this week "
-                        "month heute aktuell");
+           MentionsOnly(RemarkOf(text), words::stock::plain_remarks);
   });
   return other >= 0 ? other : column;
 }
@@ -169,33 +107,69 @@ bool HoldsDatesOrWords(const Table& table, int column) {
   return some && only;
 }
 
-// The row's first cell among `columns` that mentions one of `words`; empty if none does.
-absl::string_view CellWith(const Row& row, std::span<const int> columns, absl::string_view words) {
+// The row's first cell among `columns` that mentions one of the `usual` words; empty if none does.
+absl::string_view CellWith(const Row& row, std::span<const int> columns, const Words& usual) {
   for (const int column : columns) {
-    if (Mentions(row[column], words)) return row[column];
+    if (Mentions(row[column], usual)) return row[column];
   }
   return "";
 }
 
-// Whether a location or a status says that its stock cannot be sold.
-bool SaysUnusable(absl::string_view header, absl::string_view cell, bool is_location,
-                  bool holds_cores) {
-  if (cell.empty() || Mentions(cell, kCleared) || IsAmong(Simplified(cell), "pickandhold pickhold"))
-    return false;
-  if (Mentions(cell, topic::kUnusable) || SaysJust(cell, kSetAside, kPlaces) ||
-      (!holds_cores && SaysJust(cell, kInInspection, kPlaces)))
-    return true;
+// What a location or a status says of its stock. kDue stands for any goods in inspection.
+Standing OfShelf(absl::string_view header, absl::string_view cell, bool is_location) {
+  if (IsAmong(cell, words::stock::harmless_holds)) return Standing::kCounts;
+  const bool has_verdict = Mentions(cell, words::stock::cleared);
+  const bool denied = Mentions(cell, words::common::negations | words::stock::not_yet);
+  if (has_verdict && denied &&
+      MentionsOnly(cell, words::stock::cleared | words::common::negations | words::stock::not_yet |
+                             words::stock::fillers | "to"))
+    return Standing::kLeftOut;
+  if (Mentions(cell, words::common::unusable)) {
+    if (!has_verdict || denied) return Standing::kLeftOut;
+    // "QC passed" is free, but "Quarantine - released" may be either.
+    const bool only_checked = std::ranges::all_of(WordsOf(cell), [](const std::string& word) {
+      return !words::common::unusable.Has(word) || words::stock::checks.Has(word);
+    });
+    return only_checked ? Standing::kCounts : Standing::kUnknown;
+  }
+  if (SaysJust(cell, words::stock::set_aside, words::stock::places)) return Standing::kLeftOut;
+  if (SaysJust(cell, words::stock::in_inspection, words::stock::places)) return Standing::kDue;
   // A consignment's location goes on with the name of whoever has or owns it.
-  if (is_location && absl::StartsWithIgnoreCase(cell, "consignment")) return true;
-  return SaysJust(cell, kAlsoOfAnItem) &&
-         (is_location ||
-          Mentions(header, "stock inventory lot batch quality qc disposition condition"));
+  const bool of_others = (is_location && absl::StartsWithIgnoreCase(cell, "consignment")) ||
+                         (SaysJust(cell, words::stock::also_of_an_item) &&
+                          (is_location || Mentions(header, words::stock::about_stock)));
+  return of_others ? Standing::kLeftOut : Standing::kCounts;
+}
+
+// Whether a header names the status or the type of the stock, and not of its item.
+bool NamesStockStatus(absl::string_view header) {
+  return !Mentions(header, words::common::item) &&
+         (Mentions(header, words::common::status | words::stock::status) ||
+          (Mentions(header, words::common::type) && Mentions(header, words::stock::about_stock)));
+}
+
+Standing OfStockStatus(absl::string_view header, absl::string_view cell) {
+  const Standing standing = OfShelf(header, cell, /*is_location=*/false);
+  const bool known =
+      MentionsOnly(cell, words::stock::usable | words::stock::cleared |
+                             words::stock::also_of_an_item | words::stock::in_inspection) ||
+      IsAmong(cell, words::stock::harmless_holds);
+  return standing == Standing::kCounts && !known ? Standing::kUnknown : standing;
+}
+
+// A number is a quantity, unless it is 1 or 0 under a header that `has_digits` for its ticks.
+Judge OfStockFlag(Standing (*judge)(absl::string_view), bool has_digits) {
+  return [judge, has_digits](absl::string_view cell) {
+    const bool is_number = std::ranges::any_of(cell, absl::ascii_isdigit);
+    return is_number && !(has_digits && IsExactly(cell, {"0", "1"})) ? Standing::kCounts
+                                                                     : judge(cell);
+  };
 }
 
 }  // namespace
 
 bool RemarksOnThePast(absl::string_view header) {
-  return Mentions(RemarkOf(header), "ytd mtd last year previous prior yesterday vorjahr vormonat");
+  return Mentions(RemarkOf(header), words::stock::past);
 }
 
 StockLayout::StockLayout(const Header& header)
@@ -204,35 +178,37 @@ StockLayout::StockLayout(const Header& header)
   for (int column = 0; column < header.size(); ++column) {
     if (RemarksOnThePast(header.Text(column))) present.Reserve(column);
   }
-  cores = present.Find("returned", kCoreHeaders);
-  on_order = present.FindQuantity("on_order", kOnOrderHeaders);
-  committed = present.FindQuantity("committed", kCommittedHeaders);
+  cores = present.Find("returned", words::stock::cores);
+  on_order = present.FindQuantity("on_order", words::stock::on_order);
+  committed = present.FindQuantity("committed", words::stock::committed);
   // NetSuite calls an item's code its name.
   if (item < 0 && header.IsOneOf(on_hand, "locationonhand")) item = present.Find("", "name");
   // Beside a column of sales orders, Sage's "Committed" is the sum of all promises.
   const bool is_sum = header.IsOneOf(committed, "committed") &&
-                      present.FindQuantities("", kCommittedHeaders).size() > 1;
+                      present.FindQuantities("", words::stock::committed).size() > 1;
   backordered = present.FindQuantity(
-      "backordered", header.IsNamed("committed") || is_sum ? "" : kBackorderHeaders);
+      "backordered", header.IsNamed("committed") || is_sum ? "" : words::stock::backordered);
   const bool of_erpnext = header.IsOneOf(on_hand, "actualqty");
   in_production = present.FindQuantity(
       "in_production",
-      on_order >= 0 ? "" : absl::StrCat(kInProductionHeaders, of_erpnext ? " plannedqty" : ""));
-  if (on_order < 0) on_order = present.FindQuantity("", kPurchaseHeaders);
+      on_order >= 0 ? "" : words::stock::in_production | (of_erpnext ? "plannedqty" : ""));
+  if (on_order < 0) on_order = present.FindQuantity("", words::stock::purchased);
+  inspected = present.FindQuantity("in_inspection", header.IsOneOf(on_hand, words::stock::free_only)
+                                                        ? words::stock::inspected
+                                                        : Words());
+  unusable = present.Find("unusable", {});
   if (on_order < 0) std::swap(on_order, in_production);
   if (committed < 0) std::swap(committed, backordered);
 }
 
 StockLayout StockLayout::Of(const Table& table, Header header) {
-  // Under these, anything but a quantity is a fault of its item.
-  constexpr absl::string_view kSureQuantities =
-      "onorder incoming openorders committed reserved allocated outgoing";
   for (;;) {
     StockLayout at(header);
     const std::array guessed = {at.on_order, at.in_production, at.committed, at.backordered};
     const auto mistaken = std::ranges::find_if(guessed, [&](int column) {
       return column >= 0 && header.RoleOf(column).empty() &&
-             !header.IsOneOf(column, kSureQuantities) && HoldsDatesOrWords(table, column);
+             !header.IsOneOf(column, words::stock::sure_quantities) &&
+             HoldsDatesOrWords(table, column);
     });
     if (mistaken == guessed.end()) return at;
     header.Reserve(*mistaken);
@@ -240,58 +216,53 @@ StockLayout StockLayout::Of(const Table& table, Header header) {
 }
 
 absl::string_view StockLayout::MissedRole(absl::string_view header) const {
-  constexpr absl::string_view kOrders =
-      "order orders ordered po wo bestellung bestellungen auftrag auftrage commande commandes "
-      "pedido pedidos";
-  constexpr absl::string_view kPromises =
-      "so committed commitments reserved reservation reservations allocated allocation allocations "
-      "promised backorder backorders backordered reservierungen kundenauftrag kundenauftrage";
-  constexpr absl::string_view kOpen = "open on outstanding offen offene";
-  // Without a word such as "open", these may be of the past.
-  constexpr absl::string_view kSupplies = "purchase purchases pos wos inbound incoming";
-  constexpr absl::string_view kOfCustomers = "sales customer client clients back";
   if (RemarksOnThePast(header) || HasCurrencySign(header) || absl::StrContains(header, '%') ||
-      IsAmong(Simplified(header), "order orderqty orderquantity qtyorder"))
+      IsAmong(header, words::stock::order_sizes))
     return "";
   const std::array cells = {header};
-  if (in_production < 0 && !MentionsStem(header, topic::kMoney) &&
-      Header({.cells = cells}, {}).FindQuantity("", kInProductionHeaders) >= 0)
+  if (in_production < 0 && !MentionsStem(header, words::common::money) &&
+      Header({.cells = cells}, {}).FindQuantity("", words::stock::in_production) >= 0)
     return "in_production";
-  if (!MentionsOnly(header,
-                    absl::StrJoin({kOrders, kPromises, kOpen, kSupplies, kOfCustomers,
-                                   absl::string_view(
-                                       "qty quantity units menge work production supplier vendor")},
-                                  " ")))
+  if (!MentionsOnly(header, words::stock::orders | words::stock::promises | words::stock::open |
+                                words::stock::supplies | words::stock::of_customers |
+                                words::stock::of_a_figure))
     return "";
   const bool of_orders =
-      Mentions(header, kOrders) || (Mentions(header, kSupplies) && Mentions(header, kOpen));
-  if (Mentions(header, kPromises) || (of_orders && Mentions(header, kOfCustomers)))
+      Mentions(header, words::stock::orders) ||
+      (Mentions(header, words::stock::supplies) && Mentions(header, words::stock::open));
+  if (Mentions(header, words::stock::promises) ||
+      (of_orders && Mentions(header, words::stock::of_customers)))
     return committed < 0 ? "committed" : "";
   return of_orders && on_order < 0 ? "on_order" : "";
 }
 
-void StockLayout::FindLabels(const Row& header, std::span<const int> used) {
+void StockLayout::WatchLabels(const Row& header, std::span<const int> used, RowLabels& labels) {
   const bool has_shelves = std::ranges::any_of(header.cells, [](absl::string_view cell) {
-    return Mentions(cell, topic::kStore) || Mentions(cell, "lot batch serial charge");
+    return Mentions(cell, words::common::store | words::stock::lots);
   });
   const bool has_lots = std::ranges::any_of(header.cells, NamesLots);
+  const Words unusable_flags = words::stock::unusable_flags |
+                               (has_shelves ? words::stock::blocked_flags : Words()) |
+                               (has_lots ? "restricted" : "");
   for (int column = 0; column < std::ssize(header.cells); ++column) {
     if (std::ranges::count(used, column) > 0) continue;
     const absl::string_view text = header[column];
-    const bool has_digits = MentionsStem(text, "is flag indicator nettable");
-    // In a list of items, "Blocked" is said of the item, and not of its stock.
-    if (NamesFlag(text, "expired abgelaufen nonnettable quarantine quarantined damaged") ||
-        (has_shelves && NamesFlag(text, "blocked hold onhold gesperrt sperr")) ||
-        (has_lots && NamesFlag(text, "restricted"))) {
-      flags.push_back({column, false, has_digits});
-    } else if (NamesFlag(text, "nettable usable")) {
-      flags.push_back({column, true, has_digits});
-    } else if (SaysKind(text) ||
-               MentionsOnly(text, "condition disposition zustand zone area quality qc stock")) {
-      labels.push_back(column);
-    } else if (Mentions(text, topic::kStore)) {
-      labels.push_back(column);
-      locations.push_back(column);
+    const bool usable = NamesFlag(text, words::stock::usable_flags);
+    const bool is_label = SaysKind(text) || MentionsOnly(text, words::stock::labels);
+    if (usable || NamesFlag(text, unusable_flags)) {
+      flags.push_back(column);
+      labels.Watch(column, OfStockFlag(usable ? OutIfCleared : OutIfTicked,
+                                       MentionsStem(text, words::stock::digit_flags)));
+    } else if (NamesStockStatus(text) && (is_label || Mentions(text, words::stock::status))) {
+      judged.push_back(column);
+      labels.Watch(column, [text](absl::string_view cell) { return OfStockStatus(text, cell); });
+    } else if (is_label || (Mentions(text, words::common::store) &&
+                            !Mentions(text, words::measures::quantity))) {
+      if (!is_label) locations.push_back(column);
+      labels.Watch(
+          column,
+          [text, is_label](absl::string_view cell) { return OfShelf(text, cell, !is_label); },
+          /*even_if_chosen=*/!is_label);
     }
   }
 }
@@ -300,35 +271,19 @@ bool StockLayout::HasLocation(const Row& row) const {
   return std::ranges::any_of(locations, [&row](int column) { return !row[column].empty(); });
 }
 
-std::string StockLayout::WhyUnusable(const Row& header, const Row& row) const {
-  for (const auto& [column, usable, has_digits] : flags) {
-    if ((has_digits || !IsAmong(row[column], "0 1")) &&
-        (usable ? IsNo(row[column]) : IsYes(row[column])))
-      return absl::StrCat("with ", header[column], " ", Quoted(row[column]));
-  }
-  const bool holds_cores = !CoreLocation(row).empty();
-  for (const int column : labels) {
-    if (SaysUnusable(header[column], row[column], std::ranges::count(locations, column) > 0,
-                     holds_cores))
-      return "in " + Quoted(row[column]);
-  }
-  if (const absl::string_view vendor = CellWith(row, locations, topic::kVendor); !vendor.empty())
-    return "in " + Quoted(vendor);
-  const absl::string_view customer = CellWith(row, locations, topic::kCustomer);
+absl::string_view StockLayout::OthersLocation(const Row& row) const {
+  if (const absl::string_view vendor = CellWith(row, locations, words::common::vendor);
+      !vendor.empty())
+    return vendor;
+  const absl::string_view customer = CellWith(row, locations, words::common::customer);
   const bool on_own_shelf =
-      Mentions(customer, topic::kReturns) ||
-      (absl::StrContains(customer, '/') && Mentions(customer, topic::kOwnStock));
-  return on_own_shelf || customer.empty() ? "" : "in " + Quoted(customer);
-}
-
-bool StockLayout::IsOfInspectionType(const Row& header, const Row& row) const {
-  return std::ranges::any_of(labels, [&](int column) {
-    return Mentions(header[column], topic::kType) && SaysJust(row[column], kInInspection);
-  });
+      Mentions(customer, words::common::returns) ||
+      (absl::StrContains(customer, '/') && Mentions(customer, words::common::own_stock));
+  return on_own_shelf ? "" : customer;
 }
 
 absl::string_view StockLayout::CoreLocation(const Row& row) const {
-  return CellWith(row, locations, topic::kReturns);
+  return CellWith(row, locations, words::common::returns);
 }
 
 }  // namespace capstock

@@ -5,8 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/files/tables/header.h"
-#include "adapters/files/tables/row.h"
+#include "adapters/erp/columns/row_labels.h"
 #include "adapters/files/tables/table.h"
 
 namespace capstock {
@@ -21,20 +20,17 @@ struct StockLayout {
   // words. `header` is that of `table`.
   static StockLayout Of(const Table& table, Header header);
 
-  // Finds the columns of locations, statuses and flags, among those that are not `used`.
-  void FindLabels(const Row& header, std::span<const int> used);
+  // Finds the columns of locations, statuses and flags among those that are not `used`, and has
+  // `labels` watch them.
+  void WatchLabels(const Row& header, std::span<const int> used, RowLabels& labels);
 
   // The role that an unused column of numbers may have by its header, such as on_order, if the
   // figures would be wrong without it. Empty if there is none.
   absl::string_view MissedRole(absl::string_view header) const;
 
   bool HasLocation(const Row& row) const;
-  // What keeps a row's stock from being the plant's to sell or remake, such as: in "Scrap". It is
-  // empty if nothing does.
-  std::string WhyUnusable(const Row& header, const Row& row) const;
-  // Whether a row is of a stock type for goods in inspection. Plants differ in whether they plan
-  // with those, so an item that has both kinds is asked about.
-  bool IsOfInspectionType(const Row& header, const Row& row) const;
+  // The row's location, if that is a supplier's or a customer's.
+  absl::string_view OthersLocation(const Row& row) const;
   // The row's location, if that is one for returns.
   absl::string_view CoreLocation(const Row& row) const;
 
@@ -45,15 +41,12 @@ struct StockLayout {
   int committed;
   int backordered = -1;    // Where `committed` leaves that out.
   int in_production = -1;  // Where `on_order` holds only the purchases.
+  int inspected = -1;      // In inspection, and not in `on_hand`.
+  int unusable = -1;       // A part of `on_hand`.
   int expiry;
   std::vector<int> locations;
-  std::vector<int> labels;  // The locations, and columns such as a status.
-  struct Flag {
-    int column;
-    bool usable;      // What a tick says of the stock.
-    bool has_digits;  // Whether 1 and 0 are ticks, and not quantities.
-  };
-  std::vector<Flag> flags;
+  std::vector<int> judged;  // The statuses, each of whose values is known or is asked about.
+  std::vector<int> flags;
 };
 
 }  // namespace capstock

@@ -19,33 +19,17 @@ using View = absl::string_view;
 
 constexpr size_t kLongestDate = 64;
 
-// As Simplified gives them. A word may be any start of one, from three letters.
-constexpr std::array<View, 12> kMonths = {"january januar janner janvier enero",
-                                          "february februar fevrier febrero",
-                                          "march marz maerz mrz mars marzo",
-                                          "april avril abril",
-                                          "may mai mayo",
-                                          "june juni juin junio",
-                                          "july juli juillet julio",
-                                          "august aout agosto",
-                                          "september septembre septiembre setiembre",
-                                          "october oktober octobre octubre",
-                                          "november novembre noviembre",
-                                          "december dezember decembre diciembre"};
-constexpr View kWeekdays =
-    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
-    "freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes "
-    "miercoles jueves viernes sabado domingo";
+constexpr std::array kMonths = {
+    words::calendar::january, words::calendar::february, words::calendar::march,
+    words::calendar::april,   words::calendar::may,      words::calendar::june,
+    words::calendar::july,    words::calendar::august,   words::calendar::september,
+    words::calendar::october, words::calendar::november, words::calendar::december};
 
-bool StartsOneOf(View word, View list) {
-  for (const View whole : absl::StrSplit(list, ' ')) {
-    if (word.size() >= 3 && absl::StartsWith(whole, word)) return true;
-  }
-  return false;
-}
-
-bool IsOneOf(View word, std::initializer_list<View> list) {
-  return std::ranges::find(list, word) != list.end();
+// A word may be any start of a name, from three letters.
+bool StartsOneOf(View word, const Words& names) {
+  return word.size() >= 3 && std::ranges::any_of(names.All(), [word](View name) {
+           return absl::StartsWith(name, word);
+         });
 }
 
 struct Number {
@@ -61,23 +45,21 @@ struct Parts {
 };
 
 bool AddWord(const std::string& word, Parts& parts) {
-  if (word.empty() ||
-      IsOneOf(word, {"de", "del", "of", "st", "nd", "rd", "th", "er", "m", "年", "月", "日"}))
-    return true;
-  if (IsOneOf(word, {"w", "wk", "cw", "kw", "week", "woche", "semaine", "semana"})) {
+  if (word.empty() || words::calendar::fillers.Has(word)) return true;
+  if ((words::calendar::weeks | "w").Has(word)) {
     parts.named = Span::kWeek;
     return true;
   }
-  if (IsOneOf(word, {"q", "quarter", "quartal"})) {
+  if (words::calendar::quarters.Has(word)) {
     parts.named = Span::kQuarter;
     return true;
   }
-  const auto names_it = [&word](View names) { return StartsOneOf(word, names); };
+  const auto names_it = [&word](const Words& names) { return StartsOneOf(word, names); };
   if (std::ranges::count_if(kMonths, names_it) == 1 && parts.month == 0) {
     parts.month = static_cast<int>(std::ranges::find_if(kMonths, names_it) - kMonths.begin()) + 1;
     return true;
   }
-  return StartsOneOf(word, kWeekdays);
+  return StartsOneOf(word, words::calendar::weekdays);
 }
 
 // The text before its time of day.
@@ -184,11 +166,7 @@ std::optional<Date> ParseWeekNumber(absl::string_view text) {
   return MakeWeekOrQuarter(Span::kWeek, numbers[year].value, numbers[1 - year].value);
 }
 
-bool NamesWeeks(absl::string_view header) {
-  return Mentions(header,
-                  "week weeks wk woche kw cw semaine semana settimana yearweek isoweek "
-                  "kalenderwoche lieferwoche");
-}
+bool NamesWeeks(absl::string_view header) { return Mentions(header, words::calendar::weeks); }
 
 std::optional<Date> ParseDateUnder(absl::string_view header, absl::string_view text,
                                    DateOrder order) {
@@ -199,7 +177,7 @@ std::optional<Date> ParseDateUnder(absl::string_view header, absl::string_view t
 }
 
 bool NamesDates(absl::string_view header) {
-  return MentionsStem(header, "date dt datum fecha data") ||
+  return MentionsStem(header, words::calendar::dates) ||
          absl::EndsWith(Simplified(header), "date") || absl::EndsWith(Simplified(header), "termin");
 }
 

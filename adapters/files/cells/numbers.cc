@@ -1,5 +1,7 @@
 #include "adapters/files/cells/numbers.h"
 
+#include <unicode/ucurr.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -8,7 +10,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
-#include "adapters/files/cells/words.h"
+#include "adapters/files/cells/spelling.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 
@@ -19,9 +21,10 @@ using View = absl::string_view;
 
 constexpr std::array<View, 3> kMinuses = {"-", "\u2212", "\u2013"};
 constexpr std::array<View, 6> kGroupMarks = {" ", "'", "\u00A0", "\u202F", "\u2009", "\u2019"};
-constexpr std::array<View, 20> kCurrencies = {"US$", "R$",  "$",   "€",   "£",   "¥",   "₹",
-                                              "EUR", "USD", "GBP", "CHF", "CAD", "AUD", "JPY",
-                                              "SEK", "NOK", "DKK", "PLN", "kr",  "zł"};
+constexpr std::array<View, 9> kCurrencySigns = {"US$", "R$", "$", "€", "£", "¥", "₹", "kr", "zł"};
+// These may touch their amount. Any other code needs a space, since PEN12 is more likely an item.
+constexpr std::array<View, 11> kCommonCodes = {"EUR", "USD", "GBP", "CHF", "CAD", "AUD",
+                                               "JPY", "SEK", "NOK", "DKK", "PLN"};
 
 // Removes one of `affixes` from either end of `text`.
 bool ConsumeAffix(View& text, std::span<const View> affixes) {
@@ -32,19 +35,39 @@ bool ConsumeAffix(View& text, std::span<const View> affixes) {
   return found;
 }
 
+bool IsIsoCurrency(View code) {
+  if (!std::ranges::all_of(code, absl::ascii_isupper)) return false;
+  const std::u16string wide(code.begin(), code.end());
+  return ucurr_getNumericCode(wide.c_str()) != 0;
+}
+
+bool ConsumeCurrency(View& text) {
+  constexpr size_t kCode = 3;
+  if (ConsumeAffix(text, kCurrencySigns) || ConsumeAffix(text, kCommonCodes)) return true;
+  if (text.size() <= kCode + 1) return false;
+  for (const auto& [code, rest] :
+       {std::pair(text.substr(0, kCode), text.substr(kCode)),
+        {text.substr(text.size() - kCode), text.substr(0, text.size() - kCode)}}) {
+    if (Trim(rest) == rest || !IsIsoCurrency(code)) continue;
+    text = Trim(rest);
+    return true;
+  }
+  return false;
+}
+
 // Removes the sign and the currency, in either order. Returns whether the number is negative.
 bool ConsumeSign(View& text) {
   if (!text.empty() && absl::ascii_isdigit(text.front()) && absl::ascii_isdigit(text.back())) {
     return false;
   }
-  const bool had_currency = ConsumeAffix(text, kCurrencies);
+  const bool had_currency = ConsumeCurrency(text);
   bool negative = text.size() > 2 && text.front() == '(' && text.back() == ')';
   if (negative) {
     text = Trim(text.substr(1, text.size() - 2));
   } else if (!absl::ConsumePrefix(&text, "+")) {
     negative = ConsumeAffix(text, kMinuses);
   }
-  if (!had_currency) ConsumeAffix(text, kCurrencies);
+  if (!had_currency) ConsumeCurrency(text);
   return negative;
 }
 

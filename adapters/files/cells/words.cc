@@ -1,167 +1,48 @@
 #include "adapters/files/cells/words.h"
 
-#include <unicode/normalizer2.h>
-#include <unicode/uchar.h>
-#include <unicode/unistr.h>
-
 #include <algorithm>
 #include <array>
+#include <string>
 #include <vector>
 
-#include "absl/functional/function_ref.h"
-#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 
 namespace capstock {
-namespace {
 
-// Edits to turn one word into the other, where swapping two neighbours counts as one.
-size_t Distance(absl::string_view a, absl::string_view b) {
-  std::vector<std::vector<size_t>> edits(a.size() + 1, std::vector<size_t>(b.size() + 1));
-  for (size_t i = 0; i <= a.size(); ++i) {
-    for (size_t j = 0; j <= b.size(); ++j) {
-      size_t& best = edits[i][j] = i + j;
-      if (i == 0 || j == 0) continue;
-      best = std::min({edits[i - 1][j] + 1, edits[i][j - 1] + 1,
-                       edits[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        best = std::min(best, edits[i - 2][j - 2] + 1);
-      }
-    }
-  }
-  return edits[a.size()][b.size()];
+bool Mentions(absl::string_view text, const Words& words) {
+  return IsAmong(text, words) ||
+         std::ranges::any_of(WordsOf(text), [&words](const auto& one) { return words.Has(one); });
 }
 
-// Whether `holds` for any word of `text`, as Simplified gives it. Some may be empty.
-bool AnyWord(absl::string_view text, absl::FunctionRef<bool(absl::string_view)> holds) {
-  size_t begin = 0;
-  for (size_t at = 0; at <= text.size(); ++at) {
-    const bool gap =
-        at == text.size() || (absl::ascii_isascii(text[at]) && !absl::ascii_isalpha(text[at]));
-    const bool hump =
-        !gap && at > 0 && absl::ascii_isupper(text[at]) && absl::ascii_islower(text[at - 1]);
-    if (!gap && !hump) continue;
-    if (holds(Simplified(text.substr(begin, at - begin)))) return true;
-    begin = at + (gap ? 1 : 0);
-  }
-  return false;
-}
-
-}  // namespace
-
-absl::string_view Trim(absl::string_view text) {
-  // No-break, thin, narrow no-break, zero-width and ideographic spaces, and a stray byte-order
-  // mark.
-  static constexpr std::array<absl::string_view, 6> kSpaces = {"\u00A0", "\u2009", "\u202F",
-                                                               "\u200B", "\u3000", "\uFEFF"};
-  for (size_t before = text.size() + 1; text.size() < before;) {
-    before = text.size();
-    text = absl::StripAsciiWhitespace(text);
-    while (!text.empty() && text.back() == '\0') text.remove_suffix(1);
-    if (text.empty() || ((text.front() | text.back()) & 0x80) == 0) break;
-    for (const absl::string_view space : kSpaces) {
-      absl::ConsumePrefix(&text, space);
-      absl::ConsumeSuffix(&text, space);
-    }
-  }
-  return text;
-}
-
-std::string Simplified(absl::string_view text) {
-  std::string simple;
-  if (std::ranges::all_of(text, absl::ascii_isascii)) {
-    for (const char c : text) {
-      if (absl::ascii_isalnum(c)) simple += absl::ascii_tolower(c);
-    }
-    return simple;
-  }
-  UErrorCode error = U_ZERO_ERROR;
-  icu::UnicodeString wide =
-      icu::UnicodeString::fromUTF8({text.data(), static_cast<int32_t>(text.size())});
-  if (const icu::Normalizer2* normalizer = icu::Normalizer2::getNFKDInstance(error)) {
-    wide = normalizer->normalize(wide, error);
-  }
-  wide.foldCase();
-  icu::UnicodeString kept;
-  for (int32_t i = 0; i < wide.length(); i = wide.moveIndex32(i, 1)) {
-    if (u_isalnum(wide.char32At(i)) != 0) kept.append(wide.char32At(i));
-  }
-  return kept.toUTF8String(simple);
-}
-
-std::vector<std::string> WordsOf(absl::string_view text) {
-  std::vector<std::string> words;
-  AnyWord(text, [&words](absl::string_view word) {
-    if (!word.empty()) words.emplace_back(word);
-    return false;
-  });
-  return words;
-}
-
-bool Mentions(absl::string_view text, absl::string_view list) {
-  return AnyWord(text, [list](absl::string_view word) { return IsAmong(word, list); }) ||
-         IsAmong(Simplified(text), list);
-}
-
-bool MentionsStem(absl::string_view text, absl::string_view list) {
+bool MentionsStem(absl::string_view text, const Words& words) {
   constexpr size_t kShortestStem = 5;
   const std::string whole = Simplified(text);
-  for (const absl::string_view stem : absl::StrSplit(list, ' ')) {
-    if (stem.size() >= kShortestStem && absl::StrContains(whole, stem)) return true;
-  }
-  return Mentions(text, list);
-}
-
-bool MentionsOnly(absl::string_view text, absl::string_view list) {
-  const auto is_other = [list](absl::string_view word) {
-    return !word.empty() && !IsAmong(word, list);
+  const auto is_part = [&whole](absl::string_view stem) {
+    return stem.size() >= kShortestStem && absl::StrContains(whole, stem);
   };
-  return (!AnyWord(text, is_other) && Mentions(text, list)) || IsAmong(Simplified(text), list);
+  return Mentions(text, words) || std::ranges::any_of(words.All(), is_part);
 }
 
-size_t PlaceAmong(absl::string_view word, absl::string_view list) {
-  if (word.empty()) return absl::string_view::npos;
-  size_t at = list.find(word);
-  for (; at != absl::string_view::npos; at = list.find(word, at + 1)) {
-    const size_t end = at + word.size();
-    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) break;
-  }
-  return at;
+bool MentionsOnly(absl::string_view text, const Words& words) {
+  const std::vector<std::string> own = WordsOf(text);
+  return IsAmong(text, words) ||
+         (!own.empty() &&
+          std::ranges::all_of(own, [&words](const auto& one) { return words.Has(one); }));
 }
 
-bool NamesFlag(absl::string_view header, absl::string_view list) {
+bool NamesFlag(absl::string_view header, const Words& words) {
   const std::string whole = Simplified(header);
   absl::string_view rest = whole;
-  for (const char* prefix : {"is", "line", "order", "document", "invoice", "lot", "batch"}) {
-    if (IsAmong(rest, list)) return true;
+  for (const absl::string_view prefix : words::common::before_a_flag.All()) {
+    if (words.Has(rest)) return true;
     absl::ConsumePrefix(&rest, prefix);
   }
-  for (const char* suffix :
-       {"yn", "flag", "indicator", "ind", "kennzeichen", "kz", "vermerk", "line", "order"}) {
-    if (IsAmong(rest, list)) return true;
+  for (const absl::string_view suffix : words::common::after_a_flag.All()) {
+    if (words.Has(rest)) return true;
     absl::ConsumeSuffix(&rest, suffix);
   }
-  return IsAmong(rest, list);
-}
-
-bool IsYes(absl::string_view cell) {
-  return IsAmong(Simplified(cell), "y yes true t 1 x j ja wahr oui vrai si verdadero");
-}
-
-bool IsNo(absl::string_view cell) {
-  return IsAmong(Simplified(cell), "n no false f 0 nein falsch non faux falso");
-}
-
-absl::string_view WithoutRemark(absl::string_view header) {
-  return header.substr(0, header.find_first_of("(["));
-}
-
-bool NamesPacks(absl::string_view text) {
-  return Mentions(text,
-                  "case cases box boxes carton cartons ctn ctns pallet pallets pack packs dozen "
-                  "dozens vpe karton kartons palette paletten palettes gebinde colis caja cajas");
+  return words.Has(rest);
 }
 
 bool HasCurrencySign(absl::string_view text) {
@@ -169,17 +50,8 @@ bool HasCurrencySign(absl::string_view text) {
                              [text](const char* sign) { return absl::StrContains(text, sign); });
 }
 
-std::string Suggest(absl::string_view word, std::span<const std::string> known) {
-  const std::string simple = Simplified(word.substr(0, 100));
-  std::string nearest;
-  size_t least = simple.size() < 3 ? 1 : simple.size() < 6 ? 2 : 3;
-  for (const std::string& candidate : known) {
-    if (const size_t distance = Distance(simple, Simplified(candidate)); distance < least) {
-      least = distance;
-      nearest = candidate;
-    }
-  }
-  return nearest;
+bool IsExactly(absl::string_view text, std::initializer_list<absl::string_view> spellings) {
+  return std::ranges::find(spellings, text) != spellings.end();
 }
 
 }  // namespace capstock

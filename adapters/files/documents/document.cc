@@ -14,6 +14,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "absl/strings/strip.h"
 #include "adapters/files/bytes/encoding.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
@@ -258,10 +259,14 @@ class DocumentReader {
       return reflection.SetBool(&message, &field, value);
     }
     double value = 0;
-    if (!absl::SimpleAtod(text, &value) || !std::isfinite(value)) {
+    absl::string_view number = text;
+    const bool is_percent = NamesAShare(field.name()) && absl::ConsumeSuffix(&number, "%");
+    if (!absl::SimpleAtod(number, &value) || !std::isfinite(value)) {
       return Fail(path, absl::StrCat("want a plain number, such as 1250.5, got ", Shown(node)));
     }
-    if (std::optional<std::string> fault = SetNumber(message, field, value)) Fail(path, *fault);
+    if (std::optional<std::string> fault =
+            SetNumber(message, field, is_percent ? value / 100 : value))
+      Fail(path, *fault);
   }
 
   Document& document_;

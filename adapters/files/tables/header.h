@@ -5,13 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "adapters/files/cells/words.h"
 #include "adapters/files/tables/row.h"
 #include "capstock/v1/model.pb.h"
 
 namespace capstock {
-
-// Headers that may stand over an item's code, but also over a document's or a row's number.
-inline constexpr absl::string_view kVagueItemHeaders = "code codigo reference referencia no nr";
 
 // Whether a header says that its quantity is in the item's base unit, as "Quantity (Base)" does.
 bool NamesBaseUnits(absl::string_view header);
@@ -22,10 +20,10 @@ class Header {
   Header() = default;
   Header(const Row& row, const v1::TableFormat& format);
 
-  // The column that the format names for `role`. If it names none, the first with one of the
-  // `usual` headers, which are as Simplified gives them, between spaces, the best first. A header
-  // may also end in a unit or remark in brackets. A column that is named for one role has no other.
-  int Find(absl::string_view role, absl::string_view usual) const;
+  // The column that the format names for `role`. If it names none, the one with the best of the
+  // `usual` headers. A header may also end in a unit or remark in brackets. A column that is named
+  // for one role, or is ignored, has no other.
+  int Find(absl::string_view role, const Words& usual) const;
   // The same, where the usual header is the role itself.
   int Find(absl::string_view role) const;
   // By the usual headers of an item's code, in several languages.
@@ -33,9 +31,9 @@ class Header {
   // As Find, but gives every column that would do, the best first. A word for a quantity may stand
   // anywhere in the header: "Quantity on PO" is both onpo and onpoqty. Of columns with the same
   // header, one in base units comes first.
-  std::vector<int> FindQuantities(absl::string_view role, absl::string_view usual) const;
+  std::vector<int> FindQuantities(absl::string_view role, const Words& usual) const;
   // The first of those.
-  int FindQuantity(absl::string_view role, absl::string_view usual) const;
+  int FindQuantity(absl::string_view role, const Words& usual) const;
   // The first column that is neither named nor reserved, and whose header `fits`.
   int FindIf(absl::FunctionRef<bool(absl::string_view)> fits) const;
 
@@ -55,7 +53,8 @@ class Header {
   // The column with this header, whatever its role.
   int Headed(absl::string_view text) const;
   // Whether the header of `column` is one of `usual`.
-  bool IsOneOf(int column, absl::string_view usual) const;
+  bool IsOneOf(int column, const Words& usual) const;
+  bool IsIgnored(int column) const { return column >= 0 && cells_[column].ignored; }
   bool IsNamed(absl::string_view role) const;
   // The role that the format names `column` for, or "".
   std::string RoleOf(int column) const;
@@ -70,6 +69,7 @@ class Header {
     std::string stem;            // Without what is in brackets.
     bool says_quantity = false;  // As "Stock (Quantity)" does, beside "Stock (Value)".
     bool named = false;
+    bool ignored = false;
   };
   struct Naming {
     std::string role;
@@ -77,7 +77,7 @@ class Header {
     int column = -1;
   };
 
-  int Best(absl::string_view usual, bool among_named) const;
+  int Best(const Words& usual, bool among_named) const;
 
   std::vector<Cell> cells_;
   std::vector<Naming> namings_;

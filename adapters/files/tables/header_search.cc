@@ -11,11 +11,6 @@ namespace {
 
 using Cells = HeaderCandidate::Cells;
 
-// What a second row may hold, where it only gives the units of the first.
-constexpr absl::string_view kUnitsOfColumns =
-    "day days week weeks month months year years tage wochen monate jours dias h hours min minutes "
-    "pcs pieces units unit stk kg t eur usd gbp chf per in a";
-
 bool ReadsAsDate(absl::string_view cell) {
   return ParseDate(cell, DateOrder::kDayFirst) || ParseDate(cell, DateOrder::kMonthFirst);
 }
@@ -48,7 +43,7 @@ bool ContinuesHeader(const Cells& upper, const Cells& lower) {
     if (spanned && !lower[column].empty() && !lower[column - 1].empty()) return true;
   }
   return std::ranges::all_of(lower, [](const std::string& cell) {
-    return cell.empty() || cell == "%" || MentionsOnly(cell, kUnitsOfColumns);
+    return cell.empty() || cell == "%" || MentionsOnly(cell, words::measures::under_a_header);
   });
 }
 
@@ -72,8 +67,7 @@ Cells JoinedHeader(const Cells& upper, const Cells& lower) {
 bool HeadsBareMeasures(const Cells& upper, const Cells& lower) {
   for (size_t column = 0; column < upper.size(); ++column) {
     if (!upper[column].empty() &&
-        (column >= lower.size() ||
-         !IsAmong(Simplified(lower[column]), "qty quantity units pcs menge quantite value wert")))
+        (column >= lower.size() || !IsAmong(lower[column], words::measures::bare)))
       return false;
   }
   return FilledCells(upper) > 0;
@@ -128,6 +122,15 @@ bool HeaderSearch::Add(const Row& row) {
     if ((bare && headings > 1) ||
         (joined.lacks.size() <= candidate.lacks.size() && (joined.lacks.empty() || continues)))
       candidate = std::move(joined);
+  }
+  // Tally's "Particulars" spans four rows, of which the last two head the other columns.
+  if (!cells[0].empty()) corner_ = has_quantities ? "" : cells[0];
+  if (!candidate.lacks.empty() && cells[0].empty() && !corner_.empty() && !has_quantities &&
+      !above.empty() && above[0].empty()) {
+    Cells upper = above;
+    upper[0] = corner_;
+    if (HeaderCandidate spanned = Judged({upper, cells}, row.line); spanned.lacks.empty())
+      candidate = std::move(spanned);
   }
   const bool completes_best = best_ && candidate.rows.size() > 1 && best_->cells == above;
   if (!best_ || completes_best || IsNearer(candidate, *best_)) best_ = std::move(candidate);

@@ -40,6 +40,7 @@ class HeaderSearch {
   Lacks lacks_;
   std::optional<HeaderCandidate> best_;
   HeaderCandidate::Cells above_;
+  std::string corner_;  // The last text in the first column, which may span the rows below it.
   ptrdiff_t widest_text_ = 0;  // The most cells of any row so far that holds only text.
 };
 

@@ -13,15 +13,8 @@ namespace {
 
 // "Sales Document" and "Order No" do, and "On Order" and "Min Order Qty" do not.
 bool NamesADocument(absl::string_view header) {
-  constexpr absl::string_view kDocuments =
-      "document doc order po so invoice delivery beleg belegnummer belegnr verkaufsbeleg "
-      "einkaufsbeleg materialbeleg faktura auftrag bestellung lieferung vbeln ebeln mblnr";
-  return Mentions(header, kDocuments) &&
-         MentionsOnly(header,
-                      absl::StrCat(kDocuments,
-                                   " no nr num number id reference ref sales sd billing bill "
-                                   "material mat purchasing purchase purch pur production "
-                                   "work customer inbound outbound"));
+  return Mentions(header, words::common::documents_with_lines) &&
+         MentionsOnly(header, words::common::documents_with_lines | words::common::of_a_document);
 }
 
 }  // namespace
@@ -31,10 +24,10 @@ int FindLineNumbers(const Table& table) {
   constexpr int kUsualStep = 10;  // SAP numbers its lines 10, 20, 30.
   constexpr int kLongestDocument = 100 * kUsualStep;
   Header header = table.columns();
-  const int lines = header.Find("", "item itemno itemnumber");
+  const int lines = header.Find("", words::common::item_or_line);
   header.Reserve(lines);
   const int item = header.FindItem();
-  if (lines < 0 || item < 0 || header.IsOneOf(item, kVagueItemHeaders)) return -1;
+  if (lines < 0 || item < 0 || header.IsOneOf(item, words::common::vague_item)) return -1;
   if (std::ranges::none_of(table.header().cells, NamesADocument)) return -1;
 
   std::map<int, std::string> last_codes;  // By number.

@@ -6,6 +6,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_split.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/row_filter.h"
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -20,12 +21,12 @@ using View = absl::string_view;
 constexpr double kWidestInADay = 1.5;
 constexpr std::array<View, 5> kPeriods = {"day", "week", "month", "quarter", "year"};
 
-// The column that has `role`, or else is alone in holding the first of `words` that any header
-// holds.
-int FindLoosely(const Header& columns, const Row& header, View role, View words) {
-  if (const int exact = columns.Find(role, words); exact >= 0 || columns.IsNamed(role))
+// The column that has `role`, or else is alone in holding the first of the `usual` words that any
+// header holds.
+int FindLoosely(const Header& columns, const Row& header, View role, const Words& usual) {
+  if (const int exact = columns.Find(role, usual); exact >= 0 || columns.IsNamed(role))
     return exact;
-  for (const View word : absl::StrSplit(words, ' ')) {
+  for (const View word : usual.All()) {
     const auto holds = [word](View cell) { return absl::StrContains(Simplified(cell), word); };
     const auto count = std::ranges::count_if(header.cells, holds);
     if (count == 1)
@@ -36,10 +37,8 @@ int FindLoosely(const Header& columns, const Row& header, View role, View words)
 }
 
 std::pair<int, int> DateAndPrice(const Header& columns, const Row& header) {
-  const int date =
-      FindLoosely(columns, header, "date", "date datum fecha quarter month week period day year");
-  const int price =
-      FindLoosely(columns, header, "price", "settlement clearing close price preis prix precio");
+  const int date = FindLoosely(columns, header, "date", words::planning::quote_date);
+  const int price = FindLoosely(columns, header, "price", words::planning::quote_price);
   return {date, price == date ? -1 : price};
 }
 
@@ -65,8 +64,11 @@ absl::StatusOr<std::vector<Quote>> ReadQuotes(const Source& source, const std::s
   ASSIGN_OR_RETURN(const Table::Conventions conventions,
                    table.Survey(std::array{price_column}, date_column));
   std::map<absl::CivilDay, std::pair<double, double>> sums;  // Of the prices, and their count.
+  RowFilter filter(table.columns(), table.format().only());
   RETURN_IF_ERROR(table.ForEachRow([&](const Row& row) {
-    if (row[price_column].empty() || IsTotalRow(row, {date_column})) return absl::OkStatus();
+    if (row[price_column].empty() || !filter.WhyLeftOut(row).empty() ||
+        IsTotalRow(row, {date_column}))
+      return absl::OkStatus();
     const std::optional<Date> date = ParseDate(row[date_column], conventions.date_order);
     if (!date)
       return Invalid(table.Where(row, date_column), ": want a date, such as 2025-01-31, got ",

@@ -6,7 +6,10 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "adapters/files/cells/words.h"
+#include "adapters/files/tables/likely_columns.h"
 #include "adapters/files/tables/line_numbers.h"
+#include "adapters/files/tables/questions.h"
+#include "adapters/files/tables/row_filter.h"
 #include "adapters/files/tables/workbook.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
@@ -48,20 +51,15 @@ std::optional<int> Chosen(View value, std::span<const View> words) {
 
 bool IsBlank(View cell) { return cell.empty(); }
 
-constexpr View kTotalWords =
-    "total totals grandtotal subtotal sum summe gesamt gesamtsumme zwischensumme ergebnis "
-    "gesamtergebnis totalgeneral soustotal totaux somme suma totales totale totaal subtotaal "
-    "result overallresult resultat resultatglobal resultado teilergebnis teilsumme "
-    "subtotale razem summa totalt celkem toplam yhteensa osszesen итого всего 合计 合計 小计 小計";
-
 absl::Status CheckRoles(const TableRequest& request) {
+  std::vector<std::string> roles(request.roles.size());
+  std::ranges::transform(request.roles, roles.begin(), &Role::name);
   for (const auto& [role, header] : request.format.columns()) {
     const std::string stem = role.substr(0, role.find_last_not_of("0123456789") + 1);
-    if (std::ranges::count(request.roles, stem) > 0 && stem.ends_with('_') == (stem != role))
-      continue;
+    if (std::ranges::count(roles, stem) > 0 && stem.ends_with('_') == (stem != role)) continue;
     return Invalid(request.format_key.empty() ? "--column" : request.format_key + ".columns",
                    ": this table has no role ", Quoted(role), "; want one of ",
-                   absl::StrReplaceAll(absl::StrJoin(request.roles, ", ") + ".",
+                   absl::StrReplaceAll(absl::StrJoin(roles, ", ") + ".",
                                        {{"_,", "_1,"}, {"_.", "_1"}, {".", ""}}));
   }
   return absl::OkStatus();
@@ -69,11 +67,9 @@ absl::Status CheckRoles(const TableRequest& request) {
 
 }  // namespace
 
-void CheckTableFormat(const v1::TableFormat& format, const Checker& check) {
-  check.OneOf("decimal", format.decimal(), kDecimalMarks);
-  check.OneOf("date_order", format.date_order(), kDateOrders);
-  for (const auto& [role, header] : format.columns())
-    check.In("columns").Require(role, !Simplified(header).empty(), "want the text of a header");
+int Role::In(const Header& header) const {
+  if (name == "item") return header.FindItem();
+  return (flags & kQuantity) != 0 ? header.FindQuantity(name, headers) : header.Find(name, headers);
 }
 
 std::vector<std::string> Lacking(std::initializer_list<std::pair<const char*, int>> columns) {
@@ -88,13 +84,13 @@ bool IsTotalLabel(absl::string_view cell) {
   constexpr size_t kLongestLabel = 24;
   if (cell.empty() || cell.size() > kLongestLabel || absl::ascii_isdigit(cell.back())) return false;
   return std::ranges::all_of(cell, [](char c) { return c == '*' || c == ' '; }) ||
-         IsAmong(Simplified(cell), kTotalWords);
+         IsAmong(cell, words::common::totals);
 }
 
 bool IsSubtotalLabel(absl::string_view cell) {
   const size_t space = cell.find(' ');
-  return space != View::npos && (IsAmong(Simplified(cell.substr(0, space)), kTotalWords) ||
-                                 IsAmong(Simplified(cell.substr(cell.rfind(' '))), kTotalWords));
+  return space != View::npos && (IsAmong(cell.substr(0, space), words::common::totals) ||
+                                 IsAmong(cell.substr(cell.rfind(' ')), words::common::totals));
 }
 
 bool IsTotalRow(const Row& row, std::initializer_list<int> keys) {
@@ -105,9 +101,10 @@ bool IsTotalRow(const Row& row, std::initializer_list<int> keys) {
 bool IsErrorValue(absl::string_view cell) {
   // Excel's, and their German, French and Spanish forms in a saved CSV.
   return absl::StartsWith(cell, "#") &&
-         IsAmong(cell,
-                 "#N/A #REF! #VALUE! #NAME? #DIV/0! #NULL! #NUM! #SPILL! #CALC! #NV #BEZUG! #WERT! "
-                 "#ZAHL! #VALEUR! #NOM? #NOMBRE! #N/D #¡REF! #¡VALOR! #¿NOMBRE? #¡DIV/0!");
+         IsExactly(cell, {"#N/A",     "#REF!",     "#VALUE!", "#NAME?",   "#DIV/0!", "#NULL!",
+                          "#NUM!",    "#SPILL!",   "#CALC!",  "#NV",      "#BEZUG!", "#WERT!",
+                          "#ZAHL!",   "#VALEUR!",  "#NOM?",   "#NOMBRE!", "#N/D",    "#¡REF!",
+                          "#¡VALOR!", "#¿NOMBRE?", "#¡DIV/0!"});
 }
 
 absl::StatusOr<Table> Table::Open(Source source, TableRequest request) {
@@ -121,8 +118,33 @@ absl::StatusOr<Table> Table::Open(Source source, TableRequest request) {
         table.name(), ": ", KeyName(table.request_, table.is_workbook() ? "encoding" : "sheet"),
         " has no effect, since this is ", table.is_workbook() ? "a" : "no", " workbook; remove it");
   }
+  RETURN_IF_ERROR(table.CheckSettings());
   table.columns_.ReserveLineNumbers(FindLineNumbers(table));
   return table;
+}
+
+absl::Status Table::CheckSettings() const {
+  Questions questions;
+  const auto check = [&](const char* setting, const std::string& text) {
+    if (columns_.Headed(text) < 0 && !request_.shares_settings)
+      questions.Add(absl::StrCat(Where(header()), ": ", Quoted(text), " heads no column; correct ",
+                                 settings().Name(setting)));
+  };
+  for (const std::string& text : format().only()) check("only", SplitCondition(text).first);
+  for (const std::string& text : format().ignore_columns()) check("ignore_columns", text);
+  return questions.Ask();
+}
+
+int Table::Column(View role) const {
+  const auto found = std::ranges::find(request_.roles, role, &Role::name);
+  return found == request_.roles.end() ? -1 : found->In(columns_);
+}
+
+std::vector<int> Table::Columns() const {
+  std::vector<int> columns(request_.roles.size());
+  std::ranges::transform(request_.roles, columns.begin(),
+                         [this](const Role& role) { return role.In(columns_); });
+  return columns;
 }
 
 absl::StatusOr<std::vector<Table::Reading>> Table::Readings(Source source) const {
@@ -161,12 +183,17 @@ absl::StatusOr<std::vector<Table::Reading>> Table::Readings(Source source) const
 absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
   const auto lacks = [this](const Row& row) {
     const Header columns(row, request_.format);
-    std::vector<std::string> roles = request_.lacking(columns, row);
+    std::vector<std::string> roles;
+    if (request_.lacking) roles = request_.lacking(columns, row);
+    for (const Role& role : request_.roles) {
+      if ((role.flags & Role::kRequired) != 0 && role.In(columns) < 0) roles.push_back(role.name);
+    }
     std::erase_if(roles, [&columns](const std::string& role) { return columns.IsNamed(role); });
     std::ranges::move(columns.NamedButAbsent(), std::back_inserter(roles));
     return roles;
   };
   std::optional<HeaderCandidate> header, nearest;
+  const Reading* nearest_reading = nullptr;
   absl::Status first_failure;
   for (const Reading& reading : readings) {
     HeaderSearch search(lacks);
@@ -177,7 +204,7 @@ absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
     const std::optional<HeaderCandidate>& best = search.best();
     if (!best) continue;
     if (!search.found()) {
-      if (!nearest || IsNearer(*best, *nearest)) nearest = best;
+      if (!nearest || IsNearer(*best, *nearest)) nearest = best, nearest_reading = &reading;
     } else if (header && reading.separator == '\0') {
       return Invalid(name_, ": the sheets ", Quoted(reading_.sheet), " and ", Quoted(reading.sheet),
                      " would both do; ", Setting(request_, "sheet", "the one to read"));
@@ -190,7 +217,7 @@ absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
   }
   if (!header) {
     RETURN_IF_ERROR(first_failure);
-    return nearest ? NoHeader(*nearest) : Invalid(name(), ": the file is empty");
+    return nearest ? NoHeader(*nearest, *nearest_reading) : Invalid(name(), ": the file is empty");
   }
   found_ = std::make_shared<const HeaderCandidate>(*std::move(header));
   header_line_ = found_->line;
@@ -199,15 +226,31 @@ absl::Status Table::FindHeader(const std::vector<Reading>& readings) {
   return absl::OkStatus();
 }
 
-absl::Status Table::NoHeader(const HeaderCandidate& nearest) const {
+absl::Status Table::NoHeader(const HeaderCandidate& nearest, const Reading& reading) const {
   const std::vector<std::string>& lacking = nearest.lacks;
   const std::string role = lacking[0].substr(0, lacking[0].find(' '));
   const char* which = lacking.size() > 1 ? "each" : "it";
-  return Invalid(name(), ":", nearest.line, ": found no header with a column for ",
-                 absl::StrJoin(lacking, " or for "), "; the nearest is ",
-                 Quoted(absl::StrJoin(nearest.cells, ", ")),
-                 request_.roles.empty() ? absl::StrCat("; give ", which, " that header in the file")
-                                        : absl::StrCat("; name ", which, " as in ", Naming(role)));
+  absl::Status refusal =
+      Invalid(name(), ":", nearest.line, ": found no header with a column for ",
+              absl::StrJoin(lacking, " or for "), "; the nearest is ",
+              Quoted(absl::StrJoin(nearest.cells, ", ")),
+              request_.roles.empty() ? absl::StrCat("; give ", which, " that header in the file")
+                                     : absl::StrCat("; name ", which, " as in ", Naming(role)));
+  std::vector<std::string> free = nearest.cells;
+  const std::vector<View> cells(nearest.cells.begin(), nearest.cells.end());
+  const Header columns({nearest.line, cells}, request_.format);
+  for (const Role& other : request_.roles) {
+    if (const int column = other.In(columns); column >= 0) free[column].clear();
+  }
+  LikelyColumns likely(free);
+  const absl::Status read = reading.scan([&](const Row& row) {
+    return row.line <= nearest.line || likely.Add(row) ? absl::OkStatus() : Enough();
+  });
+  const auto is_role = [this](const std::string& name) {
+    return std::ranges::count(request_.roles, name, &Role::name) > 0;
+  };
+  if (read.ok() && std::ranges::all_of(lacking, is_role)) AttachGuess(likely.For(lacking), refusal);
+  return refusal;
 }
 
 std::string Table::Naming(View role, int column) const {
@@ -378,13 +421,10 @@ absl::Status Table::CheckDistinct(std::span<const int> columns) const {
 }
 
 absl::Status Table::CheckCountsUnits(int column, View role) const {
-  constexpr View kMoneyOrScale =
-      "eur usd gbp chf pln czk sek dkk nok brl mxn cad aud jpy cny inr value amount cost wert "
-      "valor valeur valore k 000 000s 1000 1000s thousand thousands tsd mio mln miles milliers";
   if (column < 0 || !columns_.RoleOf(column).empty()) return absl::OkStatus();
   const View header = header_[column];
-  if (!Mentions(RemarkOf(header), kMoneyOrScale) &&
-      !IsAmong(Simplified(RemarkOf(header)), kMoneyOrScale) && !HasCurrencySign(header))
+  if (!Mentions(RemarkOf(header), words::measures::money_or_scale) &&
+      !IsAmong(RemarkOf(header), words::measures::money_or_scale) && !HasCurrencySign(header))
     return absl::OkStatus();
   return Invalid(
       Where(this->header()), ": the column ", Quoted(header), " may hold money or thousands; ",

@@ -13,24 +13,55 @@
 #include "adapters/files/tables/csv.h"
 #include "adapters/files/tables/header.h"
 #include "adapters/files/tables/header_search.h"
+#include "adapters/files/tables/table_settings.h"
 #include "capstock/v1/plant.pb.h"
 #include "offline/model/faults.h"
 
 namespace capstock {
 
-void CheckTableFormat(const v1::TableFormat& format, const Checker& check);
+// A column that a kind of table may have.
+struct Role {
+  enum Flag : uint8_t { kOptional = 0, kRequired = 1, kQuantity = 2 };
+
+  Role(const char* role) : name(role) {}             // NOLINT(*-explicit-*)
+  Role(std::string role) : name(std::move(role)) {}  // NOLINT(*-explicit-*)
+  Role(absl::string_view role) : name(role) {}       // NOLINT(*-explicit-*)
+  Role(std::string role, const Words& usual, int kinds = kOptional)
+      : name(std::move(role)), headers(usual), flags(kinds) {}
+
+  // Its column, or -1. The item's code has the same headers in every table.
+  int In(const Header& header) const;
+
+  std::string name;  // One that ends in _ takes a number after it.
+  Words headers;     // None where the table's reader finds the column in a way of its own.
+  int flags = kOptional;
+};
 
 // What to read, and how to tell the user to settle what the file leaves open.
 struct TableRequest {
   v1::TableFormat format;  // Without faults.
   // Where `format` comes from: a key of a YAML file, such as "history.format", or "" for flags.
   std::string format_key;
-  // The roles that the format may name a column for. One that ends in _ takes a number after it.
-  std::vector<std::string> roles;
-  // The roles that a row lacks to be the header. The first row that lacks none, under any separator
-  // or on any sheet, starts the table.
+  // Those that the format may name a column for.
+  std::vector<Role> roles;
+  // The roles that a row lacks to be the header; by default, the required ones that it has no
+  // column for. The first row that lacks none, under any separator or on any sheet, starts the
+  // table.
   std::function<std::vector<std::string>(const Header&, const Row&)> lacking;
+  // Where the settings such as `only` stand, if that is not `format_key`.
+  std::optional<std::string> settings_key;
+  // Whether those are also for other tables, so that one may name a column that this one lacks.
+  bool shares_settings = false;
 };
+
+// The request for a table that the plant file gives under `key`, with its settings beside it.
+inline TableRequest RequestFor(v1::TableFormat format, const std::string& key,
+                               std::vector<Role> roles) {
+  return {.format = std::move(format),
+          .format_key = key.empty() ? "" : key + ".format",
+          .roles = std::move(roles),
+          .settings_key = key};
+}
 
 // The roles among `columns` whose column is -1.
 std::vector<std::string> Lacking(std::initializer_list<std::pair<const char*, int>> columns);
@@ -54,6 +85,12 @@ class Table {
 
   Row header() const { return {header_line_, header_}; }
   const Header& columns() const { return columns_; }
+  // The column that has one of the request's roles, or -1, and those of all its roles.
+  int Column(absl::string_view role) const;
+  std::vector<int> Columns() const;
+  const v1::TableFormat& format() const { return request_.format; }
+  SettingNames settings() const { return {request_.settings_key.value_or(request_.format_key)}; }
+  bool shares_settings() const { return request_.shares_settings; }
   bool is_workbook() const { return reading_.separator == '\0'; }
 
   // Visits the rows below the header, but for blank ones, rules, page titles and repeats of the
@@ -125,7 +162,8 @@ class Table {
 
   absl::StatusOr<std::vector<Reading>> Readings(Source source) const;
   absl::Status FindHeader(const std::vector<Reading>& readings);
-  absl::Status NoHeader(const HeaderCandidate& nearest) const;
+  absl::Status NoHeader(const HeaderCandidate& nearest, const Reading& reading) const;
+  absl::Status CheckSettings() const;
   bool IsFurniture(const Row& row) const;
   absl::StatusOr<DateOrder> OrderOf(const DateSurvey& dates) const;
   absl::StatusOr<std::optional<DecimalMark>> DecimalHint(int date_column, const DateSurvey& dates,

@@ -11,14 +11,8 @@ namespace {
 
 // Whether a header such as "Last Count Date" names a day that is past. "Last Day" may be to come.
 bool NamesAPastDay(absl::string_view header) {
-  return MentionsStem(header,
-                      "created entered modified updated changed printed exported payment invoice "
-                      "expir geandert erstellt erfasst counted stocktake inventur") ||
-         Mentions(header, "count") ||
-         (Mentions(header, "last") &&
-          MentionsStem(header,
-                       "sale sold purchase receipt received issue movement activity "
-                       "transaction change update review contact used"));
+  return MentionsStem(header, words::calendar::past_events) || Mentions(header, "count") ||
+         (Mentions(header, "last") && MentionsStem(header, words::calendar::last_events));
 }
 
 }  // namespace
