@@ -34,6 +34,11 @@ constexpr size_t kPeriodsInABlock = 2;
 // standard errors of that gain between the folds.
 constexpr double kLeastGain = 3;
 constexpr double kLeastGainInErrors = 1.3;
+// Trying each driver's removal takes time with the fifth power of their number. So beyond this
+// many, those that say least alone are first dropped in batches.
+constexpr size_t kMostTriedSingly = 6;
+
+using FoldGains = std::array<double, DriverFit::kFolds>;
 
 // For each period, the sums of `values` over all the others, each weighted by `keep` to the power
 // of its distance. There are `width` values in a period.
@@ -42,10 +47,11 @@ std::vector<double> SumsAround(std::span<const double> values, size_t width, dou
   for (size_t i = width; i < values.size(); ++i)
     sums[i] = keep * (sums[i - width] + values[i - width]);
   std::vector<double> later(width);
-  for (size_t i = values.size(); i-- > 0;) {
-    double& sum = later[i % width];
-    sums[i] += sum;
-    sum = keep * (sum + values[i]);
+  for (size_t end = values.size(); end > 0; end -= width) {
+    for (size_t j = 0; j < width; ++j) {
+      sums[end - width + j] += later[j];
+      later[j] = keep * (later[j] + values[end - width + j]);
+    }
   }
   return sums;
 }
@@ -56,29 +62,43 @@ double OwnVariance(const DriverFit& item, const DriverPrior& prior, size_t j) {
   return (kTailDegrees * prior.variances[j] + apart * apart + item.doubts[j]) / (kTailDegrees + 1);
 }
 
-// The coefficients that `equations` give with a prior of these `means`. Only the drivers `used`
-// get one, and the others' are 0.
-std::vector<double> Shrunk(const DriverFit& item, const Equations& equations,
-                           const DriverPrior& prior, std::span<const double> means,
-                           std::span<const size_t> used) {
+// Adds `weight` times the equations of the drivers `used` to the lower triangle of `matrix` and to
+// `sums`. They are those of the periods outside `fold`, or of all if there is no such fold.
+void AddOutside(const DriverFit& item, size_t fold, std::span<const size_t> used, double weight,
+                std::vector<double>& matrix, std::vector<double>& sums) {
   const size_t width = item.values.width;
+  const double left_out = fold < DriverFit::kFolds ? 1 : 0;
+  const Equations& unseen = item.folds[fold % DriverFit::kFolds];
+  for (size_t a = 0; a < used.size(); ++a) {
+    sums[a] += weight * (item.all.sums[used[a]] - left_out * unseen.sums[used[a]]);
+    for (size_t b = 0; b <= a; ++b) {
+      const size_t at = used[a] * width + used[b];
+      matrix[a * used.size() + b] +=
+          weight * (item.all.information[at] - left_out * unseen.information[at]);
+    }
+  }
+}
+
+// The coefficients that the periods outside `fold` give with a prior of these `means`. Only the
+// drivers `used` get one, and the others' are 0.
+std::vector<double> Shrunk(const DriverFit& item, size_t fold, const DriverPrior& prior,
+                           std::span<const double> means, std::span<const size_t> used) {
   std::vector<double> matrix(used.size() * used.size());
   std::vector<double> solution(used.size());
+  AddOutside(item, fold, used, 1, matrix, solution);
   for (size_t a = 0; a < used.size(); ++a) {
-    for (size_t b = 0; b <= a; ++b)
-      matrix[a * used.size() + b] = equations.information[used[a] * width + used[b]];
     const double precision = 1 / OwnVariance(item, prior, used[a]);
     matrix[a * used.size() + a] += precision;
-    solution[a] = equations.sums[used[a]] + precision * means[used[a]];
+    solution[a] += precision * means[used[a]];
   }
   SolvePositiveDefinite(std::move(matrix), solution);
-  std::vector<double> coefficients(width);
+  std::vector<double> coefficients(item.values.width);
   for (size_t a = 0; a < used.size(); ++a) coefficients[used[a]] = solution[a];
   return coefficients;
 }
 
-// The means of the items' coefficients, from the periods outside `fold`, or from all if there is
-// no such fold. An item counts for no more than the spread between the items allows.
+// The means of the items' coefficients, from the periods outside `fold`. An item counts for no more
+// than the spread between the items allows.
 std::vector<double> CommonMeans(std::span<const DriverFit> items, const DriverPrior& prior,
                                 std::span<const size_t> used, size_t fold) {
   const size_t width = prior.means.size();
@@ -86,19 +106,14 @@ std::vector<double> CommonMeans(std::span<const DriverFit> items, const DriverPr
   std::vector<double> solution(used.size());
   for (size_t a = 0; a < used.size(); ++a) matrix[a * used.size() + a] = 1 / kVagueVariance;
   for (const DriverFit& item : items) {
-    Equations own = item.all;
-    if (fold < DriverFit::kFolds) own.Add(item.folds[fold], -1);
-    std::vector<double> weights(used.size());
-    for (size_t a = 0; a < used.size(); ++a) {
-      const size_t j = used[a];
-      weights[a] = 1 / (1 + own.information[j * width + j] * OwnVariance(item, prior, j));
+    double weight = HUGE_VAL;
+    for (const size_t j : used) {
+      const size_t at = j * width + j;
+      const double information = item.all.information[at] -
+                                 (fold < DriverFit::kFolds ? item.folds[fold].information[at] : 0);
+      weight = std::min(weight, 1 / (1 + information * OwnVariance(item, prior, j)));
     }
-    const double weight = used.empty() ? 0 : std::ranges::min(weights);
-    for (size_t a = 0; a < used.size(); ++a) {
-      solution[a] += weight * own.sums[used[a]];
-      for (size_t b = 0; b <= a; ++b)
-        matrix[a * used.size() + b] += weight * own.information[used[a] * width + used[b]];
-    }
+    AddOutside(item, fold, used, weight, matrix, solution);
   }
   SolvePositiveDefinite(std::move(matrix), solution);
   std::vector<double> means(width);
@@ -127,18 +142,15 @@ double VarianceBetween(std::span<const DriverFit> items, const DriverPrior& prio
 
 // By fold: the log-likelihood of its periods under what the other folds teach of the drivers
 // `used`, beside that under no drivers at all.
-std::array<double, DriverFit::kFolds> GainsOnUnseen(std::span<const DriverFit> items,
-                                                    const DriverPrior& prior,
-                                                    std::span<const size_t> used) {
-  std::array<double, DriverFit::kFolds> gains{};
+FoldGains GainsOnUnseen(std::span<const DriverFit> items, const DriverPrior& prior,
+                        std::span<const size_t> used) {
+  FoldGains gains{};
   const size_t width = prior.means.size();
   ParallelFor(gains.size(), [&](size_t fold) {
     const std::vector<double> means = CommonMeans(items, prior, used, fold);
     for (const DriverFit& item : items) {
       const Equations& unseen = item.folds[fold];
-      Equations seen = item.all;
-      seen.Add(unseen, -1);
-      const std::vector<double> learnt = Shrunk(item, seen, prior, means, used);
+      const std::vector<double> learnt = Shrunk(item, fold, prior, means, used);
       for (const size_t j : used) {
         const double fitted =
             std::inner_product(learnt.begin(), learnt.end(), &unseen.information[j * width], 0.0);
@@ -149,15 +161,49 @@ std::array<double, DriverFit::kFolds> GainsOnUnseen(std::span<const DriverFit> i
   return gains;
 }
 
+// What some drivers add, as a share of what they must add to stay.
+double MarginOf(const FoldGains& with, const FoldGains& without) {
+  double gain = 0;
+  double squares = 1e-12;
+  for (size_t fold = 0; fold < with.size(); ++fold) {
+    gain += with[fold] - without[fold];
+    squares += std::pow(with[fold] - without[fold], 2);
+  }
+  return gain / std::max(kLeastGain, kLeastGainInErrors * std::sqrt(squares));
+}
+
+// A batch goes only if the others forecast as well without it, since a driver may help only beside
+// another.
+std::vector<size_t> Screened(std::span<const DriverFit> items, const DriverPrior& prior) {
+  std::vector<size_t> used = AllDrivers(prior.means.size());
+  if (used.size() <= kMostTriedSingly) return used;
+  std::vector<double> alone(used.size());
+  for (const size_t j : used) alone[j] = MarginOf(GainsOnUnseen(items, prior, std::array{j}), {});
+  std::ranges::stable_sort(used, std::greater(), [&alone](size_t j) { return alone[j]; });
+  const size_t kept = std::max<size_t>(
+      std::ranges::count_if(alone, [](double margin) { return margin >= 1; }), kMostTriedSingly);
+  FoldGains with = GainsOnUnseen(items, prior, used);
+  for (size_t batch = used.size() - kept; batch > 0;
+       batch = std::min(batch / 2, used.size() - kept)) {
+    const FoldGains without =
+        GainsOnUnseen(items, prior, std::span(used).first(used.size() - batch));
+    if (MarginOf(with, without) >= 1) continue;
+    used.resize(used.size() - batch);
+    with = without;
+  }
+  std::ranges::sort(used);
+  return used;
+}
+
 }  // namespace
 
 DriverPrior DriverPrior::Vague(size_t width) {
   return {std::vector<double>(width), std::vector<double>(width, kVagueVariance)};
 }
 
-void DriverFit::Equations::Add(const Equations& other, double sign) {
-  for (size_t i = 0; i < information.size(); ++i) information[i] += sign * other.information[i];
-  for (size_t i = 0; i < sums.size(); ++i) sums[i] += sign * other.sums[i];
+void DriverFit::Equations::Add(const Equations& other) {
+  for (size_t i = 0; i < information.size(); ++i) information[i] += other.information[i];
+  for (size_t i = 0; i < sums.size(); ++i) sums[i] += other.sums[i];
 }
 
 DriverFit::DriverFit(Sales own_sales, DriverValues own_values, Span span)
@@ -216,19 +262,26 @@ void DriverFit::Linearise() {
     Equations& fold = folds[t / kPeriodsInABlock % kFolds];
     for (size_t j = 0; j < width; ++j) {
       fold.sums[j] += weight * row[j] * (linear + error);
-      for (size_t k = 0; k < width; ++k)
-        fold.information[j * width + k] += weight * row[j] * row[k];
+      const double weighted = weight * row[j];
+      double* const sums = &fold.information[j * width];
+      for (size_t k = 0; k <= j; ++k) sums[k] += weighted * row[k];
     }
     excess += weight * weight * (error * error - 1 / mean);
     weights += weight * weight;
   }
-  for (const Equations& fold : folds) all.Add(fold, 1);
+  for (Equations& fold : folds) {
+    for (size_t j = 0; j < width; ++j) {
+      for (size_t k = 0; k < j; ++k)
+        fold.information[k * width + j] = fold.information[j * width + k];
+    }
+    all.Add(fold);
+  }
   if (weights > 0) noise = std::max(excess / weights, kLeastNoise);
 }
 
 void DriverFit::Step(const DriverPrior& prior) {
   const size_t width = values.width;
-  std::vector<double> move = Shrunk(*this, all, prior, prior.means, AllDrivers(width));
+  std::vector<double> move = Shrunk(*this, kFolds, prior, prior.means, AllDrivers(width));
   for (size_t j = 0; j < width; ++j) {
     doubts[j] = 1 / (all.information[j * width + j] + 1 / OwnVariance(*this, prior, j));
     move[j] -= coefficients[j];
@@ -256,21 +309,14 @@ DriverPrior FitTogether(std::span<DriverFit> items) {
 
 // The weakest goes first, so that of two drivers which say the same, one stays.
 std::vector<size_t> HelpfulDrivers(std::span<const DriverFit> items, const DriverPrior& prior) {
-  std::vector<size_t> used = AllDrivers(prior.means.size());
+  std::vector<size_t> used = Screened(items, prior);
   while (!used.empty()) {
     const auto with = GainsOnUnseen(items, prior, used);
     std::vector<double> margins;
     for (const size_t driver : used) {
       std::vector<size_t> others = used;
       std::erase(others, driver);
-      const auto without = GainsOnUnseen(items, prior, others);
-      double gain = 0;
-      double squares = 1e-12;
-      for (size_t fold = 0; fold < with.size(); ++fold) {
-        gain += with[fold] - without[fold];
-        squares += std::pow(with[fold] - without[fold], 2);
-      }
-      margins.push_back(gain / std::max(kLeastGain, kLeastGainInErrors * std::sqrt(squares)));
+      margins.push_back(MarginOf(with, GainsOnUnseen(items, prior, others)));
     }
     const auto weakest = std::ranges::min_element(margins);
     if (*weakest >= 1) break;

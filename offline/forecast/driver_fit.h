@@ -24,7 +24,7 @@ struct DriverPrior {
 struct DriverFit {
   // The normal equations of some periods: information * coefficients = sums.
   struct Equations {
-    void Add(const Equations& other, double sign);
+    void Add(const Equations& other);
 
     std::vector<double> information;  // A symmetric matrix.
     std::vector<double> sums;

@@ -297,9 +297,7 @@ class Sourcing {
   // Such an order goes out alone, so it bears its supplier's whole order cost and minimum.
   void TakeForRush(const Candidate& own, bool is_bought, PlantItem& listed) const {
     // An item that may not be ordered at all is not rushed either.
-    if (listed.item.has_manufacture_capacity() && listed.item.manufacture_capacity() == 0 &&
-        is_bought)
-      return;
+    if (listed.item.has_manufacture_capacity() && listed.item.manufacture_capacity() == 0) return;
     const Supplier terms = TermsOf(own.supplier);
     const auto& [quantity, price] = *own.prices.begin();
     auto& rush = *listed.buying.mutable_rush();

@@ -69,7 +69,12 @@ class ExceptionFinder {
                                        " is ", ChanceText(risk), ", by about ",
                                        UnitsText(order.expected_shortage() / risk), "."));
     }
-    if (too_soon) sentences.emplace_back("It may well be short before a new order can arrive.");
+    if (too_soon) {
+      sentences.push_back(absl::StrCat(
+          "It may well be short in the ",
+          periods == 1 ? std::string(Name(item_.span)) : PeriodsText(periods, item_.span),
+          " before a new order can arrive."));
+    }
     // Customer orders that will be late are among the expected shortage too.
     const double units =
         (is_sold ? order.expected_shortage() : 0) + std::min(unmet, position_.promised);

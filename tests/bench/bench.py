@@ -11,12 +11,13 @@ from lines import lines
 from plants import backtest, grids, group, histories, nights
 from public import public
 from solvers import genetic, ladder, others, threads, warm
+from works import WORK, works
 
 
 def main() -> None:
     parts = {part.__name__: part for part in [ladder, threads, warm, lookups, engine, histories,
                                               nights, grids, backtest, group, lines, components,
-                                              genetic, others, public, buying]}
+                                              genetic, others, public, buying, works]}
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--rungs", nargs="+", metavar="CASE", default=[
@@ -31,6 +32,9 @@ def main() -> None:
                         help="daily prices of an EU allowance, in the columns date and price")
     parser.add_argument("--items", type=int, default=100_000, help="for the generated group")
     parser.add_argument("--no-returns", action="store_true", help="generate no remade items")
+    parser.add_argument("--work", nargs="+", choices=WORK, help="only these parts of `works`")
+    parser.add_argument("--beside", type=Path, action="append", metavar="FOLDER",
+                        help="another build, whose figures `works` gives too")
     arguments = parser.parse_args()
     for name in arguments.only:
         with tempfile.TemporaryDirectory() as scratch:

@@ -20,6 +20,7 @@ class Run:
     seconds: float
     peak_bytes: int
     output: str
+    cpu_seconds: float
 
     def json(self) -> Any:
         return json.loads(self.output)
@@ -35,7 +36,7 @@ def run(*words: object, stdin: Path = Path(os.devnull)) -> Run:
         if process.returncode != 0:
             raise SystemExit(f"{words[0]} ended with {process.returncode}")
         sink.seek(0)
-        return Run(seconds, usage.ru_maxrss * 1024, sink.read())
+        return Run(seconds, usage.ru_maxrss * 1024, sink.read(), usage.ru_utime + usage.ru_stime)
 
 
 def median_run(*words: object, stdin: Path = Path(os.devnull), fresh: Path | None = None,

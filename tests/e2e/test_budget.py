@@ -198,7 +198,7 @@ def test_production_gives_an_auditor_s_table_and_what_was_emitted(tmp_path):
     ([PRODUCTION[0], ["A", "2026-01-02", "n/a", "new"]], "made.csv:2: Qty: want a quantity"),
     ([PRODUCTION[0], ["A", "2025", 30, "new"]], "made.csv:2: Posting Date: want a"),
     ([PRODUCTION[0] + ["Scrap"], PRODUCTION[1] + [3]], "scrap emits too"),
-    ([PRODUCTION[0] + ["Cancelled"], PRODUCTION[1] + ["yes"]], 'production.only: ["Cancelled=no"]'),
+    ([PRODUCTION[0] + ["Cancelled"], PRODUCTION[1] + ["partly"]], "production.statuses"),
     ([row[:3] for row in PRODUCTION], "process"),
     ([PRODUCTION[0] + ["Status"], PRODUCTION[1] + ["Planned"]], "production.only")])
 def test_production_that_is_in_doubt_stops_the_night(tmp_path, rows, said):

@@ -67,8 +67,8 @@ def test_shelves_are_summed_into_the_engine_s_decision(works, text, flags):
 
 @pytest.mark.parametrize("text, message", [
     ("item,Plant,stock\nX,P1,5\nS0,P2,5\n", "--only Plant=P1"),
-    ("item,Stock type,stock\nX,free,5\nX,inspection,5\n", '"inspection": 1 row'),
-    ("item,Unit,stock\nX,pc,5\nX,box,5\n", '"Unit" may mix'),
+    ("item,Stock type,stock\nX,free,5\nX,Z9,5\n", '"Z9": 1 row'),
+    ("item,Unit,stock\nX,pc,5\nX,box,5\n", "--unit box=SIZE"),
     ("item,Bin,stock,on_order\nX,A,5,40\nX,B,5,40\n", "--open-orders"),
     ("item,Bin,stock\nX,A,5\n,B,5\n", "stock.csv:3"),
     ("item,Zapas,stock\nX,Wolny,5\nX,Zablokowany,5\n", '"Zapas" may mix'),
@@ -158,9 +158,9 @@ def test_remaking_long_before_a_peak_costs_its_holding(tmp_path):
 def test_only_cores_in_hand_make_the_quick_process_a_help(tmp_path):
     plant = Plant(tmp_path, {"X": poisson([15] * 60)}, REMADE | {"remanufacture_lead_time": 1},
                   others=4).night()
-    said = [next(one["message"] for one in plan(plant, f"item,stock,cores\nX,19,{cores}\n")[
+    said = [next(one["message"] for one in plan(plant, f"item,stock,cores\nX,10,{cores}\n")[
         "exceptions"] if one["kind"] == "runs_out") for cores in [0, 60]]
-    assert ["before a new order can arrive" in one for one in said] == [True, False]
+    assert "in the 3 weeks before" in said[0] and "in the week before" in said[1]
 
 
 @pytest.mark.parametrize("name", ["orders.csv", "orders.xlsx"])

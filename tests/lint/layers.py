@@ -1,4 +1,4 @@
-"""Checks that includes run one way: between the layers, and between the folders within them."""
+"""Checks that includes run one way: between the layers, and between any two folders within them."""
 
 import graphlib
 import re
@@ -8,17 +8,26 @@ from pathlib import Path
 LAYERS = ["engine", "offline", "adapters"]
 
 
+def apart(own: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, str]:
+    """The two folders at which the paths part. A folder's own files count as one more subfolder."""
+    depth = next(k for k in range(len(own) + 1) if own[k:k + 1] != other[k:k + 1])
+    first, second = ("/".join((*path, ".")[:depth + 1]) for path in (own, other))
+    return first, second
+
+
 def faults(root: Path) -> list[str]:
     found = []
     uses: dict[str, set[str]] = {}
     for rank, layer in enumerate(LAYERS):
         for file in sorted([*(root / layer).rglob("*.h"), *(root / layer).rglob("*.cc")]):
-            own = "/".join(file.relative_to(root).parts[:2])
-            for other in re.findall(r'^#include "(\w+/\w+)/', file.read_text(), re.M):
-                if other.split("/")[0] in LAYERS[rank + 1:]:
-                    found.append(f"{file.relative_to(root)} includes {other}, of a later layer")
+            own = file.relative_to(root).parent.parts
+            for header in re.findall(r'^#include "(\w+/[\w/]+)\.h"', file.read_text(), re.M):
+                other = Path(header).parent.parts
+                if other[0] in LAYERS[rank + 1:]:
+                    found.append(f"{file.relative_to(root)} includes {header}.h, of a later layer")
                 elif other != own:
-                    uses.setdefault(own, set()).add(other)
+                    user, used = apart(own, other)
+                    uses.setdefault(user, set()).add(used)
     try:
         graphlib.TopologicalSorter(uses).prepare()
     except graphlib.CycleError as error:

@@ -101,6 +101,16 @@ std::string Evidence(const Table& table, int column, View suspicion, const Colum
   return profile.IsFew() ? text : text + "\n    and more";
 }
 
+std::string AskWhichPlant(const Table& table, int column, const ColumnProfile& profile) {
+  const View header = table.header()[column];
+  const std::string& first =
+      std::next(profile.values().begin(), profile.HasBlanks() ? 1 : 0)->first;
+  return absl::StrCat(
+      Evidence(table, column, "may mix the rows of several plants", profile),
+      "\n  to plan for one: ", table.settings().Listed("only", absl::StrCat(header, "=", first)),
+      "\n  to sum them all: ", table.settings().Listed("ignore_columns", header));
+}
+
 std::string AskWhichRows(const Table& table, int column, View suspicion,
                          const ColumnProfile& profile) {
   const View header = table.header()[column];

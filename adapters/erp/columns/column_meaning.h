@@ -29,4 +29,7 @@ std::string Evidence(const Table& table, int column, absl::string_view suspicion
 std::string AskWhichRows(const Table& table, int column, absl::string_view suspicion,
                          const ColumnProfile& profile);
 
+// Likewise for a column of plants, which has two values or more.
+std::string AskWhichPlant(const Table& table, int column, const ColumnProfile& profile);
+
 }  // namespace capstock

@@ -141,8 +141,7 @@ std::string OrderDoubts::AboutLabels(int column, const ColumnProfile& profile) c
                                                  words::common::party | words::orders::supplying);
   if (Mentions(header, words::common::site) && !of_party) {
     const bool several = profile.values().size() > (profile.HasBlanks() ? 2U : 1U);
-    return several ? AskWhichRows(table_, column, "may mix the rows of several plants", profile)
-                   : "";
+    return several ? AskWhichPlant(table_, column, profile) : "";
   }
   const char* const suspicion = "may say which rows are open orders";
   if (TicksSomeRows(header, profile)) {

@@ -98,8 +98,7 @@ std::string DoubtOfMixedStock(const Table& table, int column, const ColumnProfil
                               bool has_batches, bool has_shelves) {
   const absl::string_view header = table.header()[column];
   if (profile.values().size() < 2) return "";
-  if (Mentions(header, words::common::site))
-    return AskWhichRows(table, column, "may mix the rows of several plants or stores", profile);
+  if (Mentions(header, words::common::site)) return AskWhichPlant(table, column, profile);
   bool mixes = false;
   if (TicksSomeRows(header, profile) && has_shelves) {
     mixes = !Mentions(header, words::common::harmless_flags | words::common::active_flags) &&
