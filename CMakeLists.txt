@@ -42,6 +42,8 @@ target_compile_options(capstock_options INTERFACE
   -Wall -Wextra -Wshadow -Wno-missing-field-initializers
   $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>
   $<$<BOOL:${CAPSTOCK_WERROR}>:-Werror>)
+# A product and a sum must not be rounded as one on some processors and not on others.
+target_compile_options(capstock_options INTERFACE -ffp-contract=off)
 target_compile_definitions(capstock_options INTERFACE CAPSTOCK_VERSION="${PROJECT_VERSION}")
 target_link_options(capstock_options INTERFACE LINKER:--as-needed)
 
@@ -51,7 +53,7 @@ if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 # capstock_folder(FOLDER [NAME name] [GLUE] [ALONE file...] [USES target...]) builds the sources of
-# FOLDER and its subfolders as the library capstock_FOLDER, or capstock_NAME.
+# FOLDER and its subfolders as the library capstock_NAME. NAME is the last part of FOLDER unless given.
 #
 # They are compiled as one unit, since most of a file's time goes on the headers that they share. So
 # names in unnamed namespaces must differ within a folder. ALONE keeps files out of that unit. GLUE
@@ -59,7 +61,7 @@ endif()
 function(capstock_folder folder)
   cmake_parse_arguments(PARSE_ARGV 1 arg GLUE NAME "ALONE;USES")
   if(NOT arg_NAME)
-    set(arg_NAME ${folder})
+    cmake_path(GET folder FILENAME arg_NAME)
   endif()
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
   list(FILTER sources EXCLUDE REGEX /main[.]cc$)

@@ -2,10 +2,9 @@ capstock_folder(base NAME engine_base USES absl::civil_time absl::function_ref a
 
 # Highway includes by_stock.cc once for each instruction set.
 capstock_folder(item ALONE by_stock.cc USES capstock_engine_base absl::inlined_vector hwy::hwy)
-# Its loops over stocks are vectorised only with the first three. The last keeps a product and a sum
-# from being rounded as one on some processors and not on others.
+# Its loops over stocks are vectorised only with these.
 target_compile_options(capstock_item PRIVATE
-  $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=off)
+  $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math)
 
 capstock_folder(policy USES capstock_item PkgConfig::xxhash)
 # So that in a decision, rounding is an instruction rather than a call, and a small struct is cleared

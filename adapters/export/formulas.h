@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "engine/policy/policy.h"
-#include "offline/trees/trees.h"
+#include "offline/compile/trees/trees.h"
 
 namespace capstock {
 

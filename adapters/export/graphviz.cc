@@ -1,7 +1,7 @@
 #include "absl/strings/str_replace.h"
 #include "adapters/export/exports.h"
 #include "engine/base/status.h"
-#include "offline/trees/trees.h"
+#include "offline/compile/trees/trees.h"
 
 namespace capstock {
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "offline/strategy/milp.h"
+#include "offline/solve/strategy/milp.h"
 
 namespace capstock {
 

@@ -1,8 +1,8 @@
 #include "adapters/export/exports.h"
 #include "adapters/files/tables/sheet.h"
 #include "engine/base/status.h"
-#include "offline/trees/trees.h"
-#include "offline/writer/grid_points.h"
+#include "offline/compile/trees/trees.h"
+#include "offline/compile/writer/grid_points.h"
 
 namespace capstock {
 namespace {

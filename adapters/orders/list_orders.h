@@ -10,7 +10,7 @@
 #include "capstock/v1/model.pb.h"
 #include "capstock/v1/orders.pb.h"
 #include "offline/base/monitor.h"
-#include "offline/orders/order_list.h"
+#include "offline/serve/orders/order_list.h"
 
 namespace capstock {
 

@@ -8,8 +8,8 @@
 #include "engine/base/status.h"
 #include "engine/model/provenance.h"
 #include "offline/base/parallel.h"
-#include "offline/insight/explain.h"
-#include "offline/trees/item_tree.h"
+#include "offline/compile/trees/item_tree.h"
+#include "offline/serve/insight/explain.h"
 
 namespace capstock {
 namespace {

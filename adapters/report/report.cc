@@ -12,12 +12,12 @@
 #include "engine/base/status.h"
 #include "engine/model/provenance.h"
 #include "offline/base/parallel.h"
-#include "offline/insight/account_reasons.h"
-#include "offline/insight/explain.h"
-#include "offline/insight/sweep.h"
-#include "offline/orders/order_list.h"
-#include "offline/trees/trees.h"
-#include "offline/writer/grid_points.h"
+#include "offline/compile/trees/trees.h"
+#include "offline/compile/writer/grid_points.h"
+#include "offline/serve/insight/account_reasons.h"
+#include "offline/serve/insight/explain.h"
+#include "offline/serve/insight/sweep.h"
+#include "offline/serve/orders/order_list.h"
 
 namespace capstock {
 namespace {

@@ -8,7 +8,7 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/insight.pb.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 
 namespace capstock {
 

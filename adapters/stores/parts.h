@@ -5,7 +5,7 @@
 
 #include "adapters/stores/publish_night.h"
 #include "engine/store/store.h"
-#include "offline/nightly/shard.h"
+#include "offline/plan/nightly/shard.h"
 
 namespace capstock {
 

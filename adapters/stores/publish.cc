@@ -5,7 +5,7 @@
 #include "absl/strings/str_replace.h"
 #include "engine/base/status.h"
 #include "engine/catalog/messages.h"
-#include "offline/nightly/remark.h"
+#include "offline/plan/nightly/remark.h"
 
 namespace capstock {
 

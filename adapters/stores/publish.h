@@ -6,7 +6,7 @@
 #include "absl/status/statusor.h"
 #include "capstock/v1/plant.pb.h"
 #include "engine/store/store.h"
-#include "offline/compiler/batch.h"
+#include "offline/compile/compiler/batch.h"
 
 namespace capstock {
 

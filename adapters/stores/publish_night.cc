@@ -7,9 +7,9 @@
 #include "engine/base/status.h"
 #include "engine/catalog/messages.h"
 #include "offline/base/parallel.h"
-#include "offline/compiler/compare.h"
-#include "offline/nightly/changes.h"
-#include "offline/nightly/remark.h"
+#include "offline/compile/compiler/compare.h"
+#include "offline/plan/nightly/changes.h"
+#include "offline/plan/nightly/remark.h"
 
 namespace capstock {
 namespace {

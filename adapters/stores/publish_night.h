@@ -4,7 +4,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "offline/nightly/night.h"
+#include "offline/plan/nightly/night.h"
 
 namespace capstock {
 

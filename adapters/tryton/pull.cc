@@ -16,7 +16,7 @@
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/policy/pipeline.h"
-#include "offline/nightly/remark.h"
+#include "offline/plan/nightly/remark.h"
 
 namespace capstock {
 namespace {

@@ -19,15 +19,15 @@ constexpr int kDoublingLevels = 5;  // The last ones, which only a planner's own
 // one that is not met costs this share of a core's price, so that a tie goes to using the core.
 constexpr double kTodaysClaimShare = 0.95;
 
-// Roughly the best stock to order up to from `process`, if `later` is the cost-to-go by the stock
+// Roughly the best stock to order up to from `process`, if `next` is the cost-to-go by the stock
 // left.
 double BestLevel(const DatedItem& item, const Process& process, const DemandTable& demand,
-                 const ByStock& later, const ByStock& delay_costs) {
+                 const ByStock& next, const ByStock& delay_costs) {
   const ItemPlan& plan = item.plan();
   const ByStock left = Plus(demand.Leftovers(Plus(plan.stocks, -plan.stocks[0])), plan.stocks[0]);
   const ByStock held = demand.Leftovers(plan.stocks);
   const ByStock lost = demand.Shortfalls(Plus(plan.stocks, -plan.stocks[0]));
-  const ByStock values = ValuesAt(later, PlacesAmong(plan.stocks, left));
+  const ByStock values = ValuesAt(next, PlacesAmong(plan.stocks, left));
   const double unit_cost = item.SupplyFrom(process, item.now()).unit_cost;
   ByStock further = delay_costs;  // And those to its parents.
   for (const auto& [depth, cost] : plan.component.steps) {
@@ -45,19 +45,20 @@ double BestLevel(const DatedItem& item, const Process& process, const DemandTabl
 ByStock LevelsToPrice(const DatedItem& item, const Arrival& arrival) {
   const ItemPlan& plan = item.plan();
   const int period = arrival.period;
-  const CostToGo& later = arrival.later;
+  const CostToGo& next = arrival.next;
   const ByStock delay_costs = arrival.delay_costs.value_or(ByStock());
   const Windows windows(item, period, period - item.now());
   const double need = windows.own.mean;
   const double deviation = std::max(std::sqrt(windows.through.variance), 0.005 * need);
   const DemandTable demand({need, windows.through.variance, windows.own.least}, plan.unit);
-  const bool makes = !plan.HasTwoLeadTimes() || !plan.Remakes(plan.Quicker());
+  const bool makes = !plan.HasTwoLeadTimes() || !plan.Remakes(plan.ShortLead());
   const double made = std::max(
-      makes ? BestLevel(item, plan.manufacture, demand, later.by_stock[0], delay_costs) : 0, need);
-  const double remade = plan.IsRemade() ? std::max(BestLevel(item, plan.remanufacture, demand,
-                                                             later.by_stock.back(), delay_costs),
-                                                   need)
-                                        : made;
+      makes ? BestLevel(item, plan.manufacture, demand, next.by_stock[0], delay_costs) : 0, need);
+  const double remade =
+      plan.IsRemade()
+          ? std::max(BestLevel(item, plan.remanufacture, demand, next.by_stock.back(), delay_costs),
+                     need)
+          : made;
   const auto gap_at = [&](double level, double factor) {
     const auto distance = [&](double best) {
       return std::max(std::abs(level - best), deviation / 2 + (best - need) / 8);
@@ -95,19 +96,19 @@ Arrival::Arrival(const DatedItem& item, CostToGo after)
     : period(item.now() + item.plan().ShortestLeadTime()),
       moments(item.DemandIn(period)),
       demand(moments, item.plan().unit),
-      later(std::move(after)) {
+      next(std::move(after)) {
   const ItemPlan& plan = item.plan();
-  if (plan.HasTwoLeadTimes()) slower.emplace(item, later);
-  if (plan.IsRemade() && plan.Remakes(plan.Quicker()))
-    later = BeforeReturns(plan,
-                          CoreTable(plan, item.CoresIn(item.now()),
-                                    kTodaysClaimShare * plan.CoresIn(item.now()).price),
-                          later);
-  const NextPlaces next = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
-  later_if_sure = later.by_stock;
+  if (plan.HasTwoLeadTimes()) long_lead.emplace(item, next);
+  if (plan.IsRemade() && plan.Remakes(plan.ShortLead()))
+    next = BeforeReturns(plan,
+                         CoreTable(plan, item.CoresIn(item.now()),
+                                   kTodaysClaimShare * plan.CoresIn(item.now()).price),
+                         next);
+  const NextPlaces places = NextPlacesOfStockLeft(item, period, plan.ShortestLeadTime());
+  next_if_sure = next.by_stock;
   variances = VariancesOfStock(item, period, plan.ShortestLeadTime());
-  for (ByStock& values : later.by_stock) values = MeanAt(values, next);
-  later.SetSags(plan);
+  for (ByStock& values : next.by_stock) values = MeanAt(values, places);
+  next.SetSags(plan);
   if (!plan.buying.delays.empty() && plan.manufacture.lead_time == plan.ShortestLeadTime())
     delay_costs = CostsOfDelays(plan, period, OutcomesOfDelays(item, period));
   levels = LevelsToPrice(item, *this);

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "engine/item/long_lead_order.h"
 #include "engine/item/projection.h"
-#include "engine/item/slower_order.h"
 
 namespace capstock {
 
@@ -18,11 +18,11 @@ struct Arrival {
   Moments moments;
   DemandTable demand;
   ByStock levels;  // The stocks at the start of that period for which an order is priced.
-  std::optional<SlowerOrder> slower;  // If the two processes arrive in different periods.
+  std::optional<LongLeadOrder> long_lead;  // If the two processes arrive in different periods.
   // By the stock that the period is expected to leave, and the cores that today's order leaves.
-  // `later` takes that stock to be as unsure as `variances` has it, and `later_if_sure` as sure.
-  CostToGo later;
-  std::vector<ByStock> later_if_sure;
+  // `next` takes that stock to be as unsure as `variances` has it, and `next_if_sure` as sure.
+  CostToGo next;
+  std::vector<ByStock> next_if_sure;
   ByStock variances;
   // By the stock at the start of the period: what it costs that the order may be late.
   std::optional<ByStock> delay_costs;

@@ -143,7 +143,7 @@ void Assembly::PlanComponent(size_t item) {
   if (plan->manufacture.resource.empty() && plan->remanufacture.resource.empty())
     plan->lookahead /= 2;
   node.plan = std::move(plan);
-  node.later = CostsToGoAfterArrival(Netted(item), std::max(node.walked, kPeriods));
+  node.cost_to_go = CostsToGoAfterArrival(Netted(item), std::max(node.walked, kPeriods));
 }
 
 void Assembly::Explode(size_t item) {
@@ -156,7 +156,7 @@ void Assembly::Explode(size_t item) {
       node.plan ? std::vector<CostToGo>() : CostsToGoAfterArrival(dated, node.walked);
   // Where one process will be short of its parts, the other has to make up for it.
   const WantedOrders orders(dated.plan(), *own.position, own.now, own.price_level, own.fixed,
-                            node.plan ? node.later : stored, periods,
+                            node.plan ? node.cost_to_go : stored, periods,
                             dated.plan().IsRemade() ? SuppliedUnits(item) : std::vector<Order>());
   for (const size_t k : node.parts) {
     Link& link = links_[k];
@@ -173,7 +173,7 @@ void Assembly::Explode(size_t item) {
     for (int ahead = 0; ahead < std::ssize(link.needs) && !own.position->released.empty(); ++ahead)
       link.needs[ahead].mean += ReleasedNeeds(*link.part, *own.position, own.now, ahead);
   }
-  if (node.plan) node.later.resize(kPeriods);
+  if (node.plan) node.cost_to_go.resize(kPeriods);
 }
 
 std::vector<Order> Assembly::SuppliedUnits(size_t item) const {
@@ -239,7 +239,7 @@ Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
   Node& node = nodes_[item];
   DatedItem dated = Netted(item);
   const std::shared_ptr<const Arrival> arrival =
-      std::make_shared<Arrival>(dated, node.plan ? node.later[ahead_] : after);
+      std::make_shared<Arrival>(dated, node.plan ? node.cost_to_go[ahead_] : after);
   const Buying& buying = dated.plan().buying;
   const double rush = buying.HasRush() ? RushOrder(dated, arrival) : 0;
   if (rush > 0) dated = dated.WithReceipt(buying.rush.lead_time, buying.rush.yield * rush);

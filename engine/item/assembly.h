@@ -64,7 +64,7 @@ class Assembly {
     return nodes_[item].plan;
   }
   // For such an item: the cost-to-go after the arrival of the first period's order.
-  const CostToGo& FirstCostToGo(size_t item) const { return nodes_[item].later[0]; }
+  const CostToGo& FirstCostToGo(size_t item) const { return nodes_[item].cost_to_go[0]; }
 
   // For the present period. `after` and `advice` are as the item's policy has them, and are not
   // used where it has a plan of the day. Threads may ask for different items at once.
@@ -89,13 +89,13 @@ class Assembly {
   struct Node {
     std::vector<size_t> parents, parts;  // Indexes of links.
     std::shared_ptr<const ItemPlan> plan;
-    std::vector<CostToGo> later;  // By period: after the arrival of its order.
-    int walked = 0;               // The periods for which its components need its exact orders.
-    double margins = 0;           // Those of its parents, weighted by their shares.
-    double owed = 0;              // What the parents were to take so far, and have not.
-    double set_aside = 0;         // What has been brought forward so far.
-    double free = 0;              // For this period's new orders.
-    PricedOrder wanted;           // In its latest bid, if it had every component.
+    std::vector<CostToGo> cost_to_go;  // By period: after the arrival of its order.
+    int walked = 0;        // The periods for which its components need its exact orders.
+    double margins = 0;    // Those of its parents, weighted by their shares.
+    double owed = 0;       // What the parents were to take so far, and have not.
+    double set_aside = 0;  // What has been brought forward so far.
+    double free = 0;       // For this period's new orders.
+    PricedOrder wanted;    // In its latest bid, if it had every component.
   };
 
   // The items that have links, by level, from those without parents.

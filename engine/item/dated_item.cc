@@ -34,7 +34,7 @@ DatedItem::DatedItem(const ItemPlan& plan, Position position, int now, int price
   position_.DateOpenOrders(plan.LeadTime());
   position_.KeepPromises(plan.LeadTime());
   // Where customers wait in any case, a late order is part of the backlog.
-  const int periods = plan.max_backlog > 0 ? 0 : PeriodsUntilHelp();
+  const int periods = plan.max_backlog > 0 ? 0 : FrozenPeriods();
   double stock = std::max(position_.on_hand, 0.0);
   for (int ahead = 0; ahead < periods; ++ahead)
     stock = position_.KeepCustomerOrder(CustomerOrders(now + ahead), stock, ahead, plan.LeadTime());
@@ -190,7 +190,7 @@ int DatedItem::LastChange() const {
                   NewCustomerOrders().value_or(Periods()).last);
 }
 
-int DatedItem::PeriodsUntilHelp() const {
+int DatedItem::FrozenPeriods() const {
   const bool has_cores =
       plan_->IsRemade() && position_.cores * plan_->remanufacture.yield >=
                                std::max<double>(plan_->In(now_).demand, plan_->unit);

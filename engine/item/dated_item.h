@@ -91,7 +91,7 @@ class DatedItem {
   int LastChange() const;
   // The periods before anything ordered now can arrive. Remaking counts only if there are cores for
   // a period's demand.
-  int PeriodsUntilHelp() const;
+  int FrozenPeriods() const;
   // The mean demand in a period, over the near future.
   double rate() const { return rate_; }
   // For how many periods from the start of `first` so many units last. Nothing if that is for ever.

@@ -183,15 +183,15 @@ struct ItemPlan {
            !manufacture.breaks.empty();
   }
   // The two processes by their lead times. With equal ones, remanufacture counts as the quicker.
-  const Process& Quicker() const {
+  const Process& ShortLead() const {
     return IsRemade() && manufacture.lead_time < remanufacture.lead_time ? manufacture
                                                                          : remanufacture;
   }
-  const Process& Slower() const { return Remakes(Quicker()) ? manufacture : remanufacture; }
+  const Process& LongLead() const { return Remakes(ShortLead()) ? manufacture : remanufacture; }
   bool Remakes(const Process& process) const { return &process == &remanufacture; }
   // The longer of the two processes', and the shorter.
-  int LeadTime() const { return Slower().lead_time; }
-  int ShortestLeadTime() const { return IsRemade() ? Quicker().lead_time : LeadTime(); }
+  int LeadTime() const { return LongLead().lead_time; }
+  int ShortestLeadTime() const { return IsRemade() ? ShortLead().lead_time : LeadTime(); }
   bool HasTwoLeadTimes() const { return ShortestLeadTime() < LeadTime(); }
   // The good units that `order` is expected to give.
   double Output(const Order& order) const {

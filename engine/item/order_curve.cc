@@ -88,9 +88,9 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
            deeper_cost * std::max(plan_.stocks[0] - left_[i], 0.0F);
   });
   if (const double promised = stock_.promised(); promised > 0) {
-    const double made = plan_.Slower().unit_cost / plan_.Slower().yield;
+    const double made = plan_.LongLead().unit_cost / plan_.LongLead().yield;
     own[0] += static_cast<float>(
-        promised * (arrival_->slower
+        promised * (arrival_->long_lead
                         ? std::lerp(made, std::max(plan_.lost_sale_cost, made), kLatePromiseShare)
                         : plan_.PromiseCost(promised)));
   }
@@ -102,8 +102,8 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
 
   const ByStock places = PlacesAmong(plan_.stocks, left_);
   const auto new_unit = static_cast<float>(make_.GoodUnitCost());
-  costs_.by_cores = arrival_->later.by_cores;
-  for (const ByStock& sags : arrival_->later.sags) costs_.sags.push_back(ValuesAt(sags, places));
+  costs_.by_cores = arrival_->next.by_cores;
+  for (const ByStock& sags : arrival_->next.sags) costs_.sags.push_back(ValuesAt(sags, places));
   costs_.by_stock.reserve(costs_.by_cores.size());
   // An order adds to the stock and not to its variance, so the next news matters less than usual.
   const ByStock raised =
@@ -119,18 +119,18 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
     return variance >= 0 && usual[i] > variance ? 1 - variance / usual[i] : 0;
   });
   for (size_t level = 0; level < costs_.by_cores.size(); ++level) {
-    const ByStock values = ValuesAt(arrival_->later.by_stock[level], places);
-    const ByStock if_sure = ValuesAt(arrival_->later_if_sure[level], places);
+    const ByStock values = ValuesAt(arrival_->next.by_stock[level], places);
+    const ByStock if_sure = ValuesAt(arrival_->next_if_sure[level], places);
     const ByStock& costs = costs_.by_stock.emplace_back(Tabulate(
         [&](int i) { return own[i] + values[i] + sureness[i] * (if_sure[i] - values[i]); }));
-    if (!plan_.IsRemade() || arrival_->slower) continue;
+    if (!plan_.IsRemade() || arrival_->long_lead) continue;
     float least = HUGE_VALF;
     for (int i = 0; i < kStockPoints; ++i)
       least = std::min(least, costs[i] + new_unit * outputs_[i]);
     least_with_new_units_.push_back(least + costs_.by_cores[level]);
   }
   // Cores that other items share, or that can bridge the wait for new units, are not idle.
-  if (plan_.IsRemade() && plan_.cores.code.empty() && !arrival_->slower)
+  if (plan_.IsRemade() && plan_.cores.code.empty() && !arrival_->long_lead)
     usual_remade_lot_ = plan_.UsualLot(plan_.remanufacture, item.rate());
   SetCores(item.position().cores);
 }

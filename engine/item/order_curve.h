@@ -86,7 +86,7 @@ class OrderCurve {
     double reach;  // A price break beyond the plan's stocks cannot be weighed, and is not tried.
   };
   // An order's cost by the slower process's quantity, once the quicker one's is chosen.
-  class SlowerCurve;
+  class LongLeadCurve;
 
   // The cost from the first arrival on, of `order`'s part in it.
   double ArrivalCost(const Order& order) const;

@@ -83,18 +83,18 @@ struct Cheapest {
 
 // The quicker order's cost already assumes the best order of the slower process. So the slower adds
 // only what it costs beyond that best.
-class OrderCurve::SlowerCurve {
+class OrderCurve::LongLeadCurve {
  public:
-  SlowerCurve(const OrderCurve& curve, const Order& quicker)
+  LongLeadCurve(const OrderCurve& curve, const Order& short_lead)
       : curve_(curve),
-        remakes_(curve.plan_.Remakes(curve.plan_.Slower())),
+        remakes_(curve.plan_.Remakes(curve.plan_.LongLead())),
         source_(remakes_ ? curve.remake_ : curve.make_),
-        order_(remakes_ ? Order{quicker.manufacture, 0} : Order{0, quicker.remanufacture}) {
+        order_(remakes_ ? Order{short_lead.manufacture, 0} : Order{0, short_lead.remanufacture}) {
     const ItemPlan& plan = curve.plan_;
     const double output = plan.Output(order_);
     const double promised = std::max(curve.stock_.promised() - output, 0.0);
     const float left = ValueAt(curve.left_, PlaceAmong(curve.outputs_, static_cast<float>(output)));
-    costs_ = curve.arrival_->slower->Costs(left, curve.cores_ - order_.remanufacture, promised);
+    costs_ = curve.arrival_->long_lead->Costs(left, curve.cores_ - order_.remanufacture, promised);
     if (promised > 0) costs_.costs[0] += static_cast<float>(promised * plan.PromiseCost(promised));
     const double risk_cost = curve.item_.YieldRiskCost(*source_.process, curve.item_.now());
     for (int i = 0; i < kStockPoints; ++i)
@@ -140,7 +140,7 @@ class OrderCurve::SlowerCurve {
 };
 
 double OrderCurve::Cost(const Order& order) const {
-  return arrival_->slower ? SlowerCurve(*this, order).Cost(order) : FirstCost(order);
+  return arrival_->long_lead ? LongLeadCurve(*this, order).Cost(order) : FirstCost(order);
 }
 
 OrderCurve::Source OrderCurve::Beside(Source source, const Order& order) const {
@@ -220,8 +220,8 @@ Order OrderCurve::BestOfOneArrival(const FixedOrder& fixed) const {
 
 Order OrderCurve::Best(const FixedOrder& fixed) const {
   if (fixed.manufacture && fixed.remanufacture) return fixed.Over({});
-  if (!arrival_->slower) return BestOfOneArrival(fixed);
-  const bool remakes_first = plan_.Remakes(plan_.Quicker());
+  if (!arrival_->long_lead) return BestOfOneArrival(fixed);
+  const bool remakes_first = plan_.Remakes(plan_.ShortLead());
   if (remakes_first ? fixed.manufacture : fixed.remanufacture) {
     Cheapest best = {fixed.Over(Least())};
     ForEachOrder(fixed, [&](const PricedOrder& one) {
@@ -229,10 +229,10 @@ Order OrderCurve::Best(const FixedOrder& fixed) const {
     });
     return best.order;
   }
-  const Order quicker = fixed.any()     ? fixed.Over({})
-                        : remakes_first ? WithBestRemaking({})
-                                        : WithBestMaking({});
-  return SlowerCurve(*this, quicker).best();
+  const Order short_lead = fixed.any()     ? fixed.Over({})
+                           : remakes_first ? WithBestRemaking({})
+                                           : WithBestMaking({});
+  return LongLeadCurve(*this, short_lead).best();
 }
 
 Order OrderCurve::BestOr(const Order& usual) const {
@@ -280,19 +280,20 @@ void OrderCurve::ForEachLargerOrder(double most,
 
 void OrderCurve::ForEachOrder(const FixedOrder& fixed,
                               absl::FunctionRef<void(const PricedOrder&)> visit) const {
-  const bool remakes_first = plan_.Remakes(plan_.Quicker());
-  const auto order_of = [remakes_first](double quicker, double slower) {
-    return remakes_first ? Order{slower, quicker} : Order{quicker, slower};
+  const bool remakes_first = plan_.Remakes(plan_.ShortLead());
+  const auto order_of = [remakes_first](double short_lead, double long_lead) {
+    return remakes_first ? Order{long_lead, short_lead} : Order{short_lead, long_lead};
   };
-  const auto quicker_in = remakes_first ? &Order::remanufacture : &Order::manufacture;
-  const auto slower_in = remakes_first ? &Order::manufacture : &Order::remanufacture;
-  const std::optional<double>& fixed_quicker =
+  const auto short_lead_in = remakes_first ? &Order::remanufacture : &Order::manufacture;
+  const auto long_lead_in = remakes_first ? &Order::manufacture : &Order::remanufacture;
+  const std::optional<double>& fixed_short_lead =
       remakes_first ? fixed.remanufacture : fixed.manufacture;
-  const std::optional<double>& fixed_slower =
+  const std::optional<double>& fixed_long_lead =
       remakes_first ? fixed.manufacture : fixed.remanufacture;
-  const Source& quicker = remakes_first ? remake_ : make_;
-  const Source& slower = remakes_first ? make_ : remake_;
-  const int count = quicker.most > 0 && slower.most > 0 ? kLotsOfEachProcess : kLotsOfOneProcess;
+  const Source& short_lead = remakes_first ? remake_ : make_;
+  const Source& long_lead = remakes_first ? make_ : remake_;
+  const int count =
+      short_lead.most > 0 && long_lead.most > 0 ? kLotsOfEachProcess : kLotsOfOneProcess;
 
   // A price on hours or cores lowers a quantity. It is raised only to make up for the other one.
   OrderCurve free = *this;
@@ -308,32 +309,33 @@ void OrderCurve::ForEachOrder(const FixedOrder& fixed,
     source->hours = {.regular = source->hours.regular + source->hours.overtime,
                      .price = static_cast<float>(std::max(price, 0.0))};
   }
-  std::vector<double> quicker_lots = {fixed_quicker.value_or(0)};
-  if (!fixed_quicker && quicker.most > 0) {
-    const FixedOrder rest = arrival_->slower ? FixedOrder() : fixed;
-    const double best = Best(rest).*quicker_in;
+  std::vector<double> short_lead_lots = {fixed_short_lead.value_or(0)};
+  if (!fixed_short_lead && short_lead.most > 0) {
+    const FixedOrder rest = arrival_->long_lead ? FixedOrder() : fixed;
+    const double best = Best(rest).*short_lead_in;
     const double alone =
-        (remakes_first ? free.WithBestRemaking({}) : free.WithBestMaking({})).*quicker_in;
-    quicker_lots = LotsUpTo(quicker, outputs_, 0, std::max(best, alone), count);
-    for (const double units : {best, alone, free.Best(rest).*quicker_in}) {
-      if (std::ranges::count(quicker_lots, units) == 0) quicker_lots.push_back(units);
+        (remakes_first ? free.WithBestRemaking({}) : free.WithBestMaking({})).*short_lead_in;
+    short_lead_lots = LotsUpTo(short_lead, outputs_, 0, std::max(best, alone), count);
+    for (const double units : {best, alone, free.Best(rest).*short_lead_in}) {
+      if (std::ranges::count(short_lead_lots, units) == 0) short_lead_lots.push_back(units);
     }
   }
-  for (const double first : quicker_lots) {
-    std::optional<SlowerCurve> apart;
-    if (arrival_->slower) apart.emplace(*this, order_of(first, 0));
-    std::vector<double> slower_lots = {fixed_slower.value_or(0)};
-    if (!fixed_slower) {
-      const double best = (apart ? apart->best() : WithBestMaking(order_of(first, 0))).*slower_in;
+  for (const double first : short_lead_lots) {
+    std::optional<LongLeadCurve> apart;
+    if (arrival_->long_lead) apart.emplace(*this, order_of(first, 0));
+    std::vector<double> long_lead_lots = {fixed_long_lead.value_or(0)};
+    if (!fixed_long_lead) {
+      const double best =
+          (apart ? apart->best() : WithBestMaking(order_of(first, 0))).*long_lead_in;
       const double most = (apart ? apart->BestOf(remakes_first ? free.make_ : free.remake_).order
                                  : free.WithBestMaking(order_of(first, 0))).*
-                          slower_in;
-      slower_lots =
-          LotsUpTo(slower, apart ? apart->outputs() : outputs_,
-                   apart ? 0 : quicker.process->yield * first, std::max(best, most), count);
-      if (std::ranges::count(slower_lots, best) == 0) slower_lots.push_back(best);
+                          long_lead_in;
+      long_lead_lots =
+          LotsUpTo(long_lead, apart ? apart->outputs() : outputs_,
+                   apart ? 0 : short_lead.process->yield * first, std::max(best, most), count);
+      if (std::ranges::count(long_lead_lots, best) == 0) long_lead_lots.push_back(best);
     }
-    for (const double second : slower_lots) {
+    for (const double second : long_lead_lots) {
       const Order order = order_of(first, second);
       visit({order, apart ? apart->Cost(order) : Cost(order)});
     }

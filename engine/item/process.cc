@@ -10,7 +10,12 @@ constexpr double kLotRounding = 1e-9;
 
 }  // namespace
 
-double Tidy(double units) { return std::abs(units) < 1e6 ? std::round(units * 1e9) / 1e9 : units; }
+double Tidy(double units) {
+  // Most quantities are whole, and rounding is a slow call.
+  if (std::abs(units) < 1e6 && units != static_cast<int32_t>(units))
+    return std::round(units * 1e9) / 1e9;
+  return units;
+}
 
 double Process::AtMost(double units) const {
   const double lots = std::floor(std::min(units, capacity) / lot_multiple + kLotRounding);

@@ -152,7 +152,7 @@ void Projection::AdvanceTo(int period) {
 Projection Project(const DatedItem& item, const Order& order, int until) {
   const ItemPlan& plan = item.plan();
   Projection projection(item);
-  for (const Process* process : {&plan.Quicker(), &plan.Slower()}) {
+  for (const Process* process : {&plan.ShortLead(), &plan.LongLead()}) {
     const double units = plan.Remakes(*process) ? order.remanufacture : order.manufacture;
     if (units == 0 || item.now() + process->lead_time > until) continue;
     projection.AdvanceTo(item.now() + process->lead_time);

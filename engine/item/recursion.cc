@@ -43,12 +43,12 @@ class Stages {
     ByStock values, exposure, units{};
   };
 
-  // Tries to raise each stock by its `units`, to `places`, for `cost`. `later` is the cost-to-go of
-  // the level of cores that this leaves, and `level` is the nearest one below.
-  void Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
+  // Tries to raise each stock by its `units`, to `places`, for `cost`. `cost_to_go` is the
+  // cost-to-go of the level of cores that this leaves, and `level` is the nearest one below.
+  void Try(const ByStock& cost_to_go, int level, const ByStock& units, const ByStock& places,
            const ByStock& cost, Best& best, const ByStock* most_exposed = nullptr) const;
   // The same for one quantity.
-  void TryAll(const ByStock& later, int level, const Supply& supply, double units,
+  void TryAll(const ByStock& cost_to_go, int level, const Supply& supply, double units,
               double cores_cost, Best& best) const;
   // Tries the orders of new units from each stock, at every level of cores.
   void TryMaking(const Supply& supply, std::span<Best> by_level) const;
@@ -59,9 +59,9 @@ class Stages {
   const PeriodTable& table_;
 };
 
-void Stages::Try(const ByStock& later, int level, const ByStock& units, const ByStock& places,
+void Stages::Try(const ByStock& cost_to_go, int level, const ByStock& units, const ByStock& places,
                  const ByStock& cost, Best& best, const ByStock* most_exposed) const {
-  const ByStock raised = ValuesAt(later, places);
+  const ByStock raised = ValuesAt(cost_to_go, places);
   const ByStock within =
       Tabulate([&](int i) { return std::min<float>(places[i], kStockPoints - 1); });
   const ByStock own_spread = ValuesAt(spread[level], within);
@@ -75,19 +75,19 @@ void Stages::Try(const ByStock& later, int level, const ByStock& units, const By
   }
 }
 
-void Stages::TryAll(const ByStock& later, int level, const Supply& supply, double units,
+void Stages::TryAll(const ByStock& cost_to_go, int level, const Supply& supply, double units,
                     double cores_cost, Best& best) const {
   const auto cost = static_cast<float>(supply.Cost(units) + cores_cost);
-  Try(later, level, Tabulate([units](int /*i*/) { return units; }),
+  Try(cost_to_go, level, Tabulate([units](int /*i*/) { return units; }),
       PlacesAmong(plan_.stocks, Plus(plan_.stocks, units)),
       Tabulate([cost](int /*i*/) { return cost; }), best);
 }
 
 // By stock: the cheapest of the plan's stocks that a valid lot could raise it to. `lowest` are the
 // places that the smallest lot reaches.
-ByStock BestLevels(const ItemPlan& plan, const ByStock& later, float unit_cost,
+ByStock BestLevels(const ItemPlan& plan, const ByStock& cost_to_go, float unit_cost,
                    const ByStock& lowest) {
-  const ByStock total = Tabulate([&](int i) { return later[i] + unit_cost * plan.stocks[i]; });
+  const ByStock total = Tabulate([&](int i) { return cost_to_go[i] + unit_cost * plan.stocks[i]; });
   ByStock best_from;  // Among the stocks from each on.
   float best = HUGE_VALF;
   float least = HUGE_VALF;
@@ -137,13 +137,14 @@ void Stages::TryMaking(const Supply& supply, std::span<Best> by_level) const {
   const ByStock smallest_cost = costs(smallest);
   const ByStock lowest = PlacesAmong(stocks, Plus(stocks, least));
   for (int level = 0; level < std::ssize(by_level); ++level) {
-    const ByStock& later = values.by_stock[level];
+    const ByStock& cost_to_go = values.by_stock[level];
     Best& best = by_level[level];
-    Try(later, level, smallest, lowest, smallest_cost, best);
+    Try(cost_to_go, level, smallest, lowest, smallest_cost, best);
     // A surer stock needs less safety stock, so its best level lies between these two.
-    const ByStock unsure = BestLevels(plan_, later, unit_cost, lowest);
-    const ByStock sure = BestLevels(
-        plan_, Tabulate([&](int i) { return later[i] - exposure[level][i]; }), unit_cost, lowest);
+    const ByStock unsure = BestLevels(plan_, cost_to_go, unit_cost, lowest);
+    const ByStock sure =
+        BestLevels(plan_, Tabulate([&](int i) { return cost_to_go[i] - exposure[level][i]; }),
+                   unit_cost, lowest);
     const float usual = ValueAt(spread[level], PlaceAmong(stocks, unsure[0]));
     const auto try_up_to = [&](const auto& level_of) {
       const ByStock up_to =
@@ -151,7 +152,7 @@ void Stages::TryMaking(const Supply& supply, std::span<Best> by_level) const {
       const ByStock units = Tabulate([&](int i) { return up_to[i] - stocks[i]; });
       const ByStock places = PlacesAmong(stocks, up_to);
       const ByStock most_exposed = table_.MostExposed(plan_, units, places);
-      Try(later, level, units, places, costs(units), best, &most_exposed);
+      Try(cost_to_go, level, units, places, costs(units), best, &most_exposed);
     };
     try_up_to([&](int i) {
       return sure[i] + ShareLeft(spread[level][i], usual) * (unsure[i] - sure[i]);
@@ -323,24 +324,24 @@ PeriodStep::PeriodStep(const DatedItem& item, int period)
              item.plan().CoresIn(CoresTakenIn(item, period)).claim_cost) {
   const ItemPlan& plan = item.plan();
   // Up to the arrival of today's slower order, what that process delivers is known.
-  if (!plan.HasTwoLeadTimes() || plan.Slower().capacity == 0 ||
+  if (!plan.HasTwoLeadTimes() || plan.LongLead().capacity == 0 ||
       period <= item.now() + plan.LeadTime())
     return;
   const int gap = plan.LeadTime() - plan.ShortestLeadTime();
   double variance = 0;
   for (int k = 0; k < gap; ++k) variance += item.DemandIn(period - plan.LeadTime() + k).variance;
-  const Process& quicker = plan.Quicker();
-  const double within_hours = gap * item.SupplyFrom(quicker, period - quicker.lead_time).most;
+  const Process& short_lead = plan.ShortLead();
+  const double within_hours = gap * item.SupplyFrom(short_lead, period - short_lead.lead_time).most;
   for (size_t level = 0; level < plan.cores.levels.size(); ++level) {
-    const double spare = plan.Remakes(quicker)
-                             ? std::min(within_hours, quicker.yield * plan.cores.levels[level])
+    const double spare = plan.Remakes(short_lead)
+                             ? std::min(within_hours, short_lead.yield * plan.cores.levels[level])
                              : within_hours;
     // About exp(-x). Processors may round the exponential differently, but not this.
     const double x = spare / (kCorrectingDeviations * std::sqrt(variance) + 1e-9);
     const auto share = static_cast<float>(1 / (1 + x * (1 + x * (0.5 + x / 6))));
     uncorrected_[level] = share < kNegligibleShare ? 0 : share;
   }
-  if (uncorrected_[0] > 0) slower_table_.emplace(item, period, plan.LeadTime());
+  if (uncorrected_[0] > 0) long_lead_table_.emplace(item, period, plan.LeadTime());
 }
 
 CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next,
@@ -352,7 +353,7 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   };
   const Supply made = supply_from(plan.manufacture);
   const Supply remade = supply_from(plan.remanufacture);
-  Stages stages(plan, SlowestTable());
+  Stages stages(plan, LongestLeadTable());
   // While nothing can be remade in time, today's cores wait for today's order.
   stages.values = period_ - plan.remanufacture.lead_time < item.now()
                       ? next
@@ -360,21 +361,21 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
   struct Stocked {
     ByStock values, exposure;
   };
-  const auto after_arrival = [&](const PeriodTable& table, const ByStock& later) {
+  const auto after_arrival = [&](const PeriodTable& table, const ByStock& cost_to_go) {
     const ByStock costs = table.Costs(plan);
-    const ByStock mean = MeanAt(later, table.next);
+    const ByStock mean = MeanAt(cost_to_go, table.next);
     return Stocked{Tabulate([&](int i) { return costs[i] + mean[i]; }),
-                   table.CostsOfSpread(plan, later, mean)};
+                   table.CostsOfSpread(plan, cost_to_go, mean)};
   };
   const size_t count = next.by_stock.size();
   stages.spread.resize(count);
   stages.exposure.resize(count);
   for (size_t k = 0; k < count; ++k) {
     Stocked own = after_arrival(table_, stages.values.by_stock[k]);
-    if (const float share = uncorrected_[k]; slower_table_ && share > 0) {
-      const Stocked slower = after_arrival(*slower_table_, stages.values.by_stock[k]);
-      own = {Between(own.values, slower.values, share),
-             Between(own.exposure, slower.exposure, share)};
+    if (const float share = uncorrected_[k]; long_lead_table_ && share > 0) {
+      const Stocked long_lead = after_arrival(*long_lead_table_, stages.values.by_stock[k]);
+      own = {Between(own.values, long_lead.values, share),
+             Between(own.exposure, long_lead.exposure, share)};
     }
     stages.values.by_stock[k] = own.values;
     stages.exposure[k] = own.exposure;
@@ -393,12 +394,12 @@ CostToGo PeriodStep::Back(const DatedItem& item, int level, const CostToGo& next
       stages.exposure[k] = Between(stages.exposure[k], idle_exposure[k], crowded);
     }
   };
-  decide(plan.Quicker(), chosen.quicker);
+  decide(plan.ShortLead(), chosen.short_lead);
   if (choices != nullptr) {
-    choices->before_quicker = stages.values;
-    choices->before_quicker.SetSags(plan);
+    choices->before_short_lead = stages.values;
+    choices->before_short_lead.SetSags(plan);
   }
-  decide(plan.Slower(), chosen.slower);
+  decide(plan.LongLead(), chosen.long_lead);
   stages.Receive(item.Receipt(period_));
   Normalize(plan, stages.values);
   return std::move(stages.values);

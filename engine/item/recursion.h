@@ -57,8 +57,8 @@ class PeriodStep {
   // The best good units from each process, by the level of cores and the stock that it is decided
   // on. The slower one is decided first, and the quicker one on the state that this leaves.
   struct Choices {
-    std::vector<ByStock> quicker, slower;
-    CostToGo before_quicker;  // The cost-to-go of that state.
+    std::vector<ByStock> short_lead, long_lead;
+    CostToGo before_short_lead;  // The cost-to-go of that state.
   };
 
   // `period` is the one in which the orders arrive.
@@ -71,23 +71,26 @@ class PeriodStep {
 
   int period() const { return period_; }
   const PeriodTable& table() const { return table_; }
-  const PeriodTable& SlowestTable() const { return slower_table_ ? *slower_table_ : table_; }
+  const PeriodTable& LongestLeadTable() const {
+    return long_lead_table_ ? *long_lead_table_ : table_;
+  }
   const CoreTable& cores() const { return cores_; }
   // With two lead times, the slower order was placed on older news. The quicker process corrects
   // its error as far as it has cores and hours to spare. For the rest, which is this share at a
-  // level of cores, the stock is as uncertain as slower_table() has it.
+  // level of cores, the stock is as uncertain as long_lead_table() has it.
   float UncorrectedShare(int core_level) const { return uncorrected_[core_level]; }
   ByStock SpreadAt(int core_level) const {
-    return slower_table_ ? Between(table_.spread, slower_table_->spread, uncorrected_[core_level])
-                         : table_.spread;
+    return long_lead_table_
+               ? Between(table_.spread, long_lead_table_->spread, uncorrected_[core_level])
+               : table_.spread;
   }
-  const std::optional<PeriodTable>& slower_table() const { return slower_table_; }
+  const std::optional<PeriodTable>& long_lead_table() const { return long_lead_table_; }
 
  private:
   int period_;
   PeriodTable table_;
   CoreTable cores_;
-  std::optional<PeriodTable> slower_table_;
+  std::optional<PeriodTable> long_lead_table_;
   CoreTable::ByLevel uncorrected_{};
 };
 

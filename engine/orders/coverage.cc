@@ -10,13 +10,13 @@ namespace capstock {
 double LaterUnits(const DatedItem& item, const Order& order) {
   const ItemPlan& plan = item.plan();
   if (!plan.HasTwoLeadTimes()) return 0;
-  const Process& quicker = plan.Quicker();
-  const Supply supply = item.SupplyFrom(quicker, item.now() + 1);
+  const Process& short_lead = plan.ShortLead();
+  const Supply supply = item.SupplyFrom(short_lead, item.now() + 1);
   const ItemPlan::Cores::Period flow = plan.CoresIn(item.now());
   const double cores =
       std::max(item.position().cores - order.remanufacture - flow.claims, 0.0) + flow.returns;
   const double units =
-      plan.Remakes(quicker) ? std::min(supply.most, quicker.yield * cores) : supply.most;
+      plan.Remakes(short_lead) ? std::min(supply.most, short_lead.yield * cores) : supply.most;
   return units >= supply.least ? units : 0;
 }
 

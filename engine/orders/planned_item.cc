@@ -75,13 +75,20 @@ absl::StatusOr<PlannedItem> PlannedItem::Of(const Policy& policy, const Planning
   return item;
 }
 
+Order PlannedItem::BestOnCurve(const Position& position, const CostToGo* after) const {
+  const DatedItem item = At(position);
+  return (after != nullptr ? OrderCurve(item, std::make_shared<Arrival>(item, *after))
+                           : OrderCurve(item))
+      .Best();
+}
+
+Order PlannedItem::WouldOrder(const Position& position, const CostToGo* after) const {
+  const absl::StatusOr<Order> decided = Decide(position, after);
+  return decided.ok() ? *decided : BestOnCurve(position, after);
+}
+
 absl::StatusOr<Order> PlannedItem::Decide(const Position& position, const CostToGo* after) const {
-  if (plan_of_the_day) {
-    const DatedItem item = At(position);
-    return (after != nullptr ? OrderCurve(item, std::make_shared<Arrival>(item, *after))
-                             : OrderCurve(item))
-        .Best();
-  }
+  if (plan_of_the_day) return BestOnCurve(position, after);
   const State state = StateOf(position);
   ASSIGN_OR_RETURN(const Decision decision,
                    after != nullptr ? policy.Decide(state, *after) : policy.Decide(state));

@@ -33,6 +33,10 @@ class PlannedItem {
   // The engine's own answer for this period. What is on order counts at any lead time. `after`,
   // unless null, is the cost-to-go after arrival for that position.
   absl::StatusOr<Order> Decide(const Position& position, const CostToGo* after = nullptr) const;
+  // The same for a position that is only supposed. One that the policy refuses, such as a stock
+  // beyond its range, is priced on the order curve.
+  Order WouldOrder(const Position& position, const CostToGo* after = nullptr) const;
+  Order BestOnCurve(const Position& position, const CostToGo* after) const;
   absl::CivilDay FirstDay(int ahead) const { return FirstDayOf(period + ahead, span); }
 
   // The mean demand of so many periods from the one being planned.

@@ -56,17 +56,17 @@ ProjectedStock ProjectStock(const ScheduledItem& scheduled, int ahead) {
   const ItemPlan& plan = scheduled.item.plan();
   if (scheduled.item.plan_of_the_day) return ProjectComponent(scheduled, ahead);
   const ProjectedStock slow = ProjectFrom(scheduled, ahead, plan.LeadTime(), 0);
-  const Process& quicker = plan.Quicker();
-  const int start = ahead - quicker.lead_time;
+  const Process& short_lead = plan.ShortLead();
+  const int start = ahead - short_lead.lead_time;
   if (!plan.HasTwoLeadTimes() || start <= 0) return slow;
-  const Hours hours = quicker.HoursFrom(scheduled.item.now + start);
-  double spare = quicker.Within(hours.regular + hours.overtime);
-  if (plan.Remakes(quicker)) spare = std::min<double>(spare, scheduled.spare_cores[start]);
+  const Hours hours = short_lead.HoursFrom(scheduled.item.now + start);
+  double spare = short_lead.Within(hours.regular + hours.overtime);
+  if (plan.Remakes(short_lead)) spare = std::min<double>(spare, scheduled.spare_cores[start]);
   // The quicker process is short where its own order's news is bad, or where it has too little to
   // spare for the news since the slower one's order.
-  ProjectedStock quick = ProjectFrom(scheduled, ahead, quicker.lead_time, 0);
+  ProjectedStock quick = ProjectFrom(scheduled, ahead, short_lead.lead_time, 0);
   const double helped =
-      ProjectFrom(scheduled, ahead, plan.LeadTime(), quicker.yield * spare).shortage;
+      ProjectFrom(scheduled, ahead, plan.LeadTime(), short_lead.yield * spare).shortage;
   quick.shortage = std::max(quick.shortage, helped);
   return quick.shortage < slow.shortage ? quick : slow;
 }

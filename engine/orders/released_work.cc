@@ -71,7 +71,7 @@ class WorkFinder {
     if (plan_.manufacture.capacity == 0) return plan_.remanufacture;
     if (!plan_.HasTwoLeadTimes()) return plan_.manufacture;
     if (!receipt.start)
-      return receipt.ahead < plan_.LeadTime() ? plan_.Slower() : plan_.manufacture;
+      return receipt.ahead < plan_.LeadTime() ? plan_.LongLead() : plan_.manufacture;
     const int64_t periods = now_ + receipt.ahead - PeriodOf(*receipt.start, span_);
     return periods == plan_.remanufacture.lead_time ? plan_.remanufacture : plan_.manufacture;
   }

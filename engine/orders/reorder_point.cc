@@ -29,8 +29,7 @@ Order OrderAt(const PlannedItem& item, const Position& today, const CostToGo& af
   }
   position.on_hand = std::max(Tidy(units - position.OnOrder()), 0.0);
   // Later receipts would change the cost-to-go, and a reorder point does not count on them.
-  return item.Decide(position, today.LastReceipt() <= lead_time ? &after : nullptr)
-      .value_or(Order());
+  return item.WouldOrder(position, today.LastReceipt() <= lead_time ? &after : nullptr);
 }
 
 // The limit that most other items compete for, such as "the hours of Line A". Empty if none is.

@@ -34,10 +34,10 @@ class Walker {
 
   // Works the cost-to-go back once, for all the periods. It must come before any order.
   void LookAhead() {
-    later_ = periods_ > 1 && !plan_of_the_day_
-                 ? CostsToGoAfterArrival(out_->item.At(position_), periods_)
-                 : std::vector<CostToGo>(periods_);
-    later_[0] = out_->after;
+    cost_to_go_ = periods_ > 1 && !plan_of_the_day_
+                      ? CostsToGoAfterArrival(out_->item.At(position_), periods_)
+                      : std::vector<CostToGo>(periods_);
+    cost_to_go_[0] = out_->after;
   }
 
   ScheduledItem& scheduled() const { return *out_; }
@@ -80,7 +80,7 @@ class Walker {
   }
 
   Bid BidFor(Assembly& assembly, size_t index, const FixedOrder& fixed) const {
-    Bid bid = assembly.BidOf(index, later_[ahead_], fixed,
+    Bid bid = assembly.BidOf(index, cost_to_go_[ahead_], fixed,
                              ahead_ == 0 ? std::optional(out_->advice) : std::nullopt);
     bid.tonnes = std::max(bid.tonnes - emitted_, 0.0);
     if (ahead_ > 0) bid.running_tonnes = 0;  // The first period has counted them all.
@@ -99,7 +99,7 @@ class Walker {
   Order OwnOrder() const {
     if (ahead_ == 0) return out_->advice;
     const DatedItem item = out_->item.At(position_, ahead_);
-    return OrderCurve(item, std::make_shared<Arrival>(item, later_[ahead_])).Best();
+    return OrderCurve(item, std::make_shared<Arrival>(item, cost_to_go_[ahead_])).Best();
   }
 
   // Places `order`, meets the period's mean demand, and moves on to the next period.
@@ -115,7 +115,7 @@ class Walker {
     if (plan_->IsRemade()) out_->spare_cores.push_back(static_cast<float>(cores_left));
     position_.cores = std::clamp(cores_left + Returns(), 0.0, plan_->cores.capacity);
     position_.NextPeriod(plan_->stock_capacity);
-    later_[ahead_] = {};
+    cost_to_go_[ahead_] = {};
     ++ahead_;
   }
 
@@ -166,8 +166,8 @@ class Walker {
   Position position_;
   int periods_;
   int ahead_ = 0;
-  double emitted_ = 0;           // By the whole plant's schedule, in the budget's year.
-  std::vector<CostToGo> later_;  // By period of the schedule: after the arrival of its order.
+  double emitted_ = 0;                // By the whole plant's schedule, in the budget's year.
+  std::vector<CostToGo> cost_to_go_;  // By period of the schedule: after the arrival of its order.
 };
 
 // Returns what a fixed order costs more.

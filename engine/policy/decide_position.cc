@@ -266,11 +266,11 @@ absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid of
   decision.by_curve = plan.wrote_table ? !in_table || !IsTabled(item, *position)
                                        : !body.has_table || DatesBearOn(item, order);
   if (decision.by_curve) {
-    const CostToGo later = after != nullptr ? *after : CostsToGoAfterArrival(item, 1)[0];
+    const CostToGo cost_to_go = after != nullptr ? *after : CostsToGoAfterArrival(item, 1)[0];
     const bool starts_on_table = in_table && StartsOnTable(item, *position);
     if (starts_on_table)
       item = DatedItem(plan, RoundedToTable(state, *position, place), period, PriceLevel(place));
-    const OrderCurve curve(item, std::make_shared<Arrival>(item, later));
+    const OrderCurve curve(item, std::make_shared<Arrival>(item, cost_to_go));
     order = starts_on_table ? curve.BestOr(order) : curve.Best();
     if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
     const double emissions = Tidy(plan.Tonnes(order));

@@ -12,9 +12,9 @@
 #include "engine/model/pmf.h"
 #include "engine/policy/format.h"
 #include "offline/base/parallel.h"
-#include "offline/forecast/fit.h"
-#include "offline/forecast/stationary.h"
-#include "offline/forecast/thin_history.h"
+#include "offline/forecast/history/thin_history.h"
+#include "offline/forecast/stationary/fit.h"
+#include "offline/forecast/stationary/stationary.h"
 
 namespace capstock {
 namespace {

@@ -8,12 +8,12 @@
 
 #include "absl/status/statusor.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/forecast/clean_history.h"
-#include "offline/forecast/demand_model.h"
-#include "offline/forecast/outlook.h"
+#include "offline/forecast/demand/demand_model.h"
+#include "offline/forecast/history/clean_history.h"
 #include "offline/forecast/planner.h"
 #include "offline/forecast/returns_model.h"
-#include "offline/forecast/series.h"
+#include "offline/forecast/series/outlook.h"
+#include "offline/forecast/series/series.h"
 
 namespace capstock {
 

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "offline/forecast/outlook.h"
-#include "offline/forecast/panel.h"
-#include "offline/forecast/series.h"
+#include "offline/forecast/series/outlook.h"
+#include "offline/forecast/series/panel.h"
+#include "offline/forecast/series/series.h"
 
 namespace capstock {
 

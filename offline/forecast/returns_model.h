@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "offline/forecast/outlook.h"
-#include "offline/forecast/series.h"
+#include "offline/forecast/series/outlook.h"
+#include "offline/forecast/series/series.h"
 
 namespace capstock {
 

@@ -3,7 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "adapters/erp/plant/item_master.h"
 #include "adapters/erp/position/stock_file.h"
-#include "offline/nightly/item_model.h"
+#include "offline/plan/nightly/item_model.h"
 #include "tests/adapters/history_text.h"
 
 namespace capstock {

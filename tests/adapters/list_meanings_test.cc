@@ -136,6 +136,38 @@ TEST(ListMeaningsTest, ASecondQuantityIsAskedAbout) {
               HasSubstr(R"({date: "Verwacht"})"));
 }
 
+TEST(ListMeaningsTest, WhatIsDeliveredOrNeverStockedIsNotDue) {
+  for (const char* text : {"Material,Item Category,Open Qty\nA,,60\nA,S,500\n",
+                           "Item,Item Category,Open Qty\nA,S,20\nB,Pumps,40\n",
+                           "Order,Item,Status,Qty\nP1,A,Open,60\nP2,B,Cancelled,5\n,A,,500\n"})
+    EXPECT_EQ(DueIn(text), "60") << text;
+  for (const auto& [text, header] :
+       {std::pair("Order,Item,Qty,Due Date,Date Received\nP1,A,500,2025-12-19,2025-12-19\n",
+                  "Date Received"),
+        {"Order,Item,Quantity,% Received\nP1,A,500,100\n", "% Received"}})
+    EXPECT_THAT(DueIn(text), HasSubstr(header));
+  EXPECT_THAT(DueIn("Order,Part,Prod. Qty,Completed Qty\nW1,A,100,40\n",
+                    "format {columns {key: 'quantity' value: 'Prod. Qty'}}"),
+              HasSubstr(R"({delivered: "Completed Qty"})"));
+}
+
+TEST(ListMeaningsTest, TheDueDateIsTheConfirmedOneAndNoStart) {
+  const auto first = [](const char* text) {
+    return ReadOpenOrders(Source::FromBytes("o.csv", text), {}, OrderKind::kReceipts)
+        .value()
+        .rows(0);
+  };
+  EXPECT_EQ(first("Item,Open Qty,Requested receipt date,Confirmed receipt "
+                  "date\nA,60,2026-01-19,2026-02-02\n")
+                .date(),
+            "2026-02-02");
+  const auto work =
+      first("Reference,Scheduled Date,Product,Quantity\nWH/MO/00001,2026-01-19,[A] Pump,5\n");
+  EXPECT_EQ(work.start_date() + work.date(), "2026-01-19");
+  EXPECT_EQ(work.date(), "");
+  EXPECT_EQ(first("No.,Source No.,Quantity,Due Date\n101,A,5,2026-01-19\n").item(), "A");
+}
+
 TEST(ListMeaningsTest, EveryQuestionComesInOneRound) {
   EXPECT_THAT(DueIn("Teil-ID;Menge;Termin X;Status;ME;Werk\n"
                     "A;100;2026-01-19;Z7;KAR;1000\nA;200;2026-01-26;offen;KAR;2000\nA;5;2026-01-26;"
@@ -189,11 +221,15 @@ TEST(ListMeaningsTest, AnItemMasterIsAccountedFor) {
         {"Item,Cost,Status\nA,CZK 7,Discontinued\n", "7 0 blocked"},
         {"Item,Cost,Active,Has Batch No\nA,7,No,Yes\nB,7,Yes,No\n", "7 0 blocked"},
         {"Item,Cost,Type\nA,7,Pump\nB,7,Service\n", "7 0"},
+        {"Item,Cost,Product lifecycle state\nA,7,Obsolete\n", "7 0 blocked"},
+        {"Item,Cost,Make/Buy,Purchasing Blocked\nA,7,Make,Yes\n", "7 0"},
         {"Item,Cost,Preferred Vendor\nA,7,Acme\n", "7 0"},
         {"Item,Run Time,Time Unit\nA,90,sec\n", "0 0.025"}})
     EXPECT_EQ(FirstItemIn(text), read) << text;
   for (const auto& [text, asked] :
        {std::pair("Item,Cost,Status\nA,7,Phase out\n", "items_format.statuses"),
+        {"Item,Cost,Sperrgrund\nA,7,Auslauf\n", "Sperrgrund=VALUE"},
+        {"Item,Purchase Price,Purchase Unit,Base Unit\nA,75,BOX,EA\n", "may be for one"},
         {"Item,Cost,Frozen\nA,7,Y\nB,7,N\n", "items_format.ignore_columns"},
         {"Item,Costing Method,Standard Cost,Unit Cost\nA,Z,4,12\n", "costing methods"},
         {"Item,Run Time,Run Time Unit\nA,12,DAYS\n", "minutes or hours"}})

@@ -8,7 +8,7 @@
 #include <random>
 
 #include "engine/store/sqlite.h"
-#include "offline/writer/grid_points.h"
+#include "offline/compile/writer/grid_points.h"
 
 namespace capstock {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdio>
 
 #include "offline/base/parallel.h"
-#include "offline/newsvendor/program.h"
+#include "offline/solve/newsvendor/program.h"
 
 namespace capstock {
 namespace {

@@ -49,5 +49,23 @@ TEST(FitTest, NoLimitIsExceededAndNoLotThatFitsIsLeftOut) {
   }
 }
 
+// With hours for one lot, it goes to the item that saves most by it, and the rest to the next.
+TEST(FitTest, ScarceHoursGoWhereTheySaveMost) {
+  const auto orders_with = [](float hours) {
+    const ItemPlan plan = {
+        .manufacture = {.capacity = 100, .unit_hours = 1, .resource = "line", .hours = {{hours}}}};
+    std::vector<Bid> bids;
+    for (const auto& [lot, saving] : {std::pair(10.0, 50.0), {10, 400}, {4, 30}})
+      bids.push_back({&plan, 0, 0, {{{}, saving}, {{lot, 0}, 0}}});
+    std::vector<double> made;
+    for (const PricedOrder& one : FitPeriod(bids).chosen) made.push_back(one.order.manufacture);
+    return made;
+  };
+  EXPECT_THAT(orders_with(24), testing::ElementsAre(10, 10, 4));
+  EXPECT_THAT(orders_with(14), testing::ElementsAre(0, 10, 4));
+  EXPECT_THAT(orders_with(10), testing::ElementsAre(0, 10, 0));
+  EXPECT_THAT(orders_with(5), testing::ElementsAre(0, 0, 4));
+}
+
 }  // namespace
 }  // namespace capstock

@@ -2,7 +2,7 @@
 #include <random>
 
 #include "engine/policy/plan_period.h"
-#include "offline/writer/writer.h"
+#include "offline/compile/writer/writer.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -15,7 +15,7 @@
 #include "adapters/erp/position/own_orders_file.h"
 #include "adapters/erp/position/states_file.h"
 #include "adapters/erp/position/stock_file.h"
-#include "adapters/files/tables/price_history.h"
+#include "adapters/files/documents/price_history.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const auto source =

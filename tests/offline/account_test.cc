@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -7,8 +7,8 @@
 #include <random>
 
 #include "absl/strings/str_format.h"
-#include "offline/carbon/emissions_outlook.h"
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/plan/carbon/emissions_outlook.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -1,12 +1,12 @@
-#include "offline/forecast/demand_model.h"
+#include "offline/forecast/demand/demand_model.h"
 
 #include <numeric>
 #include <random>
 
 #include "engine/model/pmf.h"
-#include "offline/forecast/outlook.h"
-#include "offline/forecast/regression.h"
-#include "offline/simulation/simulate.h"
+#include "offline/forecast/series/outlook.h"
+#include "offline/forecast/series/regression.h"
+#include "offline/solve/simulation/simulate.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -1,5 +1,5 @@
 #include "offline/base/parallel.h"
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/random_model.h"
 #include "tests/support/served.h"

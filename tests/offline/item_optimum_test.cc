@@ -5,10 +5,10 @@
 #include <numeric>
 
 #include "absl/strings/str_format.h"
-#include "offline/compiler/batch.h"
-#include "offline/compiler/compile.h"
-#include "offline/recovery/avoidable.h"
-#include "offline/writer/recovery_policy.h"
+#include "offline/compile/compiler/batch.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/compile/writer/recovery_policy.h"
+#include "offline/solve/recovery/avoidable.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/served.h"
 

@@ -2,8 +2,8 @@
 #include <numeric>
 
 #include "absl/strings/str_format.h"
-#include "offline/compiler/compile.h"
-#include "offline/insight/explain.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/serve/insight/explain.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/served.h"
 

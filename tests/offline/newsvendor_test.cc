@@ -1,7 +1,7 @@
 #include <map>
 #include <random>
 
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -2,8 +2,8 @@
 #include <random>
 
 #include "engine/model/prices.h"
-#include "offline/compiler/compile.h"
-#include "offline/forecast/season.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/forecast/stationary/season.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -5,7 +5,7 @@
 #include <boost/math/distributions/negative_binomial.hpp>
 #include <boost/math/distributions/poisson.hpp>
 
-#include "offline/forecast/fit.h"
+#include "offline/forecast/stationary/fit.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -5,9 +5,9 @@
 
 #include "absl/strings/match.h"
 #include "offline/base/parallel.h"
-#include "offline/compiler/compile.h"
-#include "offline/simulation/simulate.h"
-#include "offline/writer/recovery_policy.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/compile/writer/recovery_policy.h"
+#include "offline/solve/simulation/simulate.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/random_model.h"
 #include "tests/support/served.h"

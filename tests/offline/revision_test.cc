@@ -4,9 +4,9 @@
 
 #include "absl/strings/str_cat.h"
 #include "adapters/files/documents/model_file.h"
-#include "offline/compiler/batch.h"
-#include "offline/compiler/compile.h"
-#include "offline/writer/grid_points.h"
+#include "offline/compile/compiler/batch.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/compile/writer/grid_points.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/random_model.h"
 

@@ -1,6 +1,6 @@
 #include "engine/model/pmf.h"
-#include "offline/compiler/compile.h"
-#include "offline/insight/explain.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/serve/insight/explain.h"
 #include "tests/support/fixtures.h"
 #include "tests/support/random_model.h"
 #include "tests/support/served.h"

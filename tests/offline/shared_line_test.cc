@@ -6,9 +6,9 @@
 
 #include "absl/strings/substitute.h"
 #include "engine/policy/plan_period.h"
-#include "offline/allocation/year_plan.h"
-#include "offline/compiler/batch.h"
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/batch.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/plan/allocation/year_plan.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

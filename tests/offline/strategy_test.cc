@@ -1,6 +1,6 @@
 #include "absl/strings/str_replace.h"
-#include "offline/compiler/compile.h"
-#include "offline/strategy/verify.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/solve/strategy/verify.h"
 #include "tests/support/fixtures.h"
 
 namespace capstock {

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "engine/store/store.h"
-#include "offline/writer/writer.h"
+#include "offline/compile/writer/writer.h"
 
 int main(int argc, char** argv) {
   if (argc != 4) return 2;

@@ -7,7 +7,7 @@
 
 #include "absl/strings/match.h"
 #include "adapters/files/documents/model_file.h"
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 
 namespace capstock {
 

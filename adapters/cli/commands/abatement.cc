@@ -1,4 +1,4 @@
-#include "offline/whatif/abatement.h"
+#include "offline/serve/whatif/abatement.h"
 
 #include <cmath>
 #include <utility>

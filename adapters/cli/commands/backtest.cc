@@ -1,6 +1,6 @@
 // `backtest` and `simulate`, which report alike.
 
-#include "offline/backtest/backtest.h"
+#include "offline/serve/backtest/backtest.h"
 
 #include "absl/strings/str_format.h"
 #include "adapters/cli/command.h"
@@ -9,9 +9,9 @@
 #include "adapters/cli/output/print_policies.h"
 #include "adapters/erp/plant/plant_file.h"
 #include "engine/base/status.h"
-#include "offline/backtest/contest.h"
-#include "offline/forecast/series.h"
+#include "offline/forecast/series/series.h"
 #include "offline/model/faults.h"
+#include "offline/serve/backtest/contest.h"
 
 namespace capstock {
 namespace {

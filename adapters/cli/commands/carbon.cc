@@ -11,9 +11,9 @@
 #include "engine/catalog/messages.h"
 #include "engine/model/provenance.h"
 #include "engine/store/store.h"
-#include "offline/compiler/compile.h"
-#include "offline/insight/carbon_position.h"
+#include "offline/compile/compiler/compile.h"
 #include "offline/model/faults.h"
+#include "offline/serve/insight/carbon_position.h"
 
 namespace capstock {
 namespace {

@@ -1,4 +1,4 @@
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 
 #include <map>
 

@@ -3,7 +3,7 @@
 #include "adapters/cli/output/print.h"
 #include "adapters/erp/plant/buying_files.h"
 #include "engine/base/status.h"
-#include "offline/buying/supplier_report.h"
+#include "offline/plan/buying/supplier_report.h"
 
 namespace capstock {
 namespace {

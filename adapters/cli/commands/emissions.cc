@@ -4,7 +4,7 @@
 #include "adapters/files/tables/sheet.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/nightly/production.h"
+#include "offline/plan/nightly/production.h"
 
 namespace capstock {
 namespace {

@@ -1,4 +1,4 @@
-#include "offline/insight/explain.h"
+#include "offline/serve/insight/explain.h"
 
 #include "absl/strings/str_join.h"
 #include "adapters/cli/flags/policy_source.h"
@@ -6,7 +6,7 @@
 #include "adapters/cli/output/print.h"
 #include "engine/base/status.h"
 #include "engine/catalog/messages.h"
-#include "offline/trees/trees.h"
+#include "offline/compile/trees/trees.h"
 
 namespace capstock {
 namespace {

@@ -11,7 +11,7 @@
 #include "engine/model/provenance.h"
 #include "engine/store/store.h"
 #include "offline/base/parallel.h"
-#include "offline/insight/explain.h"
+#include "offline/serve/insight/explain.h"
 
 namespace capstock {
 namespace {

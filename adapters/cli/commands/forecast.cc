@@ -8,8 +8,8 @@
 #include "adapters/stores/publish.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/backtest/forecast_report.h"
-#include "offline/nightly/remark.h"
+#include "offline/plan/nightly/remark.h"
+#include "offline/serve/backtest/forecast_report.h"
 
 namespace capstock {
 namespace {

@@ -1,4 +1,4 @@
-#include "offline/whatif/invest.h"
+#include "offline/serve/whatif/invest.h"
 
 #include "adapters/cli/flags/solver_flags.h"
 #include "adapters/cli/output/print.h"

@@ -2,8 +2,8 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
+#include "adapters/cli/flags/night_report.h"
 #include "adapters/cli/flags/solver_flags.h"
-#include "adapters/cli/output/night_report.h"
 #include "adapters/cli/output/print.h"
 #include "adapters/cluster/slurm_night.h"
 #include "adapters/erp/plant/plant_file.h"

@@ -6,7 +6,7 @@
 #include "adapters/cli/output/print_result.h"
 #include "engine/base/status.h"
 #include "engine/store/store.h"
-#include "offline/forecast/fit.h"
+#include "offline/forecast/stationary/fit.h"
 
 namespace capstock {
 namespace {

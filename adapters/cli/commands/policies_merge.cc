@@ -1,5 +1,5 @@
+#include "adapters/cli/flags/night_report.h"
 #include "adapters/cli/flags/solver_flags.h"
-#include "adapters/cli/output/night_report.h"
 #include "adapters/cli/output/print.h"
 #include "adapters/stores/lock.h"
 #include "adapters/stores/parts.h"

@@ -7,7 +7,7 @@
 #include "engine/base/text.h"
 #include "engine/catalog/messages.h"
 #include "engine/store/store.h"
-#include "offline/compiler/compare.h"
+#include "offline/compile/compiler/compare.h"
 
 namespace capstock {
 namespace {

@@ -9,7 +9,7 @@
 #include "adapters/files/bytes/output_file.h"
 #include "adapters/files/tables/sheet.h"
 #include "adapters/stores/publish.h"
-#include "offline/nightly/night.h"
+#include "offline/plan/nightly/night.h"
 
 namespace capstock {
 namespace {

@@ -8,8 +8,8 @@
 #include "adapters/files/documents/model_file.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/compiler/compile.h"
-#include "offline/strategy/formulation.h"
+#include "offline/compile/compiler/compile.h"
+#include "offline/solve/strategy/formulation.h"
 
 namespace capstock {
 namespace {

@@ -5,8 +5,8 @@
 #include "adapters/report/outlook_tables.h"
 #include "adapters/stores/publish.h"
 #include "engine/base/status.h"
-#include "offline/whatif/change.h"
-#include "offline/whatif/compare.h"
+#include "offline/serve/whatif/change.h"
+#include "offline/serve/whatif/compare.h"
 
 namespace capstock {
 namespace {

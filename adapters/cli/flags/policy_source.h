@@ -5,7 +5,7 @@
 
 #include "adapters/cli/command.h"
 #include "adapters/cli/flags/solver_flags.h"
-#include "offline/compiler/compile.h"
+#include "offline/compile/compiler/compile.h"
 
 namespace capstock {
 

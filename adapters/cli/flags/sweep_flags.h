@@ -3,7 +3,7 @@
 
 #include "adapters/cli/flags/policy_source.h"
 #include "engine/base/status.h"
-#include "offline/insight/sweep.h"
+#include "offline/serve/insight/sweep.h"
 
 namespace capstock {
 

@@ -7,7 +7,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "adapters/cli/output/print.h"
-#include "offline/trees/trees.h"
+#include "offline/compile/trees/trees.h"
 
 namespace capstock {
 namespace {

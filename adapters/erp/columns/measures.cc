@@ -123,6 +123,11 @@ bool NamesASpeed(View header) {
          (SizeInHours(per) || Mentions(per, words::measures::per_hour));
 }
 
+bool AreOneUnit(View one, View other) {
+  return Simplified(one) == Simplified(other) ||
+         (IsAmong(one, words::measures::pieces) && IsAmong(other, words::measures::pieces));
+}
+
 std::string WithoutUnit(View header) {
   std::vector<std::string> own = WordsOf(WithoutRemark(header));
   const auto is_unit = [](const std::string& word) {

@@ -32,6 +32,9 @@ bool MayPriceThousands(absl::string_view header);
 // Whether a header such as "Run Time (pcs/hr)" gives the units in a time, and not the time for one.
 bool NamesASpeed(absl::string_view header);
 
+// Whether two units of measure are the same, as "pcs" and "EA" are.
+bool AreOneUnit(absl::string_view one, absl::string_view other);
+
 // "Lead Time (days)", "Lead time in weeks" and "LeadTimeDays" all give leadtime.
 std::string WithoutUnit(absl::string_view header);
 

@@ -21,7 +21,10 @@ RowLabels::RowLabels(const Table& table, std::string counts, std::string left_ou
     : table_(table), counts_(std::move(counts)), left_out_(std::move(left_out)) {
   for (const auto& [status, means] : table.format().statuses()) {
     if (const std::string header = SplitCondition(status).first; header != status)
-      Watch(table.columns().Headed(header), NotKnown);
+      Watch(table.columns().Headed(header), [](absl::string_view cell) {
+        // Of a flag, one value says what the other means.
+        return IsNo(cell) ? Standing::kCounts : Standing::kUnknown;
+      });
   }
 }
 

@@ -3,19 +3,12 @@
 #include <algorithm>
 
 #include "adapters/erp/columns/column_meaning.h"
+#include "adapters/erp/columns/measures.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
 #include "engine/policy/fixed.h"
 
 namespace capstock {
-namespace {
-
-bool AreOneUnit(absl::string_view one, absl::string_view other) {
-  return Simplified(one) == Simplified(other) ||
-         (IsAmong(one, words::measures::pieces) && IsAmong(other, words::measures::pieces));
-}
-
-}  // namespace
 
 RowUnits::RowUnits(const Table& table, std::span<const int> quantities, Usual usual,
                    const Words& headers)
@@ -28,7 +21,8 @@ RowUnits::RowUnits(const Table& table, std::span<const int> quantities, Usual us
   stock_unit_ = header.Find("", words::measures::stock_unit);
   header.Reserve(stock_unit_);
   const bool of_trade = usual == Usual::kOfTheTrade;
-  unit_ = header.Find("unit", of_trade ? words::measures::order_unit | headers : headers);
+  unit_ = header.Find(
+      "unit", of_trade ? words::measures::order_unit | headers : headers | "unitofmeasurecode");
   if (unit_ < 0 && !of_trade) std::swap(unit_, stock_unit_);
   // In an export of stock, a factor is that of the unit in which the item is bought.
   if (of_trade) {

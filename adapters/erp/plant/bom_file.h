@@ -8,7 +8,7 @@
 #include "absl/status/statusor.h"
 #include "adapters/files/bytes/source.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/nightly/bill.h"
+#include "offline/plan/nightly/bill.h"
 
 namespace capstock {
 

@@ -8,7 +8,7 @@
 #include "absl/status/status.h"
 #include "adapters/erp/plant/bom_columns.h"
 #include "adapters/files/tables/table.h"
-#include "offline/nightly/bill.h"
+#include "offline/plan/nightly/bill.h"
 
 namespace capstock {
 

@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "adapters/files/bytes/source.h"
 #include "capstock/v1/plant.pb.h"
-#include "offline/nightly/sourcing.h"
+#include "offline/plan/nightly/sourcing.h"
 
 namespace capstock {
 

@@ -11,7 +11,7 @@
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/forecast/panel.h"
+#include "offline/forecast/series/panel.h"
 
 namespace capstock {
 namespace {

@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "adapters/files/bytes/source.h"
 #include "capstock/v1/model.pb.h"
-#include "offline/forecast/drivers.h"
+#include "offline/forecast/drivers/drivers.h"
 
 namespace capstock {
 

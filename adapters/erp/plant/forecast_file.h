@@ -7,7 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "adapters/files/bytes/source.h"
-#include "offline/nightly/night_plan.h"
+#include "offline/plan/nightly/night_plan.h"
 
 namespace capstock {
 

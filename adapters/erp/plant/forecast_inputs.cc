@@ -10,7 +10,7 @@
 #include "adapters/files/tables/table.h"
 #include "engine/base/status.h"
 #include "engine/base/text.h"
-#include "offline/nightly/adjustments.h"
+#include "offline/plan/nightly/adjustments.h"
 
 namespace capstock {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "absl/status/status.h"
 #include "adapters/files/documents/document.h"
-#include "offline/nightly/night_plan.h"
+#include "offline/plan/nightly/night_plan.h"
 
 namespace capstock {
 

@@ -220,6 +220,11 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period, int
     const std::string& name = column.field->name();
     if (column.in_trade_words && name == "manufacture_cost")
       column.price_unit = table.columns().Find("", words::items::price_unit);
+    if (name == "manufacture_cost" && !named && Mentions(header, words::common::buy)) {
+      columns.purchase_unit = table.columns().Find("", words::items::purchase_unit);
+      columns.stock_unit =
+          table.columns().Find("", words::measures::stock_unit | words::history::unit);
+    }
     RETURN_IF_ERROR(WarnOfPricesPerM(table, column.price_unit, columns.warnings));
     if (IsLeadTime(*column.field) || name.ends_with("_hours")) {
       const std::string own = WithoutUnit(header);
@@ -232,7 +237,8 @@ absl::StatusOr<ItemColumns> ItemColumns::Of(const Table& table, Span period, int
     }
     if (header == name) continue;
     understood.push_back(absl::StrCat(name, " from ", Quoted(header), ScaleWords(column)));
-    if (absl::EndsWith(name, "lead_time") && period != Span::kDay && !named && column.unit < 0) {
+    if (absl::EndsWith(name, "lead_time") && period != Span::kDay && !named && column.unit < 0 &&
+        Simplified(header) != "leadtimecalculation") {
       columns.warnings.push_back(
           absl::StrCat(table.Where(table.header(), column.column),
                        ": this header has no unit, so a plain number counts ", Name(period),
@@ -253,6 +259,16 @@ View ItemColumns::MakeOrBuy(const Row& row) const {
   return IsAmong(said, words::items::made)     ? "make"
          : IsAmong(said, words::items::bought) ? "buy"
                                                : "";
+}
+
+std::string ItemColumns::FaultOfPurchaseUnit(const Table& table, const Row& row) const {
+  if (row[purchase_unit].empty() || row[stock_unit].empty() ||
+      AreOneUnit(row[purchase_unit], row[stock_unit]))
+    return "";
+  return absl::StrCat(table.Where(row, purchase_unit), ": the price may be for one ",
+                      Quoted(row[purchase_unit]), "; export the cost of one ",
+                      Quoted(row[stock_unit]), ", or if this is that, give ",
+                      table.settings().Listed("ignore_columns", table.header()[purchase_unit]));
 }
 
 int ItemColumns::IdleCost(const Row& row, DecimalMark mark) const {

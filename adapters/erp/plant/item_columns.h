@@ -48,6 +48,9 @@ struct ItemColumns {
   // Of a standard cost and another, the column that does not hold for this row's item, or -1.
   int IdleCost(const Row& row, DecimalMark mark) const;
 
+  // What is wrong if the row's cost is a purchase price for another unit than the stock's.
+  std::string FaultOfPurchaseUnit(const Table& table, const Row& row) const;
+
   std::vector<ItemColumn> fields;  // Without the item's code.
   int make_or_buy = -1;
   // Whether that column is a flag, whose yes means made, or means bought.
@@ -56,6 +59,8 @@ struct ItemColumns {
   int standard_cost = -1;
   int other_cost = -1;
   int costing_method = -1;
+  int purchase_unit = -1;  // Only beside a purchase price.
+  int stock_unit = -1;
   int time_to_buy = -1;
   int time_to_make = -1;
   std::vector<std::string> notes;  // How headers were understood, where that is not plain.

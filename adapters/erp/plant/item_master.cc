@@ -163,7 +163,9 @@ absl::StatusOr<ItemMaster> ReadItemTable(const Source& source, const v1::TableFo
         read.fault = absl::StrCat(table.Where(row, column), ": ", *fault);
     }
     found.SettleMakeOrBuy(row, read.item);
-    if (const std::string why = status.WhyBlocked(row); !why.empty()) Block(read, why);
+    if (read.fault.empty()) read.fault = found.FaultOfPurchaseUnit(table, row);
+    if (const std::string why = status.WhyBlocked(row, found.MakeOrBuy(row)); !why.empty())
+      Block(read, why);
     const bool is_preferred = IsYes(row[preferred]);
     const auto [entry, fresh] = index.try_emplace(code, master.rows.size(), is_preferred);
     auto& [place, has_preferred] = entry->second;

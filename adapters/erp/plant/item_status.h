@@ -15,7 +15,7 @@ class ItemStatus {
   ItemStatus(const Table& table, std::span<const int> used, int costing_method);
 
   // Such as: with Blocked "Yes". Empty for an item that may be ordered.
-  std::string WhyBlocked(const Row& row);
+  std::string WhyBlocked(const Row& row, absl::string_view make_or_buy);
   RowLabels& labels() { return labels_; }
   // Asks about each status that is not known, and each flag that may block an item.
   void AddQuestions(Questions& questions) const;
@@ -24,6 +24,8 @@ class ItemStatus {
   const Table& table_;
   RowLabels labels_{table_, "active", "blocked"};
   std::vector<std::pair<int, ColumnProfile>> others_;
+  int purchase_block_ = -1;
+  int production_block_ = -1;
   int costing_method_;
   ColumnProfile unknown_methods_;
 };

@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "adapters/files/tables/table.h"
-#include "offline/nightly/night_plan.h"
+#include "offline/plan/nightly/night_plan.h"
 
 namespace capstock {
 

@@ -4,7 +4,7 @@
 #include "absl/status/statusor.h"
 #include "adapters/files/bytes/source.h"
 #include "capstock/v1/model.pb.h"
-#include "offline/forecast/stockouts.h"
+#include "offline/forecast/history/stockouts.h"
 
 namespace capstock {
 

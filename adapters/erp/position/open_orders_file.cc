@@ -46,7 +46,8 @@ class OpenOrderReader {
     // Dates that could be read in two ways would move every order, so they stop the whole list.
     for (const std::string& question : conventions_.Questions()) questions_.Add(question);
     RETURN_IF_ERROR(table_.ForEachRow([this](const Row& row) {
-      if (const absl::Status fault = ReadRow(row); first_fault_.ok()) first_fault_ = fault;
+      if (const absl::Status fault = ReadRow(WithItsOrder(row)); first_fault_.ok())
+        first_fault_ = fault;
       return absl::OkStatus();
     }));
     labels_.AddQuestions(questions_);
@@ -105,6 +106,25 @@ class OpenOrderReader {
                      Quoted(row[at_.cores]));
     order.set_cores(cores);
     return absl::OkStatus();
+  }
+
+  // An export may give an order's number and its status only on the first of its lines. The result
+  // is valid until the next call.
+  Row WithItsOrder(Row row) {
+    if (!row[at_.reference].empty())
+      first_line_ = std::vector<std::string>(row.cells.begin(), row.cells.end());
+    if (!row[at_.reference].empty() || row[at_.item].empty() || first_line_.empty() ||
+        !row[status_column_].empty())
+      return row;
+    cells_.assign(row.cells.begin(), row.cells.end());
+    cells_.resize(std::max(cells_.size(), first_line_.size()));
+    for (int column = 0; column < std::ssize(first_line_); ++column) {
+      if (cells_[column].empty() &&
+          (column == status_column_ || labels_.filter().ChoosesBy(column)))
+        cells_[column] = first_line_[column];
+    }
+    row.cells = cells_;
+    return row;
   }
 
   // Empty for a row that counts.
@@ -205,6 +225,8 @@ class OpenOrderReader {
   OptionalDates placed_{table_, at_.placed};
   std::map<std::string, int64_t> left_out_;  // Rows, by reason.
   std::set<std::string> statuses_;           // Of the rows that count.
+  std::vector<std::string> first_line_;      // Of the latest order.
+  std::vector<absl::string_view> cells_;
   std::string last_description_;
   std::string unread_start_;  // Why, for the first such row.
   int64_t undated_ = 0;

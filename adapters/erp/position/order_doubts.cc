@@ -94,6 +94,7 @@ void OrderDoubts::Add(const Row& row, View item, double units) {
     const double number = row.Number(column, mark).value_or(0);
     Figures& figures = own.figures;
     figures.none |= number == 0;
+    figures.some |= number != 0;
     figures.all |= number == whole;
     figures.more |= number > kMostShare * whole;
     figures.explained &= number == delivered || number == whole - delivered || number == whole;
@@ -110,9 +111,26 @@ std::string OrderDoubts::AboutFigures(int column, const Figures& figures) const 
   const Row header = table_.header();
   const View text = header[column];
   const bool says_quantity = MentionsStem(text, words::common::quantity);
-  if (table_.columns().IsNamed("quantity") || at_.quantity != at_.ordered ||
-      IsBesideTheQuantity(table_.columns(), column, at_.kind))
-    return "";
+  const Header& columns = table_.columns();
+  if (at_.quantity != at_.ordered) return "";
+  if (absl::StrContains(text, '%') && at_.delivered < 0 && !columns.IsNamed("quantity") &&
+      figures.some && MentionsStem(text, words::orders::fulfilment) &&
+      !MentionsStem(text, words::orders::billing))
+    return absl::StrCat(
+        table_.Where(header, column),
+        ": a part of these orders has been delivered; export the open quantity, or if ",
+        Quoted(header[at_.quantity]), " is that, give ", table_.Naming("quantity", at_.quantity));
+  if (IsBesideTheQuantity(columns, column, at_.kind)) return "";
+  // A quantity that the plant has named is the open one, unless a known header says otherwise.
+  if (columns.IsNamed("quantity")) {
+    const Words done =
+        words::orders::delivered | words::orders::open_quantity |
+        (at_.kind == OrderKind::kReceipts ? words::orders::received : words::orders::shipped);
+    if (at_.delivered >= 0 ||
+        Header(header, {}).FindQuantity("", words::orders::open_quantity) == at_.quantity ||
+        std::ranges::count(columns.FindQuantities("", done), column) == 0)
+      return "";
+  }
   const bool to_post = table_.columns().FindQuantity("", words::orders::to_post) == column;
   if (at_.delivered >= 0 && (figures.explained || to_post || !says_quantity ||
                              MentionsStem(text, words::orders::billing)))
@@ -148,6 +166,15 @@ std::string OrderDoubts::AboutLabels(int column, const ColumnProfile& profile) c
     return Mentions(header, words::common::harmless_flags)
                ? ""
                : AskWhichRows(table_, column, suspicion, profile);
+  }
+  if (at_.quantity == at_.ordered && at_.delivered < 0 && profile.IsDates() &&
+      profile.HasNonZeros() && Mentions(header, words::orders::done_on) &&
+      !Mentions(header, "last") && !Mentions(header, "start")) {
+    return absl::StrCat(
+        table_.Where(table_.header(), column),
+        ": the rows with such a date may have been delivered", "\n  to count only the others: ",
+        table_.settings().Listed("only", absl::StrCat(header, "=")),
+        "\n  to count them all: ", table_.settings().Listed("ignore_columns", header));
   }
   const bool says_kind = SaysKind(header) && !Mentions(header, "operation");
   // Another document's status, such as that of a customer order's work order, is not the row's.

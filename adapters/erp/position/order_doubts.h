@@ -30,6 +30,7 @@ class OrderDoubts {
     bool part = false;  // Some row has a part, none of it, all of it, or more.
     bool none = false;
     bool all = false;
+    bool some = false;  // Whether any is not 0.
     bool more = false;
     bool explained = true;  // On every row it is what has been delivered, or what is open.
   };

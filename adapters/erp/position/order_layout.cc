@@ -1,7 +1,9 @@
 #include "adapters/erp/position/order_layout.h"
 
 #include <algorithm>
+#include <utility>
 
+#include "absl/strings/match.h"
 #include "adapters/files/cells/words.h"
 #include "engine/base/status.h"
 
@@ -36,6 +38,17 @@ absl::StatusOr<bool> HoldsNoQuantities(const Table& table, int column, int order
     return absl::OkStatus();
   }));
   return balance > 0 || (only_ticks && differs);
+}
+
+// Odoo numbers its manufacturing orders as in WH/MO/00001.
+bool ListsOdoosWork(const Table& table) {
+  bool found = false;
+  const absl::Status read = table.ForEachRow([&found](const Row& row) {
+    found =
+        std::ranges::any_of(row.cells, [](View cell) { return absl::StrContains(cell, "/MO/"); });
+    return Enough();
+  });
+  return read.ok() && found;
 }
 
 void FindOrderQuantities(const Header& header, OrderLayout& at) {
@@ -83,6 +96,17 @@ void FindOrderDates(Header header, OrderLayout& at) {
   // A bare "Date" beside a due date is the day on which the order was placed.
   if (at.date < 0) at.date = header.Find("", words::orders::bare_date);
   header.Reserve(at.date);
+  const int confirmed = header.FindIf([](View text) {
+    return NamesDates(text) && MentionsStem(text, words::orders::confirmed) &&
+           !MentionsStem(text, words::orders::not_due);
+  });
+  if (confirmed >= 0 &&
+      (at.date < 0 || MentionsStem(header.Text(at.date), words::orders::requested) ||
+       !header.IsOneOf(at.date, due))) {
+    at.second_date = header.IsOneOf(at.date, words::orders::bare_date) ? -1 : at.date;
+    at.date = confirmed;
+    return;
+  }
   at.second_date = header.Find("", due);
 }
 
@@ -95,6 +119,10 @@ OrderLayout::OrderLayout(const Header& header, OrderKind list)
   FindOrderQuantities(header, *this);
   FindOrderDates(header, *this);
   if (kind != OrderKind::kReceipts) return;
+  // Business Central's list of production orders has the order's number under "No.".
+  if (const int source = header.Find("", "sourceno");
+      source >= 0 && !header.IsNamed("item") && header.IsOneOf(item, "no"))
+    reference = std::exchange(item, source);
   process = header.Find("process");
   cores = header.Find("cores", words::orders::cores);
 }
@@ -110,7 +138,12 @@ absl::StatusOr<OrderLayout> OrderLayout::Of(const Table& table, OrderKind kind) 
     OrderLayout at(header, kind);
     const int part = at.delivered >= 0 ? at.delivered : at.quantity;
     ASSIGN_OR_RETURN(const bool mistaken, HoldsNoQuantities(table, part, at.ordered));
-    if (!mistaken) return at;
+    if (!mistaken) {
+      if (at.start < 0 && kind == OrderKind::kReceipts && !header.IsNamed("date") &&
+          header.IsOneOf(at.date, words::orders::scheduled) && ListsOdoosWork(table))
+        at.start = std::exchange(at.date, std::exchange(at.second_date, -1));
+      return at;
+    }
     header.Reserve(part);
   }
 }

@@ -17,7 +17,9 @@ struct OrderLayout {
   // Those that have a role, some of which may be -1.
   std::vector<int> Columns() const;
   // Whether the headers show a list of orders, even without a due date.
-  bool ShowsOrders() const { return reference >= 0 || delivered >= 0 || quantity != ordered; }
+  bool ShowsOrders() const {
+    return reference >= 0 || delivered >= 0 || start >= 0 || quantity != ordered;
+  }
 
   OrderKind kind;
   int item;

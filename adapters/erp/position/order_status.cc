@@ -123,6 +123,15 @@ int WatchOrderStatuses(const Table& table, const OrderLayout& layout, RowLabels&
         return of_delivery ? OfDeliveryStatus(cell, kind) : OfStatus(cell, kind);
       });
       if (first < 0 && is_status) first = column;
+    } else if (columns.IsOneOf(column, orders::item_category) &&
+               columns.IsOneOf(layout.item, orders::material)) {
+      labels.Watch(column, [](View cell) {
+        return IsAmong(cell, orders::direct_categories)
+                   ? Standing::kLeftOut
+                   : OpenIf(IsAmong(cell, orders::stocked_categories));
+      });
+    } else if (columns.IsOneOf(column, orders::account_assignment)) {
+      labels.Watch(column, NotKnown);
     } else if (columns.IsOneOf(column, orders::sales_document_type)) {
       labels.Watch(column, [](View cell) {
         return IsAmong(cell, orders::other_sales_documents) ? Standing::kLeftOut : OfType(cell);

@@ -181,6 +181,9 @@ StockLayout::StockLayout(const Header& header)
   cores = present.Find("returned", words::stock::cores);
   on_order = present.FindQuantity("on_order", words::stock::on_order);
   committed = present.FindQuantity("committed", words::stock::committed);
+  // In Dynamics 365, "On order" is what customers have ordered.
+  if (header.IsOneOf(on_order, "orderedintotal") && !header.IsNamed("committed"))
+    committed = present.Find("", "onorder");
   // NetSuite calls an item's code its name.
   if (item < 0 && header.IsOneOf(on_hand, "locationonhand")) item = present.Find("", "name");
   // Beside a column of sales orders, Sage's "Committed" is the sum of all promises.

@@ -1,7 +1,7 @@
 #include "adapters/files/documents/model_file.h"
 
 #include "adapters/files/documents/document.h"
-#include "adapters/files/tables/price_history.h"
+#include "adapters/files/documents/price_history.h"
 #include "engine/base/status.h"
 #include "offline/model/validate.h"
 

@@ -87,7 +87,7 @@ std::vector<int> Header::FindQuantities(absl::string_view role, const Words& usu
   std::vector<std::tuple<size_t, int, int>> ranked;
   for (int column = 0; column < size(); ++column) {
     const Cell& cell = cells_[column];
-    if (cell.named) continue;
+    if (cell.named || absl::StrContains(cell.text, '%')) continue;
     const auto [rest, had_word] = WithoutQuantityWords(cell.text);
     const bool counts = !rest.empty() && (had_word || cell.says_quantity);
     const size_t place = std::min({usual.Rank(cell.whole), usual.Rank(cell.stem), usual.Rank(rest),

@@ -44,8 +44,9 @@ v1::TableFormat LikelyColumns::For(std::span<const std::string> roles) const {
       // Codes and quantities come again, and a document's or a row's number does not.
       const bool repeats = cells.values.size() > 1 && std::ssize(cells.values) < rows_;
       const bool is_other = Mentions(
-          header, words::common::money | words::common::status | words::common::type |
-                      words::common::unit | words::common::site |
+          header, words::common::money | words::common::store | words::stock::promises |
+                      words::orders::fulfilment | words::orders::delivered | words::common::status |
+                      words::common::type | words::common::unit | words::common::site |
                       (of_codes ? words::common::document : words::common::document | "id"));
       const double score = 1 + (hinted ? 4 : 0) + (is_other ? 0 : 2) + (repeats ? 1 : 0) +
                            (cells.fractions == 0 ? 0.5 : 0);

@@ -39,9 +39,11 @@ std::string ApplyGuess(const absl::Status& refusal, v1::TableFormat& format) {
   if (!payload || !guess.ParseFromString(std::string(*payload))) return "";
   format.MergeFrom(guess);
   const std::map<std::string, std::string> columns(guess.columns().begin(), guess.columns().end());
-  return absl::StrJoin(columns, " and ", [](std::string* out, const auto& entry) {
-    absl::StrAppend(out, entry.first, " is ", Quoted(entry.second));
-  });
+  if (columns.empty()) return "";
+  return "the guess is right that " +
+         absl::StrJoin(columns, " and ", [](std::string* out, const auto& entry) {
+           absl::StrAppend(out, entry.first, " is ", Quoted(entry.second));
+         });
 }
 
 absl::Status WithNextQuestions(const absl::Status& refusal, absl::string_view assumption,
