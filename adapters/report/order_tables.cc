@@ -13,6 +13,7 @@
 #include "adapters/report/purchase_documents.h"
 #include "engine/base/figures.h"
 #include "engine/orders/words.h"
+#include "offline/serve/orders/exception_kind.h"
 
 namespace capstock {
 namespace {
@@ -131,7 +132,7 @@ std::string TotalsText(const v1::OrderList& list) {
                     " hours to make, and ", Roughly(totals.remanufacture_hours()), " to remake.");
   }
   if (totals.has_cost_of_changes() &&
-      std::ranges::count(list.exceptions(), "over_limit", &v1::OrderList::Exception::kind) > 0) {
+      std::ranges::count(list.exceptions(), Name(ExceptionKind::kOverLimit), &v1::OrderList::Exception::kind) > 0) {
     text += " With your own orders, the plan breaks a limit and cannot be run as it stands.";
   } else if (totals.has_cost_of_changes()) {
     const double extra = totals.cost_of_changes();

@@ -235,11 +235,11 @@ void Assembly::CountFreeUnits() {
 }
 
 Bid Assembly::BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
-                    const std::optional<Order>& advice) {
+                    const std::optional<Order>& advice, std::shared_ptr<const Arrival> arrival) {
   Node& node = nodes_[item];
   DatedItem dated = Netted(item);
-  const std::shared_ptr<const Arrival> arrival =
-      std::make_shared<Arrival>(dated, node.plan ? node.cost_to_go[ahead_] : after);
+  if (node.plan || !arrival)
+    arrival = std::make_shared<Arrival>(dated, node.plan ? node.cost_to_go[ahead_] : after);
   const Buying& buying = dated.plan().buying;
   const double rush = buying.HasRush() ? RushOrder(dated, arrival) : 0;
   if (rush > 0) dated = dated.WithReceipt(buying.rush.lead_time, buying.rush.yield * rush);

@@ -66,10 +66,10 @@ class Assembly {
   // For such an item: the cost-to-go after the arrival of the first period's order.
   const CostToGo& FirstCostToGo(size_t item) const { return nodes_[item].cost_to_go[0]; }
 
-  // For the present period. `after` and `advice` are as the item's policy has them, and are not
-  // used where it has a plan of the day. Threads may ask for different items at once.
+  // For the present period. `after`, `advice` and any `arrival` are as the item's policy has them,
+  // and are not used where it has a plan of the day. Threads may ask for different items at once.
   Bid BidOf(size_t item, const CostToGo& after, const FixedOrder& fixed,
-            const std::optional<Order>& advice);
+            const std::optional<Order>& advice, std::shared_ptr<const Arrival> arrival = nullptr);
   // `fitted` is from the items' latest bids.
   std::optional<Holdup> HoldupOf(size_t item, const FittedPeriod& fitted) const;
   // Places the period's orders. Returns, by item, the units that its parents' new orders and their

@@ -35,9 +35,11 @@ int FarPeriod(const DatedItem& item, int period) {
   return std::max({first + plan.lookahead, period + plan.lookahead / 2, item.LastChange() + first});
 }
 
-// Calls visit(period, values) for each period from `last` down to `first`.
+// Calls visit(period, values) for each period from `last` down to `first`. `solved` may be null,
+// and gets the periods in that order.
 void WorkBack(const DatedItem& item, int first, int last, bool every_level,
-              absl::FunctionRef<void(int, const ByPriceLevel&)> visit) {
+              absl::FunctionRef<void(int, const ByPriceLevel&)> visit,
+              std::vector<SolvedStep>* solved = nullptr) {
   const ItemPlan& plan = item.plan();
   const auto stored =
       std::ranges::lower_bound(plan.stored_periods, std::max(last, item.LastChange() + 1));
@@ -59,9 +61,14 @@ void WorkBack(const DatedItem& item, int first, int last, bool every_level,
   for (ByPriceLevel before(values.size());; values.swap(before)) {
     if (period <= last) visit(period, values);
     if (period == first) return;
-    const PeriodStep step(item, --period);
-    for (const int level : levels)
-      before[level] = step.Back(item, level, MeanOverPrices(plan, values, level));
+    SolvedStep own = {PeriodStep(item, --period)};
+    for (const int level : levels) {
+      const bool kept = solved != nullptr && level == item.price_level();
+      before[level] = own.step.Back(item, level, MeanOverPrices(plan, values, level),
+                                    kept ? &own.choices : nullptr);
+    }
+    own.choices.before_short_lead = {};
+    if (solved != nullptr) solved->push_back(std::move(own));
   }
 }
 
@@ -79,7 +86,7 @@ std::vector<CostToGo> CostsToGoAfterArrival(const DatedItem& item, int count) {
 
 // The first period is the one that is usually asked for. Those in between are a few steps from the
 // last, and a schedule's are a few steps from its end.
-void StoreCostToGo(int count, ItemPlan& plan) {
+void StoreCostToGo(int count, ItemPlan& plan, std::vector<SolvedStep>* solved, int price_level) {
   plan.stored_periods.clear();
   const int first = plan.LeadTime() + 1;
   const int last = first + count - 1;
@@ -87,16 +94,21 @@ void StoreCostToGo(int count, ItemPlan& plan) {
   std::vector<int32_t> periods;
   std::vector<ByStock> by_stock;
   std::vector<double> by_cores;
-  WorkBack(DatedItem(plan, {}, 0), first, scheduled, /*every_level=*/true,
-           [&](int period, const ByPriceLevel& values) {
-             if (period != first && period != last && period != scheduled) return;
-             periods.insert(periods.begin(), period);
-             for (auto level = values.size(); level-- > 0;) {
-               const CostToGo& own = values[level];
-               by_stock.insert(by_stock.begin(), own.by_stock.begin(), own.by_stock.end());
-               by_cores.insert(by_cores.begin(), own.by_cores.begin(), own.by_cores.end());
-             }
-           });
+  if (solved != nullptr) solved->reserve(plan.lookahead + 2);
+  WorkBack(
+      DatedItem(plan, {}, 0, price_level), solved != nullptr ? first - 1 : first, scheduled,
+      /*every_level=*/true,
+      [&](int period, const ByPriceLevel& values) {
+        if (period != first && period != last && period != scheduled) return;
+        periods.insert(periods.begin(), period);
+        for (auto level = values.size(); level-- > 0;) {
+          const CostToGo& own = values[level];
+          by_stock.insert(by_stock.begin(), own.by_stock.begin(), own.by_stock.end());
+          by_cores.insert(by_cores.begin(), own.by_cores.begin(), own.by_cores.end());
+        }
+      },
+      solved);
+  if (solved != nullptr) std::ranges::reverse(*solved);
   plan.stored_periods = std::move(periods);
   plan.stored_by_stock = std::move(by_stock);
   plan.stored_by_cores = std::move(by_cores);

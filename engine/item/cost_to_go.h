@@ -15,6 +15,8 @@ namespace capstock {
 std::vector<CostToGo> CostsToGoAfterArrival(const DatedItem& item, int count);
 
 // Works out the cost-to-go of `plan`, and stores what the orders of its first `count` periods need.
-void StoreCostToGo(int count, ItemPlan& plan);
+// `solved`, unless it is null, gets the periods from the lead time on, at that `price_level`.
+void StoreCostToGo(int count, ItemPlan& plan, std::vector<SolvedStep>* solved = nullptr,
+                   int price_level = 0);
 
 }  // namespace capstock

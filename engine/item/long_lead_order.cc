@@ -4,19 +4,32 @@
 
 namespace capstock {
 
+namespace {
+
+// As std::floor, but in a form that every processor can work out for a whole table at once.
+float Floor(float value) {
+  constexpr float kAllWhole = 1 << 23;
+  const float size = std::abs(value);
+  const float nearest = std::copysign((size + kAllWhole) - kAllWhole, value);
+  return size < kAllWhole ? nearest - (nearest > value ? 1.0F : 0.0F) : value;
+}
+
+}  // namespace
+
 ByStock OutputsUpTo(const ByStock& levels, double stock, double promised, double unit) {
   const auto step = static_cast<float>(unit);
   const auto lacking = static_cast<float>(promised - stock);
   const ByStock wanted =
-      Tabulate([&](int i) { return step * std::floor((levels[i] + lacking) / step + 0.5F); });
+      Tabulate([&](int i) { return step * Floor((levels[i] + lacking) / step + 0.5F); });
   ByStock outputs;
   int count = 0;
   outputs[count++] = 0;
   if (promised > 0) outputs[count++] = static_cast<float>(promised);
+  float last = outputs[count - 1];
   for (int i = 0; i < kStockPoints && count < kStockPoints; ++i) {
-    if (wanted[i] > outputs[count - 1] * (1 + 1e-5F)) outputs[count++] = wanted[i];
+    if (wanted[i] > last * (1 + 1e-5F)) outputs[count++] = last = wanted[i];
   }
-  for (; count < kStockPoints; ++count) outputs[count] = 1.05F * outputs[count - 1] + step;
+  for (; count < kStockPoints; ++count) outputs[count] = last = 1.05F * last + step;
   return outputs;
 }
 

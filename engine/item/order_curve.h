@@ -95,9 +95,10 @@ class OrderCurve {
   double FullCost(const Order& order) const { return FirstCost(order) + HoursCost(order); }
   // `source` without the hours that the other process of `order` takes on the same resource.
   Source Beside(Source source, const Order& order) const;
-  // `order` with the best quantity of one process that arrives in the first period.
-  Order WithBestMaking(Order order) const;
-  Order WithBestRemaking(Order order) const;
+  // `order` with the best quantity of one process that arrives in the first period, and its
+  // FullCost.
+  PricedOrder WithBestMaking(Order order) const;
+  PricedOrder WithBestRemaking(Order order) const;
   // The cores to remake if new units make up the rest.
   double RemakingBesideNewUnits() const;
   Order BestOfOneArrival(const FixedOrder& fixed) const;

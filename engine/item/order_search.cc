@@ -54,19 +54,27 @@ template <typename Source, typename CostAt>
 CheapestUnits CheapestPoint(const Source& source, const ByStock& outputs, double other,
                             const CostAt& cost_at) {
   const double per_unit = 1 / source.process->yield;
-  CheapestUnits best = {source.least};
+  const auto units_at = [&](int i) { return (outputs[i] - other) * per_unit; };
+  int first = 1;
+  while (first < kStockPoints && units_at(first) < source.least) ++first;
+  const bool is_plain =
+      source.process->breaks.empty() && source.hours.price == 0 && source.hours.overtime == 0;
   double least = HUGE_VAL;
-  for (int i = 1; i < kStockPoints; ++i) {
-    const double units = (outputs[i] - other) * per_unit;
-    if (units < source.least) continue;
-    if (units > source.most) break;
-    const double cost =
-        units * (source.unit_cost + source.process->ExtraAt(std::min(units, source.reach))) +
-        source.HoursCost(units) + cost_at(i, units);
-    best.has_higher = true;
-    if (cost < least) best = {units, least < HUGE_VAL, false}, least = cost;
+  int best = -1;
+  int end = first;
+  for (; end < kStockPoints && units_at(end) <= source.most; ++end) {
+    const double units = units_at(end);
+    const double own =
+        is_plain
+            ? units * source.unit_cost
+            : units * (source.unit_cost + source.process->ExtraAt(std::min(units, source.reach))) +
+                  source.HoursCost(units);
+    const double cost = own + cost_at(end, units);
+    best = cost < least ? end : best;
+    least = std::min(least, cost);
   }
-  return best;
+  if (best < 0) return {source.least, false, end > first};
+  return {units_at(best), best > first, best + 1 < end};
 }
 
 // The cheapest of the orders that it is shown. Of equal ones, the first stands.
@@ -154,21 +162,22 @@ OrderCurve::Source OrderCurve::Beside(Source source, const Order& order) const {
   return source;
 }
 
-Order OrderCurve::WithBestMaking(Order order) const {
+PricedOrder OrderCurve::WithBestMaking(Order order) const {
   order.manufacture = 0;
   Cheapest best = {order, FullCost(order)};
   const Source source = Beside(make_, order);
   const CorePlace cores = PlaceOfCores(plan_.cores.levels, cores_ - order.remanufacture);
-  const auto cost_at = [&](int i, double /*units*/) { return costs_.At(i, cores); };
+  const ByStock costs = costs_.StocksAt(cores);
+  const auto cost_at = [&costs](int i, double /*units*/) { return costs[i]; };
   ForEachLotNear(source, CheapestPoint(source, outputs_, plan_.Output(order), cost_at),
                  /*remakes=*/false, [&](double units) {
                    order.manufacture = units;
                    best.Consider(order, FullCost(order));
                  });
-  return best.order;
+  return {best.order, best.cost};
 }
 
-Order OrderCurve::WithBestRemaking(Order order) const {
+PricedOrder OrderCurve::WithBestRemaking(Order order) const {
   const double made = plan_.Output({order.manufacture, 0});
   order.remanufacture = remake_.required;
   Cheapest best = {order, FullCost(order)};
@@ -186,7 +195,7 @@ Order OrderCurve::WithBestRemaking(Order order) const {
                    order.remanufacture = units;
                    best.Consider(order, FullCost(order));
                  });
-  return best.order;
+  return {best.order, best.cost};
 }
 
 double OrderCurve::RemakingBesideNewUnits() const {
@@ -204,10 +213,10 @@ double OrderCurve::RemakingBesideNewUnits() const {
 }
 
 Order OrderCurve::BestOfOneArrival(const FixedOrder& fixed) const {
-  if (fixed.manufacture) return WithBestRemaking(fixed.Over({}));
-  if (fixed.remanufacture || remake_.most == 0) return WithBestMaking(fixed.Over({}));
+  if (fixed.manufacture) return WithBestRemaking(fixed.Over({})).order;
+  if (fixed.remanufacture || remake_.most == 0) return WithBestMaking(fixed.Over({})).order;
   Cheapest best = {Least()};
-  const auto consider = [&](const Order& order) { best.Consider(order, FullCost(order)); };
+  const auto consider = [&best](const PricedOrder& one) { best.Consider(one.order, one.cost); };
   consider(WithBestRemaking({}));
   consider(WithBestMaking(Least()));
   const double beside = RemakingBesideNewUnits();
@@ -230,8 +239,8 @@ Order OrderCurve::Best(const FixedOrder& fixed) const {
     return best.order;
   }
   const Order short_lead = fixed.any()     ? fixed.Over({})
-                           : remakes_first ? WithBestRemaking({})
-                                           : WithBestMaking({});
+                           : remakes_first ? WithBestRemaking({}).order
+                                           : WithBestMaking({}).order;
   return LongLeadCurve(*this, short_lead).best();
 }
 
@@ -314,7 +323,8 @@ void OrderCurve::ForEachOrder(const FixedOrder& fixed,
     const FixedOrder rest = arrival_->long_lead ? FixedOrder() : fixed;
     const double best = Best(rest).*short_lead_in;
     const double alone =
-        (remakes_first ? free.WithBestRemaking({}) : free.WithBestMaking({})).*short_lead_in;
+        (remakes_first ? free.WithBestRemaking({}).order : free.WithBestMaking({}).order).*
+        short_lead_in;
     short_lead_lots = LotsUpTo(short_lead, outputs_, 0, std::max(best, alone), count);
     for (const double units : {best, alone, free.Best(rest).*short_lead_in}) {
       if (std::ranges::count(short_lead_lots, units) == 0) short_lead_lots.push_back(units);
@@ -326,9 +336,9 @@ void OrderCurve::ForEachOrder(const FixedOrder& fixed,
     std::vector<double> long_lead_lots = {fixed_long_lead.value_or(0)};
     if (!fixed_long_lead) {
       const double best =
-          (apart ? apart->best() : WithBestMaking(order_of(first, 0))).*long_lead_in;
+          (apart ? apart->best() : WithBestMaking(order_of(first, 0)).order).*long_lead_in;
       const double most = (apart ? apart->BestOf(remakes_first ? free.make_ : free.remake_).order
-                                 : free.WithBestMaking(order_of(first, 0))).*
+                                 : free.WithBestMaking(order_of(first, 0)).order).*
                           long_lead_in;
       long_lead_lots =
           LotsUpTo(long_lead, apart ? apart->outputs() : outputs_,

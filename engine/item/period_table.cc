@@ -229,8 +229,11 @@ CoreTable::CoreTable(const ItemPlan& plan, const ItemPlan::Cores::Period& flow, 
     next[0][0] = 1;
     return;
   }
-  const auto add = [&](double cores, double chance, int from) {
-    const auto [below, share] = PlaceOfCores(levels, cores, from);
+  // Each slice of the returns leads to no lower a level from a higher one.
+  std::array<int, Demand::kSliceChances.size()> reached{};
+  const auto add = [&](double cores, double chance, int from, int& near) {
+    const auto [below, share] = PlaceOfCores(levels, cores, near);
+    near = below;
     next[from][below] += static_cast<float>(chance * (1 - share));
     if (share > 0) next[from][below + 1] += static_cast<float>(chance * share);
     between[from][below] += static_cast<float>(chance * share * (1 - share));
@@ -245,12 +248,13 @@ CoreTable::CoreTable(const ItemPlan& plan, const ItemPlan::Cores::Period& flow, 
     for (int k = 0; k < count; ++k) {
       const double left = std::max(levels[k] - claims, 0.0);
       cost[k] += weight * claim_cost * std::max(claims - levels[k], 0.0);
-      for (const auto& [returned, chance] : returns) {
+      for (size_t slice = 0; slice < returns.size(); ++slice) {
+        const auto [returned, chance] = returns[slice];
         const double kept = std::min(left + returned, levels.back());
         const double surplus = left + returned - kept;
         cost[k] += weight * chance * (plan.cores.holding_cost * kept + surplus_cost * surplus);
         disposed[k] += weight * chance * surplus;
-        add(kept, weight * chance, k);
+        add(kept, weight * chance, k, reached[slice]);
       }
     }
   });

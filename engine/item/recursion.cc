@@ -175,6 +175,7 @@ void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const 
   int low = 0;  // The stocks from `low` to `high` can be reached.
   int high = 0;
   int at = -1;
+  CorePlace left = {level};
   for (int i = 0; i < kStockPoints; ++i) {
     while (low < kStockPoints && stocks[low] < stocks[i] + supply.least) ++low;
     while (high + 1 < kStockPoints &&
@@ -183,7 +184,7 @@ void Stages::TryRemakingUpTo(int level, const Supply& supply, Best& best) const 
     if (low > high) continue;
     const auto cost_of = [&](int j) {
       const double units = stocks[j] - stocks[i];
-      const CorePlace left = PlaceOfCores(levels, levels[level] - units * per_unit, level);
+      left = PlaceOfCores(levels, levels[level] - units * per_unit, left.below);
       const ByStock& own = spread[left.below];
       const float surer = exposure[left.below][j] * (1 - ShareLeft(own[i], own[j]));
       return static_cast<float>(supply.Cost(units) + values.CoresAt(left) -

@@ -94,4 +94,10 @@ class PeriodStep {
   CoreTable::ByLevel uncorrected_{};
 };
 
+// A period with its best orders.
+struct SolvedStep {
+  PeriodStep step;
+  PeriodStep::Choices choices;
+};
+
 }  // namespace capstock

@@ -299,10 +299,11 @@ ItemPlan PlanOf(const v1::RecoveryModel& model) {
   return plan;
 }
 
-void AddCostToGo(const v1::RecoveryModel& model, ItemPlan& plan) {
+void AddCostToGo(const v1::RecoveryModel& model, ItemPlan& plan, std::vector<SolvedStep>* solved) {
   const int covered = model.has_forecast() ? model.forecast().decided_periods()
                                            : static_cast<int>(plan.periods.size());
-  StoreCostToGo(std::min(covered, kMostStoredPeriods), plan);
+  StoreCostToGo(std::min(covered, kMostStoredPeriods), plan, solved,
+                plan.carbon.surcharges.empty() ? 0 : model.start().price_level());
 }
 
 }  // namespace capstock

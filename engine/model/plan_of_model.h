@@ -3,6 +3,7 @@
 
 #include "capstock/v1/model.pb.h"
 #include "engine/item/item_plan.h"
+#include "engine/item/recursion.h"
 
 namespace capstock {
 
@@ -19,6 +20,8 @@ bool IsPlantItem(const v1::RecoveryModel& model);
 ItemPlan PlanOf(const v1::RecoveryModel& model);
 
 // Works out the cost-to-go for the periods that the model's policy covers.
-void AddCostToGo(const v1::RecoveryModel& model, ItemPlan& plan);
+// `solved` is as in StoreCostToGo.
+void AddCostToGo(const v1::RecoveryModel& model, ItemPlan& plan,
+                 std::vector<SolvedStep>* solved = nullptr);
 
 }  // namespace capstock

@@ -236,7 +236,8 @@ bool Policy::HasOnlyEarlyReceipts(const State& state) const {
 
 absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid off_grid,
                                                   std::vector<std::string>* path,
-                                                  const CostToGo* after) const {
+                                                  const CostToGo* after,
+                                                  std::shared_ptr<const Arrival>* arrival) const {
   const Body& body = *body_;
   if (std::ranges::count(body.axes, Input::kServiceable, &Axis::input) == 0)
     return LookUp(state, 0, off_grid, path);
@@ -266,11 +267,13 @@ absl::StatusOr<Decision> Policy::DecideOnPosition(const State& state, OffGrid of
   decision.by_curve = plan.wrote_table ? !in_table || !IsTabled(item, *position)
                                        : !body.has_table || DatesBearOn(item, order);
   if (decision.by_curve) {
-    const CostToGo cost_to_go = after != nullptr ? *after : CostsToGoAfterArrival(item, 1)[0];
+    CostToGo cost_to_go = after != nullptr ? *after : CostsToGoAfterArrival(item, 1)[0];
     const bool starts_on_table = in_table && StartsOnTable(item, *position);
     if (starts_on_table)
       item = DatedItem(plan, RoundedToTable(state, *position, place), period, PriceLevel(place));
-    const OrderCurve curve(item, std::make_shared<Arrival>(item, cost_to_go));
+    const auto priced = std::make_shared<const Arrival>(item, std::move(cost_to_go));
+    if (arrival != nullptr && !starts_on_table) *arrival = priced;
+    const OrderCurve curve(item, priced);
     order = starts_on_table ? curve.BestOr(order) : curve.Best();
     if (path != nullptr) path->assign({"the order curve weighs the dates of its orders"});
     const double emissions = Tidy(plan.Tonnes(order));

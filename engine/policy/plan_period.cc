@@ -71,7 +71,7 @@ struct Sharer {
     ASSIGN_OR_RETURN(auto placed, policy.PositionIn(state));
     Sharer own = {index, &policy, std::move(placed)};
     own.after = std::move(CostsToGoAfterArrival(own.Dated(), 1)[0]);
-    ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, own.after));
+    ASSIGN_OR_RETURN(const Decision advice, policy.Decide(state, own.after, &own.arrival));
     own.advice = OrderIn(advice);
     return own;
   }
@@ -85,9 +85,10 @@ struct Sharer {
   Policy::DatedPosition placed;
   CostToGo after;
   Order advice;
+  std::shared_ptr<const Arrival> arrival;  // Until its bid is made.
 };
 
-FittedPeriod FitTogether(std::span<const Sharer> sharers, const Runner& runner) {
+FittedPeriod FitTogether(std::span<Sharer> sharers, const Runner& runner) {
   std::vector<Assembly::Item> items;
   for (const Sharer& one : sharers) {
     items.push_back({one.policy->name(), one.policy->plan(), &one.placed.position,
@@ -96,7 +97,8 @@ FittedPeriod FitTogether(std::span<const Sharer> sharers, const Runner& runner) 
   Assembly assembly(std::move(items), runner);
   std::vector<Bid> bids(sharers.size());
   runner.ForEach(bids.size(), [&](size_t k) {
-    bids[k] = assembly.BidOf(k, sharers[k].after, {}, sharers[k].advice);
+    bids[k] =
+        assembly.BidOf(k, sharers[k].after, {}, sharers[k].advice, std::move(sharers[k].arrival));
   });
   return runner.Stopped() ? FittedPeriod() : FitPeriod(bids, runner);
 }

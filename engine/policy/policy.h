@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "engine/item/recursion.h"
+#include "engine/item/arrival.h"
 #include "engine/policy/compliance.h"
 #include "engine/policy/fields.h"
 #include "engine/policy/format.h"
@@ -48,9 +48,12 @@ class Policy {
                ? LookUp(state, 0, off_grid, path)
                : DecideOnPosition(state, off_grid, path, nullptr);
   }
-  // The same for an item, where the caller already has its cost-to-go after arrival.
-  absl::StatusOr<Decision> Decide(const State& state, const CostToGo& after) const {
-    return DecideOnPosition(state, OffGrid::kClamp, nullptr, &after);
+  // The same for an item, where the caller already has its cost-to-go after arrival. If the order
+  // curve prices the very position of `state`, `arrival` gets what it worked out, unless it is
+  // null.
+  absl::StatusOr<Decision> Decide(const State& state, const CostToGo& after,
+                                  std::shared_ptr<const Arrival>* arrival = nullptr) const {
+    return DecideOnPosition(state, OffGrid::kClamp, nullptr, &after, arrival);
   }
 
   // The position that Decide reads in `state`, before it is netted, with the period of the plan and
@@ -148,9 +151,9 @@ class Policy {
   }
   RestOfPeriod RestOfPeriodIn(const State& state) const;
   bool HasOnlyEarlyReceipts(const State& state) const;
-  absl::StatusOr<Decision> DecideOnPosition(const State& state, OffGrid off_grid,
-                                            std::vector<std::string>* path,
-                                            const CostToGo* after) const;
+  absl::StatusOr<Decision> DecideOnPosition(
+      const State& state, OffGrid off_grid, std::vector<std::string>* path, const CostToGo* after,
+      std::shared_ptr<const Arrival>* arrival = nullptr) const;
   absl::StatusOr<Decision> AskTable(const State& state, const Position& position,
                                     const Place& place, OffGrid off_grid,
                                     std::vector<std::string>* path) const;

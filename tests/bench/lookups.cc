@@ -1,6 +1,7 @@
 // Times one decision from the policy file that is given: in the engine, in a plain array that holds
 // every answer, and in an indexed SQLite table that does. The last two check nothing. A policy
-// with a lead time above 1 is also timed with units due in four periods.
+// with a lead time above 1 is also timed with units due in four periods, and an item with two lead
+// times with units due in the next one.
 
 #include <benchmark/benchmark.h>
 
@@ -55,6 +56,11 @@ int Run(const char* path) {
     with_due[i].due = dues[i];
   }
   if (policy.pipeline()) Register("Due", [&](size_t i) { return policy.Decide(with_due[i]); });
+  const std::array<double, 1> next_period = {5};
+  std::vector<State> dated = states;
+  for (State& state : dated) state.due = next_period;
+  if (policy.plan() != nullptr && policy.plan()->HasTwoLeadTimes())
+    Register("Dated", [&](size_t i) { return policy.Decide(dated[i]); });
   benchmark::RunSpecifiedBenchmarks();
   return 0;
 }

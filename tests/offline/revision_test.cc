@@ -91,7 +91,7 @@ TEST(RevisionTest, ChangesWheneverTheSolversDecideOtherwise) {
   const std::map<int, uint64_t> fingerprints = {
       {2, 8830562607473627866U}, {3, 8171188956052412833U},  {4, 476333882534104348U},
       {5, 7419829812405988686U}, {6, 12418698777622100072U}, {7, 3009482377057479978U},
-      {8, 2212234551353936183U},
+      {8, 2212234551353936183U}, {9, 4593583682403263797U},
   };
   // The plainest instructions, so that every processor breaks a near tie the same way.
   hwy::SetSupportedTargetsForTest(hwy::SupportedAndGeneratedTargets().back());

@@ -83,6 +83,7 @@ bool NamesOrders(View header, OrderKind kind, const Words& subject) {
 }
 
 Judge JudgeOfFlag(View header, OrderKind kind) {
+  if (header.find('%') != View::npos) return nullptr;  // "% Received" is a share, not a tick.
   if (NamesFlag(header, orders::open_flags)) return OutIfCleared;
   if (!NamesFlag(
           header,

@@ -11,7 +11,7 @@ namespace capstock {
 
 // Part of every input hash. Raise it with any change that can alter a policy, so that stored ones
 // are solved again. tests/offline/revision_test.cc fails until that is done.
-inline constexpr int kSolverRevision = 8;
+inline constexpr int kSolverRevision = 9;
 
 // `options` with their defaults for `model`. InvalidArgument names each fault in either.
 absl::StatusOr<v1::SolveOptions> CheckedOptions(const v1::Model& model, v1::SolveOptions options);

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "engine/model/plan_of_model.h"
-#include "offline/solve/item/grid_curves.h"
+#include "offline/solve/item/grid_orders.h"
 
 namespace capstock {
 namespace {
@@ -175,50 +175,6 @@ Pipeline PipelineOf(const ItemPlan& plan, int periods) {
   return pipeline;
 }
 
-// Sets the best order for each number of cores, by halving. Between two equal orders, all are taken
-// to be the same.
-void FillByHalves(std::span<Order> orders, absl::FunctionRef<Order(size_t)> best_at) {
-  orders.front() = best_at(0);
-  if (orders.size() == 1) return;
-  orders.back() = best_at(orders.size() - 1);
-  for (std::vector<std::pair<size_t, size_t>> open = {{0, orders.size() - 1}}; !open.empty();) {
-    const auto [low, high] = open.back();
-    open.pop_back();
-    if (orders[low] == orders[high]) {
-      std::ranges::fill(orders.subspan(low, high - low), orders[high]);
-    } else if (const size_t middle = (low + high) / 2; middle > low) {
-      orders[middle] = best_at(middle);
-      open.insert(open.end(), {{low, middle}, {middle, high}});
-    }
-  }
-}
-
-// The best orders by stock and then by cores, up to the first stock at which nothing is ordered.
-std::vector<Order> OrdersByStock(const ItemPlan& plan, const ItemGrid& grid, GridCurves& curves,
-                                 int period, int level, double on_order) {
-  std::vector<Order> orders;
-  for (const double stock : grid.stocks) {
-    const auto point =
-        curves.At(period, level, Tidy(on_order * plan.unit), Tidy(stock * plan.unit));
-    bool any = false;
-    const auto best_at = [&](size_t i) {
-      point->curve.SetCores(Tidy(grid.cores[i] * plan.unit));
-      Order best = point->curve.Best();
-      // A planner expects that more stock does not raise the order.
-      if (const size_t width = grid.cores.size(); orders.size() > width) {
-        const Order before = orders[orders.size() - 2 * width + i];
-        if (plan.Output(best) > plan.Output(before)) best = point->curve.BestOr(before);
-      }
-      any |= best != point->curve.Least();
-      return best;
-    };
-    orders.resize(orders.size() + grid.cores.size());
-    FillByHalves(std::span(orders).last(grid.cores.size()), best_at);
-    if (!any) break;
-  }
-  return orders;
-}
-
 }  // namespace
 
 void WriteItemTable(const v1::RecoveryModel& model, const ItemPlan& plan,
@@ -235,8 +191,9 @@ void WriteItemTable(const v1::RecoveryModel& model, const ItemPlan& plan,
   size_t longest = 0;
   for (int period = 0; period < periods; ++period) {
     for (int level = 0; level < levels; ++level) {
-      for (const double on_order : grid.on_order) {
-        slices.push_back(OrdersByStock(plan, grid, curves, period, level, on_order));
+      GridOrders orders(plan, curves, period, level, {grid.on_order, grid.stocks, grid.cores});
+      for (size_t on_order = 0; on_order < grid.on_order.size(); ++on_order) {
+        slices.push_back(orders.Slice(on_order));
         longest = std::max(longest, slices.back().size());
       }
     }

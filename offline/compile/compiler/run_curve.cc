@@ -1,6 +1,7 @@
 // Compiles a plant's item. Its order curve decides, and its table or its tree is written from that.
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
@@ -70,9 +71,12 @@ absl::StatusOr<Solved> RunOnCurve(const Job& job) {
   plan.wrote_table = true;
   Solved solved = {.solver = "backward induction on the projected stock and the cores"};
   v1::SolveResult& result = solved.result;
-  const ItemFlows year = plan.has_service_target
-                             ? PriceTarget(model, plan, result)
-                             : ItemProgram(plan, model.start().price_level()).Run();
+  ItemFlows year;
+  if (plan.has_service_target) year = PriceTarget(model, plan, result);
+  // Otherwise one pass gives both the cost-to-go and what the item does in a year.
+  std::vector<SolvedStep> steps;
+  AddCostToGo(model, plan, plan.has_service_target ? nullptr : &steps);
+  if (!plan.has_service_target) year = FlowsOfYear(plan, std::exchange(steps, {}));
   // Only its costs and its rules are needed, and those are quicker to have without the forecast.
   v1::RecoveryModel undated = model;
   undated.clear_forecast();
@@ -88,10 +92,8 @@ absl::StatusOr<Solved> RunOnCurve(const Job& job) {
   if (!job.want_policy && !job.options.has_tree()) return solved;
 
   plan.mean_stock = flows[Flow::kServiceable] * plan.unit;
-  AddCostToGo(model, plan);
   PolicyParts& parts = solved.parts.emplace(PolicyParts{.rules = dynamics.rules});
-  WriteItemTable(model, plan, job.options, parts);
-  parts.plan = std::move(plan);
+  WriteItemTable(model, parts.plan.emplace(std::move(plan)), job.options, parts);
   result.set_states(1);
   for (const Axis& axis : parts.axes) result.set_states(result.states() * axis.count);
   if (!job.options.has_tree()) return solved;

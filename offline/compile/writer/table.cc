@@ -146,9 +146,10 @@ uint32_t BitWidth(uint64_t count) {
 }
 
 std::vector<TrieLevel> PackTable(std::span<const uint32_t> cells, std::span<const uint32_t> counts,
-                                 uint32_t leaves) {
+                                 uint32_t leaves, size_t most_layouts) {
   std::vector<Layout> layouts = Layouts(counts);
-  layouts.resize(std::clamp<size_t>(kSearchEffort / cells.size(), 1, layouts.size()));
+  layouts.resize(
+      std::clamp<size_t>(kSearchEffort / cells.size(), 1, std::min(layouts.size(), most_layouts)));
   std::vector<std::vector<TrieLevel>> tries(layouts.size());
   ParallelFor(layouts.size(),
               [&](size_t i) { tries[i] = TrieBuilder(cells, counts, layouts[i]).Build(leaves); });

@@ -24,6 +24,6 @@ uint32_t BitWidth(uint64_t count);
 // `cells` has a leaf below `leaves` for each point of a grid with `counts` points along its axes,
 // the last varying fastest. Tries several orders of digits, and returns the smallest trie.
 std::vector<TrieLevel> PackTable(std::span<const uint32_t> cells, std::span<const uint32_t> counts,
-                                 uint32_t leaves);
+                                 uint32_t leaves, size_t most_layouts = SIZE_MAX);
 
 }  // namespace capstock

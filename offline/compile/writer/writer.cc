@@ -250,10 +250,13 @@ void SetRows(std::span<const double> rows, PolicyParts& parts) {
 }
 
 void SetTable(std::span<const uint32_t> cells, PolicyParts& parts) {
+  // A night packs many small tables, and further layouts save them only a few bytes.
+  constexpr size_t kLayoutsOfAnItem = 2;
   std::vector<uint32_t> counts(parts.axes.size());
   std::ranges::transform(parts.axes, counts.begin(), &Axis::count);
   parts.table =
-      PackTable(cells, counts, static_cast<uint32_t>(parts.leaves.size() / parts.outputs.size()));
+      PackTable(cells, counts, static_cast<uint32_t>(parts.leaves.size() / parts.outputs.size()),
+                parts.plan ? kLayoutsOfAnItem : SIZE_MAX);
 }
 
 std::string WritePolicy(const PolicyParts& parts) {

@@ -34,9 +34,6 @@ constexpr size_t kPeriodsInABlock = 2;
 // standard errors of that gain between the folds.
 constexpr double kLeastGain = 3;
 constexpr double kLeastGainInErrors = 1.3;
-// Trying each driver's removal takes time with the fifth power of their number. So beyond this
-// many, those that say least alone are first dropped in batches.
-constexpr size_t kMostTriedSingly = 6;
 
 using FoldGains = std::array<double, DriverFit::kFolds>;
 
@@ -172,29 +169,6 @@ double MarginOf(const FoldGains& with, const FoldGains& without) {
   return gain / std::max(kLeastGain, kLeastGainInErrors * std::sqrt(squares));
 }
 
-// A batch goes only if the others forecast as well without it, since a driver may help only beside
-// another.
-std::vector<size_t> Screened(std::span<const DriverFit> items, const DriverPrior& prior) {
-  std::vector<size_t> used = AllDrivers(prior.means.size());
-  if (used.size() <= kMostTriedSingly) return used;
-  std::vector<double> alone(used.size());
-  for (const size_t j : used) alone[j] = MarginOf(GainsOnUnseen(items, prior, std::array{j}), {});
-  std::ranges::stable_sort(used, std::greater(), [&alone](size_t j) { return alone[j]; });
-  const size_t kept = std::max<size_t>(
-      std::ranges::count_if(alone, [](double margin) { return margin >= 1; }), kMostTriedSingly);
-  FoldGains with = GainsOnUnseen(items, prior, used);
-  for (size_t batch = used.size() - kept; batch > 0;
-       batch = std::min(batch / 2, used.size() - kept)) {
-    const FoldGains without =
-        GainsOnUnseen(items, prior, std::span(used).first(used.size() - batch));
-    if (MarginOf(with, without) >= 1) continue;
-    used.resize(used.size() - batch);
-    with = without;
-  }
-  std::ranges::sort(used);
-  return used;
-}
-
 }  // namespace
 
 DriverPrior DriverPrior::Vague(size_t width) {
@@ -307,9 +281,15 @@ DriverPrior FitTogether(std::span<DriverFit> items) {
   return prior;
 }
 
+double MarginOfLastDriver(std::span<const DriverFit> items, const DriverPrior& prior) {
+  const std::vector<size_t> all = AllDrivers(prior.means.size());
+  return MarginOf(GainsOnUnseen(items, prior, all),
+                  GainsOnUnseen(items, prior, std::span(all).first(all.size() - 1)));
+}
+
 // The weakest goes first, so that of two drivers which say the same, one stays.
 std::vector<size_t> HelpfulDrivers(std::span<const DriverFit> items, const DriverPrior& prior) {
-  std::vector<size_t> used = Screened(items, prior);
+  std::vector<size_t> used = AllDrivers(prior.means.size());
   while (!used.empty()) {
     const auto with = GainsOnUnseen(items, prior, used);
     std::vector<double> margins;

@@ -54,6 +54,9 @@ struct DriverFit {
 // Fits all `items` together, and returns what they have in common.
 DriverPrior FitTogether(std::span<DriverFit> items);
 
+// What the last driver of `items`, once fitted, adds to the others. It helps from 1 on.
+double MarginOfLastDriver(std::span<const DriverFit> items, const DriverPrior& prior);
+
 // Which of the drivers of `items`, once fitted, forecast periods that they were not learnt from.
 std::vector<size_t> HelpfulDrivers(std::span<const DriverFit> items, const DriverPrior& prior);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
@@ -22,6 +23,9 @@ constexpr double kLargestDoubt = 0.25;
 constexpr double kLeastEffectNamed = 0.03;
 // The note on a level gives the effect of a rise by this factor.
 constexpr double kRiseDescribed = 1.1;
+// Weighing drivers against each other takes time with the fifth power of their number. So beyond
+// this many, each is first tried by itself.
+constexpr size_t kMostWeighedAtOnce = 6;
 
 // The drivers `used`, and then `rivals` unless that is empty.
 DriverValues Chosen(const DriverValues& all, std::span<const size_t> used,
@@ -32,6 +36,42 @@ DriverValues Chosen(const DriverValues& all, std::span<const size_t> used,
     if (!rivals.empty()) chosen.values.push_back(rivals[t]);
   }
   return chosen;
+}
+
+std::vector<DriverFit> FitsOf(std::span<const DriverModel::Item> items,
+                              std::span<const DriverValues> values, std::span<const size_t> used,
+                              Span span, std::span<const float> rivals = {}) {
+  std::vector<DriverFit> fits;
+  fits.reserve(items.size());
+  for (size_t i = 0; i < items.size(); ++i)
+    fits.emplace_back(items[i].sales, Chosen(values[i], used, rivals), span);
+  return fits;
+}
+
+// The drivers that are worth weighing together: those that help alone, and those that help beside
+// the best of these.
+std::vector<size_t> Candidates(std::span<const DriverModel::Item> items,
+                               std::span<const DriverValues> values, Span span) {
+  std::vector<size_t> all(values[0].width);
+  std::iota(all.begin(), all.end(), 0);
+  if (all.size() <= kMostWeighedAtOnce) return all;
+  std::vector<double> margins(all.size());
+  const auto try_beside = [&](std::vector<size_t> used, size_t driver) {
+    used.push_back(driver);
+    std::vector<DriverFit> fits = FitsOf(items, values, used, span);
+    margins[driver] = MarginOfLastDriver(fits, FitTogether(fits));
+  };
+  const auto is_idle = [&margins](size_t driver) { return margins[driver] < 1; };
+  for (const size_t driver : all) try_beside({}, driver);
+  std::vector<size_t> best = all;
+  std::erase_if(best, is_idle);
+  std::ranges::stable_sort(best, std::greater(), [&margins](size_t j) { return margins[j]; });
+  best.resize(std::min(best.size(), kMostWeighedAtOnce / 2));
+  for (const size_t driver : all) {
+    if (is_idle(driver) && !best.empty()) try_beside(best, driver);
+  }
+  std::erase_if(all, is_idle);
+  return all;
 }
 
 // By period, the mean over `fits` of what their drivers do at the coefficients `common`.
@@ -70,24 +110,24 @@ void DriverEffects::PutIn(size_t first, Outlook& outlook) const {
 DriverModel::DriverModel(const Drivers& drivers, const Timeline& timeline, int ahead,
                          std::span<const Item> items)
     : scales_(drivers, timeline, ahead), span_(timeline.span), periods_(timeline.whole) {
-  std::vector<DriverFit> fits;
-  for (const Item& item : items) fits.emplace_back(item.sales, scales_.Of(item.code), span_);
-  if (!fits.empty()) used_ = HelpfulDrivers(fits, FitTogether(fits));
-  if (!used_.empty()) Learn(fits);
+  std::vector<DriverValues> values;
+  values.reserve(items.size());
+  for (const Item& item : items) values.push_back(scales_.Of(item.code));
+  const std::vector<size_t> candidates =
+      items.empty() ? std::vector<size_t>() : Candidates(items, values, span_);
+  if (!candidates.empty()) {
+    std::vector<DriverFit> fits = FitsOf(items, values, candidates, span_);
+    for (const size_t j : HelpfulDrivers(fits, FitTogether(fits))) used_.push_back(candidates[j]);
+  }
+  if (!used_.empty()) Learn(items, values);
   for (size_t driver = 0; driver < drivers.names.size(); ++driver) notes_.push_back(Note(driver));
 }
 
-void DriverModel::Learn(std::span<const DriverFit> fits) {
-  const auto choose = [&](std::span<const float> rivals) {
-    std::vector<DriverFit> chosen;
-    for (const DriverFit& fit : fits)
-      chosen.emplace_back(fit.sales, Chosen(fit.values, used_, rivals), span_);
-    return chosen;
-  };
-  std::vector<DriverFit> chosen = choose({});
+void DriverModel::Learn(std::span<const Item> items, std::span<const DriverValues> values) {
+  std::vector<DriverFit> chosen = FitsOf(items, values, used_, span_);
   prior_ = FitTogether(chosen);
   rivals_ = MeanEffects(chosen, prior_.means);
-  std::vector<DriverFit> with_rivals = choose(rivals_);
+  std::vector<DriverFit> with_rivals = FitsOf(items, values, used_, span_, rivals_);
   if (DriverPrior prior = FitTogether(with_rivals);
       HelpfulDrivers(with_rivals, prior).size() > used_.size()) {
     prior_ = std::move(prior);

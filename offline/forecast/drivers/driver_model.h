@@ -47,7 +47,7 @@ class DriverModel {
   const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  void Learn(std::span<const DriverFit> fits);
+  void Learn(std::span<const Item> items, std::span<const DriverValues> values);
   DriverValues ValuesOf(const std::string& item) const;
   std::string EffectWords(const float* values, std::span<const double> coefficients) const;
   std::string Note(size_t driver) const;

@@ -140,25 +140,32 @@ ItemProgram::ItemProgram(const ItemPlan& plan, int price_level)
   const int periods = std::min(PeriodsPerYear(plan.span), kMostPeriodsRun);
   steps_.reserve(periods);
   for (int t = 0; t < periods && !plan.HasEndedBy(first_ + t); ++t)
-    steps_.emplace_back(item_, first_ + t);
+    steps_.push_back({PeriodStep(item_, first_ + t)});
 }
 
-ItemFlows ItemProgram::Run() const {
-  const ItemPlan& plan = item_.plan();
-  const auto count = static_cast<int>(steps_.size());
-  std::vector<PeriodStep::Choices> choices(count);
-  CostToGo values = FarCostToGo(item_, first_ + count, item_.price_level());
-  for (int t = count - 1; t >= 0; --t) {
-    values = steps_[t].Back(item_, item_.price_level(), values, &choices[t]);
-    choices[t].before_short_lead = {};
+ItemFlows ItemProgram::Run() {
+  CostToGo values =
+      FarCostToGo(item_, first_ + static_cast<int>(steps_.size()), item_.price_level());
+  for (auto one = steps_.rbegin(); one != steps_.rend(); ++one) {
+    values = one->step.Back(item_, item_.price_level(), values, &one->choices);
+    one->choices.before_short_lead = {};
   }
+  return FlowsOfYear(item_.plan(), steps_);
+}
+
+ItemFlows FlowsOfYear(const ItemPlan& plan, std::span<const SolvedStep> solved) {
   ItemFlows flows;
-  Chances chances = OpeningChances(item_, first_);
-  for (int t = 0; t < count; ++t) {
+  Chances chances = OpeningChances(DatedItem(plan, {}, 0), plan.LeadTime());
+  int count = 0;
+  for (const auto& [step, choices] : solved) {
+    if (count == std::min(PeriodsPerYear(plan.span), kMostPeriodsRun) ||
+        plan.HasEndedBy(step.period()))
+      break;
     Stocked stocked = {chances, Chances(chances.size())};
-    stocked = AfterOrders(plan, steps_[t], plan.LongLead(), choices[t].long_lead, stocked, flows);
-    stocked = AfterOrders(plan, steps_[t], plan.ShortLead(), choices[t].short_lead, stocked, flows);
-    chances = AfterDemand(plan, steps_[t], stocked, flows);
+    stocked = AfterOrders(plan, step, plan.LongLead(), choices.long_lead, stocked, flows);
+    stocked = AfterOrders(plan, step, plan.ShortLead(), choices.short_lead, stocked, flows);
+    chances = AfterDemand(plan, step, stocked, flows);
+    ++count;
   }
   for (double* total :
        {&flows.demand, &flows.started.manufacture, &flows.started.remanufacture,

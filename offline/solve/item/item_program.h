@@ -2,6 +2,7 @@
 // order, hold and lose. Its tables are kept, so that it is quick to solve again at other costs.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "engine/item/recursion.h"
@@ -25,18 +26,21 @@ struct ItemFlows {
   double other_costs = 0;  // Of late customer orders, and of what a component's parents wait for.
 };
 
+// Runs forwards through the first year of `solved`, whose periods start at the lead time.
+ItemFlows FlowsOfYear(const ItemPlan& plan, std::span<const SolvedStep> solved);
+
 class ItemProgram {
  public:
   // `plan` must outlive this, and may change between runs in its costs alone. The item starts
   // anywhere in its usual cycle.
   ItemProgram(const ItemPlan& plan, int price_level);
 
-  ItemFlows Run() const;
+  ItemFlows Run();
 
  private:
   DatedItem item_;
   int first_;  // The period of the first step, in which both processes can deliver.
-  std::vector<PeriodStep> steps_;
+  std::vector<SolvedStep> steps_;
 };
 
 }  // namespace capstock

@@ -69,7 +69,7 @@ ServiceMargin MeetServiceTarget(double fill_rate, ItemPlan& plan, int price_leve
       std::max({LeastMargin(plan), plan.lost_sale_cost - plan.NewUnitCost(), 1e-9});
   const double most =
       kHighestMarginFactor * std::max({DearestUnit(plan), least, plan.holding_cost / allowed});
-  const ItemProgram program(plan, price_level);
+  ItemProgram program(plan, price_level);
   // The shortage falls roughly as one over the margin.
   const auto excess = [allowed](const ServiceMargin& trial) {
     return std::log((trial.flows.ShortShare() + 1e-9) / ((1 + kNearAllowedShortage) / 2 * allowed));
