@@ -3,6 +3,11 @@
 // It explodes the parents' wanted orders, level by level, into a plan of the day for each
 // component. It then gives each period's bids, in which a component's stock is one more limit that
 // orders take.
+//
+// Each exploded order carries the variance of the demand that it replaces, and a part of it is
+// needed early if the demand may bring it forward. So a parent with half a year's stock passes on
+// neither needs nor risk. In the fit, a parent also pays for what its order takes from the other
+// parents' coming orders, and from the component's own sales, until new supply can arrive.
 #pragma once
 
 #include <memory>

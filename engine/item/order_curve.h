@@ -4,6 +4,16 @@
 // An order is priced on the projection of the period in which it arrives, and on the cost-to-go of
 // the stock and the cores that this leaves. Only differences between orders mean anything. They
 // leave out the price of this period's hours, which whoever shares out those hours adds.
+//
+// An order counts as just as good as the best if it costs at most 5% more of the best one's set-ups
+// and one period's holding. The table takes such orders where they keep it from rising with the
+// stock. A second order for an item in one period must save its set-up, and a tenth of both set-ups
+// and of a period's holding besides.
+//
+// The model does not care when money is spent, so to save a set-up it would make new units beside a
+// whole lot of idle cores. No planner releases that order. So today, each such core costs 5% of the
+// cash that remaking it would keep, and all of them at most both set-ups. And holding a core always
+// costs at least 3% a year of what it would save, so that remaking is not put off for ever.
 #pragma once
 
 #include <cmath>

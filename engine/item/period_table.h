@@ -3,7 +3,7 @@
 // A stock here is the one that is expected at the start of the period when that period's order is
 // placed, a lead time earlier: the projected inventory level of van Jaarsveld and Arts. So one
 // number stands for the whole pipeline, and a receipt on any date simply adds to it in its own
-// period. docs/order-curve.md says more.
+// period.
 #pragma once
 
 #include <memory>

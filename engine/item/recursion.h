@@ -2,7 +2,17 @@
 //
 // The state is the projected stock of period_table.h, and the stock of cores. Making and remaking
 // are two sources, each with its own costs, lots, hours and lead time. docs/order-curve.md gives
-// the recursion.
+// the equation.
+//
+// The next stock is what the order's period is expected to leave, in eight slices of one more
+// period's demand. A low stock is surer than a high one, because lost sales cut off its spread, and
+// the step allows for that. A customer order that the stock and the receipts do not cover costs
+// more than a lost sale, since it must still be made and shipped late.
+//
+// The cost-to-go is kept for 64 stocks, which lie closest near an empty shelf, and for up to 16
+// stocks of cores. So a lot that lasts for years takes no longer than any other. All 64 are worked
+// out together in vector code, which gives the same bits on every processor. The recursion starts
+// about a year ahead, from the cost of meeting the forecast in economic lots.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,15 @@
-// How an account trades under a compliance year. docs/carbon.md gives the rule in words.
+// How an account trades under a compliance year. The rule is not proven optimal.
+//
+//   1. The year's gap is the tonnes that are owed, emitted and still expected, less the allowances
+//      held and any allocation still to come this year. Each period buys an even share, in whole
+//      lots.
+//   2. It buys sooner if this year's deadline needs that, or if the buy limit could otherwise leave
+//   a
+//      deadline short. It is done one period before each deadline, so that one missed trade cannot
+//      leave the plant short. It buys at once what is overdue.
+//   3. It sells only what would be left even if the rest of the year's emissions were three
+//   standard
+//      deviations above the forecast. It never counts on next year's allocation.
 #pragma once
 
 #include <array>

@@ -3,7 +3,10 @@
 // Where unmet demand is lost, stock that arrives late cannot save an early sale, so the inventory
 // position misleads. What matters is the stock expected to be left when today's order arrives: the
 // projected inventory level (van Jaarsveld and Arts). A policy is tabled by the equivalent stock,
-// which is what would leave that much if it were all on hand now. docs/solver.md says more.
+// which is what would leave that much if it were all on hand now.
+//
+// It is found by carrying the stock's mean and variance through the lead time, with each period's
+// demand in eight slices. What has no date is spread evenly.
 #pragma once
 
 #include <array>

@@ -3,7 +3,7 @@
 // Each process is decided on a stock of its own, as in a dual-index policy. The quick one sees only
 // what arrives no later than its own order would, and has its own policy. The slow one sees the
 // stock and the cores that are expected once the quick one has run up to the period whose order
-// arrives with today's slow one. docs/solver.md says more.
+// arrives with today's slow one.
 #pragma once
 
 #include <cstdint>

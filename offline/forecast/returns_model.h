@@ -1,4 +1,7 @@
 // Returns as past sales, passed through a return share and a lag (Kelle and Silver 1989).
+//
+// Each item weighs lags of up to two years by how well they explain its own returns. It starts from
+// the lags and the share of the plant's other items.
 #pragma once
 
 #include <span>

@@ -72,7 +72,8 @@ def test_the_third_release_s_tables_replay_and_its_order_curves_still_answer(tmp
 
 
 @pytest.mark.parametrize("release, answers", [("release-0.1", [(225, 0), (0, 184), (0, 0)]),
-                                              ("second-release", [(182, 0), (0, 135), (0, 0)])])
+                                              ("second-release", [(182, 0), (0, 135), (0, 0)]),
+                                              ("third-release", [(180, 0), (0, 133), (0, 0)])])
 def test_a_released_c_client_and_header_work_with_today_s_library(tmp_path, release, answers):
     folder, library = DATA / release, BUILD / "lib/libcapstock.so.0"
     subprocess.run(["cc", f"-I{folder}", DATA / "release-0.1/decide.c", library,

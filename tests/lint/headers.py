@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 LEXICON = ROOT / "adapters/files/lexicon"
 PAGE = ROOT / "docs/headers.md"
 LIST = re.compile(r"^\[(\w+)\]( \*)?\n((?:.+\n)*)", re.M)
-SHOWN = 4
+SHOWN = 3
 INTRODUCTION = """# Headers and labels
 
 ```yaml

@@ -1,4 +1,7 @@
 // Writes an item's table: its order curve's best order at each point of a grid.
+//
+// The stocks lie a fifth of a standard deviation of the lead time's demand apart, and further apart
+// where little changes. With two lead times, what is on order is an axis too.
 #pragma once
 
 #include "capstock/v1/model.pb.h"

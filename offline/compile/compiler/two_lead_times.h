@@ -1,5 +1,15 @@
-// Solves a recovery model whose processes have different lead times. docs/solver.md gives the
-// method, and engine/policy/quick_process.h serves it.
+// Solves a recovery model whose processes have different lead times. No single stock serves both,
+// so each gets its own, as in Kiesmüller's (2003) policy with two inventory positions:
+//
+//   1. The quick process takes the best step alone, with the values of the plant in which both are
+//      quick. Its stock counts only what arrives within its own lead time.
+//   2. The slow one follows the optimum of the plant in which both are slow. Its stock and its
+//   cores
+//      are those left once the quick policy has run until then on the mean demand and returns.
+//   3. Each stock is shifted by some standard deviations of the demand that it must cover. The two
+//      shifts are found by simulating the true pipeline.
+//
+// engine/policy/quick_process.h serves the result.
 #pragma once
 
 #include "offline/compile/compiler/head_start.h"

@@ -1,4 +1,20 @@
-// The forecast of demand, learnt from all of a plant's items together. docs/forecast.md explains.
+// The forecast of demand, learnt from all of a plant's items together.
+//
+// A large plant gives it a sample of up to 2,000 items, chosen by their sales and not by their
+// codes. One regression corrects the smoothed level for four horizons, from the trend, the noise,
+// the item's age and the time since its last sale. A second fits the variance of a negative
+// binomial to the errors that this made one period ahead. An item with a standing order gets a
+// narrow normal distribution. A trend never goes past twice the item's highest smoothed level.
+//
+// Errors persist from one period to the next, while the solver takes periods to be independent. So
+// it is given variances that are a little wider than a single period's, and their sum over the lead
+// time is right. A plant whose past errors persist less than usual gets less of that widening.
+// Where they persist more, only items on a limited line get more, since they cannot catch up at
+// once with a rise in demand. For other items that cost 1% more on the public tables of
+// docs/backtest.md.
+//
+// The constants were chosen on those tables. Removing the weighting of the levels, the predictors
+// for noise or the items' broad seasons each costs at least 0.3% there.
 #pragma once
 
 #include <optional>

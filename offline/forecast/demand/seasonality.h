@@ -1,4 +1,7 @@
 // Seasonal indexes: one that the plant's items share, and each item's own.
+//
+// Each counts as far as it has repeated from year to year, matched by date. A past period's index
+// comes from the other years alone, so that past errors are not flattered.
 #pragma once
 
 #include <span>

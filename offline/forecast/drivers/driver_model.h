@@ -1,7 +1,12 @@
-// Learns what each driver does to demand. docs/forecast.md explains.
+// Learns what each driver does to demand.
 //
 // A driver multiplies demand by exp(coefficient * value). The coefficients are learnt across all
 // items, and an item departs from the common ones as far as its own history gives evidence.
+//
+// A driver is kept only if it helps in cross-validation. Past effects are taken out of the level
+// and the season. Where it helps, the model also learns how an item loses sales to the others'
+// offers. A coming value counts as at most a quarter beyond the furthest past one, so that a
+// mistyped price cannot make an absurd order.
 #pragma once
 
 #include <span>

@@ -1,4 +1,8 @@
 // Finds the rare periods whose quantity says nothing about an item's usual demand.
+//
+// They have at least 2.5 times the next largest quantity and six times the median, and are at most
+// two, or one in 15 periods with sales. A peak that recurs each year stays, and so does a run of
+// them that is still going on.
 #pragma once
 
 #include <span>

@@ -1,4 +1,7 @@
 // Estimates the demand of periods in which an empty shelf held sales back.
+//
+// Their sales are raised to the mean demand of the nearby periods that sold at least as much. A
+// period that sold next to nothing is left out.
 #pragma once
 
 #include <cstdint>

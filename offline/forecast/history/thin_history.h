@@ -3,6 +3,9 @@
 // The demand model reads a trend and a wide spread into such sales, and an order that covered both
 // could be many times all that the item has ever sold. Ordering too little is soon put right, and
 // ordering too much may never be.
+//
+// A history is thin with sales in at most four periods, one of them of 20 or more. The largest sale
+// then counts as the next largest, and a single one is spread over at least a quarter.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,12 @@
 // From the prices of a plant's tonnes to the terms on which each item is then solved alone.
+//
+// At a price that a limit sets, some item is indifferent between making and remaking, or between
+// making and losing the sale, and would jump from all to nothing. So that item gets the program's
+// quantity as a quota, spread by its demand, and a price that favours using it up. Lots and
+// shutdowns can leave part of a quota unused, and later nights spread those tonnes again.
+//
+// An item with a backlog gets no quota, since it is cheaper for it to stop late than to be short
+// all year. If the budget cannot cover its demand, it runs until the tonnes are gone.
 #pragma once
 
 #include "capstock/v1/model.pb.h"

@@ -1,5 +1,8 @@
 // Splits a plant's items into the groups that are planned apart, and keeps each one's program
 // small.
+//
+// In a group of over 22 items, far periods are merged. In one of over 300, items of about the same
+// load on the same resources have one stand-in.
 #pragma once
 
 #include <span>

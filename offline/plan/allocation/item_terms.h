@@ -1,4 +1,10 @@
 // From the solved program of a plant's year to the terms on which each item is then solved alone.
+//
+// A price cannot say how much, so the item gets quantities too. It knows how many of a shared
+// pool's cores the other items are to take, and what it costs them to go without. Where it is
+// indifferent between its two processes on a full resource, it counts only on its planned share of
+// that resource in later periods. And it knows the chance that the lots of far more urgent items
+// will leave it no room in a period, so it keeps stock for that.
 #pragma once
 
 #include "capstock/v1/model.pb.h"

@@ -3,7 +3,10 @@
 // Its columns are each item's making, remaking, stock and shortage, and the stock of each kind of
 // core. Its rows are those stocks' balances, the hours of each resource and any limits on tonnes. A
 // set-up is a cost and some hours for each unit of a lot, and risk is a cost of the planned stock.
-// The duals are the worth of an hour, a core and a tonne. docs/resources.md has the method.
+// The duals are the worth of an hour, a core and a tonne.
+//
+// The program may choose lots of up to four times the usual one. The cost of risk is convex and
+// piecewise linear, so more hours can never make the plan dearer.
 #pragma once
 
 #include <map>

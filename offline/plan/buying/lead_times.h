@@ -3,6 +3,10 @@
 // Each delivery is taken as a ratio to its item's stated lead time. An item's own mean ratio counts
 // as far as the supplier's items really differ. Orders that are still open show that a lead time is
 // at least so long (Kaplan and Meier 1958), and recent orders count for more than old ones.
+//
+// An order counts half after 18 months. The median becomes the item's lead time, and its order
+// curve charges each order for the periods in which it may really arrive (Kaplan 1970). Where later
+// orders have been seen to overtake earlier ones, a very late order matters less.
 #pragma once
 
 #include <map>

@@ -1,4 +1,10 @@
 // What a plant will emit in each period of the coming year, and how far that may stray.
+//
+// Each item's demand is brought forward by its lead time, and multiplied by the tonnes that its
+// policy emits for a unit. The uncertainty is measured on the whole plant's past demand, weighted
+// by emissions, so it includes items that rise and fall together. Comparing each period with the
+// same one a year before gives two errors: one that changes from period to period, and one of at
+// least 5% that lasts all year.
 #pragma once
 
 #include <span>

@@ -2,6 +2,14 @@
 //
 // This gives each component its usual needs, and what a shortage costs its parents. The needs of
 // the day come from the parents' schedules (engine/item/assembly.h).
+//
+// Each parent is weighed at its echelon holding cost, which leaves out what its components would
+// cost on their own shelves. That holds as far as they are ordered less often than the parent
+// (Roundy 1985).
+//
+// A parent that lacks components has less stock than it wants. That costs next to nothing at first,
+// and its whole margin once its safety stock is gone (Clark and Scarf 1960). A component's backlog
+// is charged at that rising cost, spread over the parents that it hurts least.
 #pragma once
 
 #include "capstock/v1/plant.pb.h"

@@ -3,6 +3,9 @@
 // Each period the account gets its grant, trades, and then covers the emissions. It pays for what
 // it lacks and for what it holds, and loses what exceeds its bank. Policy iteration on a grid of
 // holdings finds the trades with the least long-run cost.
+//
+// It is exact if the bank has at most 240 steps and a trade at most 60 lots. Its bounds are for a
+// bank that starts empty.
 #pragma once
 
 #include <array>

@@ -1,4 +1,12 @@
 // Solves a recovery model: chooses the grid, finds the optimum and evaluates it.
+//
+// Most sweeps from nothing only find the rough shape of the values. So a grid with at least 400
+// states and 20 stocks starts from the values of one with a third as many points along each axis,
+// and that one may start from a coarser one still. A model with a sale rule starts from the same
+// plant without it. A result's `sweeps` count the full grid's alone.
+//
+// A model with a forecast is first solved for the long run after it. Backward induction then starts
+// from those relative values, or from 0 if the item ends.
 #pragma once
 
 #include <memory>

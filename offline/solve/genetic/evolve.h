@@ -4,6 +4,8 @@
 //
 // Fitness is the mean cost over a sample of futures that all members share. The sample is drawn
 // again every so often, so that the members cannot learn its accidents.
+//
+// Unlike the thesis's, a mutation changes one gene over a run of periods, most often a short one.
 #pragma once
 
 #include <optional>

@@ -3,6 +3,9 @@
 // The margin is what a lost sale costs beyond a new unit. The policy that is best at some margin is
 // the cheapest for the fill rate that it reaches, so this searches for the least margin that meets
 // the target over the coming year.
+//
+// It stops within 4% of the margin or a tenth of the shortage. It gives up, with a warning, where
+// the target needs more hours than there are, or a mean stock of over half a year's demand.
 #pragma once
 
 #include "offline/solve/item/item_program.h"

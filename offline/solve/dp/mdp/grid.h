@@ -1,4 +1,10 @@
 // Chooses the states and actions to solve over: all of them if they fit, else a coarser set.
+//
+// A model gets a reduced grid if it has too many states, counting every period, or if one sweep
+// would take more than 1e11 comparisons. Each axis then has a coarser step, and an outcome between
+// two points goes to either, with the chances that keep its mean. A capacity far beyond use is left
+// out of the grid, which grows again if the policy presses on its end. The grid holds enough cores
+// to remake the largest likely order, and a larger pile is served as that one is.
 #pragma once
 
 #include <cstdint>
