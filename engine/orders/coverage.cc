@@ -1,7 +1,9 @@
 #include "engine/orders/coverage.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
 #include "engine/orders/words.h"
 
@@ -22,39 +24,55 @@ double LaterUnits(const DatedItem& item, const Order& order) {
 
 namespace {
 
-// If new units take so long.
-Risk RiskWith(const DatedItem& item, const Order& order, int lead_time) {
+// Adds each order's risk, times `weight`, if new units take so long. An order is projected only
+// from the first period in which it delivers something else than the order before it.
+void AddRisks(const DatedItem& item, std::span<const Order> orders, int lead_time, double weight,
+              std::span<Risk> risks) {
   const ItemPlan& plan = item.plan();
-  Projection projection(item);
   const int last = std::max(lead_time, plan.IsRemade() ? plan.remanufacture.lead_time : 0);
-  for (int ahead = 0; ahead <= last; ++ahead) {
-    projection.AdvanceTo(item.now() + ahead);
-    projection.Receive(
-        plan.Output({ahead == lead_time ? order.manufacture : 0,
-                     ahead == plan.remanufacture.lead_time ? order.remanufacture : 0}));
-    if (ahead == plan.ShortestLeadTime() + 1) projection.Receive(LaterUnits(item, order));
+  // By period: the stock before the order's units arrive, and those units.
+  std::vector<Projection> stocks(last + 1, Projection(item));
+  std::vector<std::array<double, 2>> arrivals(last + 1);
+  for (size_t k = 0; k < orders.size(); ++k) {
+    const Order& order = orders[k];
+    bool differs = k == 0;
+    for (int ahead = 0; ahead <= last; ++ahead) {
+      const std::array<double, 2> own = {
+          plan.Output({ahead == lead_time ? order.manufacture : 0,
+                       ahead == plan.remanufacture.lead_time ? order.remanufacture : 0}),
+          ahead == plan.ShortestLeadTime() + 1 ? LaterUnits(item, order) : 0};
+      differs |= std::exchange(arrivals[ahead], own) != own;
+      if (!differs && ahead < last) continue;
+      Projection stock = stocks[ahead];
+      for (const double units : own) stock.Receive(units);
+      if (ahead < last) {
+        stock.AdvanceTo(item.now() + ahead + 1);
+        stocks[ahead + 1] = stock;
+      } else {
+        stock.MeetDemand();
+        risks[k].chance += weight * stock.risk();
+        risks[k].units += weight * stock.shortage();
+      }
+    }
   }
-  projection.MeetDemand();
-  return {projection.risk(), projection.shortage()};
 }
 
 }  // namespace
 
 // An open order is late by its share of the delay, as far as it still has to go.
-Risk RiskThroughArrival(const DatedItem& item, const Order& order) {
+std::vector<Risk> RisksThroughArrival(const DatedItem& item, std::span<const Order> orders) {
   const ItemPlan& plan = item.plan();
   const int lead_time = plan.manufacture.lead_time;
-  if (plan.buying.delays.empty()) return RiskWith(item, order, lead_time);
-  Risk mean;
+  std::vector<Risk> risks(orders.size());
+  if (plan.buying.delays.empty()) AddRisks(item, orders, lead_time, 1, risks);
   for (const auto& [periods, chance] : plan.buying.delays) {
     const DatedItem delayed = item.WithReceipts([&, late = periods](int ahead) {
       const double share = std::min(ahead / std::max<double>(lead_time, 1), 1.0);
       return std::max(ahead + static_cast<int>(std::lround(late * share)), 1);
     });
-    const Risk own = RiskWith(delayed, order, lead_time + periods);
-    mean = {mean.chance + chance * own.chance, mean.units + chance * own.units};
+    AddRisks(delayed, orders, lead_time + periods, chance, risks);
   }
-  return mean;
+  return risks;
 }
 
 std::string RiskHorizon(const DatedItem& item) {

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
+#include <vector>
 
 #include "engine/item/projection.h"
 
@@ -18,7 +20,8 @@ struct Risk {
 };
 // Through the period in which the slower process's order arrives, however late that is. It counts
 // on what the quicker process could still add in the next period.
-Risk RiskThroughArrival(const DatedItem& item, const Order& order);
+// It is quickest where neighbouring orders differ only in the slower process.
+std::vector<Risk> RisksThroughArrival(const DatedItem& item, std::span<const Order> orders);
 // The time that this risk covers, such as "3 weeks".
 std::string RiskHorizon(const DatedItem& item);
 

@@ -1,5 +1,6 @@
 #include "engine/orders/order.h"
 
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -138,12 +139,10 @@ class OrderWriter {
   }
 
   void SetRisks() {
-    const Risk with = RiskThroughArrival(dated_, order_);
-    out_.set_stockout_probability(Rounded(with.chance, 0.001));
-    out_.set_expected_shortage(Rounded(with.units, 0.001 * plan_.unit));
-    out_.set_stockout_probability_without(
-        order_ == Order() ? out_.stockout_probability()
-                          : Rounded(RiskThroughArrival(dated_, {}).chance, 0.001));
+    const std::vector<Risk> risks = RisksThroughArrival(dated_, std::array{order_, Order()});
+    out_.set_stockout_probability(Rounded(risks[0].chance, 0.001));
+    out_.set_expected_shortage(Rounded(risks[0].units, 0.001 * plan_.unit));
+    out_.set_stockout_probability_without(Rounded(risks[1].chance, 0.001));
   }
 
   // What `other` costs more than the order, with the hours and the cores that it takes at today's

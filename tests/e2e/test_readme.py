@@ -50,6 +50,13 @@ def test_the_managements_questions_get_the_answers_that_are_shown(folder):
     check_what_is_shown((ROOT / "docs/management.md").read_text(), folder)
 
 
+def test_the_tree_and_the_forecast_are_as_shown(tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    capstock("nightly", "examples/plant/plant.yaml", "--store", "plant.db", cwd=tmp_path)
+    for page in ["insight.md", "forecast.md"]:
+        check_what_is_shown((ROOT / "docs" / page).read_text(), tmp_path)
+
+
 def check_what_is_shown(text, folder):
     shown = re.findall(r"^\$ capstock (.*)\n((?:[^$`\n].*\n|\n)*)", text, re.M)
     assert shown

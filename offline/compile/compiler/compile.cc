@@ -103,6 +103,7 @@ absl::Status CheckConverged(const v1::SolveResult& result) {
 std::string InputHash(const google::protobuf::MessageLite& input, v1::SolveOptions options) {
   options.clear_time_limit_seconds();
   options.clear_warm_start();
+  options.clear_first_period_only();
   return absl::StrFormat(
       "%016x", Checksum(absl::StrCat(kSolverRevision, " ", options.SerializeAsString(), " ",
                                      Serialize(input))));

@@ -179,13 +179,14 @@ Pipeline PipelineOf(const ItemPlan& plan, int periods) {
 
 void WriteItemTable(const v1::RecoveryModel& model, const ItemPlan& plan,
                     const v1::SolveOptions& options, PolicyParts& parts) {
-  const int periods = model.forecast().decided_periods();
+  const int decided = model.forecast().decided_periods();
+  const int periods = options.first_period_only() ? 1 : decided;
   const int levels = plan.carbon.count();
-  const GridScales scales(plan, periods);
+  const GridScales scales(plan, decided);
   constexpr double kMostStatesOfAPeriod = 200'000;
   ItemGrid grid = GridWithin(
       plan, scales, options.points_per_deviation() / (plan.IsComponent() ? kComponentGapFactor : 1),
-      std::min(options.max_states() / (1.0 * periods * levels), kMostStatesOfAPeriod));
+      std::min(options.max_states() / (1.0 * decided * levels), kMostStatesOfAPeriod));
   GridCurves curves(plan, periods);
   std::vector<std::vector<Order>> slices;
   size_t longest = 0;

@@ -111,12 +111,13 @@ void AddCurve(const ScheduledItem& scheduled, const DatedItem& item, v1::ItemPic
   // The fit may have put the listed order a little off its curve, and its other options are on it.
   const auto none = std::ranges::find(scheduled.options, Order(), &PricedOrder::order);
   const double listed = none != scheduled.options.end() ? cost_of({}) - none->cost : cost_of(today);
+  std::vector<Order> orders;
   for (const double remake : remade) {
-    for (const double make : made) {
-      picture.add_extra_costs(Hundredths(cost_of({make, remake}) - listed));
-      picture.add_risks(Hundredths(RiskThroughArrival(item, {make, remake}).chance));
-    }
+    for (const double make : made) orders.push_back({make, remake});
   }
+  for (const Order& order : orders) picture.add_extra_costs(Hundredths(cost_of(order) - listed));
+  for (const Risk& risk : RisksThroughArrival(item, orders))
+    picture.add_risks(Hundredths(risk.chance));
 }
 
 void AddBid(const ScheduledItem& scheduled, v1::ItemPicture& picture) {

@@ -34,9 +34,10 @@ absl::StatusOr<Trial> RunTrial(const PlantInputs& inputs, const PreviousNight& s
   v1::NightPlan plan = PlanNight(inputs);
   plan.mutable_entries()->DeleteSubrange(static_cast<int>(inputs.items.size()),
                                          static_cast<int>(inputs.models.size()));
+  v1::SolveOptions brief = options;
+  brief.set_first_period_only(true);
   Trial trial;
-  ASSIGN_OR_RETURN(trial.night,
-                   RunNight(std::move(plan), stored, options, progress ? own : nullptr));
+  ASSIGN_OR_RETURN(trial.night, RunNight(std::move(plan), stored, brief, progress ? own : nullptr));
   for (const CompileOutcome& outcome : std::span(trial.night.outcomes).first(inputs.items.size())) {
     if (outcome.compiled.ok()) {
       trial.policies.push_back({outcome.compiled->policy});
