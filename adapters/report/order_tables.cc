@@ -132,7 +132,8 @@ std::string TotalsText(const v1::OrderList& list) {
                     " hours to make, and ", Roughly(totals.remanufacture_hours()), " to remake.");
   }
   if (totals.has_cost_of_changes() &&
-      std::ranges::count(list.exceptions(), Name(ExceptionKind::kOverLimit), &v1::OrderList::Exception::kind) > 0) {
+      std::ranges::count(list.exceptions(), Name(ExceptionKind::kOverLimit),
+                         &v1::OrderList::Exception::kind) > 0) {
     text += " With your own orders, the plan breaks a limit and cannot be run as it stands.";
   } else if (totals.has_cost_of_changes()) {
     const double extra = totals.cost_of_changes();
@@ -140,7 +141,11 @@ std::string TotalsText(const v1::OrderList& list) {
         &text, " With your own orders, the plan is expected to cost ",
         extra == 0 ? "the same" : absl::StrCat("about ", MoreOrLess(extra, list.currency())), ".");
   }
-  return list.has_budget() ? absl::StrCat(text, " ", BudgetText(list.budget())) : text;
+  if (!list.has_budget()) return text;
+  if (list.date() <= list.budget().year_end())
+    return absl::StrCat(text, " ", BudgetText(list.budget()));
+  return absl::StrCat(text, " The carbon budget's year ended on ", list.budget().year_end(),
+                      ", and these orders count against the next. Run the night for its figures.");
 }
 
 std::vector<Sheet> OrderSheets(const v1::OrderList& list) {

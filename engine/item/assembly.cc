@@ -78,10 +78,11 @@ std::vector<std::vector<size_t>> Assembly::Connect() {
     nodes_[links_[k].parent].parts.push_back(k);
     nodes_[links_[k].component].parents.push_back(k);
   }
-  for (auto link = links_.rbegin(); link != links_.rend(); ++link) {
-    const ItemPlan& plan = *items_[link->component].plan;
-    const int reach = plan.LeadTime() + std::max(nodes_[link->component].walked, kPeriods);
-    int& walked = nodes_[link->parent].walked;
+  for (size_t k = links_.size(); k-- > 0;) {
+    const Link& link = links_[k];
+    const ItemPlan& plan = *items_[link.component].plan;
+    const int reach = plan.LeadTime() + std::max(nodes_[link.component].walked, kPeriods);
+    int& walked = nodes_[link.parent].walked;
     walked = std::max(walked, std::min(reach, kPeriods + PeriodsPerYear(plan.span)));
   }
   return levels;

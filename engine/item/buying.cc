@@ -74,8 +74,9 @@ int PeriodsToGo(std::span<const Delay> measured, int lead_time, int old) {
   for (const auto& [periods, chance] : measured) later += lead_time + periods > old ? chance : 0;
   double so_far = 0;
   for (const auto& [periods, chance] : measured) {
-    if (lead_time + periods > old && (so_far += chance) >= later / 2 - 1e-6)
-      return lead_time + periods - old;
+    if (lead_time + periods <= old) continue;
+    so_far += chance;
+    if (so_far >= later / 2 - 1e-6) return lead_time + periods - old;
   }
   return 1 + std::max(old - lead_time, 0) / 2;
 }

@@ -19,6 +19,8 @@ constexpr double kWholeLotShare = 0.8;
 // and of a period's holding. A table's order is not the curve's best to the last unit, and that
 // must not bring a second order.
 constexpr double kSecondOrderShare = 0.1;
+// A unit beyond the plan's stocks is worth at most this share of what it costs today.
+constexpr float kMostWorth = 0.99F;
 
 Projection ProjectedTo(const DatedItem& item, int period) {
   Projection stock(item, Projection::Risk::kLeftOut);
@@ -118,11 +120,13 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   const ByStock sureness = Tabulate([&, variance = usual[0]](int i) {
     return variance >= 0 && usual[i] > variance ? 1 - variance / usual[i] : 0;
   });
+  const auto beyond_grid = std::ranges::lower_bound(left_, plan_.stocks.back()) - left_.begin();
   for (size_t level = 0; level < costs_.by_cores.size(); ++level) {
     const ByStock values = ValuesAt(arrival_->next.by_stock[level], places);
     const ByStock if_sure = ValuesAt(arrival_->next_if_sure[level], places);
-    const ByStock& costs = costs_.by_stock.emplace_back(Tabulate(
+    ByStock& costs = costs_.by_stock.emplace_back(Tabulate(
         [&](int i) { return own[i] + values[i] + sureness[i] * (if_sure[i] - values[i]); }));
+    if (make_.most > 0) LimitWorth(outputs_, beyond_grid, new_unit, costs);
     if (!plan_.IsRemade() || arrival_->long_lead) continue;
     float least = HUGE_VALF;
     for (int i = 0; i < kStockPoints; ++i)
@@ -133,6 +137,15 @@ OrderCurve::OrderCurve(const DatedItem& item, std::shared_ptr<const Arrival> arr
   if (plan_.IsRemade() && plan_.cores.code.empty() && !arrival_->long_lead)
     usual_remade_lot_ = plan_.UsualLot(plan_.remanufacture, item.rate());
   SetCores(item.position().cores);
+}
+
+// Beyond the plan's stocks, the cost-to-go goes on in a straight line. Where units will be dearer
+// later, as in the next year of a carbon budget, an order without end would then look best.
+void OrderCurve::LimitWorth(const ByStock& outputs, ptrdiff_t from, float unit_cost,
+                            ByStock& costs) {
+  for (ptrdiff_t i = from + 1; i < kStockPoints; ++i)
+    costs[i] =
+        std::max(costs[i], costs[i - 1] - kMostWorth * unit_cost * (outputs[i] - outputs[i - 1]));
 }
 
 void OrderCurve::CutTo(const Order& most) {

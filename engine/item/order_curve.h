@@ -109,6 +109,8 @@ class OrderCurve {
   // FullCost.
   PricedOrder WithBestMaking(Order order) const;
   PricedOrder WithBestRemaking(Order order) const;
+  // Raises `costs` after the point `from`, so that no further unit of `outputs` repays `unit_cost`.
+  static void LimitWorth(const ByStock& outputs, ptrdiff_t from, float unit_cost, ByStock& costs);
   // The cores to remake if new units make up the rest.
   double RemakingBesideNewUnits() const;
   Order BestOfOneArrival(const FixedOrder& fixed) const;

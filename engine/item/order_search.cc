@@ -107,6 +107,13 @@ class OrderCurve::LongLeadCurve {
     const double risk_cost = curve.item_.YieldRiskCost(*source_.process, curve.item_.now());
     for (int i = 0; i < kStockPoints; ++i)
       costs_.costs[i] += static_cast<float>(risk_cost / source_.process->yield) * costs_.outputs[i];
+    if (!remakes_) {
+      const double needed = plan.stocks.back() + promised +
+                            curve.item_.CustomerOrders(curve.item_.now() + plan.LeadTime());
+      LimitWorth(costs_.outputs,
+                 std::ranges::lower_bound(costs_.outputs, needed) - costs_.outputs.begin(),
+                 static_cast<float>(source_.GoodUnitCost()), costs_.costs);
+    }
     best_ = BestOf(source_);
     base_ = curve.FirstCost(order_) - best_.cost;
   }

@@ -29,8 +29,9 @@ void Pace::Steer(Bid& bid) const {
   const double surcharge = price * std::clamp(kPaceGain * (1 - bid.tonnes / tonnes_left),
                                               -kMostSurcharge, kMostSurcharge);
   const double saved = plan.Tonnes({plan.remanufacture.yield / plan.manufacture.yield, -1});
-  const double saving =
-      plan.remanufacture.yield * plan.NewUnitCost() - plan.remanufacture.unit_cost;
+  const double saving = plan.remanufacture.yield * plan.NewUnitCost() -
+                        plan.remanufacture.unit_cost +
+                        EntryIn(plan.carbon.later, period, 0) * saved;
   if (std::abs(saving) > kMostSurcharge * price * saved) return;  // Its choice is clear.
   for (PricedOrder& option : bid.options)
     option.cost -= surcharge * saved * option.order.remanufacture;
@@ -53,7 +54,8 @@ std::vector<Pace> PacesOfBudget(std::span<const PlannedItem* const> items, int p
     for (int ahead = first; ahead < std::min(end, periods) && all > 0; ++ahead) {
       const double price = plan.carbon.internal + EntryIn(plan.carbon.later, now + ahead, 0);
       if (ahead > 0 && price > 0)
-        paces[ahead] = {plan.budget.TonnesFor(now + first) * std::max(later, 0.0) / all, price};
+        paces[ahead] = {plan.budget.TonnesFor(now + first) * std::max(later, 0.0) / all, price,
+                        now + ahead};
       later -= tonnes[ahead - first];
     }
   }

@@ -20,6 +20,7 @@ struct Pace {
 
   double tonnes_left = 0;  // At the period's start, if they were used in step with the demand.
   double price = 0;        // The night's, of a tonne.
+  int period = 0;
 };
 
 // By period of a schedule. The first has none, since the night has just priced it.

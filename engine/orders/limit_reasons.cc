@@ -107,11 +107,13 @@ LimitReason WhyLimited(const ScheduledItem& scheduled, const DatedItem& dated,
     const bool replaced = plan.Output(order) >= (1 - kSmallChange) * plan.Output(wanted);
     const std::string effect =
         replaced ? (process == &plan.manufacture ? "is remade instead" : "is made new instead")
-        : order == Order() ? (process->HoursIn(item.now + 1).regular > 0 && !scheduled.held_back
-                                  ? absl::StrCat("waits a ", Name(item.span))
-                                  : "has to wait")
-                           : absl::StrCat("is cut from ", Pretty(wanted.*units),
-                                          process == &plan.manufacture ? "" : " cores");
+        : order == Order()  ? (process->HoursIn(item.now + 1).regular > 0 && !scheduled.held_back
+                                   ? absl::StrCat("waits a ", Name(item.span))
+                                   : "has to wait")
+        : order.*units == 0 ? absl::StrCat("leaves out ", Pretty(wanted.*units),
+                                           process == &plan.manufacture ? " new units" : " cores")
+                            : absl::StrCat("is cut from ", Pretty(wanted.*units),
+                                           process == &plan.manufacture ? "" : " cores");
     return {absl::StrCat(obstacle, ", so this ", effect, ", at a total cost of about ",
                          Amount(cost, currency)),
             cost};

@@ -303,7 +303,12 @@ class OrderWriter {
         "The smallest order would be to ", QuantityWords(best->order), ", which ",
         best->cost > cost_ + 0.005 ? CostWords(best->cost - cost_) + " than"
                                    : "would cost about as much as",
-        plan_.max_backlog > 0 ? " letting customers wait" : " the sales that are lost without it");
+        plan_.max_backlog > 0 ? " letting customers wait" : " the sales that are lost without it",
+        plan_.carbon.internal > 0 && plan_.manufacture.PricedEmissions() > 0
+            ? StrCat(", with a tonne of carbon priced at ",
+                     Pretty(ThreeDigits(plan_.carbon.internal +
+                                        EntryIn(plan_.carbon.later, dated_.now(), 0))))
+            : "");
   }
 
   std::string RiskWords() const {

@@ -1,4 +1,4 @@
-"""Small problems of buying whose best costs are known, and how Capstock's orders are priced there."""
+"""Small problems of buying whose best costs are known, and what Capstock's orders cost there."""
 
 import itertools
 import math

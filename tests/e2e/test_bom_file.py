@@ -103,6 +103,13 @@ def test_a_bill_may_be_of_any_depth(tmp_path):
     assert plant.monday()["by"]["L299"]["manufacture"] > 0
 
 
+def test_init_sets_no_target_over_the_prices_if_only_components_lack_one(tmp_path):
+    Bicycles(tmp_path, STOCK)
+    capstock("init", tmp_path / "history.csv", "--items", tmp_path / "items.csv", "--bom",
+             tmp_path / "bom.csv", "--out", tmp_path / "mine")
+    assert "  # fill_rate: 0.97" in (tmp_path / "mine/plant.yaml").read_text()
+
+
 def test_init_takes_the_bill_and_lists_its_components(tmp_path):
     Bicycles(tmp_path, STOCK)
     capstock("init", tmp_path / "history.csv", "--bom", tmp_path / "bom.csv", "--out",

@@ -280,3 +280,21 @@ def test_a_closed_loop_makes_up_for_a_busy_spring_without_stopping_in_december(t
             past.append([item, today, demand[item][t], 25])
     assert 0.98 * 4600 <= emitted <= 4600
     assert sum(lost[-8:]) < 0.03 * 8 * 120 and min(stock.values()) > 20
+
+
+def test_the_last_week_of_a_slack_year_builds_a_bounded_stock_and_the_next_year_remakes(tmp_path):
+    """Tonnes are free for one more week, and then far too few for the service targets."""
+    target = {"manufacture_cost": 100, "holding_cost": 0.2, "fill_rate": 0.95}
+    items = {"A": target | {"manufacture_emissions": 1, "remanufacture_emissions": 0.2,
+                            "remanufacture_cost": 99, "manufacture_setup_cost": 50},
+             "SEAL": target | {"manufacture_emissions": 0.05}}
+    works = Works(tmp_path, items, returns=15, stock={"file": "start.csv"},
+                  carbon=budget(1300, year_start="01-12"))
+    works.table("start.csv", ["item", "serviceable", "returned"], ["A", 80, 15], ["SEAL", 80, 0])
+    works.night()
+    assert any("check carbon.budget.emitted" in one["message"] for one in works.report["warnings"])
+    found = year(works)
+    assert all(one["manufacture"] < 52 * 40 for one in found["items"])
+    assert found["sums"]["remade"] > 0.8 * 52 * 15
+    assert "year ended on 2026-01-11" in capstock("plan", "--store", works.store, "--date",
+                                                  week(1)).stdout

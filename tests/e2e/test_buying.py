@@ -43,7 +43,7 @@ def test_a_late_supplier_gets_more_safety_stock_and_its_cost_is_shown(tmp_path):
     assert by["A"]["reorder_point"] == before["A"]["reorder_point"]
     assert by["B"]["reorder_point"] > before["B"]["reorder_point"] + 2 * 20
     assert by["B"]["stockout_probability_without"] > before["B"]["stockout_probability_without"]
-    assert "stated lead time is 3 weeks, but half of the deliveries take up to 4" in by["B"]["reason"]
+    assert "lead time is 3 weeks, but half of the deliveries take up to 4" in by["B"]["reason"]
     worst, punctual = listed["suppliers"]
     assert [worst[key] for key in ["supplier", "stated_days", "median_days", "late_share"]] == [
         "L", 21, 28, 0.6]
@@ -52,7 +52,8 @@ def test_a_late_supplier_gets_more_safety_stock_and_its_cost_is_shown(tmp_path):
 
 
 def test_an_overdue_order_is_expected_when_such_orders_have_come(tmp_path):
-    listed = shop(tmp_path, {"A": 100}, deliveries=[DELIVERIES, *deliveries_of("A", [0, 0, 4] * 17)],
+    listed = shop(tmp_path, {"A": 100},
+                  deliveries=[DELIVERIES, *deliveries_of("A", [0, 0, 4] * 17)],
                   receipts=[["item", "quantity", "Order Date", "Due Date"],
                             ["A", 50, week(-4), week(-1)], ["A", 7, week(-3), week(0)]]).monday()
     order = listed["by"]["A"]
@@ -65,7 +66,8 @@ def test_an_overdue_order_is_expected_when_such_orders_have_come(tmp_path):
 def test_intervals_hold_on_later_deliveries(tmp_path):
     draw = random.Random(1)
     write_table(tmp_path / "past.csv", [DELIVERIES, *(
-        [f"P{k % 7}", day(k - 1500), day(k - 1500 + round((20 + 8 * (k % 7)) * draw.gammavariate(6, 1 / 6)))]
+        [f"P{k % 7}", day(k - 1500),
+         day(k - 1500 + round((20 + 8 * (k % 7)) * draw.gammavariate(6, 1 / 6)))]
         for k in range(1200))])
     found = capstock_json("deliveries", tmp_path / "past.csv")["all"]
     assert found["within_80"] == pytest.approx(0.8, abs=0.04)
@@ -79,7 +81,8 @@ def test_an_order_reaches_the_minimum_with_what_is_next_due_and_says_so(tmp_path
     assert [line["item"] for line in order["lines"]] == ["A", "B", "C"]
     assert 4000 <= order["value"] <= 4200 and listed["totals"]["spend"] == order["value"] + 30
     assert "added to the order to S" in by["C"]["reason"] and "C" in order["reason"]
-    values = [10 * sum(week) for week in zip(*(one["schedule"]["manufacture"] for one in by.values()))]
+    values = [10 * sum(week)
+              for week in zip(*(one["schedule"]["manufacture"] for one in by.values()))]
     assert all(value == 0 or value >= 4000 for value in values) and 3 <= sum(map(bool, values)) <= 6
     assert sum(by["B"]["schedule"]["shortage"]) == 0
 
@@ -105,7 +108,8 @@ def test_the_cheapest_supplier_in_all_is_taken_and_a_break_where_it_pays(tmp_pat
     assert by["C"]["supplier"] == "Near" and by["C"]["spend"] == 9.5 * by["C"]["manufacture"]
 
 
-@pytest.mark.parametrize("stock, price, low, high", [(20, 12, 18, 90), (20, 25, 0, 0), (150, 12, 0, 0)])
+@pytest.mark.parametrize("stock, price, low, high",
+                         [(20, 12, 18, 90), (20, 25, 0, 0), (150, 12, 0, 0)])
 def test_a_quick_supplier_is_used_when_a_shortage_is_worth_it(tmp_path, stock, price, low, high):
     listed = shop(tmp_path, {"A": stock}, {"A": {"lead_time": 5}},
                   offers=[OFFERS, ["A", "Quick", 1, price, 1]]).monday()
@@ -117,8 +121,8 @@ def test_a_quick_supplier_is_used_when_a_shortage_is_worth_it(tmp_path, stock, p
 
 
 def remanufacturer(folder, cores, item, returns=4, **tables):
-    plant = Bicycles(folder, {}, base={"X": {"manufacture_cost": 10, "holding_cost": 0.1, "price": 20,
-                                             "remanufacture_cost": 4, **item}}, **tables)
+    costs = {"manufacture_cost": 10, "holding_cost": 0.1, "price": 20, "remanufacture_cost": 4}
+    plant = Bicycles(folder, {}, base={"X": {**costs, **item}}, **tables)
     write_table(folder / "stock.csv", [["item", "on hand", "cores"], ["X", 30, cores]])
     write_table(folder / "history.csv", [["item", "date", "demand", "returns"], *(
         ["X", week(t), 20 + t % 5 - 2, returns] for t in range(-104, 0))])
@@ -134,8 +138,9 @@ def test_cores_are_bought_where_they_pay_within_the_cell_and_the_limit(tmp_path)
     assert bought("cheap", {"core_price": 2}) == pytest.approx(16, abs=1.5)
     assert bought("dear", {"core_price": 7}) == 0
     assert bought("few", {"core_price": 2, "core_limit": 5}) == pytest.approx(5, abs=0.5)
-    assert bought("cell", {"core_price": 2, "remanufacture_resource": "cell", "remanufacture_hours": 1},
-                  settings={"resources": [{"name": "cell", "hours": 12}]}) == pytest.approx(8, abs=1)
+    in_cell = {"core_price": 2, "remanufacture_resource": "cell", "remanufacture_hours": 1}
+    cell = {"resources": [{"name": "cell", "hours": 12}]}
+    assert bought("cell", in_cell, settings=cell) == pytest.approx(8, abs=1)
 
 
 def test_cores_on_order_count_and_a_useless_pile_is_to_be_scrapped(tmp_path):
@@ -155,14 +160,17 @@ def test_purchase_orders_and_work_orders_can_be_sent(tmp_path):
     odd = "<b>Tubes</b> & ../Co"
     plant = Bicycles(tmp_path, {"A": 20, "B": 900, "FRAME": 37},
                      {"FRAME": {"supplier": odd, "description": "=Frame <26>"}})
-    listed = plant.monday("--purchase-orders", tmp_path / "out", "--work-orders", tmp_path / "work.csv")
+    listed = plant.monday("--purchase-orders", tmp_path / "out",
+                          "--work-orders", tmp_path / "work.csv")
     table, page = sorted((tmp_path / "out").iterdir())
     (line,) = csv.DictReader(table.open())
     units = listed["by"]["FRAME"]["manufacture"]
-    assert (line["supplier"], float(line["value"]), line["delivery_date"]) == (odd, 40 * units, week(4))
+    assert (line["supplier"], float(line["value"]), line["delivery_date"]) == (
+        odd, 40 * units, week(4))
     assert line["description"] == "'=Frame <26>" and line["reference"] in page.name
     text = page.read_text()
-    assert "&lt;b&gt;Tubes" in text and "<26>" not in text and "stock" not in text and ">37<" not in text
+    assert "&lt;b&gt;Tubes" in text and "<26>" not in text
+    assert "stock" not in text and ">37<" not in text
     (work,) = csv.DictReader((tmp_path / "work.csv").open())
     assert [work[key] for key in ["reference", "start_date", "due_date"]] == [
         "WO-20260105-M-A", week(0), week(1)]
@@ -174,7 +182,8 @@ def test_purchase_orders_and_work_orders_can_be_sent(tmp_path):
     ("offers", [["item", "price", "Currency"], ["A", 5, "EUR"], ["A", 6, "USD"]], "in both"),
     ("offers", [["item", "price"], ["A", 5], ["A", 6]], "a second price"),
     ("offers", [["item", "price", "Lead Time"], ["A", 5, 14]], "this header has no unit"),
-    ("deliveries", [["item", "Order Date", "Promised Date"], ["A", day(-9), day(-2)]], "receipt_date"),
+    ("deliveries", [["item", "Order Date", "Promised Date"], ["A", day(-9), day(-2)]],
+     "receipt_date"),
 ])
 def test_a_fault_in_a_table_stops_the_night_and_names_its_cause(tmp_path, key, rows, message):
     plant = shop(tmp_path, {"A": 0}, **{key: rows})
@@ -194,12 +203,14 @@ def test_random_lead_times_cost_at_most_15_7_through_the_engine(tmp_path):
             _, text = ask(engine.http, "/v1/plan", {
                 "date": str(MONDAY),
                 "stock": [{"item": code, "on_hand": units} for code, units in zip(codes, stocks)],
-                "receipts": [{"item": code, "quantity": units, "date": week(item["lead_time"] - age)}
+                "receipts": [{"item": code, "quantity": units,
+                              "date": week(item["lead_time"] - age)}
                              for code, own in zip(codes, orders) for age, units in own]})
             return [order["manufacture"] for order in json.loads(text)["orders"]]
         cost = RandomArrivals.cost(served, len(codes), 400)
     base_stock = min(RandomArrivals.cost(lambda stocks, orders: [
-        max(level - stock - sum(units for _, units in own), 0) for stock, own in zip(stocks, orders)],
+        max(level - stock - sum(units for _, units in own), 0)
+        for stock, own in zip(stocks, orders)],
         len(codes), 400) for level in range(28, 34))
     print(f"{cost:.2f} against a base stock's {base_stock:.2f}")
     assert base_stock == pytest.approx(RandomArrivals.BEST_BASE_STOCK, abs=0.2)
@@ -208,17 +219,21 @@ def test_random_lead_times_cost_at_most_15_7_through_the_engine(tmp_path):
 
 @pytest.mark.parametrize("means, top, order_cost, minimum", [
     ((2, 1), 18, 20, 0), ((2, 0.5), 18, 0, 100), ((1.5, 1), 18, 10, 140), ((1, 1, 0.5), 8, 10, 0)])
-def test_a_joint_order_is_within_3_percent_of_a_brute_force(tmp_path, means, top, order_cost, minimum):
+def test_a_joint_order_is_within_3_percent_of_a_brute_force(tmp_path, means, top, order_cost,
+                                                            minimum):
     case = JointItems(means, top, order_cost, minimum)
     sales = dict(zip("ABC", means))
-    item = {"manufacture_cost": case.PRICE, "lost_sale_cost": case.PRICE + case.MARGIN, "supplier": "S",
-            "holding_cost": case.HOLDING, "manufacture_setup_cost": case.SETUP, "lead_time": 0}
-    plant = Bicycles(tmp_path, dict.fromkeys(sales, 0), sales=sales, base=dict.fromkeys(sales, item),
+    item = {"manufacture_cost": case.PRICE, "lost_sale_cost": case.PRICE + case.MARGIN,
+            "holding_cost": case.HOLDING, "manufacture_setup_cost": case.SETUP, "lead_time": 0,
+            "supplier": "S"}
+    plant = Bicycles(tmp_path, dict.fromkeys(sales, 0), sales=sales,
+                     base=dict.fromkeys(sales, item),
                      **known_demand(sales),
-                     suppliers=[["supplier", "order_cost", "minimum_value"], ["S", order_cost, minimum]])
+                     suppliers=[["supplier", "order_cost", "minimum_value"],
+                                ["S", order_cost, minimum]])
     plant.night()
     with running_engine(plant.store[1], "--http", "127.0.0.1:0") as engine:
-        orders = {state: [order["manufacture"] for order in json.loads(ask(engine.http, "/v1/plan", {
+        orders = {state: [one["manufacture"] for one in json.loads(ask(engine.http, "/v1/plan", {
             "date": str(MONDAY), "items": [{"policy": code, "state": {"serviceable": units}}
                                            for code, units in zip(sales, state)]})[1])["orders"]]
                   for state in case.states}

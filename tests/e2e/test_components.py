@@ -43,7 +43,8 @@ def test_a_cheap_part_keeps_more_safety_stock_than_a_dear_one(tmp_path):
     by = Bicycles(tmp_path, {"A": 45, "B": 45, "FRAME": 0, "PIN": 0},
                   {"PIN": {"manufacture_cost": 0.01, "holding_cost": 5e-5, "lead_time": 4}},
                   bom=[*BILL, ["A", "PIN", 1], ["B", "PIN", 1]]).monday("--periods", 26)["by"]
-    assert min(by["PIN"]["schedule"]["stock"][13:]) > max(by["FRAME"]["schedule"]["stock"][13:]) + 10
+    pins, frames = (by[code]["schedule"]["stock"][13:] for code in ["PIN", "FRAME"])
+    assert min(pins) > max(frames) + 10
 
 
 def test_a_rigid_lot_gets_all_of_its_components_in_time(tmp_path):

@@ -1,4 +1,4 @@
-"""The desk's edits are kept, its figures agree, and each view can be printed and reached by keys."""
+"""The desk's edits are kept, its figures agree, and each view prints and works by keyboard."""
 
 import csv
 import json
@@ -245,7 +245,8 @@ def test_the_past_follows_late_sales_a_corrected_stock_and_a_missed_night(tmp_pa
             for one in plan["past_periods"]] == [
         (700, 1, 420), (0, 2, 500), (None, None, 550), (800, 1, None)]
     assert len(plan["items"]) == 2
-    seen = browse(tmp_path / "page.html", 'await click("How did we do?"); seen.rows = await rows();')
+    seen = browse(tmp_path / "page.html",
+                  'await click("How did we do?"); seen.rows = await rows();')
     assert seen["rows"][1]["The week of"] == f"{week(2)} (no night ran)"
 
 
@@ -281,7 +282,8 @@ def test_an_edited_order_prints_as_edited_with_all_its_weeks(full):
 def test_monthly_columns_show_their_year(tmp_path):
     plant = Plant(tmp_path, {"X": poisson([40] * 36)}, dates=month, others=0).night()
     plant.plan({"X": 40}, "--out", tmp_path / "page.html", date=month(0))
-    seen = browse(tmp_path / "page.html", 'await click("X"); seen.head = await text("dialog thead");')
+    seen = browse(tmp_path / "page.html",
+                  'await click("X"); seen.head = await text("dialog thead");')
     assert seen["head"].split()[::12] == ["2026-01", "2027-01"]
 
 

@@ -36,8 +36,14 @@ items: $ITEMS
 # Point this at the export that your ERP writes each night.
 history:$HISTORY
 $POSITION$RESOURCES
+# For suppliers who are late or have minimums; see docs/buying.md.
+# deliveries: {file: deliveries.csv}
+# suppliers: {file: suppliers.csv}
+
 defaults:
-  $TARGETfill_rate: 0.97               # the share of demand to meet from stock; or give a lost_sale_cost
+  # The share of demand to meet from stock. It holds for each item that has no lost_sale_cost or
+  # fill_rate of its own, even one with a price. Without it, a shortage costs the item's price.
+  $TARGETfill_rate: 0.97
   $COSTmanufacture_cost: 10          # a unit
   manufacture_setup_cost: 50    # each $PERIOD that any is made
   manufacture_emissions: 0      # tonnes a unit
@@ -101,10 +107,10 @@ class OtherTables {
           master.rows, [](const ItemRow& row) { return row.item.has_manufacture_cost(); });
       remakes = std::ranges::any_of(
           master.rows, [](const ItemRow& row) { return row.item.has_remanufacture_cost(); });
-      prices_shortages = std::ranges::all_of(
-          master.rows, [](const ItemRow& row) { return PricesShortage(row.item); });
-      for (const ItemRow& row : master.rows)
+      for (const ItemRow& row : master.rows) {
         resources.insert({row.item.manufacture_resource(), row.item.remanufacture_resource()});
+        if (!PricesShortage(row.item)) unpriced.insert(row.item.item());
+      }
       resources.erase("");
       return absl::OkStatus();
     });
@@ -160,14 +166,23 @@ class OtherTables {
     return text;
   }
 
+  // A default target would override the items' prices, so it is set only if an item needs it. One
+  // that never sells does not.
+  bool NeedsTarget(const v1::History& history) const {
+    return std::ssize(unpriced) == item_count ||
+           std::ranges::any_of(history.items(), [&](const auto& item) {
+             return unpriced.contains(item.item()) && !components.contains(item.item());
+           });
+  }
+
   std::set<std::string> resources;
   std::set<std::string> components;
+  std::set<std::string> unpriced;  // The master does not say what their shortages cost.
   std::vector<std::string> notes;
   std::vector<std::string> faults;
   int item_count = 0;
   bool has_costs = false;  // Then an item without one should fail, and not get a made-up cost.
   bool remakes = false;
-  bool prices_shortages = false;  // For every item, so that no default target should override it.
 
  private:
   void Try(const std::string& file, absl::FunctionRef<absl::Status(const Source&)> read) {
@@ -204,7 +219,7 @@ std::string PlantText(const InitFlags& flags, const v1::History& history,
        {"$POSITION", others.PositionText() + others.BillText()},
        {"$RESOURCES", others.ResourcesText(history.period())},
        {"$COST", others.has_costs ? "# " : ""},
-       {"$TARGET", others.prices_shortages ? "# " : ""},
+       {"$TARGET", others.NeedsTarget(history) ? "" : "# "},
        {"$SETUP", remakes_all || others.remakes ? "" : "# "},
        {"$REMAKE", remakes_all ? "" : "# "}});
 }

@@ -33,6 +33,7 @@ constexpr auto kTradeHeaders = std::to_array<TradeHeaders>({
     {"manufacture_resource", words::items::manufacture_resource},
     {"remanufacture_cost", words::items::remanufacture_cost},
     {"remanufacture_setup_cost", words::items::remanufacture_setup_cost},
+    {"remanufacture_emissions", words::items::remanufacture_emissions},
     {"remanufacture_hours", words::items::remanufacture_hours},
     {"remanufacture_setup_hours", words::items::remanufacture_setup_hours},
     {"remanufacture_resource", words::items::remanufacture_resource},

@@ -37,7 +37,8 @@ int PeriodsIn(double days, Span span) {
 
 int LeadTime::Quantile(double chance) const {
   for (const auto& [periods, own] : chances) {
-    if ((chance -= own) <= 1e-9) return periods;
+    chance -= own;
+    if (chance <= 1e-9) return periods;
   }
   return chances.rbegin()->first;
 }
@@ -158,7 +159,8 @@ void SupplierLeadTimes::FindChances(std::vector<Sample> samples) {
       double chance = later * std::min(one.weight / std::max(at_risk, 1e-300), 1.0);
       if (later - chance < kOutlierShare) chance = later;
       chances_.emplace_back(one.ratio, chance);
-      if ((later -= chance) <= 0) return;
+      later -= chance;
+      if (later <= 0) return;
     }
     at_risk -= one.weight;
   }

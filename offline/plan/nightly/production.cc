@@ -1,5 +1,6 @@
 #include "offline/plan/nightly/production.h"
 
+#include <cmath>
 #include <set>
 
 #include "absl/strings/str_format.h"
@@ -14,6 +15,8 @@ namespace {
 
 // In the first period of a budget's year, more than this share of it must be last year's tonnes.
 constexpr double kMostGoneAtOnce = 0.25;
+// The share of a budget that is gone is doubtful if it lies this far behind that of its year.
+constexpr double kMostBehind = 0.5;
 // Production is taken to be incomplete if it leaves out so many days at either end.
 constexpr int kLongestPause = 45;
 
@@ -165,7 +168,18 @@ std::vector<std::string> DoubtsOfTonnesEmitted(const PlantInputs& inputs) {
     return {absl::StrCat("this period counts in the carbon budget's year from ",
                          absl::FormatCivilTime(first),
                          ", so carbon.budget.emitted is taken to be the last year's; set it to 0")};
-  if (inputs.plant.carbon().budget().has_emitted()) return {};
+  if (const v1::CarbonBudget& budget = inputs.plant.carbon().budget(); budget.has_emitted()) {
+    const Timeline timeline(inputs.history);
+    const double past = static_cast<double>(FirstDayOf(timeline.Next(), timeline.span) - first) /
+                        static_cast<double>(end - first);
+    if (budget.emitted() >= (past - kMostBehind) * budget.tonnes()) return {};
+    return {absl::StrCat("this period counts in the carbon budget's year up to ",
+                         absl::FormatCivilTime(end - 1), ", of which ",
+                         Percent(std::round(100 * past) / 100), " is over, but only ",
+                         Pretty(budget.emitted()),
+                         " t are said to be gone; check carbon.budget.emitted, since the orders "
+                         "may build stock from the rest")};
+  }
   if (!inputs.plant.has_production())
     return {
         "nothing of the carbon budget is taken to be gone; give carbon.budget.emitted, or the "

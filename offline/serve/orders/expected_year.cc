@@ -51,7 +51,8 @@ std::vector<ExpectedYear> ExpectedYears(std::span<const ScheduledItem> items) {
   std::vector<double> unused(items.size());
   std::vector<size_t> ready;
   for (size_t i = 0; i < items.size(); ++i) {
-    if ((waiting[i] = items[i].links.parents_size()) == 0) ready.push_back(i);
+    waiting[i] = items[i].links.parents_size();
+    if (waiting[i] == 0) ready.push_back(i);
   }
   while (!ready.empty()) {
     const size_t i = ready.back();

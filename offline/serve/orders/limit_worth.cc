@@ -92,7 +92,7 @@ void RankLimits(std::span<const ScheduledItem> items, const PlantToday& plant,
     own.value = std::max(own.value, own.amount * resource.overtime_cost() *
                                         static_cast<double>(periods) / resource.overtime_size());
   }
-  if (const v1::BudgetReport& budget = list.budget(); list.has_budget())
+  if (const v1::BudgetReport& budget = list.budget(); list.date() <= budget.year_end())
     limits[{"tonnes", "the carbon budget"}] = {budget.tonnes(), budget.tonnes() * budget.price()};
   for (const auto& [key, own] : limits) {
     const auto& [kind, name] = key;

@@ -307,6 +307,7 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   if (!request.fixed.empty())
     list.mutable_totals()->set_cost_of_changes(Rounded(plant.cost_of_changes, 0.01));
   std::vector<Shortage> shortages;
+  shortages.reserve(lines.size());
   for (PlannedLine& line : lines) shortages.push_back(std::move(line.shortage));
   AddShortages(std::move(shortages), list);
   double turnover = 0;
@@ -318,10 +319,11 @@ absl::StatusOr<v1::OrderList> PlanOrders(OrderRequest request,
   if (list.has_year()) NameWhatIsLeftOut(list);
   NoteAssumptions(request, today.tables(), list);
   if (const int64_t age = planner.NightStaleness(); age > 0) {
-    *list.add_exceptions() =
-        ExceptionOf("", ExceptionKind::kStale, turnover,
-                    absl::StrCat("The forecasts are ", PeriodsText(static_cast<double>(age), span),
-                                 " old; export the latest sales, and run the night."));
+    *list.add_exceptions() = ExceptionOf(
+        "", ExceptionKind::kStale, turnover,
+        absl::StrCat("The forecasts are ", PeriodsText(static_cast<double>(age), span),
+                     " old; export the latest sales, and run the night. If the plant was closed, "
+                     "give history.complete_until."));
   }
   if (is_from_night) CheckAgeOfStock(request, today, turnover, list);
   if (request.night.period().empty())

@@ -260,7 +260,7 @@ void AddOutlook(std::vector<ScheduledItem> items, const PlantToday& plant,
     all.push_back({&items[i], &record, std::move(expected[i]),
                    plan.cores.code.empty() || pools.insert(plan.cores.code).second});
     all.back().AddTo(*list.mutable_year(), by_item);
-    at_cost += plan.has_service_target && record.price() == 0 ? 1 : 0;
+    at_cost += plan.has_service_target && record.price() == 0 && !plan.IsComponent() ? 1 : 0;
   }
   if (at_cost > 0)
     list.add_notes(absl::StrCat("The profit is too low, since it takes ", Counted(at_cost, "item"),

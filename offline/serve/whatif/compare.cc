@@ -37,12 +37,19 @@ void NoteHiddenEffects(const PlantInputs& today, const PlantInputs& changed,
 ptrdiff_t ItemsWithoutMargin(const PlantInputs& inputs) {
   return std::ranges::count_if(inputs.items, [&](const PlantItem& listed) {
     const v1::Item item = WithDefaults(inputs.plant, listed.item);
-    return item.has_fill_rate() && item.price() == 0;
+    return item.has_fill_rate() && item.price() == 0 &&
+           !inputs.bill.components.contains(item.item());
   });
 }
 
+bool GoesShort(const v1::OutlookYear::Item& item) {
+  constexpr double kNegligibleShare = 0.03;
+  return item.unserved() > kNegligibleShare * item.sales();
+}
+
 // Two years seldom end at the same point of their lots. The one that leaves more has paid for its
-// carbon and its hours, which the stock's value does not show, and is credited with them.
+// carbon and its hours, which the stock's value does not show, and is credited with them. Where an
+// item goes short, what it leaves may never be used, and earns no credit.
 void CreditWhatIsLeft(const v1::OrderList& today, v1::OrderList& changed) {
   std::map<absl::string_view, double> core_worth;
   for (const v1::Order& order : changed.items())
@@ -52,7 +59,7 @@ void CreditWhatIsLeft(const v1::OrderList& today, v1::OrderList& changed) {
   double worth = 0;
   for (v1::OutlookYear::Item& now : *changed.mutable_year()->mutable_items()) {
     const auto then = before.find(now.item());
-    if (then == before.end()) continue;
+    if (then == before.end() || GoesShort(now) || GoesShort(*then->second)) continue;
     const double own = (now.growth() - then->second->growth()) * now.premium() +
                        (now.cores_left() - then->second->cores_left()) * core_worth[now.item()];
     now.set_profit(now.profit() + own);

@@ -146,9 +146,10 @@ ItemProgram::ItemProgram(const ItemPlan& plan, int price_level)
 ItemFlows ItemProgram::Run() {
   CostToGo values =
       FarCostToGo(item_, first_ + static_cast<int>(steps_.size()), item_.price_level());
-  for (auto one = steps_.rbegin(); one != steps_.rend(); ++one) {
-    values = one->step.Back(item_, item_.price_level(), values, &one->choices);
-    one->choices.before_short_lead = {};
+  for (size_t k = steps_.size(); k-- > 0;) {
+    auto& [step, choices] = steps_[k];
+    values = step.Back(item_, item_.price_level(), values, &choices);
+    choices.before_short_lead = {};
   }
   return FlowsOfYear(item_.plan(), steps_);
 }

@@ -121,7 +121,8 @@ void SetCostsOfShortage(std::span<const Lack> lacks, v1::ItemTerms::Needs& needs
       const double units = std::min(left, next->units);
       cost += next->cost * units / width;
       left -= units;
-      if ((next->units -= units) <= 0) ++next;
+      next->units -= units;
+      if (next->units <= 0) ++next;
     }
     const double more = cost - std::exchange(before, cost);
     needs.add_depths(static_cast<float>(ThreeDigits(from)));
