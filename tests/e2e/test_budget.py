@@ -286,9 +286,12 @@ def test_the_last_week_of_a_slack_year_builds_a_bounded_stock_and_the_next_year_
     """Tonnes are free for one more week, and then far too few for the service targets."""
     target = {"manufacture_cost": 100, "holding_cost": 0.2, "fill_rate": 0.95}
     items = {"A": target | {"manufacture_emissions": 1, "remanufacture_emissions": 0.2,
-                            "remanufacture_cost": 99, "manufacture_setup_cost": 50},
-             "SEAL": target | {"manufacture_emissions": 0.05}}
+                            "remanufacture_cost": 99, "manufacture_setup_cost": 50,
+                            "manufacture_resource": "Line A", "manufacture_hours": 1},
+             "SEAL": target | {"manufacture_emissions": 0.02, "manufacture_cost": 2,
+                               "holding_cost": 0.01}}
     works = Works(tmp_path, items, returns=15, stock={"file": "start.csv"},
+                  resources=[{"name": "Line A", "hours": 80}],
                   carbon=budget(1300, year_start="01-12"))
     works.table("start.csv", ["item", "serviceable", "returned"], ["A", 80, 15], ["SEAL", 80, 0])
     works.night()
