@@ -52,7 +52,9 @@ absl::StatusOr<std::vector<std::string>> FromTheBottom(const LinesByParent& by_p
       const auto below = by_parent.find(path.back()->component);
       if (below == by_parent.end()) {
         ++path.back();
-      } else if (const auto [seen, fresh] = finished.try_emplace(below->first, false); fresh) {
+        continue;
+      }
+      if (const auto [seen, fresh] = finished.try_emplace(below->first, false); fresh) {
         path.push_back(below->second.data());
         parents.push_back(&*below);
       } else if (seen->second) {
@@ -191,8 +193,8 @@ absl::Status SetBill(std::vector<BillLine> lines, PlantInputs& inputs) {
   ASSIGN_OR_RETURN(const std::vector<std::string> order, FromTheBottom(by_parent));
   for (const std::string& parent : order) RETURN_IF_ERROR(Flatten(by_parent, by_parent[parent]));
   Bill& bill = inputs.bill;
-  for (auto parent = order.rbegin(); parent != order.rend(); ++parent)
-    std::ranges::move(by_parent[*parent], std::back_inserter(bill.lines));
+  for (size_t k = order.size(); k-- > 0;)
+    std::ranges::move(by_parent[order[k]], std::back_inserter(bill.lines));
   DropPhantoms(std::move(phantoms), inputs);
   const bool fits = std::ranges::any_of(inputs.items, [&by_parent](const PlantItem& listed) {
     return by_parent.contains(listed.item.item());

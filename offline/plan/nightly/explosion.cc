@@ -83,8 +83,7 @@ class Explosion {
       ParallelFor(level.size(), [&](size_t i) { (this->*step)(*level[i]); });
     };
     for (const std::vector<Node*>& level : levels_) pass(&Explosion::SumNeeds, level);
-    for (auto level = levels_.rbegin(); level != levels_.rend(); ++level)
-      pass(&Explosion::RollUp, *level);
+    for (size_t k = levels_.size(); k-- > 0;) pass(&Explosion::RollUp, levels_[k]);
     for (const std::vector<Node*>& level : levels_) pass(&Explosion::PriceShortage, level);
   }
 

@@ -15,6 +15,7 @@
 #include "offline/plan/buying/joint_order.h"
 #include "offline/plan/buying/supplier_report.h"
 #include "offline/plan/nightly/item_model.h"
+#include "offline/plan/nightly/night_plan.h"
 
 namespace capstock {
 namespace {

@@ -203,13 +203,14 @@ void RollUpCosts(const std::vector<PlantItem>& before, PlantInputs& inputs) {
            (WithDefaults(inputs.plant, before[i].item).*cost)();
   };
   std::map<size_t, Order> rises;  // By parent: that of its components in a new unit and in a core.
-  for (auto line = inputs.bill.lines.rbegin(); line != inputs.bill.lines.rend(); ++line) {
-    const size_t component = index.at(line->component);
-    if (line->from != absl::CivilDay::min()) continue;
+  for (size_t k = inputs.bill.lines.size(); k-- > 0;) {
+    const BillLine& line = inputs.bill.lines[k];
+    const size_t component = index.at(line.component);
+    if (line.from != absl::CivilDay::min()) continue;
     const double own = rise_of(component, &v1::Item::manufacture_cost);
     const double rise = own != 0 ? own : rises[component].manufacture;
-    Order& sum = rises[index.at(line->parent)];
-    sum = {sum.manufacture + line->made * rise, sum.remanufacture + line->remade * rise};
+    Order& sum = rises[index.at(line.parent)];
+    sum = {sum.manufacture + line.made * rise, sum.remanufacture + line.remade * rise};
   }
   for (const auto& [i, rise] : rises) {
     const v1::Item whole = WithDefaults(inputs.plant, inputs.items[i].item);

@@ -49,7 +49,7 @@ bool GoesShort(const v1::OutlookYear::Item& item) {
 
 // Two years seldom end at the same point of their lots. The one that leaves more has paid for its
 // carbon and its hours, which the stock's value does not show, and is credited with them. Where an
-// item goes short, what it leaves may never be used, and earns no credit.
+// item goes short, the cores that it leaves may never be used, and earn no credit.
 void CreditWhatIsLeft(const v1::OrderList& today, v1::OrderList& changed) {
   std::map<absl::string_view, double> core_worth;
   for (const v1::Order& order : changed.items())
@@ -59,9 +59,11 @@ void CreditWhatIsLeft(const v1::OrderList& today, v1::OrderList& changed) {
   double worth = 0;
   for (v1::OutlookYear::Item& now : *changed.mutable_year()->mutable_items()) {
     const auto then = before.find(now.item());
-    if (then == before.end() || GoesShort(now) || GoesShort(*then->second)) continue;
-    const double own = (now.growth() - then->second->growth()) * now.premium() +
-                       (now.cores_left() - then->second->cores_left()) * core_worth[now.item()];
+    if (then == before.end()) continue;
+    const bool cores_count = !GoesShort(now) && !GoesShort(*then->second);
+    const double own =
+        (now.growth() - then->second->growth()) * now.premium() +
+        (cores_count ? now.cores_left() - then->second->cores_left() : 0) * core_worth[now.item()];
     now.set_profit(now.profit() + own);
     worth += own;
   }

@@ -5,6 +5,7 @@
 
 #include "engine/base/figures.h"
 #include "engine/base/status.h"
+#include "offline/forecast/series/series.h"
 #include "offline/serve/orders/order_list.h"
 
 namespace capstock {

@@ -9,6 +9,7 @@
 #include "capstock/v1/orders.pb.h"
 #include "engine/orders/plant_today.h"
 #include "offline/plan/nightly/night.h"
+#include "offline/plan/nightly/night_plan.h"
 
 namespace capstock {
 
