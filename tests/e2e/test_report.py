@@ -1,5 +1,6 @@
 """Reports, opened in Chromium."""
 
+import subprocess
 
 import pytest
 from conftest import EXAMPLES, browse, capstock, capstock_json
@@ -67,3 +68,18 @@ def test_an_item_with_two_lead_times_is_explained_from_its_own_table(store):
     # Not before a remade unit, at 300 and 0.24 t, costs more than a lost sale at 1,050.
     stops = page.partition("Production stops from a price of ")[2].partition(".")[0]
     assert int(stops.replace(",", "")) > (1050 - 300) / 0.24
+
+
+def test_the_simple_rules_are_whole_on_paper_and_in_a_narrow_window(tmp_path):
+    model = EXAMPLES / "aluminium.yaml"
+    capstock("report", model, "--out", tmp_path / "report.html")
+    seen = browse(tmp_path / "report.html", f"""
+        await page.pdf({{ path: "{tmp_path}/print.pdf" }});
+        await page.setViewportSize({{ width: 700, height: 900 }});
+        seen.rules = await page.locator("td", {{ hasText: /remake|returns first/i }}).evaluateAll(
+          (cells) => cells.map((one) => [one.textContent, one.getBoundingClientRect().right]));
+        """)
+    paper = subprocess.check_output(["pdftotext", "-raw", tmp_path / "print.pdf", "-"], text=True)
+    assert len(seen["rules"]) >= 3
+    for rule, right in seen["rules"]:
+        assert right <= 700 and " ".join(rule.split()[-3:]) in " ".join(paper.split())

@@ -39,6 +39,11 @@ struct Role {
 
 // What to read, and how to tell the user to settle what the file leaves open.
 struct TableRequest {
+  // Such as "history.format.date_order", or "--date-order".
+  std::string KeyName(absl::string_view field) const;
+  // Such as "set history.format.decimal to point or comma".
+  std::string Setting(absl::string_view field, absl::string_view values) const;
+
   v1::TableFormat format;  // Without faults.
   // Where `format` comes from: a key of a YAML file, such as "history.format", or "" for flags.
   std::string format_key;
