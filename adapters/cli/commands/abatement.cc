@@ -77,7 +77,7 @@ std::string CurvePage(const v1::AbatementCurve& curve) {
 }
 
 absl::StatusOr<Done> RunAbatementCommand(const AbatementFlags& flags) {
-  if (flags.up_to && !(*flags.up_to >= 1 && *flags.up_to <= 1e6))
+  if (flags.up_to && (std::isnan(*flags.up_to) || *flags.up_to < 1 || *flags.up_to > 1e6))
     return Invalid("--up-to: want a price from 1 to 1000000");
   ProgressLine line;
   ASSIGN_OR_RETURN(PlantInputs inputs, ReadPlant(flags.plant, line.Sink(), {}));

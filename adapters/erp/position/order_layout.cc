@@ -66,7 +66,7 @@ void FindOrderQuantities(const Header& header, OrderLayout& at) {
   at.quantity = header.FindQuantity("quantity", words::orders::open_quantity);
   if (at.quantity < 0 && (delivered < 0 || at.ordered < 0))
     at.quantity = header.FindQuantity("", words::orders::to_post);
-  if (at.quantity >= 0 && !named && !(header.IsNamed("delivered") && at.ordered >= 0)) return;
+  if (at.quantity >= 0 && !named && (!header.IsNamed("delivered") || at.ordered < 0)) return;
   at.quantity = at.ordered;
   at.delivered = delivered;
   at.cancelled =
