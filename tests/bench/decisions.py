@@ -21,17 +21,19 @@ def lookups(_: argparse.Namespace, scratch: Path) -> None:
     late["recovery"]["lead_time"] = 5
     del late["recovery"]["carbon"]
     (scratch / "lead-time-5.json").write_text(json.dumps(late))
+    store = ["--store", str(scratch / "lines.db")]
+    run(CAPSTOCK, "nightly", ROOT / "examples/plant/lines.yaml", *store)
+    subjects = {name: [str(scratch / f"{name}.json")]
+                for name in ["ladder-5", "ladder-3-gated", "lead-time-5"]}
     rows = []
-    for name in ["ladder-5", "ladder-3-gated", "lead-time-5"]:
+    for name, subject in (subjects | {"PUMP-250": ["PUMP-250", *store]}).items():
         policy = scratch / "timed.policy"
-        run(CAPSTOCK, "export", scratch / f"{name}.json", "--out", policy)
+        run(CAPSTOCK, "export", *subject, "--out", policy)
         timed = run(ROOT / "build/tests/lookups", policy, "--benchmark_format=json").json()
-        size = policy.stat().st_size
-        states = run(CAPSTOCK, "solve", scratch / f"{name}.json", "--json").json()["states"]
-        rows.append([name, f"{size:,}", f"{8 * size / states:.2f}",
-                     *(f"{part['cpu_time']:.1f}" for part in timed["benchmarks"]), ""][:7])
+        rows.append([name, f"{policy.stat().st_size:,}",
+                     *(f"{part['cpu_time']:.1f}" for part in timed["benchmarks"]), ""][:6])
     table("One decision in process, in nanoseconds",
-          ["Policy", "Bytes", "Bits a state", "Decide", "Array", "SQLite", "With due"], rows)
+          ["Policy", "Bytes", "Decide", "Array", "SQLite", "With due"], rows)
 
 
 @contextlib.contextmanager
