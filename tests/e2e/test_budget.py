@@ -301,3 +301,15 @@ def test_the_last_week_of_a_slack_year_builds_a_bounded_stock_and_the_next_year_
     assert found["sums"]["remade"] > 0.8 * 52 * 15
     assert "year ended on 2026-01-11" in capstock("plan", "--store", works.store, "--date",
                                                   week(1)).stdout
+
+
+def test_an_item_that_gives_up_sales_for_the_budget_still_meets_a_customer_order(tmp_path):
+    dirty = {"manufacture_cost": 100, "holding_cost": 1, "lost_sale_cost": 150,
+             "manufacture_emissions": 1, "manufacture_setup_cost": 50}
+    works = Works(tmp_path, {"A": dirty}, stock={"file": "start.csv"},
+                  customer_orders={"file": "orders.csv"}, carbon=budget(700))
+    works.table("start.csv", ["item", "serviceable"], ["A", 0])
+    works.table("orders.csv", ["item", "quantity", "date"], ["A", 120, week(3)])
+    found = year(works.night())
+    assert found["items"][0]["schedule"]["shortage"][3] < 1
+    assert 0.9 * 700 < found["sums"]["emissions"] <= 700.1

@@ -165,6 +165,11 @@ void WriteCarbonTerms(const YearItem& item, const TonnePrices& tonnes, const Buc
       quotas.Resize(periods + 1, -1);
       std::fill(quotas.begin() + first, quotas.begin() + end, 0);
       SpreadQuota(plan, *process, ThreeDigits(choice.started), std::min(busy, end), end, quotas);
+      // An item may give up forecast sales, but not a customer's order.
+      for (int t = first; t < end && choice.instead_of_losing; ++t) {
+        const double ordered = plan.In(t + process->lead_time).customer_orders / process->yield;
+        quotas[t] = std::max(quotas[t], static_cast<float>(process->AtLeast(ordered)));
+      }
       break;
     }
   }
