@@ -121,6 +121,22 @@ void SpreadQuota(const ItemPlan& plan, const Process& process, double started, i
   }
 }
 
+// An item may give up forecast sales, but not a customer's order. The later quotas pay for that.
+void KeepCustomerOrders(const ItemPlan& plan, const Process& process, int first, int end,
+                        google::protobuf::RepeatedField<float>& quotas) {
+  float owed = 0;
+  for (int t = first; t < end; ++t) {
+    const double ordered = plan.In(t + process.lead_time).customer_orders / process.yield;
+    // A quota beyond the hours could not be used.
+    const auto least = static_cast<float>(
+        std::min(process.AtLeast(ordered), process.Within(process.HoursFrom(t).regular)));
+    if (least > quotas[t] || 2 * owed > quotas[t] - least) {
+      owed += least - quotas[t];
+      quotas[t] = least;
+    }
+  }
+}
+
 }  // namespace
 
 TonnePrices::TonnePrices(std::span<const TonneLimit> limits, std::span<const TonneUse> uses,
@@ -165,11 +181,7 @@ void WriteCarbonTerms(const YearItem& item, const TonnePrices& tonnes, const Buc
       quotas.Resize(periods + 1, -1);
       std::fill(quotas.begin() + first, quotas.begin() + end, 0);
       SpreadQuota(plan, *process, ThreeDigits(choice.started), std::min(busy, end), end, quotas);
-      // An item may give up forecast sales, but not a customer's order.
-      for (int t = first; t < end && choice.instead_of_losing; ++t) {
-        const double ordered = plan.In(t + process->lead_time).customer_orders / process->yield;
-        quotas[t] = std::max(quotas[t], static_cast<float>(process->AtLeast(ordered)));
-      }
+      if (choice.instead_of_losing) KeepCustomerOrders(plan, *process, first, end, quotas);
       break;
     }
   }
