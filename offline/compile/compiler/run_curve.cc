@@ -72,11 +72,15 @@ absl::StatusOr<Solved> RunOnCurve(const Job& job) {
   Solved solved = {.solver = "backward induction on the projected stock and the cores"};
   v1::SolveResult& result = solved.result;
   ItemFlows year;
-  if (plan.has_service_target) year = PriceTarget(model, plan, result);
-  // Otherwise one pass gives both the cost-to-go and what the item does in a year.
-  std::vector<SolvedStep> steps;
-  AddCostToGo(model, plan, plan.has_service_target ? nullptr : &steps);
-  if (!plan.has_service_target) year = FlowsOfYear(plan, std::exchange(steps, {}));
+  if (plan.has_service_target) {
+    year = PriceTarget(model, plan, result);
+    AddCostToGo(model, plan);
+  } else {
+    // One pass gives both the cost-to-go and what the item does in a year.
+    std::vector<SolvedStep> steps;
+    AddCostToGo(model, plan, &steps);
+    year = FlowsOfYear(plan, steps);
+  }
   // Only its costs and its rules are needed, and those are quicker to have without the forecast.
   v1::RecoveryModel undated = model;
   undated.clear_forecast();

@@ -124,12 +124,13 @@ void SpreadQuota(const ItemPlan& plan, const Process& process, double started, i
 // An item may give up forecast sales, but not a customer's order. The later quotas pay for that.
 void KeepCustomerOrders(const ItemPlan& plan, const Process& process, int first, int end,
                         google::protobuf::RepeatedField<float>& quotas) {
-  float owed = 0;
+  float owed = 0;  // The units by which quotas were raised, less those dropped since.
   for (int t = first; t < end; ++t) {
     const double ordered = plan.In(t + process.lead_time).customer_orders / process.yield;
     // A quota beyond the hours could not be used.
     const auto least = static_cast<float>(
         std::min(process.AtLeast(ordered), process.Within(process.HoursFrom(t).regular)));
+    // A later lot is dropped once over half of it is owed.
     if (least > quotas[t] || 2 * owed > quotas[t] - least) {
       owed += least - quotas[t];
       quotas[t] = least;
